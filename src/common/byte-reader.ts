@@ -1,0 +1,68 @@
+import { drain, type Bytes } from './bytes.js';
+
+/** Reads a stream in pieces of the caller's choosing. What it returns is lent, like the stream's chunks. */
+export class ByteReader {
+  /** How many bytes have been handed out. */
+  position = 0;
+  readonly #chunks: AsyncIterator<Buffer>;
+  #chunk: Buffer = Buffer.alloc(0);
+
+  constructor(bytes: Bytes) {
+    this.#chunks = bytes[Symbol.asyncIterator]();
+  }
+
+  async atEnd(): Promise<boolean> {
+    while (this.#chunk.length === 0) {
+      const next = await this.#chunks.next();
+      if (next.done) return true;
+      this.#chunk = next.value;
+    }
+    return false;
+  }
+
+  /** Between 1 and `most` bytes. */
+  async some(most: number): Promise<Buffer> {
+    if (this.#chunk.length === 0 && (await this.atEnd())) throw new Error('unexpected end of file');
+    const piece = this.#chunk.subarray(0, most);
+    this.#chunk = this.#chunk.subarray(piece.length);
+    this.position += piece.length;
+    return piece;
+  }
+
+  /** Exactly `count` bytes in one buffer, which is the caller's to keep. */
+  async exactly(count: number): Promise<Buffer> {
+    const whole = Buffer.allocUnsafe(count);
+    for (let filled = 0; filled < count;) filled += (await this.some(count - filled)).copy(whole, filled);
+    return whole;
+  }
+
+  /** Exactly `count` bytes as a stream. Leaving it early does not close the reader. */
+  async *take(count: number): Bytes {
+    for (const end = this.position + count; this.position < end;) yield await this.some(end - this.position);
+  }
+
+  async skipTo(position: number): Promise<void> {
+    if (position > this.position) await drain(this.take(position - this.position));
+  }
+
+  async close(): Promise<void> {
+    await this.#chunks.return?.();
+  }
+}
+
+export async function sameBytes(left: Bytes, right: Bytes): Promise<boolean> {
+  const reader = new ByteReader(right);
+  try {
+    for await (let chunk of left) {
+      while (chunk.length > 0) {
+        if (await reader.atEnd()) return false;
+        const piece = await reader.some(chunk.length);
+        if (!piece.equals(chunk.subarray(0, piece.length))) return false;
+        chunk = chunk.subarray(piece.length);
+      }
+    }
+    return await reader.atEnd();
+  } finally {
+    await reader.close();
+  }
+}

@@ -1,0 +1,92 @@
+import type { FileHandle } from 'node:fs/promises';
+
+/**
+ * A stream of bytes. Each chunk is only lent: its producer may overwrite it once the next one is asked for.
+ * That is what keeps memory flat without waiting for the garbage collector. Copy a chunk to keep it.
+ */
+export type Bytes = AsyncIterable<Buffer, void>;
+
+const READ_SIZE = 512 * 1024;
+
+/** The bytes from `start` to `end`. It reads one chunk ahead, and leaves the file's own offset alone. */
+export async function* readRange(file: FileHandle, start: number, end: number, signal?: AbortSignal): Bytes {
+  const size = Math.min(READ_SIZE, end - start);
+  let [filling, lent] = [Buffer.allocUnsafeSlow(size), Buffer.allocUnsafeSlow(size)];
+  const readAt = (position: number): Promise<{ bytesRead: number }> => {
+    const reading = file.read(filling, 0, Math.min(size, end - position), position);
+    reading.catch(() => undefined); // Seen when it is awaited, or never if the consumer leaves.
+    return reading;
+  };
+  for (let position = start, reading = readAt(start); position < end;) {
+    const { bytesRead } = await reading;
+    signal?.throwIfAborted();
+    if (bytesRead === 0) throw new Error('unexpected end of file');
+    position += bytesRead;
+    [filling, lent] = [lent, filling];
+    if (position < end) reading = readAt(position);
+    yield lent.subarray(0, bytesRead);
+  }
+}
+
+// eslint-disable-next-line @typescript-eslint/require-await -- it is async to be Bytes
+export async function* bytesOf(...chunks: Buffer[]): Bytes {
+  yield* chunks;
+}
+
+export async function drain(bytes: Bytes): Promise<number> {
+  let size = 0;
+  for await (const chunk of bytes) size += chunk.length;
+  return size;
+}
+
+/** The first `count` bytes, or all if there are fewer. It closes the stream. */
+export async function firstBytes(bytes: Bytes, count: number): Promise<Buffer> {
+  let head = Buffer.alloc(0);
+  for await (const chunk of bytes) {
+    head = Buffer.concat([head, chunk.subarray(0, count - head.length)]);
+    if (head.length >= count) break;
+  }
+  return head;
+}
+
+/** Reads until `enough` says so or the stream ends. `bytes` is the whole stream again, head included. */
+export async function peek(input: Bytes, enough: (head: Buffer) => boolean): Promise<{ head: Buffer; bytes: Bytes }> {
+  const iterator = input[Symbol.asyncIterator]();
+  let head = Buffer.alloc(0);
+  do {
+    const next = await iterator.next();
+    if (next.done) break;
+    head = Buffer.concat([head, next.value]);
+  } while (!enough(head));
+  async function* replay(): Bytes {
+    try {
+      if (head.length > 0) yield head;
+      yield* { [Symbol.asyncIterator]: () => iterator };
+    } finally {
+      await iterator.return?.();
+    }
+  }
+  return { head, bytes: replay() };
+}
+
+/** Shows each chunk to `watch` on its way through. */
+export async function* tap(bytes: Bytes, watch: (chunk: Buffer) => void): Bytes {
+  for await (const chunk of bytes) {
+    watch(chunk);
+    yield chunk;
+  }
+}
+
+/** Passes the stream on, with its failure reworded. */
+export async function* mapErrors(bytes: Bytes, reword: (error: unknown) => Error): Bytes {
+  try {
+    yield* bytes;
+  } catch (error) {
+    throw reword(error);
+  }
+}
+
+/** The stream with chunks that are the consumer's own, for code that knows nothing of lending. */
+export async function* copies(bytes: Bytes): Bytes {
+  for await (const chunk of bytes) if (chunk.length > 0) yield Buffer.from(chunk);
+}

@@ -1,0 +1,119 @@
+import { getSystemErrorMap } from 'node:util';
+import { quote } from './text.js';
+
+/** What went wrong, for programs to branch on. */
+export type ErrorKind =
+  | 'usage'
+  | 'command'
+  | 'not-found'
+  | 'not-executable'
+  | 'rejected'
+  | 'timeout'
+  | 'exists'
+  | 'locked'
+  | 'interrupted'
+  | 'system'
+  | 'damaged'
+  | 'refused';
+
+/** An edit that would mend the user's command line. */
+export type Fix = { replace: string; with: string } | { add: string[] };
+
+export interface ErrorDetails {
+  hint?: string;
+  fix?: Fix;
+  status?: number;
+  signal?: string;
+  cause?: unknown;
+}
+
+/** Every failure that arctee expects. Its texts never hold the command's arguments. */
+export class ArcteeError extends Error {
+  override readonly name = 'ArcteeError';
+  readonly kind: ErrorKind;
+  /** The next step, for a person. */
+  readonly hint?: string;
+  /** The exit status of the process that failed. */
+  readonly status?: number;
+  /** The signal that ended the command, or arctee. */
+  readonly signal?: string;
+  /** @internal */
+  readonly fix?: Fix;
+
+  constructor(kind: ErrorKind, message: string, details: ErrorDetails = {}) {
+    super(message, { cause: details.cause });
+    this.kind = kind;
+    this.hint = details.hint;
+    this.status = details.status;
+    this.signal = details.signal;
+    this.fix = details.fix;
+  }
+}
+
+const HINTS: Record<string, string> = {
+  ENOSPC: 'Free some space on that disk, or write to another one.',
+  EDQUOT: 'Free some of your disk quota, or write to another disk.',
+  EACCES: 'Check its owner and mode, or run as a user who has access.',
+  EPERM: 'Check its owner and attributes, or run as a user who has access.',
+  EROFS: 'Remount the disk read-write, or write to another one.',
+  EIO: 'The disk or its connection may be failing: see the kernel log.',
+  ENOENT: 'Check the spelling, and that the disk is mounted.',
+  ENAMETOOLONG: 'Choose a shorter name.',
+  EFBIG: 'The file system or `ulimit -f` limits the size of a file.',
+};
+
+export function usageError(message: string, hint?: string, fix?: Fix): ArcteeError {
+  return new ArcteeError('usage', message, { hint, fix });
+}
+
+/** Words a failed system call as "cannot `action`: why". An ArcteeError passes through, being nearer the cause. */
+export function systemError(action: string, cause: unknown): ArcteeError {
+  if (cause instanceof ArcteeError) return cause;
+  const hint = HINTS[errorCode(cause) ?? ''];
+  return new ArcteeError('system', `cannot ${action}: ${reasonOf(cause)}`, { hint, cause });
+}
+
+/** For `.catch()`: rethrows as a system error. */
+export function cannot(action: string): (cause: unknown) => never {
+  return (cause) => {
+    throw systemError(action, cause);
+  };
+}
+
+/** For `.catch()`: turns the listed error codes into `undefined`. */
+export function tolerate(...codes: string[]): (error: unknown) => undefined {
+  return (error) => {
+    if (codes.includes(errorCode(error) ?? '')) return undefined;
+    throw error;
+  };
+}
+
+/** For `.catch()` on clean-up whose failure changes nothing. */
+export function ignore(): undefined {
+  return undefined;
+}
+
+export function errorCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/** The cause in words, without the system call and path that Node puts in its messages. */
+export function reasonOf(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  const { errno, code } = error as NodeJS.ErrnoException;
+  const known = getSystemErrorMap().get(errno ?? 0);
+  return known !== undefined && known[0] === code ? `${known[1]} (${code})` : error.message;
+}
+
+/** An aborted signal is the first cause of whatever fails after it. */
+export function firstCause(error: unknown, signal?: AbortSignal): ArcteeError {
+  if (!signal?.aborted) return systemError('go on', error);
+  if (signal.reason instanceof ArcteeError) return signal.reason;
+  return new ArcteeError('interrupted', 'stopped by the caller', { signal: 'SIGTERM', cause: signal.reason });
+}
+
+/** Makes sure that the message names the file, as "cannot `action` FILE: ...". */
+export function aboutFile(error: ArcteeError, action: string, path: string): ArcteeError {
+  if (error.kind === 'interrupted' || error.message.includes(quote(path))) return error;
+  return new ArcteeError(error.kind, `cannot ${action} ${quote(path)}: ${error.message}`, error);
+}

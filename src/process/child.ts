@@ -1,0 +1,106 @@
+import { closeSync, constants, fstatSync, openSync } from 'node:fs';
+import { execa, type Options } from 'execa';
+import { ArcteeError, errorCode } from '../common/errors.js';
+import { encodeRaw, hasRawBytes } from '../common/raw-bytes.js';
+import { escapeText } from '../common/text.js';
+import { onAbort } from '../common/timers.js';
+import { stopTree, type Tree } from './stop-tree.js';
+
+export type Stdio = number | 'inherit' | 'ignore';
+
+export interface ChildOptions {
+  stdin: Stdio;
+  stdout: Stdio;
+  /** `capture` keeps the end of it for the exit's `stderr`. */
+  stderr: Stdio | 'capture';
+  /** Added to our own environment; `undefined` removes a variable. */
+  env?: Record<string, string | undefined>;
+  /** A pipe by which descendants can be told, even after their parents have died. */
+  pipe?: number;
+  /** Stops it. If the reason is that arctee got a signal, that signal is passed on. */
+  signal?: AbortSignal;
+}
+
+export interface Exit {
+  status?: number;
+  signal?: string;
+  /** Set if the program never ran. */
+  startError?: unknown;
+  stderr: string;
+}
+
+export interface Child {
+  /** Never rejects. */
+  exited: Promise<Exit>;
+  /** Stops it and its descendants. Safe to call again. */
+  stop(): Promise<void>;
+  /** Leaves what a finished process has started alone from now on. */
+  release(): void;
+}
+
+// Node can only pass UTF-8. Other words travel as octal escapes, which this fixed script turns back into bytes.
+const RESTORE_BYTES = 'for word do word=$(printf %bx "$word"); shift; set -- "$@" "${word%x}"; done; exec env "$@"';
+
+export function startChild(words: readonly string[], options: ChildOptions): Child {
+  const pipe = options.pipe === undefined ? undefined : fstatSync(options.pipe).ino;
+  // A session of its own marks every descendant, but takes away /dev/tty, where ssh and gpg prompt.
+  const tree: Tree = { pid: 0, running: false, detached: !hasTerminal(), pipe };
+  let stopping: Promise<void> | undefined;
+  const exited = run(words, options, tree);
+  const stop = (): Promise<void> => {
+    const reason: unknown = options.signal?.reason;
+    const signal = reason instanceof ArcteeError && reason.kind === 'interrupted' ? reason.signal : undefined;
+    return (stopping ??= tree.pid === 0 ? Promise.resolve() : stopTree(tree, signal ?? 'SIGTERM'));
+  };
+  return { exited, stop, release: onAbort(options.signal, () => void stop()) };
+}
+
+export function succeeded(exit: Exit): boolean {
+  return exit.status === 0;
+}
+
+/** How a process ended, to follow its name. */
+export function describeExit({ status, signal, startError, stderr }: Exit): string {
+  if (startError !== undefined) return `could not be started (${errorCode(startError) ?? 'unknown error'})`;
+  const ending = signal === undefined ? `exited with status ${status}` : `was killed by ${signal}`;
+  return stderr === '' ? ending : `${ending}: ${escapeText(stderr.split('\n').slice(0, 3).join('; '))}`;
+}
+
+async function run(words: readonly string[], options: ChildOptions, tree: Tree): Promise<Exit> {
+  const { stdin, stdout, stderr, env } = options;
+  const [program = '', ...args] = passable(words, env);
+  const subprocess = execa(program, args, {
+    stdio: [stdin, stdout, stderr === 'capture' ? 'pipe' : stderr] as Options['stdio'],
+    env,
+    detached: tree.detached,
+    buffer: false,
+    reject: false,
+    // It would install signal handlers, and reach only the direct child.
+    cleanup: false,
+  });
+  tree.pid = subprocess.pid ?? 0;
+  tree.running = subprocess.pid !== undefined;
+  subprocess.once('exit', () => (tree.running = false));
+  let said = '';
+  if (stderr === 'capture')
+    subprocess.stderr?.on('data', (text: Buffer) => (said = (said + String(text)).slice(-2000)));
+  const result = await subprocess;
+  if (subprocess.pid === undefined) return { startError: result.cause, stderr: '' };
+  return { status: result.exitCode, signal: result.signal, stderr: said.trim().replace(/\n\s*/g, '\n') };
+}
+
+function passable(words: readonly string[], env: ChildOptions['env'] = {}): readonly string[] {
+  const all = [...Object.entries(env).flatMap(([name, value]) => (value ? [`${name}=${value}`] : [])), ...words];
+  if (!all.some(hasRawBytes)) return words;
+  const escaped = all.map((word) => Array.from(encodeRaw(word), (byte) => `\\0${byte.toString(8)}`).join(''));
+  return ['/bin/sh', '-c', RESTORE_BYTES, 'sh', ...escaped];
+}
+
+function hasTerminal(): boolean {
+  try {
+    closeSync(openSync('/dev/tty', constants.O_RDONLY | constants.O_NONBLOCK));
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,38 @@
+import { closeSync } from 'node:fs';
+import { setImmediate, setTimeout } from 'node:timers/promises';
+import { drain, tap } from '../common/bytes.js';
+import { ignore } from '../common/errors.js';
+import { PipeReader } from './pipe-reader.js';
+import { createPipe } from './pipe.js';
+
+export interface HeldStderr {
+  /** To pass to children as their stderr. */
+  fd: number;
+  /** Closes the pipe and returns the last mebibyte written to it. */
+  finish(): Promise<Buffer>;
+}
+
+const KEPT = 1024 * 1024;
+
+export async function holdStderr(): Promise<HeldStderr> {
+  const pipe = await createPipe();
+  const reader = new PipeReader(pipe.read);
+  // Chunks are half of KEPT at most, so one move always makes room.
+  const held = Buffer.allocUnsafeSlow(2 * KEPT);
+  let length = 0;
+  const keep = (chunk: Buffer): void => {
+    if (length + chunk.length > held.length) length = held.copy(held, 0, length - KEPT, length);
+    length += chunk.copy(held, length);
+  };
+  const reading = drain(tap(reader, keep)).catch(ignore);
+  return {
+    fd: pipe.write,
+    async finish() {
+      closeSync(pipe.write);
+      // A daemon that the command started may hold the pipe for good: take what has arrived and go.
+      await Promise.race([reading, setTimeout(100, undefined, { ref: false }).then(() => setImmediate())]);
+      reader.close();
+      return held.subarray(Math.max(0, length - KEPT), length);
+    },
+  };
+}

@@ -1,0 +1,43 @@
+import { spawn } from 'node:child_process';
+import { accessSync, constants, statSync } from 'node:fs';
+import { inFolder } from '../common/paths.js';
+
+const SYSTEM_PATH = '/usr/bin:/bin';
+
+/** Where `execvp` would find an executable of that name. */
+export function findProgram(name: string, path?: string): string | undefined {
+  return candidatesFor(name, path).find(isExecutable);
+}
+
+/** The paths that `execvp` would try. */
+export function candidatesFor(name: string, path = process.env.PATH ?? SYSTEM_PATH): string[] {
+  const folders = path.split(':').map((folder) => (folder === '' || folder === '.' ? './' : folder));
+  return name.includes('/') ? [name] : folders.map((folder) => inFolder(folder, name));
+}
+
+/** A standard utility, found even under the bare PATH of a crontab. */
+export function findUtility(name: string): string {
+  return findProgram(name) ?? findProgram(name, SYSTEM_PATH) ?? name;
+}
+
+/**
+ * Runs a utility in place of a system call that Node lacks, and tells whether it succeeded.
+ * It is detached, so that Ctrl-C cannot cut the call short.
+ */
+export function runUtility(name: string, args: string[], stdin?: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    spawn(findUtility(name), args, { stdio: [stdin ?? 'ignore', 'ignore', 'ignore'], detached: true })
+      .on('error', () => resolve(false))
+      .on('exit', (status) => resolve(status === 0));
+  });
+}
+
+function isExecutable(path: string): boolean {
+  try {
+    if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
+    accessSync(path, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}

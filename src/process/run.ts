@@ -1,0 +1,92 @@
+import { closeSync } from 'node:fs';
+import type { Bytes } from '../common/bytes.js';
+import { onAbort, unlessAborted } from '../common/timers.js';
+import { startChild, succeeded, type Child, type ChildOptions, type Exit } from './child.js';
+import { PipeReader } from './pipe-reader.js';
+import { PipeWriter } from './pipe-writer.js';
+import { createPipe } from './pipe.js';
+
+export interface RunOptions extends Pick<ChildOptions, 'stderr' | 'env' | 'signal'> {
+  /** The error that this ending amounts to, if any. */
+  judge(exit: Exit): Error | undefined;
+}
+
+export interface Producer {
+  /** Its stdout. It ends only once the process has exited well too, and fails otherwise. */
+  output: Bytes;
+  child: Child;
+  /** Stops whatever is unfinished. Always call it. */
+  close(): Promise<void>;
+}
+
+/** Starts a program with a real pipe as its stdout. */
+export async function startProducer(
+  words: readonly string[],
+  options: RunOptions & Pick<ChildOptions, 'stdin'>,
+): Promise<Producer> {
+  const pipe = await createPipe();
+  const closing = new AbortController();
+  const stopListening = onAbort(options.signal, () => closing.abort(options.signal?.reason));
+  const child = startChild(words, { ...options, stdout: pipe.write, pipe: pipe.write, signal: closing.signal });
+  closeSync(pipe.write);
+  const reader = new PipeReader(pipe.read, closing.signal);
+  let finished = false;
+  async function* output(): Bytes {
+    yield* reader;
+    const exit = await unlessAborted(child.exited, closing.signal);
+    const error = options.judge(exit);
+    if (error) throw error;
+    finished = true;
+    child.release();
+  }
+  async function close(): Promise<void> {
+    stopListening();
+    closing.abort();
+    if (!finished) await child.stop();
+    reader.close();
+  }
+  return { output: output(), child, close };
+}
+
+/** The stdout of a program, which is stopped if the consumer leaves early. */
+export async function* readProgram(words: readonly string[], options: Parameters<typeof startProducer>[1]): Bytes {
+  const producer = await startProducer(words, options);
+  try {
+    yield* producer.output;
+  } finally {
+    await producer.close();
+  }
+}
+
+/** Passes `input` through a program. `unread` is the error, if any, for one that does not read all of it. */
+export async function* filter(
+  words: readonly string[],
+  input: Bytes,
+  options: RunOptions & { unread(): Error | undefined },
+): Bytes {
+  const pipe = await createPipe();
+  const writer = new PipeWriter(pipe.write);
+  const failure = new AbortController();
+  const stopListening = onAbort(options.signal, () => failure.abort(options.signal?.reason));
+  let producer: Producer | undefined;
+  let leftover: PipeReader | undefined;
+  try {
+    producer = await startProducer(words, { ...options, stdin: pipe.read, signal: failure.signal });
+    // A failure counts at once, though the input be idle or a stray child hold the output open.
+    void producer.child.exited.then((exit) => succeeded(exit) || failure.abort(options.judge(exit)));
+    writer.feed(input).catch((error: unknown) => failure.abort(error));
+    yield* producer.output;
+    // Our own reading end shows what the program left in the pipe, however little.
+    leftover = new PipeReader(pipe.read, failure.signal);
+    for await (const chunk of leftover) {
+      const error = chunk.length > 0 ? options.unread() : undefined;
+      if (error) throw error;
+    }
+  } finally {
+    stopListening();
+    await producer?.close();
+    writer.close();
+    if (leftover) leftover.close();
+    else closeSync(pipe.read);
+  }
+}

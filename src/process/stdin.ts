@@ -1,0 +1,99 @@
+import { closeSync, fstatSync, openSync, read, readFileSync } from 'node:fs';
+import { isatty, ReadStream } from 'node:tty';
+import { promisify } from 'node:util';
+import { drain, type Bytes } from '../common/bytes.js';
+import { ignore } from '../common/errors.js';
+import { onAbort } from '../common/timers.js';
+import { PipeReader } from './pipe-reader.js';
+import { PipeWriter } from './pipe-writer.js';
+import { createPipe } from './pipe.js';
+
+/** What one try gets as its stdin. */
+export interface TryStdin {
+  fd: number;
+  close(): void;
+}
+
+export type StdinForTry = (broken: (error: unknown) => void) => Promise<TryStdin>;
+
+const INHERITED: TryStdin = { fd: 0, close: ignore };
+
+/** Our own stdin, whatever kind of file it is. */
+export async function* readStdin(signal?: AbortSignal): Bytes {
+  const stats = fstatSync(0);
+  if (stats.isFIFO() || stats.isSocket()) {
+    const reader = new PipeReader(0, signal);
+    try {
+      yield* reader;
+    } finally {
+      reader.close();
+    }
+  } else if (isatty(0)) {
+    const terminal = new ReadStream(0);
+    const stopListening = onAbort(signal, () => terminal.destroy(signal?.reason as Error));
+    try {
+      yield* terminal;
+    } finally {
+      stopListening();
+    }
+  } else yield* readFd(0, { signal });
+}
+
+/**
+ * Returns the function that gives each try its stdin. A regular file starts at the same offset every time;
+ * anything else is inherited as it is. `broken` hears of a file that can no longer be read.
+ */
+export async function replayStdin(): Promise<StdinForTry> {
+  const stats = fstatSync(0);
+  if (!stats.isFile()) return () => Promise.resolve(INHERITED);
+  // Node has no lseek. Without /proc, the offset shows in how much is left to read.
+  const reported = reportedOffset();
+  const offset = reported ?? stats.size - (await drain(readFd(0)));
+  let untouched = reported !== undefined;
+  return async (broken) => {
+    if (!untouched) return (await reopenAt(offset).catch(ignore)) ?? pipeFrom(offset, broken);
+    untouched = false;
+    return INHERITED;
+  };
+}
+
+function reportedOffset(): number | undefined {
+  try {
+    return Number(/^pos:\s*(\d+)/m.exec(readFileSync('/proc/self/fdinfo/0', 'latin1'))?.[1] ?? 0);
+  } catch {
+    return undefined;
+  }
+}
+
+async function reopenAt(offset: number): Promise<TryStdin> {
+  const fd = openSync('/proc/self/fd/0', 'r');
+  await drain(readFd(fd, { limit: offset }));
+  return { fd, close: () => closeSync(fd) };
+}
+
+/** For a file that we may read through the descriptor but not open anew, as after `sudo -u`. */
+async function pipeFrom(offset: number, broken: (error: unknown) => void): Promise<TryStdin> {
+  const pipe = await createPipe();
+  const writer = new PipeWriter(pipe.write);
+  writer.feed(readFd(0, { position: offset })).catch(broken);
+  return {
+    fd: pipe.read,
+    close() {
+      writer.close();
+      closeSync(pipe.read);
+    },
+  };
+}
+
+async function* readFd(fd: number, options: { position?: number; limit?: number; signal?: AbortSignal } = {}): Bytes {
+  const { position, limit = Infinity, signal } = options;
+  const buffer = Buffer.allocUnsafeSlow(512 * 1024);
+  for (let done = 0; done < limit;) {
+    const length = Math.min(buffer.length, limit - done);
+    const { bytesRead } = await promisify(read)(fd, buffer, 0, length, position === undefined ? null : position + done);
+    signal?.throwIfAborted();
+    if (bytesRead === 0) return;
+    done += bytesRead;
+    yield buffer.subarray(0, bytesRead);
+  }
+}

@@ -1,0 +1,71 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { holdsPipe, listProcesses, type ProcessEntry } from './process-table.js';
+
+export interface Tree {
+  pid: number;
+  /** False once the root has been reaped, when its pid may come to mean another process. */
+  running: boolean;
+  /** Whether the root leads a session of its own. */
+  detached: boolean;
+  /** The inode of a pipe that only this tree was given. */
+  pipe?: number;
+}
+
+const GRACE = 5000;
+/** A process stuck on a dead disk outlives SIGKILL, as does one of another user. */
+const GIVE_UP = GRACE + 2000;
+
+/** Sends `signal` to a process and all its descendants, SIGKILL after five seconds, and waits until they are gone. */
+export async function stopTree(tree: Tree, signal: string): Promise<void> {
+  const known = new Map<number, number>();
+  const began = performance.now();
+  let members = findMembers(tree, known);
+  // A stopped process acts on no signal until it is continued.
+  send(members, signal, 'SIGCONT');
+  // A shell starts its background jobs with SIGINT ignored, so what outlives the root gets SIGTERM as well.
+  let owesTerm = signal !== 'SIGTERM';
+  for (let pause = 5; members.length > 0 && performance.now() - began < GIVE_UP; pause = Math.min(pause * 2, 100)) {
+    await sleep(pause);
+    const signalled = new Set(owesTerm ? [] : known.keys());
+    members = findMembers(tree, known);
+    if (performance.now() - began >= GRACE) send(members, 'SIGKILL');
+    else if (!tree.running) {
+      // While the root runs, a new process may be its clean-up. Now it can only be one forked as we signalled.
+      const missed = members.filter(({ pid }) => !signalled.has(pid));
+      send(missed, 'SIGTERM');
+      owesTerm = false;
+    }
+  }
+}
+
+/** `known` remembers the members, since a process loses its parentage when its parent dies. */
+function findMembers(tree: Tree, known: Map<number, number>): ProcessEntry[] {
+  const all = listProcesses();
+  const ourStart = all.find(({ pid }) => pid === process.pid)?.start ?? 0;
+  // An older process is no descendant, even if it was handed the pipe (ssh's ControlMaster).
+  const candidates = all.filter(({ pid, start }) => pid !== process.pid && start >= ourStart);
+  const members = new Set(
+    candidates.filter(
+      ({ pid, session, start }) =>
+        known.get(pid) === start ||
+        (tree.running && pid === tree.pid) ||
+        (tree.detached && session === tree.pid) ||
+        (tree.pipe !== undefined && holdsPipe(pid, tree.pipe)),
+    ),
+  );
+  for (const member of members) {
+    known.set(member.pid, member.start);
+    for (const child of candidates) if (child.parent === member.pid) members.add(child);
+  }
+  return [...members];
+}
+
+function send(members: ProcessEntry[], ...signals: string[]): void {
+  for (const { pid } of members) {
+    try {
+      for (const signal of signals) process.kill(pid, signal);
+    } catch {
+      // It is gone already, or not ours to signal.
+    }
+  }
+}

@@ -1,0 +1,71 @@
+// A hidden name says which process made it, so that a later run can clear up after a dead one.
+import { readFileSync, readlinkSync } from 'node:fs';
+import { chmod, lstat, readdir, rmdir, unlink } from 'node:fs/promises';
+import { hostname } from 'node:os';
+import { errorCode, ignore } from '../common/errors.js';
+import { inFolder } from '../common/paths.js';
+import { decodeRaw, rawPath } from '../common/raw-bytes.js';
+
+// The optional end is what write-file-atomic appends to the name that it is given.
+const HIDDEN = /^\.arctee-([0-9a-f]{8})-(\d+)-[0-9a-f]{8}\.(?:tmp|claim)(?:\.\d+)?$/;
+/** Whether another machine's run is alive cannot be asked; one that has written nothing for a week is not. */
+const FOREIGN_LIFE = 7 * 86400e3;
+
+let machine: string | undefined;
+
+export function hiddenPath(folder: string, suffix = `${shortHash(String(Math.random()))}.tmp`): string {
+  return inFolder(folder, `.arctee-${machineTag()}-${process.pid}-${suffix}`);
+}
+
+/** Removes what dead runs left in `folder`. It never fails. */
+export async function sweep(folder: string): Promise<void> {
+  for (const name of (await readdir(folder).catch(ignore)) ?? []) {
+    if (await isAbandoned(folder, name, FOREIGN_LIFE)) await removeTree(inFolder(folder, name)).catch(ignore);
+  }
+}
+
+export async function isAbandoned(folder: string, name: string, foreignLife: number): Promise<boolean> {
+  const match = HIDDEN.exec(name);
+  if (!match) return false;
+  if (match[1] === machineTag()) return !isAlive(Number(match[2]));
+  const stats = await lstat(inFolder(folder, name)).catch(ignore);
+  return stats !== undefined && Date.now() - stats.ctimeMs > foreignLife;
+}
+
+/** Unlike `fs.rm` it gets through read-only folders. It follows no symlink. */
+export async function removeTree(path: string): Promise<void> {
+  const raw = rawPath(path);
+  if (!(await lstat(raw)).isDirectory()) return unlink(raw);
+  await chmod(raw, 0o700).catch(ignore);
+  for (const name of await readdir(raw, 'buffer')) await removeTree(`${path}/${decodeRaw(name)}`);
+  await rmdir(raw);
+}
+
+/** FNV-1a in eight hex digits: `node:crypto` would add to every start-up. */
+export function shortHash(text: string): string {
+  let hash = 0x811c9dc5;
+  for (const byte of Buffer.from(text)) hash = Math.imul(hash ^ byte, 0x01000193);
+  return (hash >>> 0).toString(16).padStart(8, '0');
+}
+
+/** A pid means something only on its own host and in its own container. */
+function machineTag(): string {
+  return (machine ??= shortHash(hostname() + orEmpty(() => readlinkSync('/proc/self/ns/pid'))));
+}
+
+function isAlive(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+  } catch (error) {
+    return errorCode(error) === 'EPERM';
+  }
+  return !/\) Z [^)]*$/.test(orEmpty(() => readFileSync(`/proc/${pid}/stat`, 'latin1')));
+}
+
+function orEmpty(read: () => string): string {
+  try {
+    return read();
+  } catch {
+    return '';
+  }
+}

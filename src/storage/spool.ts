@@ -1,0 +1,84 @@
+import { constants } from 'node:fs';
+import { open, unlink, type FileHandle } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { readRange, type Bytes } from '../common/bytes.js';
+import { cannot, ignore } from '../common/errors.js';
+import { quote } from '../common/text.js';
+import { hiddenPath } from './hidden.js';
+
+// Node does not export O_TMPFILE, which is this bit together with the architecture's O_DIRECTORY.
+const O_TMPFILE = 0o20000000 | constants.O_DIRECTORY;
+
+export interface SpoolFile {
+  handle: FileHandle;
+  /** Its hidden name, where the file system has no files without one. */
+  hidden?: string;
+}
+
+/** A temporary file that only its owner can read. On Linux it has no name: nobody sees it, and it dies with us. */
+export class Spool {
+  size = 0;
+  protected readonly folder: string;
+  protected file: SpoolFile;
+
+  protected constructor(folder: string, file: SpoolFile) {
+    this.folder = folder;
+    this.file = file;
+  }
+
+  static async create(folder: string): Promise<Spool> {
+    return new Spool(folder, await openSpoolFile(folder));
+  }
+
+  get handle(): FileHandle {
+    return this.file.handle;
+  }
+
+  /** A path by which it can be opened again, by other programs too. */
+  get path(): string {
+    return this.file.hidden === undefined ? `/proc/${process.pid}/fd/${this.handle.fd}` : resolve(this.file.hidden);
+  }
+
+  async write(bytes: Bytes): Promise<void> {
+    for await (const chunk of bytes) await this.append(chunk);
+  }
+
+  read(signal?: AbortSignal): Bytes {
+    return readRange(this.handle, 0, this.size, signal);
+  }
+
+  /** Always safe to call, and it never fails. */
+  async discard(): Promise<void> {
+    await discardFile(this.file);
+  }
+
+  protected async append(chunk: Buffer): Promise<void> {
+    // A disk that is filling up takes part of a write and reports no error until the next.
+    for (let done = 0; done < chunk.length;) {
+      const { bytesWritten } = await this.handle
+        .write(chunk, done, chunk.length - done, this.size)
+        .then((result) => (result.bytesWritten > 0 ? result : Promise.reject(new Error('the disk takes no more'))))
+        .catch(cannot(`write in ${quote(this.folder)}`));
+      done += bytesWritten;
+      this.size += bytesWritten;
+    }
+  }
+}
+
+export async function openSpoolFile(folder: string): Promise<SpoolFile> {
+  const handle =
+    process.platform === 'linux' ? await open(folder, O_TMPFILE | constants.O_RDWR, 0o600).catch(ignore) : undefined;
+  return handle ? { handle } : openHiddenFile(folder);
+}
+
+export async function openHiddenFile(folder: string): Promise<SpoolFile> {
+  const hidden = hiddenPath(folder);
+  return { hidden, handle: await open(hidden, 'wx+', 0o600).catch(cannot(`write in ${quote(folder)}`)) };
+}
+
+export async function discardFile(file: SpoolFile): Promise<void> {
+  // Closed first: NFS and FUSE keep a file that is unlinked while open under another name.
+  await file.handle.close().catch(ignore);
+  if (file.hidden !== undefined) await unlink(file.hidden).catch(ignore);
+  file.hidden = undefined;
+}

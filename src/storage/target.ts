@@ -1,0 +1,48 @@
+import type { Stats } from 'node:fs';
+import { lstat, readlink, realpath, stat } from 'node:fs/promises';
+import { basename, dirname, isAbsolute, join } from 'node:path';
+import { ArcteeError, cannot, ignore, tolerate } from '../common/errors.js';
+import { inFolder } from '../common/paths.js';
+import { rawPath } from '../common/raw-bytes.js';
+import { quote } from '../common/text.js';
+
+export interface Target {
+  /** Where the data goes: the end of the chain, if the name is a symlink. */
+  path: string;
+  /** The file that is there now. */
+  existing?: Stats;
+}
+
+/** Finds the file that writing to `path` would replace, and refuses anything but a regular one. */
+export async function resolveTarget(path: string): Promise<Target> {
+  // The kernel follows the links first, so that its rules on loops and on links in shared folders hold.
+  const existing = await stat(path)
+    .catch(tolerate('ENOENT'))
+    .catch(cannot(`write ${quote(path)}`));
+  if (existing && !existing.isFile()) {
+    const kind = existing.isDirectory() ? 'a folder' : existing.isFIFO() ? 'a FIFO' : 'a device or socket';
+    throw new ArcteeError('system', `cannot write ${quote(path)}: it is ${kind}`, {
+      hint: 'Name a regular file: nothing else can be replaced atomically.',
+    });
+  }
+  let end = path;
+  for (let link; (link = await readlink(end).catch(tolerate('EINVAL', 'ENOENT'))) !== undefined;) {
+    end = isAbsolute(link) ? link : inFolder(dirname(end), link);
+  }
+  return { path: end, existing };
+}
+
+/** What has that name, a dangling symlink included. */
+export function entryAt(path: string): Promise<Stats | undefined> {
+  return lstat(rawPath(path)).catch(tolerate('ENOENT', 'ENOTDIR'));
+}
+
+export function sameFile(a: Stats | undefined, b: Stats | undefined): boolean {
+  return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
+}
+
+/** `realpath` for a path whose end need not exist yet. */
+export async function realPath(path: string): Promise<string> {
+  if (path === dirname(path)) return realpath(path);
+  return (await realpath(path).catch(ignore)) ?? join(await realPath(dirname(path)), basename(path));
+}

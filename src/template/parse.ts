@@ -1,0 +1,96 @@
+import { usageError, type ArcteeError } from '../common/errors.js';
+import { expandHome } from '../common/paths.js';
+import { hasRawBytes } from '../common/raw-bytes.js';
+import { quote } from '../common/text.js';
+import { PLACEHOLDER_NAMES, placeholderParts, type Part } from './placeholders.js';
+import type { FieldName } from './strftime.js';
+
+export interface Template {
+  source: string;
+  /** The folder before the first placeholder. */
+  folder: string;
+  /** The rest of the path: one list of parts for each folder, and the last for the file's name. */
+  segments: Part[][];
+  hasPlaceholders: boolean;
+  /** The end of the name that the user typed. A host name that ends in `.br` is no extension. */
+  ending: string;
+  /** Whether the name tells the year, and so sorts in time. */
+  dated: boolean;
+  /** Whether the name tells the date and the second, and so is never meant to be used twice. */
+  stamped: boolean;
+}
+
+const TOKEN = new RegExp(
+  [
+    String.raw`(?<doubled>\{\{|\}\}|<<[a-z0-9]+(?::[^<>]*)?>>)`,
+    String.raw`(?<placeholder>\{[^{}]*\}|<[a-z0-9]+(?::[^<>]*)?>)`,
+    String.raw`(?<unclosed>\{\w*|\}|<(?:${PLACEHOLDER_NAMES.join('|')})(?![a-z0-9])(?![^<>]*>))`,
+    '[^{}<]+|<',
+  ].join('|'),
+  'gi',
+);
+
+export function parseTemplate(source: string): Template {
+  if (source === '' || source.includes('\0') || hasRawBytes(source)) {
+    throw usageError(source === '' ? 'PATH is empty' : `PATH ${quote(source)} is not UTF-8 text`, 'Name a file.');
+  }
+  let prefix = source.startsWith('~/') ? expandHome('~/') : '';
+  const rest: Part[] = [];
+  for (const { 0: token, groups = {} } of source.slice(prefix === '' ? 0 : 2).matchAll(TOKEN)) {
+    if (groups.unclosed) throw unclosed(token, source);
+    const text = groups.doubled ? token.slice(1, token.length > 2 ? -1 : undefined) : token;
+    if (groups.placeholder) rest.push(...placeholderParts(token));
+    else if (rest.length > 0) rest.push({ kind: 'text', text });
+    else prefix += text;
+  }
+  const cut = prefix.lastIndexOf('/') + 1;
+  const folder = prefix.slice(0, cut).replace(/(?<=.)\/+$/s, '') || '.';
+  const segments = splitSegments([{ kind: 'text', text: prefix.slice(cut) }, ...rest]);
+  const last = segments.at(-1)?.at(-1);
+  const ending = last?.kind === 'text' && !last.fromHost ? last.text : '';
+  return { source, folder, segments, hasPlaceholders: rest.length > 0, ending, ...precisionOf(rest) };
+}
+
+/** The text of a segment that is the same on every run on this machine. */
+export function constantText(segment: Part[]): string | undefined {
+  return segment.every((part) => part.kind === 'text') ? segment.map((part) => part.text).join('') : undefined;
+}
+
+function splitSegments(parts: Part[]): Part[][] {
+  let current: Part[] = [];
+  const segments = [current];
+  for (const part of parts) {
+    const pieces = part.kind === 'text' ? part.text.split('/').map((text) => ({ ...part, text })) : [part];
+    for (const [index, piece] of pieces.entries()) {
+      if (index > 0) segments.push((current = []));
+      const previous = current.at(-1);
+      if (piece.kind !== 'text') current.push(piece);
+      else if (previous?.kind === 'text' && previous.fromHost === piece.fromHost) previous.text += piece.text;
+      else if (piece.text !== '') current.push(piece);
+    }
+  }
+  return segments.filter((segment) => segment === current || !['', '.'].includes(constantText(segment) ?? '*'));
+}
+
+function precisionOf(parts: Part[]): Pick<Template, 'dated' | 'stamped'> {
+  const fields = new Set(parts.flatMap((part) => (part.kind === 'time' ? [part.directive.field] : [])));
+  const has = (...names: FieldName[]): boolean => names.some((name) => fields.has(name));
+  const dated = has('unix', 'year', 'shortYear', 'isoYear', 'shortIsoYear');
+  const hasDay =
+    (has('month') && has('day')) ||
+    has('dayOfYear') ||
+    (has('isoWeek', 'sundayWeek', 'mondayWeek') && has('weekday', 'isoWeekday'));
+  return { dated, stamped: has('unix') || (dated && hasDay && has('second')) };
+}
+
+function unclosed(token: string, source: string): ArcteeError {
+  if (token === '}') return usageError(`unmatched '}' in ${quote(source)}`, 'For a literal brace, write }}.');
+  const closed = token + (token.startsWith('{') ? '}' : '>');
+  const mendable = PLACEHOLDER_NAMES.includes(token.slice(1)) && !source.includes(`${token}:`);
+  return usageError(
+    `unclosed placeholder ${quote(token)} in ${quote(source)}`,
+    `Close it, as in ${mendable ? closed : '{utcnow}'}, or double the bracket to mean it literally. ` +
+      'In a crontab, % ends the line unless it is written \\%.',
+    mendable ? { replace: token + (/^[>}]/.exec(source.split(token)[1] ?? '')?.[0] ?? ''), with: closed } : undefined,
+  );
+}

@@ -1,0 +1,82 @@
+import { hostname, userInfo } from 'node:os';
+import { usageError } from '../common/errors.js';
+import { closestWord, quote } from '../common/text.js';
+import { findDirective, SHORTHANDS, type Directive, type Zone } from './strftime.js';
+
+export type Part =
+  /** `fromHost` marks a value of this machine, as opposed to what the user typed. */
+  | { kind: 'text'; text: string; fromHost?: boolean }
+  | { kind: 'time'; zone: Zone; directive: Directive }
+  | { kind: 'pid' | 'uuid4' | 'zoneName' };
+
+const UTCNOW = '%Y%m%dT%H%M%SZ';
+/** Python's `{utcnow:.8}` cuts the stamp to that many characters. These lengths end on a whole field. */
+const CUT_UTCNOW: Record<string, number> = { '.4': 2, '.6': 4, '.8': 6, '.9': 7, '.11': 9, '.13': 11, '.15': 13 };
+
+const PLACEHOLDERS = new Map<string, (format?: string) => Part[] | undefined>([
+  [
+    'utcnow',
+    (format = UTCNOW) => timeParts('utc', format in CUT_UTCNOW ? UTCNOW.slice(0, CUT_UTCNOW[format]) : format),
+  ],
+  ['now', (format = '%Y%m%dT%H%M%S%z') => timeParts('local', format)],
+  ['unixtime', (format) => (format === undefined ? timeParts('utc', '%s') : undefined)],
+  ['hostname', (format) => hostValue(hostname(), format)],
+  ['platform', (format) => hostValue(process.platform, format)],
+  ['user', (format) => hostValue(userName(), format)],
+  ['pid', (format) => (format === undefined ? [{ kind: 'pid' }] : undefined)],
+  ['uuid4', (format) => (format === undefined ? [{ kind: 'uuid4' }] : undefined)],
+]);
+
+export const PLACEHOLDER_NAMES = [...PLACEHOLDERS.keys()];
+
+/** The parts that one placeholder stands for. `spelled` is all of it, brackets included. */
+export function placeholderParts(spelled: string): Part[] {
+  const [, name = '', format] = /^.([^:]*?)(?:!s)?(?::(.*))?.$/s.exec(spelled) ?? [];
+  const respell = (inner: string): string => `${spelled.slice(0, 1)}${inner}${spelled.slice(-1)}`;
+  const build = PLACEHOLDERS.get(name);
+  if (!build) {
+    const meant = /^(date|time|timestamp|datetime)$/i.test(name) ? 'utcnow' : closestWord(name, PLACEHOLDER_NAMES);
+    const fix = meant && { replace: spelled, with: respell(format === undefined ? meant : `${meant}:${format}`) };
+    const hint = `There are: ${PLACEHOLDER_NAMES.join(', ')}. For literal brackets, double them.`;
+    const question = meant ? `Did you mean ${respell(meant)}? ` : '';
+    throw usageError(`unknown placeholder ${quote(spelled)}`, question + hint, fix || undefined);
+  }
+  const parts = build(format);
+  if (parts) return parts;
+  const hint = name.endsWith('now')
+    ? `A format needs a directive, as in ${respell(`${name}:%Y-%m-%d`)}. In a crontab write \\%, in a systemd unit %%.`
+    : `${name} takes no format.`;
+  throw usageError(`${quote(spelled)} has a format that does not fit`, hint, { replace: spelled, with: respell(name) });
+}
+
+/** Undefined if the format shows no time: the name would never change, and each run would replace the last. */
+function timeParts(zone: Zone, format: string): Part[] | undefined {
+  const parts = [...format.matchAll(/%([-_0^]?)[EO]?(:z|.?)|[^%]+/gs)].flatMap(([text, flag = '', letter]): Part[] => {
+    if (letter === undefined) return [{ kind: 'text', text }];
+    if (letter === '%') return [{ kind: 'text', text: '%' }];
+    if (letter === 'Z') return [zone === 'utc' ? { kind: 'text', text: 'UTC' } : { kind: 'zoneName' }];
+    const shorthand = SHORTHANDS[letter];
+    if (shorthand !== undefined) return timeParts(zone, shorthand) ?? [{ kind: 'text', text: shorthand }];
+    const directive = findDirective(letter, flag);
+    if (directive) return [{ kind: 'time', zone, directive }];
+    throw usageError(
+      `unknown time directive ${quote(text)} in ${quote(format)}`,
+      'Use those of strftime, such as %Y %m %d %H %M %S, and %% for a percent sign.',
+    );
+  });
+  return format.includes('%') ? parts : undefined;
+}
+
+/** `.N` keeps the first N characters, as in Python. */
+function hostValue(value: string, format?: string): Part[] | undefined {
+  if (format !== undefined && !/^\.\d+$/.test(format)) return undefined;
+  return [{ kind: 'text', text: value.slice(0, format ? Number(format.slice(1)) : undefined), fromHost: true }];
+}
+
+function userName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    return String(process.getuid?.());
+  }
+}
