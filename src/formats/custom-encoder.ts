@@ -1,0 +1,32 @@
+import { ArcteeError } from '../common/errors.js';
+import { quote } from '../common/text.js';
+import { describeExit, succeeded, type Stdio } from '../process/child.js';
+import type { Command } from '../process/command.js';
+import { filter } from '../process/run.js';
+import type { Encoder } from './encoder.js';
+
+/** The encoder for `--ccmd`. */
+export function customEncoder({ program, words, env }: Command, stderr: Stdio): Encoder {
+  const name = quote(program);
+  const failure = (what: string): ArcteeError =>
+    new ArcteeError('system', `the compression command ${name} ${what}`, {
+      hint: 'It must read all of its stdin, write to stdout and exit 0.',
+    });
+  return {
+    format: 'custom',
+    description: `through ${name}`,
+    encode(input, signal) {
+      const bytes = filter(words, input, {
+        env,
+        stderr,
+        signal,
+        judge: (exit) => (succeeded(exit) ? undefined : failure(describeExit(exit))),
+        unread: () => failure('exited before it had read all the output'),
+      });
+      return Promise.resolve({ bytes, needsPacking: false });
+    },
+    pack() {
+      throw new Error('a compression command holds no members');
+    },
+  };
+}

@@ -1,0 +1,82 @@
+import { availableParallelism } from 'node:os';
+import { peek, type Bytes } from '../common/bytes.js';
+import { usageError } from '../common/errors.js';
+import { requireEngine } from './engine.js';
+import { encodingName } from './names.js';
+import { beginsSignature, hasSignature, isTar, SIGNATURE_HEAD, TAR_HEAD } from './signatures.js';
+import { TAR } from './table.js';
+import type { Encoding, Members } from './types.js';
+
+export interface Tuning {
+  level?: number;
+  threads?: number;
+}
+
+export interface Encoded {
+  bytes: Bytes;
+  /** The bytes are still as they came: they are to be `pack`ed as a member, once its name and size are known. */
+  needsPacking: boolean;
+}
+
+export interface Encoder {
+  format: string;
+  /** The engine and its settings, for people. */
+  description: string;
+  encode(input: Bytes, signal?: AbortSignal): Promise<Encoded>;
+  pack(members: Members, folder: string, signal?: AbortSignal): Bytes;
+}
+
+const MOST_THREADS = 200;
+const USUAL_THREADS = 4;
+
+export function checkTuning(encoding: Encoding, { level, threads }: Tuning): void {
+  const { levels, threaded } = encoding.compressor ?? encoding.container ?? {};
+  const name = encoding.compressor?.name ?? encoding.container?.name ?? 'an uncompressed file';
+  if (level !== undefined && !levels) {
+    throw usageError(`${name} has no levels`, 'Drop --level, or choose another format by extension or with -c.');
+  }
+  if (level !== undefined && levels && !(Number.isInteger(level) && level >= levels.min && level <= levels.max)) {
+    throw usageError(`${name} has no level ${level}`, `Give --level ${levels.min} to ${levels.max}.`);
+  }
+  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MOST_THREADS)) {
+    throw usageError(`cannot use ${threads} threads`, `Give --threads 1 to ${MOST_THREADS}, or leave it out.`);
+  }
+  if (threads !== undefined && threads > 1 && !threaded) {
+    throw usageError(`${name} is written on one thread`, 'Drop --threads, or choose zstd, gzip, xz, bzip2 or 7z.');
+  }
+}
+
+/** With `inferred`, the encoding came from a name, and input that has it already is left as it is. */
+export async function createEncoder(encoding: Encoding, tuning: Tuning, inferred: boolean): Promise<Encoder> {
+  const { container, compressor } = encoding;
+  const outer = compressor ?? container;
+  const codec = compressor && (await requireEngine(compressor));
+  const packer = container && (await requireEngine(container));
+  const level = tuning.level ?? outer?.levels?.usual ?? 0;
+  const threads = outer?.threaded ? (tuning.threads ?? Math.min(availableParallelism(), USUAL_THREADS)) : 1;
+  const compress = (bytes: Bytes, signal?: AbortSignal): Bytes =>
+    codec ? codec.engine.encode(bytes, { level, threads, signal }) : bytes;
+  const details = [outer?.levels && `level ${level}`, outer?.threaded && `threads ${threads}`].filter(Boolean);
+  return {
+    format: encodingName(encoding),
+    description: [
+      `${encodingName(encoding)}`,
+      ...(outer ? [`engine ${(codec ?? packer)?.name}`] : []),
+      ...details,
+    ].join(', '),
+    async encode(input, signal) {
+      if (!outer) return { bytes: input, needsPacking: false };
+      // No more is awaited than it takes to tell, so that the compressor starts with a slow command's first line.
+      const { head, bytes } = await peek(input, (start) =>
+        container === TAR ? start.length >= TAR_HEAD : start.length >= SIGNATURE_HEAD || !beginsSignature(outer, start),
+      );
+      if (inferred && hasSignature(outer, head)) return { bytes, needsPacking: false };
+      if (container && !(container === TAR && isTar(head))) return { bytes, needsPacking: true };
+      return { bytes: compress(bytes, signal), needsPacking: false };
+    },
+    pack(members, folder, signal) {
+      if (!packer) throw new Error(`${encodingName(encoding)} holds no members`);
+      return compress(packer.engine.pack(members, { level, threads, folder, signal }), signal);
+    },
+  };
+}

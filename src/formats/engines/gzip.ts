@@ -1,0 +1,58 @@
+// Blocks are deflated side by side on the thread pool. Each is primed with the 32 KiB before it and ends on a byte
+// boundary, so together they are one deflate stream, and the file is one gzip member.
+import { promisify } from 'node:util';
+import { constants, crc32, createGunzip, deflateRaw } from 'node:zlib';
+import type { Bytes } from '../../common/bytes.js';
+import { ignore } from '../../common/errors.js';
+import type { Codec, Settings } from '../types.js';
+import { CHUNK_SIZE, throughZlib } from './zlib-stream.js';
+
+const BLOCK_SIZE = 1024 * 1024;
+const WINDOW = 32 * 1024;
+/** Deflate, no name, no time, Unix: equal content makes equal files. */
+const HEADER = Buffer.from('1f8b0800000000000003', 'hex');
+
+export const gzip: Codec = {
+  encode,
+  decode: (input, signal) => throughZlib(input, createGunzip({ chunkSize: CHUNK_SIZE }), signal),
+};
+
+async function* encode(input: Bytes, { level, threads, signal }: Settings): Bytes {
+  const deflating: Promise<Buffer>[] = [];
+  let [crc, size] = [0, 0];
+  let dictionary: Buffer | undefined;
+  yield HEADER;
+  // One buffer more than are being deflated is filling, and one more still holds the oldest block's dictionary.
+  for await (const block of blocksOf(input, threads + 2)) {
+    if (deflating.length === threads) yield await (deflating.shift() as Promise<Buffer>);
+    signal?.throwIfAborted();
+    const finishFlush = block.length < BLOCK_SIZE ? constants.Z_FINISH : constants.Z_SYNC_FLUSH;
+    const deflated = promisify(deflateRaw)(block, { level, dictionary, finishFlush, chunkSize: BLOCK_SIZE / 2 });
+    deflated.catch(ignore); // Seen when its turn comes.
+    deflating.push(deflated);
+    dictionary = block.subarray(-WINDOW);
+    if (block.length > 0) crc = crc32(block, crc);
+    size += block.length;
+  }
+  for (const deflated of deflating) yield await deflated;
+  const trailer = Buffer.alloc(8);
+  trailer.writeUInt32LE(crc, 0);
+  trailer.writeUInt32LE(size % 2 ** 32, 4);
+  yield trailer;
+}
+
+/** Full blocks, then one that is not, even if empty. They come from `count` buffers, used in turn. */
+async function* blocksOf(input: Bytes, count: number): Bytes {
+  const buffers: Buffer[] = [];
+  const bufferFor = (index: number): Buffer => (buffers[index % count] ??= Buffer.allocUnsafeSlow(BLOCK_SIZE));
+  let [index, filled] = [0, 0];
+  for await (const chunk of input) {
+    for (let at = 0; at < chunk.length;) {
+      const copied = chunk.copy(bufferFor(index), filled, at);
+      at += copied;
+      filled = (filled + copied) % BLOCK_SIZE;
+      if (filled === 0) yield bufferFor(index++);
+    }
+  }
+  yield bufferFor(index).subarray(0, filled);
+}

@@ -1,0 +1,41 @@
+import type { Transform } from 'node:stream';
+import type { Zlib } from 'node:zlib';
+import type { Bytes } from '../../common/bytes.js';
+import { onAbort } from '../../common/timers.js';
+import { isZeros } from '../signatures.js';
+
+/** Each chunk costs a trip to the thread pool, so they are larger than zlib's 16 KiB. */
+export const CHUNK_SIZE = 256 * 1024;
+
+/** Passes `input` through a stream of `node:zlib`. */
+export async function* throughZlib(input: Bytes, stream: Transform & Zlib, signal?: AbortSignal): Bytes {
+  const stopListening = onAbort(signal, () => stream.destroy(signal?.reason as Error));
+  const feeding = feed(input, stream);
+  feeding.catch((error: unknown) => stream.destroy(error as Error));
+  try {
+    yield* stream;
+    await feeding;
+  } finally {
+    stopListening();
+  }
+}
+
+/** A decoder ends quietly at what it does not know, so the bytes that it took are counted. Padding is harmless. */
+async function feed(input: Bytes, stream: Transform & Zlib): Promise<void> {
+  let ended = false;
+  for await (const chunk of input) {
+    const before = stream.bytesWritten;
+    if (!ended) await write(stream, chunk);
+    const rest = chunk.subarray(stream.bytesWritten - before);
+    if (!isZeros(rest)) throw new Error('something else follows the compressed data');
+    ended ||= rest.length > 0;
+  }
+  stream.end();
+}
+
+/** The chunk is lent, so this waits until zlib is done with it. A stream that fails never calls back. */
+function write(stream: Transform, chunk: Buffer): Promise<unknown> {
+  return new Promise((resolve) => {
+    stream.once('close', resolve).write(chunk, () => resolve(stream.off('close', resolve)));
+  });
+}

@@ -1,0 +1,53 @@
+import { usageError } from '../common/errors.js';
+import { closestWord, quote } from '../common/text.js';
+import { FORMATS, TAR } from './table.js';
+import type { Encoding } from './types.js';
+
+/** Splits a file name into its stem and the encoding that its extension, in any case, stands for. */
+export function splitName(name: string): Encoding & { stem: string } {
+  const [, stem = '', extension = ''] = /^(.*)\.([^./]+)$/s.exec(name) ?? [];
+  const encoding = byExtension(extension);
+  if (!encoding) return { stem: name };
+  const isCompressedTar = !encoding.container && /\.tar$/i.test(stem);
+  return isCompressedTar ? { ...encoding, container: TAR, stem: stem.slice(0, -4) } : { ...encoding, stem };
+}
+
+/** Reads the value of `--compression` or `--to`: a name or an extension, perhaps after `tar.`, or `none`. */
+export function parseEncoding(text: string): Encoding {
+  const word = text.trim().toLowerCase().replace(/^\./, '');
+  if (word === 'none') return {};
+  const last = word.replace(/^tar\./, '');
+  const encoding = byExtension(FORMATS.find(({ name }) => name === last)?.extensions[0] ?? last);
+  if (encoding && last === word) return encoding;
+  if (encoding && !encoding.container) return { ...encoding, container: TAR };
+  const meant = closestWord(word, encodingWords());
+  throw usageError(
+    `unknown format ${quote(text)}`,
+    `${meant ? `Did you mean ${meant}? ` : ''}There are: ${FORMATS.map(({ name }) => name).join(', ')} and none. ` +
+      'For any other, use --ccmd.',
+    meant === undefined ? undefined : { replace: text, with: meant },
+  );
+}
+
+export function encodingWords(): string[] {
+  return [...new Set(FORMATS.flatMap(({ name, extensions }) => [name, ...extensions])), 'none'];
+}
+
+export function encodingName({ container, compressor }: Encoding): string {
+  return [container?.name, compressor?.name].filter(Boolean).join('.') || 'none';
+}
+
+export function encodingExtension({ container, compressor }: Encoding): string {
+  return [container, compressor].map((format) => (format ? `.${format.extensions[0]}` : '')).join('');
+}
+
+function byExtension(extension: string): Encoding | undefined {
+  const isIn = (list: string[] = []): boolean => list.some((one) => one.toLowerCase() === extension.toLowerCase());
+  for (const format of FORMATS) {
+    if (format.kind === 'container') {
+      if (isIn(format.extensions)) return { container: format };
+    } else if (isIn(format.extensions)) return { compressor: format };
+    else if (isIn(format.tarExtensions)) return { container: TAR, compressor: format };
+  }
+  return undefined;
+}

@@ -1,0 +1,54 @@
+import { isUtf8 } from 'node:buffer';
+import type { Format } from './types.js';
+
+export const TAR_BLOCK = 512;
+/** What GNU tar, bsdtar and Python write for an archive with no members: one record of zeros. */
+const EMPTY_TAR = 20 * TAR_BLOCK;
+/** This much of a stream settles whether it is a tar. */
+export const TAR_HEAD = EMPTY_TAR + 1;
+/** This much settles every other signature. */
+export const SIGNATURE_HEAD = 64;
+
+/** bzip2's signature is all letters, so text is ruled out as well. */
+export function hasSignature(format: Pick<Format, 'magic'>, head: Buffer): boolean {
+  return format.magic.some((magic) => head.length * 2 >= magic.length && agrees(magic, head)) && !isText(head);
+}
+
+/** Whether `head` could be the start of the signature. */
+export function beginsSignature(format: Format, head: Buffer): boolean {
+  return format.magic.some((magic) => agrees(magic, head));
+}
+
+export function isTar(head: Buffer): boolean {
+  return isTarHeader(head) || (head.length === EMPTY_TAR && isZeros(head));
+}
+
+export function isTarHeader(block: Buffer): boolean {
+  if (block.length < TAR_BLOCK) return false;
+  const recorded = /^ *([0-7]+)[ \0]/.exec(block.toString('latin1', 148, 156))?.[1];
+  if (recorded === undefined) return false;
+  let [unsigned, signed] = [0, 0];
+  for (let at = 0; at < TAR_BLOCK; at++) {
+    const byte = at >= 148 && at < 156 ? 0x20 : (block[at] as number);
+    unsigned += byte;
+    signed += byte < 0x80 ? byte : byte - 0x100; // Old Sun and HP tars summed signed bytes.
+  }
+  return [unsigned, signed].includes(parseInt(recorded, 8)) && block.subarray(0, TAR_BLOCK).includes(0);
+}
+
+export function isZeros(bytes: Buffer): boolean {
+  return bytes.length === 0 || (bytes[0] === 0 && bytes.subarray(1).equals(bytes.subarray(0, -1)));
+}
+
+/** Text in UTF-8, in UTF-16 with its mark, or, given enough to judge by, in an eight-bit code page. */
+export function isText(head: Buffer): boolean {
+  const sample = head.subarray(0, 4096);
+  if (/^(fffe|feff)/.test(sample.toString('hex', 0, 2))) return true;
+  const hasControls = sample.some((byte) => byte < 0x20 && (byte < 0x08 || byte > 0x0d) && byte !== 0x1b);
+  return !hasControls && (sample.length >= SIGNATURE_HEAD || isUtf8(sample));
+}
+
+function agrees(magic: string, head: Buffer): boolean {
+  const hex = head.toString('hex', 0, magic.length / 2);
+  return new RegExp(`^${magic.slice(0, hex.length)}`).test(hex);
+}

@@ -1,0 +1,171 @@
+// Names, extensions, signatures, levels, engines, help and hints all come from this table.
+// An engine's code loads only when it is chosen.
+import { findProgram } from '../process/programs.js';
+import type { Codec, Container, Engine, Format, Settings } from './types.js';
+
+export const TAR: Container = {
+  kind: 'container',
+  name: 'tar',
+  extensions: ['tar'],
+  magic: [], // Told by the checksum of its first header.
+  engines: [{ name: 'node-tar', load: async () => (await import('./engines/tar.js')).tar }],
+};
+
+export const FORMATS: readonly Format[] = [
+  {
+    kind: 'compressor',
+    name: 'zstd',
+    extensions: ['zst', 'zstd'],
+    tarExtensions: ['tzst'],
+    magic: ['28b52ffd', '5.2a4d18'],
+    levels: { min: 1, max: 22, usual: 3 },
+    threaded: true,
+    engines: [
+      {
+        name: 'zstd-napi',
+        install: 'arctee with `npm install --allow-scripts=zstd-napi`',
+        load: async () => (await import('./engines/zstd-addon.js')).loadAddon(),
+      },
+      program('zstd', 'zstd', ({ level, threads }) => ['--ultra', `-${level}`, `-T${threads}`, '--check'], [
+        '--long=31',
+      ]),
+      {
+        name: 'node:zlib',
+        install: 'Node 22.15 or later',
+        load: async () => (await import('./engines/zstd-zlib.js')).zstd,
+      },
+    ],
+  },
+  {
+    kind: 'compressor',
+    name: 'gzip',
+    extensions: ['gz'],
+    tarExtensions: ['tgz'],
+    magic: ['1f8b080.', '1f8b081.'],
+    levels: { min: 1, max: 9, usual: 6 },
+    threaded: true,
+    engines: [{ name: 'node:zlib', load: async () => (await import('./engines/gzip.js')).gzip }],
+  },
+  {
+    kind: 'compressor',
+    name: 'brotli',
+    extensions: ['br'],
+    magic: [],
+    // Brotli's own default, 11, takes minutes for a hundred megabytes.
+    levels: { min: 0, max: 11, usual: 5 },
+    engines: [{ name: 'node:zlib', load: async () => (await import('./engines/brotli.js')).brotli }],
+  },
+  {
+    kind: 'container',
+    name: 'zip',
+    extensions: ['zip'],
+    magic: ['504b0304', '504b0506', '504b0708'],
+    levels: { min: 0, max: 9, usual: 6 },
+    engines: [{ name: 'yazl', load: async () => (await import('./engines/zip.js')).zip }],
+  },
+  TAR,
+  {
+    kind: 'compressor',
+    name: 'xz',
+    extensions: ['xz'],
+    tarExtensions: ['txz'],
+    magic: ['fd377a585a00'],
+    levels: { min: 0, max: 9, usual: 6 },
+    threaded: true,
+    engines: [program('xz', 'xz-utils', ({ level, threads }) => [`-${level}`, `-T${threads}`], ['-Fxz'])],
+  },
+  {
+    kind: 'compressor',
+    name: 'lzma',
+    extensions: ['lzma'],
+    // No signature as such: the usual properties, a dictionary size, an unknown or plausible length, and a zero.
+    magic: ['5d00......ffffffffffffffff00', '5d00................00000000'],
+    levels: { min: 0, max: 9, usual: 6 },
+    engines: [program('xz', 'xz-utils', ({ level }) => ['-Flzma', `-${level}`], ['-Flzma'])],
+  },
+  {
+    kind: 'compressor',
+    name: 'bzip2',
+    extensions: ['bz2'],
+    tarExtensions: ['tbz2', 'tbz'],
+    magic: ['425a683.314159265359', '425a683.177245385090'],
+    levels: { min: 1, max: 9, usual: 9 },
+    threaded: true,
+    // lbzip2 silently drops a later stream whose signature is damaged.
+    reader: 'bzip2',
+    engines: [
+      program('lbzip2', 'lbzip2', ({ level, threads }) => [`-${level}`, `-n${threads}`]),
+      program('pbzip2', 'pbzip2', ({ level, threads }) => [`-${level}`, `-p${threads}`]),
+      program('bzip2', 'bzip2', ({ level }) => [`-${level}`]),
+    ],
+  },
+  {
+    kind: 'compressor',
+    name: 'lz4',
+    extensions: ['lz4'],
+    magic: ['04224d18', '02214c18', '5.2a4d18'],
+    levels: { min: 1, max: 12, usual: 1 },
+    engines: [program('lz4', 'lz4', ({ level }) => [`-${level}`])],
+  },
+  {
+    kind: 'compressor',
+    name: 'lzip',
+    extensions: ['lz'],
+    tarExtensions: ['tlz'],
+    magic: ['4c5a495001..00'],
+    levels: { min: 0, max: 9, usual: 6 },
+    engines: [program('lzip', 'lzip', ({ level }) => [`-${level}`], ['--trailing-error'])],
+  },
+  {
+    kind: 'compressor',
+    name: 'lzop',
+    extensions: ['lzo'],
+    tarExtensions: ['tzo'],
+    magic: ['894c5a4f000d0a1a0a'],
+    levels: { min: 1, max: 9, usual: 3 },
+    engines: [program('lzop', 'lzop', ({ level }) => [`-${level}`])],
+  },
+  {
+    kind: 'compressor',
+    name: 'compress',
+    extensions: ['Z'],
+    magic: ['1f9d8.', '1f9d90'],
+    // Without -f it exits 2 when the data does not shrink.
+    engines: [program('compress', 'ncompress', () => ['-f'])],
+  },
+  {
+    kind: 'container',
+    name: '7z',
+    extensions: ['7z'],
+    magic: ['377abcaf271c'],
+    levels: { min: 0, max: 9, usual: 5 },
+    threaded: true,
+    engines: Object.entries({ '7z': 'p7zip-full', '7zz': '7zip' }).map(([name, debian]) =>
+      external(name, debian, async (path) => (await import('./engines/seven-zip.js')).sevenZip(path)),
+    ),
+  },
+];
+
+/** An engine that needs a program, which comes in the Debian package `debian`. */
+export function external<T>(name: string, debian: string, build: (path: string) => Promise<T>): Engine<T> {
+  return {
+    name,
+    install: `the ${name} program (apt install ${debian})`,
+    async load() {
+      const path = findProgram(name);
+      return path === undefined ? undefined : build(path);
+    },
+  };
+}
+
+/** A program that follows gzip's conventions: `-c` compresses stdin to stdout, and `-d -c` reverses that. */
+function program(
+  name: string,
+  debian: string,
+  encodeArgs: (settings: Settings) => string[],
+  decodeArgs: string[] = [],
+): Engine<Codec> {
+  return external(name, debian, async (path) =>
+    (await import('./engines/program.js')).programCodec(path, encodeArgs, decodeArgs),
+  );
+}

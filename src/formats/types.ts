@@ -1,0 +1,73 @@
+import type { Bytes } from '../common/bytes.js';
+
+export interface Settings {
+  level: number;
+  threads: number;
+  signal?: AbortSignal;
+}
+
+export interface Codec {
+  encode(input: Bytes, settings: Settings): Bytes;
+  /** Takes every frame, member or stream, and fails on anything cut, damaged or left over. */
+  decode(input: Bytes, signal?: AbortSignal): Bytes;
+}
+
+export interface Packer {
+  /** `folder` is where it may put scratch files. */
+  pack(members: Members, settings: Settings & { folder: string }): Bytes;
+}
+
+export interface Member {
+  name: string;
+  type: 'file' | 'folder' | 'symlink' | 'hardlink' | 'special';
+  size: number;
+  /** Permission bits, where the archive records them. */
+  mode?: number;
+  mtime: Date;
+  /** What a link points to. */
+  target?: string;
+  /** Readable once, and only until the next member is asked for. */
+  content: Bytes;
+}
+
+export type Members = AsyncIterable<Member> | Iterable<Member>;
+
+export interface Engine<T> {
+  name: string;
+  /** How to get it, after "Install". */
+  install?: string;
+  /** Undefined if this machine lacks it. */
+  load(): Promise<T | undefined>;
+}
+
+interface Row<T> {
+  name: string;
+  /** The first is the usual one. */
+  extensions: string[];
+  /** How a file begins, in hex, with `.` for any digit. */
+  magic: string[];
+  levels?: { min: number; max: number; usual: number };
+  threaded?: boolean;
+  /** In order of preference. */
+  engines: Engine<T>[];
+}
+
+export interface Compressor extends Row<Codec> {
+  kind: 'compressor';
+  /** Short for `.tar` and its first extension. */
+  tarExtensions?: string[];
+  /** The engine to prefer for decoding, if not the first. */
+  reader?: string;
+}
+
+export interface Container extends Row<Packer> {
+  kind: 'container';
+}
+
+export type Format = Compressor | Container;
+
+/** What a name asks for: neither is a plain file, and both is a compressed tar. */
+export interface Encoding {
+  container?: Container;
+  compressor?: Compressor;
+}
