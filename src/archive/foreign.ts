@@ -1,0 +1,30 @@
+// Archives that arctee reads only with the help of a program.
+import { hasSignature } from '../formats/signatures.js';
+
+/** ISO 9660's signature comes after 32 KiB. */
+export const FOREIGN_HEAD = 33 * 1024;
+
+const startsWith =
+  (...magic: string[]) =>
+  (head: Buffer): boolean =>
+    hasSignature({ magic }, head);
+
+const FOREIGN: Record<string, (head: Buffer, name: string) => boolean> = {
+  rar: startsWith('526172211a07'),
+  // The two bytes of binary cpio are too few to go by alone.
+  cpio: (head, name) =>
+    /^(07070[12][0-9a-f]{104}|070707[0-7]{70})[^\0]*\0/i.test(head.toString('latin1', 0, 4096)) ||
+    (/\.cpio$/i.test(name) && startsWith('c771', '71c7')(head)),
+  deb: (head) => head.toString('latin1', 0, 21) === '!<arch>\ndebian-binary',
+  ar: (head) => /^!<arch>\n.{58}`\n/s.test(head.toString('latin1', 0, 68)),
+  rpm: startsWith('edabeedb'),
+  cab: startsWith('4d53434600000000'),
+  lha: startsWith('....2d6c68..2d'),
+  iso: (head) => head.toString('latin1', 32769, 32775) === 'CD001\x01',
+};
+
+export const FOREIGN_NAMES = Object.keys(FOREIGN);
+
+export function recogniseForeign(head: Buffer, name: string): string | undefined {
+  return FOREIGN_NAMES.find((kind) => FOREIGN[kind]?.(head, name));
+}

@@ -1,0 +1,58 @@
+import { basename } from 'node:path';
+import { drain, mapErrors } from '../common/bytes.js';
+import { requireEngine } from '../formats/engine.js';
+import { splitName } from '../formats/names.js';
+import { external } from '../formats/table.js';
+import type { Engine, Member } from '../formats/types.js';
+import type { Inspected } from './inspect.js';
+import { readError } from './source.js';
+
+type Reader = (inspected: Inspected) => AsyncIterable<Member>;
+
+const BSDTAR = external('bsdtar', 'libarchive-tools', async (path) => (await import('./read-bsdtar.js')).bsdtar(path));
+const SEVEN_ZIP = Object.entries({ '7z': 'p7zip-full', '7zz': '7zip' }).map(([name, debian]) =>
+  external(name, debian, async (path) => (await import('./read-seven-zip.js')).sevenZip(path)),
+);
+
+/** The members of an archive, in its order. Reading to the end checks the archive as a whole too. */
+export async function* readMembers(inspected: Inspected): AsyncIterable<Member> {
+  const reword = (error: unknown): Error => readError(inspected.source, error);
+  try {
+    for await (const member of (await readerFor(inspected))(inspected)) {
+      inspected.source.signal?.throwIfAborted();
+      yield { ...member, content: mapErrors(member.content, reword) };
+    }
+  } catch (error) {
+    throw reword(error);
+  }
+}
+
+/** The one member that a compressed file amounts to. Its size is 0 unless `measure` has it decoded an extra time. */
+export async function asMember({ source, bytes }: Inspected, measure: boolean): Promise<Member> {
+  const { mode, mtime } = source.stats;
+  const size = measure ? await drain(bytes()) : 0;
+  return { name: stemOf(source.name), type: 'file', size, mode: mode & 0o777, mtime, content: bytes() };
+}
+
+/** A file's name less its archive extension, whatever that is. */
+export function stemOf(path: string): string {
+  const name = basename(path);
+  const { stem } = splitName(name);
+  const shorter = stem === name ? name.replace(/\.[^.]*$/, '') : stem;
+  return /^\.*$/.test(shorter) ? 'data' : shorter;
+}
+
+/** What can read this kind of archive, in order of preference. */
+export function foreignEngines(kind: string): Engine<Reader>[] {
+  // 7z opens a package only as far as the archive inside it.
+  return kind === 'deb' || kind === 'rpm' ? [BSDTAR] : [BSDTAR, ...SEVEN_ZIP];
+}
+
+async function readerFor({ archive = '', compressor }: Inspected): Promise<Reader> {
+  if (archive === 'zip') return (await import('./read-zip.js')).readZip;
+  if (archive === 'tar') {
+    const { readTar } = await import('./read-tar.js');
+    return ({ bytes }) => readTar(bytes());
+  }
+  return (await requireEngine({ name: archive, engines: compressor ? [BSDTAR] : foreignEngines(archive) })).engine;
+}

@@ -1,0 +1,120 @@
+// node-tar decodes each header. The walk is ours, since its parser drops sparse files and names that are not UTF-8.
+import { Header } from 'tar/header';
+import { ByteReader } from '../common/byte-reader.js';
+import { bytesOf, type Bytes } from '../common/bytes.js';
+import { ArcteeError } from '../common/errors.js';
+import { decodeRaw } from '../common/raw-bytes.js';
+import { quote } from '../common/text.js';
+import { isTarHeader, isZeros, TAR_BLOCK } from '../formats/signatures.js';
+import type { Member } from '../formats/types.js';
+import { expandSparse, readSparseMap } from './tar-sparse.js';
+import { parseRecords, wholeNumber, type Records } from './tar-records.js';
+
+const TYPES: Record<string, Member['type']> = {
+  '\0': 'file',
+  0: 'file',
+  1: 'hardlink',
+  2: 'symlink',
+  3: 'special',
+  4: 'special',
+  5: 'folder',
+  6: 'special',
+  7: 'file',
+  D: 'folder', // Of an incremental dump.
+  S: 'file',
+};
+/** GNU's long name and long link, pax's local and global records, and a volume label. */
+const EXTENSIONS = 'LKxXgV';
+const LARGEST_EXTENSION = 16 * 1024 * 1024;
+
+export async function* readTar(bytes: Bytes): AsyncIterable<Member> {
+  const reader = new ByteReader(bytes);
+  try {
+    let global: Records = new Map();
+    let local: Records = new Map();
+    for (let block; !isZeros((block = await reader.exactly(TAR_BLOCK)));) {
+      if (!isTarHeader(block)) throw new Error(`bad tar header at byte ${reader.position - TAR_BLOCK}`);
+      const header = new Header(block);
+      const flag = block.toString('latin1', 156, 157);
+      if (EXTENSIONS.includes(flag)) {
+        const records = await readExtension(reader, flag, header.size ?? 0);
+        if (flag === 'g') global = new Map([...global, ...records]);
+        else local = new Map([...local, ...records]);
+      } else {
+        const records = global.size > 0 ? new Map([...global, ...local]) : local;
+        const { member, end } = await readMember(reader, block, header, records);
+        yield member;
+        await reader.skipTo(end);
+        local = new Map();
+      }
+    }
+    await readTrailer(reader);
+  } finally {
+    await reader.close();
+  }
+}
+
+async function readExtension(reader: ByteReader, flag: string, size: number): Promise<Records> {
+  if (size > LARGEST_EXTENSION) throw new Error(`a tar header claims ${size} bytes`);
+  const body = (await reader.exactly(padded(size))).subarray(0, size);
+  if (flag === 'L' || flag === 'K') return new Map([[flag === 'L' ? 'path' : 'linkpath', textAt(body, 0, size)]]);
+  return flag === 'V' ? new Map() : parseRecords(body);
+}
+
+async function readMember(
+  reader: ByteReader,
+  block: Buffer,
+  header: Header,
+  records: Records,
+): Promise<{ member: Member; end: number }> {
+  const flag = block.toString('latin1', 156, 157);
+  const prefix = block.toString('latin1', 257, 263) === 'ustar\0' ? textAt(block, 345, 155) : '';
+  const shortName = (prefix === '' ? '' : `${prefix}/`) + textAt(block, 0, 100);
+  const name = records.get('GNU.sparse.name') || records.get('path') || shortName;
+  const type = TYPES[flag] === 'file' && name.endsWith('/') ? 'folder' : TYPES[flag];
+  if (type === undefined || records.has('GNU.volume.filename')) throw unreadable(name, flag);
+  const stored = flag === '5' ? 0 : wholeNumber(records.get('size') ?? header.size ?? 0);
+  const { start, sparse } = await readSparseMap(reader, block, records);
+  const mtime = records.has('mtime') ? new Date(Number(records.get('mtime')) * 1000) : header.mtime;
+  const member: Member = {
+    name,
+    type,
+    size: 0,
+    mode: (header.mode ?? 0o644) & 0o7777,
+    mtime: mtime && !Number.isNaN(mtime.getTime()) ? mtime : new Date(0),
+    target: type.endsWith('link') ? records.get('linkpath') || textAt(block, 157, 100) : undefined,
+    content: bytesOf(),
+  };
+  // A hard link may carry the data too, which is how cpio's come out of bsdtar.
+  if (type === 'file' || type === 'hardlink') {
+    member.size = sparse?.size ?? stored;
+    member.content = sparse ? expandSparse(reader, sparse, start + stored) : reader.take(stored);
+  }
+  return { member, end: start + padded(stored) };
+}
+
+/** The rest is read too: a compressor's checksum is at the very end, and tar would skip members there in silence. */
+async function readTrailer(reader: ByteReader): Promise<void> {
+  if (!isZeros(await reader.exactly(TAR_BLOCK))) throw new Error('a tar header is all zeros');
+  while (!(await reader.atEnd())) {
+    if (isTarHeader(await reader.some(TAR_BLOCK - (reader.position % TAR_BLOCK)))) {
+      throw new ArcteeError('refused', 'another tar follows the end of the first', {
+        hint: 'Archives joined with cat open with `tar --ignore-zeros`.',
+      });
+    }
+  }
+}
+
+function unreadable(name: string, flag: string): ArcteeError {
+  const why = flag in TYPES || flag === 'M' ? 'is part of a multi-volume tar' : `has the unknown type ${quote(flag)}`;
+  return new ArcteeError('refused', `member ${quote(name)} ${why}`, { hint: 'Use the tar that wrote it.' });
+}
+
+function textAt(block: Buffer, start: number, length: number): string {
+  const end = block.indexOf(0, start);
+  return decodeRaw(block.subarray(start, end === -1 ? start + length : Math.min(end, start + length)));
+}
+
+function padded(size: number): number {
+  return Math.ceil(size / TAR_BLOCK) * TAR_BLOCK;
+}

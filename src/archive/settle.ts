@@ -1,0 +1,43 @@
+import { lstat, readdir } from 'node:fs/promises';
+import { inFolder } from '../common/paths.js';
+import { decodeRaw, rawPath } from '../common/raw-bytes.js';
+import { moveIfFree, renameIfFree } from '../storage/move.js';
+import type { Landing } from './landing.js';
+import { setFolderAttributes, type Unpacker } from './unpack.js';
+
+/** Moves the one top-level entry, or else the whole tree under a free name, into `to`. */
+export async function settle(
+  landing: Landing,
+  { folders }: Unpacker,
+  to: string,
+  stem: string,
+  subdir = false,
+): Promise<string> {
+  const entries = (await readdir(landing.root, 'buffer')).map(decodeRaw);
+  const single = entries.length === 1 && !subdir ? entries[0] : undefined;
+  const singlePath = `${landing.root}/${single}`;
+  // Deepest first. A folder that is moved must stay writable until it has been.
+  const deferred = single === undefined ? [landing.root] : [landing.root, singlePath];
+  for (const [path, attributes] of [...folders].sort(([a], [b]) => b.length - a.length)) {
+    if (!deferred.includes(path) && landing.isFolder(path)) setFolderAttributes(path, attributes);
+  }
+  const finish = (staged: string, path: string): string => {
+    const attributes = folders.get(staged);
+    if (attributes) setFolderAttributes(path, attributes);
+    return path;
+  };
+  if (single !== undefined) {
+    const path = inFolder(to, single);
+    if (landing.isFolder(singlePath)) {
+      if (await renameIfFree(singlePath, path)) return finish(singlePath, path);
+      finish(singlePath, singlePath);
+    } else {
+      const move = (await lstat(rawPath(singlePath))).isSymbolicLink() ? renameIfFree : moveIfFree;
+      if (await move(singlePath, path)) return path;
+    }
+  }
+  for (let count = 0; ; count++) {
+    const path = inFolder(to, count === 0 ? stem : `${stem}-${count}`);
+    if (await renameIfFree(landing.root, path)) return finish(landing.root, path);
+  }
+}

@@ -1,0 +1,78 @@
+import type { Stats } from 'node:fs';
+import { open, stat, type FileHandle } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { resolve } from 'node:path';
+import { readRange, type Bytes } from '../common/bytes.js';
+import { aboutFile, ArcteeError, cannot, errorCode, ignore, reasonOf, systemError } from '../common/errors.js';
+import { escapeText, quote } from '../common/text.js';
+import { deleteExport } from '../history/prune.js';
+import { Spool } from '../storage/spool.js';
+import { sameFile } from '../storage/target.js';
+
+/** An open file that can be read any number of times, and stays the same file if its name is replaced meanwhile. */
+export interface Source {
+  /** For messages, and for what its extension tells. */
+  name: string;
+  handle: FileHandle;
+  stats: Stats;
+  /** By which other programs can open it. */
+  path: string;
+  signal?: AbortSignal;
+  read(): Bytes;
+  close(): Promise<void>;
+}
+
+export async function openSource(name: string, signal?: AbortSignal): Promise<Source> {
+  const failed = cannot(`read ${quote(name)}`);
+  const handle = await open(name).catch(failed);
+  const stats = await handle.stat();
+  const close = (): Promise<void> => handle.close().catch(ignore);
+  if (stats.isFile()) {
+    const path = process.platform === 'linux' ? `/proc/${process.pid}/fd/${handle.fd}` : resolve(name);
+    return { name, handle, stats, path, signal, read: () => readRange(handle, 0, stats.size, signal), close };
+  }
+  // A pipe, as from `<(ssh host cat export.zst)`, can be read only once.
+  const spool = await Spool.create(tmpdir());
+  try {
+    await spool.write(handle.createReadStream({ signal }));
+    return await spoolSource(spool, name, signal);
+  } catch (error) {
+    await spool.discard();
+    return failed(error);
+  } finally {
+    await close();
+  }
+}
+
+export async function spoolSource(spool: Spool, name: string, signal?: AbortSignal): Promise<Source> {
+  const { handle, path } = spool;
+  const stats = await handle.stat();
+  return { name, handle, stats, path, signal, read: () => spool.read(signal), close: () => spool.discard() };
+}
+
+export async function withSource<T>(
+  name: string,
+  signal: AbortSignal | undefined,
+  use: (source: Source) => Promise<T>,
+): Promise<T> {
+  const source = await openSource(name, signal);
+  return use(source).finally(() => source.close());
+}
+
+/** Deletes the file and its checksum, unless the name has come to mean other data since it was opened. */
+export async function removeSource({ name, stats }: Source): Promise<void> {
+  const now = await stat(name).catch(cannot(`delete ${quote(name)}`));
+  if (sameFile(stats, now) && now.size === stats.size && now.mtimeMs === stats.mtimeMs) return deleteExport(name);
+  throw new ArcteeError('refused', `kept ${quote(name)}, as it changed while it was read`, { hint: 'Try again.' });
+}
+
+/** Words a reader's failure so that it names the file. What is neither ours nor the system's is the file's fault. */
+export function readError({ name, signal }: Source, error: unknown): Error {
+  if (signal?.aborted) return signal.reason as Error;
+  if (error instanceof ArcteeError) return aboutFile(error, 'read', name);
+  if (/^E[A-Z]+$/.test(errorCode(error) ?? '')) return systemError(`read ${quote(name)}`, error);
+  return new ArcteeError('damaged', `${quote(name)} is damaged or cut short: ${escapeText(reasonOf(error))}`, {
+    hint: 'Use another copy, or an earlier export.',
+    cause: error,
+  });
+}

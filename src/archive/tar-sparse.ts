@@ -1,0 +1,82 @@
+// GNU tar has four ways to store a sparse file: its old header, and versions 0.0, 0.1 and 1.0 of pax records.
+import type { ByteReader } from '../common/byte-reader.js';
+import type { Bytes } from '../common/bytes.js';
+import { TAR_BLOCK } from '../formats/signatures.js';
+import { wholeNumber, type Records } from './tar-records.js';
+
+export interface SparseMap {
+  size: number;
+  /** An offset and a length for each run of data. */
+  runs: number[];
+}
+
+const MOST_NUMBERS = 8_000_000;
+const ZEROS = Buffer.alloc(1024 * 1024);
+
+/** `start` is where the bytes that the header counts begin. */
+export async function readSparseMap(
+  reader: ByteReader,
+  header: Buffer,
+  records: Records,
+): Promise<{ start: number; sparse?: SparseMap }> {
+  if (header.toString('latin1', 156, 157) === 'S') {
+    const sparse = await readOldMap(reader, header);
+    return { start: reader.position, sparse };
+  }
+  const start = reader.position;
+  const size = records.get('GNU.sparse.realsize') ?? records.get('GNU.sparse.size');
+  if (size === undefined) return { start };
+  const listed = records.get('GNU.sparse.map')?.split(',').map(wholeNumber) ?? [];
+  const runs = records.has('GNU.sparse.major') && listed.length === 0 ? await readLeadingMap(reader) : listed;
+  return { start, sparse: { size: wholeNumber(size), runs } };
+}
+
+/** The whole content, holes included. `end` is where its stored data must end. */
+export async function* expandSparse(reader: ByteReader, { size, runs }: SparseMap, end: number): Bytes {
+  let position = 0;
+  for (let index = 0; index <= runs.length; index += 2) {
+    const [offset = size, length = 0] = runs.slice(index, index + 2);
+    if (offset < position || offset + length > size || reader.position + length > end) throw badMap();
+    for (; position < offset; position += ZEROS.length) yield ZEROS.subarray(0, offset - position);
+    yield* reader.take(length);
+    position = offset + length;
+  }
+  if (reader.position !== end) throw badMap();
+}
+
+/** Whether a chunk stands for a hole, and so need not be written. */
+export function isHole(chunk: Buffer): boolean {
+  return chunk.buffer === ZEROS.buffer;
+}
+
+/** Four runs in the header, and 21 in each block that follows for as long as a flag says so. */
+async function readOldMap(reader: ByteReader, header: Buffer): Promise<SparseMap> {
+  const runs: number[] = [];
+  for (let area = header.subarray(386, 483); ; area = (await reader.exactly(TAR_BLOCK)).subarray(0, 505)) {
+    for (let at = 0; at + 12 < area.length && area[at] !== 0; at += 12) runs.push(numberAt(area, at));
+    if (runs.length > MOST_NUMBERS) throw badMap();
+    if (area.at(-1) === 0) return { size: numberAt(header, 483), runs };
+  }
+}
+
+/** Version 1.0 puts the count and the runs before the data, a number a line. */
+async function readLeadingMap(reader: ByteReader): Promise<number[]> {
+  const numbers: string[] = [];
+  for (let rest = ''; numbers.length <= 2 * wholeNumber(numbers[0] ?? 0);) {
+    const lines = (rest + (await reader.exactly(TAR_BLOCK)).toString('latin1')).split('\n');
+    rest = lines.pop() ?? '';
+    if (lines.length === 0 && rest.length > TAR_BLOCK) throw badMap();
+    if (numbers.push(...lines) > MOST_NUMBERS) throw badMap();
+  }
+  return numbers.slice(1, 1 + 2 * Number(numbers[0])).map(wholeNumber);
+}
+
+/** Twelve bytes of octal or, past 8 GiB, of binary. */
+function numberAt(block: Buffer, at: number): number {
+  if (block[at] === 0x80) return wholeNumber(Number(block.readBigUInt64BE(at + 4)));
+  return wholeNumber(parseInt(block.toString('latin1', at, at + 12), 8));
+}
+
+function badMap(): Error {
+  return new Error('bad map of a sparse file');
+}

@@ -1,0 +1,132 @@
+import { chmodSync, closeSync, constants, fchmodSync, fsyncSync, ftruncateSync, futimesSync, linkSync } from 'node:fs';
+import { lstatSync, lutimesSync, openSync, readlinkSync, symlinkSync, utimesSync, writeSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
+import { errorCode, systemError, tolerate } from '../common/errors.js';
+import { rawPath } from '../common/raw-bytes.js';
+import { quote } from '../common/text.js';
+import type { Member, Members } from '../formats/types.js';
+import { REFUSALS } from '../storage/folders.js';
+import type { Landing } from './landing.js';
+import { isHole } from './tar-sparse.js';
+
+export interface UnpackOptions {
+  /** Whether to fsync each file. */
+  durable: boolean;
+  signal?: AbortSignal;
+  /** Told of bytes before they are written, and may throw to refuse them. A hole takes no space. */
+  onBytes(count: number, hole: boolean): void;
+  onMember(member: Member): void;
+}
+
+/** A folder's mode and time, which are set last: its members would undo the one and be locked out by the other. */
+export interface FolderAttributes {
+  mode?: number;
+  mtime: Date;
+}
+
+/** The writes are synchronous, so signals and timers get a turn this often. */
+const PAUSE_EVERY = 50;
+
+/** Writes members into a landing. */
+export class Unpacker {
+  readonly folders = new Map<string, FolderAttributes>();
+  readonly #landing: Landing;
+  readonly #options: UnpackOptions;
+  readonly #umask = process.umask();
+  /** No setuid or setgid, and as with tar the umask holds for all but root. */
+  readonly #allowed = 0o1777 & ~(process.getuid?.() === 0 ? 0 : this.#umask);
+  #paused = performance.now();
+
+  constructor(landing: Landing, options: UnpackOptions) {
+    this.#landing = landing;
+    this.#options = options;
+  }
+
+  async unpack(members: Members): Promise<void> {
+    for await (const member of members) {
+      try {
+        await this.#write(member, this.#landing.pathFor(member));
+      } catch (error) {
+        throw systemError(`write member ${quote(member.name)}`, error);
+      }
+      this.#options.onMember(member);
+    }
+  }
+
+  async #write(member: Member, path: string): Promise<void> {
+    const mode = member.mode === undefined ? undefined : member.mode & this.#allowed;
+    if (member.type === 'folder') this.folders.set(path, { mode, mtime: member.mtime });
+    else if (member.type === 'symlink') this.#symlink(member, path, rawPath(member.target ?? ''));
+    else if (member.type === 'hardlink') await this.#hardlink(member, path, mode);
+    else if (member.type === 'file') {
+      const fd = this.#create(member, path, (raw) => openSync(raw, 'wx', (mode ?? 0o666) & 0o777));
+      await this.#fill(fd, member, mode !== undefined && mode & (this.#umask | 0o1000) ? mode : undefined);
+    }
+  }
+
+  #symlink(member: Member, path: string, target: string | Buffer): void {
+    this.#create(member, path, (raw) => symlinkSync(target, raw));
+    unlessRefused(() => lutimesSync(rawPath(path), member.mtime, member.mtime));
+  }
+
+  async #hardlink(member: Member, path: string, mode: number | undefined): Promise<void> {
+    const source = this.#landing.linkSourceFor(member);
+    if (source === path) return; // tar stores a file that it was given twice as a link to itself.
+    // macOS would follow a symlink here, to wherever it points.
+    if (lstatSync(rawPath(source)).isSymbolicLink()) {
+      return this.#symlink(member, path, readlinkSync(rawPath(source), 'buffer'));
+    }
+    this.#create(member, path, (raw) => linkSync(rawPath(source), raw));
+    if (member.size === 0) return;
+    unlessRefused(() => chmodSync(rawPath(path), 0o600));
+    await this.#fill(openSync(rawPath(path), constants.O_WRONLY | constants.O_TRUNC), member, mode);
+  }
+
+  /** Each way to `make` an entry fails with EEXIST and follows no link. */
+  #create<T>(member: Member, path: string, make: (raw: string | Buffer) => T): T {
+    try {
+      return make(rawPath(path));
+    } catch (error) {
+      if (errorCode(error) !== 'EEXIST') throw error;
+      this.#landing.vacate(member, path);
+      return make(rawPath(path));
+    }
+  }
+
+  async #fill(fd: number, { content, mtime }: Member, mode: number | undefined): Promise<void> {
+    try {
+      let position = 0;
+      for await (const chunk of content) {
+        this.#options.onBytes(chunk.length, isHole(chunk));
+        if (isHole(chunk)) ftruncateSync(fd, position + chunk.length);
+        else for (let at = 0; at < chunk.length;) at += writeSync(fd, chunk, at, chunk.length - at, position + at);
+        position += chunk.length;
+        if (performance.now() - this.#paused > PAUSE_EVERY) await this.#pause();
+      }
+      if (mode !== undefined) unlessRefused(() => fchmodSync(fd, mode));
+      unlessRefused(() => futimesSync(fd, mtime, mtime));
+      if (this.#options.durable) fsyncSync(fd);
+    } finally {
+      closeSync(fd);
+    }
+  }
+
+  async #pause(): Promise<void> {
+    await setImmediate();
+    this.#options.signal?.throwIfAborted();
+    this.#paused = performance.now();
+  }
+}
+
+export function setFolderAttributes(path: string, { mode, mtime }: FolderAttributes): void {
+  unlessRefused(() => utimesSync(rawPath(path), mtime, mtime));
+  if (mode !== undefined) unlessRefused(() => chmodSync(rawPath(path), mode));
+}
+
+function unlessRefused(call: () => void): void {
+  try {
+    call();
+  } catch (error) {
+    tolerate(...REFUSALS)(error);
+  }
+}

@@ -1,0 +1,89 @@
+import { basename } from 'node:path';
+import type { Inspected } from '../archive/inspect.js';
+import { readMembers, stemOf } from '../archive/members.js';
+import { drain, type Bytes } from '../common/bytes.js';
+import { ArcteeError } from '../common/errors.js';
+import { closestWord, quote } from '../common/text.js';
+import { plainName } from '../formats/members.js';
+import { splitName } from '../formats/names.js';
+import type { Member } from '../formats/types.js';
+
+/** The archives that an export can be packed in. */
+const CONTAINERS = ['tar', 'zip', '7z'];
+
+/** What the command printed: the file decompressed or, from an archive of one file, that file. */
+export async function* readContent(inspected: Inspected): Bytes {
+  if (await holdsOneFile(inspected)) return yield* memberAt(inspected, 0);
+  if (inspected.archive === 'zip' || inspected.archive === '7z') {
+    throw new ArcteeError('refused', `${quote(inspected.source.name)} does not hold exactly one file`, {
+      hint: 'Choose one with --member NAME (`arctee list` shows them), or unpack all with `arctee extract`.',
+    });
+  }
+  // Without a compressor, only its own structure can show that a tar is cut.
+  if (inspected.archive === 'tar' && !inspected.compressor) await checkMembers(inspected);
+  yield* inspected.bytes();
+}
+
+/** Whether this is an archive that stands for the one file in it. */
+export async function holdsOneFile(inspected: Inspected): Promise<boolean> {
+  if (!CONTAINERS.includes(inspected.archive ?? '')) return false;
+  const { name } = inspected.source;
+  // arctee packs nothing under a name like `x.zst`: a tar in there is what the command printed.
+  const { compressor, container } = splitName(basename(name));
+  const mayBePacked = (member: Member): boolean =>
+    inspected.archive !== 'tar' || !compressor || container !== undefined || member.name === stemOf(name);
+  let count = 0;
+  for await (const member of readMembers(inspected)) {
+    if (count++ > 0 || member.type !== 'file' || !mayBePacked(member)) return false;
+  }
+  return count === 1;
+}
+
+/** The content of the member of that name, as extraction would leave it: its last version, through hard links. */
+export async function* readMember(inspected: Inspected, name: string): Bytes {
+  const { source } = inspected;
+  if (inspected.archive) return yield* memberAt(inspected, await findMember(inspected, name, Infinity));
+  if (inspected.compressor && name === stemOf(source.name)) return yield* inspected.bytes();
+  throw new ArcteeError('refused', `${quote(source.name)} is not an archive`, { hint: 'Drop --member.' });
+}
+
+/** Reads every member to its end, and returns their size in all. */
+export async function checkMembers(inspected: Inspected): Promise<number> {
+  let size = 0;
+  for await (const member of readMembers(inspected)) {
+    // Only a zip's reader can pass over content without checking it.
+    size += inspected.archive === 'zip' ? await drain(member.content) : member.size;
+  }
+  return size;
+}
+
+/** To follow a pass over all members, which has checked the archive around this one. */
+async function* memberAt(inspected: Inspected, wanted: number): Bytes {
+  let index = 0;
+  for await (const member of readMembers(inspected)) if (index++ === wanted) return yield* member.content;
+}
+
+async function findMember(inspected: Inspected, name: string, before: number): Promise<number> {
+  const wanted = plainName(name);
+  let found: { index: number; member: Member } | undefined;
+  let similar: string | undefined;
+  let index = 0;
+  for await (const member of readMembers(inspected)) {
+    const own = plainName(member.name);
+    // cpio keeps the data of a file with its last hard link.
+    const carriesIt = member.type === 'hardlink' && member.size > 0 && plainName(member.target ?? '') === wanted;
+    if ((own === wanted && index < before) || carriesIt) found = { index, member };
+    else similar ??= basename(own) === wanted ? own : closestWord(wanted, [own]);
+    index++;
+  }
+  const archive = quote(inspected.source.name);
+  if (!found) {
+    const hint = similar === undefined ? '`arctee list` shows its members.' : `Did you mean ${quote(similar)}?`;
+    throw new ArcteeError('refused', `${archive} has no member ${quote(name)}`, { hint });
+  }
+  const { type, size, target = '' } = found.member;
+  if (type === 'file' || size > 0) return found.index;
+  if (type === 'hardlink') return findMember(inspected, target, found.index);
+  const what = type === 'symlink' ? `a symlink to ${quote(target)}` : type === 'folder' ? 'a folder' : 'a device';
+  throw new ArcteeError('refused', `member ${quote(name)} of ${archive} is ${what}`, { hint: 'Name a file.' });
+}

@@ -1,0 +1,63 @@
+import { basename, dirname } from 'node:path';
+import type { Inspected } from '../archive/inspect.js';
+import { asMember, readMembers, stemOf } from '../archive/members.js';
+import { sameBytes } from '../common/byte-reader.js';
+import type { Bytes } from '../common/bytes.js';
+import { ArcteeError } from '../common/errors.js';
+import { createEncoder, type Encoder, type Tuning } from '../formats/encoder.js';
+import { encodingExtension, splitName } from '../formats/names.js';
+import { TAR } from '../formats/table.js';
+import type { Encoding, Members } from '../formats/types.js';
+import { checkMembers, holdsOneFile, readContent } from './content.js';
+import { differingNames, digestMembers } from './digests.js';
+
+/** One way from the source to the copy. */
+export interface Conversion {
+  name: string;
+  bytes(): Promise<Bytes>;
+  /** Whether the copy holds all that the source does. */
+  holdsAll(copy: Inspected): Promise<boolean>;
+}
+
+/** Chooses the copy's name, and whether the bytes, the content or the members carry over. */
+export async function planConversion(from: Inspected, to: Encoding, tuning: Tuning): Promise<Conversion> {
+  const { signal } = from.source;
+  const { stem, container: namedContainer } = splitName(basename(from.source.name));
+  const folder = dirname(from.source.name);
+  const encoderFor = (encoding: Encoding): Promise<Encoder> => createEncoder(encoding, tuning, false);
+  const recompress = (name: string, content: () => Bytes): Conversion => ({
+    name,
+    bytes: async () => (await (await encoderFor({ compressor: to.compressor })).encode(content(), signal)).bytes,
+    holdsAll: (copy) => sameBytes(content(), to.compressor ? copy.bytes() : copy.source.read()),
+  });
+
+  // A tar that stays a tar keeps every byte.
+  if (from.archive === 'tar' && (!to.container || to.container === TAR)) {
+    const container = to.container ?? (namedContainer && TAR);
+    await checkMembers(from);
+    return recompress(stem + encodingExtension({ ...to, container }), from.bytes);
+  }
+  if (!to.container) {
+    const isPacked = from.archive === 'zip' || from.archive === '7z';
+    if (isPacked && !(await holdsOneFile(from))) {
+      throw new ArcteeError('refused', 'it has several members, and that format holds one stream', {
+        hint: `Use --to tar${encodingExtension(to)}.`,
+      });
+    }
+    const container = namedContainer === TAR && !isPacked ? TAR : undefined;
+    return recompress(stem + encodingExtension({ ...to, container }), () => readContent(from));
+  }
+  const pack = async (members: Members): Promise<Bytes> => (await encoderFor(to)).pack(members, folder, signal);
+  if (!from.archive) {
+    return {
+      name: stem + encodingExtension(to),
+      bytes: async () => pack([{ ...(await asMember(from, true)), name: stem || 'data' }]),
+      holdsAll: (copy) => sameBytes(from.bytes(), readContent(copy)),
+    };
+  }
+  return {
+    name: stemOf(from.source.name) + encodingExtension(to),
+    bytes: () => pack(readMembers(from)),
+    holdsAll: async (copy) => differingNames(await digestMembers(from), await digestMembers(copy)).length === 0,
+  };
+}

@@ -1,0 +1,21 @@
+import { statSync } from 'node:fs';
+import { parseTemplate } from '../template/parse.js';
+import { requireExports } from './locate.js';
+
+export interface ExportEntry {
+  path: string;
+  /** From the name. Only where the template shows no time at all is it the file's mtime. */
+  time: Date;
+  /** Bytes on disk. */
+  size: number;
+  /** Dated after now: it is never taken for the newest, and never pruned. */
+  future: boolean;
+}
+
+/** A template's exports, oldest first. */
+export async function listExports(template: string): Promise<ExportEntry[]> {
+  return (await requireExports(parseTemplate(template))).flatMap(({ path, ms, future }) => {
+    const size = statSync(path, { throwIfNoEntry: false })?.size;
+    return size === undefined ? [] : [{ path, time: new Date(ms), size, future }];
+  });
+}

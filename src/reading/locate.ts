@@ -1,0 +1,39 @@
+import { stat } from 'node:fs/promises';
+import { ArcteeError, cannot, ignore } from '../common/errors.js';
+import { expandHome } from '../common/paths.js';
+import { plural, quote } from '../common/text.js';
+import { findExports, newest, type Found } from '../history/exports.js';
+import { parseTemplate, type Template } from '../template/parse.js';
+
+/** The template that `file` is, unless it has no placeholders or a file has that very name. */
+export async function asTemplate(file: string): Promise<Template | undefined> {
+  if (!/[{}<]/.test(file) || (await stat(expandHome(file)).catch(ignore))) return undefined;
+  return parseTemplate(file);
+}
+
+/** The path that `file` means: itself, or the newest export if it is a template. */
+export async function locate(file: string): Promise<string> {
+  const template = await asTemplate(file);
+  if (!template) return expandHome(file);
+  return (requireNewest(template, await findExports(template), 1)[0] as Found).path;
+}
+
+/** The newest `count` exports, oldest first. */
+export function requireNewest(template: Template, found: Found[], count: number): Found[] {
+  const latest = newest(found, count);
+  if (latest.length === count) return latest;
+  const future = found.length - newest(found, Infinity).length;
+  const has = latest.length === 0 ? 'no exports' : `only ${plural(latest.length, 'export')}`;
+  throw new ArcteeError('refused', `${quote(template.source)} has ${has}`, {
+    hint:
+      future > 0
+        ? `That leaves out ${future} dated in the future: check the clock.`
+        : 'Give the template exactly as the job has it, and check that the disk is mounted.',
+  });
+}
+
+/** All of a template's exports. A missing folder is an error, not an empty history. */
+export async function requireExports(template: Template): Promise<Found[]> {
+  await stat(template.folder).catch(cannot(`list the folder ${quote(template.folder)}`));
+  return findExports(template);
+}

@@ -1,0 +1,100 @@
+import { stat } from 'node:fs/promises';
+import { inspect } from '../archive/inspect.js';
+import { withSource, type Source } from '../archive/source.js';
+import { drain, tap } from '../common/bytes.js';
+import { ArcteeError, firstCause, ignore } from '../common/errors.js';
+import { expandHome } from '../common/paths.js';
+import { quote } from '../common/text.js';
+import { formatDuration } from '../common/units.js';
+import { findExports, type Found } from '../history/exports.js';
+import { checkChecksum } from '../storage/checksum.js';
+import { checkMembers } from './content.js';
+import { asTemplate, requireNewest } from './locate.js';
+
+export interface VerifyOptions {
+  /** Check every export of a template, not only the newest. */
+  all?: boolean;
+  /** Fail if the newest is older than this many milliseconds. */
+  maxAge?: number;
+  signal?: AbortSignal;
+  /** Called as a file is read. `index` counts from 1 to `count`. */
+  onProgress?(progress: { path: string; index: number; count: number; bytes: number }): void;
+}
+
+export interface Verification {
+  /** The file, or the template if it has no exports. */
+  path: string;
+  ok: boolean;
+  /** The size of its content. */
+  bytes: number;
+  /** Whether a `.sha256` was there and matched. */
+  checksum: boolean;
+  errors: ArcteeError[];
+}
+
+/** Decodes a file, or a template's exports, in full. It goes on past a bad one, and throws only if aborted or misused. */
+export async function* verifyExports(file: string, options: VerifyOptions = {}): AsyncIterable<Verification, void> {
+  const { signal, maxAge } = options;
+  let chosen: Chosen;
+  try {
+    chosen = await choose(file, options.all);
+  } catch (cause) {
+    const error = firstCause(cause, signal);
+    if (error.kind === 'usage' || error.kind === 'interrupted') throw error;
+    yield { path: file, ok: false, bytes: 0, checksum: false, errors: [error] };
+    return;
+  }
+  for (const [index, path] of chosen.paths.entries()) {
+    const result: Verification = { path, ok: false, bytes: 0, checksum: false, errors: [] };
+    const report = (): void =>
+      options.onProgress?.({ path, index: index + 1, count: chosen.paths.length, bytes: result.bytes });
+    report();
+    await withSource(path, signal, (source) => check(source, result, report)).catch((error: unknown) => {
+      if (signal?.aborted) throw firstCause(error, signal);
+      result.errors.push(firstCause(error));
+    });
+    const age = path === chosen.newest?.path ? Date.now() - chosen.newest.ms : 0;
+    if (maxAge !== undefined && age > maxAge) result.errors.push(tooOld(path, age, maxAge));
+    yield { ...result, ok: result.errors.length === 0 };
+  }
+}
+
+interface Chosen {
+  paths: string[];
+  newest?: Pick<Found, 'path' | 'ms'>;
+}
+
+async function choose(file: string, all = false): Promise<Chosen> {
+  const template = await asTemplate(file);
+  if (!template) {
+    const path = expandHome(file);
+    const stats = await stat(path).catch(ignore);
+    return { paths: [path], newest: stats && { path, ms: stats.mtimeMs } };
+  }
+  const found = await findExports(template);
+  const latest = requireNewest(template, found, 1);
+  return { paths: (all ? found : latest).map(({ path }) => path), newest: latest[0] };
+}
+
+async function check(source: Source, result: Verification, report: () => void): Promise<void> {
+  const inspected = await inspect(source);
+  if (inspected.unkeptPromise) {
+    throw new ArcteeError('damaged', `${quote(source.name)} is plain text, not ${inspected.unkeptPromise.name}`, {
+      hint: 'It was never compressed, or is an error page. `arctee cat` prints it; rename it if it is good.',
+    });
+  }
+  const count = (chunk: Buffer): void => {
+    result.bytes += chunk.length;
+    report();
+  };
+  const counted = { ...inspected, bytes: () => tap(inspected.bytes(), count) };
+  result.bytes = inspected.archive ? await checkMembers(counted) : await drain(counted.bytes());
+  result.checksum = await checkChecksum(source.name, source.read());
+}
+
+function tooOld(path: string, age: number, maxAge: number): ArcteeError {
+  const message = `${quote(path)} is ${formatDuration(age)} old, older than --max-age ${formatDuration(maxAge)}`;
+  return new ArcteeError('rejected', message, {
+    hint: 'Check that its job still runs. Under --skip-unchanged, data that stays the same looks like this too.',
+  });
+}
