@@ -1,0 +1,85 @@
+import { Cli, Command, Option } from 'clipanion';
+import { ArcteeError, usageError } from '../common/errors.js';
+import { quote } from '../common/text.js';
+import { flagOf } from '../export/check-options.js';
+import { takeOption, unknownOption, type Given } from './scan.js';
+import { WORDS, type OptionSpecs, type Values } from './spec.js';
+
+/** Collects the options and operands of one command line. It goes on past a mistake, to find --help and --report. */
+export class CommandLine<Options extends OptionSpecs> {
+  readonly operands: string[] = [];
+  /** The words as typed, less any that may be secret. */
+  readonly echo: string[] = [];
+  /** The first mistake. */
+  error: ArcteeError | undefined;
+  readonly #specs: Options;
+  readonly #name: string;
+  readonly #given: Given[] = [];
+
+  constructor(specs: Options, name: string) {
+    this.#specs = specs;
+    this.#name = name;
+  }
+
+  takeOperand(words: string[]): void {
+    const word = words.shift() as string;
+    this.operands.push(word);
+    this.echo.push(word);
+  }
+
+  takeOption(words: string[]): void {
+    const word = words[0] as string;
+    try {
+      const given = takeOption(words, this.#specs);
+      if (given) return this.add(given);
+      this.echo.push(words.shift()?.replace(/=.*/s, '=...') as string);
+      this.error ??= unknownOption(word, this.#specs, this.#name);
+    } catch (error) {
+      if (!(error instanceof ArcteeError)) throw error;
+      if (words[0] === word) words.shift();
+      this.error ??= error;
+    }
+  }
+
+  add(given: Given[]): void {
+    this.#given.push(...given);
+    for (const { key, typed, value } of given) {
+      const shown = this.#specs[key]?.value === WORDS ? value?.replace(/\s.*/s, ' ...') : value;
+      this.echo.push(typed, ...(shown === undefined ? [] : [shown]));
+    }
+  }
+
+  /** The typed value of each option given. One that does not parse is left out, and noted in `error`. */
+  values(): Values<Options> {
+    const values: Record<string, unknown> = {};
+    for (const [key, raw] of this.#parse()) {
+      const kind = this.#specs[key]?.value;
+      values[key] = kind ? kind.parse(raw as string) : raw;
+      if (!kind || values[key] !== undefined) continue;
+      const got = kind === WORDS ? '' : `, not ${quote(raw as string)}`;
+      this.error ??= usageError(`${flagOf(key)} needs ${kind.expected}${got}`, `See ${this.#name} --help.`);
+    }
+    return values as Values<Options>;
+  }
+
+  /** clipanion compiles a state machine on each start, so it is told only of the options that are there. */
+  #parse(): [string, unknown][] {
+    const keys = [...new Set(this.#given.map(({ key }) => key))].filter((key) => key !== 'help');
+    const declare = (key: string): unknown => (this.#specs[key]?.value ? Option.String : Option.Boolean)(flagOf(key));
+    class Parsed extends Command {
+      constructor() {
+        super();
+        Object.assign(this, Object.fromEntries(keys.map((key) => [key, declare(key)])));
+      }
+
+      execute(): Promise<void> {
+        return Promise.resolve();
+      }
+    }
+    const given = this.#given.filter(({ key }) => key !== 'help');
+    const words = given.map(({ key, value }) => flagOf(key) + (value === undefined ? '' : `=${value}`));
+    const parsed = (words.length > 0 ? Cli.from(Parsed).process(words) : {}) as Record<string, unknown>;
+    // clipanion would answer --help by itself.
+    return [...keys.map((key): [string, unknown] => [key, parsed[key]]), ['help', given.length < this.#given.length]];
+  }
+}

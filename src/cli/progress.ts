@@ -1,0 +1,43 @@
+import { WriteStream } from 'node:tty';
+import { escapeText } from '../common/text.js';
+import { isFancy, writeErr } from './terminal.js';
+
+const INTERVAL = 200;
+const [SAVE, RESTORE, CLEAR] = ['\x1b7', '\x1b8', '\x1b[K'];
+
+/**
+ * Keeps a line up to date on a terminal, and returns the function that removes it. The line has the bottom row to
+ * itself, outside the scrolling region, so that it never erases the command's stderr or a password prompt.
+ */
+export function showProgress(describe: () => string): () => void {
+  if (!isFancy()) return () => undefined;
+  /** The row that is reserved: 0 on a terminal of unknown size, where the line is drawn in place. */
+  let row: number | undefined;
+  const onRow = (text: string): string =>
+    row ? `${SAVE}\x1b[${row};1H${text}${CLEAR}${RESTORE}` : `\r${text}${CLEAR}`;
+  const erase = (): void => {
+    if (row !== undefined) writeErr(onRow('') + (row ? `${SAVE}\x1b[r${RESTORE}` : ''));
+    row = undefined;
+  };
+  const draw = (): void => {
+    const { columns = 0, rows = 0 } = process.stderr instanceof WriteStream ? process.stderr : {};
+    if (row !== (rows > 2 ? rows : 0)) {
+      erase();
+      row = rows > 2 ? rows : 0;
+      // Down a row and back, which scrolls if the cursor is on the last one.
+      if (row) writeErr(`\x1bD\x1bM${SAVE}\x1b[1;${row - 1}r${RESTORE}`);
+    }
+    writeErr(onRow(`arctee: ${escapeText(describe())}`.slice(0, (columns || 80) - 1)));
+  };
+  const suspend = (): void => {
+    erase();
+    process.kill(process.pid, 'SIGSTOP');
+  };
+  const timer = setInterval(draw, INTERVAL).unref();
+  process.on('SIGTSTP', suspend).on('exit', erase);
+  return () => {
+    clearInterval(timer);
+    process.off('SIGTSTP', suspend).off('exit', erase);
+    erase();
+  };
+}

@@ -1,0 +1,62 @@
+import { usageError } from '../common/errors.js';
+import { LONGEST_TIMER } from '../common/timers.js';
+import { COUNT_RULES } from '../history/rules.js';
+import type { ExportOptions } from './options.js';
+
+type Limit = [test: (value: number) => boolean, expected: string];
+type NumberOption = {
+  [Key in keyof ExportOptions]-?: number extends ExportOptions[Key] ? Key : never;
+}[keyof ExportOptions];
+
+const COUNT: Limit = [(value) => Number.isSafeInteger(value) && value >= 0, 'a whole number'];
+const TIME: Limit = [(value) => value >= 0, 'a duration'];
+const DELAY: Limit = [(value) => value >= 0 && value <= LONGEST_TIMER, 'a duration of 24 days at most'];
+
+const LIMITS: Partial<Record<NumberOption, Limit>> = {
+  retries: [(value) => Number.isSafeInteger(value) && value >= 1, 'at least 1, as it counts the first try too'],
+  retryDelay: DELAY,
+  retryMaxDelay: DELAY,
+  mode: [(value) => Number.isInteger(value) && value >= 0 && value <= 0o7777, 'an octal mode, such as 600'],
+  timeout: [(value) => value > 0, 'longer than zero'],
+  lockWait: TIME,
+  minSize: [(value) => value >= 0, 'a size'],
+  keepWithin: TIME,
+  ...Object.fromEntries(COUNT_RULES.map((rule) => [rule, COUNT])),
+};
+
+/** `retryDelay` is `--retry-delay`. */
+export function flagOf(option: string): string {
+  return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+/** Refuses values out of range and options that contradict each other. */
+export function checkOptions(options: ExportOptions): void {
+  const { path, command = [], stdin, retries = 1, compression, compressionCmd, level, threads, validate } = options;
+  checkLimits(options);
+  if (typeof path !== 'string') throw usageError('no PATH was given', 'The form is: arctee PATH -- COMMAND');
+  if (!stdin && command.length === 0) {
+    throw usageError('no command was given', 'Put one after --, or pipe the data in with --stdin.');
+  }
+  if (stdin && command.length > 0) throw usageError('--stdin takes the place of a command', 'Give one or the other.');
+  if (stdin && retries > 1) {
+    throw usageError('--stdin cannot be retried: stdin is read once', 'Drop -r, or let arctee run the command.');
+  }
+  if (compressionCmd && compression !== undefined) {
+    throw usageError('--compression and --ccmd exclude each other', 'Give one or the other.');
+  }
+  if (compressionCmd && (level ?? threads) !== undefined) {
+    throw usageError('--level and --threads do not reach a --ccmd', "Put the program's own options in its command.");
+  }
+  if (validate !== undefined && !['json', 'jsonl'].includes(validate)) {
+    throw usageError('--validate must be json or jsonl', 'For other data, use --check.');
+  }
+}
+
+export function checkLimits(options: Partial<ExportOptions>): void {
+  for (const [option, [test, expected]] of Object.entries(LIMITS)) {
+    const value = options[option as NumberOption];
+    if (value !== undefined && !(typeof value === 'number' && test(value))) {
+      throw usageError(`${flagOf(option)} must be ${expected}`, 'Correct it, or leave it out.');
+    }
+  }
+}

@@ -1,0 +1,35 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ArcteeError, ignore, systemError } from '../common/errors.js';
+import { inFolder } from '../common/paths.js';
+import { quote } from '../common/text.js';
+import type { StagedFile } from '../storage/staged-file.js';
+import { expandTemplate } from '../template/expand.js';
+import { parseTemplate } from '../template/parse.js';
+import type { Job } from './job.js';
+
+/** Keeps finished output that could not get its name, as the command may not be repeatable. Returns the error to report. */
+export async function rescue(job: Job, file: StagedFile, cause: unknown): Promise<ArcteeError> {
+  const { kind, message, hint } = systemError('publish the export', cause);
+  for (const folder of new Set([job.template.folder, job.folder])) {
+    const path = await keepIn(folder, file);
+    if (path === undefined) continue;
+    job.outcome.rescuedPath = path;
+    return new ArcteeError(kind, `${message}; the whole output is kept as ${quote(path)}`, {
+      hint: 'Rename that file once the cause is mended: nothing deletes it.',
+      cause,
+    });
+  }
+  return new ArcteeError(kind, `${message}; the output could not be kept under another name either`, { hint, cause });
+}
+
+async function keepIn(folder: string, file: StagedFile): Promise<string | undefined> {
+  // It lands outside any private dated folder that was meant for it.
+  await file.handle.chmod(0o600).catch(ignore);
+  for (;;) {
+    const path = inFolder(folder, expandTemplate(parseTemplate('.arctee-rescue-<utcnow>-<pid>'), Date.now()));
+    const named = await file.publish(path, { replace: false }).catch(ignore);
+    if (file.state === 'published') return path;
+    if (named === undefined) return undefined;
+    await sleep(1000); // Another export in this process has taken the name.
+  }
+}

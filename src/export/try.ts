@@ -1,0 +1,88 @@
+import { tap, type Bytes } from '../common/bytes.js';
+import { ArcteeError, firstCause } from '../common/errors.js';
+import { quote } from '../common/text.js';
+import { onAbort, startTimer } from '../common/timers.js';
+import { formatDuration } from '../common/units.js';
+import { describeExit, succeeded, type Exit } from '../process/child.js';
+import { startError, type Command } from '../process/command.js';
+import { startProducer } from '../process/run.js';
+import type { StdinForTry } from '../process/stdin.js';
+import { StagedFile } from '../storage/staged-file.js';
+import type { Job } from './job.js';
+
+/** The whole output of a try that succeeded. */
+export interface Captured {
+  file: StagedFile;
+  needsPacking: boolean;
+  /** The archive around `file`, once one has been made. */
+  packed?: StagedFile;
+}
+
+/** Called when a try ends, however it does. It must not fail. */
+export type Cleanup = () => unknown;
+
+/** command -> pipe -> guards -> compressor -> staged file. A failure at any stage stops the others. */
+export async function runTry(job: Job, stdinForTry?: StdinForTry): Promise<Captured> {
+  const { options, outcome, encoder } = job;
+  const file = await StagedFile.create(job.folder);
+  const failure = new AbortController();
+  const { signal } = failure;
+  const cleanups: Cleanup[] = [onAbort(options.signal, () => failure.abort(options.signal?.reason))];
+  if (options.timeout !== undefined) cleanups.push(startTimer(options.timeout, () => failure.abort(timedOut(job))));
+  const cleanUp = (): Promise<unknown> => Promise.all(cleanups.splice(0).map(async (cleanup) => await cleanup()));
+  try {
+    Object.assign(outcome, { tries: outcome.tries + 1, bytesIn: 0 });
+    announceTry(job);
+    const stdin = await stdinForTry?.((error) => failure.abort(firstCause(error)));
+    if (stdin) cleanups.push(() => stdin.close());
+    let output = tap(await startSource(job, stdin?.fd ?? 'inherit', signal, cleanups), (chunk) => {
+      outcome.bytesIn += chunk.length;
+      options.onEvent?.({ type: 'progress', bytesIn: outcome.bytesIn, bytesOut: file.size });
+    });
+    if ((options.minSize ?? options.validate ?? options.check) !== undefined) {
+      output = await (await import('./guards/guard.js')).guardOutput(job, output, signal, cleanups);
+    }
+    const { bytes, needsPacking } = await encoder.encode(output, signal);
+    await file.write(bytes);
+    await cleanUp();
+    return { file, needsPacking };
+  } catch (cause) {
+    const error = firstCause(cause, signal);
+    failure.abort(error);
+    await cleanUp();
+    await file.discard();
+    throw error;
+  }
+}
+
+export function announceTry({ options, outcome, command, encoder }: Job): void {
+  const [tries, program] = [options.retries ?? 1, command?.program ?? null];
+  options.onEvent?.({ type: 'try', try: outcome.tries, tries, program, encoder: encoder.description });
+}
+
+async function startSource(
+  job: Job,
+  stdin: number | 'inherit',
+  signal: AbortSignal,
+  cleanups: Cleanup[],
+): Promise<Bytes> {
+  const { command, stderr } = job;
+  if (!command) return (await import('../process/stdin.js')).readStdin(signal);
+  const judge = (exit: Exit): Error | undefined => (succeeded(exit) ? undefined : commandError(command, exit));
+  const producer = await startProducer(command.words, { env: command.env, stdin, stderr, signal, judge });
+  cleanups.push(() => producer.close());
+  return producer.output;
+}
+
+function commandError(command: Command, exit: Exit): ArcteeError {
+  if (exit.startError !== undefined) return startError(command, exit.startError);
+  const hint = exit.signal === 'SIGKILL' ? 'It may have run out of memory: see the kernel log.' : undefined;
+  return new ArcteeError('command', `${quote(command.program)} ${describeExit(exit)}`, { ...exit, hint });
+}
+
+function timedOut({ command, options }: Job): ArcteeError {
+  const what = command ? quote(command.program) : 'reading stdin';
+  return new ArcteeError('timeout', `${what} timed out after ${formatDuration(options.timeout ?? 0)}`, {
+    hint: 'Raise --timeout if it needs longer. A background process that keeps stdout open counts as running.',
+  });
+}
