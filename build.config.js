@@ -1,8 +1,6 @@
 // Builds dist/: the command and the library as bundles, and the library's types.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { setFlagsFromString } from 'node:v8';
-import { Script } from 'node:vm';
 
 const run = (program, ...args) => execFileSync(program, args, { stdio: ['ignore', 2, 2] });
 
@@ -18,10 +16,26 @@ const STAND_INS = {
   'signal-exit': 'export const onExit = () => () => {};',
   // execa calls it everywhere, and it only does something on Windows.
   'cross-spawn': 'export default { _parse: (command, args, options) => ({ command, args, options }) };',
+  // These serve execa's IPC, logging and messages, none of which arctee uses, and do work as they load.
+  'node:v8': 'export const serialize = undefined;',
+  yoctocolors: 'export const gray = String, bold = String, redBright = String, yellowBright = String;',
+  figures: 'export default {};',
+  'human-signals': 'export const signalsByName = new Proxy({}, { get: () => ({}) });',
+};
+
+/** Single expressions of execa, by file. */
+const PATCHES = {
+  // It opens Node's standard streams as it loads, which is slow and makes shared pipes non-blocking.
+  // It needs them only to pipe to them, and arctee passes descriptors.
+  '/execa/lib/utils/standard-stream.js': ['[process.stdin, process.stdout, process.stderr]', '[]'],
+  // It enters the current folder anew, which fails if that is deleted or, after `sudo -u`, closed to us.
+  '/execa/lib/arguments/options.js': ['normalizeCwd(rawOptions.cwd)', 'undefined'],
+  '/execa/lib/return/message.js': ['fixCwdError(originalMessage, cwd)', 'originalMessage'],
 };
 
 const shared = {
   platform: 'node',
+  treeshake: { moduleSideEffects: false },
   external: [/^zstd-napi/],
   checks: { ineffectiveDynamicImport: false },
   transform: {
@@ -35,6 +49,7 @@ const shared = {
     {
       name: 'stand-ins',
       resolveId: (id) => (Object.hasOwn(STAND_INS, id) ? `\0${id}` : null),
+      transform: (code, id) => patch(code, id),
       load: (id) => (id.startsWith('\0') ? STAND_INS[id.slice(1)] : null),
     },
   ],
@@ -50,6 +65,7 @@ const { output } = await build({
     format: 'cjs',
     dynamicImportInCjs: false,
     comments: false,
+    minify: true,
     // All that every run needs is one file.
     codeSplitting: { groups: [{ name: 'core', tags: ['$initial'] }] },
     // Each chunk is a function that bin/arctee.js calls.
@@ -57,20 +73,39 @@ const { output } = await build({
     postFooter: '})',
   },
 });
-writeBytecode(output);
+rewriteAsAscii(output);
+writeBytecode();
 writeLicences(output);
 run(process.execPath, 'node_modules/typescript/bin/tsc', '--emitDeclarationOnly');
 
-function writeBytecode(chunks) {
+function patch(code, id) {
+  const [from, to] = Object.entries(PATCHES).find(([file]) => id.endsWith(file))?.[1] ?? [];
+  if (from !== undefined && !code.includes(from)) throw new Error(`${id} has changed: review PATCHES`);
+  return from === undefined ? null : code.replace(from, to);
+}
+
+/** V8 keeps ASCII source at one byte a character, and Node reads it without decoding. */
+function rewriteAsAscii(chunks) {
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  for (const { fileName, code } of chunks)
+    writeFileSync(`dist/cli/${fileName}`, code.replace(/[\u0080-\uffff]/g, escape));
+}
+
+/** Runs one export and keeps the bytecode of just the functions that it called. Without that, arctee is only slower. */
+function writeBytecode() {
   const folder = `dist/cli/${process.version}-${process.platform}-${process.arch}`;
+  const record = `
+    vm.Script = class extends vm.Script {
+      constructor(source, { filename }) {
+        super(source, { filename });
+        process.on('exit', () => fs.writeFileSync(path.join('${folder}', path.basename(filename)), this.createCachedData()));
+      }
+    };
+    require('./bin/arctee.js');`;
   mkdirSync(folder);
-  for (const { fileName } of chunks) {
-    // V8 compiles a function on its first call unless told otherwise, and rejects a cache made under other flags.
-    setFlagsFromString('--no-lazy');
-    const script = new Script(readFileSync(`dist/cli/${fileName}`, 'utf8'));
-    setFlagsFromString('--lazy');
-    writeFileSync(`${folder}/${fileName}`, script.createCachedData());
-  }
+  mkdirSync('dist/trial');
+  spawnSync(process.execPath, ['-e', record, 'arctee', 'dist/trial/<utcnow>.zst', '-r', '2', '--', 'echo']);
+  rmSync('dist/trial', { recursive: true });
 }
 
 function writeLicences(chunks) {

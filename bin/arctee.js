@@ -16,7 +16,7 @@ function load(id) {
     const [filename, cache] = [join(folder, id), join(cacheFolder, id)];
     const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
     chunks.set(id, {});
-    new Script(readFileSync(filename, 'utf8'), { filename, cachedData }).runInThisContext()(chunks.get(id), load);
+    new Script(readFileSync(filename, 'latin1'), { filename, cachedData }).runInThisContext()(chunks.get(id), load);
   }
   return chunks.get(id);
 }

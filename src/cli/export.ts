@@ -11,7 +11,7 @@ import { writeOut } from './terminal.js';
 
 export async function exportCommand(argv: string[]): Promise<number> {
   const { line, command } = splitArguments(argv);
-  const { help, version, completion, verbose, printPath, ...values } = line.values();
+  const { help, version, completion, verbose, printPath, ...values } = await line.values();
   if (help || version || completion) {
     const about = await import('./about.js');
     writeOut(help ? about.mainHelp() : completion ? about.completionScript(completion) : about.version());

@@ -1,4 +1,3 @@
-import { Cli, Command, Option } from 'clipanion';
 import { ArcteeError, usageError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { flagOf } from '../export/check-options.js';
@@ -50,9 +49,11 @@ export class CommandLine<Options extends OptionSpecs> {
   }
 
   /** The typed value of each option given. One that does not parse is left out, and noted in `error`. */
-  values(): Values<Options> {
-    const values: Record<string, unknown> = {};
-    for (const [key, raw] of this.#parse()) {
+  async values(): Promise<Values<Options>> {
+    // clipanion would answer --help by itself.
+    const given = this.#given.filter(({ key }) => key !== 'help');
+    const values: Record<string, unknown> = { help: given.length < this.#given.length };
+    for (const [key, raw] of given.length > 0 ? (await import('./clipanion.js')).parseOptions(given) : []) {
       const kind = this.#specs[key]?.value;
       values[key] = kind ? kind.parse(raw as string) : raw;
       if (!kind || values[key] !== undefined) continue;
@@ -60,26 +61,5 @@ export class CommandLine<Options extends OptionSpecs> {
       this.error ??= usageError(`${flagOf(key)} needs ${kind.expected}${got}`, `See ${this.#name} --help.`);
     }
     return values as Values<Options>;
-  }
-
-  /** clipanion compiles a state machine on each start, so it is told only of the options that are there. */
-  #parse(): [string, unknown][] {
-    const keys = [...new Set(this.#given.map(({ key }) => key))].filter((key) => key !== 'help');
-    const declare = (key: string): unknown => (this.#specs[key]?.value ? Option.String : Option.Boolean)(flagOf(key));
-    class Parsed extends Command {
-      constructor() {
-        super();
-        Object.assign(this, Object.fromEntries(keys.map((key) => [key, declare(key)])));
-      }
-
-      execute(): Promise<void> {
-        return Promise.resolve();
-      }
-    }
-    const given = this.#given.filter(({ key }) => key !== 'help');
-    const words = given.map(({ key, value }) => flagOf(key) + (value === undefined ? '' : `=${value}`));
-    const parsed = (words.length > 0 ? Cli.from(Parsed).process(words) : {}) as Record<string, unknown>;
-    // clipanion would answer --help by itself.
-    return [...keys.map((key): [string, unknown] => [key, parsed[key]]), ['help', given.length < this.#given.length]];
   }
 }

@@ -52,11 +52,14 @@ export async function firstBytes(bytes: Bytes, count: number): Promise<Buffer> {
 /** Reads until `enough` says so or the stream ends. `bytes` is the whole stream again, head included. */
 export async function peek(input: Bytes, enough: (head: Buffer) => boolean): Promise<{ head: Buffer; bytes: Bytes }> {
   const iterator = input[Symbol.asyncIterator]();
-  let head = Buffer.alloc(0);
+  let [room, head] = [Buffer.alloc(0), Buffer.alloc(0)];
   do {
     const next = await iterator.next();
     if (next.done) break;
-    head = Buffer.concat([head, next.value]);
+    const length = head.length + next.value.length;
+    if (length > room.length) room = Buffer.concat([head], length + head.length);
+    next.value.copy(room, head.length);
+    head = room.subarray(0, length);
   } while (!enough(head));
   async function* replay(): Bytes {
     try {

@@ -46,7 +46,9 @@ const EXIT_CODES: Partial<Record<ErrorKind, number>> = {
 const OUR_FAILURE = 125;
 
 export function exitCodeOf({ kind, status, signal }: ArcteeError): number {
-  if (signal !== undefined) return 128 + constants.signals[signal as keyof typeof constants.signals];
+  // A signal without a name is spelled with its number, as in SIG34.
+  if (signal !== undefined)
+    return 128 + ((constants.signals as Record<string, number>)[signal] ?? Number(signal.slice(3)));
   return (kind === 'command' ? status : EXIT_CODES[kind]) ?? OUR_FAILURE;
 }
 

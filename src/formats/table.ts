@@ -42,7 +42,8 @@ export const FORMATS: readonly Format[] = [
     extensions: ['gz'],
     tarExtensions: ['tgz'],
     magic: ['1f8b080.', '1f8b081.'],
-    levels: { min: 1, max: 9, usual: 6 },
+    // Node's zlib is Chromium's, whose 5 is about as tight as gzip's 6.
+    levels: { min: 1, max: 9, usual: 5 },
     threaded: true,
     engines: [{ name: 'node:zlib', load: async () => (await import('./engines/gzip.js')).gzip }],
   },

@@ -4,6 +4,7 @@ import { ArcteeError, errorCode } from '../common/errors.js';
 import { encodeRaw, hasRawBytes } from '../common/raw-bytes.js';
 import { escapeText } from '../common/text.js';
 import { onAbort } from '../common/timers.js';
+import { fatalSignalOf } from './process-table.js';
 import { stopTree, type Tree } from './stop-tree.js';
 
 export type Stdio = number | 'inherit' | 'ignore';
@@ -36,8 +37,14 @@ export interface Child {
   stop(): Promise<void>;
   /** Leaves what a finished process has started alone from now on. */
   release(): void;
+  /**
+   * Node reports a death by a real-time signal as exit 0. To be called the moment its stdout closes, when a dying
+   * process has not been reaped and Linux still tells.
+   */
+  checkDeath(): void;
 }
 
+const FIRST_REAL_TIME_SIGNAL = 32;
 // Node can only pass UTF-8. Other words travel as octal escapes, which this fixed script turns back into bytes.
 const RESTORE_BYTES = 'for word do word=$(printf %bx "$word"); shift; set -- "$@" "${word%x}"; done; exec env "$@"';
 
@@ -46,13 +53,17 @@ export function startChild(words: readonly string[], options: ChildOptions): Chi
   // A session of its own marks every descendant, but takes away /dev/tty, where ssh and gpg prompt.
   const tree: Tree = { pid: 0, running: false, detached: !hasTerminal(), pipe };
   let stopping: Promise<void> | undefined;
-  const exited = run(words, options, tree);
+  let fatal = 0;
+  const checkDeath = (): unknown => (fatal = tree.running ? fatalSignalOf(tree.pid) : 0);
+  const exited = run(words, options, tree).then((exit) =>
+    fatal >= FIRST_REAL_TIME_SIGNAL ? { ...exit, status: undefined, signal: `SIG${fatal}` } : exit,
+  );
   const stop = (): Promise<void> => {
     const reason: unknown = options.signal?.reason;
     const signal = reason instanceof ArcteeError && reason.kind === 'interrupted' ? reason.signal : undefined;
     return (stopping ??= tree.pid === 0 ? Promise.resolve() : stopTree(tree, signal ?? 'SIGTERM'));
   };
-  return { exited, stop, release: onAbort(options.signal, () => void stop()) };
+  return { exited, stop, checkDeath, release: onAbort(options.signal, () => void stop()) };
 }
 
 export function succeeded(exit: Exit): boolean {

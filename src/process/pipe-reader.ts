@@ -24,7 +24,8 @@ export class PipeReader implements Bytes {
   #error: Error | undefined;
   #wake = (): void => undefined;
 
-  constructor(fd: number, signal?: AbortSignal) {
+  /** `onEnd` is called as the pipe ends, however far behind the consumer is. */
+  constructor(fd: number, signal?: AbortSignal, onEnd?: () => void) {
     this.#signal = signal;
     const onread = {
       buffer: (): Buffer => this.#slice(this.#received, READ_SIZE),
@@ -37,6 +38,7 @@ export class PipeReader implements Bytes {
     };
     this.#socket = new Socket({ fd, readable: true, writable: false, onread });
     this.#socket.on('end', () => this.#finish()).on('error', (error) => this.#finish(error));
+    if (onEnd) this.#socket.on('end', onEnd);
     this.#socket.resume();
     this.#stopListening = onAbort(signal, () => {
       this.#resume();

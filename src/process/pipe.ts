@@ -1,11 +1,10 @@
 // Node gives a child a socket where it says "pipe", and `>/dev/stdout` cannot open a socket. These are real pipes.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { closeSync, constants, mkdtempSync, openSync, rmSync } from 'node:fs';
+import { closeSync, constants, existsSync, mkdtempSync, openSync, readdirSync, readlinkSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
-import type { Duplex } from 'node:stream';
-import { cannot, ignore } from '../common/errors.js';
+import { runInThisContext } from 'node:vm';
+import { cannot } from '../common/errors.js';
+import { LONGEST_TIMER } from '../common/timers.js';
 import { runUtility } from './programs.js';
 
 export interface Pipe {
@@ -13,15 +12,17 @@ export interface Pipe {
   write: number;
 }
 
-// The shell makes a pipe, says which process holds it as stdin, and waits until we have opened it there.
-const LEND_PIPE = ': | { read -r pid rest </proc/self/stat && echo "$pid" >&3 && read -r rest <&3; }';
+const OWN_FDS = '/proc/self/fd';
+const CALLBACK = 'arctee.pipe';
 
 export async function createPipe(): Promise<Pipe> {
-  const borrowed = process.platform === 'linux' ? await borrowPipe().catch(ignore) : undefined;
-  return borrowed ?? createFifo().catch(cannot('make a pipe'));
+  return (process.platform === 'linux' && adoptPipe()) || createFifo().catch(cannot('make a pipe'));
 }
 
-/** The portable way. A FIFO needs a temporary folder, and reopening it as `/dev/stdin` blocks once we have closed it. */
+/**
+ * The portable way. It costs a process and a temporary folder, and a FIFO that is reopened as `/dev/stdin`
+ * after its writer has closed it blocks, where a pipe does not.
+ */
 export async function createFifo(): Promise<Pipe> {
   const folder = mkdtempSync(resolve(tmpdir(), 'arctee-'));
   try {
@@ -32,20 +33,33 @@ export async function createFifo(): Promise<Pipe> {
   }
 }
 
-async function borrowPipe(): Promise<Pipe> {
-  const shell = spawn('/bin/sh', ['-c', LEND_PIPE], {
-    stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
-    env: {},
-    detached: true,
-  });
-  const channel = shell.stdio[3] as Duplex;
+/**
+ * Node offers no pipe(2), but while a script runs under a `timeout` its watchdog has an event loop, and each loop
+ * has a pipe. Opened anew through /proc, that pipe outlives the loop. Anything unexpected gives undefined.
+ */
+function adoptPipe(): Pipe | undefined {
+  const pipes = (): Map<string, string> => new Map(readdirSync(OWN_FDS).flatMap(pipeAt));
+  let pipe: Pipe | undefined;
   try {
-    const [reply] = (await Promise.race([once(channel, 'data'), once(shell, 'close')])) as unknown[];
-    if (!Buffer.isBuffer(reply)) throw new Error('no /proc');
-    return openEnds(`/proc/${Number(reply.toString())}/fd/0`);
-  } finally {
-    channel.destroy();
+    const before = pipes();
+    Reflect.set(globalThis, Symbol.for(CALLBACK), () => {
+      // A second new pipe would be a worker thread's, and there is no telling which is which.
+      const [path, other] = [...pipes()].flatMap(([name, at]) => (before.has(name) ? [] : [at]));
+      if (path !== undefined && other === undefined) pipe = openEnds(path);
+    });
+    runInThisContext(`globalThis[Symbol.for('${CALLBACK}')]()`, { timeout: LONGEST_TIMER });
+  } catch {
+    // There is no /proc.
   }
+  Reflect.deleteProperty(globalThis, Symbol.for(CALLBACK));
+  return pipe;
+}
+
+function pipeAt(fd: string): [name: string, path: string][] {
+  const path = `${OWN_FDS}/${fd}`;
+  // The listing's own descriptor is closed by now.
+  const name = existsSync(path) ? readlinkSync(path) : '';
+  return name.startsWith('pipe:') ? [[name, path]] : [];
 }
 
 function openEnds(path: string): Pipe {

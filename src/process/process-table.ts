@@ -27,13 +27,22 @@ export function holdsPipe(pid: number, inode: number): boolean {
   });
 }
 
+/** The signal of which a process that has not been reaped yet is dying, or 0. Linux only. */
+export function fatalSignalOf(pid: number): number {
+  return Number(statFields(pid)[49] ?? 0) & 0x7f;
+}
+
 function readStat(pid: string): ProcessEntry[] {
+  const fields = statFields(Number(pid));
+  if (fields.length === 0 || fields[0] === 'Z') return [];
+  return [{ pid: Number(pid), parent: Number(fields[1]), session: Number(fields[3]), start: Number(fields[19]) }];
+}
+
+/** Those of /proc/PID/stat from the state on. The name before it may itself hold spaces and brackets. */
+export function statFields(pid: number): string[] {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
-    // The name before these fields may itself hold spaces and brackets.
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    if (fields[0] === 'Z') return [];
-    return [{ pid: Number(pid), parent: Number(fields[1]), session: Number(fields[3]), start: Number(fields[19]) }];
+    return stat.slice(stat.lastIndexOf(')') + 2).split(' ');
   } catch {
     return [];
   }

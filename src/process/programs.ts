@@ -26,7 +26,7 @@ export function findUtility(name: string): string {
  */
 export function runUtility(name: string, args: string[], stdin?: number): Promise<boolean> {
   return new Promise((resolve) => {
-    spawn(findUtility(name), args, { stdio: [stdin ?? 'ignore', 'ignore', 'ignore'], detached: true })
+    spawn(findUtility(name), args, { stdio: [stdin ?? 'ignore', 'ignore', 'ignore'], env: {}, detached: true })
       .on('error', () => resolve(false))
       .on('exit', (status) => resolve(status === 0));
   });

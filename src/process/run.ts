@@ -29,7 +29,7 @@ export async function startProducer(
   const stopListening = onAbort(options.signal, () => closing.abort(options.signal?.reason));
   const child = startChild(words, { ...options, stdout: pipe.write, pipe: pipe.write, signal: closing.signal });
   closeSync(pipe.write);
-  const reader = new PipeReader(pipe.read, closing.signal);
+  const reader = new PipeReader(pipe.read, closing.signal, () => child.checkDeath());
   let finished = false;
   async function* output(): Bytes {
     yield* reader;

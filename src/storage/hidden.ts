@@ -1,10 +1,11 @@
 // A hidden name says which process made it, so that a later run can clear up after a dead one.
-import { readFileSync, readlinkSync } from 'node:fs';
+import { readlinkSync } from 'node:fs';
 import { chmod, lstat, readdir, rmdir, unlink } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { errorCode, ignore } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { decodeRaw, rawPath } from '../common/raw-bytes.js';
+import { statFields } from '../process/process-table.js';
 
 // The optional end is what write-file-atomic appends to the name that it is given.
 const HIDDEN = /^\.arctee-([0-9a-f]{8})-(\d+)-[0-9a-f]{8}\.(?:tmp|claim)(?:\.\d+)?$/;
@@ -50,7 +51,7 @@ export function shortHash(text: string): string {
 
 /** A pid means something only on its own host and in its own container. */
 function machineTag(): string {
-  return (machine ??= shortHash(hostname() + orEmpty(() => readlinkSync('/proc/self/ns/pid'))));
+  return (machine ??= shortHash(hostname() + pidNamespace()));
 }
 
 function isAlive(pid: number): boolean {
@@ -59,12 +60,12 @@ function isAlive(pid: number): boolean {
   } catch (error) {
     return errorCode(error) === 'EPERM';
   }
-  return !/\) Z [^)]*$/.test(orEmpty(() => readFileSync(`/proc/${pid}/stat`, 'latin1')));
+  return statFields(pid)[0] !== 'Z';
 }
 
-function orEmpty(read: () => string): string {
+function pidNamespace(): string {
   try {
-    return read();
+    return readlinkSync('/proc/self/ns/pid');
   } catch {
     return '';
   }

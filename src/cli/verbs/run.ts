@@ -31,7 +31,7 @@ export async function runVerb(name: VerbName, argv: string[]): Promise<number> {
     if (isOption(words[0])) line.takeOption(words);
     else line.takeOperand(words);
   }
-  const values = line.values();
+  const values = await line.values();
   try {
     if (values.help) writeOut(renderHelp(spec));
     else if (line.error) throw line.error;

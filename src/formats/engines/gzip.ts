@@ -1,11 +1,11 @@
 // Blocks are deflated side by side on the thread pool. Each is primed with the 32 KiB before it and ends on a byte
 // boundary, so together they are one deflate stream, and the file is one gzip member.
-import { promisify } from 'node:util';
-import { constants, crc32, createGunzip, deflateRaw } from 'node:zlib';
+import { once } from 'node:events';
+import { constants, crc32, createDeflateRaw, createGunzip } from 'node:zlib';
 import type { Bytes } from '../../common/bytes.js';
 import { ignore } from '../../common/errors.js';
 import type { Codec, Settings } from '../types.js';
-import { CHUNK_SIZE, throughZlib } from './zlib-stream.js';
+import { CHUNK_SIZE, lend, throughZlib } from './zlib-stream.js';
 
 const BLOCK_SIZE = 1024 * 1024;
 const WINDOW = 32 * 1024;
@@ -18,23 +18,27 @@ export const gzip: Codec = {
 };
 
 async function* encode(input: Bytes, { level, threads, signal }: Settings): Bytes {
-  const deflating: Promise<Buffer>[] = [];
+  const deflating: Promise<Buffer[]>[] = [];
   let [crc, size] = [0, 0];
   let dictionary: Buffer | undefined;
   yield HEADER;
   // One buffer more than are being deflated is filling, and one more still holds the oldest block's dictionary.
   for await (const block of blocksOf(input, threads + 2)) {
-    if (deflating.length === threads) yield await (deflating.shift() as Promise<Buffer>);
+    if (deflating.length === threads) yield* lend(await (deflating.shift() as Promise<Buffer[]>));
     signal?.throwIfAborted();
     const finishFlush = block.length < BLOCK_SIZE ? constants.Z_FINISH : constants.Z_SYNC_FLUSH;
-    const deflated = promisify(deflateRaw)(block, { level, dictionary, finishFlush, chunkSize: BLOCK_SIZE / 2 });
+    const stream = createDeflateRaw({ level, dictionary, finishFlush, chunkSize: BLOCK_SIZE / 2 });
+    const chunks: Buffer[] = [];
+    const deflated = once(stream.on('data', (chunk: Buffer) => chunks.push(chunk)).end(block), 'end').then(
+      () => chunks,
+    );
     deflated.catch(ignore); // Seen when its turn comes.
     deflating.push(deflated);
     dictionary = block.subarray(-WINDOW);
     if (block.length > 0) crc = crc32(block, crc);
     size += block.length;
   }
-  for (const deflated of deflating) yield await deflated;
+  for (const deflated of deflating) yield* lend(await deflated);
   const trailer = Buffer.alloc(8);
   trailer.writeUInt32LE(crc, 0);
   trailer.writeUInt32LE(size % 2 ** 32, 4);

@@ -1,4 +1,5 @@
 import type { Transform } from 'node:stream';
+import type { MessagePort } from 'node:worker_threads';
 import type { Zlib } from 'node:zlib';
 import type { Bytes } from '../../common/bytes.js';
 import { onAbort } from '../../common/timers.js';
@@ -7,17 +8,38 @@ import { isZeros } from '../signatures.js';
 /** Each chunk costs a trip to the thread pool, so they are larger than zlib's 16 KiB. */
 export const CHUNK_SIZE = 256 * 1024;
 
+let closedPort: MessagePort | undefined;
+
 /** Passes `input` through a stream of `node:zlib`. */
 export async function* throughZlib(input: Bytes, stream: Transform & Zlib, signal?: AbortSignal): Bytes {
   const stopListening = onAbort(signal, () => stream.destroy(signal?.reason as Error));
   const feeding = feed(input, stream);
   feeding.catch((error: unknown) => stream.destroy(error as Error));
   try {
-    yield* stream;
+    yield* lend(stream);
     await feeding;
   } finally {
     stopListening();
   }
+}
+
+/** Lends zlib's output, and frees each buffer once its last chunk is back: the collector would let 32 MiB pile up. */
+export async function* lend(chunks: Bytes | Buffer[]): Bytes {
+  let current: ArrayBufferLike | undefined;
+  for await (const chunk of chunks) {
+    if (chunk.buffer !== current) free(current);
+    current = chunk.buffer;
+    yield chunk;
+  }
+  // A stream may still have its last buffer in hand.
+  if (Array.isArray(chunks)) free(current);
+}
+
+/** What is transferred to a closed port is dropped. A small buffer may be Node's shared pool. */
+function free(buffer: ArrayBufferLike | undefined): void {
+  if (!buffer || buffer.byteLength < CHUNK_SIZE) return;
+  if (!closedPort) (closedPort = new MessageChannel().port1).close();
+  closedPort.postMessage(null, [buffer as ArrayBuffer]);
 }
 
 /** A decoder ends quietly at what it does not know, so the bytes that it took are counted. Padding is harmless. */

@@ -1,6 +1,6 @@
 // The addon's own stream classes allocate for each chunk. Its binding lets one buffer serve throughout.
 import type Binding from 'zstd-napi/binding.js';
-import type { Bytes } from '../../common/bytes.js';
+import { peek, type Bytes } from '../../common/bytes.js';
 import type { Codec, Settings } from '../types.js';
 
 type Addon = typeof Binding;
@@ -9,6 +9,7 @@ type Addon = typeof Binding;
 const OUTPUT_SIZE = 256 * 1024;
 /** At the fast levels libzstd would take four times this, and buffer five or more such jobs. */
 const SMALL_JOB = 2 * 1024 * 1024;
+const SMALL_EXPORT = 128 * 1024;
 const LAST_FAST_LEVEL = 8;
 
 /** Loading it is the only test: npm may have installed the package without building it. */
@@ -24,13 +25,17 @@ async function* encode(
   input: Bytes,
   { level, threads, signal }: Settings,
 ): Bytes {
+  // Starting the workers would take longer than all of a small export.
+  const { head, bytes } = await peek(input, (start) => start.length >= SMALL_EXPORT);
+  const isSmall = head.length < SMALL_EXPORT;
   const context = new CCtx();
   context.setParameter(CParameter.compressionLevel, level);
   context.setParameter(CParameter.checksumFlag, 1);
-  context.setParameter(CParameter.nbWorkers, threads);
+  if (isSmall) context.setPledgedSrcSize(head.length);
+  else context.setParameter(CParameter.nbWorkers, threads);
   if (level <= LAST_FAST_LEVEL) context.setParameter(CParameter.jobSize, SMALL_JOB);
   const output = Buffer.allocUnsafeSlow(OUTPUT_SIZE);
-  for await (let chunk of input) {
+  for await (let chunk of bytes) {
     while (chunk.length > 0) {
       const [, produced, consumed] = context.compressStream2(output, chunk, EndDirective.continue);
       chunk = chunk.subarray(consumed);
