@@ -1,4 +1,4 @@
-// Archives that arctee reads only with the help of a program.
+// Archives that arctee reads but does not write.
 import { hasSignature } from '../formats/signatures.js';
 
 /** ISO 9660's signature comes after 32 KiB. */

@@ -14,6 +14,16 @@ const SEVEN_ZIP = Object.entries({ '7z': 'p7zip-full', '7zz': '7zip' }).map(([na
   external(name, debian, async (path) => (await import('./read-seven-zip.js')).sevenZip(path)),
 );
 
+const AR: Engine<Reader> = {
+  name: 'built in',
+  load: () =>
+    import('./read-ar.js').then(
+      ({ readAr }): Reader =>
+        ({ bytes }) =>
+          readAr(bytes()),
+    ),
+};
+
 /** The members of an archive, in its order. Reading to the end checks the archive as a whole too. */
 export async function* readMembers(inspected: Inspected): AsyncIterable<Member> {
   const reword = (error: unknown): Error => readError(inspected.source, error);
@@ -44,8 +54,9 @@ export function stemOf(path: string): string {
 
 /** What can read this kind of archive, in order of preference. */
 export function foreignEngines(kind: string): Engine<Reader>[] {
-  // 7z opens a package only as far as the archive inside it.
-  return kind === 'deb' || kind === 'rpm' ? [BSDTAR] : [BSDTAR, ...SEVEN_ZIP];
+  if (kind === 'ar' || kind === 'deb') return [AR];
+  // 7z opens an rpm only as far as the archive inside it.
+  return kind === 'rpm' ? [BSDTAR] : [BSDTAR, ...SEVEN_ZIP];
 }
 
 async function readerFor({ archive = '', compressor }: Inspected): Promise<Reader> {

@@ -6,6 +6,7 @@ import { ArcteeError, reasonOf } from '../common/errors.js';
 import { decodeRaw } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { reading } from '../formats/engines/program.js';
+import { LONGEST_LINK } from '../formats/members.js';
 import type { Member } from '../formats/types.js';
 import { readProgram } from '../process/run.js';
 import type { Inspected } from './inspect.js';
@@ -13,7 +14,6 @@ import type { Inspected } from './inspect.js';
 type Fields = Record<string, string | undefined>;
 
 const UNIX_TYPES: Record<string, Member['type']> = { '-': 'file', d: 'folder', l: 'symlink' };
-const LONGEST_LINK = 4096;
 
 /** `7z x -so` prints the members one after another, and the listing tells where each ends. */
 export function sevenZip(program: string): (inspected: Inspected) => AsyncIterable<Member> {
@@ -46,8 +46,12 @@ async function toMember(fields: Fields, data: ByteReader): Promise<Member> {
   if (fields.Encrypted === '+') throw refusal(`member ${quote(name)} is encrypted`);
   if (Number(fields.Links) > 1 && !listedMode.startsWith('d')) throw refusal(`member ${quote(name)} is a hard link`);
   const [, kind = '-', permissions] = /([-dlpcbs])([-rwxsStT]{9})/.exec(`${attributes} ${listedMode}`) ?? [];
-  const type = fields.Folder === '+' || attributes.startsWith('D') ? 'folder' : (UNIX_TYPES[kind] ?? 'special');
   const size = Number(fields.Size ?? 0);
+  // `producer | 7z a -si` stores its member as a FIFO, data and all.
+  const type =
+    fields.Folder === '+' || attributes.startsWith('D')
+      ? 'folder'
+      : (UNIX_TYPES[kind] ?? (size > 0 ? 'file' : 'special'));
   if (type === 'symlink' && size > LONGEST_LINK) throw new Error(`the link ${quote(name)} is too long`);
   return {
     name,

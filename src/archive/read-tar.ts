@@ -85,7 +85,7 @@ async function readMember(
     target: type.endsWith('link') ? records.get('linkpath') || textAt(block, 157, 100) : undefined,
     content: bytesOf(),
   };
-  // A hard link may carry the data too, which is how cpio's come out of bsdtar.
+  // pax lets a hard link carry the data too.
   if (type === 'file' || type === 'hardlink') {
     member.size = sparse?.size ?? stored;
     member.content = sparse ? expandSparse(reader, sparse, start + stored) : reader.take(stored);

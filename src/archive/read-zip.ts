@@ -1,21 +1,27 @@
 import { isUtf8 } from 'node:buffer';
 import { crc32, createInflateRaw, inflateRawSync } from 'node:zlib';
-import { fromRandomAccessReaderPromise, getFileNameLowLevel, type Entry, type ZipFile } from 'yauzl';
+import {
+  fromRandomAccessReaderPromise,
+  getFileNameLowLevel,
+  type Entry,
+  type LocalFileHeader,
+  type ZipFile,
+} from 'yauzl';
 import { bytesOf, firstBytes, mapErrors, readRange, type Bytes } from '../common/bytes.js';
 import { ArcteeError, reasonOf } from '../common/errors.js';
 import { decodeRaw } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { CHUNK_SIZE, throughZlib } from '../formats/engines/zlib-stream.js';
+import { LONGEST_LINK, typeOfMode } from '../formats/members.js';
 import type { Member } from '../formats/types.js';
 import { CachingReader } from './caching-reader.js';
 import type { Inspected } from './inspect.js';
 import type { Source } from './source.js';
 
 const METHODS: Record<number, string> = { 9: 'Deflate64', 12: 'bzip2', 14: 'LZMA', 93: 'zstd', 95: 'xz', 98: 'PPMd' };
-const UNIX_TYPES: Record<number, Member['type']> = { 0: 'file', 0o04: 'folder', 0o10: 'file', 0o12: 'symlink' };
 const UNIX_HOSTS = [3, 19];
 const UTF8_FLAG = 0x800;
-const LONGEST_LINK = 4096;
+const DESCRIPTOR_FLAG = 0x8;
 /** A member up to this size is inflated in one call, which saves several trips to the thread pool. */
 const SMALL = 256 * 1024;
 
@@ -24,11 +30,12 @@ export async function* readZip({ source }: Inspected): AsyncIterable<Member> {
   try {
     const options = { decodeStrings: false, autoClose: false };
     const archive = await fromRandomAccessReaderPromise(reader, source.stats.size, options);
+    const start = cursorOf(archive);
     for await (const entry of archive.eachEntry()) {
       const unix = UNIX_HOSTS.includes(entry.versionMadeBy >> 8);
       const attributes = unix ? entry.externalFileAttributes >>> 16 : 0;
       const name = nameOf(entry, unix);
-      const type = name.endsWith('/') ? 'folder' : (UNIX_TYPES[attributes >> 12] ?? 'special');
+      const type = name.endsWith('/') ? 'folder' : typeOfMode(attributes);
       const content = checked(entry, name, dataOf(archive, entry, name, source, reader));
       // `zip - -` marks what it read from a pipe as a FIFO, data and all.
       const isFile = type === 'file' || (type === 'special' && (entry.uncompressedSize > 0 || name === '-'));
@@ -42,7 +49,7 @@ export async function* readZip({ source }: Inspected): AsyncIterable<Member> {
         content: isFile ? content : bytesOf(),
       };
     }
-    checkCount(archive, await reader.bytesAt((archive as unknown as { readEntryCursor: number }).readEntryCursor, 4));
+    await checkEnd(archive, start, reader);
   } catch (error) {
     if (/multi-disk/.test(reasonOf(error)))
       throw refusal('it is one part of a multi-part zip', '`zip -s 0` joins them.');
@@ -65,9 +72,7 @@ async function* dataOf(archive: ZipFile, entry: Entry, name: string, source: Sou
     throw refusal(`member ${quote(name)} uses ${how}`, 'Open it with 7z.');
   }
   const local = await archive.readLocalFileHeaderPromise(entry);
-  const spelled = (raw: Buffer): string => raw.toString('latin1').replaceAll('\\', '/');
-  // No checksum covers a name, but it is stored twice.
-  if (spelled(local.fileName) !== spelled(entry.fileNameRaw)) throw new Error('its two headers disagree on its name');
+  if (!agrees(local, entry)) throw new Error('its two headers disagree');
   if (Math.max(compressedSize, uncompressedSize) <= SMALL) {
     const data = await reader.bytesAt(local.fileDataStart, compressedSize);
     yield method === 0 || compressedSize === 0 ? data : inflateRawSync(data, { maxOutputLength: SMALL + 1 });
@@ -75,6 +80,16 @@ async function* dataOf(archive: ZipFile, entry: Entry, name: string, source: Sou
     const data = readRange(source.handle, local.fileDataStart, local.fileDataStart + compressedSize, source.signal);
     yield* method === 0 ? data : throughZlib(data, createInflateRaw({ chunkSize: CHUNK_SIZE }), source.signal);
   }
+}
+
+/** No checksum covers a header, but it is stored twice. */
+function agrees(local: LocalFileHeader, entry: Entry): boolean {
+  const spelled = (raw: Buffer): string => raw.toString('latin1').replaceAll('\\', '/');
+  return (
+    spelled(local.fileName) === spelled(entry.fileNameRaw) &&
+    local.compressionMethod === entry.compressionMethod &&
+    (local.crc32 === entry.crc32 || (local.generalPurposeBitFlag & DESCRIPTOR_FLAG) !== 0)
+  );
 }
 
 /** yauzl does not check CRCs. */
@@ -92,9 +107,21 @@ async function* checked(entry: Entry, name: string, data: Bytes): Bytes {
   if (crc !== entry.crc32) throw named('wrong CRC');
 }
 
-/** A count that is too low would hide the remaining members. */
-function checkCount(archive: ZipFile, next: Buffer): void {
-  if (next.toString('latin1') === 'PK\x01\x02') throw new Error(`it has more members than its ${archive.entryCount}`);
+/** yauzl trusts the count of members, and one that is too low would hide the rest. */
+async function checkEnd(archive: ZipFile, start: number, reader: CachingReader): Promise<void> {
+  const next = await reader.bytesAt(cursorOf(archive), 16);
+  const signature = next.toString('latin1', 0, 4);
+  const isWrongEnd =
+    signature === 'PK\x05\x06' &&
+    (next.readUInt16LE(6) !== 0 ||
+      next.readUInt16LE(8) !== archive.entryCount ||
+      next.readUInt32LE(12) !== cursorOf(archive) - start);
+  if (isWrongEnd || signature === 'PK\x01\x02') throw new Error('its directory does not end where it should');
+}
+
+/** Where in the file yauzl reads its next entry. */
+function cursorOf(archive: ZipFile): number {
+  return archive.readEntryCursor as unknown as number;
 }
 
 function refusal(message: string, hint: string): ArcteeError {

@@ -7,7 +7,7 @@ import { VERBS } from './verbs/specs.js';
 declare const ARCTEE_VERSION: string;
 
 export function mainHelp(): string {
-  return `${renderHelp(EXPORT)}\nReading exports back, each with its own --help:\n  arctee ${Object.keys(VERBS).join(' | ')}\n`;
+  return `${renderHelp(EXPORT)}\nReading exports back, each with its own --help:\n  arctee ${Object.keys(VERBS).join('|')}\n`;
 }
 
 export function completionScript(shell: 'bash' | 'zsh'): string {

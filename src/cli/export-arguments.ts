@@ -47,6 +47,7 @@ function takeBareCommand(words: string[], line: ExportArguments['line']): string
       else command.push(words.shift() as string);
     } catch {
       line.error ??= pickedByMistake(word);
+      command.push(word);
       break;
     }
   }

@@ -31,8 +31,14 @@ export class CommandLine<Options extends OptionSpecs> {
     try {
       const given = takeOption(words, this.#specs);
       if (given) return this.add(given);
-      this.echo.push(words.shift()?.replace(/=.*/s, '=...') as string);
-      this.error ??= unknownOption(word, this.#specs, this.#name);
+      const { error, meant } = unknownOption(word, this.#specs, this.#name);
+      this.error ??= error;
+      // The rest is read as if the option had been spelled right, but only to show the line corrected.
+      if (meant === undefined) words.shift();
+      else {
+        words[0] = word.replace(/^[^=]*/, meant);
+        this.#show(takeOption(words, this.#specs) ?? []);
+      }
     } catch (error) {
       if (!(error instanceof ArcteeError)) throw error;
       if (words[0] === word) words.shift();
@@ -42,6 +48,10 @@ export class CommandLine<Options extends OptionSpecs> {
 
   add(given: Given[]): void {
     this.#given.push(...given);
+    this.#show(given);
+  }
+
+  #show(given: Given[]): void {
     for (const { key, typed, value } of given) {
       const shown = this.#specs[key]?.value === WORDS ? value?.replace(/\s.*/s, ' ...') : value;
       this.echo.push(typed, ...(shown === undefined ? [] : [shown]));

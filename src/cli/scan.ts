@@ -47,13 +47,15 @@ export function takeOption(words: string[], specs: OptionSpecs): Given[] | undef
   return [{ key, typed, value: words.shift() }];
 }
 
-export function unknownOption(word: string, specs: OptionSpecs, help: string): ArcteeError {
-  // What follows the name may be the command's, and secret.
-  const typed = word.startsWith('--') || word.length < 3 ? (word.split(/[=\s]/)[0] ?? '') : word.slice(0, 2);
-  const meant = closestWord(typed.startsWith('--') ? typed : `-${word}`, Object.keys(specs).map(flagOf));
-  if (meant === undefined) return usageError(`unknown option ${quote(typed)}`, `See ${help} --help.`);
-  const wrong = typed.startsWith('--') ? typed : word;
-  return usageError(`unknown option ${quote(wrong)}`, `Did you mean ${meant}?`, { replace: wrong, with: meant });
+export function unknownOption(word: string, specs: OptionSpecs, name: string): { error: ArcteeError; meant?: string } {
+  // What follows an option's name may be the command's, and secret.
+  const typed = word.split(/[=\s]/)[0] ?? '';
+  const meant = closestWord(typed.replace(/^--?/, '--'), Object.keys(specs).map(flagOf));
+  if (meant !== undefined && typed.length > 3) {
+    return { error: usageError(`unknown option ${quote(typed)}`, `Did you mean ${meant}?`, { add: [] }), meant };
+  }
+  const shown = typed.startsWith('--') ? typed : typed.slice(0, 2);
+  return { error: usageError(`unknown option ${quote(shown)}`, `See ${name} --help.`) };
 }
 
 /** Only the original's options may be cut short, so that no later option can make an old line ambiguous. */

@@ -1,9 +1,10 @@
 import { constants } from 'node:fs';
 import { stat, writeFile } from 'node:fs/promises';
-import { relative } from 'node:path';
+import { dirname, relative } from 'node:path';
 import { ignore, systemError, usageError } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { quote } from '../common/text.js';
+import { sweep } from '../storage/hidden.js';
 import { writeSideFile } from '../storage/side-file.js';
 import { realPath } from '../storage/target.js';
 import { expandTemplate } from '../template/expand.js';
@@ -37,7 +38,7 @@ export async function writeReport(options: Partial<ExportOptions>, outcome: Expo
     // A rename would replace /dev/null itself, or the log file behind /dev/stdout.
     const isStream = /^\/(dev\/(std|fd\/)|proc\/)/.test(path) || (await stat(path).catch(ignore))?.isFile() === false;
     if (isStream) await writeFile(path, text, { flag: constants.O_WRONLY | constants.O_APPEND | constants.O_NONBLOCK });
-    else await writeSideFile(path, text);
+    else await sweep(dirname(path)).then(() => writeSideFile(path, text));
   } catch (cause) {
     const { message } = systemError(`write the report ${quote(report)}`, cause);
     outcome.warnings.push(message.includes('the report') ? message : `report: ${message}`);

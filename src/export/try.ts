@@ -35,15 +35,19 @@ export async function runTry(job: Job, stdinForTry?: StdinForTry): Promise<Captu
     announceTry(job);
     const stdin = await stdinForTry?.((error) => failure.abort(firstCause(error)));
     if (stdin) cleanups.push(() => stdin.close());
-    let output = tap(await startSource(job, stdin?.fd ?? 'inherit', signal, cleanups), (chunk) => {
-      outcome.bytesIn += chunk.length;
-      options.onEvent?.({ type: 'progress', bytesIn: outcome.bytesIn, bytesOut: file.size });
-    });
+    const progress = { bytesIn: 0, bytesOut: 0 };
+    const count = (bytes: Bytes, side: keyof typeof progress): Bytes =>
+      tap(bytes, (chunk) => {
+        progress[side] += chunk.length;
+        outcome.bytesIn = progress.bytesIn;
+        options.onEvent?.({ type: 'progress', ...progress });
+      });
+    let output = count(await startSource(job, stdin?.fd ?? 'inherit', signal, cleanups), 'bytesIn');
     if ((options.minSize ?? options.validate ?? options.check) !== undefined) {
       output = await (await import('./guards/guard.js')).guardOutput(job, output, signal, cleanups);
     }
     const { bytes, needsPacking } = await encoder.encode(output, signal);
-    await file.write(bytes);
+    await file.write(count(bytes, 'bytesOut'));
     await cleanUp();
     return { file, needsPacking };
   } catch (cause) {

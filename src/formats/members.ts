@@ -2,6 +2,14 @@ import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import type { Member } from './types.js';
 
+export const LONGEST_LINK = 4096;
+
+const UNIX_TYPES: Record<number, Member['type']> = { 0: 'file', 0o04: 'folder', 0o10: 'file', 0o12: 'symlink' };
+
+export function typeOfMode(mode: number): Member['type'] {
+  return UNIX_TYPES[mode >> 12] ?? 'special';
+}
+
 /** A member's name without `./`, or leading, doubled and trailing slashes. The archive's root is the empty string. */
 export function plainName(name: string): string {
   return name

@@ -124,7 +124,7 @@ export const FORMATS: readonly Format[] = [
     tarExtensions: ['tzo'],
     magic: ['894c5a4f000d0a1a0a'],
     levels: { min: 1, max: 9, usual: 3 },
-    engines: [program('lzop', 'lzop', ({ level }) => [`-${level}`])],
+    engines: [program('lzop', 'lzop', ({ level }) => [`-${level}`], ['--no-warn'])],
   },
   {
     kind: 'compressor',

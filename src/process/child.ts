@@ -48,10 +48,14 @@ const FIRST_REAL_TIME_SIGNAL = 32;
 // Node can only pass UTF-8. Other words travel as octal escapes, which this fixed script turns back into bytes.
 const RESTORE_BYTES = 'for word do word=$(printf %bx "$word"); shift; set -- "$@" "${word%x}"; done; exec env "$@"';
 
+let started = 0;
+
 export function startChild(words: readonly string[], options: ChildOptions): Child {
   const pipe = options.pipe === undefined ? undefined : fstatSync(options.pipe).ino;
   // A session of its own marks every descendant, but takes away /dev/tty, where ssh and gpg prompt.
-  const tree: Tree = { pid: 0, running: false, detached: !hasTerminal(), pipe };
+  // There a variable does it: Ctrl-C kills a shell, and so orphans its jobs, before we can look.
+  const marker = hasTerminal() ? `ARCTEE_TREE_${process.pid}_${++started}` : undefined;
+  const tree: Tree = { pid: 0, running: false, marker, pipe };
   let stopping: Promise<void> | undefined;
   let fatal = 0;
   const checkDeath = (): unknown => (fatal = tree.running ? fatalSignalOf(tree.pid) : 0);
@@ -82,8 +86,8 @@ async function run(words: readonly string[], options: ChildOptions, tree: Tree):
   const [program = '', ...args] = passable(words, env);
   const subprocess = execa(program, args, {
     stdio: [stdin, stdout, stderr === 'capture' ? 'pipe' : stderr] as Options['stdio'],
-    env,
-    detached: tree.detached,
+    env: tree.marker === undefined ? env : { ...env, [tree.marker]: '1' },
+    detached: tree.marker === undefined,
     buffer: false,
     reject: false,
     // It would install signal handlers, and reach only the direct child.

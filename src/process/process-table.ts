@@ -27,6 +27,11 @@ export function holdsPipe(pid: number, inode: number): boolean {
   });
 }
 
+/** Linux only. */
+export function hasVariable(pid: number, name: string): boolean {
+  return `\0${readProc(pid, 'environ')}`.includes(`\0${name}=`);
+}
+
 /** The signal of which a process that has not been reaped yet is dying, or 0. Linux only. */
 export function fatalSignalOf(pid: number): number {
   return Number(statFields(pid)[49] ?? 0) & 0x7f;
@@ -40,11 +45,15 @@ function readStat(pid: string): ProcessEntry[] {
 
 /** Those of /proc/PID/stat from the state on. The name before it may itself hold spaces and brackets. */
 export function statFields(pid: number): string[] {
+  const stat = readProc(pid, 'stat');
+  return stat === '' ? [] : stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+}
+
+function readProc(pid: number, file: string): string {
   try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
-    return stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    return readFileSync(`/proc/${pid}/${file}`, 'latin1');
   } catch {
-    return [];
+    return '';
   }
 }
 

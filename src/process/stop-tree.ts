@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { holdsPipe, listProcesses, type ProcessEntry } from './process-table.js';
+import { hasVariable, holdsPipe, listProcesses, type ProcessEntry } from './process-table.js';
 
 export interface Tree {
   pid: number;
   /** False once the root has been reaped, when its pid may come to mean another process. */
   running: boolean;
-  /** Whether the root leads a session of its own. */
-  detached: boolean;
+  /** The environment variable that marks the tree. Without one, the root leads a session of its own. */
+  marker?: string;
   /** The inode of a pipe that only this tree was given. */
   pipe?: number;
 }
@@ -41,15 +41,15 @@ export async function stopTree(tree: Tree, signal: string): Promise<void> {
 /** `known` remembers the members, since a process loses its parentage when its parent dies. */
 function findMembers(tree: Tree, known: Map<number, number>): ProcessEntry[] {
   const all = listProcesses();
-  const ourStart = all.find(({ pid }) => pid === process.pid)?.start ?? 0;
+  const us = all.find(({ pid }) => pid === process.pid);
   // An older process is no descendant, even if it was handed the pipe (ssh's ControlMaster).
-  const candidates = all.filter(({ pid, start }) => pid !== process.pid && start >= ourStart);
+  const candidates = all.filter(({ pid, start }) => pid !== process.pid && start >= (us?.start ?? 0));
   const members = new Set(
     candidates.filter(
       ({ pid, session, start }) =>
         known.get(pid) === start ||
         (tree.running && pid === tree.pid) ||
-        (tree.detached && session === tree.pid) ||
+        (tree.marker === undefined ? session === tree.pid : session === us?.session && hasVariable(pid, tree.marker)) ||
         (tree.pipe !== undefined && holdsPipe(pid, tree.pipe)),
     ),
   );

@@ -1,6 +1,6 @@
 import type { Bytes } from '../../common/bytes.js';
 import { ArcteeError } from '../../common/errors.js';
-import { formatSize } from '../../common/units.js';
+import { plural } from '../../common/text.js';
 import type { Job } from '../job.js';
 import type { Cleanup } from '../try.js';
 
@@ -43,10 +43,8 @@ function sizeGuard(minSize: number): Guard {
     write: (chunk) => (size += chunk.length),
     end() {
       if (size >= minSize) return;
-      const [got, wanted] = [size, minSize].map(
-        formatSize(size) === formatSize(minSize) ? (n) => `${n} B` : formatSize,
-      );
-      throw new ArcteeError('rejected', `the output is ${size === 0 ? 'empty' : got}, less than --min-size ${wanted}`, {
+      const got = size === 0 ? 'empty' : plural(size, 'byte');
+      throw new ArcteeError('rejected', `the output is ${got}, less than --min-size ${minSize}`, {
         hint: 'The command may have failed and still exited 0. If the data has really shrunk, lower --min-size.',
       });
     },

@@ -1,38 +1,57 @@
-import { mkdir, open, realpath } from 'node:fs/promises';
-import { resolve } from 'node:path';
+import { mkdir, open, realpath, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { drain, readRange, type Bytes } from '../../common/bytes.js';
 import { cannot, ignore } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
-import { filter } from '../../process/run.js';
+import { readProgram } from '../../process/run.js';
 import { hiddenPath, removeTree } from '../../storage/hidden.js';
 import { cannotHold } from '../members.js';
-import type { Packer } from '../types.js';
+import type { Member, Packer, Settings } from '../types.js';
 import { writing } from './program.js';
 
 export function sevenZip(program: string): Packer {
   return {
-    async *pack(members, { level, threads, folder, signal }): Bytes {
+    async *pack(members, settings): Bytes {
       // 7z seeks in its output and insists on creating it, so it gets a private folder.
-      const scratch = resolve(await realpath(folder), hiddenPath('.'));
-      const path = `${scratch}/archive.7z`;
-      await mkdir(scratch, 0o700).catch(cannot(`write in ${quote(folder)}`));
+      const scratch = hiddenPath(await realpath(settings.folder));
+      await mkdir(scratch, 0o700).catch(cannot(`write in ${quote(settings.folder)}`));
       try {
         let count = 0;
         for await (const member of members) {
           if (member.type !== 'file' || count++ > 0) throw cannotHold('7z', member, 'arctee puts one file in a 7z');
-          // The name is joined to -si as its value, so it cannot be read as an option.
-          const args = ['a', '-t7z', `-mx=${level}`, `-mmt=${threads}`, '-bd', '-y', `-si${member.name}`, '--', path];
-          await drain(filter([program, ...args], member.content, writing(program, signal)));
+          await add(program, member, scratch, settings).catch(cannot(`write in ${quote(settings.folder)}`));
         }
-        const file = await open(path);
+        const archive = await open(join(scratch, 'archive.7z'));
         try {
-          yield* readRange(file, 0, (await file.stat()).size, signal);
+          yield* readRange(archive, 0, (await archive.stat()).size, settings.signal);
         } finally {
-          await file.close();
+          await archive.close();
         }
       } finally {
         await removeTree(scratch).catch(ignore);
       }
     },
   };
+}
+
+/** 7z takes the member's type, mode and time from its stdin: from a pipe it would store a FIFO, which bsdtar empties. */
+async function add(
+  program: string,
+  member: Member,
+  scratch: string,
+  { level, threads, signal }: Settings,
+): Promise<void> {
+  const path = join(scratch, 'content');
+  await writeFile(path, member.content);
+  const content = await open(path);
+  try {
+    await content.chmod(member.mode ?? 0o644).catch(ignore);
+    await content.utimes(member.mtime, member.mtime).catch(ignore);
+    // The name is joined to -si as its value, so it cannot be read as an option.
+    const options = ['-t7z', `-mx=${level}`, `-mmt=${threads}`, '-bd', '-y', `-si${member.name}`];
+    const words = [program, 'a', ...options, '--', join(scratch, 'archive.7z')];
+    await drain(readProgram(words, { ...writing(program, signal), stdin: content.fd }));
+  } finally {
+    await content.close();
+  }
 }

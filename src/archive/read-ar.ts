@@ -1,0 +1,47 @@
+// bsdtar before 3.7 cannot convert what GNU ar writes by default, and the format is one line of text a member.
+import { ByteReader } from '../common/byte-reader.js';
+import type { Bytes } from '../common/bytes.js';
+import { decodeRaw } from '../common/raw-bytes.js';
+import type { Member } from '../formats/types.js';
+
+const SIGNATURE_SIZE = 8;
+const HEADER = /^(?<name>.{16})(?<mtime>.{12}).{12}(?<mode>.{8})(?<size>\d[\d ]{9})`\n$/s;
+const SYMBOL_TABLE = /^(\/|\/SYM64\/|__\.SYMDEF.*)$/;
+const MOST_NAME_BYTES = 64 * 1024 * 1024;
+
+export async function* readAr(bytes: Bytes): AsyncIterable<Member> {
+  const reader = new ByteReader(bytes);
+  let longNames: Buffer = Buffer.alloc(0);
+  const readNames = (size: number): Promise<Buffer> => reader.exactly(Math.min(size, MOST_NAME_BYTES));
+  try {
+    await reader.skipTo(SIGNATURE_SIZE);
+    while (!(await reader.atEnd())) {
+      const fields = HEADER.exec((await reader.exactly(60)).toString('latin1'))?.groups;
+      if (!fields) throw new Error('bad ar header');
+      const end = reader.position + Number(fields.size);
+      let name = decodeRaw(Buffer.from(fields.name ?? '', 'latin1')).trimEnd();
+      // GNU keeps long names in a member of their own, and BSD before each member's data.
+      const [, gnu, bsd] = /^\/(\d+)$|^#1\/(\d+)$/.exec(name) ?? [];
+      if (gnu) name = decodeRaw(longNames.subarray(Number(gnu), longNames.indexOf('\n', Number(gnu))));
+      if (bsd) name = decodeRaw(await readNames(Number(bsd))).replace(/\0+$/, '');
+      const size = end - reader.position;
+      if (size < 0) throw new Error('bad ar header');
+      if (name === '//') longNames = await readNames(size);
+      else if (!SYMBOL_TABLE.test(name)) {
+        const [mode, mtime] = [parseInt(fields.mode ?? '', 8) & 0o7777, new Date(Number(fields.mtime) * 1000 || 0)];
+        yield {
+          name: name.replace(/\/$/, ''),
+          type: 'file',
+          size,
+          mode: mode || undefined,
+          mtime,
+          content: reader.take(size),
+        };
+      }
+      await reader.skipTo(end);
+      if (end % 2 === 1 && !(await reader.atEnd())) await reader.some(1);
+    }
+  } finally {
+    await reader.close();
+  }
+}
