@@ -1,0 +1,61 @@
+// Each case is a pair of shell lines, run in a folder that holds the inputs. Both write under run/.
+/** The pipeline that gives arctee's guarantee. */
+const durable = (input, compressor) =>
+  `cat ${input} | ${compressor} >run/t && sync run/t && mv run/t run/out && sync run`;
+const exporting = (input, extension, options = '') => `arctee run/out${extension} ${options} -- cat ${input}`;
+const pair = (name, ours, against, theirs, more = {}) => ({ name, ours, against, theirs, ...more });
+const zstd = (name, prefix, more) =>
+  pair(name, prefix + exporting('json', '.zst'), 'zstd -T0', durable('json', 'zstd -T0'), more);
+
+export const CASES = [
+  zstd('zstd, addon', 'ARCTEE_ENGINE=zstd-napi ', { pairs: 15, engine: 'zstd-napi' }),
+  zstd('zstd, program', 'ARCTEE_ENGINE=zstd '),
+  pair(
+    'zstd, node:zlib',
+    'ARCTEE_ENGINE=node:zlib "$NODE_24" "$ARCTEE" run/out.zst -- cat json',
+    'zstd -T0',
+    durable('json', 'zstd -T0'),
+    { pairs: 3, node24: true },
+  ),
+  pair('zstd, incompressible', exporting('noise', '.zst'), 'zstd -T0', durable('noise', 'zstd -T0')),
+  pair('gzip', exporting('json', '.gz'), 'pigz', durable('json', 'pigz'), { pairs: 5 }),
+  pair('xz, 32 MiB', exporting('json32', '.xz'), 'xz -T0', durable('json32', 'xz -T0'), { pairs: 1 }),
+  pair('no compression', exporting('json', ''), 'cat', durable('json', 'cat')),
+  pair('--validate jsonl', exporting('json', '', '--validate jsonl'), 'cat', durable('json', 'cat'), {
+    pairs: 3,
+    unplotted: true,
+  }),
+  pair('20 kB to zstd', exporting('json20k', '.zst'), 'node -e 0', 'node -e 0', { pairs: 41 }),
+  pair('cat zstd', 'arctee cat json.zst >/dev/null', 'zstd -dc', 'zstd -dc json.zst >/dev/null', {
+    startUp: 'arctee cat tiny.zst >/dev/null',
+  }),
+  pair('cat gzip', 'arctee cat json.gz >/dev/null', 'gzip -dc', 'gzip -dc json.gz >/dev/null', {
+    startUp: 'arctee cat tiny.gz >/dev/null',
+    pairs: 5,
+  }),
+  pair('extract 10,000 files', 'arctee extract small.tar --to run', 'tar -xf', 'tar -xf small.tar -C run'),
+  pair('extract 256 MiB', 'arctee extract large.tar --to run', 'tar -xf', 'tar -xf large.tar -C run'),
+  pair('extract both', 'arctee extract both.tar --to run', 'tar -xf', 'tar -xf both.tar -C run'),
+];
+
+const tenTimes = (file) => Array(10).fill(file).join(' ');
+
+/** Run once each, for their peak memory and their time. `before` is not measured. */
+export const SINGLES = [
+  { name: 'zstd, 2.5 GiB', line: exporting(tenTimes('json'), '.zst') },
+  { name: 'gzip, 2.5 GiB', line: exporting(tenTimes('json'), '.gz') },
+  { name: 'zstd, 4 threads', line: exporting('json', '.zst', '--threads 4') },
+  { name: 'gzip, 4 threads', line: exporting('json', '.gz', '--threads 4') },
+  { name: 'cat zstd, 2.5 GiB', before: `cat ${tenTimes('json.zst')} >run/in`, line: 'arctee cat run/in >/dev/null' },
+  { name: 'cat gzip, 2.5 GiB', before: `cat ${tenTimes('json.gz')} >run/in`, line: 'arctee cat run/in >/dev/null' },
+  {
+    name: '--validate, one 256 MiB string',
+    before: `(printf '"'; head -c 256M /dev/zero | tr '\\0' a; printf '"') >run/in`,
+    line: exporting('run/in', '', '--validate json'),
+  },
+  ...[10_000, 100_000].map((count) => ({
+    name: `retention, ${count.toLocaleString('en')} exports`,
+    before: `cd run; seq 1000000000 3600 ${1e9 + 3600 * (count - 1)} | xargs touch`,
+    line: "arctee 'run/<unixtime>' --keep-daily 7 --keep-monthly 12 -- true",
+  })),
+];

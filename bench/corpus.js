@@ -1,0 +1,52 @@
+// Seeded inputs, kept between runs since making them takes longer than measuring.
+import { createCipheriv } from 'node:crypto';
+import fs from 'node:fs';
+
+export const MIB = 1024 * 1024;
+
+function seededRandom(seed) {
+  return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+}
+
+/** Records with ids, times, URLs and text whose words follow Zipf's law. zstd -3 packs them about 3.4 to 1. */
+export function* jsonLines(size) {
+  const random = seededRandom(1);
+  const between = (low, high) => low + Math.floor(random() * (high - low + 1));
+  const letters = 'etaoinshrdlucmfwypvbgk';
+  const words = Array.from({ length: 20_000 }, () =>
+    Array.from({ length: between(2, 9) }, () => letters[between(0, letters.length - 1)]).join(''),
+  );
+  const word = () => words[Math.max(0, Math.round(0.56 * (words.length / 0.56) ** random()) - 1)];
+  const hex = () => between(0, 0xffffff).toString(16).padStart(6, '0');
+  for (let [id, written] = [1, 0]; written < size; id++) {
+    const text = Array.from({ length: between(5, 40) }, word).join(' ');
+    const line = `{"id": ${id}, "ts": ${1700000000 + id * 7 + between(0, 6)}, "user": "${word()}", "url": "https://example.org/${hex()}${hex()}", "score": ${between(0, 999)}, "text": "${text}"}\n`;
+    written += line.length;
+    yield line;
+  }
+}
+
+export function* noise(size) {
+  const cipher = createCipheriv('aes-128-ctr', Buffer.alloc(16), Buffer.alloc(16));
+  for (let written = 0; written < size; written += MIB) yield cipher.update(Buffer.alloc(MIB));
+}
+
+export function ensureFile(path, pieces) {
+  if (fs.existsSync(path)) return;
+  const fd = fs.openSync(`${path}.part`, 'w');
+  for (const piece of pieces) fs.writeFileSync(fd, piece);
+  fs.closeSync(fd);
+  fs.renameSync(`${path}.part`, path);
+}
+
+/** 10,000 files of about 2 kB in 100 folders. */
+export function writeSmallFiles(folder) {
+  const lines = jsonLines(Infinity);
+  for (let index = 0; index < 10_000; index++) {
+    fs.mkdirSync(`${folder}/${index % 100}`, { recursive: true });
+    fs.writeFileSync(
+      `${folder}/${index % 100}/${index}.json`,
+      Array.from({ length: 8 }, () => lines.next().value).join(''),
+    );
+  }
+}

@@ -1,0 +1,141 @@
+// Fails system calls under strace: each one in turn, and whole kinds as some file systems refuse them.
+import fs from 'node:fs';
+import { Scene, seededBytes, STAGINGS, TARGETS } from './scene.js';
+
+const CALLS = [
+  'pwrite64',
+  'fsync',
+  'fdatasync',
+  'link',
+  'linkat',
+  'rename',
+  'renameat',
+  'renameat2',
+  'fchmod',
+  'chmod',
+  'fchmodat',
+  'fchown',
+  'unlink',
+  'unlinkat',
+  'mkdir',
+  'mkdirat',
+];
+const SMALL = seededBytes(100_000);
+/** Enough for the flushes that run beside the writes. */
+const LARGE = seededBytes(18 << 20);
+
+/** `?` lets strace pass over calls that this architecture lacks. */
+const callSet = (calls) => calls.map((call) => `?${call}`).join();
+
+async function traced(scene, options) {
+  const strace = [
+    'strace',
+    '-f',
+    '-qq',
+    '-y',
+    '-s0',
+    '-o',
+    'trace',
+    '-e',
+    `trace=${callSet(CALLS)}`,
+    '-e',
+    'signal=none',
+  ];
+  const result = await scene.start([...strace, ...options]).done;
+  return { ...result, lines: fs.readFileSync(`${scene.dir}/trace`, 'utf8').split('\n') };
+}
+
+function everyScene(bin, input) {
+  return STAGINGS.flatMap((staging) => Object.keys(TARGETS).map((target) => ({ bin, staging, target, input })));
+}
+
+const isStaged = (line) => /<[^>]*\/(#\d+|\.arctee-[^>/]*\.tmp)>/.test(line);
+const isFolderSync = (line) => /fsync\(\d+<[^>]*\/out(\/\d+)?>/.test(line);
+
+/** No power can be cut here, so the order of the calls stands in for it: flush, name, flush the folder. */
+function judgeOrder(lines) {
+  const named = lines.findIndex((line) => /(link|rename)\w*\(.*"out\/[^"]*\.gz".*= 0/.test(line));
+  const folder = /"(out[^"]*)\/[^"/]*\.gz"/.exec(lines[named])?.[1];
+  const before = lines.slice(0, named).filter(isStaged).at(-1) ?? '';
+  const after = lines.slice(named + 1).find((line) => /fsync|pwrite/.test(line)) ?? '';
+  return [
+    ...(/ fsync\(.*= 0/.test(before) ? [] : ['named before it was flushed']),
+    ...(after.includes(`/${folder}>`) ? [] : ['the folder was not flushed']),
+  ];
+}
+
+/** One trial for each call that a clean run makes, and each error. */
+export async function faultTrials(bin) {
+  const trials = [];
+  for (const setting of [...everyScene(bin, SMALL), ...everyScene(bin, LARGE)]) {
+    const scene = new Scene(setting);
+    const clean = await traced(scene, []);
+    const { broken } = scene.judge(clean, { mayLeaveHidden: false });
+    scene.close();
+    const label = `${setting.staging} ${setting.target}`;
+    const verdict = {
+      left: 'new',
+      broken: [...broken, ...judgeOrder(clean.lines), ...(clean.code === 0 ? [] : ['it failed'])],
+    };
+    trials.push({ kind: 'order of calls', label, run: async () => verdict });
+    for (const call of setting.input === LARGE ? ['fdatasync'] : CALLS) {
+      const count = clean.lines.filter((line) => line.includes(` ${call}(`)).length;
+      for (let nth = 1; nth <= count; nth++) {
+        for (const error of ['ENOSPC', 'EIO']) {
+          const run = () => inject(setting, call, nth, error);
+          trials.push({ kind: `failed ${call}`, label: `${label}, number ${nth}, ${error}`, run });
+        }
+      }
+    }
+  }
+  return trials;
+}
+
+async function inject(setting, call, nth, error) {
+  const scene = new Scene(setting);
+  const result = await traced(scene, ['-e', `inject=${call}:error=${error}:when=${nth}`]);
+  const { left, broken } = scene.judge(result, { mayLeaveHidden: call.startsWith('unlink') });
+  const at = result.lines.findIndex((line) => line.includes('(INJECTED)'));
+  // strace splits a call that another thread interrupts over two lines.
+  const hit = result.lines.slice(0, at + 1).findLast((line) => line.includes(` ${call}(`)) ?? '';
+  const namedBefore = result.lines
+    .slice(0, at)
+    .some((line) => /(link|rename)\w*\(.*\.gz".*= 0/.test(line) && !/unlink/.test(line));
+  if (/pwrite|sync/.test(call) && isStaged(hit) && left !== 'old')
+    broken.push('data was kept after a failed write or flush');
+  if (isFolderSync(hit) && !namedBefore && left === 'new') broken.push('it went on after a failed flush of a folder');
+  const firstAfterNaming =
+    namedBefore && !result.lines.slice(0, at).some((line) => line.includes('.sha256') && /rename/.test(line));
+  if (isFolderSync(hit) && firstAfterNaming && result.code !== 125)
+    broken.push('exit 0 after a failed flush of the folder');
+  broken.push(...(await scene.judgeSweep()));
+  scene.close();
+  return { left: at === -1 ? 'not reached' : left, broken };
+}
+
+const REFUSED = {
+  'hard links': [['link', 'linkat'], 'EPERM'],
+  'hard links, as unsupported': [['link', 'linkat'], 'EOPNOTSUPP'],
+  chown: [['fchown'], 'EPERM'],
+  chmod: [['fchmod', 'chmod', 'fchmodat'], 'ENOSYS'],
+  'all of these': [['link', 'linkat', 'fchown', 'fchmod', 'chmod', 'fchmodat'], 'EPERM'],
+  'folder fsync': [['fsync'], 'EINVAL', ['-P', 'out', '-P', 'out/2020', '-P', '.']],
+};
+
+export function refusalTrials(bin) {
+  return everyScene(bin, SMALL).flatMap((setting) =>
+    Object.entries(REFUSED).map(([what, [calls, error, paths = []]]) => ({
+      kind: 'refusal',
+      label: `${setting.staging} ${setting.target}, ${what}`,
+      async run() {
+        const scene = new Scene(setting);
+        const only = paths.map((word) => (word === '-P' ? word : `${scene.dir}/${word}`.replace('/.', '')));
+        const result = await traced(scene, ['-e', `inject=${callSet(calls)}:error=${error}`, ...only]);
+        const { left, broken } = scene.judge(result, { mayLeaveHidden: false });
+        scene.close();
+        if (result.code !== 0 || result.stderr !== '') broken.push(`it did not succeed quietly: ${result.stderr}`);
+        return { left: result.lines.some((line) => line.includes('(INJECTED)')) ? left : 'not reached', broken };
+      },
+    })),
+  );
+}

@@ -1,0 +1,81 @@
+import fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Scene, seededBytes, STAGINGS, TARGETS } from './scene.js';
+
+const INPUT = seededBytes(1 << 20);
+
+/** Each kill comes at a random share of the time that a run, from its command's start, has lately taken. */
+export function killTrials(bin, count, random) {
+  let span = 150;
+  return Array.from({ length: count }, (_, index) => {
+    const [staging, target] = [STAGINGS[index % 2], Object.keys(TARGETS)[(index >> 1) % 2]];
+    const share = random();
+    async function run() {
+      const scene = new Scene({ bin, staging, target, input: INPUT });
+      const command = ['sh', '-c', 'echo >&2; exec cat in 2>&-'];
+      const { child, done } = scene.start(
+        [],
+        [...TARGETS[target], '--checksum', '--report', 'report', '--', ...command],
+      );
+      let timer;
+      child.stderr.once('data', () => (timer = setTimeout(() => child.kill('SIGKILL'), share * span)));
+      const result = await done;
+      clearTimeout(timer);
+      // This settles where about one run in ten ends before its kill.
+      span *= result.code === 'SIGKILL' ? 1.005 : 0.95;
+      while (scene.isBusy()) await sleep(5);
+      const { left, broken } = scene.judge(result, { mayLeaveHidden: true });
+      // Before it is published, a new nameless file has left no trace at all.
+      if (staging === 'nameless' && target === 'new' && left === 'old')
+        broken.push(...scene.judge(result, { mayLeaveHidden: false }).broken);
+      broken.push(...(await scene.judgeSweep()));
+      scene.close();
+      return result.code === 'SIGKILL' || broken.length > 0 ? { left, broken } : run();
+    }
+    return { kind: 'SIGKILL', label: `${staging} ${target}, number ${index}`, run };
+  });
+}
+
+/** Many runs at once: on a stamped name each gets its own second, and on a fixed one the last wins whole. */
+export function crowdTrials(bin, count) {
+  const NO_LINKS = [
+    'strace',
+    '-f',
+    '-qq',
+    '-o',
+    '/dev/null',
+    '--seccomp-bpf',
+    '-e',
+    'trace=?link,linkat',
+    '-e',
+    'inject=?link,linkat:error=EPERM',
+  ];
+  const crowds = [
+    ...STAGINGS.flatMap((staging) => [
+      { staging, name: '<utcnow>' },
+      { staging, name: 'fixed' },
+    ]),
+    { staging: 'hidden', name: '<utcnow>', wrapper: NO_LINKS },
+  ];
+  return crowds.map(({ staging, name, wrapper }) => ({
+    kind: `${count} concurrent runs`,
+    label: `${staging} ${name}${wrapper ? ' without links' : ''}`,
+    alone: true,
+    async run() {
+      const scene = new Scene({ bin, staging, input: '' });
+      fs.mkdirSync(`${scene.dir}/crowd`);
+      const wanted = Array.from({ length: count }, (_, index) => `${index}\n`.repeat(9999));
+      const start = (index) =>
+        scene.start(wrapper, [`crowd/${name}`, '--', 'sh', '-c', `yes ${index} | head -9999`]).done;
+      const results = await Promise.all(wanted.map((_, index) => start(index)));
+      const found = [...scene.files()].filter(([path]) => path.startsWith('crowd/'));
+      scene.close();
+      const broken = results.filter(({ code }) => code !== 0).map(({ stderr }) => `a run failed: ${stderr}`);
+      const whole = new Set(found.map(([, bytes]) => String(bytes)).filter((text) => wanted.includes(text)));
+      const expected = name === 'fixed' ? 1 : count;
+      if (whole.size !== expected || found.length !== expected)
+        broken.push(`${whole.size} whole of ${found.length} files`);
+      return { left: 'new', broken };
+    },
+  }));
+}

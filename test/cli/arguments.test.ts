@@ -1,0 +1,125 @@
+import { describe, expect } from 'vitest';
+import { test } from '../support/box.js';
+
+const COUNTED = "sh -c 'echo >>tries; exit 1'";
+
+describe.concurrent('the spellings of the original', () => {
+  test.for(['-r 2', '-r2', '-r=2', '--retries=2', '--retr 2', '--r=2', '--re +2', '-r 5 -r 2', '-qr2'])(
+    '%s',
+    async (option, { box }) => {
+      await box.sh(`arctee ${option} --retry-delay 0 out/f -- ${COUNTED}`, 1);
+      expect(box.read('tries')).toBe('\n\n');
+    },
+  );
+
+  test.for([
+    'out/f -cgz -- echo a',
+    '--compression=.GZ out/f echo a',
+    'out/f echo a -c gzip',
+    'out/f echo --cc gzip a',
+    "out/f --compression-c 'gzip -9' -- echo a",
+    '-c gz -- out/f echo a',
+    '-c gz -- out/f -- echo a',
+  ])('%s', async (line, { box }) => expect(await box.out(`arctee ${line}; gzip -dc <out/f`)).toBe('a\n'));
+
+  test.for([
+    ['out/f printf %s, --dry-run -v -q --lock --version -x', '--dry-run,-v,-q,--lock,--version,-x,'],
+    ['out/f printf %s, a -r 2 -- -r 3 --', 'a,--,-r,3,--,'],
+    ["out/f -- printf %s, -h '' '$HOME' '*' 'a b' -c --", '-h,,$HOME,*,a b,-c,--,'],
+    ["out/f -- A='1 2' B= sh -c 'printf %s \"$A,$B\"'", '1 2,'],
+  ])('%s', async ([line, printed], { box }) => expect(await box.out(`arctee ${line}; cat out/f`)).toBe(printed));
+});
+
+test('words that are not UTF-8 reach the command unchanged', async ({ box }) => {
+  box.needs('/proc/self/cmdline');
+  await box.sh(
+    `arctee out/f -- A=$'\\xff' sh -c 'printf %s "$A$0$1"' $'caf\\xe9\\n' 'é\\n'; printf '\\xffcaf\\xe9\\né\\\\n' | cmp - out/f`,
+  );
+});
+
+test('a script without #! runs under sh, found by the PATH given to it', async ({ box }) => {
+  box.write('out/script', 'echo "$1"', 0o755);
+  expect(await box.out('arctee f -- PATH=out script a; cat f')).toBe('a\n');
+});
+
+test('a verb is a file name when there is a --', async ({ box }) => {
+  await box.sh('arctee cat -- echo a');
+  expect(box.read('cat')).toBe('a\n');
+});
+
+describe.concurrent('a usage error exits 2 before the command runs', () => {
+  const options = [
+    '-r 0',
+    '-r x',
+    '-r 1.5',
+    '-r',
+    '--comp gz',
+    '-c rar',
+    "-c ''",
+    '-c gz --ccmd cat',
+    "--ccmd ''",
+    `--ccmd "'"`,
+    '--ccmd cat --level 1',
+    '--mode 999',
+    '--retry-delay soon',
+    '--retry-delay 30d',
+    '--timeout 0',
+    '--min-size big',
+    '--validate xml',
+    '--mkdir=1',
+    '--mkd',
+    '--stdin',
+    '--level 1',
+    '--report out/f',
+  ];
+  test.for(options)('%s', async (option, { box }) => {
+    expect(await box.err(`arctee out/f ${option} -- touch ran`, 2)).toMatch(/^(arctee: .*\n){2,3}$/);
+    expect([box.has('ran'), box.ls()]).toEqual([false, []]);
+  });
+
+  test.for([
+    '',
+    'out/f',
+    'out/f --',
+    '-- touch ran',
+    'out/f -- A=b',
+    "out/f -- ''",
+    'out/f df -h',
+    'out/f --stdin -r 2',
+    'cat',
+    'history a b',
+    'verify --nope a',
+  ])('arctee %s', (line, { box }) => box.sh(`arctee ${line}`, 2));
+});
+
+test('errors name the cause and show the command corrected, without its arguments', async ({ box }) => {
+  const lines = [
+    "'out/<utcnwo>.json' -r 3 -- curl SECRET",
+    "'out/<utcnow.json' -- true",
+    'out/f --retires 3 -- curl SECRET',
+    "out/f --check 'grep SECRET' -c zstdd -- TOKEN=SECRET curl",
+    'out/no/f -- true',
+    'out/f sh -c SECRET',
+    'out/f.gz --level 12 -- true',
+    "out/f -- 'curl SECRET'",
+    "out/f -r 2 --retry-delay 10ms -- sh -c 'exit 3' SECRET",
+    "$'out/\\e[2J/f' -- true",
+  ];
+  const said = await box.out(lines.map((line) => `arctee ${line} 2>&1 || echo "[$?]"`).join('\n'));
+  expect(said).not.toContain('SECRET');
+  expect(said).toMatchSnapshot();
+});
+
+test('help fits two screens, and every verb has its own', async ({ box }) => {
+  const help = await box.out('arctee --help');
+  expect(help.split('\n').length).toBeLessThanOrEqual(60);
+  expect(await box.out('arctee --he; arctee out/f -h')).toBe(help + help);
+  const verbs = /arctee (cat\|.*)/.exec(help)[1].split('|');
+  expect(verbs.length).toBe(9);
+  for (const verb of verbs) {
+    const own = await box.out(`arctee ${verb} --help`);
+    expect(own).toContain(`Usage: arctee ${verb}`);
+    expect((help + own).split('\n').filter((line) => line.length > 80)).toEqual([]);
+  }
+  expect(await box.out('arctee --version')).toMatch(/^arctee \d+\.\d+\.\d+\n$/);
+});

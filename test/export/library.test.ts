@@ -1,0 +1,89 @@
+import fs from 'node:fs';
+import { text } from 'node:stream/consumers';
+import { expect } from 'vitest';
+import * as arctee from '../../dist/lib/index.js';
+import { ROOT, test } from '../support/box.js';
+
+const collect = async (items) => {
+  const all = [];
+  for await (const item of items) all.push(item);
+  return all;
+};
+
+test('the surface is frozen', () => {
+  expect(Object.keys(arctee).sort()).toEqual([
+    'ArcteeError',
+    'extractArchive',
+    'listArchive',
+    'listExports',
+    'readExport',
+    'runExport',
+    'verifyExports',
+  ]);
+});
+
+test('an export can be written, listed, verified, read and extracted', async ({ box }) => {
+  const path = box.path('out/<utcnow>.txt.tar.zst');
+  const events = [];
+  const outcome = await arctee.runExport({
+    path,
+    command: ['echo', 'a'],
+    checksum: true,
+    onEvent: ({ type }) => events.push(type),
+  });
+  expect([outcome.status, outcome.bytesIn, events]).toEqual(['written', 2, ['try', 'progress', 'progress']]);
+  expect(await arctee.listExports(path)).toEqual([
+    { path: outcome.path, time: expect.any(Date), size: outcome.bytesOut, future: false },
+  ]);
+  expect(await collect(arctee.verifyExports(path))).toEqual([
+    { path: outcome.path, ok: true, bytes: 2, checksum: true, errors: [] },
+  ]);
+  expect(await text(arctee.readExport(path))).toBe('a\n');
+  expect(await collect(arctee.listArchive(outcome.path))).toMatchObject([{ type: 'file', size: 2 }]);
+  expect(box.read((await arctee.extractArchive(outcome.path, { to: box.dir })).path)).toBe('a\n');
+  await expect(text(arctee.readExport(box.path('missing')))).rejects.toBeInstanceOf(arctee.ArcteeError);
+});
+
+test.for([
+  {},
+  { path: 'f' },
+  { path: 'f', command: 'echo a' },
+  { path: 'f', command: ['a\0'] },
+  { path: 'f', command: ['true'], retries: NaN },
+])('misuse is an outcome: %j', async (options) =>
+  expect(await arctee.runExport(options)).toMatchObject({ status: 'failed', exitCode: 2, error: { kind: 'usage' } }),
+);
+
+test('an abort stops the command and writes nothing', async ({ box }) => {
+  const controller = new AbortController();
+  const command = ['sh', '-c', `sleep 60 & echo $! >${box.path('pid')}; wait`];
+  const running = arctee.runExport({ path: box.path('out/f.xz'), command, retries: 3, signal: controller.signal });
+  await box.waitFor('pid');
+  controller.abort();
+  expect(await running).toMatchObject({ exitCode: 143, tries: 1, error: { kind: 'interrupted' } });
+  expect([box.alive('pid'), box.ls()]).toEqual([false, []]);
+});
+
+test('it prints nothing, listens for no signal, and leaves nothing open or running', async ({ box }) => {
+  box.needs('/proc/self/fd');
+  box.write(
+    'use.mjs',
+    `
+    import { readdirSync } from 'node:fs';
+    import { runExport, readExport } from '${ROOT}/dist/lib/index.js';
+    process.on('newListener', (name) => String(name).startsWith('SIG') && process.exit(9));
+    const all = { checksum: true, report: 'report', lock: true, quiet: true, timeout: 1e9, check: ['cat'], skipUnchanged: true, retries: 2, retryDelay: 0 };
+    const round = async () => {
+      const names = ['f.zst', 'f.gz', 'f.xz', 'f.zip', 'f.7z'];
+      for (const command of [['seq', '999999'], ['false'], ['no-such-program']]) {
+        await Promise.all(names.map((name) => runExport({ path: 'out/' + name, command, level: 1, ...all })));
+      }
+      for (const name of names) for await (const chunk of readExport('out/' + name)) break;
+      await new Promise((resolve) => setTimeout(resolve, 1000));
+      return readdirSync('/proc/self/fd').length;
+    };
+    process.exitCode = (await round()) >= (await round()) ? 0 : 8;`,
+  );
+  expect(await box.sh('node use.mjs')).toMatchObject({ stdout: '', stderr: '' });
+  expect(fs.readdirSync(box.path('out')).length).toBe(10);
+});

@@ -1,0 +1,61 @@
+import zlib from 'node:zlib';
+import { describe, expect } from 'vitest';
+import { NODE_24, noise, ROOT, test } from '../support/box.js';
+
+const ADDON = `${ROOT}/node_modules/zstd-napi/build/Release/binding.node`;
+
+/** Takes the better engines away, as on a user's machine, and returns the words that run arctee. */
+function withEngine(box, engine, node) {
+  box.needs('zstd', 'pzstd', node, ...(engine === 'zstd-napi' ? [ADDON] : []));
+  box.useNode(node);
+  if (engine !== 'zstd-napi') box.useCopy();
+  return `env ${box.pathWith('cat', 'sh', ...(engine === 'zstd' ? ['zstd'] : []))} arctee`;
+}
+
+describe.concurrent.for([
+  ['zstd-napi', process.execPath],
+  ['zstd-napi', NODE_24],
+  ['zstd', process.execPath],
+  ['zstd', NODE_24],
+  ['node:zlib', NODE_24],
+])('%s on %s', ([engine, node]) => {
+  test('writes one frame with a checksum', async ({ box }) => {
+    const arctee = withEngine(box, engine, node);
+    box.write('noise', noise(3 << 20));
+    await box.sh(': >empty; echo a >small; (seq 2000000; cat noise; head -c 9M /dev/zero) >large');
+    for (const input of ['empty', 'small', 'large']) {
+      const { stdout, stderr } =
+        await box.sh(`${arctee} out/f.zst -v --threads 3 -- cat ${input}; zstd -dc out/f.zst | cmp - ${input}
+        ${arctee} cat out/f.zst | cmp - ${input}; zstd -lv out/f.zst`);
+      expect(stderr).toContain(`engine ${engine},`);
+      expect(stdout).toMatch(/Zstandard Frames: 1\n[^]*Check: XXH64/);
+    }
+    await box.sh(`${arctee} out/g.zst -- sh -c 'cat large; exit 4'`, 4);
+    expect(box.ls()).toEqual(['f.zst']);
+  });
+
+  test('reads many frames, skippable frames and long windows', async ({ box }) => {
+    const arctee = withEngine(box, engine, node);
+    await box.sh(`seq 999999 >in; pzstd -1 -p2 -c in >p; zstd --long=31 -c <in >long; zstd --no-check -c in >bare; zstd -c </dev/null >empty
+      cat p empty long bare >all; ${arctee} cat all | cmp - <(cat in in in)`);
+  });
+
+  test('fails on a cut, a flipped bit and trailing data', async ({ box }) => {
+    const arctee = withEngine(box, engine, node);
+    await box.sh(`seq 99999 | zstd >one; size=$(stat -c %s one); cat one one >two
+      for length in 1 4 5 9 999 $((size - 4)) $((size - 1)) $((size + 2)) $((size + 7)) $((2 * size - 1)); do head -c $length two >out/$length.zst; done
+      (cat one; echo more) >out/junk.zst; (head -c -1 one; echo) >out/sum.zst; (head -c 500 one; echo; tail -c +502 one) >out/body.zst`);
+    expect(await box.err(`${arctee} verify out/*`, 1)).toContain('13 files: 0 ok, 13 failed');
+  });
+});
+
+test.skipIf('createZstdCompress' in zlib)(
+  'with no engine, the error comes first and says what to install',
+  async ({ box }) => {
+    box.useCopy();
+    expect(await box.err(`${box.pathWith('touch')} arctee out/f.zst -- touch ran`, 125)).toMatch(
+      /allow-scripts=zstd-napi.*apt install zstd.*Node 22\.15/,
+    );
+    expect(box.has('ran')).toBe(false);
+  },
+);

@@ -1,0 +1,155 @@
+import fs from 'node:fs';
+import { hostname } from 'node:os';
+import fc from 'fast-check';
+import { expect } from 'vitest';
+import { decideRetention } from '../../src/history/retention.js';
+import { listExports, runExport } from '../../dist/lib/index.js';
+import { SEED, test } from '../support/box.js';
+
+const found = (time, extra = {}) => ({
+  path: time,
+  ms: Date.parse(time),
+  offset: 0,
+  future: false,
+  linked: false,
+  ...extra,
+});
+const kept = (exports, rules, current?) =>
+  decideRetention(exports, rules, current)
+    .filter(({ reasons }) => reasons.length > 0)
+    .map(({ path }) => path);
+const stamp = (ms) => new Date(ms).toISOString().replace(/[-:]|\.\d+/g, '');
+const count = fc.option(fc.nat(6), { nil: undefined });
+const rules = fc
+  .record({
+    keepLast: count,
+    keepDaily: count,
+    keepWeekly: count,
+    keepMonthly: count,
+    keepYearly: count,
+    keepWithin: fc.option(fc.nat(2e9), { nil: undefined }),
+  })
+  .filter((all) => Object.values(all).some((amount) => amount > 0));
+const hours = fc.uniqueArray(fc.oneof(fc.nat(400), fc.nat(30_000)), { minLength: 1, maxLength: 40 });
+
+test('weeks are ISO weeks across the end of a year', () => {
+  const days = ['2020-12-27', '2020-12-28', '2020-12-31', '2021-01-03', '2021-01-04'].map((day) => found(day));
+  expect(kept(days, { keepWeekly: 9 })).toEqual(['2020-12-27', '2021-01-03', '2021-01-04']);
+  expect(kept(days, { keepYearly: 2 })).toEqual(['2020-12-31', '2021-01-04']);
+  expect(kept(days, { keepMonthly: 1, keepLast: 2 })).toEqual(['2021-01-03', '2021-01-04']);
+});
+
+test('--keep-within counts back from the newest, and leaves out the boundary as restic does', () => {
+  const days = ['2020-01-01', '2020-01-02', '2020-01-03'].map((day) => found(day));
+  expect(kept(days, { keepWithin: 2 * 86400e3 })).toEqual(['2020-01-02', '2020-01-03']);
+});
+
+test('the current export outranks one of the same time', () => {
+  expect(kept([found('2020-01-01', { path: 'a' }), found('2020-01-01', { path: 'b' })], { keepLast: 1 }, 'a')).toEqual([
+    'a',
+  ]);
+});
+
+test('the newest and the future stay, the future changes nothing else, and a second pass deletes nothing', () => {
+  fc.assert(
+    fc.property(hours, rules, (offsets, chosen) => {
+      const past = offsets
+        .sort((a, b) => a - b)
+        .map((hour) => found(new Date(Date.UTC(2019, 11, 20, hour)).toISOString()));
+      const first = kept(past, chosen);
+      expect(first).toContain(past.at(-1).path);
+      expect(kept([...past, found('2999-01-01', { future: true })], chosen)).toEqual([...first, '2999-01-01']);
+      expect(
+        kept(
+          past.filter(({ path }) => first.includes(path)),
+          chosen,
+        ),
+      ).toEqual(first);
+      const days = [...new Set(past.map(({ path }) => path.slice(0, 10)))].reverse().slice(0, chosen.keepDaily ?? 0);
+      for (const day of days) expect(first).toContain(past.findLast(({ path }) => path.startsWith(day)).path);
+    }),
+    { ...SEED, numRuns: 500 },
+  );
+});
+
+test('on disk, no foreign file is ever touched', async ({ box }) => {
+  let run = 0;
+  await fc.assert(
+    fc.asyncProperty(hours, rules, async (offsets, chosen) => {
+      const base = box.path(`out/${run++}`);
+      const foreign = [];
+      for (const name of [...offsets.map((hour) => stamp(Date.UTC(2019, 11, 20, hour))), '29990101T000000Z']) {
+        const folder = `${base}/${name.slice(0, 4)}`;
+        fs.mkdirSync(`${folder}/${hostname()}-${name}.d`, { recursive: true });
+        fs.writeFileSync(`${folder}/${hostname()}-${name}`, '');
+        foreign.push(`${folder}/other-${name}`, `${folder}/${hostname()}-${name}.bak`, `${base}/${hostname()}-${name}`);
+      }
+      for (const file of foreign) fs.writeFileSync(file, '');
+      const path = `${base}/<utcnow:%Y>/<hostname>-<utcnow>`;
+      const outcome = await runExport({ path, command: ['true'], ...chosen });
+      const left = await listExports(path);
+      expect(left.length).toBe(offsets.length + 2 - outcome.deleted.length);
+      expect(left.slice(-2).map((entry) => entry.path)).toEqual([
+        outcome.path,
+        `${base}/2999/${hostname()}-29990101T000000Z`,
+      ]);
+      expect(foreign.filter((file) => !fs.existsSync(file))).toEqual([]);
+    }),
+    { ...SEED, numRuns: 20 },
+  );
+});
+
+test("days are those of the placeholder's zone, through a change of the clocks", async ({ box }) => {
+  await box.sh(
+    'cd out; touch 20201024T233000+0200 20201025T003000+0200 20201025T023000+0200 20201025T023000+0100 20201026T003000+0100',
+  );
+  await box.sh("TZ=Europe/Berlin arctee prune 'out/<now>' --keep-daily 3");
+  expect(box.ls()).toEqual(['20201024T233000+0200', '20201025T023000+0100', '20201026T003000+0100']);
+});
+
+test('checksums and emptied folders go too; links, folders and rescued files stay', async ({ box }) => {
+  await box.sh(`cd out; mkdir -p 2019/01 2019/02 2020/01/20200102T000000Z ../far/01
+    touch 2019/01/20190101T000000Z{,.sha256} 2019/02/{20190201T000000Z,notes} .arctee-rescue-20190101T000000Z-1 ../far/01/20180101T000000Z
+    ln -s ../../2019/02/notes 2020/01/20200101T000000Z; ln -s ../far 2018`);
+  await box.sh("arctee 'out/<utcnow:%Y/%m>/<utcnow>' --keep-last 1 -- true");
+  expect([box.ls('out/2019'), box.ls('out/2019/02'), box.ls('out/2020/01').length, box.ls('far/01').length]).toEqual([
+    ['02'],
+    ['notes'],
+    2,
+    1,
+  ]);
+  expect(box.has('out/.arctee-rescue-20190101T000000Z-1')).toBe(true);
+});
+
+test('prune names the rule that keeps each file, and --dry-run deletes nothing', async ({ box }) => {
+  await box.sh('touch out/{20200101,20200201,20200202,29990101}T000000Z');
+  const line = "arctee prune 'out/<utcnow>' --keep-last 1 --keep-monthly 2";
+  expect(await box.out(`${line} --dry-run`)).toMatchInlineSnapshot(`
+    "keep out/20200101T000000Z (keep-monthly)
+    would delete out/20200201T000000Z
+    keep out/20200202T000000Z (keep-last, keep-monthly)
+    keep out/29990101T000000Z (dated in the future)
+    4 exports: 3 kept, 1 to delete
+    "
+  `);
+  expect(box.ls().length).toBe(4);
+  await box.sh(line);
+  expect(box.ls()).toEqual(['20200101T000000Z', '20200202T000000Z', '29990101T000000Z']);
+});
+
+test.for([
+  "prune 'out/<utcnow>'",
+  "prune 'out/<utcnow>' --keep-last 0",
+  "prune 'out/<utcnow>' --keep-last -1",
+  "'out/<utcnow:%m%d>' --keep-last 1 -- true",
+  'out/f --keep-last 1 -- true',
+])('refuses %s', (line, { box }) => box.sh(`arctee ${line}`, 2));
+
+test('a deletion that fails is a warning', async ({ box }) => {
+  const nobody = box.asNobody();
+  await box.sh('chmod 1777 out; touch out/20200101T000000Z');
+  expect(await box.err(`${nobody} arctee 'out/<utcnow>' --keep-last 1 -- echo`)).toMatch(
+    /warning: cannot delete 'out\/2020/,
+  );
+  await box.sh(`${nobody} arctee prune 'out/<utcnow>' --keep-last 1`, 1);
+});

@@ -1,0 +1,89 @@
+import { crc32 } from 'node:zlib';
+
+const quoted = (value) => `'${JSON.stringify(value).replaceAll("'", "'\\''")}'`;
+
+/** A line that has Python write a tar of [name, type flag, link target or content] rows, however unwise. */
+export function pythonTar(file, rows) {
+  return `python3 -c '
+import io, json, sys, tarfile
+with tarfile.open("${file}", "w") as archive:
+    for name, flag, text in json.loads(sys.argv[1]):
+        info = tarfile.TarInfo(name)
+        info.type, info.mode = flag.encode(), 0o6755
+        data = text.encode() if flag not in "12" else b""
+        info.size, info.linkname = len(data), "" if data else text
+        archive.addfile(info, io.BytesIO(data))' ${quoted(rows)}`;
+}
+
+/** Likewise a zip of [name, Unix mode or 0 for Windows, content] rows. */
+export function pythonZip(file, rows, method = 'ZIP_DEFLATED') {
+  return `python3 -W ignore -c '
+import json, sys, zipfile
+with zipfile.ZipFile("${file}", "w") as archive:
+    for name, mode, text in json.loads(sys.argv[1]):
+        info = zipfile.ZipInfo(name, (2020, 1, 2, 3, 4, 6))
+        info.create_system, info.external_attr = (3, mode << 16) if mode else (0, 0x20)
+        archive.writestr(info, text, zipfile.${method})' ${quoted(rows)}`;
+}
+
+function pack(...fields) {
+  return Buffer.concat(
+    fields.map((field) => {
+      if (!Array.isArray(field)) return Buffer.from(field, 'latin1');
+      const bytes = Buffer.alloc(field[0]);
+      bytes.writeUIntLE(field[1], 0, field[0]);
+      return bytes;
+    }),
+  );
+}
+
+const DOS_TIME = [4, 0x50221883];
+
+/** A RAR 4 of one stored file. No free program writes the format. */
+export function storedRar(name, text) {
+  const block = (...fields) => pack([2, crc32(pack(...fields)) & 0xffff], pack(...fields));
+  const size = [4, text.length];
+  const file = block(
+    [1, 0x74],
+    [2, 0x8000],
+    [2, 32 + name.length],
+    size,
+    size,
+    [1, 3],
+    [4, crc32(text)],
+    DOS_TIME,
+    [1, 20],
+    [1, 0x30],
+    [2, name.length],
+    [4, 0o100644],
+    name,
+  );
+  return pack(
+    'Rar!\x1a\x07\0',
+    block([1, 0x73], [2, 0], [2, 13], [6, 0]),
+    file,
+    text,
+    block([1, 0x7b], [2, 0x4000], [2, 7]),
+  );
+}
+
+/** An LHA of one stored file, with a level 0 header. */
+export function storedLha(name, text) {
+  let crc = 0;
+  for (const byte of Buffer.from(text)) {
+    crc ^= byte;
+    for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >> 1) ^ 0xa001 : crc >> 1;
+  }
+  const header = pack(
+    '-lh0-',
+    [4, text.length],
+    [4, text.length],
+    DOS_TIME,
+    [1, 0x20],
+    [1, 0],
+    [1, name.length],
+    name,
+    [2, crc],
+  );
+  return pack([1, header.length], [1, header.reduce((sum, byte) => sum + byte) & 0xff], header, text, [1, 0]);
+}

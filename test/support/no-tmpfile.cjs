@@ -1,0 +1,8 @@
+// Makes O_TMPFILE fail as a file system without it does, so that the other way of staging runs on any disk.
+const { promises } = process.getBuiltinModule('node:fs');
+const { open } = promises;
+
+promises.open = (path, flags, mode) =>
+  typeof flags === 'number' && flags & 0o20000000
+    ? Promise.reject(Object.assign(new Error('operation not supported'), { code: 'ENOTSUP' }))
+    : open(path, flags, mode);

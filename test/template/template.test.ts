@@ -1,0 +1,153 @@
+import { execFileSync } from 'node:child_process';
+import { homedir, hostname, userInfo } from 'node:os';
+import fc from 'fast-check';
+import { afterEach, expect, test, vi } from 'vitest';
+import { expandTemplate } from '../../src/template/expand.js';
+import { createMatcher } from '../../src/template/match.js';
+import { parseTemplate } from '../../src/template/parse.js';
+import { SEED } from '../support/box.js';
+
+const TIME = Date.UTC(2020, 0, 2, 17, 0, 15);
+const ZONES = ['UTC', 'Europe/Berlin', 'America/Sao_Paulo', 'Asia/Kathmandu', 'Australia/Lord_Howe'];
+const times = fc.integer({ min: Date.UTC(1995, 0), max: Date.UTC(2040, 0) });
+const expand = (source, ms = TIME) => expandTemplate(parseTemplate(source), ms);
+const match = (source, name, now = TIME) => createMatcher(parseTemplate(source), now)(name);
+
+afterEach(() => vi.unstubAllEnvs());
+
+test('each placeholder, in both brackets', () => {
+  vi.stubEnv('TZ', 'Europe/Berlin');
+  const values = {
+    utcnow: '20200102T170015Z',
+    now: '20200102T180015+0100',
+    'utcnow:%Y/%m/%d': '2020/01/02',
+    'now:%H %Z': '18 CET',
+    'utcnow:.8': '20200102',
+    'platform:.3': process.platform.slice(0, 3),
+    unixtime: '1577984415',
+    hostname: hostname(),
+    platform: process.platform,
+    user: userInfo().username,
+    pid: String(process.pid),
+  };
+  for (const [name, value] of Object.entries(values)) {
+    if (name !== 'now:%H %Z') expect([expand(`{${name}}`), expand(`<${name}>`)]).toEqual([value, value]);
+    else expect(expand(`{${name}}`)).toMatch(/^18 CES?T$/);
+  }
+  expect(expand('<uuid4>/<uuid4>')).toMatch(/^([0-9a-f-]{36})\/\1$/);
+  expect(expand('~/x')).toBe(`${homedir()}/x`);
+});
+
+test('brackets that are literal', () => {
+  const cases = { '{{x}}': '{x}', '<<utcnow>>': '<utcnow>', 'a<b': 'a<b', 'a>b': 'a>b', '<a b>': '<a b>', '<>': '<>' };
+  for (const [source, path] of Object.entries(cases)) expect(expand(source)).toBe(path);
+  expect(expand('{{{unixtime}}}')).toBe('{1577984415}');
+});
+
+test.for([
+  '{x}',
+  '<utcnwo>',
+  '<UTCNOW>',
+  '{utcnow',
+  '<utcnow.json',
+  '<utcnow}',
+  '{utcnow>',
+  'a}',
+  '{}',
+  '<utcnow:',
+  '<utcnow:>',
+  '<now:Y>',
+  '<now:%Q>',
+  '<now:%>',
+  '<pid:3>',
+  '{constructor}',
+  '<utcnow:constructor>',
+  '',
+])('refuses %j', (source) => expect(() => parseTemplate(source)).toThrow(expect.objectContaining({ kind: 'usage' })));
+
+test('only the date with the second makes a name that is never replaced', () => {
+  const stamped = ['<utcnow>', '<now>', '<unixtime>', '<now:%F>/<now:%T>', '<utcnow:%y%j%H%M%S>'];
+  const replaced = ['x', '<pid>', '<utcnow:%F %R>', '<utcnow:%T>'];
+  expect([...stamped, ...replaced].filter((source) => parseTemplate(source).stamped)).toEqual(stamped);
+});
+
+test.runIf(process.platform === 'linux')('strftime agrees with date(1)', () => {
+  const format = [...'aAbBcCdDeFgGhHIjklmMpPrRsSTuUVwWxXyYz%', '-d', '_m', '0e', '^b', ':z', 'Ey']
+    .map((d) => `%${d}`)
+    .join('|');
+  fc.assert(
+    fc.property(times, fc.constantFrom(...ZONES), (ms, TZ) => {
+      vi.stubEnv('TZ', TZ);
+      const env = { ...process.env, LC_ALL: 'C' };
+      const theirs = execFileSync('date', ['-d', `@${Math.floor(ms / 1000)}`, `+${format}`], { env, encoding: 'utf8' });
+      expect(expand(`{now:${format}}`, ms)).toBe(theirs.trimEnd());
+    }),
+    SEED,
+  );
+});
+
+test('a template matches what it expands to, at a time that expands to the same', () => {
+  const formats = [
+    '%F',
+    '%Y/%m/%d/%H',
+    '%G-W%V',
+    '%G-W%V-%u',
+    '%Y-%j',
+    '%y%m%d-%I%M%p',
+    '%Y-%b-%e',
+    '%Y-%U',
+    '%c',
+    '%s',
+    '%Y',
+    '%a',
+    '%m-%d',
+    '%H',
+    '%F_%T%:z',
+    '%F_%T.%f',
+  ];
+  const pieces = [
+    '<utcnow>',
+    '<now>',
+    '<utcnow:%Y>/<now>',
+    '<utcnow:%F>-<now:%H%M>',
+    ...formats.flatMap((f) => [`<now:${f}>`, `{utcnow:${f}}`]),
+  ];
+  const text = fc.stringMatching(/^[a-z0-9 .*+?()[\]^$|\\-]{0,5}$/);
+  fc.assert(
+    fc.property(
+      text,
+      fc.constantFrom(...pieces),
+      text,
+      times,
+      fc.constantFrom(...ZONES),
+      (before, piece, after, ms, TZ) => {
+        vi.stubEnv('TZ', TZ);
+        const source = `x${before}${piece}${after}x`;
+        const path = expand(source, ms);
+        const found = match(source, path, ms)?.moment;
+        expect(found?.ms).toBeLessThanOrEqual(ms);
+        if (!/<now>|%:z/.test(piece)) expect(expand(source, found.ms)).toBe(path);
+        else expect(found.ms).toBe(ms - (ms % 1000));
+      },
+    ),
+    { ...SEED, numRuns: 3000 },
+  );
+});
+
+test('names that only look alike do not match', () => {
+  const names = [
+    'db-20200230T000000Z',
+    'db-20200101T240000Z',
+    'db-prod-20200101T000000Z',
+    'db-20200101T000000Z.sha256',
+    'db-20200101T000000Z\n',
+    'DB-20200101T000000Z',
+  ];
+  expect(names.filter((name) => match('db-<utcnow>', name))).toEqual([]);
+  expect(match('<utcnow:%Y>/<utcnow>', '2019/20200101T000000Z')).toBeUndefined();
+  expect(match('<hostname>-<unixtime>', 'elsewhere-1')).toBeUndefined();
+  expect(match('<unixtime>', '007')).toBeUndefined();
+  vi.stubEnv('TZ', 'Europe/Berlin');
+  expect(match('<now:%F_%H>', '2020-03-29_02')).toBeUndefined();
+  expect(match('<now>', '20200101T000000-0500').moment).toEqual({ ms: Date.UTC(2020, 0, 1, 5), offset: -300 });
+});
