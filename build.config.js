@@ -76,7 +76,8 @@ const { output } = await build({
 rewriteAsAscii(output);
 writeBytecode();
 writeLicences(output);
-run(process.execPath, 'node_modules/typescript/bin/tsc', '--emitDeclarationOnly');
+// Unchecked, since npm leaves the addon out, types and all, where it does not compile.
+run(process.execPath, 'node_modules/typescript/bin/tsc', '--emitDeclarationOnly', '--noCheck');
 
 function patch(code, id) {
   const [from, to] = Object.entries(PATCHES).find(([file]) => id.endsWith(file))?.[1] ?? [];

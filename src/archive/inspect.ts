@@ -4,7 +4,7 @@ import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { requireEngine } from '../formats/engine.js';
 import { splitName } from '../formats/names.js';
-import { beginsSignature, hasSignature, isTar, isText, TAR_HEAD } from '../formats/signatures.js';
+import { beginsSignature, hasSignature, isTar, isText, isZeros, TAR_BLOCK, TAR_HEAD } from '../formats/signatures.js';
 import { FORMATS } from '../formats/table.js';
 import type { Compressor, Format } from '../formats/types.js';
 import { FOREIGN_HEAD, recogniseForeign } from './foreign.js';
@@ -49,7 +49,9 @@ async function lookInside(source: Source, compressor: Compressor): Promise<Inspe
   const bytes = (): Bytes =>
     mapErrors(engine.decode(source.read(), source.signal), (error) => readError(source, error));
   const head = await firstBytes(bytes(), TAR_HEAD);
-  const archive = isTar(head) ? 'tar' : recogniseForeign(head, '') === 'cpio' ? 'cpio' : undefined;
+  // Under a tar's name, its two closing blocks alone are an empty one.
+  const isBareEnd = head.length === 2 * TAR_BLOCK && isZeros(head) && splitName(source.name).container !== undefined;
+  const archive = isTar(head) || isBareEnd ? 'tar' : recogniseForeign(head, '') === 'cpio' ? 'cpio' : undefined;
   return { source, compressor, archive, bytes };
 }
 

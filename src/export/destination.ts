@@ -19,6 +19,8 @@ export async function prepareDestination(template: Template, options: ExportOpti
   if (!(await statFolder(template.folder))) {
     if (!options.mkdir) throw missingFolder(template.folder, true);
     if (!options.dryRun) await makeFolders(template.folder);
+    // mkdir is content with a symlink that leads nowhere.
+    if (!options.dryRun && !(await statFolder(template.folder))) throw missingFolder(template.folder, false);
   }
   const target: Target = template.stamped ? { path } : await resolveTarget(path);
   if (options.noClobber && !template.stamped && (await entryAt(path))) throw nameTaken(path);

@@ -123,7 +123,9 @@ export class JsonScanner {
     else if (isDigit(byte)) this.#state = byte === 0x30 ? ZERO : INTEGER;
     else {
       const word = offset === 0 && byte === BOM.charCodeAt(0) ? BOM : WORDS[byte];
-      if (word === undefined) return 'expected a value';
+      // Python's json.dumps prints these.
+      if (word === undefined)
+        return byte === 0x4e || byte === 0x49 ? 'expected a value (JSON has no NaN or Infinity)' : 'expected a value';
       this.#state = WORD;
       this.#word = word;
       this.#progress = 1;

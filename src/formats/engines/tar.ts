@@ -22,6 +22,7 @@ async function* pack(members: Members): Bytes {
 function headerOf(member: Member): Buffer {
   const { name, type, size, mtime, target } = member;
   if (type === 'special') throw cannotHold('tar', member, 'it is a device, FIFO or socket');
+  if (type === 'hardlink' && size > 0) throw cannotHold('tar', member, 'its data comes with a later hard link');
   if (hasRawBytes(name + (target ?? ''))) throw cannotHold('tar', member, 'its name is not UTF-8');
   const mode = member.mode ?? (type === 'folder' ? 0o755 : 0o644);
   const fields: HeaderData = { path: name, linkpath: target, size, mtime };
