@@ -37,7 +37,9 @@ function measure(line, before = ':') {
   clear();
   sh(before);
   const script = `start=$EPOCHREALTIME; { ${line}; } >/dev/null; echo $start $EPOCHREALTIME`;
-  const [start, end] = execFileSync('bash', ['-ec', script], { cwd: FOLDER, env, encoding: 'utf8' }).split(' ');
+  const [start, end] = execFileSync('bash', ['--norc', '-ec', script], { cwd: FOLDER, env, encoding: 'utf8' }).split(
+    ' ',
+  );
   return { seconds: end - start, size: Number(sh('cat run/out* 2>/dev/null | wc -c')) };
 }
 

@@ -71,6 +71,10 @@ describe.concurrent('a bad archive is refused by name, and leaves everything as 
   });
 });
 
+test('a compressed tar that is only its end has no members', async ({ box }) => {
+  expect(await box.out('head -c 1024 /dev/zero | gzip >a.tgz; arctee list a.tgz --json')).toBe('[]\n');
+});
+
 test('a member replaces a symlink of its name, and is never written through it', async ({ box }) => {
   box.needs('python3');
   const rows = [

@@ -11,6 +11,7 @@ describe.concurrent('guards', () => {
     ["--validate json -- sh -c 'echo {} | iconv -t utf-16'", /it is UTF-16/],
     ["--validate jsonl -- sh -c 'echo {} | iconv -t utf-16be'", /it is UTF-16/],
     ["--validate json -- sh -c 'echo {} | gzip'", /it is gzip data/],
+    ['--validate json -- echo [NaN]', /JSON has no NaN/],
     ['--validate json -- seq 2', /--validate jsonl/],
     ["--check 'grep -q SECRET' -- seq 99999", /the check 'grep' exited with status 1/],
     ['--check false -- seq 999999', /the check 'false'/],

@@ -6,7 +6,7 @@ import { FORMATS } from '../../src/formats/table.js';
 import { noise, SEED, test } from '../support/box.js';
 import { COMPRESSORS, programOf, PROGRAMS } from '../support/formats.js';
 
-describe.concurrent.for(FORMATS)('$name', ({ name, extensions: [extension], levels, threaded }) => {
+describe.concurrent.for(FORMATS)('$name', ({ extensions: [extension], levels, threaded }) => {
   const { decode } = PROGRAMS[extension];
 
   test('its own program decodes empty, one-byte, binary and multi-block input', async ({ box }) => {

@@ -89,7 +89,7 @@ test('what other tools write: bgzip, pbzip2, padding, a piped zip and 7z, and a 
   box.needs('bgzip', 'pbzip2', 'zip', '7z');
   await box.sh(`seq 300000 >in; bgzip -c in >out/a; pbzip2 -b1 -c in >out/b; (xz -1c in; head -c 8 /dev/zero) >out/c
     (gzip -c in; head -c 600000 /dev/zero) >out/d; cat in | zip -q - - | cat >out/e; cat in | 7z a -sidata out/f.7z
-    for file in out/*; do arctee cat $file | cmp - in; done; arctee cat <(gzip -c in) | cmp - in`);
+    for file in out/*; do arctee cat $file | cmp - in; done; gzip -c in | arctee cat - | cmp - in`);
 });
 
 test('plain text under a compressed name is printed, and reported', async ({ box }) => {

@@ -36,6 +36,11 @@ test.concurrent.for([
   ['a cut source', 'seq 99999 | gzip | head -c -3 >a.gz', 'a.gz --to zst'],
   ['a source that fails its checksum', 'echo a | gzip >a.gz; sha256sum </dev/null >a.gz.sha256', 'a.gz --to zst'],
   ['a hard link in a zip', 'touch a; ln a b; tar cf a.tar a b', 'a.tar --to zip'],
+  [
+    'a hard link that carries the data',
+    'echo a >a; ln a b; ls a b | cpio --quiet -o -H newc >a.cpio',
+    'a.cpio --to tar',
+  ],
   ['many members in one stream', 'touch a b; zip -q a.zip a b', 'a.zip --to zst'],
   ['many members in a 7z', 'touch a b; tar cf a.tar a b', 'a.tar --to 7z'],
   [
@@ -44,6 +49,7 @@ test.concurrent.for([
     'a.gz --to xz',
   ],
 ])('it refuses %s, and changes nothing', async ([, setUp, line], { box }) => {
+  box.needs('zip', 'cpio', 'bsdtar', '7z');
   const before = await box.out(`cd out; ${setUp}; cksum *`);
   expect(await box.err(`cd out; arctee repack ${line} --remove`, 1)).toMatch(/'a\./);
   expect(await box.out('cd out; cksum $(ls -A)')).toBe(before);

@@ -104,6 +104,7 @@ test.concurrent.for([
   ['ln -s f out/f', 'out/f', 125],
   ['ln -s no/where out/f', 'out/f', 125],
   ['touch out/f', 'out/f/g --mkdir', 125],
+  ['ln -s unmounted out/d', 'out/d/f --mkdir', 125],
   ['touch out/f', 'out/f --no-clobber', 73],
   ['true', "'out/<utcnow>/'", 125],
   ['true', `'out/<utcnow>${'x'.repeat(250)}'`, 125],

@@ -1,0 +1,40 @@
+import fs from 'node:fs';
+import { expect } from 'vitest';
+import { ROOT, test } from '../support/box.js';
+
+const HEADLINE = "prefix/bin/arctee 'out/<utcnow>.json.zst' -r 3 -v -- echo '{}'; zstd -dc out/*";
+/** The checkout as a commit would have it. */
+const COPY = `mkdir repo; git -C ${ROOT} ls-files -co --exclude-standard -z | tar -C ${ROOT} --ignore-failed-read --null -T - -c | tar -C repo -x`;
+const INSTALL = 'npm install -g --prefix prefix --prefer-offline --omit=optional';
+
+test(
+  'installed from npm pack, it runs the headline job, and a typed program can use the library',
+  { timeout: 300_000 },
+  async ({ box }) => {
+    box.needs('git', 'npm', 'zstd');
+    await box.sh(
+      `${COPY}; ln -s ${ROOT}/node_modules repo; npm pack ./repo; rm -r repo; ${INSTALL} --ignore-scripts ./arctee-*.tgz`,
+    );
+    expect(await box.sh(HEADLINE)).toMatchObject({ stdout: '{}\n', stderr: expect.stringContaining('engine zstd,') });
+    fs.copyFileSync(`${ROOT}/examples/library.js`, box.path('prefix/lib/library.mjs'));
+    expect(await box.out('node prefix/lib/library.mjs out')).toMatch(/^out\/system-\w+\.txt\.gz holds: \w+/);
+    box.write(
+      'prefix/lib/use.mts',
+      `import { runExport, type ExportReport } from 'arctee';
+    export const tries: ExportReport['tries'] = (await runExport({ path: 'f', command: ['true'] })).tries;
+    // @ts-expect-error: there is no such option
+    await runExport({ path: 'f', keepDialy: 1 });`,
+    );
+    await box.sh(
+      `${ROOT}/node_modules/.bin/tsc --noEmit --strict --module nodenext --types node --typeRoots ${ROOT}/node_modules/@types prefix/lib/use.mts`,
+    );
+  },
+);
+
+test('installed from a git URL, it builds itself and runs the headline job', { timeout: 300_000 }, async ({ box }) => {
+  box.needs('git', 'npm', 'zstd');
+  // Without the addon, which would be compiled twice over.
+  await box.sh(`${COPY}; cd repo; npm pkg delete optionalDependencies; git init -q; git add .; git -c user.name=t -c user.email=t@example.org commit -qm t
+    cd ..; ${INSTALL} --install-links git+file://$PWD/repo; rm -rf repo`);
+  expect(await box.out(HEADLINE)).toBe('{}\n');
+});

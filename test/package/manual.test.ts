@@ -1,0 +1,66 @@
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect } from 'vitest';
+import { EXPORT } from '../../src/cli/export-spec.js';
+import { spellingsOf } from '../../src/cli/scan.js';
+import { VERBS } from '../../src/cli/verbs/specs.js';
+import { startOutcome } from '../../src/export/outcome.js';
+import { FORMATS } from '../../src/formats/table.js';
+import { PLACEHOLDER_NAMES } from '../../src/template/placeholders.js';
+import { ROOT, test } from '../support/box.js';
+
+const page = (name) => fs.readFileSync(join(ROOT, name), 'utf8');
+const PAGES = [
+  'README.org',
+  ...fs
+    .readdirSync(`${ROOT}/docs`)
+    .filter((name) => name.endsWith('.org'))
+    .map((name) => `docs/${name}`),
+];
+const flagsOf = ({ options }) => Object.keys(options).flatMap((key) => spellingsOf(options, key));
+const firstCells = (text) => text.match(/^\| ~[^|]*/gm).join(' ');
+const flagsIn = (text) => text.match(/(?<![\w-])--?[a-z][a-z-]*/g) ?? [];
+
+test("the README's commands run", async ({ box }) => {
+  box.needs('dpkg-query', 'zstd');
+  const blocks = page('README.org').match(/(?<=#\+begin_src sh\n)[^]*?(?=#\+end_src)/g);
+  // .ci/run is what runs `npm ci` and `npm test`, and install.test.ts what installs.
+  const lines = blocks
+    .join('')
+    .replaceAll('\\\n', '')
+    .replace(/^npm ci && /m, '')
+    .replace(/^npm .*/gm, '');
+  expect(lines.match(/arctee/g).length).toBeGreaterThan(5);
+  box.write('../tools/script', '#!/bin/sh\necho {}', 0o755);
+  expect(await box.out(`ln -s ${ROOT}/bin .; export HOME=$PWD; ${lines.replaceAll("'/exports", "'out")}`)).toContain(
+    '{}',
+  );
+});
+
+test('the reference has exactly the options and placeholders that there are', () => {
+  const reference = page('docs/reference.org');
+  expect(flagsIn(firstCells(reference)).sort()).toEqual(flagsOf(EXPORT).sort());
+  expect(PLACEHOLDER_NAMES.filter((name) => !firstCells(reference).includes(`~${name}~`))).toEqual([]);
+});
+
+test.for(Object.keys(VERBS))('and those of %s', (verb) => {
+  const row = new RegExp(`^\\| =${verb}\\b[^|]*`, 'm').exec(page('docs/reference.org'))[0];
+  const flags = flagsOf(VERBS[verb]).filter((flag) => !['-h', '--help', '--verbose'].includes(flag));
+  expect(flagsIn(row).sort()).toEqual([...new Set(flags.map((flag) => flag.replace(/^--keep-.*/, '--keep-')))].sort());
+});
+
+test("the report's page has every field, and the formats page every extension and level", () => {
+  expect(firstCells(page('docs/report.org')).match(/\w+/g).sort()).toEqual(Object.keys(startOutcome()).sort());
+  for (const { name, extensions, tarExtensions = [], levels } of FORMATS) {
+    const [, , listed, range] = new RegExp(`^\\| ${name} .*`, 'm').exec(page('docs/formats.org'))[0].split('|');
+    expect(listed.match(/\w+/g)).toEqual([...extensions, ...tarExtensions]);
+    expect(range.trim()).toBe(levels ? `${levels.min}-${levels.max} (${levels.usual})` : '');
+  }
+});
+
+test('every link leads somewhere, and the README to every page', () => {
+  const linksOf = (name) =>
+    [...page(name).matchAll(/\[\[file:([^\]:]+)/g)].map(([, target]) => join(dirname(name), target));
+  expect(PAGES.flatMap(linksOf).filter((target) => !fs.existsSync(join(ROOT, target)))).toEqual([]);
+  expect(linksOf('README.org')).toEqual(expect.arrayContaining(PAGES.slice(1)));
+});
