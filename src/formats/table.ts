@@ -124,7 +124,7 @@ export const FORMATS: readonly Format[] = [
     tarExtensions: ['tzo'],
     magic: ['894c5a4f000d0a1a0a'],
     levels: { min: 1, max: 9, usual: 3 },
-    engines: [program('lzop', 'lzop', ({ level }) => [`-${level}`], ['--no-warn'])],
+    engines: [program('lzop', 'lzop', ({ level }) => [`-${level}`], [], /^[^\n]*multipart archive[^\n]*$/)],
   },
   {
     kind: 'compressor',
@@ -165,8 +165,9 @@ function program(
   debian: string,
   encodeArgs: (settings: Settings) => string[],
   decodeArgs: string[] = [],
+  harmlessWarning?: RegExp,
 ): Engine<Codec> {
   return external(name, debian, async (path) =>
-    (await import('./engines/program.js')).programCodec(path, encodeArgs, decodeArgs),
+    (await import('./engines/program.js')).programCodec(path, encodeArgs, decodeArgs, harmlessWarning),
   );
 }

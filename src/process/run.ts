@@ -1,7 +1,7 @@
 import { closeSync } from 'node:fs';
 import type { Bytes } from '../common/bytes.js';
 import { onAbort, unlessAborted } from '../common/timers.js';
-import { startChild, succeeded, type Child, type ChildOptions, type Exit } from './child.js';
+import { startChild, type Child, type ChildOptions, type Exit } from './child.js';
 import { PipeReader } from './pipe-reader.js';
 import { PipeWriter } from './pipe-writer.js';
 import { createPipe } from './pipe.js';
@@ -73,7 +73,7 @@ export async function* filter(
   try {
     producer = await startProducer(words, { ...options, stdin: pipe.read, signal: failure.signal });
     // A failure counts at once, though the input be idle or a stray child hold the output open.
-    void producer.child.exited.then((exit) => succeeded(exit) || failure.abort(options.judge(exit)));
+    void producer.child.exited.then((exit) => options.judge(exit)).then((error) => error && failure.abort(error));
     writer.feed(input).catch((error: unknown) => failure.abort(error));
     yield* producer.output;
     // Our own reading end shows what the program left in the pipe, however little.

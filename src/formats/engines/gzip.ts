@@ -5,7 +5,7 @@ import { constants, crc32, createDeflateRaw, createGunzip } from 'node:zlib';
 import type { Bytes } from '../../common/bytes.js';
 import { ignore } from '../../common/errors.js';
 import type { Codec, Settings } from '../types.js';
-import { CHUNK_SIZE, lend, throughZlib } from './zlib-stream.js';
+import { CHUNK_SIZE, free, throughZlib } from './zlib-stream.js';
 
 const BLOCK_SIZE = 1024 * 1024;
 const WINDOW = 32 * 1024;
@@ -43,6 +43,12 @@ async function* encode(input: Bytes, { level, threads, signal }: Settings): Byte
   trailer.writeUInt32LE(crc, 0);
   trailer.writeUInt32LE(size % 2 ** 32, 4);
   yield trailer;
+}
+
+/** The output of a stream that has ended. */
+function* lend(chunks: Buffer[]): Iterable<Buffer> {
+  yield* chunks;
+  for (const chunk of chunks) free(chunk.buffer);
 }
 
 /** Full blocks, then one that is not, even if empty. They come from `count` buffers, used in turn. */

@@ -12,10 +12,17 @@ const env = {
   LC_ALL: process.platform === 'darwin' ? 'en_US.UTF-8' : 'C.UTF-8',
 };
 
-export function programCodec(path: string, encodeArgs: (settings: Settings) => string[], decodeArgs: string[]): Codec {
+const WARNING = 2;
+
+export function programCodec(
+  path: string,
+  encodeArgs: (settings: Settings) => string[],
+  decodeArgs: string[],
+  harmless?: RegExp,
+): Codec {
   return {
     encode: (input, settings) => filter([path, '-c', ...encodeArgs(settings)], input, writing(path, settings.signal)),
-    decode: (input, signal) => filter([path, '-d', '-c', ...decodeArgs], input, reading(path, signal)),
+    decode: (input, signal) => filter([path, '-d', '-c', ...decodeArgs], input, reading(path, signal, harmless)),
   };
 }
 
@@ -35,13 +42,14 @@ export function writing(path: string, signal?: AbortSignal): RunOptions & { unre
 }
 
 /** How to run a program that decodes. Several only warn of data that they skip, so a warning is a failure. */
-export function reading(path: string, signal?: AbortSignal): RunOptions & { unread(): Error } {
+export function reading(path: string, signal?: AbortSignal, harmless?: RegExp): RunOptions & { unread(): Error } {
   return {
     stderr: 'capture',
     env,
     signal,
     judge(exit) {
       if (succeeded(exit) && exit.stderr === '') return undefined;
+      if (exit.status === WARNING && harmless?.test(exit.stderr)) return undefined;
       if (exit.stderr !== '' && exit.signal === undefined) return new Error(exit.stderr.split('\n')[0]);
       const ending = `${basename(path)} ${describeExit(exit)}`;
       return exit.status === undefined ? new ArcteeError('system', ending) : new Error(ending);

@@ -16,28 +16,21 @@ export async function* throughZlib(input: Bytes, stream: Transform & Zlib, signa
   const feeding = feed(input, stream);
   feeding.catch((error: unknown) => stream.destroy(error as Error));
   try {
-    yield* lend(stream);
+    for await (const chunk of stream as Bytes) {
+      yield chunk;
+      // zlib goes on writing into a buffer until it is full.
+      if (chunk.byteOffset + chunk.length === chunk.buffer.byteLength) free(chunk.buffer);
+    }
     await feeding;
   } finally {
     stopListening();
   }
 }
 
-/** Lends zlib's output, and frees each buffer once its last chunk is back: the collector would let 32 MiB pile up. */
-export async function* lend(chunks: Bytes | Buffer[]): Bytes {
-  let current: ArrayBufferLike | undefined;
-  for await (const chunk of chunks) {
-    if (chunk.buffer !== current) free(current);
-    current = chunk.buffer;
-    yield chunk;
-  }
-  // A stream may still have its last buffer in hand.
-  if (Array.isArray(chunks)) free(current);
-}
-
-/** What is transferred to a closed port is dropped. A small buffer may be Node's shared pool. */
-function free(buffer: ArrayBufferLike | undefined): void {
-  if (!buffer || buffer.byteLength < CHUNK_SIZE) return;
+/** Frees one of zlib's output buffers now, where the collector would let 32 MiB pile up. zlib must be done with it. */
+export function free(buffer: ArrayBufferLike): void {
+  if (buffer.byteLength < CHUNK_SIZE) return; // It may be Node's shared pool.
+  // What is transferred to a closed port is dropped.
   if (!closedPort) (closedPort = new MessageChannel().port1).close();
   closedPort.postMessage(null, [buffer as ArrayBuffer]);
 }
