@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { drain, mapErrors } from '../common/bytes.js';
 import { requireEngine } from '../formats/engine.js';
 import { splitName } from '../formats/names.js';
-import { external } from '../formats/table.js';
+import { external, sevenZipEngines } from '../formats/table.js';
 import type { Engine, Member } from '../formats/types.js';
 import type { Inspected } from './inspect.js';
 import { readError } from './source.js';
@@ -10,9 +10,7 @@ import { readError } from './source.js';
 type Reader = (inspected: Inspected) => AsyncIterable<Member>;
 
 const BSDTAR = external('bsdtar', 'libarchive-tools', async (path) => (await import('./read-bsdtar.js')).bsdtar(path));
-const SEVEN_ZIP = Object.entries({ '7z': 'p7zip-full', '7zz': '7zip' }).map(([name, debian]) =>
-  external(name, debian, async (path) => (await import('./read-seven-zip.js')).sevenZip(path)),
-);
+const SEVEN_ZIP = sevenZipEngines(async (path) => (await import('./read-seven-zip.js')).sevenZip(path));
 
 const AR: Engine<Reader> = {
   name: 'built in',

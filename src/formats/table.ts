@@ -141,9 +141,7 @@ export const FORMATS: readonly Format[] = [
     magic: ['377abcaf271c'],
     levels: { min: 0, max: 9, usual: 5 },
     threaded: true,
-    engines: Object.entries({ '7z': 'p7zip-full', '7zz': '7zip' }).map(([name, debian]) =>
-      external(name, debian, async (path) => (await import('./engines/seven-zip.js')).sevenZip(path)),
-    ),
+    engines: sevenZipEngines(async (path) => (await import('./engines/seven-zip.js')).sevenZip(path)),
   },
 ];
 
@@ -157,6 +155,11 @@ export function external<T>(name: string, debian: string, build: (path: string) 
       return path === undefined ? undefined : build(path);
     },
   };
+}
+
+/** 7-Zip goes by two names. */
+export function sevenZipEngines<T>(build: (path: string) => Promise<T>): Engine<T>[] {
+  return [external('7z', 'p7zip-full', build), external('7zz', '7zip', build)];
 }
 
 /** A program that follows gzip's conventions: `-c` compresses stdin to stdout, and `-d -c` reverses that. */

@@ -99,7 +99,8 @@ export class StagedFile extends Spool {
     try {
       return await this.#move(target, options);
     } catch (error) {
-      if (errorCode(error) !== 'EXDEV') throw error;
+      // If something has deleted the hidden name, the open file still has the data.
+      if (errorCode(error) !== 'EXDEV' && errorCode(error) !== 'ENOENT') throw error;
       await this.#copyBeside(target, options);
       return this.#move(target, options);
     }

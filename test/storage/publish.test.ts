@@ -79,6 +79,11 @@ describe.concurrent.for([
     expect(await box.out(`arctee out/g -- true; gzip -dc <${rescuedPath}`)).toBe('mine\n');
   });
 
+  test('a clean-up of the folder during the run loses nothing', async ({ box }) => {
+    await box.sh(`${arctee} out/f -- sh -c 'echo a; find out -type f -delete'`);
+    expect([box.ls(), box.read('out/f')]).toEqual([['f'], 'a\n']);
+  });
+
   test('a dated folder may be on another file system', async ({ box }) => {
     const year = String(new Date().getUTCFullYear());
     await box.sh(`mkdir out/${year}`);
