@@ -1,3 +1,4 @@
+import { tmpdir } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ArcteeError, ignore, systemError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
@@ -10,12 +11,13 @@ import type { Job } from './job.js';
 /** Keeps finished output that could not get its name, as the command may not be repeatable. Returns the error to report. */
 export async function rescue(job: Job, file: StagedFile, cause: unknown): Promise<ArcteeError> {
   const { kind, message, hint } = systemError('publish the export', cause);
-  for (const folder of new Set([job.template.folder, job.folder])) {
+  // The temporary folder is the last resort, for when the export's own has gone.
+  for (const folder of new Set([job.template.folder, job.folder, tmpdir()])) {
     const path = await keepIn(folder, file);
     if (path === undefined) continue;
     job.outcome.rescuedPath = path;
     return new ArcteeError(kind, `${message}; the whole output is kept as ${quote(path)}`, {
-      hint: 'Rename that file once the cause is mended: nothing deletes it.',
+      hint: 'Mend the cause and move that file into place. arctee never deletes it.',
       cause,
     });
   }

@@ -79,6 +79,11 @@ describe.concurrent.for([
     expect(await box.out(`arctee out/g -- true; gzip -dc <${rescuedPath}`)).toBe('mine\n');
   });
 
+  test('a folder that vanishes is not made again, and the output is rescued elsewhere', async ({ box }) => {
+    await box.sh(`mkdir tmp; TMPDIR=$PWD/tmp ${arctee} out/f -- sh -c 'echo a; rm -r out'`, 125);
+    expect([box.has('out'), await box.out('cat tmp/.arctee-rescue-*')]).toEqual([false, 'a\n']);
+  });
+
   test('a clean-up of the folder during the run loses nothing', async ({ box }) => {
     await box.sh(`${arctee} out/f -- sh -c 'echo a; find out -type f -delete'`);
     expect([box.ls(), box.read('out/f')]).toEqual([['f'], 'a\n']);
