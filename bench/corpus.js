@@ -1,12 +1,9 @@
 // Seeded inputs, kept between runs since making them takes longer than measuring.
 import { createCipheriv } from 'node:crypto';
 import fs from 'node:fs';
+import { seededRandom } from '../test/support/random.js';
 
 export const MIB = 1024 * 1024;
-
-function seededRandom(seed) {
-  return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
-}
 
 /** Records with ids, times, URLs and text whose words follow Zipf's law. zstd -3 packs them about 3.4 to 1. */
 export function* jsonLines(size) {

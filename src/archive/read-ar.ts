@@ -1,4 +1,4 @@
-// bsdtar before 3.7 cannot convert what GNU ar writes by default, and the format is one line of text a member.
+// bsdtar 3.6 cannot convert what GNU ar writes by default, and the format is one line of text a member.
 import { ByteReader } from '../common/byte-reader.js';
 import type { Bytes } from '../common/bytes.js';
 import { decodeRaw } from '../common/raw-bytes.js';

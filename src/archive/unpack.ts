@@ -18,7 +18,7 @@ export interface UnpackOptions {
   onMember(member: Member): void;
 }
 
-/** A folder's mode and time, which are set last: its members would undo the one and be locked out by the other. */
+/** A folder's mode and time, which are set last: its members would be locked out by the one and undo the other. */
 export interface FolderAttributes {
   mode?: number;
   mtime: Date;

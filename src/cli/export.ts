@@ -1,9 +1,9 @@
 import { access } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import type { ArcteeError } from '../common/errors.js';
 import { runExport } from '../export/export.js';
 import type { ExportOptions } from '../export/options.js';
 import { finishOutcome, startOutcome, type ExportOutcome } from '../export/outcome.js';
+import { usualThreads } from '../formats/encoder.js';
 import { splitArguments } from './export-arguments.js';
 import { ExportView } from './export-view.js';
 import { abortOnSignals } from './signals.js';
@@ -35,7 +35,7 @@ async function failEarly(options: ExportOptions, error: ArcteeError): Promise<Ex
 }
 
 /** gzip compresses on libuv's pool, which has four threads and also does the writing. It is sized on first use. */
-function widenThreadPool(threads = Math.min(availableParallelism(), 4)): void {
+function widenThreadPool(threads = usualThreads()): void {
   if (threads < 3 || process.env.UV_THREADPOOL_SIZE !== undefined) return;
   process.env.UV_THREADPOOL_SIZE = String(threads + 2);
   access('/', () => undefined);

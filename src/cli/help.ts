@@ -18,6 +18,7 @@ export function renderHelp({ usage, summary, details, options, examples }: Comma
   return `${sections.join('\n\n')}\n`;
 }
 
-export function helpRow(name: string, help: string, column = HELP_COLUMN): string {
-  return name.length + 4 > column ? `  ${name}\n${' '.repeat(column)}${help}` : `  ${name}`.padEnd(column) + help;
+function helpRow(name: string, help: string): string {
+  const fits = name.length + 4 <= HELP_COLUMN;
+  return (fits ? `  ${name}`.padEnd(HELP_COLUMN) : `  ${name}\n${' '.repeat(HELP_COLUMN)}`) + help;
 }

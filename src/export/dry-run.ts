@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import { findExports, type Found } from '../history/exports.js';
-import { decideRetention } from '../history/retention.js';
+import { decideRetention, unkept } from '../history/retention.js';
 import { canStart, startError } from '../process/command.js';
 import { expandTemplate } from '../template/expand.js';
 import { createMatcher } from '../template/match.js';
@@ -18,8 +18,7 @@ export async function planExport(job: Job): Promise<void> {
     const moment = createMatcher(template, now)(relative(template.folder, path))?.moment;
     const planned: Found[] = moment ? [{ path, ...moment, future: false, linked: false }] : [];
     const others = (await findExports(template)).filter((found) => found.path !== path);
-    const decisions = decideRetention([...others, ...planned], options, path);
-    outcome.deleted = decisions.filter(({ reasons }) => reasons.length === 0).map((decision) => decision.path);
+    outcome.deleted = unkept(decideRetention([...others, ...planned], options, path));
   }
   Object.assign(outcome, { status: 'planned', path });
 }

@@ -1,9 +1,10 @@
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
-import { describeExit, succeeded, type Stdio } from '../process/child.js';
+import type { Stdio } from '../process/child.js';
 import type { Command } from '../process/command.js';
 import { filter } from '../process/run.js';
 import type { Encoder } from './encoder.js';
+import { judgeCompressor } from './engines/program.js';
 
 /** The encoder for `--ccmd`. */
 export function customEncoder({ program, words, env }: Command, stderr: Stdio): Encoder {
@@ -16,13 +17,7 @@ export function customEncoder({ program, words, env }: Command, stderr: Stdio): 
     format: 'custom',
     description: `through ${name}`,
     encode(input, signal) {
-      const bytes = filter(words, input, {
-        env,
-        stderr,
-        signal,
-        judge: (exit) => (succeeded(exit) ? undefined : failure(describeExit(exit))),
-        unread: () => failure('exited before it had read all the output'),
-      });
+      const bytes = filter(words, input, { env, stderr, signal, ...judgeCompressor(failure) });
       return Promise.resolve({ bytes, needsPacking: false });
     },
     pack() {

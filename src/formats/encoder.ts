@@ -4,7 +4,7 @@ import { usageError } from '../common/errors.js';
 import { requireEngine } from './engine.js';
 import { encodingName } from './names.js';
 import { beginsSignature, hasSignature, isTar, SIGNATURE_HEAD, TAR_HEAD } from './signatures.js';
-import { TAR } from './table.js';
+import { FORMATS, TAR } from './table.js';
 import type { Encoding, Members } from './types.js';
 
 export interface Tuning {
@@ -29,6 +29,10 @@ export interface Encoder {
 const MOST_THREADS = 200;
 const USUAL_THREADS = 4;
 
+export function usualThreads(): number {
+  return Math.min(availableParallelism(), USUAL_THREADS);
+}
+
 export function checkTuning(encoding: Encoding, { level, threads }: Tuning): void {
   const { levels, threaded } = encoding.compressor ?? encoding.container ?? {};
   const name = encoding.compressor?.name ?? encoding.container?.name ?? 'an uncompressed file';
@@ -42,7 +46,9 @@ export function checkTuning(encoding: Encoding, { level, threads }: Tuning): voi
     throw usageError(`cannot use ${threads} threads`, `Give --threads 1 to ${MOST_THREADS}, or leave it out.`);
   }
   if (threads !== undefined && threads > 1 && !threaded) {
-    throw usageError(`${name} is written on one thread`, 'Drop --threads, or choose zstd, gzip, xz, bzip2 or 7z.');
+    const others = FORMATS.filter((format) => format.threaded).map((format) => format.name);
+    const choices = `${others.slice(0, -1).join(', ')} or ${others.at(-1)}`;
+    throw usageError(`${name} is written on one thread`, `Drop --threads, or choose ${choices}.`);
   }
 }
 
@@ -53,17 +59,15 @@ export async function createEncoder(encoding: Encoding, tuning: Tuning, inferred
   const codec = compressor && (await requireEngine(compressor));
   const packer = container && (await requireEngine(container));
   const level = tuning.level ?? outer?.levels?.usual ?? 0;
-  const threads = outer?.threaded ? (tuning.threads ?? Math.min(availableParallelism(), USUAL_THREADS)) : 1;
+  const threads = outer?.threaded ? (tuning.threads ?? usualThreads()) : 1;
   const compress = (bytes: Bytes, signal?: AbortSignal): Bytes =>
     codec ? codec.engine.encode(bytes, { level, threads, signal }) : bytes;
   const details = [outer?.levels && `level ${level}`, outer?.threaded && `threads ${threads}`].filter(Boolean);
   return {
     format: encodingName(encoding),
-    description: [
-      `${encodingName(encoding)}`,
-      ...(outer ? [`engine ${(codec ?? packer)?.name}`] : []),
-      ...details,
-    ].join(', '),
+    description: [encodingName(encoding), ...(outer ? [`engine ${(codec ?? packer)?.name}`] : []), ...details].join(
+      ', ',
+    ),
     async encode(input, signal) {
       if (!outer) return { bytes: input, needsPacking: false };
       // No more is awaited than it takes to tell, so that the compressor starts with a slow command's first line.

@@ -18,6 +18,11 @@ export function plainName(name: string): string {
     .join('/');
 }
 
+/** The permissions to record, where the source has none too. */
+export function modeOf({ mode, type }: Member): number {
+  return mode ?? (type === 'folder' ? 0o755 : 0o644);
+}
+
 export function cannotHold(format: string, member: Member, why: string): ArcteeError {
   return new ArcteeError('refused', `cannot put ${quote(member.name)} in a ${format}: ${why}`, {
     hint: format === 'tar' ? 'Keep the archive as it is.' : 'Choose a tar format, such as tar.zst.',

@@ -5,7 +5,7 @@ import { quote } from '../common/text.js';
 import { removeChecksum } from '../storage/stale-checksum.js';
 import { constantFolder } from '../template/expand.js';
 import type { Template } from '../template/parse.js';
-import type { Decision } from './retention.js';
+import { unkept, type Decision } from './retention.js';
 
 export interface Pruned {
   deleted: string[];
@@ -17,7 +17,7 @@ const BATCH = 32;
 
 /** Deletes the exports that no rule keeps, with their checksums and the dated folders that this empties. */
 export async function deleteUnkept(template: Template, decisions: Decision[], signal?: AbortSignal): Promise<Pruned> {
-  const doomed = decisions.filter(({ reasons }) => reasons.length === 0).map(({ path }) => path);
+  const doomed = unkept(decisions);
   const pruned: Pruned = { deleted: [], errors: [] };
   for (let at = 0; at < doomed.length && !signal?.aborted; at += BATCH) {
     const batch = doomed.slice(at, at + BATCH);

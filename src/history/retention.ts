@@ -43,6 +43,11 @@ export function decideRetention(exports: readonly Found[], rules: KeepRules, cur
   return rows.map(({ found, reasons }) => ({ path: found.path, reasons }));
 }
 
+/** The paths that no rule keeps. */
+export function unkept(decisions: Decision[]): string[] {
+  return decisions.filter(({ reasons }) => reasons.length === 0).map(({ path }) => path);
+}
+
 function exemptions({ path, future, linked }: Found, current?: string): string[] {
   if (future) return ['dated in the future'];
   if (linked) return ['behind a symlink'];

@@ -6,10 +6,13 @@ import { ArcteeError } from '../common/errors.js';
 import { closestWord, quote } from '../common/text.js';
 import { plainName } from '../formats/members.js';
 import { splitName } from '../formats/names.js';
+import { FORMATS } from '../formats/table.js';
 import type { Member } from '../formats/types.js';
 
 /** The archives that an export can be packed in. */
-const CONTAINERS = ['tar', 'zip', '7z'];
+const CONTAINERS = FORMATS.filter(({ kind }) => kind === 'container').map(({ name }) => name);
+/** Finding out can take a whole decoding, and diff and repack ask several times. */
+const oneFileAnswers = new WeakMap<Inspected, boolean>();
 
 /** What the command printed: the file decompressed or, from an archive of one file, that file. */
 export async function* readContent(inspected: Inspected): Bytes {
@@ -26,6 +29,12 @@ export async function* readContent(inspected: Inspected): Bytes {
 
 /** Whether this is an archive that stands for the one file in it. */
 export async function holdsOneFile(inspected: Inspected): Promise<boolean> {
+  const answer = oneFileAnswers.get(inspected) ?? (await scanForOneFile(inspected));
+  oneFileAnswers.set(inspected, answer);
+  return answer;
+}
+
+async function scanForOneFile(inspected: Inspected): Promise<boolean> {
   if (!CONTAINERS.includes(inspected.archive ?? '')) return false;
   const { name } = inspected.source;
   // arctee packs nothing under a name like `x.zst`: a tar in there is what the command printed.

@@ -14,7 +14,7 @@ export async function syncFolder(folder: string): Promise<void> {
     .catch(cannot(`flush the folder ${quote(folder)} to disk`));
 }
 
-export async function syncPath(path: string): Promise<void> {
+async function syncPath(path: string): Promise<void> {
   const handle = await open(rawPath(path), 'r');
   try {
     await handle.sync();

@@ -1,10 +1,10 @@
 // The fault campaign: `npm run campaign`. With --short, a seeded sample of it. See docs/guarantees.org.
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { seededRandom } from '../support/random.js';
 import { faultTrials, refusalTrials } from './faults.js';
 import { crowdTrials, killTrials } from './kills.js';
 import { MUTANTS, withMutant } from './mutants.js';
-import { seededRandom } from './scene.js';
 
 const { values } = parseArgs({ options: { short: { type: 'boolean' }, seed: { type: 'string', default: '1' } } });
 const random = seededRandom(Number(values.seed));

@@ -5,6 +5,7 @@ import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
+import { seededRandom } from '../support/random.js';
 
 const NO_TMPFILE = join(import.meta.dirname, '../support/no-tmpfile.cjs');
 const KEPT = { 'out/2020/20200202T000000Z.gz': gzipSync('february') };
@@ -20,10 +21,6 @@ export const TARGETS = {
 };
 
 const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
-
-export function seededRandom(seed) {
-  return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
-}
 
 export function seededBytes(length) {
   const random = seededRandom(length);

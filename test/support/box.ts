@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { test as base, expect } from 'vitest';
+import { seededRandom } from './random.js';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 export const BIN = join(ROOT, 'bin/arctee.js');
@@ -164,8 +165,8 @@ export async function until(condition) {
 /** Seeded bytes that do not compress. */
 export function noise(length, seed = 1) {
   const bytes = Buffer.alloc(length);
-  for (let at = 0, state = seed; at < length; at++)
-    bytes[at] = (state = (Math.imul(state, 1664525) + 1013904223) | 0) >>> 24;
+  const random = seededRandom(seed);
+  for (let at = 0; at < length; at++) bytes[at] = random() * 256;
   return bytes;
 }
 

@@ -32,10 +32,12 @@ export function writing(path: string, signal?: AbortSignal): RunOptions & { unre
     new ArcteeError('system', `the compressor ${basename(path)} ${what}`, {
       hint: 'If it ran out of memory, lower --level or --threads.',
     });
+  return { stderr: 'capture', env, signal, ...judgeCompressor(failure) };
+}
+
+/** Any compressor must read all of its input and exit 0. `failure` words what it did instead. */
+export function judgeCompressor(failure: (what: string) => Error): Pick<RunOptions, 'judge'> & { unread(): Error } {
   return {
-    stderr: 'capture',
-    env,
-    signal,
     judge: (exit) => (succeeded(exit) ? undefined : failure(describeExit(exit))),
     unread: () => failure('exited before it had read all the output'),
   };

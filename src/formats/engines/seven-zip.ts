@@ -5,7 +5,7 @@ import { cannot, ignore } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import { readProgram } from '../../process/run.js';
 import { hiddenPath, removeTree } from '../../storage/hidden.js';
-import { cannotHold } from '../members.js';
+import { cannotHold, modeOf } from '../members.js';
 import type { Member, Packer, Settings } from '../types.js';
 import { writing } from './program.js';
 
@@ -45,7 +45,7 @@ async function add(
   await writeFile(path, member.content);
   const content = await open(path);
   try {
-    await content.chmod(member.mode ?? 0o644).catch(ignore);
+    await content.chmod(modeOf(member)).catch(ignore);
     await content.utimes(member.mtime, member.mtime).catch(ignore);
     // The name is joined to -si as its value, so it cannot be read as an option.
     const options = ['-t7z', `-mx=${level}`, `-mmt=${threads}`, '-bd', '-y', `-si${member.name}`];

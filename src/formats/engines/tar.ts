@@ -2,7 +2,7 @@ import { Header, type HeaderData } from 'tar/header';
 import { Pax } from 'tar/pax';
 import type { Bytes } from '../../common/bytes.js';
 import { hasRawBytes } from '../../common/raw-bytes.js';
-import { cannotHold } from '../members.js';
+import { cannotHold, modeOf } from '../members.js';
 import { TAR_BLOCK } from '../signatures.js';
 import type { Member, Members, Packer } from '../types.js';
 
@@ -24,7 +24,7 @@ function headerOf(member: Member): Buffer {
   if (type === 'special') throw cannotHold('tar', member, 'it is a device, FIFO or socket');
   if (type === 'hardlink' && size > 0) throw cannotHold('tar', member, 'its data comes with a later hard link');
   if (hasRawBytes(name + (target ?? ''))) throw cannotHold('tar', member, 'its name is not UTF-8');
-  const mode = member.mode ?? (type === 'folder' ? 0o755 : 0o644);
+  const mode = modeOf(member);
   const fields: HeaderData = { path: name, linkpath: target, size, mtime };
   const owner = { uid: process.getuid?.(), gid: process.getgid?.() };
   const block = Buffer.alloc(TAR_BLOCK);

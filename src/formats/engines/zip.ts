@@ -3,7 +3,7 @@ import { finished } from 'node:stream/promises';
 import { ZipFile } from 'yazl';
 import { copies, type Bytes } from '../../common/bytes.js';
 import { hasRawBytes } from '../../common/raw-bytes.js';
-import { cannotHold, plainName } from '../members.js';
+import { cannotHold, modeOf, plainName } from '../members.js';
 import type { Members, Packer, Settings } from '../types.js';
 
 const TYPE_BITS = { file: 0o100000, folder: 0o040000, symlink: 0o120000 };
@@ -29,7 +29,7 @@ async function addAll(archive: ZipFile, members: Members, compressionLevel: numb
     if (type === 'special') throw cannotHold('zip', member, 'it is a device, FIFO or socket');
     if (hasRawBytes(name + (member.target ?? ''))) throw cannotHold('zip', member, 'its name is not UTF-8');
     if (/\\|^[a-z]:|(^|\/)\.\.(\/|$)/i.test(name)) throw cannotHold('zip', member, 'zip does not allow its name');
-    const mode = TYPE_BITS[type] | (member.mode ?? (type === 'folder' ? 0o755 : 0o644));
+    const mode = TYPE_BITS[type] | modeOf(member);
     if (type === 'folder') archive.addEmptyDirectory(name, { mtime, mode });
     else if (type === 'symlink') archive.addBuffer(Buffer.from(member.target ?? ''), name, { mtime, mode });
     else {
