@@ -37,6 +37,11 @@ export class StagedFile extends Spool {
 
   /** False if the name is taken and may not be replaced. The file is then still staged. */
   async publish(target: string, options: PublishOptions): Promise<boolean> {
+    // The long wait for the disk comes first, so that the hidden name lives only for a moment.
+    await this.#flushing;
+    await this.#flush(this.handle.datasync());
+    this.#checkFlushes();
+    await this.#giveHiddenName(target, options).catch(cannot(`name the file ${quote(target)}`));
     await this.#seal(target, options);
     await options.beforeNaming?.();
     if (!(await this.#name(target, options).catch(cannot(`name the file ${quote(target)}`)))) return false;
@@ -87,15 +92,15 @@ export class StagedFile extends Spool {
     if (times) await this.handle.utimes(times.atimeMs / 1000, times.mtimeMs / 1000).catch(refused);
   }
 
+  /** An fsync does not make a nameless file durable: Btrfs skips it, and ext4 records it as deleted. */
+  async #giveHiddenName(target: string, options: PublishOptions): Promise<void> {
+    if (this.file.hidden !== undefined) return;
+    const hidden = hiddenPath(this.folder);
+    if (await this.#link(hidden)) this.file.hidden = hidden;
+    else await this.#copyBeside(target, options);
+  }
+
   async #name(target: string, options: PublishOptions): Promise<boolean> {
-    if (this.file.hidden === undefined) {
-      if (!(await entryAt(target)) && (await this.#link(target))) return true;
-      if (!options.replace && (await entryAt(target))) return false;
-      // A link cannot replace a file, so that takes a hidden name and a rename.
-      const hidden = hiddenPath(this.folder);
-      if (await this.#link(hidden)) this.file.hidden = hidden;
-      else await this.#copyBeside(target, options);
-    }
     try {
       return await this.#move(target, options);
     } catch (error) {

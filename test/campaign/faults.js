@@ -52,11 +52,11 @@ function everyScene(bin, input) {
 const isStaged = (line) => /<[^>]*\/(#\d+|\.arctee-[^>/]*\.tmp)>/.test(line);
 const isFolderSync = (line) => /fsync\(\d+<[^>]*\/out(\/\d+)?>/.test(line);
 
-/** No power can be cut here, so the order of the calls stands in for it: flush, name, flush the folder. */
+/** The order must be: a hidden name, an fsync, the final name, an fsync of the folder. */
 function judgeOrder(lines) {
   const named = lines.findIndex((line) => /(link|rename)\w*\(.*"out\/[^"]*\.gz".*= 0/.test(line));
   const folder = /"(out[^"]*)\/[^"/]*\.gz"/.exec(lines[named])?.[1];
-  const before = lines.slice(0, named).filter(isStaged).at(-1) ?? '';
+  const before = lines.slice(0, named).findLast((line) => isStaged(line) || / link\w*\(.*\.tmp".*= 0/.test(line)) ?? '';
   const after = lines.slice(named + 1).find((line) => /fsync|pwrite/.test(line)) ?? '';
   return [
     ...(/ fsync\(.*= 0/.test(before) ? [] : ['named before it was flushed']),

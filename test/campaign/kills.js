@@ -25,9 +25,6 @@ export function killTrials(bin, count, random) {
       span *= result.code === 'SIGKILL' ? 1.005 : 0.95;
       while (scene.isBusy()) await sleep(5);
       const { left, broken } = scene.judge(result, { mayLeaveHidden: true });
-      // Before it is published, a new nameless file has left no trace at all.
-      if (staging === 'nameless' && target === 'new' && left === 'old')
-        broken.push(...scene.judge(result, { mayLeaveHidden: false }).broken);
       broken.push(...(await scene.judgeSweep()));
       scene.close();
       return result.code === 'SIGKILL' || broken.length > 0 ? { left, broken } : run();
