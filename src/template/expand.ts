@@ -1,7 +1,8 @@
 import { inFolder } from '../common/paths.js';
 import { constantText, type Template } from './parse.js';
 import type { Part } from './placeholders.js';
-import { localZoneName, momentIn, printDirective } from './strftime.js';
+import { momentIn, printDirective } from './strftime.js';
+import { localTime } from './zone/local.js';
 
 type Place = Pick<Template, 'folder' | 'segments'>;
 
@@ -15,7 +16,7 @@ export function expandTemplate(template: Template, ms: number): string {
       case 'time':
         return printDirective(part.directive, momentIn(part.zone, ms));
       case 'zoneName':
-        return localZoneName();
+        return localTime(ms).name;
       case 'pid':
         return String(process.pid);
       case 'uuid4':

@@ -1,6 +1,5 @@
 // strftime in the C locale. One table both prints a time and reads it back.
-import { spawnSync } from 'node:child_process';
-import { findUtility } from '../process/programs.js';
+import { localTime } from './zone/local.js';
 
 export type Zone = 'utc' | 'local';
 
@@ -109,7 +108,7 @@ export function findDirective(letter: string, flag: string): Directive | undefin
 }
 
 export function momentIn(zone: Zone, ms: number): Moment {
-  return { ms, offset: zone === 'utc' ? 0 : -Math.round(new Date(ms).getTimezoneOffset()) };
+  return { ms, offset: zone === 'utc' ? 0 : localTime(ms).offset };
 }
 
 export function wallClock({ ms, offset }: Moment): Date {
@@ -133,11 +132,6 @@ export function directivePattern({ field, width = 0, pad = '0', names }: Directi
 export function readDirective({ field, names }: Directive, text: string): number {
   if (field !== 'offset') return names ? names.indexOf(text) : Number(text);
   return (text.startsWith('-') ? -1 : 1) * (Number(text.slice(1, 3)) * 60 + Number(text.slice(-2)));
-}
-
-/** %Z. ICU says "GMT+1" where the C library says "CET", so the C library is asked. */
-export function localZoneName(): string {
-  return spawnSync(findUtility('date'), ['+%Z'], { encoding: 'utf8' }).stdout.trim();
 }
 
 function isoWeekday(wall: Date): number {
