@@ -12,7 +12,7 @@ const { build } = await import('rolldown');
 
 /** Parts of dependencies that arctee must not run, or never needs and would pay for at each start. */
 const STAND_INS = {
-  // execa and write-file-atomic would install signal handlers through it.
+  // execa would install signal handlers through it.
   'signal-exit': 'export const onExit = () => () => {};',
   // execa calls it everywhere, and it only does something on Windows.
   'cross-spawn': 'export default { _parse: (command, args, options) => ({ command, args, options }) };',
@@ -41,8 +41,6 @@ const shared = {
   transform: {
     define: {
       ARCTEE_VERSION: JSON.stringify(JSON.parse(readFileSync('package.json', 'utf8')).version),
-      // write-file-atomic hashes it into its temporary names. Neither kind of bundle has one.
-      __filename: '"arctee"',
     },
   },
   plugins: [
@@ -69,7 +67,7 @@ const { output } = await build({
     // All that every run needs is one file.
     codeSplitting: { groups: [{ name: 'core', tags: ['$initial'] }] },
     // Each chunk is a function that bin/arctee.js calls.
-    postBanner: '(function (exports, require) { "use strict";',
+    postBanner: '(function (exports, require, __filename) { "use strict";',
     postFooter: '})',
   },
 });

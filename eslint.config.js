@@ -14,6 +14,7 @@ const LAYERS = [
   'template',
   'storage',
   'process',
+  'system',
   'common',
 ];
 
@@ -55,4 +56,9 @@ export default defineConfig(
     },
   },
   layerRules,
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/system/**'],
+    rules: { 'no-restricted-imports': ['error', { name: 'koffi', message: 'Only src/system knows of FFI.' }] },
+  },
 );

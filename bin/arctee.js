@@ -1,28 +1,22 @@
 #!/usr/bin/env node
-// CommonJS, because starting Node's ES module loader takes longer than compressing a small export.
+// This file keeps to syntax that any Node can read, so that an old one gets a message and not a SyntaxError.
 'use strict';
-const { existsSync, readFileSync } = require('node:fs');
-const { dirname, join } = require('node:path');
-const { Script } = require('node:vm');
 
-const folder = join(dirname(__dirname), 'dist', 'cli');
-// The build leaves V8's bytecode beside each chunk. It is only good for the Node that made it.
-const cacheFolder = join(folder, `${process.version}-${process.platform}-${process.arch}`);
-const chunks = new Map();
+// Node opens its debugger on SIGUSR1. Once a listener has come and gone, the signal ends us like any other program.
+function listener() {}
+process.on('SIGUSR1', listener);
+process.removeListener('SIGUSR1', listener);
 
-function load(id) {
-  if (!id.startsWith('./')) return require(id);
-  if (!chunks.has(id)) {
-    const [filename, cache] = [join(folder, id), join(cacheFolder, id)];
-    const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
-    chunks.set(id, {});
-    new Script(readFileSync(filename, 'latin1'), { filename, cachedData }).runInThisContext()(chunks.get(id), load);
-  }
-  return chunks.get(id);
+function versionNumber(version) {
+  var parts = version.split('.');
+  return Number(parts[0]) * 1000 + Number(parts[1]);
 }
 
-if (existsSync(folder)) load('./main.js').main();
-else {
-  console.error(`arctee: this copy is not built\narctee:   Run \`npm run build\` in ${dirname(__dirname)}.`);
+var needed = '20.17';
+if (versionNumber(process.versions.node) >= versionNumber(needed)) {
+  require('./load.js');
+} else {
+  var found = process.versions.node + ' at ' + process.execPath;
+  console.error('arctee: needs Node ' + needed + ' or later, but found ' + found + '; put a newer one first on PATH');
   process.exitCode = 125;
 }

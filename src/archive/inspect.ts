@@ -45,7 +45,7 @@ export async function inspect(source: Source): Promise<Inspected> {
 }
 
 async function lookInside(source: Source, compressor: Compressor): Promise<Inspected> {
-  const { engine } = await requireEngine(compressor, compressor.reader);
+  const { engine } = await requireEngine(compressor, { preferred: compressor.reader });
   const bytes = (): Bytes =>
     mapErrors(engine.decode(source.read(), source.signal), (error) => readError(source, error));
   const head = await firstBytes(bytes(), TAR_HEAD);

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { drain, mapErrors } from '../common/bytes.js';
 import { requireEngine } from '../formats/engine.js';
 import { splitName } from '../formats/names.js';
-import { external, sevenZipEngines } from '../formats/table.js';
+import { external, sevenZipEngines } from '../formats/programs.js';
 import type { Engine, Member } from '../formats/types.js';
 import type { Inspected } from './inspect.js';
 import { readError } from './source.js';

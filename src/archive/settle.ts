@@ -1,7 +1,7 @@
-import { lstat, readdir } from 'node:fs/promises';
+import { readdir } from 'node:fs/promises';
 import { inFolder } from '../common/paths.js';
-import { decodeRaw, rawPath } from '../common/raw-bytes.js';
-import { moveIfFree, renameIfFree } from '../storage/move.js';
+import { decodeRaw } from '../common/raw-bytes.js';
+import { moveIfFree } from '../storage/move.js';
 import type { Landing } from './landing.js';
 import { setFolderAttributes, type Unpacker } from './unpack.js';
 
@@ -29,15 +29,12 @@ export async function settle(
   if (single !== undefined) {
     const path = inFolder(to, single);
     if (landing.isFolder(singlePath)) {
-      if (await renameIfFree(singlePath, path)) return finish(singlePath, path);
+      if (await moveIfFree(singlePath, path)) return finish(singlePath, path);
       finish(singlePath, singlePath);
-    } else {
-      const move = (await lstat(rawPath(singlePath))).isSymbolicLink() ? renameIfFree : moveIfFree;
-      if (await move(singlePath, path)) return path;
-    }
+    } else if (await moveIfFree(singlePath, path)) return path;
   }
   for (let count = 0; ; count++) {
     const path = inFolder(to, count === 0 ? stem : `${stem}-${count}`);
-    if (await renameIfFree(landing.root, path)) return finish(landing.root, path);
+    if (await moveIfFree(landing.root, path)) return finish(landing.root, path);
   }
 }

@@ -8,6 +8,7 @@ import { escapeText, quote } from '../common/text.js';
 import { deleteExport } from '../history/prune.js';
 import { Spool } from '../storage/spool.js';
 import { sameFile } from '../storage/target.js';
+import { hasProc, pathOfDescriptor } from '../system/proc.js';
 
 /** An open file that can be read any number of times, and stays the same file if its name is replaced meanwhile. */
 export interface Source {
@@ -28,7 +29,7 @@ export async function openSource(name: string, signal?: AbortSignal): Promise<So
   const stats = await handle.stat();
   const close = (): Promise<void> => handle.close().catch(ignore);
   if (stats.isFile()) {
-    const path = process.platform === 'linux' ? `/proc/${process.pid}/fd/${handle.fd}` : resolve(name);
+    const path = hasProc() ? pathOfDescriptor(handle.fd) : resolve(name);
     return { name, handle, stats, path, signal, read: () => readRange(handle, 0, stats.size, signal), close };
   }
   // A pipe, as from `<(ssh host cat export.zst)`, can be read only once.

@@ -3,11 +3,16 @@ import { plural, quote } from '../common/text.js';
 import { formatDuration, formatSize } from '../common/units.js';
 import type { ExportEvent, ExportOptions } from '../export/options.js';
 import type { ExportOutcome } from '../export/outcome.js';
+import { linuxCalls } from '../system/linux.js';
 import { sayError, sayWarning, type Echo } from './messages.js';
 import { showProgress } from './progress.js';
 import { isWatched, printLine, say, writeErr } from './terminal.js';
 
 type ViewOptions = ExportOptions & { verbose?: boolean; printPath?: boolean };
+
+const FALLBACK_NOTE =
+  'using the portable fallback (a hidden file and a FIFO), as ' +
+  (process.platform === 'linux' ? 'the koffi package did not load' : 'this is not Linux');
 
 /** All that the command says about an export. */
 export class ExportView {
@@ -37,6 +42,7 @@ export class ExportView {
       const label = `try ${event.try} of ${event.tries}`;
       const source = event.program === null ? 'read stdin' : `run ${quote(event.program)}`;
       if (dryRun) return printLine(`would ${source} (format ${event.encoder})`);
+      if (verbose && event.try === 1 && !linuxCalls()) say(FALLBACK_NOTE);
       if (verbose) say(`${label}: ${source} (format ${event.encoder})`);
       this.#state = { label, began: performance.now(), bytesIn: 0, bytesOut: 0 };
       if (!quiet) this.#hideProgress = showProgress(() => this.#describeProgress());

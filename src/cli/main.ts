@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { firstCause } from '../common/errors.js';
 import { decodeRaw } from '../common/raw-bytes.js';
+import { hasProc } from '../system/proc.js';
 import { exportCommand } from './export.js';
 import { sayError } from './messages.js';
 import { ReaderGone } from './terminal.js';
@@ -29,7 +30,7 @@ export async function main(): Promise<never> {
 /** Node turns bytes that are not UTF-8 into U+FFFD. Linux still has the originals. */
 function rawArguments(): string[] {
   const argv = process.argv.slice(2);
-  if (process.platform !== 'linux' || !argv.some((word) => word.includes('\ufffd'))) return argv;
+  if (!argv.some((word) => word.includes('\ufffd')) || !hasProc()) return argv;
   return decodeRaw(readFileSync('/proc/self/cmdline'))
     .split('\0')
     .slice(-argv.length - 1, -1);

@@ -1,3 +1,4 @@
+import { constants } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
 import { quote } from './text.js';
 
@@ -94,7 +95,10 @@ export function ignore(): undefined {
 }
 
 export function errorCode(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | undefined)?.code;
+  const { code, errno } = (error ?? {}) as NodeJS.ErrnoException;
+  if (errno === undefined || !/^unknown/i.test(code ?? '')) return code;
+  // Node's own errors have no name for a few numbers, EDQUOT and ESTALE among them.
+  return Object.entries(constants.errno).find(([, number]) => number === -errno)?.[0] ?? code;
 }
 
 /** The cause in words, without the system call and path that Node puts in its messages. */
@@ -102,7 +106,9 @@ export function reasonOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   const { errno, code } = error as NodeJS.ErrnoException;
   const known = getSystemErrorMap().get(errno ?? 0);
-  return known !== undefined && known[0] === code ? `${known[1]} (${code})` : error.message;
+  if (known !== undefined && known[0] === code) return `${known[1]} (${code})`;
+  const name = errorCode(error);
+  return name === code ? error.message : `system error ${name}`;
 }
 
 /** An aborted signal is the first cause of whatever fails after it. */

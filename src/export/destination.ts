@@ -5,6 +5,7 @@ import { ArcteeError, cannot, tolerate } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { makeFolders } from '../storage/folders.js';
 import { entryAt, resolveTarget, type Target } from '../storage/target.js';
+import { mountIdOf } from '../system/proc.js';
 import { constantFolder, expandTemplate } from '../template/expand.js';
 import type { Template } from '../template/parse.js';
 import type { ExportOptions } from './options.js';
@@ -12,8 +13,15 @@ import type { ExportOptions } from './options.js';
 const LONGEST_NAME = 255;
 const STICKY = 0o1000;
 
-/** Checks that an export made now could be published, and returns the folder to stage it in. */
-export async function prepareDestination(template: Template, options: ExportOptions): Promise<string> {
+export interface Destination {
+  /** The folder for hidden names. Where possible every run shares it, so that the next one sweeps them. */
+  folder: string;
+  /** The existing folder that is nearest to the export's final place. */
+  near: string;
+}
+
+/** Checks that an export made now could be published, and returns where to stage it. */
+export async function prepareDestination(template: Template, options: ExportOptions): Promise<Destination> {
   const path = expandTemplate(template, Date.now());
   checkName(path);
   if (!(await statFolder(template.folder))) {
@@ -29,15 +37,11 @@ export async function prepareDestination(template: Template, options: ExportOpti
   if (target.existing) await checkReplaceable(target.path, target.existing);
   if (target.path !== path) {
     if (folder !== dirname(target.path)) throw missingFolder(dirname(target.path), false);
-    return folder;
+    return { folder, near: folder };
   }
-  // A folder that every run shares, where possible: that is where the next one sweeps.
   const shared = await nearestFolder(constantFolder(template).folder);
-  if (shared === folder) return folder;
-  return checkWritable(shared).then(
-    () => shared,
-    () => folder,
-  );
+  const canShare = shared === folder || (await isWritable(shared));
+  return { folder: canShare ? shared : folder, near: folder };
 }
 
 export function nameTaken(path: string): ArcteeError {
@@ -77,8 +81,22 @@ function checkWritable(folder: string): Promise<void> {
   return access(folder, constants.W_OK | constants.X_OK);
 }
 
-/** In a folder like /tmp, only the owner may replace a file. */
+async function isWritable(folder: string): Promise<boolean> {
+  try {
+    await checkWritable(folder);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 async function checkReplaceable(path: string, existing: Stats): Promise<void> {
+  if (mountIdOf(path) !== mountIdOf(dirname(path))) {
+    throw new ArcteeError('system', `cannot replace ${quote(path)}: it is a mount point`, {
+      hint: 'A file that is mounted by itself cannot be replaced atomically. Mount its folder instead.',
+    });
+  }
+  // In a folder like /tmp, only the owner may replace a file.
   const user = process.geteuid?.();
   if (user === 0 || user === existing.uid) return;
   const folder = await stat(dirname(path));

@@ -6,12 +6,12 @@ import type { Stdio } from '../process/child.js';
 import { canStart, parseCommand, startError, type Command } from '../process/command.js';
 import { parseTemplate, type Template } from '../template/parse.js';
 import { checkOptions } from './check-options.js';
-import { prepareDestination } from './destination.js';
+import { prepareDestination, type Destination } from './destination.js';
 import type { ExportOptions } from './options.js';
 import type { ExportOutcome } from './outcome.js';
 
 /** An export that has passed every check that can be made before its command runs. */
-export interface Job {
+export interface Job extends Destination {
   options: ExportOptions;
   /** Filled in as the export goes. */
   outcome: ExportOutcome;
@@ -20,8 +20,6 @@ export interface Job {
   command?: Command;
   check?: Command;
   encoder: Encoder;
-  /** Where the file is staged. */
-  folder: string;
   /** For the user's programs. */
   stderr: Stdio;
   prunes: boolean;
@@ -45,8 +43,8 @@ export async function prepareJob(options: ExportOptions, outcome: ExportOutcome,
   const encoder = custom
     ? (await import('../formats/custom-encoder.js')).customEncoder(custom, stderr)
     : await createEncoder(encoding, options, compression === undefined);
-  const folder = await prepareDestination(template, options);
-  return { options, outcome, template, command, check, encoder, folder, stderr, prunes };
+  const destination = await prepareDestination(template, options);
+  return { options, outcome, template, command, check, encoder, ...destination, stderr, prunes };
 }
 
 /** 126 and 127 speak of the export's own command alone. */

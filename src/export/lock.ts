@@ -1,9 +1,11 @@
+import { basename, dirname } from 'node:path';
 import { ArcteeError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { formatDuration } from '../common/units.js';
+import { makeFolders } from '../storage/folders.js';
 import { takeLock, type Unlock } from '../storage/lock.js';
-import { realPath, resolveTarget } from '../storage/target.js';
+import { resolveTarget } from '../storage/target.js';
 import { constantFolder } from '../template/expand.js';
 import { constantText, type Template } from '../template/parse.js';
 import type { Part } from '../template/placeholders.js';
@@ -11,7 +13,8 @@ import type { Job } from './job.js';
 
 export async function lockJob({ template, options }: Job): Promise<Unlock> {
   const { lockWait = 0, signal } = options;
-  const unlock = await takeLock(await lockKey(template), lockWait, signal);
+  const { folder, name } = await placeOfLock(template);
+  const unlock = await takeLock(folder, name, lockWait, signal);
   if (unlock) return unlock;
   const waited = lockWait > 0 ? ` after ${formatDuration(lockWait)}` : '';
   throw new ArcteeError('locked', `another run holds the lock on ${quote(template.source)}${waited}`, {
@@ -19,15 +22,19 @@ export async function lockJob({ template, options }: Job): Promise<Unlock> {
   });
 }
 
-/** The same for every spelling of a template: its folder's real path, and what its placeholders mean. */
-async function lockKey(template: Template): Promise<string> {
+/** The same for every spelling of a template: the deepest folder that all its exports share, and what lies below. */
+async function placeOfLock(template: Template): Promise<{ folder: string; name: string }> {
   const { folder, segments } = constantFolder(template);
-  const name = constantText(segments[0] ?? []);
-  if (name !== undefined) return realPath((await resolveTarget(inFolder(folder, name))).path);
-  const spelled = segments.map((parts) =>
-    parts.map((part) => (part.kind === 'text' ? part.text : spell(part))).join(''),
-  );
-  return [await realPath(folder), ...spelled].join('/');
+  // The lock is on that folder, so one like `<hostname>/` is made now and not with the first export.
+  await makeFolders(folder, template.folder);
+  const fixedName = constantText(segments[0] ?? []);
+  if (fixedName === undefined) return { folder, name: segments.map(spellSegment).join('/') };
+  const { path } = await resolveTarget(inFolder(folder, fixedName));
+  return { folder: dirname(path), name: basename(path) };
+}
+
+function spellSegment(parts: Part[]): string {
+  return parts.map((part) => (part.kind === 'text' ? part.text : spell(part))).join('');
 }
 
 function spell(part: Exclude<Part, { kind: 'text' }>): string {

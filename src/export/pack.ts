@@ -11,7 +11,8 @@ import type { Captured } from './try.js';
  * Packs the output as the one member of a zip, tar or 7z. That has to wait until now: a tar header needs the size,
  * and the member is named after the file, whose placeholders are expanded only after the try.
  */
-export async function packAs({ encoder, folder, options }: Job, captured: Captured, path: string): Promise<StagedFile> {
+export async function packAs(job: Job, captured: Captured, path: string): Promise<StagedFile> {
+  const { encoder, folder, near, options } = job;
   const { stem } = splitName(basename(path));
   const member: Member = {
     // Zip takes a backslash for a separator and "c:" for a drive.
@@ -23,7 +24,7 @@ export async function packAs({ encoder, folder, options }: Job, captured: Captur
     content: captured.file.read(options.signal),
   };
   await captured.packed?.discard();
-  captured.packed = await StagedFile.create(folder);
+  captured.packed = await StagedFile.create(folder, near);
   await captured.packed.write(encoder.pack([member], folder, options.signal));
   return captured.packed;
 }

@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ArcteeError, ignore } from '../common/errors.js';
 import { quote } from '../common/text.js';
+import { accessOf, accessOfNewFile } from '../storage/access.js';
 import { makeFolders } from '../storage/folders.js';
 import { sweep } from '../storage/hidden.js';
 import type { StagedFile } from '../storage/staged-file.js';
@@ -45,10 +46,11 @@ async function publishAs({ template, options, folder }: Job, file: StagedFile, p
   await makeFolders(dirname(path), template.folder);
   const { path: target, existing }: Target = replace ? await resolveTarget(path) : { path };
   if (dirname(target) !== folder) await sweep(dirname(target));
+  const access = existing ? accessOf(target, existing) : await accessOfNewFile(dirname(target));
   return file.publish(target, {
     replace,
-    mode: options.mode ?? (existing ? existing.mode & 0o7777 : 0o666 & ~process.umask()),
-    owner: existing,
+    access,
+    mode: options.mode,
     async beforeNaming() {
       options.signal?.throwIfAborted();
       for (const name of new Set([path, target])) await dropChecksum(name, replace);

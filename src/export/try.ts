@@ -5,7 +5,7 @@ import { onAbort, startTimer } from '../common/timers.js';
 import { formatDuration } from '../common/units.js';
 import { describeExit, succeeded, type Exit } from '../process/child.js';
 import { startError, type Command } from '../process/command.js';
-import { startProducer } from '../process/run.js';
+import { abortOnFailure, startProducer } from '../process/run.js';
 import type { StdinForTry } from '../process/stdin.js';
 import { StagedFile } from '../storage/staged-file.js';
 import type { Job } from './job.js';
@@ -24,7 +24,7 @@ export type Cleanup = () => unknown;
 /** command -> pipe -> guards -> compressor -> staged file. A failure at any stage stops the others. */
 export async function runTry(job: Job, stdinForTry?: StdinForTry): Promise<Captured> {
   const { options, outcome, encoder } = job;
-  const file = await StagedFile.create(job.folder);
+  const file = await StagedFile.create(job.folder, job.near);
   const failure = new AbortController();
   const { signal } = failure;
   const cleanups: Cleanup[] = [onAbort(options.signal, () => failure.abort(options.signal?.reason))];
@@ -42,7 +42,7 @@ export async function runTry(job: Job, stdinForTry?: StdinForTry): Promise<Captu
         outcome.bytesIn = progress.bytesIn;
         options.onEvent?.({ type: 'progress', ...progress });
       });
-    let output = count(await startSource(job, stdin?.fd ?? 'inherit', signal, cleanups), 'bytesIn');
+    let output = count(await startSource(job, stdin?.fd ?? 'inherit', failure, cleanups), 'bytesIn');
     if ((options.minSize ?? options.validate ?? options.check) !== undefined) {
       output = await (await import('./guards/guard.js')).guardOutput(job, output, signal, cleanups);
     }
@@ -67,13 +67,16 @@ export function announceTry({ options, outcome, command, encoder }: Job): void {
 async function startSource(
   job: Job,
   stdin: number | 'inherit',
-  signal: AbortSignal,
+  failure: AbortController,
   cleanups: Cleanup[],
 ): Promise<Bytes> {
   const { command, stderr } = job;
+  const { signal } = failure;
   if (!command) return (await import('../process/stdin.js')).readStdin(signal);
   const judge = (exit: Exit): Error | undefined => (succeeded(exit) ? undefined : commandError(command, exit));
-  const producer = await startProducer(command.words, { env: command.env, stdin, stderr, signal, judge });
+  const { words, env, descriptors } = command;
+  const producer = await startProducer(words, { env, descriptors, stdin, stderr, signal, judge });
+  abortOnFailure(producer.child, { judge }, failure);
   cleanups.push(() => producer.close());
   return producer.output;
 }

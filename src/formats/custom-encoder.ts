@@ -7,7 +7,7 @@ import type { Encoder } from './encoder.js';
 import { judgeCompressor } from './engines/program.js';
 
 /** The encoder for `--ccmd`. */
-export function customEncoder({ program, words, env }: Command, stderr: Stdio): Encoder {
+export function customEncoder({ program, words, env, descriptors }: Command, stderr: Stdio): Encoder {
   const name = quote(program);
   const failure = (what: string): ArcteeError =>
     new ArcteeError('system', `the compression command ${name} ${what}`, {
@@ -17,7 +17,7 @@ export function customEncoder({ program, words, env }: Command, stderr: Stdio): 
     format: 'custom',
     description: `through ${name}`,
     encode(input, signal) {
-      const bytes = filter(words, input, { env, stderr, signal, ...judgeCompressor(failure) });
+      const bytes = filter(words, input, { env, descriptors, stderr, signal, ...judgeCompressor(failure) });
       return Promise.resolve({ bytes, needsPacking: false });
     },
     pack() {

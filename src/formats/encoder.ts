@@ -56,10 +56,10 @@ export function checkTuning(encoding: Encoding, { level, threads }: Tuning): voi
 export async function createEncoder(encoding: Encoding, tuning: Tuning, inferred: boolean): Promise<Encoder> {
   const { container, compressor } = encoding;
   const outer = compressor ?? container;
-  const codec = compressor && (await requireEngine(compressor));
-  const packer = container && (await requireEngine(container));
+  const codec = compressor && (await requireEngine(compressor, { toWrite: true }));
+  const packer = container && (await requireEngine(container, { toWrite: true }));
   const level = tuning.level ?? outer?.levels?.usual ?? 0;
-  const threads = outer?.threaded ? (tuning.threads ?? usualThreads()) : 1;
+  const threads = outer?.threaded && !codec?.engine.singleThreaded ? (tuning.threads ?? usualThreads()) : 1;
   const compress = (bytes: Bytes, signal?: AbortSignal): Bytes =>
     codec ? codec.engine.encode(bytes, { level, threads, signal }) : bytes;
   const details = [outer?.levels && `level ${level}`, outer?.threaded && `threads ${threads}`].filter(Boolean);

@@ -6,24 +6,41 @@ export interface Loaded<T> {
   engine: T;
 }
 
-/** The first engine that loads. ARCTEE_ENGINE names one to try first. */
-export async function findEngine<T>(engines: Engine<T>[], preferred?: string): Promise<Loaded<T> | undefined> {
-  const rank = ({ name }: Engine<T>): number => (name === process.env.ARCTEE_ENGINE ? 0 : name === preferred ? 1 : 2);
+export interface Need {
+  /** Passes over a program that cannot write the format. */
+  toWrite?: boolean;
+  /** The name of an engine to try first. ARCTEE_ENGINE goes before even that. */
+  preferred?: string;
+}
+
+/** The first engine that loads. */
+export async function findEngine<T>(engines: Engine<T>[], need: Need = {}): Promise<Loaded<T> | undefined> {
+  const rank = ({ name }: Engine<T>): number =>
+    name === process.env.ARCTEE_ENGINE ? 0 : name === need.preferred ? 1 : 2;
   for (const candidate of engines.toSorted((a, b) => rank(a) - rank(b))) {
     const engine = await candidate.load();
-    if (engine !== undefined) return { name: candidate.name, engine };
+    if (engine === undefined) continue;
+    if (need.toWrite && (await candidate.canWrite?.()) === false) continue;
+    return { name: candidate.name, engine };
   }
   return undefined;
 }
 
 export async function requireEngine<T>(
   format: { name: string; engines: Engine<T>[] },
-  preferred?: string,
+  need: Need = {},
 ): Promise<Loaded<T>> {
-  const loaded = await findEngine(format.engines, preferred);
+  const loaded = await findEngine(format.engines, need);
   if (loaded) return loaded;
+  const install = `Install ${installHint(format.engines)}.`;
+  const unfit = need.toWrite ? await findEngine(format.engines) : undefined;
+  if (unfit) {
+    throw new ArcteeError('system', `the ${unfit.name} program on PATH fails to write ${format.name}`, {
+      hint: `It may be a cut-down one, such as BusyBox's. ${install}`,
+    });
+  }
   throw new ArcteeError('system', `found nothing on this machine that handles ${format.name}`, {
-    hint: `Install ${installHint(format.engines)}. If it is installed, check PATH: cron and systemd set a short one.`,
+    hint: `${install} If it is installed, check PATH: cron and systemd set a short one.`,
   });
 }
 

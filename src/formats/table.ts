@@ -1,7 +1,7 @@
 // Names, extensions, signatures, levels, engines, help and hints all come from this table.
 // An engine's code loads only when it is chosen.
-import { findProgram } from '../process/programs.js';
-import type { Codec, Container, Engine, Format, Settings } from './types.js';
+import { program, sevenZipEngines } from './programs.js';
+import type { Container, Format } from './types.js';
 
 export const TAR: Container = {
   kind: 'container',
@@ -24,7 +24,12 @@ export const FORMATS: readonly Format[] = [
       {
         name: 'zstd-napi',
         install: 'arctee with `npm install --allow-scripts=zstd-napi`',
-        load: async () => (await import('./engines/zstd-addon.js')).loadAddon(),
+        load: async () => (await import('./engines/zstd-native.js')).loadAddon(),
+      },
+      {
+        name: 'libzstd',
+        install: "the libzstd library (apt install libzstd1) and arctee's optional dependencies",
+        load: async () => (await import('./engines/zstd-native.js')).loadSystemLibrary(),
       },
       program('zstd', 'zstd', ({ level, threads }) => ['--ultra', `-${level}`, `-T${threads}`, '--check'], [
         '--long=31',
@@ -144,33 +149,3 @@ export const FORMATS: readonly Format[] = [
     engines: sevenZipEngines(async (path) => (await import('./engines/seven-zip.js')).sevenZip(path)),
   },
 ];
-
-/** An engine that needs a program, which comes in the Debian package `debian`. */
-export function external<T>(name: string, debian: string, build: (path: string) => Promise<T>): Engine<T> {
-  return {
-    name,
-    install: `the ${name} program (apt install ${debian})`,
-    async load() {
-      const path = findProgram(name);
-      return path === undefined ? undefined : build(path);
-    },
-  };
-}
-
-/** 7-Zip goes by two names. */
-export function sevenZipEngines<T>(build: (path: string) => Promise<T>): Engine<T>[] {
-  return [external('7z', 'p7zip-full', build), external('7zz', '7zip', build)];
-}
-
-/** A program that follows gzip's conventions: `-c` compresses stdin to stdout, and `-d -c` reverses that. */
-function program(
-  name: string,
-  debian: string,
-  encodeArgs: (settings: Settings) => string[],
-  decodeArgs: string[] = [],
-  harmlessWarning?: RegExp,
-): Engine<Codec> {
-  return external(name, debian, async (path) =>
-    (await import('./engines/program.js')).programCodec(path, encodeArgs, decodeArgs, harmlessWarning),
-  );
-}

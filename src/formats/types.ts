@@ -7,6 +7,8 @@ export interface Settings {
 }
 
 export interface Codec {
+  /** Set if this engine has no threads, though others for its format do. */
+  singleThreaded?: boolean;
   encode(input: Bytes, settings: Settings): Bytes;
   /** Takes every frame, member or stream, and fails on anything cut, damaged or left over. */
   decode(input: Bytes, signal?: AbortSignal): Bytes;
@@ -38,6 +40,8 @@ export interface Engine<T> {
   install?: string;
   /** Undefined if this machine lacks it. */
   load(): Promise<T | undefined>;
+  /** Tries out a program, since one of the right name may still be unable to write the format. */
+  canWrite?(): Promise<boolean>;
 }
 
 interface Row<T> {

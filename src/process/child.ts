@@ -1,9 +1,10 @@
-import { closeSync, constants, fstatSync, openSync } from 'node:fs';
+import { closeSync, constants, openSync } from 'node:fs';
 import { execa, type Options } from 'execa';
 import { ArcteeError, errorCode } from '../common/errors.js';
 import { encodeRaw, hasRawBytes } from '../common/raw-bytes.js';
 import { escapeText } from '../common/text.js';
 import { onAbort } from '../common/timers.js';
+import { readProcLink } from '../system/proc.js';
 import { fatalSignalOf } from './process-table.js';
 import { stopTree, type Tree } from './stop-tree.js';
 
@@ -16,9 +17,11 @@ export interface ChildOptions {
   stderr: Stdio | 'capture';
   /** Added to our own environment; `undefined` removes a variable. */
   env?: Record<string, string | undefined>;
+  /** Descriptors of ours, beyond the first three, that it gets under the same numbers. */
+  descriptors?: number[];
   /** A pipe by which descendants can be told, even after their parents have died. */
   pipe?: number;
-  /** Stops it. If the reason is that arctee got a signal, that signal is passed on. */
+  /** Stops it. If the reason is that arctee got SIGINT or SIGHUP, it gets the same, and otherwise SIGTERM. */
   signal?: AbortSignal;
 }
 
@@ -51,7 +54,7 @@ const RESTORE_BYTES = 'for word do word=$(printf %bx "$word"); shift; set -- "$@
 let started = 0;
 
 export function startChild(words: readonly string[], options: ChildOptions): Child {
-  const pipe = options.pipe === undefined ? undefined : fstatSync(options.pipe).ino;
+  const pipe = options.pipe === undefined ? undefined : readProcLink(`/proc/self/fd/${options.pipe}`);
   // A session of its own marks every descendant, but takes away /dev/tty, where ssh and gpg prompt.
   // There a variable does it: Ctrl-C kills a shell, and so orphans its jobs, before we can look.
   const marker = hasTerminal() ? `ARCTEE_TREE_${process.pid}_${++started}` : undefined;
@@ -63,9 +66,8 @@ export function startChild(words: readonly string[], options: ChildOptions): Chi
     fatal >= FIRST_REAL_TIME_SIGNAL ? { ...exit, status: undefined, signal: `SIG${fatal}` } : exit,
   );
   const stop = (): Promise<void> => {
-    const reason: unknown = options.signal?.reason;
-    const signal = reason instanceof ArcteeError && reason.kind === 'interrupted' ? reason.signal : undefined;
-    return (stopping ??= tree.pid === 0 ? Promise.resolve() : stopTree(tree, signal ?? 'SIGTERM'));
+    stopping ??= tree.pid === 0 ? Promise.resolve() : stopTree(tree, signalFor(options.signal?.reason));
+    return stopping;
   };
   return { exited, stop, checkDeath, release: onAbort(options.signal, () => void stop()) };
 }
@@ -81,17 +83,32 @@ export function describeExit({ status, signal, startError, stderr }: Exit): stri
   return stderr === '' ? ending : `${ending}: ${escapeText(stderr.split('\n').slice(0, 3).join('; '))}`;
 }
 
+/** Other signals do not ask a program to end: SIGQUIT dumps its core, and SIGUSR1 opens Node's debugger. */
+function signalFor(reason: unknown): string {
+  const received = reason instanceof ArcteeError && reason.kind === 'interrupted' ? reason.signal : undefined;
+  return received === 'SIGINT' || received === 'SIGHUP' ? received : 'SIGTERM';
+}
+
+function stdioOf({ stdin, stdout, stderr, descriptors = [] }: ChildOptions): Options['stdio'] {
+  const stdio: (Stdio | 'pipe')[] = [stdin, stdout, stderr === 'capture' ? 'pipe' : stderr];
+  const highest = Math.max(0, ...descriptors);
+  for (let fd = stdio.length; fd <= highest; fd++) stdio.push(descriptors.includes(fd) ? fd : 'ignore');
+  return stdio as unknown as Options['stdio'];
+}
+
 async function run(words: readonly string[], options: ChildOptions, tree: Tree): Promise<Exit> {
-  const { stdin, stdout, stderr, env } = options;
+  const { stderr, env } = options;
   const [program = '', ...args] = passable(words, env);
   const subprocess = execa(program, args, {
-    stdio: [stdin, stdout, stderr === 'capture' ? 'pipe' : stderr] as Options['stdio'],
+    stdio: stdioOf(options),
     env: tree.marker === undefined ? env : { ...env, [tree.marker]: '1' },
     detached: tree.marker === undefined,
     buffer: false,
     reject: false,
     // It would install signal handlers, and reach only the direct child.
     cleanup: false,
+    // Never used. The default is relative where there is no /proc, and execa would look for the current folder.
+    nodePath: '/',
   });
   tree.pid = subprocess.pid ?? 0;
   tree.running = subprocess.pid !== undefined;

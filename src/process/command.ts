@@ -2,6 +2,7 @@ import { closeSync, existsSync, openSync, readSync } from 'node:fs';
 import { ArcteeError, errorCode, systemError, usageError } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
+import { namedDescriptors } from './descriptors.js';
 import { candidatesFor, findProgram } from './programs.js';
 
 /** A user's command, read as a shell would read its words. */
@@ -10,6 +11,8 @@ export interface Command {
   program: string;
   words: string[];
   env: Record<string, string>;
+  /** The inherited descriptors that its words name. */
+  descriptors: number[];
 }
 
 const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
@@ -28,7 +31,8 @@ export function parseCommand(given: readonly string[], role: string): Command {
   // glibc runs a script without a #! line under sh by itself. musl and macOS do not.
   const path = findProgram(program, env.PATH);
   const viaShell = path !== undefined && isBareScript(path);
-  return { program, env, words: viaShell ? ['/bin/sh', '--', path, ...words.slice(1)] : words };
+  const descriptors = namedDescriptors(given as string[]);
+  return { program, env, descriptors, words: viaShell ? ['/bin/sh', '--', path, ...words.slice(1)] : words };
 }
 
 export function canStart({ program, env }: Command): boolean {

@@ -1,8 +1,7 @@
-import { closeSync } from 'node:fs';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { drain, tap } from '../common/bytes.js';
 import { ignore } from '../common/errors.js';
-import { PipeReader } from './pipe-reader.js';
+import { readPipe } from './pipe-reader.js';
 import { createPipe } from './pipe.js';
 
 export interface HeldStderr {
@@ -16,7 +15,7 @@ const KEPT = 1024 * 1024;
 
 export async function holdStderr(): Promise<HeldStderr> {
   const pipe = await createPipe();
-  const reader = new PipeReader(pipe.read);
+  const reader = readPipe(pipe.read);
   // Chunks are half of KEPT at most, so one move always makes room.
   const held = Buffer.allocUnsafeSlow(2 * KEPT);
   let length = 0;
@@ -26,9 +25,9 @@ export async function holdStderr(): Promise<HeldStderr> {
   };
   const reading = drain(tap(reader, keep)).catch(ignore);
   return {
-    fd: pipe.write,
+    fd: pipe.write.fd,
     async finish() {
-      closeSync(pipe.write);
+      pipe.write.close();
       // A daemon that the command started may hold the pipe for good: take what has arrived and go.
       await Promise.race([reading, setTimeout(100, undefined, { ref: false }).then(() => setImmediate())]);
       reader.close();

@@ -1,9 +1,15 @@
 import { Socket } from 'node:net';
-import type { Bytes } from '../common/bytes.js';
 import { onAbort } from '../common/timers.js';
+import type { PipeEnd, PipeReader } from './pipe-end.js';
+import { PolledPipe } from './polled-pipe.js';
 
 const RING_SIZE = 1024 * 1024;
-const READ_SIZE = 128 * 1024;
+const READ_SIZE = 256 * 1024;
+
+/** Takes over the end. `onEnd` is called as the pipe ends, where that moment can be told. */
+export function readPipe(end: PipeEnd, signal?: AbortSignal, onEnd?: () => void): PipeReader {
+  return end.fitsSocket ? new SocketReader(end.fd, signal, onEnd) : new PolledPipe(end, signal);
+}
 
 /**
  * Reads a pipe or socket, which it then owns, into one ring buffer. Reading goes on while the consumer works
@@ -12,7 +18,7 @@ const READ_SIZE = 128 * 1024;
  * After an abort the consumer gets the signal's reason and the rest is thrown away until `close`: a process that
  * is being stopped may print as it cleans up, and should neither block nor die of SIGPIPE.
  */
-export class PipeReader implements Bytes {
+export class SocketReader implements PipeReader {
   readonly #ring = Buffer.allocUnsafeSlow(RING_SIZE);
   readonly #socket: Socket;
   readonly #signal: AbortSignal | undefined;

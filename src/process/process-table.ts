@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
+import { hasProc, readProcLink } from '../system/proc.js';
 import { findUtility } from './programs.js';
 
 export interface ProcessEntry {
@@ -10,21 +11,16 @@ export interface ProcessEntry {
   start: number;
 }
 
-/** Every process that is not a zombie. */
+/** Every process that is not a zombie. On Linux without /proc there is no telling, and the list is empty. */
 export function listProcesses(): ProcessEntry[] {
-  const pids = process.platform === 'linux' ? listFolder('/proc').filter((name) => /^\d+$/.test(name)) : [];
-  return pids.length > 0 ? pids.flatMap(readStat) : askPs();
+  if (process.platform !== 'linux') return askPs();
+  const pids = hasProc() ? listFolder('/proc').filter((name) => /^\d+$/.test(name)) : [];
+  return pids.flatMap(readStat);
 }
 
 /** Linux only: elsewhere nothing short of lsof tells. */
-export function holdsPipe(pid: number, inode: number): boolean {
-  return listFolder(`/proc/${pid}/fd`).some((fd) => {
-    try {
-      return readlinkSync(`/proc/${pid}/fd/${fd}`) === `pipe:[${inode}]`;
-    } catch {
-      return false;
-    }
-  });
+export function holdsPipe(pid: number, pipe: string): boolean {
+  return listFolder(`/proc/${pid}/fd`).some((fd) => readProcLink(`/proc/${pid}/fd/${fd}`) === pipe);
 }
 
 /** Linux only. */
@@ -50,6 +46,7 @@ export function statFields(pid: number): string[] {
 }
 
 function readProc(pid: number, file: string): string {
+  if (!hasProc()) return '';
   try {
     return readFileSync(`/proc/${pid}/${file}`, 'latin1');
   } catch {

@@ -20,13 +20,10 @@ export function findUtility(name: string): string {
   return findProgram(name) ?? findProgram(name, SYSTEM_PATH) ?? name;
 }
 
-/**
- * Runs a utility in place of a system call that Node lacks, and tells whether it succeeded.
- * It is detached, so that Ctrl-C cannot cut the call short.
- */
-export function runUtility(name: string, args: string[], stdin?: number): Promise<boolean> {
+/** Runs a standard utility and tells whether it succeeded. It is detached, so that Ctrl-C cannot cut it short. */
+export function runUtility(name: string, args: string[]): Promise<boolean> {
   return new Promise((resolve) => {
-    spawn(findUtility(name), args, { stdio: [stdin ?? 'ignore', 'ignore', 'ignore'], env: {}, detached: true })
+    spawn(findUtility(name), args, { stdio: 'ignore', env: {}, detached: true })
       .on('error', () => resolve(false))
       .on('exit', (status) => resolve(status === 0));
   });

@@ -1,12 +1,11 @@
-import { closeSync } from 'node:fs';
 import type { Bytes } from '../common/bytes.js';
 import { onAbort, unlessAborted } from '../common/timers.js';
 import { startChild, type Child, type ChildOptions, type Exit } from './child.js';
-import { PipeReader } from './pipe-reader.js';
-import { PipeWriter } from './pipe-writer.js';
+import { Feed } from './feed.js';
+import { readPipe } from './pipe-reader.js';
 import { createPipe } from './pipe.js';
 
-export interface RunOptions extends Pick<ChildOptions, 'stderr' | 'env' | 'signal'> {
+export interface RunOptions extends Pick<ChildOptions, 'stderr' | 'env' | 'descriptors' | 'signal'> {
   /** The error that this ending amounts to, if any. */
   judge(exit: Exit): Error | undefined;
 }
@@ -27,9 +26,9 @@ export async function startProducer(
   const pipe = await createPipe();
   const closing = new AbortController();
   const stopListening = onAbort(options.signal, () => closing.abort(options.signal?.reason));
-  const child = startChild(words, { ...options, stdout: pipe.write, pipe: pipe.write, signal: closing.signal });
-  closeSync(pipe.write);
-  const reader = new PipeReader(pipe.read, closing.signal, () => child.checkDeath());
+  const child = startChild(words, { ...options, stdout: pipe.write.fd, pipe: pipe.write.fd, signal: closing.signal });
+  pipe.write.close();
+  const reader = readPipe(pipe.read, closing.signal, () => child.checkDeath());
   let finished = false;
   async function* output(): Bytes {
     yield* reader;
@@ -64,29 +63,28 @@ export async function* filter(
   input: Bytes,
   options: RunOptions & { unread(): Error | undefined },
 ): Bytes {
-  const pipe = await createPipe();
-  const writer = new PipeWriter(pipe.write);
+  const feed = await Feed.create();
   const failure = new AbortController();
   const stopListening = onAbort(options.signal, () => failure.abort(options.signal?.reason));
   let producer: Producer | undefined;
-  let leftover: PipeReader | undefined;
   try {
-    producer = await startProducer(words, { ...options, stdin: pipe.read, signal: failure.signal });
-    // A failure counts at once, though the input be idle or a stray child hold the output open.
-    void producer.child.exited.then((exit) => options.judge(exit)).then((error) => error && failure.abort(error));
-    writer.feed(input).catch((error: unknown) => failure.abort(error));
+    producer = await startProducer(words, { ...options, stdin: feed.fd, signal: failure.signal });
+    abortOnFailure(producer.child, options, failure);
+    feed.writeAll(input).catch((error: unknown) => failure.abort(error));
     yield* producer.output;
-    // Our own reading end shows what the program left in the pipe, however little.
-    leftover = new PipeReader(pipe.read, failure.signal);
-    for await (const chunk of leftover) {
-      const error = chunk.length > 0 ? options.unread() : undefined;
-      if (error) throw error;
-    }
+    const error = (await feed.hasLeftover(failure.signal)) ? options.unread() : undefined;
+    if (error) throw error;
   } finally {
     stopListening();
     await producer?.close();
-    writer.close();
-    if (leftover) leftover.close();
-    else closeSync(pipe.read);
+    feed.close();
   }
+}
+
+/** Makes a failure count at once, though the program's input be idle or a child of it hold its output open. */
+export function abortOnFailure(child: Child, options: Pick<RunOptions, 'judge'>, controller: AbortController): void {
+  void child.exited.then((exit) => {
+    const error = options.judge(exit);
+    if (error) controller.abort(error);
+  });
 }

@@ -4,9 +4,8 @@ import { promisify } from 'node:util';
 import { drain, type Bytes } from '../common/bytes.js';
 import { ignore } from '../common/errors.js';
 import { onAbort } from '../common/timers.js';
-import { PipeReader } from './pipe-reader.js';
-import { PipeWriter } from './pipe-writer.js';
-import { createPipe } from './pipe.js';
+import { Feed } from './feed.js';
+import { SocketReader } from './pipe-reader.js';
 
 /** What one try gets as its stdin. */
 export interface TryStdin {
@@ -22,7 +21,7 @@ const INHERITED: TryStdin = { fd: 0, close: ignore };
 export async function* readStdin(signal?: AbortSignal): Bytes {
   const stats = fstatSync(0);
   if (stats.isFIFO() || stats.isSocket()) {
-    const reader = new PipeReader(0, signal);
+    const reader = new SocketReader(0, signal);
     try {
       yield* reader;
     } finally {
@@ -73,16 +72,9 @@ async function reopenAt(offset: number): Promise<TryStdin> {
 
 /** For a file that we may read through the descriptor but not open anew, as after `sudo -u`. */
 async function pipeFrom(offset: number, broken: (error: unknown) => void): Promise<TryStdin> {
-  const pipe = await createPipe();
-  const writer = new PipeWriter(pipe.write);
-  writer.feed(readFd(0, { position: offset })).catch(broken);
-  return {
-    fd: pipe.read,
-    close() {
-      writer.close();
-      closeSync(pipe.read);
-    },
-  };
+  const feed = await Feed.create();
+  feed.writeAll(readFd(0, { position: offset })).catch(broken);
+  return feed;
 }
 
 async function* readFd(fd: number, options: { position?: number; limit?: number; signal?: AbortSignal } = {}): Bytes {

@@ -7,8 +7,8 @@ export interface Tree {
   running: boolean;
   /** The environment variable that marks the tree. Without one, the root leads a session of its own. */
   marker?: string;
-  /** The inode of a pipe that only this tree was given. */
-  pipe?: number;
+  /** What /proc calls a pipe that only this tree was given. */
+  pipe?: string;
 }
 
 const GRACE = 5000;
@@ -41,6 +41,7 @@ export async function stopTree(tree: Tree, signal: string): Promise<void> {
 /** `known` remembers the members, since a process loses its parentage when its parent dies. */
 function findMembers(tree: Tree, known: Map<number, number>): ProcessEntry[] {
   const all = listProcesses();
+  if (all.length === 0) return findBlindly(tree);
   const us = all.find(({ pid }) => pid === process.pid);
   // An older process is no descendant, even if it was handed the pipe (ssh's ControlMaster).
   const candidates = all.filter(({ pid, start }) => pid !== process.pid && start >= (us?.start ?? 0));
@@ -58,6 +59,20 @@ function findMembers(tree: Tree, known: Map<number, number>): ProcessEntry[] {
     for (const child of candidates) if (child.parent === member.pid) members.add(child);
   }
   return [...members];
+}
+
+/** Without a list of processes, only the root's process group can be reached or, if that is ours too, the root. */
+function findBlindly(tree: Tree): ProcessEntry[] {
+  const ownsGroup = tree.marker === undefined;
+  if (!ownsGroup && !tree.running) return [];
+  // To kill(2), a negative number means a process group.
+  const pid = ownsGroup ? -tree.pid : tree.pid;
+  try {
+    process.kill(pid, 0);
+    return [{ pid, parent: process.pid, session: tree.pid, start: 0 }];
+  } catch {
+    return [];
+  }
 }
 
 function send(members: ProcessEntry[], ...signals: string[]): void {

@@ -7,6 +7,7 @@ import { inFolder } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import type { Tuning } from '../formats/encoder.js';
 import type { Encoding } from '../formats/types.js';
+import { accessOf } from '../storage/access.js';
 import { checkChecksum, writeChecksum } from '../storage/checksum.js';
 import { sweep } from '../storage/hidden.js';
 import { StagedFile } from '../storage/staged-file.js';
@@ -54,7 +55,7 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
       signal?.throwIfAborted();
       await dropChecksum(path, false);
     };
-    const attributes = { mode: stats.mode & 0o7777, owner: stats, times: stats };
+    const attributes = { access: accessOf(source.name, stats), times: stats };
     if (!(await staged.publish(path, { ...attributes, replace: false, beforeNaming }))) throw taken(source, path);
     if (hadChecksum) await writeChecksum(path, staged);
     if (options.remove) await removeSource(source);

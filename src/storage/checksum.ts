@@ -4,6 +4,7 @@ import { basename } from 'node:path';
 import { firstBytes, readRange, type Bytes } from '../common/bytes.js';
 import { ArcteeError, cannot, ignore, tolerate } from '../common/errors.js';
 import { quote } from '../common/text.js';
+import { accessOf } from './access.js';
 import { writeSideFile } from './side-file.js';
 import type { StagedFile } from './staged-file.js';
 import { checksumPath, dropChecksum } from './stale-checksum.js';
@@ -22,7 +23,7 @@ export async function writeChecksum(path: string, file: StagedFile, signal?: Abo
     const escaped = name.replaceAll('\\', '\\\\').replaceAll('\n', '\\n').replaceAll('\r', '\\r');
     const line = `${escaped === name ? '' : '\\'}${await sha256(file.read(signal))}  ${escaped}\n`;
     const ours = await file.handle.stat();
-    await writeSideFile(checksumPath(path), line, ours.mode);
+    await writeSideFile(checksumPath(path), line, accessOf(path, ours));
     // A concurrent run may have replaced the file meanwhile.
     if (!sameFile(ours, await stat(path).catch(ignore))) await dropChecksum(path, true);
   } catch (error) {

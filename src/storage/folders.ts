@@ -1,26 +1,44 @@
-import { mkdir, open } from 'node:fs/promises';
+import { mkdir, open, statfs, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { cannot, errorCode, tolerate } from '../common/errors.js';
+import { cannot, errorCode, ignore, systemError } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 
 /** How exFAT, CIFS and FUSE say that they do not do something, as opposed to failing at it. */
 export const REFUSALS = ['EPERM', 'EACCES', 'EINVAL', 'ENOSYS', 'ENOTSUP', 'EOPNOTSUPP'];
 
-/** A name is the folder's data: until this returns, a power cut can lose it. */
-export async function syncFolder(folder: string): Promise<void> {
-  await syncPath(folder)
-    .catch(tolerate(...REFUSALS, 'EBADF'))
-    .catch(cannot(`flush the folder ${quote(folder)} to disk`));
+const EXT4_MAGIC = 0xef53;
+
+/** A name is the folder's data: until this returns, a power cut can lose it. False if the flush was refused. */
+export async function syncFolder(folder: string): Promise<boolean> {
+  try {
+    await syncPath(folder);
+    return true;
+  } catch (error) {
+    if ([...REFUSALS, 'EBADF'].includes(errorCode(error) ?? '')) return false;
+    throw systemError(`flush the folder ${quote(folder)} to disk`, error);
+  }
 }
 
 async function syncPath(path: string): Promise<void> {
   const handle = await open(rawPath(path), 'r');
   try {
+    await touchOnExt4(handle, path).catch(ignore);
     await handle.sync();
   } finally {
     await handle.close();
   }
+}
+
+/**
+ * On ext4 without a journal, Linux 6.1 empties the disk's own cache only if the fsync finds a changed inode, and a
+ * rename does not count as that. Setting the folder's times to what they are does. Only its owner may do so.
+ */
+async function touchOnExt4(folder: FileHandle, path: string): Promise<void> {
+  const { type } = await statfs(rawPath(path));
+  if (type !== EXT4_MAGIC) return;
+  const { atimeMs, mtimeMs } = await folder.stat();
+  await folder.utimes(atimeMs / 1000, mtimeMs / 1000);
 }
 
 /**

@@ -1,38 +1,81 @@
-// The kernel frees these locks when their holder dies, and no child inherits them.
-import { createHash } from 'node:crypto';
+// A lock belongs to a name in a folder, by whatever path the folder is reached. It has no file among the exports.
+// The kernel frees it when its holder dies, and no child inherits it.
 import { once } from 'node:events';
 import { constants } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { open, stat } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { cannot, tolerate } from '../common/errors.js';
+import { cannot, ignore, tolerate } from '../common/errors.js';
+import { linuxCalls } from '../system/linux.js';
+import { lockFolderBytes } from './folder-lock.js';
 
-export type Unlock = () => unknown;
+export type Unlock = () => Promise<void>;
 
 const POLL = 50;
 const DARWIN_O_EXLOCK = 0x20;
+const SOCKET_ADDRESS_SIZE = 108;
 
-/** Takes the machine-wide lock named `key`, or returns undefined if it is still held after `wait` milliseconds. */
-export async function takeLock(key: string, wait: number, signal?: AbortSignal): Promise<Unlock | undefined> {
-  const name = `arctee-${createHash('sha256').update(key).digest('hex')}`;
-  const tryLock = process.platform === 'linux' ? bindSocket : lockFile;
-  for (const deadline = performance.now() + wait; ; await sleep(POLL, undefined, { signal })) {
-    const unlock = await tryLock(name).catch(cannot('take the lock'));
+/** Returns undefined if the lock is still held after `wait` milliseconds. */
+export async function takeLock(
+  folder: string,
+  name: string,
+  wait: number,
+  signal?: AbortSignal,
+): Promise<Unlock | undefined> {
+  const deadline = performance.now() + wait;
+  for (;;) {
+    const unlock = await tryLock(folder, name).catch(cannot('take the lock'));
     if (unlock || performance.now() >= deadline) return unlock;
+    await sleep(POLL, undefined, { signal });
   }
+}
+
+/**
+ * It takes two locks. Every run can take the first, but it ends at the edge of a network namespace. The second
+ * reaches other containers, but needs the system calls and the right to read the folder.
+ */
+async function tryLock(folder: string, name: string): Promise<Unlock | undefined> {
+  // Holding the folder open also keeps its inode number, which FUSE and CIFS may otherwise make up anew.
+  const handle = await open(folder, 'r').catch(tolerate('EACCES'));
+  let unlockMachine: Unlock | undefined;
+  const unlock = async (): Promise<void> => {
+    await handle?.close().catch(ignore);
+    await unlockMachine?.();
+  };
+  let taken = false;
+  try {
+    const { dev, ino } = await stat(folder, { bigint: true });
+    unlockMachine = await lockMachine(await digestOf(`${dev}:${ino}/${name}`));
+    if (!unlockMachine) return undefined;
+    const linux = linuxCalls();
+    taken = !linux || !handle || (await lockFolderBytes(linux, handle.fd, await digestOf(name)));
+    return taken ? unlock : undefined;
+  } finally {
+    if (!taken) await unlock();
+  }
+}
+
+function lockMachine(digest: Buffer): Promise<Unlock | undefined> {
+  const name = `arctee-${digest.toString('hex')}`;
+  return process.platform === 'linux' ? bindSocket(name) : lockFile(name);
 }
 
 /** An abstract socket has no file, so TMPDIR, PrivateTmp= and the user make no difference. */
 async function bindSocket(name: string): Promise<Unlock | undefined> {
   const server = createServer((connection) => connection.destroy());
   // Some versions of libuv pad the address with zeros and some do not. A full one is the same for all.
-  server.listen({ path: `\0${name}`.padEnd(108, '-'), exclusive: true });
+  server.listen({ path: `\0${name}`.padEnd(SOCKET_ADDRESS_SIZE, '-'), exclusive: true });
   const bound = await once(server, 'listening').catch(tolerate('EADDRINUSE'));
-  return bound && ((): unknown => server.close());
+  if (!bound) return undefined;
+  return () => new Promise((resolve) => server.close(() => resolve()));
 }
 
 async function lockFile(name: string): Promise<Unlock | undefined> {
   const flags = constants.O_RDONLY | constants.O_CREAT | constants.O_NOFOLLOW | constants.O_NONBLOCK | DARWIN_O_EXLOCK;
   const file = await open(`/tmp/${name}.lock`, flags, 0o444).catch(tolerate('EAGAIN'));
-  return file && ((): unknown => file.close());
+  return file && (() => file.close());
+}
+
+async function digestOf(text: string): Promise<Buffer> {
+  return Buffer.from(await crypto.subtle.digest('SHA-256', Buffer.from(text)));
 }

@@ -1,68 +1,75 @@
-import { link, readdir, rename, unlink, writeFile } from 'node:fs/promises';
-import { basename, dirname } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { constants } from 'node:fs';
+import { link, lstat, open, rename, unlink } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { errorCode, ignore } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
-import { hiddenPath, isAbandoned, shortHash } from './hidden.js';
+import { linuxCalls } from '../system/linux.js';
+import { REFUSALS } from './folders.js';
+import { takeLock } from './lock.js';
 import { entryAt, sameFile } from './target.js';
 
-/** A claim is held for an instant, so an older one from another machine is dead. */
-const CLAIM_LIFE = 30_000;
+/** `unsupported` means that this way is closed here, and nothing has changed. */
+type Attempt = 'moved' | 'taken' | 'unsupported';
 
-/** Renames a file unless the new name is taken, and tells whether it did. Node has no `RENAME_NOREPLACE`. */
+/** No file has this name, so no job's lock has it either. */
+const RENAME_LOCK = '/rename';
+const RENAME_LOCK_WAIT = 60_000;
+
+/** Renames a file or a folder unless the new name is taken, and tells whether it did. */
 export async function moveIfFree(from: string, to: string): Promise<boolean> {
-  try {
-    await link(rawPath(from), rawPath(to));
-  } catch (error) {
-    if (errorCode(error) !== 'EEXIST') return renameIfFree(from, to);
-    // NFS reports EEXIST when it repeats a request that had succeeded.
-    if (!sameFile(await entryAt(from), await entryAt(to))) return false;
-  }
-  // If this fails, the hidden name is swept later.
-  await unlink(rawPath(from)).catch(ignore);
-  return true;
+  let attempt = renameNoReplace(from, to);
+  if (attempt === 'unsupported') attempt = await moveByLink(from, to);
+  if (attempt === 'unsupported') attempt = await renameUnderLock(from, to);
+  return attempt === 'moved';
 }
 
-/**
- * Looks, then renames, for folders and where hard links are refused. Runs of arctee take turns at it:
- * each sets down a claim on the name, and steps back if it then sees another's.
- */
-export async function renameIfFree(from: string, to: string): Promise<boolean> {
-  const folder = dirname(to);
-  const suffix = `${shortHash(basename(to).toLowerCase())}.claim`;
-  const claim = hiddenPath(folder, suffix);
-  for (const deadline = performance.now() + 2 * CLAIM_LIFE; performance.now() < deadline;) {
-    if (await entryAt(to)) return false;
-    if (await setDown(claim)) {
-      try {
-        if (!(await hasRival(folder, basename(claim), suffix))) {
-          if (await entryAt(to)) return false;
-          await rename(rawPath(from), rawPath(to));
-          return true;
-        }
-      } finally {
-        await unlink(claim).catch(ignore);
-      }
-    }
-    await sleep(Math.random() * 100);
-  }
-  throw new Error('another run keeps its claim on the name');
-}
-
-/** False if another export in this same process holds it. */
-async function setDown(claim: string): Promise<boolean> {
+/** NFS and most FUSE file systems refuse this call. */
+function renameNoReplace(from: string, to: string): Attempt {
+  const linux = linuxCalls();
+  if (!linux) return 'unsupported';
   try {
-    await writeFile(claim, '', { flag: 'wx' });
-    return true;
+    linux.renameNoReplace(from, to);
+    return 'moved';
   } catch (error) {
-    if (errorCode(error) === 'EEXIST') return false;
+    const code = errorCode(error) ?? '';
+    if (code === 'EEXIST') return 'taken';
+    if (REFUSALS.includes(code)) return 'unsupported';
     throw error;
   }
 }
 
-async function hasRival(folder: string, own: string, suffix: string): Promise<boolean> {
-  for (const name of await readdir(folder)) {
-    if (name !== own && name.endsWith(suffix) && !(await isAbandoned(folder, name, CLAIM_LIFE))) return true;
+/** A new hard link never replaces a file. A folder cannot have one, and macOS would follow a symlink. */
+async function moveByLink(from: string, to: string): Promise<Attempt> {
+  const source = await lstat(rawPath(from));
+  if (!source.isFile()) return 'unsupported';
+  try {
+    await link(rawPath(from), rawPath(to));
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') return 'unsupported';
+    // NFS reports EEXIST when it repeats a request that had succeeded.
+    if (!sameFile(source, await entryAt(to))) return 'taken';
   }
-  return false;
+  // If this fails, the hidden name is swept later.
+  await unlink(rawPath(from)).catch(ignore);
+  await announce(to).catch(ignore);
+  return 'moved';
+}
+
+/** A watcher of the folder waits for a rename, or for a file that was open for writing to close. A link is neither. */
+async function announce(path: string): Promise<void> {
+  const file = await open(rawPath(path), constants.O_WRONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
+  await file.close();
+}
+
+/** The last resort is to look and then rename. The lock keeps other runs of arctee from doing so in between. */
+async function renameUnderLock(from: string, to: string): Promise<Attempt> {
+  const unlock = await takeLock(dirname(to), RENAME_LOCK, RENAME_LOCK_WAIT);
+  if (!unlock) throw new Error('another run of arctee is stuck as it renames a file in that folder');
+  try {
+    if (await entryAt(to)) return 'taken';
+    await rename(rawPath(from), rawPath(to));
+    return 'moved';
+  } finally {
+    await unlock();
+  }
 }

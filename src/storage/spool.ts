@@ -4,10 +4,11 @@ import { resolve } from 'node:path';
 import { readRange, type Bytes } from '../common/bytes.js';
 import { cannot, ignore } from '../common/errors.js';
 import { quote } from '../common/text.js';
+import { LINUX } from '../system/constants.js';
+import { hasProc, pathOfDescriptor } from '../system/proc.js';
 import { hiddenPath } from './hidden.js';
 
-// Node does not export O_TMPFILE, which is this bit together with the architecture's O_DIRECTORY.
-const O_TMPFILE = 0o20000000 | constants.O_DIRECTORY;
+const O_TMPFILE = LINUX.__O_TMPFILE | constants.O_DIRECTORY;
 
 export interface SpoolFile {
   handle: FileHandle;
@@ -27,7 +28,7 @@ export class Spool {
   }
 
   static async create(folder: string): Promise<Spool> {
-    return new Spool(folder, await openSpoolFile(folder));
+    return new Spool(folder, (await openNamelessFile(folder)) ?? (await openHiddenFile(folder)));
   }
 
   get handle(): FileHandle {
@@ -36,7 +37,7 @@ export class Spool {
 
   /** A path by which it can be opened again, by other programs too. */
   get path(): string {
-    return this.file.hidden === undefined ? `/proc/${process.pid}/fd/${this.handle.fd}` : resolve(this.file.hidden);
+    return this.file.hidden === undefined ? pathOfDescriptor(this.handle.fd) : resolve(this.file.hidden);
   }
 
   async write(bytes: Bytes): Promise<void> {
@@ -65,13 +66,14 @@ export class Spool {
   }
 }
 
-export async function openSpoolFile(folder: string): Promise<SpoolFile> {
-  const handle =
-    process.platform === 'linux' ? await open(folder, O_TMPFILE | constants.O_RDWR, 0o600).catch(ignore) : undefined;
-  return handle ? { handle } : openHiddenFile(folder);
+/** Undefined where the file system has no such files, or there is no /proc through which to reach one again. */
+export async function openNamelessFile(folder: string): Promise<SpoolFile | undefined> {
+  if (!hasProc()) return undefined;
+  const handle = await open(folder, O_TMPFILE | constants.O_RDWR, 0o600).catch(ignore);
+  return handle && { handle };
 }
 
-export async function openHiddenFile(folder: string): Promise<SpoolFile> {
+export async function openHiddenFile(folder: string): Promise<Required<SpoolFile>> {
   const hidden = hiddenPath(folder);
   return { hidden, handle: await open(hidden, 'wx+', 0o600).catch(cannot(`write in ${quote(folder)}`)) };
 }

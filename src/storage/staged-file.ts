@@ -1,38 +1,48 @@
-import { rename } from 'node:fs/promises';
+import { open, rename, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { cannot, errorCode, ignore, systemError, tolerate } from '../common/errors.js';
 import { quote } from '../common/text.js';
-import { runUtility } from '../process/programs.js';
+import { linuxCalls } from '../system/linux.js';
+import { giveAccess, type Access } from './access.js';
 import { REFUSALS, syncFolder } from './folders.js';
 import { hiddenPath } from './hidden.js';
 import { moveIfFree } from './move.js';
-import { discardFile, openHiddenFile, openSpoolFile, Spool } from './spool.js';
-import { entryAt, sameFile } from './target.js';
+import { discardFile, openHiddenFile, openNamelessFile, Spool, type SpoolFile } from './spool.js';
+import { sameFile } from './target.js';
 
 export interface PublishOptions {
   /** Whether a file of that name may be replaced. */
   replace: boolean;
   /** Without one the file stays private. */
+  access?: Access;
+  /** In place of the mode that comes with `access`. */
   mode?: number;
-  owner?: { uid: number; gid: number };
   times?: { atimeMs: number; mtimeMs: number };
   /** Runs when the data is on disk, just before it gets its name. It can still call that off by throwing. */
   beforeNaming?(): Promise<void>;
 }
 
-/** Flushing this often, beside the writes, leaves the final fsync little to wait for. */
+/** Flushing this often, beside the writes, leaves the last flush little to wait for. */
 const FLUSH_EVERY = 8 * 1024 * 1024;
 
 /** The only way that data gets a final name: all of it and durably, or not at all. */
 export class StagedFile extends Spool {
   /** `lost` after a failed fsync: the kernel drops the pages it could not write, and a second fsync would succeed. */
   state: 'staged' | 'published' | 'lost' = 'staged';
+  /** Whether the descriptor was opened by the hidden name, and for writing. */
+  #writesByName = this.file.hidden !== undefined;
   #flushed = 0;
   #flushing: Promise<void> | undefined;
   #flushError: unknown;
 
-  static override async create(folder: string): Promise<StagedFile> {
-    return new StagedFile(folder, await openSpoolFile(folder));
+  /**
+   * The file is made in `near`, the existing folder nearest to its final place, and so on that file system and under
+   * that default ACL. A hidden name for it lies in `folder`, where the next run looks for what a kill has left.
+   */
+  static override async create(folder: string, near = folder): Promise<StagedFile> {
+    // Without linkat, a nameless file could only be copied.
+    const nameless = linuxCalls() && (await openNamelessFile(near));
+    return new StagedFile(folder, nameless ?? (await openHiddenFileVia(near, folder)));
   }
 
   /** False if the name is taken and may not be replaced. The file is then still staged. */
@@ -41,13 +51,13 @@ export class StagedFile extends Spool {
     await this.#flushing;
     await this.#flush(this.handle.datasync());
     this.#checkFlushes();
-    await this.#giveHiddenName(target, options).catch(cannot(`name the file ${quote(target)}`));
-    await this.#seal(target, options);
-    await options.beforeNaming?.();
-    if (!(await this.#name(target, options).catch(cannot(`name the file ${quote(target)}`)))) return false;
+    const named = await this.#name(target, options).catch(cannot(`name the file ${quote(target)}`));
+    if (!named) return false;
     this.file.hidden = undefined;
     this.state = 'published';
-    await syncFolder(dirname(target));
+    const folderIsFlushed = await syncFolder(dirname(target));
+    // Where a folder cannot be opened or flushed, most file systems record a rename along with the renamed file.
+    if (!folderIsFlushed) await this.handle.sync().catch(ignore);
     return true;
   }
 
@@ -70,70 +80,101 @@ export class StagedFile extends Spool {
     throw systemError(`flush the new file in ${quote(this.folder)} to disk`, this.#flushError);
   }
 
-  /** Without the fsync, a power cut could leave the final name on an empty file. */
-  async #seal(target: string, options: PublishOptions): Promise<void> {
-    await this.#setAttributes(options).catch(cannot(`set the owner and mode of ${quote(target)}`));
-    await this.#flushing;
-    await this.#flush(this.handle.sync());
-    this.#checkFlushes();
-  }
-
-  async #setAttributes({ mode, owner, times }: PublishOptions): Promise<void> {
-    const refused = tolerate(...REFUSALS);
-    // The owner first, since chown clears setuid. Who may not give a file away may still be in its group.
-    if (owner) {
-      await this.handle.chown(owner.uid, owner.gid).catch(async (error: unknown) => {
-        refused(error);
-        mode &&= mode & 0o777;
-        await this.handle.chown(-1, owner.gid).catch(refused);
-      });
-    }
-    if (mode !== undefined) await this.handle.chmod(mode).catch(refused);
-    if (times) await this.handle.utimes(times.atimeMs / 1000, times.mtimeMs / 1000).catch(refused);
-  }
-
-  /** An fsync does not make a nameless file durable: Btrfs skips it, and ext4 records it as deleted. */
-  async #giveHiddenName(target: string, options: PublishOptions): Promise<void> {
-    if (this.file.hidden !== undefined) return;
-    const hidden = hiddenPath(this.folder);
-    if (await this.#link(hidden)) this.file.hidden = hidden;
-    else await this.#copyBeside(target, options);
-  }
-
   async #name(target: string, options: PublishOptions): Promise<boolean> {
+    this.file.hidden ??= this.#linkIn(this.folder) ?? this.#linkIn(dirname(target));
+    if (this.file.hidden !== undefined) {
+      try {
+        return await this.#sealAndMove(this.file.hidden, target, options);
+      } catch (error) {
+        if (errorCode(error) !== 'EXDEV' && errorCode(error) !== 'ENOENT') throw error;
+      }
+    }
+    // The target is on another file system, links are refused, or something has deleted the hidden name.
+    // The open file still has the data.
+    const copy = await this.#replaceWithCopyIn(dirname(target));
+    return this.#sealAndMove(copy, target, options);
+  }
+
+  /** Gives the nameless file a hidden name, if that folder can take it. */
+  #linkIn(folder: string): string | undefined {
+    const hidden = hiddenPath(folder);
     try {
-      return await this.#move(target, options);
-    } catch (error) {
-      // If something has deleted the hidden name, the open file still has the data.
-      if (errorCode(error) !== 'EXDEV' && errorCode(error) !== 'ENOENT') throw error;
-      await this.#copyBeside(target, options);
-      return this.#move(target, options);
+      linuxCalls()?.linkOpenFile(this.handle.fd, hidden);
+      return hidden;
+    } catch {
+      return undefined;
     }
   }
 
-  /** Only linkat with AT_SYMLINK_FOLLOW can name a nameless file. Node lacks it, and `ln -L` is that call. */
-  async #link(path: string): Promise<boolean> {
-    await runUtility('ln', ['-L', '-T', '--', '/proc/self/fd/0', path], this.handle.fd);
-    // The result is judged, not the status: ln may be killed after it has linked.
-    return sameFile(await entryAt(path).catch(ignore), await this.handle.stat());
-  }
-
-  async #move(target: string, { replace }: PublishOptions): Promise<boolean> {
-    const hidden = this.file.hidden as string;
-    if (!replace) return moveIfFree(hidden, target);
+  async #sealAndMove(hidden: string, target: string, options: PublishOptions): Promise<boolean> {
+    await this.#seal(hidden, target, options);
+    await options.beforeNaming?.();
+    if (!options.replace) return moveIfFree(hidden, target);
     await rename(hidden, target);
     return true;
   }
 
-  /** For a target on another file system, and where `ln -L` is missing or refused. */
-  async #copyBeside(target: string, options: PublishOptions): Promise<void> {
-    const copy = new StagedFile(dirname(target), await openHiddenFile(dirname(target)));
+  /** This fsync must come while the file has a name: Btrfs skips a nameless file, and ext4 records it as deleted. */
+  async #seal(hidden: string, target: string, options: PublishOptions): Promise<void> {
+    // The reader is opened first, since the file's mode may then forbid it.
+    const reader = this.#writesByName ? await this.#reopen(hidden) : undefined;
+    try {
+      await this.#setAttributes(hidden, options).catch(cannot(`set the owner and mode of ${quote(target)}`));
+      await this.#flush(this.handle.sync());
+    } finally {
+      if (reader) await this.#stopWriting(reader);
+    }
+    this.#checkFlushes();
+  }
+
+  async #setAttributes(hidden: string, { access, mode, times }: PublishOptions): Promise<void> {
+    if (access) await giveAccess(this.handle, hidden, access, mode);
+    if (times) await this.handle.utimes(times.atimeMs / 1000, times.mtimeMs / 1000).catch(tolerate(...REFUSALS));
+  }
+
+  async #reopen(hidden: string): Promise<FileHandle | undefined> {
+    const reader = await open(hidden, 'r').catch(ignore);
+    if (!reader || sameFile(await reader.stat().catch(ignore), await this.handle.stat())) return reader;
+    await reader.close();
+    return undefined;
+  }
+
+  /** Were the writer closed after the rename, a watcher of the folder would hear of the final name twice. */
+  async #stopWriting(reader: FileHandle): Promise<void> {
+    const writer = this.handle;
+    this.file.handle = reader;
+    this.#writesByName = false;
+    // Some FUSE file systems store a file only as it closes, so a failure here counts as a failed flush.
+    await this.#flush(writer.close());
+  }
+
+  /** Returns the hidden name of the copy. */
+  async #replaceWithCopyIn(folder: string): Promise<string> {
+    const copy = new StagedFile(folder, await openHiddenFile(folder));
     try {
       await copy.write(this.read());
-      await copy.#seal(target, options);
-      [this.file, copy.file] = [copy.file, this.file];
-    } finally {
-      await discardFile(copy.file);
+      await copy.#flushing;
+      copy.#checkFlushes();
+    } catch (error) {
+      await copy.discard();
+      throw error;
     }
+    await discardFile(this.file);
+    this.file = copy.file;
+    this.#writesByName = true;
+    return this.file.hidden as string;
+  }
+}
+
+/** Makes a hidden file in `near`, and moves it to `folder` unless that is on another file system. */
+async function openHiddenFileVia(near: string, folder: string): Promise<SpoolFile> {
+  const { handle, hidden } = await openHiddenFile(near);
+  if (near === folder) return { handle, hidden };
+  const moved = hiddenPath(folder);
+  try {
+    await rename(hidden, moved);
+    return { handle, hidden: moved };
+  } catch {
+    return { handle, hidden };
   }
 }

@@ -1,5 +1,5 @@
 import { describe, expect } from 'vitest';
-import { NODE_24, test } from '../support/box.js';
+import { test } from '../support/box.js';
 
 describe.concurrent('guards', () => {
   test.for([
@@ -34,34 +34,6 @@ describe.concurrent('guards', () => {
     );
     await box.sh("arctee out/f --validate json --check false -- sh -c 'seq 99999; exit 22'", 22);
     expect(box.read('out/f')).toBe('1\n');
-  });
-});
-
-describe.concurrent('--lock', () => {
-  const HOLD = "sh -c 'echo $$ >pid; exec sleep 60 2>&-'";
-
-  test('is one lock for every spelling, and is free once its holder is killed', async ({ box }) => {
-    box.needs(NODE_24);
-    const holder = box.start(`ln -s out alias; exec arctee 'out/<platform>-<utcnow>' --lock -- ${HOLD}`);
-    await box.waitFor('pid');
-    box.useNode(NODE_24);
-    for (const path of [`${box.dir}/out/{platform}-{utcnow}`, `./alias//${process.platform}-<utcnow:%Y%m%dT%H%M%SZ>`]) {
-      await box.sh(`TMPDIR=. arctee '${path}' --lock -- true`, 75);
-    }
-    await box.sh("arctee 'out/<platform>-<utcnow>' --lock-wait 200ms -- true", 75);
-    await box.sh("arctee 'alias/<platform>-<utcnow>.other' --lock -- true; rm out/*.other");
-    expect(box.ls()).toEqual([]);
-    const waiter = box.start("arctee 'out/<platform>-<utcnow>' --lock --lock-wait 1m -- true");
-    holder.child.kill('SIGKILL');
-    expect([(await waiter.done).code, box.alive('pid')]).toEqual([0, true]);
-    process.kill(Number(box.read('pid')));
-  });
-
-  test('lets waiting runs through one at a time', async ({ box }) => {
-    await box.sh(
-      "for i in 1 2 3 4; do arctee out/f --lock-wait 1m -- sh -c 'echo in >>log; sleep 0.1; echo out >>log' & done; wait",
-    );
-    expect(box.read('log')).toBe('in\nout\n'.repeat(4));
   });
 });
 
@@ -164,7 +136,7 @@ describe.concurrent('side files', () => {
     );
     const said = await box.err(`arctee 'out/<unixtime>-${'0'.repeat(60)}' --keep-last 1 --report small/report -- true`);
     expect([said, box.ls('small'), box.read('small/report')]).toEqual([
-      expect.stringContaining('only part of it'),
+      expect.stringContaining('no space left'),
       ['report'],
       'old\n',
     ]);

@@ -133,13 +133,14 @@ describe.concurrent('a compressor that goes wrong is 125, stops the command and 
     ['f', '--ccmd xz', 'sleep 600 & sleep 0.3; exit 1'],
     ['f', '--ccmd xz', 'head -c 10'],
   ])('%s %s: %s', async ([name, option, script], { box }) => {
-    box.write('../tools/xz', `#!/bin/sh\n${script}`, 0o755);
+    // It passes its trial, which is at level 1, and fails at the real work.
+    box.write('../tools/xz', `#!/bin/sh\n[ "$2" = -1 ] && exec cat\n${script}`, 0o755);
     await box.sh(`arctee out/${name} -r 3 ${option} -- ${IDLE}`, 125);
     expect([box.ls(), box.read('pid').split('\n').length, box.alive('pid')]).toEqual([[], 2, false]);
   });
 
   test('also where it leaves a few bytes unread, or packs', async ({ box }) => {
-    box.write('../tools/7z', '#!/bin/sh\nexit 2', 0o755);
+    box.write('../tools/7z', '#!/bin/sh\n[ $1 = i ] && exec echo 7z\nexit 2', 0o755);
     await box.sh('arctee out/f --ccmd true -- echo a', 125);
     await box.sh('arctee out/f.7z -- echo a', 125);
     expect(box.ls()).toEqual([]);

@@ -1,20 +1,28 @@
 import zlib from 'node:zlib';
 import { describe, expect } from 'vitest';
-import { NODE_24, noise, ROOT, test } from '../support/box.js';
+import { KOFFI, NODE_24, noise, ROOT, test } from '../support/box.js';
 
 const ADDON = `${ROOT}/node_modules/zstd-napi/build/Release/binding.node`;
 
 /** Takes the better engines away, as on a user's machine, and returns the words that run arctee. */
 function withEngine(box, engine, node) {
-  box.needs('zstd', 'pzstd', node, ...(engine === 'zstd-napi' ? [ADDON] : []));
+  box.needs(
+    'zstd',
+    'pzstd',
+    node,
+    ...(engine === 'zstd-napi' ? [ADDON] : []),
+    ...(engine === 'libzstd' ? [KOFFI] : []),
+  );
   box.useNode(node);
-  if (engine !== 'zstd-napi') box.useCopy();
-  return `env ${box.pathWith('cat', 'sh', ...(engine === 'zstd' ? ['zstd'] : []))} arctee`;
+  if (engine !== 'zstd-napi') box.useCopy({ koffi: engine === 'libzstd' });
+  return `env ${box.pathWith('cat', 'sh', ...(engine === 'node:zlib' ? [] : ['zstd']))} arctee`;
 }
 
 describe.concurrent.for([
   ['zstd-napi', process.execPath],
   ['zstd-napi', NODE_24],
+  ['libzstd', process.execPath],
+  ['libzstd', NODE_24],
   ['zstd', process.execPath],
   ['zstd', NODE_24],
   ['node:zlib', NODE_24],
@@ -32,6 +40,12 @@ describe.concurrent.for([
     }
     await box.sh(`${arctee} out/g.zst -- sh -c 'cat large; exit 4'`, 4);
     expect(box.ls()).toEqual(['f.zst']);
+  });
+
+  test('a timeout stops the slowest level, which would need minutes', async ({ box }) => {
+    const arctee = withEngine(box, engine, node);
+    await box.sh(`seq 20000000 >in; ${arctee} out/f.zst --level 22 --timeout 2s -- cat in`, 124);
+    expect(box.ls()).toEqual([]);
   });
 
   test('reads many frames, skippable frames and long windows', async ({ box }) => {

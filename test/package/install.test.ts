@@ -5,17 +5,20 @@ import { ROOT, test } from '../support/box.js';
 const HEADLINE = "prefix/bin/arctee 'out/<utcnow>.json.zst' -r 3 -v -- echo '{}'; zstd -dc out/*";
 /** The checkout as a commit would have it. */
 const COPY = `mkdir repo; git -C ${ROOT} ls-files -co --exclude-standard -z | tar -C ${ROOT} --ignore-failed-read --null -T - -c | tar -C repo -x`;
-const INSTALL = 'npm install -g --prefix prefix --prefer-offline --omit=optional';
+const INSTALL = 'npm install -g --prefix prefix --prefer-offline';
 
 test(
-  'installed from npm pack, it runs the headline job, and a typed program can use the library',
+  'installed from npm pack without scripts, it has the system calls and libzstd, it runs the headline job, and a typed program can use the library',
   { timeout: 300_000 },
   async ({ box }) => {
     box.needs('git', 'npm', 'zstd');
     await box.sh(
       `${COPY}; ln -s ${ROOT}/node_modules repo; npm pack ./repo; rm -r repo; ${INSTALL} --ignore-scripts ./arctee-*.tgz`,
     );
-    expect(await box.sh(HEADLINE)).toMatchObject({ stdout: '{}\n', stderr: expect.stringContaining('engine zstd,') });
+    expect(await box.sh(HEADLINE)).toMatchObject({
+      stdout: '{}\n',
+      stderr: expect.stringMatching(/^arctee: try 1 .*engine libzstd,/),
+    });
     fs.copyFileSync(`${ROOT}/examples/library.js`, box.path('prefix/lib/library.mjs'));
     expect(await box.out('node prefix/lib/library.mjs out')).toMatch(/^out\/system-\w+\.txt\.gz holds: \w+/);
     box.write(
@@ -33,7 +36,7 @@ test(
 
 test('installed from a git URL, it builds itself and runs the headline job', { timeout: 300_000 }, async ({ box }) => {
   box.needs('git', 'npm', 'zstd');
-  // Without the addon, which would be compiled twice over.
+  // Without the native parts: the addon would be compiled twice over.
   await box.sh(`${COPY}; cd repo; npm pkg delete optionalDependencies; git init -q; git add .; git -c user.name=t -c user.email=t@example.org commit -qm t
     cd ..; ${INSTALL} --install-links git+file://$PWD/repo; rm -rf repo`);
   expect(await box.out(HEADLINE)).toBe('{}\n');

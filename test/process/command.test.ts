@@ -1,6 +1,5 @@
-import fs from 'node:fs';
-import { describe, expect } from 'vitest';
-import { createFifo } from '../../src/process/pipe.js';
+import { constants } from 'node:os';
+import { beforeEach, describe, expect } from 'vitest';
 import { NODE_24, test, until } from '../support/box.js';
 
 test('a first-try success says nothing, and stderr passes byte for byte', async ({ box }) => {
@@ -54,27 +53,61 @@ test('a try lasts until stdout closes, and a daemon that lets go of it is left a
   process.kill(Number(box.read('pid')));
 });
 
-test.for([process.execPath, NODE_24])(
-  '/dev/stdout and /dev/stdin reopen, with no temporary folder, on %s',
-  async (node, { box }) => {
-    box.needs(node, '/proc/self/fd');
-    box.useNode(node);
-    await box.sh(
-      `TMPDIR=/no/such arctee out/f --ccmd "sh -c 'sleep 0.3; cat /dev/stdin >/dev/stdout'" -- sh -c 'echo a; echo b >/dev/stdout'`,
-    );
-    expect(box.read('out/f')).toBe('a\nb\n');
-  },
-);
-
-test('the portable pipe is a FIFO that carries data', async () => {
-  const { read, write } = await createFifo();
-  fs.writeSync(write, 'abc');
-  fs.closeSync(write);
-  expect([fs.fstatSync(read).isFIFO(), fs.readFileSync(read, 'utf8')]).toEqual([true, 'abc']);
-  fs.closeSync(read);
+test.for(
+  [process.execPath, NODE_24].flatMap((node) => [
+    [node, 'nameless'],
+    [node, 'fallback'],
+  ]),
+)('/dev/stdout and /dev/stdin reopen, with no temporary folder, on %s, %s', async ([node, way], { box }) => {
+  box.useWay(way);
+  box.needs(node, '/proc/self/fd');
+  box.useNode(node);
+  await box.sh(
+    `TMPDIR=/no/such arctee out/f --ccmd "sh -c 'sleep 0.3; cat /dev/stdin >/dev/stdout'" -- sh -c 'echo a; echo b >/dev/stdout'`,
+  );
+  expect(box.read('out/f')).toBe('a\nb\n');
 });
 
-describe.concurrent('signals', () => {
+test('a command can open the inherited descriptors that it names, and gets no others', async ({ box }) => {
+  box.needs('/proc/self/fd');
+  await box.sh('echo a >a; echo b >b');
+
+  await box.sh('arctee out/files -- cat /dev/fd/3 /proc/self/fd/7 <(echo c) /dev/fd/5 3<a 7<b 5< <(echo d)');
+  await box.sh("arctee out/filtered --ccmd 'cat - /dev/fd/4' --check 'cmp - /dev/fd/3' -- echo a 3<a 4<b");
+  await box.sh('arctee out/list -- ls /proc/self/fd 4<a');
+
+  expect(['files', 'filtered', 'list'].map((name) => box.read(`out/${name}`))).toEqual([
+    'a\nb\nc\nd\n',
+    'a\nb\n',
+    await box.out('ls /proc/self/fd'),
+  ]);
+});
+
+test("a descriptor that was not inherited stays closed to it, though it be one of Node's", async ({ box }) => {
+  box.needs('/proc/self/fd');
+  const named = Array.from({ length: 30 }, (_, index) => `/dev/fd/${index + 4}`).join(' ');
+  const list = 'find /proc/self/fd/ -mindepth 1 ! -lname /dev/null ! -lname "/proc/*" -printf "%f\\n"';
+
+  await box.sh(`arctee out/f -q --lock -- sh -c '${list}' ${named}`);
+
+  expect(box.read('out/f')).toBe(await box.out(list));
+});
+
+test('SIGUSR1 ends a verb, and opens no debugger', async ({ box }) => {
+  const run = box.start('mkfifo idle; exec arctee cat idle');
+  await until(() => box.has('idle'));
+  const writer = box.start('exec >idle; echo >opened; exec sleep 60');
+  await box.waitFor('opened');
+
+  run.child.kill('SIGUSR1');
+
+  expect(await run.done).toMatchObject({ code: 'SIGUSR1', stderr: '' });
+  writer.child.kill();
+});
+
+describe.concurrent.for(['nameless', 'fallback'])('signals, %s', (way) => {
+  beforeEach(({ box }) => void box.useWay(way));
+
   test.for([
     ['SIGINT', 130],
     ['SIGTERM', 143],
@@ -89,7 +122,7 @@ describe.concurrent('signals', () => {
     );
     const run = box.start('exec arctee out/f.zst -r 3 -- ./job');
     await box.waitFor('child');
-    expect(box.ls()).toEqual([]);
+    expect(box.ls()).toEqual(way === 'fallback' ? [expect.stringMatching(/^\.arctee-/)] : []);
     run.child.kill(signal);
     expect(await run.done).toMatchObject({ code, stderr: `arctee: stopped by ${signal}; nothing was written\n` });
     expect([box.ls(), box.read('got'), ...['child', 'orphan', 'own-session'].map((file) => box.alive(file))]).toEqual([
@@ -99,6 +132,27 @@ describe.concurrent('signals', () => {
       false,
       false,
     ]);
+  });
+
+  test.for(['SIGQUIT', 'SIGUSR1', 'SIGUSR2', 'SIGALRM', 'SIGXCPU', 'SIGABRT'])(
+    '%s ends the run as SIGTERM does, with a report',
+    async (signal, { box }) => {
+      box.write('job', "trap 'echo SIGTERM >got; exit' TERM; sleep 60 & echo $! >pid; wait", 0o755);
+      const run = box.start('exec arctee out/f --report report -- ./job');
+      await box.waitFor('pid');
+
+      run.child.kill(signal);
+
+      const code = 128 + constants.signals[signal];
+      expect(await run.done).toMatchObject({ code, stderr: `arctee: stopped by ${signal}; nothing was written\n` });
+      expect([box.read('got'), box.alive('pid'), box.ls()]).toEqual(['SIGTERM\n', false, []]);
+      expect(JSON.parse(box.read('report')).exitCode).toBe(code);
+    },
+  );
+
+  test('a failure ends the try at once, though a child holds stdout, and stops that child', async ({ box }) => {
+    await box.sh("arctee out/f.gz -- sh -c 'setsid sleep 600 & echo $! >pid; exit 3'", 3);
+    expect([box.alive('pid'), box.ls()]).toEqual([false, []]);
   });
 
   test('what ignores SIGTERM gets SIGKILL', async ({ box }) => {

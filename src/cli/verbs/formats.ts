@@ -12,11 +12,17 @@ export async function run(): Promise<number> {
     const { name, extensions, levels, threaded, engines } = format;
     const all = [...extensions, ...((format.kind === 'compressor' && format.tarExtensions) || [])];
     const range = levels ? `${levels.min}-${levels.max} (${levels.usual})` : '-';
-    rows.push([name, all.map((one) => `.${one}`).join(' '), range, threaded ? 'yes' : 'no', await engineOf(engines)]);
+    rows.push([
+      name,
+      all.map((one) => `.${one}`).join(' '),
+      range,
+      threaded ? 'yes' : 'no',
+      await engineOf(engines, true),
+    ]);
   }
   const foreign = new Map<string, string[]>();
   for (const name of FOREIGN_NAMES) {
-    const engine = await engineOf(foreignEngines(name));
+    const engine = await engineOf(foreignEngines(name), false);
     foreign.set(engine, [...(foreign.get(engine) ?? []), name]);
   }
   const readOnly = [...foreign].map(([engine, names]) => `Read only: ${names.join(', ')} (${engine})\n`);
@@ -26,6 +32,6 @@ export async function run(): Promise<number> {
   return 0;
 }
 
-async function engineOf(engines: Engine<unknown>[]): Promise<string> {
-  return (await findEngine(engines))?.name ?? `missing: install ${installHint(engines)}`;
+async function engineOf(engines: Engine<unknown>[], toWrite: boolean): Promise<string> {
+  return (await findEngine(engines, { toWrite }))?.name ?? `missing: install ${installHint(engines)}`;
 }

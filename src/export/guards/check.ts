@@ -1,11 +1,9 @@
-import { closeSync } from 'node:fs';
 import { ArcteeError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import { unlessAborted } from '../../common/timers.js';
 import { describeExit, startChild, succeeded, type Stdio } from '../../process/child.js';
 import type { Command } from '../../process/command.js';
-import { PipeWriter } from '../../process/pipe-writer.js';
-import { createPipe } from '../../process/pipe.js';
+import { Feed } from '../../process/feed.js';
 import type { Cleanup } from '../try.js';
 import type { Guard } from './guard.js';
 
@@ -16,27 +14,26 @@ export async function checkGuard(
   signal: AbortSignal,
   cleanups: Cleanup[],
 ): Promise<Guard> {
-  const pipe = await createPipe();
+  const feed = await Feed.create();
   const child = startChild(check.words, {
     env: check.env,
-    stdin: pipe.read,
+    descriptors: check.descriptors,
+    stdin: feed.fd,
     stdout: 'ignore',
     stderr,
-    pipe: pipe.read,
+    pipe: feed.fd,
     signal,
   });
-  closeSync(pipe.read);
-  const writer = new PipeWriter(pipe.write);
   // It may stop reading early, and leave a child that holds the pipe and never reads.
-  void child.exited.then(() => writer.close());
+  void child.exited.then(() => feed.close());
   cleanups.push(async () => {
     if (signal.aborted) await child.stop();
-    writer.close();
+    feed.close();
   });
   return {
-    write: (chunk) => unlessAborted(writer.write(chunk), signal),
+    write: (chunk) => unlessAborted(feed.write(chunk), signal),
     async end() {
-      writer.close();
+      feed.end();
       const exit = await unlessAborted(child.exited, signal);
       if (succeeded(exit)) return;
       const kind = exit.startError === undefined ? 'rejected' : 'system';

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
+import { bytesOf, drain, type Bytes } from '../../common/bytes.js';
 import { ArcteeError } from '../../common/errors.js';
-import { describeExit, succeeded } from '../../process/child.js';
+import { describeExit, succeeded, type Exit } from '../../process/child.js';
 import { filter, type RunOptions } from '../../process/run.js';
 import type { Codec, Settings } from '../types.js';
 
@@ -14,16 +15,61 @@ const env = {
 
 const WARNING = 2;
 
-export function programCodec(
-  path: string,
-  encodeArgs: (settings: Settings) => string[],
-  decodeArgs: string[],
-  harmless?: RegExp,
-): Codec {
+/** A program that takes longer than this over one line is left to prove itself on the real work. */
+const TRIAL_TIME = 2000;
+
+const trials = new Map<string, Promise<boolean>>();
+
+/** How to use a program that follows gzip's conventions: `-c` compresses stdin to stdout, and `-d -c` reverses that. */
+export interface Usage {
+  encodeArgs(settings: Settings): string[];
+  decodeArgs: string[];
+  harmlessWarning?: RegExp;
+}
+
+export function programCodec(path: string, usage: Usage): Codec {
   return {
-    encode: (input, settings) => filter([path, '-c', ...encodeArgs(settings)], input, writing(path, settings.signal)),
-    decode: (input, signal) => filter([path, '-d', '-c', ...decodeArgs], input, reading(path, signal, harmless)),
+    encode(input, settings) {
+      return filter([path, '-c', ...usage.encodeArgs(settings)], input, writing(path, settings.signal));
+    },
+    async *decode(input, signal): Bytes {
+      try {
+        yield* filter([path, '-d', '-c', ...usage.decodeArgs], input, reading(path, signal, usage.harmlessWarning));
+      } catch (error) {
+        // A program that does not know our options says nothing about the file.
+        if (error instanceof ArcteeError || signal?.aborted || (await canCompress(path, usage))) throw error;
+        throw new ArcteeError('system', `the ${basename(path)} program on PATH does not work as it should`, {
+          hint: "It may be a cut-down one, such as BusyBox's. `arctee formats` names the package of the full one.",
+        });
+      }
+    },
   };
+}
+
+export function canCompress(path: string, usage: Usage): Promise<boolean> {
+  return passesTrial([path, '-c', ...usage.encodeArgs({ level: 1, threads: 1 })]);
+}
+
+/** Whether the program, given one line, prints something and exits 0. Each is tried once. */
+export function passesTrial(words: string[]): Promise<boolean> {
+  const key = words.join('\0');
+  const trial = trials.get(key) ?? runTrial(words);
+  trials.set(key, trial);
+  return trial;
+}
+
+async function runTrial(words: string[]): Promise<boolean> {
+  const signal = AbortSignal.timeout(TRIAL_TIME);
+  const failed = new Error('the trial failed');
+  const judge = (exit: Exit): Error | undefined => (succeeded(exit) ? undefined : failed);
+  const options = { stderr: 'ignore', env, signal, judge, unread: () => undefined } as const;
+  try {
+    const printed = await drain(filter(words, bytesOf(Buffer.from('trial\n')), options));
+    return printed > 0;
+  } catch (error) {
+    // Any other trouble is not the program's, and the real work will report it.
+    return error !== failed;
+  }
 }
 
 /** How to run a program that compresses. */

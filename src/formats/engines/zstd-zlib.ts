@@ -9,7 +9,8 @@ const SKIPPABLE_MAGIC = 0x184d2a5;
 const RLE_BLOCK = 1;
 
 /** Node has zstd from 22.15 on. */
-export const zstd: Codec | undefined = 'createZstdCompress' in zlib ? { encode, decode } : undefined;
+export const zstd: Codec | undefined =
+  'createZstdCompress' in zlib ? { singleThreaded: true, encode, decode } : undefined;
 
 /** Never with ZSTD_c_nbWorkers: Node then ends the stream early and the file is cut short. */
 function encode(input: Bytes, { level, signal }: Settings): Bytes {

@@ -1,0 +1,45 @@
+// The rows of the format table for engines that are programs.
+import { findProgram } from '../process/programs.js';
+import { canCompress, passesTrial, programCodec, type Usage } from './engines/program.js';
+import type { Codec, Engine } from './types.js';
+
+/** An engine that needs a program, which comes in the Debian package `debian`. */
+export function external<T>(
+  name: string,
+  debian: string,
+  build: (path: string) => T | Promise<T>,
+  tryOut?: (path: string) => Promise<boolean>,
+): Engine<T> {
+  return {
+    name,
+    install: `the ${name} program (apt install ${debian})`,
+    async load() {
+      const path = findProgram(name);
+      return path === undefined ? undefined : build(path);
+    },
+    canWrite: tryOut && (() => tryOut(findProgram(name) ?? name)),
+  };
+}
+
+/** 7-Zip goes by two names. Its command `i` lists the formats that it has. */
+export function sevenZipEngines<T>(build: (path: string) => Promise<T>): Engine<T>[] {
+  const tryOut = (path: string): Promise<boolean> => passesTrial([path, 'i']);
+  return [external('7z', 'p7zip-full', build, tryOut), external('7zz', '7zip', build, tryOut)];
+}
+
+/** A compressor that follows gzip's conventions. */
+export function program(
+  name: string,
+  debian: string,
+  encodeArgs: Usage['encodeArgs'],
+  decodeArgs: string[] = [],
+  harmlessWarning?: RegExp,
+): Engine<Codec> {
+  const usage = { encodeArgs, decodeArgs, harmlessWarning };
+  return external(
+    name,
+    debian,
+    (path) => programCodec(path, usage),
+    (path) => canCompress(path, usage),
+  );
+}

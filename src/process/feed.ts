@@ -1,0 +1,79 @@
+import { Socket } from 'node:net';
+import type { Bytes } from '../common/bytes.js';
+import { ignore } from '../common/errors.js';
+import { wakeLateReaders } from './fifo.js';
+import type { Pipe, PipeReader, PipeWriter } from './pipe-end.js';
+import { readPipe } from './pipe-reader.js';
+import { createPipe } from './pipe.js';
+import { PolledPipe } from './polled-pipe.js';
+
+/** A pipe through which we write a program's stdin. */
+export class Feed {
+  readonly #pipe: Pipe;
+  readonly #writer: PipeWriter;
+  readonly #stopWaking: () => void;
+  #leftover: PipeReader | undefined;
+  #closed = false;
+
+  private constructor(pipe: Pipe) {
+    this.#pipe = pipe;
+    this.#writer = pipe.write.fitsSocket ? socketWriter(pipe.write.fd) : new PolledPipe(pipe.write);
+    this.#stopWaking = wakeLateReaders(pipe);
+  }
+
+  static async create(): Promise<Feed> {
+    return new Feed(await createPipe());
+  }
+
+  /** The descriptor to give the program. */
+  get fd(): number {
+    return this.#pipe.read.fd;
+  }
+
+  /** Resolves when the chunk is in the pipe, or to false if the feed has ended. */
+  write(chunk: Buffer): Promise<boolean> {
+    return this.#writer.write(chunk);
+  }
+
+  /** Writes all of `input`, then ends. If the input fails, the program must not take that for an end, so none comes. */
+  async writeAll(input: Bytes): Promise<void> {
+    for await (const chunk of input) {
+      const written = await this.write(chunk);
+      if (!written) break;
+    }
+    this.end();
+  }
+
+  /** Shows the program the end of its input. */
+  end(): void {
+    this.#writer.close();
+  }
+
+  /** Whether a program that has exited left any of its input unread, however little. */
+  async hasLeftover(signal: AbortSignal): Promise<boolean> {
+    this.#stopWaking();
+    this.#leftover = readPipe(this.#pipe.read, signal);
+    for await (const chunk of this.#leftover) if (chunk.length > 0) return true;
+    return false;
+  }
+
+  /** Always call it. It is safe to call again. */
+  close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.#stopWaking();
+    this.end();
+    if (this.#leftover) this.#leftover.close();
+    else this.#pipe.read.close();
+  }
+}
+
+function socketWriter(fd: number): PipeWriter {
+  const socket = new Socket({ fd, readable: false, writable: true });
+  // Each error also reaches the callback of its write.
+  socket.on('error', ignore);
+  return {
+    write: (chunk) => new Promise((resolve) => socket.write(chunk, (error) => resolve(!error && !socket.destroyed))),
+    close: () => void socket.destroy(),
+  };
+}

@@ -1,0 +1,33 @@
+// The kernel's numbers that Node does not export, under the kernel's names. They do not depend on the C library.
+// A test holds each against the headers of every architecture that Debian has headers for.
+
+/** The architectures that arctee binds, by Node's names, each with its number for the renameat2 call. */
+export const RENAMEAT2_BY_ARCH: Partial<Record<string, number>> = {
+  x64: 316,
+  ia32: 353,
+  arm: 382,
+  arm64: 276,
+  riscv64: 276,
+  loong64: 276,
+  ppc64: 357,
+};
+
+/** These are the same on all of those architectures. */
+export const LINUX = {
+  AT_FDCWD: -100,
+  AT_SYMLINK_FOLLOW: 0x400,
+  F_OFD_GETLK: 36,
+  F_OFD_SETLK: 37,
+  F_SETPIPE_SZ: 1031,
+  F_RDLCK: 0,
+  F_WRLCK: 1,
+  F_UNLCK: 2,
+  O_CLOEXEC: 0o2000000,
+  O_PATH: 0o10000000,
+  /** O_TMPFILE is this bit together with O_DIRECTORY, which differs by architecture and which Node does export. */
+  __O_TMPFILE: 0o20000000,
+  RENAME_NOREPLACE: 1,
+  SEEK_SET: 0,
+  XATTR_LIST_MAX: 65536,
+  XATTR_SIZE_MAX: 65536,
+} as const;

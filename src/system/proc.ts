@@ -1,0 +1,37 @@
+// What Linux's /proc tells about our own descriptors. A chroot or a minimal container may have no /proc.
+import { closeSync, openSync, readFileSync, readlinkSync } from 'node:fs';
+import { LINUX } from './constants.js';
+
+let usable: boolean | undefined;
+
+/** False too for the /proc of another pid namespace, whose numbers mean other processes. */
+export function hasProc(): boolean {
+  usable ??= process.platform === 'linux' && readProcLink('/proc/self') === String(process.pid);
+  return usable;
+}
+
+/** A path by which other programs can open one of our descriptors. */
+export function pathOfDescriptor(fd: number): string {
+  return `/proc/${process.pid}/fd/${fd}`;
+}
+
+/** Undefined if the link is gone, or is another user's. */
+export function readProcLink(path: string): string | undefined {
+  try {
+    return readlinkSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The number of the mount that a path lies on. A device number would not tell a bind mount from its source. */
+export function mountIdOf(path: string): string | undefined {
+  if (!hasProc()) return undefined;
+  const fd = openSync(path, LINUX.O_PATH);
+  try {
+    const info = readFileSync(`/proc/self/fdinfo/${fd}`, 'latin1');
+    return /^mnt_id:\s*(\d+)/m.exec(info)?.[1];
+  } finally {
+    closeSync(fd);
+  }
+}

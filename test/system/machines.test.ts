@@ -1,0 +1,131 @@
+// Sandboxes, containers and odd installations.
+import fs from 'node:fs';
+import { describe, expect } from 'vitest';
+import { KOFFI, NODE_18, NODE_24, ROOT, test, WAYS } from '../support/box.js';
+
+describe.concurrent.for(WAYS)('%s', (way) => {
+  test('a watcher of the folder hears of each final name once, when it is whole', async ({ box }) => {
+    box.needs('inotifywait');
+    box.useWay(way);
+    const watcher = box.start('exec inotifywait -m -e close_write,moved_to --format %f out 2>ready');
+    await box.waitFor('ready', /established/);
+
+    await box.sh("arctee 'out/<utcnow>' --checksum -- echo a; arctee out/f -- echo a; arctee out/f -- echo b");
+    await box.sh('touch out/end');
+    await expect.poll(() => watcher.output.stdout, { timeout: 30_000 }).toMatch(/^end$/m);
+
+    const [stamped] = box.ls();
+    const heard = watcher.output.stdout.split('\n').filter((name) => /^\w/.test(name));
+    expect(heard).toEqual([stamped, `${stamped}.sha256`, 'f', 'f', 'end']);
+  });
+
+  test("an export of 60% of the disk fits, with BusyBox's tools", async ({ box }) => {
+    box.needs('busybox');
+    box.useWay(way);
+    await box.mount('mount -t tmpfs -o size=6m tmpfs');
+    await box.sh('for tool in ln cp mkfifo; do ln -s "$(command -v busybox)" ../tools/$tool; done; touch out/f');
+
+    await box.sh('arctee out/f -- head -c 3700000 /dev/urandom');
+
+    expect(fs.statSync(box.path('out/f')).size).toBe(3700000);
+  });
+
+  test('a file that is mounted by itself is refused before the command runs', async ({ box }) => {
+    box.useWay(way);
+    await box.sh('echo old >host; touch out/f');
+    await box.mount('mount --bind host', 'out/f');
+
+    const said = await box.err('arctee out/f -- touch ran', 125);
+
+    expect(said).toMatch(/is a mount point\n.*Mount its folder/);
+    expect([box.has('ran'), box.read('host')]).toEqual([false, 'old\n']);
+  });
+
+  test('without /proc, exports and reading work, and a timeout stops the process group', async ({ box }) => {
+    box.needs('root', 'unshare', 'zstd', '7z');
+    box.useWay(way);
+    box.write(
+      'jobs',
+      `mount -t tmpfs none /proc
+      arctee out/f.zst -r 2 --lock --checksum -- echo a
+      arctee out/g.7z -- echo $'\\xff'
+      arctee verify out/f.zst out/g.7z
+      arctee diff out/f.zst out/g.7z >change || test $? = 1
+      arctee out/f.zst --timeout 1s -- sh -c 'sleep 600 & echo $! >pid; wait' || echo $?`,
+    );
+
+    expect(await box.out('unshare --mount bash -e jobs')).toBe('124\n');
+    expect([await box.out('zstd -dc out/f.zst'), box.alive('pid')]).toEqual(['a\n', false]);
+    expect(box.read('change')).toContain('-a\n');
+  });
+
+  test.for([process.execPath, NODE_24])('worker threads close each descriptor once, on %s', async (node, { box }) => {
+    box.needs(node, '/proc/self/fd', 'xz', 'strace');
+    box.useNode(node);
+    const root = box.useWay(way);
+    fs.copyFileSync(`${ROOT}/test/support/in-workers.js`, box.path('in-workers.mjs'));
+    const trace = 'strace -f -qq --seccomp-bpf -Z -e trace=close -e signal=none -o failed-closes';
+
+    const { stdout, stderr } = await box.sh(`${trace} node in-workers.mjs ${root}/dist/lib/index.js`);
+
+    expect([JSON.parse(stdout), stderr]).toEqual([{ exitCodes: [0, 0, 0, 3, 124], leaked: 0 }, '']);
+    // A shell closes -1 now and then.
+    expect(box.read('failed-closes')).not.toMatch(/close\(\d+\)/);
+    await box.sh('for file in out/*.xz; do xz -dc $file | cmp - <(seq 99999); done');
+  });
+});
+
+test('-v says when the fallback is in use, and only then', async ({ box }) => {
+  box.needs(KOFFI, '/proc/self/fd');
+  expect(await box.err('arctee out/f -v -- true')).not.toContain('fallback');
+  box.useWay('fallback');
+  expect(await box.err('arctee out/f -v -- true')).toContain('using the portable fallback');
+});
+
+test('a koffi that cannot load means the fallback', async ({ box }) => {
+  const root = box.useWay('fallback');
+  fs.mkdirSync(`${root}/node_modules/koffi`, { recursive: true });
+  fs.writeFileSync(`${root}/node_modules/koffi/index.js`, "throw new Error('no binary for this machine')");
+
+  expect(await box.err('arctee out/f -v -- echo a')).toContain('fallback');
+  expect(box.read('out/f')).toBe('a\n');
+});
+
+test('with the system calls, an export starts no program but its command', async ({ box }) => {
+  box.needs(KOFFI, 'strace');
+  const line = "arctee 'out/<now:%F%Z>.zst' --lock --checksum --report report -- /bin/true";
+
+  await box.sh(`${line}; strace -f -qq -z -e trace=execve -e signal=none -o trace ${line}`);
+
+  const programs = box.read('trace').match(/(?<=execve\("[^"]*\/)[^"/]+(?=")/g);
+  expect(programs).toEqual(['arctee', 'node', 'true']);
+});
+
+test('a Node that is too old is named in one line', async ({ box }) => {
+  box.needs(NODE_18);
+  box.useNode(NODE_18);
+  const needed = JSON.parse(fs.readFileSync(`${ROOT}/package.json`, 'utf8')).engines.node.slice(2);
+
+  const said = await box.err('arctee out/f -- touch ran', 125);
+
+  expect(said).toMatch(/^arctee: [^\n]*\n$/);
+  expect(said).toContain(`needs Node ${needed} or later, but found 18.`);
+  expect([said.includes(NODE_18), box.has('ran')]).toEqual([true, false]);
+});
+
+test("BusyBox's xz is found out before the command runs, is not listed, and condemns no file", async ({ box }) => {
+  box.needs('busybox', 'xz');
+  await box.sh('echo a | xz >good.xz; ln -s "$(command -v busybox)" ../tools/xz');
+
+  expect(await box.err('arctee out/f.xz -- touch ran', 125)).toMatch(/fails to write xz\n.*apt install xz-utils/);
+  expect(box.has('ran')).toBe(false);
+  expect(await box.out('arctee formats')).toMatch(/^xz .*missing: install/m);
+  expect(await box.err('arctee verify good.xz', 1)).not.toContain('damaged');
+});
+
+test('a compressor that cannot do the job gives way to the next', async ({ box }) => {
+  box.needs('bzip2');
+  for (const program of ['lbzip2', 'pbzip2']) box.write(`../tools/${program}`, '#!/bin/sh\nexit 1', 0o755);
+
+  expect(await box.err('arctee out/f.bz2 -v -- echo a')).toContain('engine bzip2');
+});
