@@ -1,6 +1,7 @@
 // Fails system calls under strace: each one in turn, and whole kinds as some file systems refuse them.
 import fs from 'node:fs';
-import { Scene, seededBytes, STAGINGS, TARGETS } from './scene.js';
+import { STAGINGS } from './installs.js';
+import { Scene, seededBytes, TARGETS } from './scene.js';
 
 const CALLS = [
   'pwrite64',
@@ -15,6 +16,8 @@ const CALLS = [
   'chmod',
   'fchmodat',
   'fchown',
+  'fsetxattr',
+  'fremovexattr',
   'unlink',
   'unlinkat',
   'mkdir',
@@ -101,7 +104,7 @@ async function inject(setting, call, nth, error) {
   const namedBefore = result.lines
     .slice(0, at)
     .some((line) => /(link|rename)\w*\(.*\.gz".*= 0/.test(line) && !/unlink/.test(line));
-  if (/pwrite|sync/.test(call) && isStaged(hit) && left !== 'old')
+  if (/pwrite|sync/.test(call) && isStaged(hit) && !namedBefore && left !== 'old')
     broken.push('data was kept after a failed write or flush');
   if (isFolderSync(hit) && !namedBefore && left === 'new') broken.push('it went on after a failed flush of a folder');
   const firstAfterNaming =
@@ -116,9 +119,11 @@ async function inject(setting, call, nth, error) {
 const REFUSED = {
   'hard links': [['link', 'linkat'], 'EPERM'],
   'hard links, as unsupported': [['link', 'linkat'], 'EOPNOTSUPP'],
+  'renaming without replacing': [['renameat2'], 'EINVAL'],
+  'extended attributes': [['fsetxattr', 'fremovexattr'], 'EOPNOTSUPP'],
   chown: [['fchown'], 'EPERM'],
   chmod: [['fchmod', 'chmod', 'fchmodat'], 'ENOSYS'],
-  'all of these': [['link', 'linkat', 'fchown', 'fchmod', 'chmod', 'fchmodat'], 'EPERM'],
+  'all of these': [['link', 'linkat', 'renameat2', 'fchown', 'fchmod', 'chmod', 'fchmodat'], 'EPERM'],
   'folder fsync': [['fsync'], 'EINVAL', ['-P', 'out', '-P', 'out/2020', '-P', '.']],
 };
 

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Scene, seededBytes, STAGINGS, TARGETS } from './scene.js';
+import { STAGINGS } from './installs.js';
+import { Scene, seededBytes, TARGETS } from './scene.js';
 
 const INPUT = seededBytes(1 << 20);
 
@@ -8,7 +9,8 @@ const INPUT = seededBytes(1 << 20);
 export function killTrials(bin, count, random) {
   let span = 150;
   return Array.from({ length: count }, (_, index) => {
-    const [staging, target] = [STAGINGS[index % 2], Object.keys(TARGETS)[(index >> 1) % 2]];
+    const staging = STAGINGS[index % STAGINGS.length];
+    const target = Object.keys(TARGETS)[index % 2];
     const share = random();
     async function run() {
       const scene = new Scene({ bin, staging, target, input: INPUT });
@@ -43,16 +45,16 @@ export function crowdTrials(bin, count) {
     '/dev/null',
     '--seccomp-bpf',
     '-e',
-    'trace=?link,linkat',
+    'trace=?link,linkat,renameat2',
     '-e',
-    'inject=?link,linkat:error=EPERM',
+    'inject=?link,linkat,renameat2:error=EPERM',
   ];
   const crowds = [
     ...STAGINGS.flatMap((staging) => [
       { staging, name: '<utcnow>' },
       { staging, name: 'fixed' },
     ]),
-    { staging: 'hidden', name: '<utcnow>', wrapper: NO_LINKS },
+    ...['hidden', 'fallback'].map((staging) => ({ staging, name: '<utcnow>', wrapper: NO_LINKS })),
   ];
   return crowds.map(({ staging, name, wrapper }) => ({
     kind: `${count} concurrent runs`,

@@ -6,10 +6,26 @@ import { join } from 'node:path';
 
 const ROOT = join(import.meta.dirname, '../..');
 
-/** What is broken, the kind of trial that should notice, and the edit. */
+/** What is broken, the kind of trial that should notice, the file, and each text in it with its replacement. */
 export const MUTANTS = [
+  [
+    'the only fsync comes while the file has no name',
+    /power cut/,
+    'storage/staged-file.ts',
+    'await this.#flush(this.handle.sync());',
+    '',
+    'await this.#flush(this.handle.datasync());',
+    'await this.#flush(this.handle.sync());',
+  ],
   ['no fsync of the file', /order/, 'storage/staged-file.ts', 'await this.#flush(this.handle.sync());', ''],
-  ['no fsync of the folder', /order/, 'storage/staged-file.ts', 'await syncFolder(dirname(target));', ''],
+  ['no fsync of the folder', /power cut/, 'storage/staged-file.ts', 'await syncFolder(dirname(target));', 'true;'],
+  [
+    'extracted files are not flushed',
+    /power cut/,
+    'archive/unpack.ts',
+    'if (this.#options.durable) fsyncSync(fd);',
+    '',
+  ],
   ['a failed flush is forgotten', /fdatasync/, 'storage/staged-file.ts', '(this.#flushError ??= error)', 'error'],
   [
     'a failed write is skipped',
@@ -25,7 +41,7 @@ export const MUTANTS = [
 ];
 
 /** Builds the mutant in a temporary folder, and passes its launcher to `use`. */
-export async function withMutant([name, , file, from, to], use) {
+export async function withMutant([name, , file, ...edits], use) {
   const folder = fs.mkdtempSync(join(tmpdir(), 'arctee-mutant-'));
   try {
     for (const part of ['bin', 'src', 'package.json', 'tsconfig.json', 'build.config.js']) {
@@ -33,9 +49,12 @@ export async function withMutant([name, , file, from, to], use) {
     }
     fs.symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
     const path = join(folder, 'src', file);
-    const source = fs.readFileSync(path, 'utf8');
-    if (!source.includes(from)) throw new Error(`the mutant "${name}" no longer fits ${file}`);
-    fs.writeFileSync(path, source.replace(from, to));
+    let source = fs.readFileSync(path, 'utf8');
+    for (let at = 0; at < edits.length; at += 2) {
+      if (!source.includes(edits[at])) throw new Error(`the mutant "${name}" no longer fits ${file}`);
+      source = source.replace(edits[at], edits[at + 1]);
+    }
+    fs.writeFileSync(path, source);
     execFileSync(process.execPath, ['build.config.js'], { cwd: folder });
     return await use(join(folder, 'bin/arctee.js'));
   } finally {

@@ -1,14 +1,43 @@
-// The fault campaign: `npm run campaign`. With --short, a seeded sample of it. See docs/guarantees.org.
+// The fault campaign: `npm run campaign`. See docs/guarantees.org.
+// --short runs a seeded sample of it, and --only runs just the failed calls and kills (faults) or the cuts (power).
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { seededRandom } from '../support/random.js';
 import { faultTrials, refusalTrials } from './faults.js';
 import { crowdTrials, killTrials } from './kills.js';
 import { MUTANTS, withMutant } from './mutants.js';
+import { cutPower, SYSTEMS } from './power/cuts.js';
+import { JOBS } from './power/jobs.js';
 
-const { values } = parseArgs({ options: { short: { type: 'boolean' }, seed: { type: 'string', default: '1' } } });
+const BIN = join(import.meta.dirname, '../../bin/arctee.js');
+const FULL = {
+  faults: { share: 1, kills: 1000, crowd: 50 },
+  power: {
+    systems: Object.keys(SYSTEMS),
+    stagings: ['nameless', 'fallback'],
+    jobs: Object.keys(JOBS),
+    cuts: { before: 20, after: 3 },
+  },
+};
+const SHORT = {
+  faults: { share: 0.06, kills: 18, crowd: 3 },
+  power: { ...FULL.power, systems: ['btrfs', 'ext4-nojournal'], jobs: ['retention'], cuts: { before: 4, after: 1 } },
+};
+const FOR_MUTANTS = {
+  faults: { kills: 100, crowd: 10 },
+  power: { systems: ['btrfs'], stagings: ['nameless'], jobs: ['replace', 'extract'], cuts: { before: 2, after: 1 } },
+};
+
+const { values } = parseArgs({
+  options: { short: { type: 'boolean' }, only: { type: 'string' }, seed: { type: 'string', default: '1' } },
+});
 const random = seededRandom(Number(values.seed));
-const size = values.short ? { share: 0.12, kills: 16, crowd: 3, mutants: 1 } : { share: 1, kills: 1000, crowd: 50 };
+const size = values.short ? SHORT : FULL;
+const stages = ['faults', 'power'].filter((stage) => (values.only ?? stage) === stage);
+if (stages.length === 0) throw new Error('--only takes faults or power');
+
+const isBroken = ({ broken }) => broken.length > 0;
+const stageOf = ([, kind]) => (kind.test('power cut') ? 'power' : 'faults');
 
 async function allTrials(bin, { kills, crowd }) {
   return [
@@ -31,27 +60,42 @@ async function runTrials(trials, enough = () => false) {
   return results;
 }
 
-const isBroken = ({ broken }) => broken.length > 0;
-const trials = await allTrials(join(import.meta.dirname, '../../bin/arctee.js'), size);
-const results = await runTrials(trials.filter(({ kind }) => !/^(failed|refusal)/.test(kind) || random() < size.share));
-const table = {};
-for (const result of results) {
-  const row = (table[result.kind] ??= { trials: 0, old: 0, new: 0, rescued: 0, 'not reached': 0, broken: 0 });
-  row.trials++;
-  row[result.left]++;
-  row.broken += Number(isBroken(result));
-  if (isBroken(result)) console.log(`BROKEN ${result.kind}, ${result.label}: ${result.broken.join('; ')}`);
+async function runStage(stage) {
+  if (stage === 'power') return cutPower(BIN, size.power, random);
+  const trials = await allTrials(BIN, size.faults);
+  return runTrials(trials.filter(({ kind }) => !/^(failed|refusal)/.test(kind) || random() < size.faults.share));
 }
-console.table(table);
 
-let missed = 0;
-for (const mutant of MUTANTS.slice(0, size.mutants)) {
-  const [name, kind] = mutant;
-  const caught = await withMutant(mutant, async (bin) => {
-    const chosen = (await allTrials(bin, { kills: 100, crowd: 10 })).filter((trial) => kind.test(trial.kind));
+/** The first result that shows the mutant to be broken. */
+function catchMutant(mutant) {
+  const [, kind] = mutant;
+  return withMutant(mutant, async (bin) => {
+    if (stageOf(mutant) === 'power') return (await cutPower(bin, FOR_MUTANTS.power, random)).find(isBroken);
+    const chosen = (await allTrials(bin, FOR_MUTANTS.faults)).filter((trial) => kind.test(trial.kind));
     return (await runTrials(chosen, (done) => done.some(isBroken))).find(isBroken);
   });
-  missed += Number(!caught);
-  console.log(`mutant "${name}": ${caught ? `caught (${caught.broken[0].split('\n')[0]})` : 'MISSED'}`);
 }
-process.exitCode = results.some(isBroken) || missed > 0 ? 1 : 0;
+
+function printResults(results) {
+  const table = {};
+  for (const result of results) {
+    const row = (table[result.kind] ??= { trials: 0, old: 0, new: 0, rescued: 0, 'not reached': 0, broken: 0 });
+    row.trials++;
+    row[result.left]++;
+    row.broken += Number(isBroken(result));
+    if (isBroken(result)) console.log(`BROKEN ${result.kind}, ${result.label}: ${result.broken.join('; ')}`);
+  }
+  console.table(table);
+}
+
+for (const stage of stages) {
+  const results = await runStage(stage);
+  printResults(results);
+  if (results.some(isBroken)) process.exitCode = 1;
+  const mutants = MUTANTS.filter((mutant) => stageOf(mutant) === stage);
+  for (const mutant of values.short ? mutants.slice(0, 1) : mutants) {
+    const caught = await catchMutant(mutant);
+    if (!caught) process.exitCode = 1;
+    console.log(`mutant "${mutant[0]}": ${caught ? `caught (${caught.broken[0].split('\n')[0]})` : 'MISSED'}`);
+  }
+}

@@ -6,21 +6,20 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { seededRandom } from '../support/random.js';
+import { commandFor } from './installs.js';
 
-const NO_TMPFILE = join(import.meta.dirname, '../support/no-tmpfile.cjs');
 const KEPT = { 'out/2020/20200202T000000Z.gz': gzipSync('february') };
 /** Retention may delete this one, once a newer export is on disk. */
 const PRUNABLE = 'out/2020/20200101T000000Z.gz';
 const FIXED = 'out/fixed.gz';
 const OLD = gzipSync('old');
 
-export const STAGINGS = ['nameless', 'hidden'];
 export const TARGETS = {
   new: ['out/<utcnow:%Y>/<utcnow>.gz', '--keep-last', '2'],
   replaced: [FIXED],
 };
 
-const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
+export const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
 export function seededBytes(length) {
   const random = seededRandom(length);
@@ -37,12 +36,13 @@ export class Scene {
     for (const [path, bytes] of Object.entries({ ...KEPT, [PRUNABLE]: OLD, [FIXED]: OLD, ...sums, in: input })) {
       fs.writeFileSync(join(this.dir, path), bytes, { mode: 0o640 });
     }
+    // Another owner, so that a replacement has a chown to make.
+    if (process.getuid() === 0) fs.chownSync(join(this.dir, FIXED), 12, 34);
   }
 
   /** `wrapper` is the words of a program to run it under. */
   start(wrapper = [], words = [...TARGETS[this.target], '--checksum', '--report', 'report', '--', 'cat', 'in']) {
-    const node = [process.execPath, ...(this.staging === 'hidden' ? ['--require', NO_TMPFILE] : [])];
-    const [program, ...args] = [...wrapper, ...node, this.bin, ...words];
+    const [program, ...args] = [...wrapper, ...commandFor(this.bin, this.staging), ...words];
     // strace counts calls by thread, so the pool gets just one.
     const env = {
       PATH: process.env.PATH,
@@ -59,9 +59,7 @@ export class Scene {
   }
 
   files() {
-    const entries = fs.readdirSync(this.dir, { recursive: true, withFileTypes: true });
-    const paths = entries.filter((entry) => !entry.isDirectory()).map((entry) => join(entry.parentPath, entry.name));
-    return new Map(paths.map((path) => [path.slice(this.dir.length + 1), fs.readFileSync(path)]));
+    return filesUnder(this.dir);
   }
 
   /** What the run left (`old`, `new` or `rescued`), and each way in which it broke the promise. */
@@ -107,7 +105,7 @@ export class Scene {
     return [...(code === 0 ? [] : [`the next run exits ${code}`]), ...hidden().map((path) => `${path} was not swept`)];
   }
 
-  /** A killed run's `ln` may still be at work. */
+  /** A killed run's children may still be at work. */
   isBusy() {
     return fs
       .readdirSync('/proc')
@@ -119,7 +117,14 @@ export class Scene {
   }
 }
 
-function attempt(test) {
+/** The content of each file, by its path within the folder. */
+export function filesUnder(folder) {
+  const entries = fs.readdirSync(folder, { recursive: true, withFileTypes: true });
+  const paths = entries.filter((entry) => !entry.isDirectory()).map((entry) => join(entry.parentPath, entry.name));
+  return new Map(paths.map((path) => [path.slice(folder.length + 1), fs.readFileSync(path)]));
+}
+
+export function attempt(test) {
   try {
     return test();
   } catch {

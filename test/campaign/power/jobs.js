@@ -1,0 +1,89 @@
+// What runs while the power may fail. Each job has the files that `out/` holds before it, its words, and what must
+// hold after a cut. `old` and `new` each tell whether that state is whole on the disk.
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { attempt, seededBytes, sha256 } from '../scene.js';
+
+export const INPUT = seededBytes(300_000);
+const OLD = gzipSync(seededBytes(20_000));
+const MEMBERS = { 'tree/a': INPUT, 'tree/deep/er/b': OLD, 'tree/empty': Buffer.alloc(0) };
+
+const withChecksum = (path, bytes) => ({ [path]: bytes, [`${path}.sha256`]: `${sha256(bytes)}  x\n` });
+const holds = (files, path, bytes) => files.get(path)?.equals(bytes) ?? false;
+const holdsInput = (files, path) => attempt(() => gunzipSync(files.get(path)).equals(INPUT));
+const namesLike = (files, pattern) => [...files.keys()].filter((path) => pattern.test(path));
+const NEW_EXPORT = /^(?!2020)\d{4}\/\d{8}T\d{6}Z\.gz$/;
+
+export function writeFiles(folder, files) {
+  fs.mkdirSync(folder, { recursive: true });
+  for (const [path, bytes] of Object.entries(files)) {
+    fs.mkdirSync(`${folder}/${path}`.replace(/[^/]*$/, ''), { recursive: true });
+    fs.writeFileSync(`${folder}/${path}`, bytes);
+  }
+}
+
+export const JOBS = {
+  retention: {
+    prepare: (out) => writeFiles(out, withChecksum('2020/20200101T000000Z.gz', OLD)),
+    words: "'out/<utcnow:%Y>/<utcnow>.gz' --keep-last 1 --checksum -- cat /run/work/input",
+    old: (files) => holds(files, '2020/20200101T000000Z.gz', OLD),
+    new: (files) => namesLike(files, NEW_EXPORT).some((path) => holdsInput(files, path)),
+    isNewName: (path) => NEW_EXPORT.test(path),
+    sideFiles: [/^(?!2020).*\.sha256$/],
+  },
+  replace: {
+    prepare: (out) => writeFiles(out, withChecksum('fixed.gz', OLD)),
+    words: 'out/fixed.gz --checksum --report out/report -- cat /run/work/input',
+    old: (files) => holds(files, 'fixed.gz', OLD),
+    new: (files) => holdsInput(files, 'fixed.gz'),
+    isNewName: () => false,
+    sideFiles: [/^fixed\.gz\.sha256$/, /^report$/],
+  },
+  rescue: {
+    prepare: (out) => writeFiles(out, { other: OLD }),
+    words: "out/f.gz --no-clobber -- sh -c 'mkdir out/f.gz; cat /run/work/input'",
+    status: 73,
+    old: (files) => holds(files, 'other', OLD),
+    new: (files) => namesLike(files, /^\.arctee-rescue-/).some((path) => holdsInput(files, path)),
+    isNewName: (path) => path.startsWith('.arctee-rescue-'),
+    sideFiles: [],
+  },
+  repack: {
+    prepare: (out) => writeFiles(out, withChecksum('data', INPUT)),
+    words: 'repack out/data --to gz --remove',
+    old: (files) => holds(files, 'data', INPUT),
+    new: (files) => holdsInput(files, 'data.gz'),
+    isNewName: (path) => path === 'data.gz',
+    sideFiles: [/^data\.gz\.sha256$/],
+  },
+  extract: {
+    prepare(out) {
+      writeFiles(out, MEMBERS);
+      execFileSync('tar', ['cf', 'tree.tar', '--remove-files', 'tree'], { cwd: out });
+    },
+    words: 'extract out/tree.tar --to out --remove',
+    old: (files, before) => holds(files, 'tree.tar', before.get('tree.tar')),
+    new: (files) => Object.entries(MEMBERS).every(([path, bytes]) => holds(files, path, bytes)),
+    isNewName: (path) => path.startsWith('tree/'),
+    sideFiles: [],
+  },
+};
+
+/** What the cut left, and each way in which that breaks the promise. */
+export function judgeCut(job, before, files, isAfterExit) {
+  const broken = [];
+  const isNew = job.new(files);
+  if (!isNew && isAfterExit) broken.push('the new file was lost after the exit');
+  if (!isNew && !job.old(files, before)) broken.push('neither the old file nor the new is whole');
+  if (!isNew && [...files.keys()].some(job.isNewName)) broken.push('a partial file has a final name');
+  for (const path of namesLike(files, /\.sha256$/)) {
+    const subject = files.get(path.slice(0, -'.sha256'.length));
+    if (subject && !String(files.get(path)).startsWith(sha256(subject))) broken.push(`${path} is wrong`);
+  }
+  if (files.has('report') && !attempt(() => JSON.parse(files.get('report')))) broken.push('the report is partial');
+  for (const pattern of isAfterExit ? job.sideFiles : []) {
+    if (namesLike(files, pattern).length === 0) broken.push(`${pattern} was lost after the exit`);
+  }
+  return { left: isNew ? 'new' : 'old', broken };
+}
