@@ -9,6 +9,7 @@ const zstd = (name, prefix, more) =>
 
 export const CASES = [
   zstd('zstd, addon', 'ARCTEE_ENGINE=zstd-napi ', { pairs: 15, engine: 'zstd-napi' }),
+  zstd('zstd, libzstd', 'ARCTEE_ENGINE=libzstd ', { pairs: 15, engine: 'libzstd' }),
   zstd('zstd, program', 'ARCTEE_ENGINE=zstd '),
   pair(
     'zstd, node:zlib',
@@ -26,13 +27,8 @@ export const CASES = [
     unplotted: true,
   }),
   pair('20 kB to zstd', exporting('json20k', '.zst'), 'node -e 0', 'node -e 0', { pairs: 41 }),
-  pair('cat zstd', 'arctee cat json.zst >/dev/null', 'zstd -dc', 'zstd -dc json.zst >/dev/null', {
-    startUp: 'arctee cat tiny.zst >/dev/null',
-  }),
-  pair('cat gzip', 'arctee cat json.gz >/dev/null', 'gzip -dc', 'gzip -dc json.gz >/dev/null', {
-    startUp: 'arctee cat tiny.gz >/dev/null',
-    pairs: 5,
-  }),
+  pair('cat zstd', 'arctee cat json.zst >/dev/null', 'zstd -dc', 'zstd -dc json.zst >/dev/null'),
+  pair('cat gzip', 'arctee cat json.gz >/dev/null', 'pigz -dc', 'pigz -dc json.gz >/dev/null'),
   pair('extract 10,000 files', 'arctee extract small.tar --to run', 'tar -xf', 'tar -xf small.tar -C run'),
   pair('extract 256 MiB', 'arctee extract large.tar --to run', 'tar -xf', 'tar -xf large.tar -C run'),
   pair('extract both', 'arctee extract both.tar --to run', 'tar -xf', 'tar -xf both.tar -C run'),

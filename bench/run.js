@@ -29,7 +29,7 @@ function prepare() {
   if (fs.existsSync(`${FOLDER}/both.tar`)) return;
   writeSmallFiles(`${FOLDER}/small`);
   sh(`head -c 32M json >json32; head -c 20000 json >json20k; zstd -qf json; pigz -kf json
-    echo | zstd >tiny.zst; echo | gzip >tiny.gz; tar cf small.tar small; tar cf large.tar json; tar cf both.tar small json`);
+    tar cf small.tar small; tar cf large.tar json; tar cf both.tar small json`);
 }
 
 /** Seconds by the shell's own clock, which leaves out the cost of starting it from here. */
@@ -49,12 +49,12 @@ function peak(line, before) {
   return { seconds, memory: Math.round(fs.readFileSync(`${FOLDER}/peak`, 'utf8') / 1024) };
 }
 
-function compare({ ours, theirs, startUp, pairs = 7 }) {
+function compare({ ours, theirs, pairs = 7 }) {
   const { memory } = peak(ours); // Also warms the caches.
   const runs = Array.from({ length: pairs }, (_, index) => {
     const [first, second] = (index % 2 ? [ours, theirs] : [theirs, ours]).map((line) => measure(line));
     const [we, they] = index % 2 ? [first, second] : [second, first];
-    return { we, they, ratio: (we.seconds - (startUp ? measure(startUp).seconds : 0)) / they.seconds };
+    return { we, they, ratio: we.seconds / they.seconds };
   });
   const ratios = runs.map(({ ratio }) => ratio);
   const { we, they } = runs[0];
@@ -69,7 +69,10 @@ function compare({ ours, theirs, startUp, pairs = 7 }) {
 }
 
 function isAvailable({ engine, node24 }) {
-  return (!engine || sh('arctee formats').includes(engine)) && (!node24 || fs.existsSync(env.NODE_24));
+  return (
+    (!engine || sh(`ARCTEE_ENGINE=${engine} arctee formats`).includes(engine)) &&
+    (!node24 || fs.existsSync(env.NODE_24))
+  );
 }
 
 prepare();
