@@ -23,11 +23,16 @@ const STAND_INS = {
   'human-signals': 'export const signalsByName = new Proxy({}, { get: () => ({}) });',
 };
 
-/** Single expressions of execa, by file. */
+/** Single expressions of dependencies, by file. */
 const PATCHES = {
   // It opens Node's standard streams as it loads, which is slow and makes shared pipes non-blocking.
   // It needs them only to pipe to them, and arctee passes descriptors.
   '/execa/lib/utils/standard-stream.js': ['[process.stdin, process.stdout, process.stderr]', '[]'],
+  // So does clipanion, for a default that arctee never uses.
+  '/clipanion/lib/advanced/Cli.js': [
+    'stdin: process.stdin,\n    stdout: process.stdout,\n    stderr: process.stderr,',
+    '',
+  ],
   // It enters the current folder anew, which fails if that is deleted or, after `sudo -u`, closed to us.
   '/execa/lib/arguments/options.js': ['normalizeCwd(rawOptions.cwd)', 'undefined'],
   '/execa/lib/return/message.js': ['fixCwdError(originalMessage, cwd)', 'originalMessage'],

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { firstCause } from '../common/errors.js';
 import { decodeRaw } from '../common/raw-bytes.js';
+import { exitBeforeKoffi } from '../system/ffi.js';
 import { hasProc } from '../system/proc.js';
 import { exportCommand } from './export.js';
 import { sayError } from './messages.js';
@@ -14,9 +15,9 @@ export async function main(): Promise<never> {
   const argv = rawArguments();
   const verb = argv.includes('--') ? undefined : VERB_NAMES.find((name) => name === argv[0]);
   const fail = (error: unknown): never => {
-    if (error instanceof ReaderGone) process.exit(0);
+    if (error instanceof ReaderGone) exit(0);
     sayError(firstCause(error));
-    process.exit(verb === undefined ? 125 : verb === 'diff' ? 2 : 1);
+    exit(verb === undefined ? 125 : verb === 'diff' ? 2 : 1);
   };
   process.on('uncaughtException', fail);
   // Should the event loop ever run dry with work unfinished, that must not read as success.
@@ -24,7 +25,12 @@ export async function main(): Promise<never> {
   const running = verb
     ? import('./verbs/run.js').then(({ runVerb }) => runVerb(verb, argv.slice(1)))
     : exportCommand(argv);
-  process.exit(await running.catch(fail));
+  exit(await running.catch(fail));
+}
+
+function exit(code: number): never {
+  process.on('exit', exitBeforeKoffi);
+  process.exit(code);
 }
 
 /** Node turns bytes that are not UTF-8 into U+FFFD. Linux still has the originals. */

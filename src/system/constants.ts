@@ -16,6 +16,9 @@ export const RENAMEAT2_BY_ARCH: Partial<Record<string, number>> = {
 export const LINUX = {
   AT_FDCWD: -100,
   AT_SYMLINK_FOLLOW: 0x400,
+  /** These two are the same on macOS. */
+  F_GETFL: 3,
+  F_SETFL: 4,
   F_OFD_GETLK: 36,
   F_OFD_SETLK: 37,
   F_SETPIPE_SZ: 1031,

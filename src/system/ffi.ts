@@ -1,16 +1,45 @@
 import { createRequire } from 'node:module';
 import { getSystemErrorMap } from 'node:util';
 import type * as KoffiModule from 'koffi';
+import { LINUX } from './constants.js';
 
 export type Koffi = typeof KoffiModule;
+type Exit = (code: number) => void;
+
+const STANDARD_DESCRIPTORS = [0, 1, 2];
+
+let loaded: { koffi: Koffi; exit: Exit } | undefined;
 
 /** Undefined where npm has left koffi out, or it has no binary for this machine. */
 export function loadKoffi(): Koffi | undefined {
+  if (loaded) return loaded.koffi;
   try {
-    return createRequire(import.meta.url)('koffi') as Koffi;
+    const koffi = createRequire(import.meta.url)('koffi') as Koffi;
+    loaded = { koffi, exit: prepareExit(koffi) };
+    return koffi;
   } catch {
     return undefined;
   }
+}
+
+/**
+ * To call last as the process exits. koffi's own exit handler flushes stdout and stderr to disk, and deadlocks if
+ * that fails, as it can for a log on a full disk. So this ends the process before any such handler runs.
+ */
+export function exitBeforeKoffi(code: number): void {
+  loaded?.exit(code);
+}
+
+/** Node makes the standard pipes non-blocking as it goes, and undoes that in an exit handler. This must do so too. */
+function prepareExit(koffi: Koffi): Exit {
+  const libc = koffi.load(null);
+  const fcntl = libc.func('int fcntl(int fd, int command, ...)');
+  const exit = libc.func('void _exit(int status)');
+  const flags = STANDARD_DESCRIPTORS.map((fd) => fcntl(fd, LINUX.F_GETFL) as number);
+  return (code) => {
+    for (const fd of STANDARD_DESCRIPTORS) fcntl(fd, LINUX.F_SETFL, 'int', flags[fd]);
+    exit(code);
+  };
 }
 
 /** An error like those of `node:fs`, so that callers need not know who made the call. */

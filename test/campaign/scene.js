@@ -1,6 +1,7 @@
 // One folder with earlier exports in it, a run into it, and the promise as a list of what must hold afterwards.
 import { spawn, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
@@ -13,6 +14,7 @@ const KEPT = { 'out/2020/20200202T000000Z.gz': gzipSync('february') };
 const PRUNABLE = 'out/2020/20200101T000000Z.gz';
 const FIXED = 'out/fixed.gz';
 const OLD = gzipSync('old');
+const LONGEST_RUN = 150_000;
 
 export const TARGETS = {
   new: ['out/<utcnow:%Y>/<utcnow>.gz', '--keep-last', '2'],
@@ -52,9 +54,14 @@ export class Scene {
     const child = spawn(program, args, { cwd: this.dir, env, stdio: ['ignore', 'ignore', 'pipe'], detached: true });
     let stderr = '';
     child.stderr.on('data', (text) => (stderr += text));
-    const done = new Promise((resolve) =>
-      child.on('close', (code, signal) => resolve({ code: code ?? signal, stderr })),
-    );
+    const watchdog = setTimeout(() => {
+      stderr += 'it hung';
+      process.kill(-child.pid, 'SIGKILL');
+    }, LONGEST_RUN);
+    const done = once(child, 'close').then(([code, signal]) => {
+      clearTimeout(watchdog);
+      return { code: code ?? signal, stderr };
+    });
     return { child, done };
   }
 

@@ -129,3 +129,23 @@ test('a compressor that cannot do the job gives way to the next', async ({ box }
 
   expect(await box.err('arctee out/f.bz2 -v -- echo a')).toContain('engine bzip2');
 });
+
+test('a log that cannot be flushed does not keep it from exiting', async ({ box }) => {
+  box.needs(KOFFI, 'strace', 'timeout');
+  const failFlushes = 'strace -f -qq -o trace -e trace=fsync -e inject=fsync:error=ENOSPC -P "$PWD/log"';
+
+  await box.sh(`touch log; ${failFlushes} timeout -s KILL 60 arctee out/f -- echo a 2>>log`);
+
+  expect([box.read('out/f'), box.read('log')]).toEqual(['a\n', '']);
+});
+
+test('pipes that it shares with other programs stay blocking', async ({ box }) => {
+  box.needs('/proc/self/fdinfo');
+  const around = (line) => `echo | { p=$BASHPID; ${line}; grep -h flags /proc/$p/fdinfo/[012]; } 2>&1 | cat`;
+
+  const before = await box.out(around('true'));
+  const afterExport = await box.out(around('arctee out/f --stdin'));
+  const during = await box.out(around('arctee out/g -r 2 -q -- sh -c "grep -h flags /proc/$p/fdinfo/[012]"'));
+
+  expect([afterExport, during, box.read('out/g')]).toEqual([before, before, before]);
+});
