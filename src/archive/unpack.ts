@@ -1,9 +1,9 @@
 import { chmodSync, closeSync, constants, fchmodSync, fsyncSync, ftruncateSync, futimesSync, linkSync } from 'node:fs';
 import { lstatSync, lutimesSync, openSync, readlinkSync, symlinkSync, utimesSync, writeSync } from 'node:fs';
-import { setImmediate } from 'node:timers/promises';
 import { errorCode, systemError, tolerate } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
+import { createPacer } from '../common/timers.js';
 import type { Member, Members } from '../formats/types.js';
 import { REFUSALS } from '../storage/folders.js';
 import type { Landing } from './landing.js';
@@ -24,9 +24,6 @@ export interface FolderAttributes {
   mtime: Date;
 }
 
-/** The writes are synchronous, so signals and timers get a turn this often. */
-const PAUSE_EVERY = 50;
-
 /** Writes members into a landing. */
 export class Unpacker {
   readonly folders = new Map<string, FolderAttributes>();
@@ -35,11 +32,12 @@ export class Unpacker {
   readonly #umask = process.umask();
   /** No setuid or setgid, and as with tar the umask holds for all but root. */
   readonly #allowed = 0o1777 & ~(process.getuid?.() === 0 ? 0 : this.#umask);
-  #paused = performance.now();
+  readonly #pauseIfDue: () => Promise<void>;
 
   constructor(landing: Landing, options: UnpackOptions) {
     this.#landing = landing;
     this.#options = options;
+    this.#pauseIfDue = createPacer(options.signal);
   }
 
   async unpack(members: Members): Promise<void> {
@@ -101,7 +99,7 @@ export class Unpacker {
         if (isHole(chunk)) ftruncateSync(fd, position + chunk.length);
         else for (let at = 0; at < chunk.length;) at += writeSync(fd, chunk, at, chunk.length - at, position + at);
         position += chunk.length;
-        if (performance.now() - this.#paused > PAUSE_EVERY) await this.#pause();
+        await this.#pauseIfDue();
       }
       if (mode !== undefined) unlessRefused(() => fchmodSync(fd, mode));
       unlessRefused(() => futimesSync(fd, mtime, mtime));
@@ -109,12 +107,6 @@ export class Unpacker {
     } finally {
       closeSync(fd);
     }
-  }
-
-  async #pause(): Promise<void> {
-    await setImmediate();
-    this.#options.signal?.throwIfAborted();
-    this.#paused = performance.now();
   }
 }
 

@@ -1,7 +1,8 @@
 // Parsing, --help and shell completion are all made from these descriptions.
 import { split } from 'shlex';
-import { parseDuration, parseSize } from '../common/units.js';
+import { parseDuration, parseSize, parseSpan } from '../common/units.js';
 import { encodingWords } from '../formats/names.js';
+import type { KeepWindow } from '../history/rules.js';
 
 export interface ValueKind<T> {
   /** Its name in --help. */
@@ -46,8 +47,15 @@ export const NUMBER: ValueKind<number> = {
 };
 export const DURATION: ValueKind<number> = {
   name: 'D',
-  expected: 'a duration, such as 90, 500ms, 10m, 1h30m or 7d',
+  expected: 'a duration, such as 90, 500ms, 10min, 1h30m, 7d or 6mo',
   parse: parseDuration,
+};
+const WINDOW: ValueKind<KeepWindow> = {
+  ...DURATION,
+  parse(spelled) {
+    const span = parseSpan(spelled);
+    return span && { ...span, spelled };
+  },
 };
 export const SIZE: ValueKind<number> = { name: 'SIZE', expected: 'a size, such as 100, 10k or 5MB', parse: parseSize };
 export const OCTAL: ValueKind<number> = {
@@ -91,5 +99,5 @@ export const KEEP = {
   keepWeekly: { value: NUMBER, help: '... of N ISO weeks' },
   keepMonthly: { value: NUMBER, help: '... of N months' },
   keepYearly: { value: NUMBER, help: '... of N years' },
-  keepWithin: { value: DURATION, help: 'Keep all within D of the newest' },
+  keepWithin: { value: WINDOW, help: 'Keep all within D of the newest' },
 } satisfies OptionSpecs;

@@ -1,3 +1,7 @@
+import { setImmediate } from 'node:timers/promises';
+
+const PAUSE_EVERY = 20;
+
 /** A longer `setTimeout` (24.8 days) fires at once. */
 export const LONGEST_TIMER = 2 ** 31 - 1;
 
@@ -25,4 +29,16 @@ export async function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal 
     stopListening = onAbort(signal, () => reject(signal?.reason as Error));
   });
   return Promise.race([aborted, promise]).finally(stopListening);
+}
+
+/** For work that blocks this thread. The function that it returns gives signals and timers a turn now and then. */
+export function createPacer(signal?: AbortSignal): () => Promise<void> {
+  let paused = performance.now();
+  return async () => {
+    if (performance.now() - paused > PAUSE_EVERY) {
+      await setImmediate();
+      paused = performance.now();
+    }
+    signal?.throwIfAborted();
+  };
 }

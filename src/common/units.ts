@@ -1,17 +1,47 @@
-const DURATION_UNITS: Record<string, number> = { ms: 1, s: 1e3, m: 60e3, h: 3600e3, d: 86400e3, w: 604800e3 };
+const DAY = 86400e3;
 const SIZE_PREFIXES = ['', 'K', 'M', 'G', 'T', 'P'];
 const NUMBER = String.raw`(\d+(?:\.\d*)?|\.\d+)`;
 
-/** Milliseconds, from `90`, `500ms` or `1h 30m`. */
-export function parseDuration(text: string): number | undefined {
+/** A length of time. Its months are apart, since how long they are depends on the calendar. */
+export interface Span {
+  months: number;
+  ms: number;
+}
+
+const TIME_UNITS: [spellings: RegExp, unit: Partial<Span>][] = [
+  [/^(ms|msecs?|milliseconds?)$/, { ms: 1 }],
+  [/^(s|secs?|seconds?)$/, { ms: 1e3 }],
+  [/^(m|mins?|minutes?)$/, { ms: 60e3 }],
+  [/^(h|hrs?|hours?)$/, { ms: 3600e3 }],
+  [/^(d|days?)$/, { ms: DAY }],
+  [/^(w|wks?|weeks?)$/, { ms: 7 * DAY }],
+  [/^(mos?|months?)$/, { months: 1 }],
+  [/^(y|yrs?|years?)$/, { months: 12 }],
+];
+
+/** From `90`, `500ms`, `1h 30m` or `6 months`. What is left of a month counts as that share of 30 days. */
+export function parseSpan(text: string): Span | undefined {
   const spelled = text.trim().toLowerCase();
-  if (new RegExp(`^${NUMBER}$`).test(spelled)) return Number(spelled) * 1000;
-  let total = 0;
-  const rest = spelled.replace(new RegExp(String.raw`${NUMBER}\s*(ms|[smhdw])\s*`, 'gy'), (_, count, unit: string) => {
-    total += Number(count) * (DURATION_UNITS[unit] ?? NaN);
-    return '';
-  });
-  return spelled !== '' && rest === '' ? total : undefined;
+  if (new RegExp(`^${NUMBER}$`).test(spelled)) return { months: 0, ms: Number(spelled) * 1000 };
+  const terms = [...spelled.matchAll(new RegExp(String.raw`${NUMBER}\s*([a-z]+)\s*`, 'gy'))];
+  if (spelled === '' || terms.map(([term]) => term).join('') !== spelled) return undefined;
+  let months = 0;
+  let ms = 0;
+  for (const [, count, word = ''] of terms) {
+    const unit = TIME_UNITS.find(([spellings]) => spellings.test(word))?.[1];
+    if (!unit) return undefined;
+    months += Number(count) * (unit.months ?? 0);
+    ms += Number(count) * (unit.ms ?? 0);
+  }
+  return { months: Math.floor(months), ms: ms + (months % 1) * 30 * DAY };
+}
+
+/** Milliseconds. A year is 365 days, and a month 30. */
+export function parseDuration(text: string): number | undefined {
+  const span = parseSpan(text);
+  if (!span) return undefined;
+  const days = Math.floor(span.months / 12) * 365 + (span.months % 12) * 30;
+  return days * DAY + span.ms;
 }
 
 /** Bytes, from `100`, `10k`, `5MB` or `1 GiB`: all powers of 1024. */

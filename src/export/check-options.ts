@@ -20,7 +20,6 @@ const LIMITS: Partial<Record<NumberOption, Limit>> = {
   timeout: [(value) => value > 0, 'longer than zero'],
   lockWait: TIME,
   minSize: [(value) => value >= 0, 'a size'],
-  keepWithin: TIME,
   ...Object.fromEntries(COUNT_RULES.map((rule) => [rule, COUNT])),
 };
 

@@ -1,9 +1,8 @@
 import { relative } from 'node:path';
-import { findExports, type Found } from '../history/exports.js';
-import { decideRetention, unkept } from '../history/retention.js';
+import { findExports, plannedExport, sortExports } from '../history/exports.js';
 import { canStart, startError } from '../process/command.js';
+import { planRetention } from '../reading/retention-plan.js';
 import { expandTemplate } from '../template/expand.js';
-import { createMatcher } from '../template/match.js';
 import type { Job } from './job.js';
 import { announceTry } from './try.js';
 
@@ -15,10 +14,11 @@ export async function planExport(job: Job): Promise<void> {
   const now = Date.now();
   const path = expandTemplate(template, now);
   if (job.prunes) {
-    const moment = createMatcher(template, now)(relative(template.folder, path))?.moment;
-    const planned: Found[] = moment ? [{ path, ...moment, future: false, linked: false }] : [];
+    const planned = plannedExport(template, path, relative(template.folder, path), now);
     const others = (await findExports(template)).filter((found) => found.path !== path);
-    outcome.deleted = unkept(decideRetention([...others, ...planned], options, path));
+    const plan = await planRetention(template, sortExports([...others, planned]), options, { path, isEmpty: false });
+    outcome.deleted = plan.doomed;
+    if (plan.doubt !== undefined) outcome.warnings.push(plan.doubt);
   }
   Object.assign(outcome, { status: 'planned', path });
 }

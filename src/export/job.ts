@@ -4,6 +4,7 @@ import { parseEncoding, splitName } from '../formats/names.js';
 import { checkRules } from '../history/rules.js';
 import type { Stdio } from '../process/child.js';
 import { canStart, parseCommand, startError, type Command } from '../process/command.js';
+import { describeOrderFlaw } from '../template/mend-order.js';
 import { parseTemplate, type Template } from '../template/parse.js';
 import { checkOptions } from './check-options.js';
 import { prepareDestination, type Destination } from './destination.js';
@@ -38,6 +39,9 @@ export async function prepareJob(options: ExportOptions, outcome: ExportOutcome,
   checkTuning(encoding, options);
   if (options.report !== undefined) await (await import('./report.js')).checkReportPath(options.report, options.path);
 
+  const flaw = describeOrderFlaw(template);
+  // With retention, this comes as the reason why nothing was deleted.
+  if (flaw !== undefined && !prunes) outcome.warnings.push(flaw);
   requireHelper(custom, '--ccmd');
   requireHelper(check, '--check');
   const encoder = custom

@@ -49,5 +49,5 @@ async function isExportName(file: string, path: string): Promise<boolean> {
   const template = parseTemplate(path);
   const real = await realPath(file);
   if (real === (await realPath(expandTemplate(template, Date.now())))) return true;
-  return createMatcher(template, Date.now())(relative(await realPath(template.folder), real)) !== undefined;
+  return createMatcher(template)(relative(await realPath(template.folder), real)) !== undefined;
 }

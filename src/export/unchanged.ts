@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { inspect } from '../archive/inspect.js';
 import { spoolSource, withSource, type Source } from '../archive/source.js';
 import { sameBytes } from '../common/byte-reader.js';
-import { findExports, newest } from '../history/exports.js';
+import { findExports, findNewest } from '../history/exports.js';
 import { readContent } from '../reading/content.js';
 import { syncFolder } from '../storage/folders.js';
 import type { Job } from './job.js';
@@ -11,8 +11,9 @@ import type { Captured } from './try.js';
 /** The template's newest export, if it has the same content as this output. One that cannot be read has not. */
 export async function findUnchanged({ template, options }: Job, captured: Captured): Promise<string | undefined> {
   try {
-    const [latest] = newest(await findExports(template));
-    if (!latest) return undefined;
+    const newest = findNewest(await findExports(template));
+    if (!newest?.certain) return undefined;
+    const latest = newest.found;
     return await withSource(latest.path, options.signal, async (earlier) => {
       if (!(await hasSameContent(earlier, captured))) return undefined;
       // Exit 0 now vouches for that file, and whatever wrote it may not have flushed it.

@@ -1,79 +1,118 @@
-import type { Dirent } from 'node:fs';
-import { readdir, stat } from 'node:fs/promises';
-import { cannot, ignore, tolerate } from '../common/errors.js';
+// The one place that says in which order a template's exports were written, and how sure that is.
+import { statSync } from 'node:fs';
+import { systemError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { quote } from '../common/text.js';
-import { createMatcher, segmentPattern } from '../template/match.js';
-import { constantText, type Template } from '../template/parse.js';
-import { momentIn, type Moment } from '../template/strftime.js';
+import { createMatcher, type NameTime } from '../template/match.js';
+import { PRECISION } from '../template/order.js';
+import type { Template } from '../template/parse.js';
+import type { Moment } from '../template/strftime.js';
+import { findCandidates, hasOneName } from './walk.js';
 
-/** One of a template's exports. */
+/** One of a template's exports. As a Moment, it is the time of writing as nearly as that is known. */
 export interface Found extends Moment {
   path: string;
+  /** The time that its name gives, which is the start of a period. The mtime, where names give none. */
+  named: number;
+  /** False if all that is known is a period longer than a second, since the mtime lies outside it. */
+  exact: boolean;
+  /** Orders the exports. Among those of one slot, the mtime does. */
+  slot: number;
+  /** Read only where the name leaves something open. */
+  mtime: number | undefined;
   /** Dated after the listing: it is never the newest, and never deleted. */
   future: boolean;
   /** Reached through a symlink in place of a dated folder. It may be another export under a second name. */
   linked: boolean;
 }
 
-interface Candidate {
-  relative: string;
-  linked: boolean;
+export interface Newest {
+  found: Found;
+  /** False if another export has the same time by its name and by its mtime. */
+  certain: boolean;
 }
+
+/** A file server's clock may run ahead of ours, and FAT's times are off by the zone. */
+const MTIME_SLACK = 24 * 3600e3;
 
 /** The regular files that the template could have produced on this machine, oldest first. */
 export async function findExports(template: Template): Promise<Found[]> {
-  const candidates = await walk(template, { relative: '.', linked: false }, 0);
+  const candidates = await findCandidates(template);
   // Read after the walk, so that what a concurrent run has just written is not in the future.
   const now = Date.now();
-  const match = createMatcher(template, now);
-  const found: Found[] = [];
+  const match = createMatcher(template);
+  const exports: Found[] = [];
   for (const { relative, linked } of candidates) {
     const matched = match(relative);
     if (!matched) continue;
     const path = inFolder(template.folder, relative);
-    const moment = matched.moment ?? (await modifiedAt(path));
-    if (moment) found.push({ path, ...moment, future: matched.moment !== undefined && moment.ms > now, linked });
+    const mtime = needsMtime(template, matched.time) ? readMtime(path) : undefined;
+    if (matched.time) exports.push(dateByName(path, matched.time, mtime, now, linked));
+    else if (mtime !== undefined) exports.push(dateByMtime(template, path, mtime, now, linked));
   }
-  return found.sort((a, b) => a.ms - b.ms || (a.path < b.path ? -1 : 1));
+  return sortExports(exports);
 }
 
-/** The newest `count` of a listing, oldest first. */
-export function newest(found: Found[], count = 1): Found[] {
-  return found.filter(({ future }) => !future).slice(-count);
+/** The entry for an export that is about to be written under that path. */
+export function plannedExport(template: Template, path: string, relative: string, now: number): Found {
+  const time = createMatcher(template)(relative)?.time;
+  return time ? dateByName(path, time, now, now, false) : dateByMtime(template, path, now, now, false);
 }
 
-async function walk(template: Template, parent: Candidate, depth: number): Promise<Candidate[]> {
-  const segment = template.segments[depth] ?? [];
-  const isLast = depth === template.segments.length - 1;
-  const folder = parent.relative === '.' ? template.folder : inFolder(template.folder, parent.relative);
-  const child = (name: string, linked = false): Candidate => ({
-    relative: inFolder(parent.relative, name),
-    linked: parent.linked || linked,
-  });
-  const name = constantText(segment);
-  if (name !== undefined && !isLast) return walk(template, child(name), depth + 1);
-  // A fixed name is its own export, even as a symlink.
-  if (name !== undefined && template.segments.every((other) => constantText(other) !== undefined)) {
-    return (await stat(inFolder(folder, name)).catch(ignore))?.isFile() ? [child(name)] : [];
+/** Sorts in place, oldest first. */
+export function sortExports(exports: Found[]): Found[] {
+  exports.sort((a, b) => a.slot - b.slot);
+  for (const [index, found] of exports.entries()) {
+    const isShared = found.slot === exports[index - 1]?.slot || found.slot === exports[index + 1]?.slot;
+    if (isShared) found.mtime ??= readMtime(found.path);
   }
-  const pattern = segmentPattern(segment);
-  const entries = (await listFolder(folder)).filter((entry) => pattern.test(entry.name));
-  if (isLast) return entries.filter((entry) => entry.isFile()).map((entry) => child(entry.name));
-  const below: Candidate[][] = [];
-  for (const entry of entries) below.push(await walk(template, child(entry.name, entry.isSymbolicLink()), depth + 1));
-  return below.flat();
+  return exports.sort((a, b) => a.slot - b.slot || (a.mtime ?? 0) - (b.mtime ?? 0) || (a.path < b.path ? -1 : 1));
 }
 
-async function listFolder(folder: string): Promise<Dirent[]> {
-  const entries = await readdir(folder, { withFileTypes: true })
-    .catch(tolerate('ENOENT', 'ENOTDIR', 'ELOOP'))
-    .catch(cannot(`list the folder ${quote(folder)}`));
-  return entries ?? [];
+export function findNewest(exports: readonly Found[]): Newest | undefined {
+  const [found, before] = withoutFuture(exports).slice(-2).reverse();
+  return found && { found, certain: !before || !areTied(found, before) };
 }
 
-/** Only for names that show no time at all, which retention refuses. */
-async function modifiedAt(path: string): Promise<Moment | undefined> {
-  const stats = await stat(path).catch(ignore);
-  return stats && momentIn('utc', Math.floor(stats.mtimeMs));
+export function withoutFuture(exports: readonly Found[]): Found[] {
+  return exports.filter(({ future }) => !future);
+}
+
+/** Whether nothing tells which of the two was written first. */
+export function areTied(a: Found, b: Found): boolean {
+  return a.slot === b.slot && a.mtime === b.mtime;
+}
+
+function needsMtime({ order }: Template, time: NameTime | undefined): boolean {
+  return order.by === 'mtime' || order.precision < PRECISION.second || time?.starts.length !== 1;
+}
+
+function dateByName(path: string, time: NameTime, mtime: number | undefined, now: number, linked: boolean): Found {
+  const start = likeliestStart(time, Math.min(mtime ?? now, now));
+  // An mtime outside the name's period is that of a copy, and says nothing of the export.
+  const written = mtime === undefined ? start : time.within(Math.floor(mtime));
+  const { ms, offset } = written ?? start;
+  const exact = written !== undefined;
+  return { path, ms, offset, named: start.ms, exact, slot: time.slot, mtime, future: start.ms > now, linked };
+}
+
+/** In the hour that repeats, the mtime tells the first pass from the second. */
+function likeliestStart({ starts: [first, second] }: NameTime, mtime: number): Moment {
+  // The name is made just after the last write.
+  return second && mtime > second.ms - 60e3 ? second : first;
+}
+
+function dateByMtime(template: Template, path: string, mtime: number, now: number, linked: boolean): Found {
+  const ms = Math.floor(mtime);
+  const future = ms > now + MTIME_SLACK && !hasOneName(template);
+  return { path, ms, offset: 0, named: ms, exact: true, slot: 0, mtime, future, linked };
+}
+
+/** Undefined if another run has deleted the file meanwhile. */
+function readMtime(path: string): number | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.mtimeMs;
+  } catch (error) {
+    throw systemError(`read the time of ${quote(path)}`, error);
+  }
 }

@@ -1,55 +1,80 @@
+// Decides which exports stay, and why. It touches nothing.
+import { PRECISION } from '../template/order.js';
 import { DAY, wallClock } from '../template/strftime.js';
 import type { Found } from './exports.js';
-import { COUNT_RULES, type KeepRules } from './rules.js';
+import { COUNT_RULES, windowOf, type KeepRules } from './rules.js';
+import { windowStart } from './window.js';
 
-export interface Decision {
-  path: string;
-  /** Why it stays. With none, it goes. */
-  reasons: string[];
+/** The exports that stay, each with its reasons. All others go. */
+export type Kept = Map<Found, string[]>;
+
+interface CountRule {
+  reason: string;
+  precision: number;
+  /** The same number for all exports of one period. */
+  periodOf(wall: Date, index: number): number;
 }
 
-type Period = (wall: Date, index: number) => number;
-
-const PERIODS: Record<(typeof COUNT_RULES)[number], [reason: string, period: Period]> = {
-  keepLast: ['keep-last', (_, index) => index],
-  keepDaily: ['keep-daily', (wall) => Math.floor(wall.getTime() / DAY)],
-  // ISO weeks run from Monday, and 1970 began on a Thursday.
-  keepWeekly: ['keep-weekly', (wall) => Math.floor((wall.getTime() / DAY + 3) / 7)],
-  keepMonthly: ['keep-monthly', (wall) => wall.getUTCFullYear() * 12 + wall.getUTCMonth()],
-  keepYearly: ['keep-yearly', (wall) => wall.getUTCFullYear()],
+export const PERIODS: Record<(typeof COUNT_RULES)[number], CountRule> = {
+  keepLast: { reason: 'keep-last', precision: PRECISION.year, periodOf: (_, index) => index },
+  keepDaily: { reason: 'keep-daily', precision: PRECISION.day, periodOf: (wall) => Math.floor(wall.getTime() / DAY) },
+  keepWeekly: {
+    reason: 'keep-weekly',
+    precision: PRECISION.week,
+    // ISO weeks run from Monday, and 1970 began on a Thursday.
+    periodOf: (wall) => Math.floor((wall.getTime() / DAY + 3) / 7),
+  },
+  keepMonthly: {
+    reason: 'keep-monthly',
+    precision: PRECISION.month,
+    periodOf: (wall) => wall.getUTCFullYear() * 12 + wall.getUTCMonth(),
+  },
+  keepYearly: { reason: 'keep-yearly', precision: PRECISION.year, periodOf: (wall) => wall.getUTCFullYear() },
 };
 
-/**
- * Decides the fate of each export, given oldest first, and touches nothing.
- * `current` is the path that this run wrote or found unchanged.
- */
-export function decideRetention(exports: readonly Found[], rules: KeepRules, current?: string): Decision[] {
-  const rows = exports.map((found) => ({ found, reasons: exemptions(found, current) }));
-  const ranked = rows.filter(({ found }) => !found.future && !found.linked).reverse();
-  // Among exports of one time (told apart by pid or uuid4), the current one is the newest.
-  ranked.sort((a, b) => b.found.ms - a.found.ms || b.reasons.length - a.reasons.length);
+/** The exports come oldest first. `current` is the path that this run wrote or found unchanged. */
+export function decideRetention(exports: readonly Found[], rules: KeepRules, current?: string): Kept {
+  const kept: Kept = new Map();
+  for (const found of exports) {
+    if (found.future) keep(kept, found, 'dated in the future');
+    else if (found.linked) keep(kept, found, 'behind a symlink');
+    else if (found.path === current) keep(kept, found, 'current');
+  }
+  const ranked = rankExports(exports, current);
   for (const rule of COUNT_RULES) {
-    const [reason, periodOf] = PERIODS[rule];
-    const seen = new Set<number>();
-    for (const [index, { found, reasons }] of ranked.entries()) {
-      if (seen.size >= (rules[rule] ?? 0)) break;
-      const period = periodOf(wallClock(found), index);
-      if (!seen.has(period)) reasons.push(reason);
-      seen.add(period);
+    for (const found of newestOfPeriods(ranked, PERIODS[rule], rules[rule] ?? 0)) {
+      keep(kept, found, PERIODS[rule].reason);
     }
   }
-  const cutoff = (ranked[0]?.found.ms ?? 0) - (rules.keepWithin ?? 0);
-  for (const { found, reasons } of ranked) if (found.ms > cutoff) reasons.push('keep-within');
-  return rows.map(({ found, reasons }) => ({ path: found.path, reasons }));
+  for (const found of withinWindow(ranked, rules)) keep(kept, found, 'keep-within');
+  return kept;
 }
 
-/** The paths that no rule keeps. */
-export function unkept(decisions: Decision[]): string[] {
-  return decisions.filter(({ reasons }) => reasons.length === 0).map(({ path }) => path);
+export function keep(kept: Kept, found: Found, reason: string): void {
+  kept.set(found, [...(kept.get(found) ?? []), reason]);
 }
 
-function exemptions({ path, future, linked }: Found, current?: string): string[] {
-  if (future) return ['dated in the future'];
-  if (linked) return ['behind a symlink'];
-  return path === current ? ['current'] : [];
+/** The exports that the rules apply to, newest first. Whatever the mtimes say, the current one is last of its slot. */
+export function rankExports(exports: readonly Found[], current?: string): Found[] {
+  const ranked = exports.filter(({ future, linked }) => !future && !linked).reverse();
+  return ranked.sort((a, b) => b.slot - a.slot || Number(b.path === current) - Number(a.path === current));
+}
+
+function newestOfPeriods(ranked: Found[], rule: CountRule, count: number): Found[] {
+  const newest = new Map<number, Found>();
+  for (const [index, found] of ranked.entries()) {
+    if (newest.size >= count) break;
+    const period = rule.periodOf(wallClock(found), index);
+    if (!newest.has(period)) newest.set(period, found);
+  }
+  return [...newest.values()];
+}
+
+/** Like is compared with like: two times of writing where both are known, and otherwise the times in the names. */
+function withinWindow(ranked: Found[], rules: KeepRules): Found[] {
+  const [newest] = ranked;
+  if (!newest || rules.keepWithin === undefined) return [];
+  const byWriting = windowStart(newest, windowOf(rules));
+  const byName = windowStart({ ms: newest.named, offset: newest.offset }, windowOf(rules));
+  return ranked.filter((found) => (found.exact && newest.exact ? found.ms > byWriting : found.named > byName));
 }

@@ -2,6 +2,14 @@ import { usageError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import type { Template } from '../template/parse.js';
 
+/** A length of time whose months are the calendar's. */
+export interface KeepWindow {
+  months?: number;
+  ms?: number;
+  /** @internal How it was typed on the command line. */
+  spelled?: string;
+}
+
 /** Which exports to keep. An export stays if any rule keeps it. */
 export interface KeepRules {
   /** The newest N. */
@@ -12,17 +20,26 @@ export interface KeepRules {
   keepWeekly?: number;
   keepMonthly?: number;
   keepYearly?: number;
-  /** All that are less than this many milliseconds older than the newest. */
-  keepWithin?: number;
+  /** All that are less than this much older than the newest. A number is milliseconds. */
+  keepWithin?: number | KeepWindow;
 }
 
 export const COUNT_RULES = ['keepLast', 'keepDaily', 'keepWeekly', 'keepMonthly', 'keepYearly'] as const;
 
+export function windowOf({ keepWithin = 0 }: KeepRules): Required<KeepWindow> {
+  const window: KeepWindow = typeof keepWithin === 'number' ? { ms: keepWithin } : keepWithin;
+  return { months: window.months ?? 0, ms: window.ms ?? 0, spelled: window.spelled ?? '' };
+}
+
 /** Tells whether any rule is given, and refuses those that would delete blindly. */
 export function checkRules(rules: KeepRules, template: Template): boolean {
-  const given = [...COUNT_RULES, 'keepWithin' as const].flatMap((rule) => rules[rule] ?? []);
-  if (given.length === 0) return false;
-  if (given.every((amount) => amount === 0)) {
+  const counts = COUNT_RULES.flatMap((rule) => rules[rule] ?? []);
+  if (counts.length === 0 && rules.keepWithin === undefined) return false;
+  const { months, ms } = windowOf(rules);
+  if (!(Number.isSafeInteger(months) && months >= 0 && typeof ms === 'number' && ms >= 0)) {
+    throw usageError('--keep-within must be a duration', 'Correct it, or leave it out.');
+  }
+  if ([...counts, months, ms].every((amount) => amount === 0)) {
     throw usageError('the --keep options keep nothing', 'Give at least one of them a value above zero.');
   }
   if (!template.dated) {

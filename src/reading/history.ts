@@ -4,7 +4,7 @@ import { requireExports } from './locate.js';
 
 export interface ExportEntry {
   path: string;
-  /** From the name. Only where the template shows no time at all is it the file's mtime. */
+  /** From the name. Where names have no year or cannot be ordered, it is the file's mtime. */
   time: Date;
   /** Bytes on disk. */
   size: number;
@@ -14,8 +14,8 @@ export interface ExportEntry {
 
 /** A template's exports, oldest first. */
 export async function listExports(template: string): Promise<ExportEntry[]> {
-  return (await requireExports(parseTemplate(template))).flatMap(({ path, ms, future }) => {
+  return (await requireExports(parseTemplate(template))).flatMap(({ path, named, future }) => {
     const size = statSync(path, { throwIfNoEntry: false })?.size;
-    return size === undefined ? [] : [{ path, time: new Date(ms), size, future }];
+    return size === undefined ? [] : [{ path, time: new Date(named), size, future }];
   });
 }

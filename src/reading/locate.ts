@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { ArcteeError, cannot, ignore } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { plural, quote } from '../common/text.js';
-import { findExports, newest, type Found } from '../history/exports.js';
+import { findExports, withoutFuture, type Found } from '../history/exports.js';
 import { parseTemplate, type Template } from '../template/parse.js';
 
 /** The template that `file` is, unless it has no placeholders or a file has that very name. */
@@ -20,9 +20,10 @@ export async function locate(file: string): Promise<string> {
 
 /** The newest `count` exports, oldest first. */
 export function requireNewest(template: Template, found: Found[], count: number): Found[] {
-  const latest = newest(found, count);
+  const past = withoutFuture(found);
+  const latest = past.slice(-count);
   if (latest.length === count) return latest;
-  const future = found.length - newest(found, Infinity).length;
+  const future = found.length - past.length;
   const has = latest.length === 0 ? 'no exports' : `only ${plural(latest.length, 'export')}`;
   throw new ArcteeError('refused', `${quote(template.source)} has ${has}`, {
     hint:

@@ -14,18 +14,13 @@ export function checksumPath(path: string): string {
  * Unless the file is to be replaced, only a checksum that has outlived its file goes.
  */
 export async function dropChecksum(path: string, replace: boolean): Promise<void> {
-  // Asked after the checksum has been seen: a concurrent run publishes its file first.
-  const isStale = async (): Promise<boolean> => replace || !(await entryAt(path));
-  if (await removeChecksum(path, isStale)) await syncFolder(dirname(path));
-}
-
-/** Tells whether there was one to remove. */
-export async function removeChecksum(path: string, confirm?: () => Promise<boolean>): Promise<boolean> {
   const sidecar = checksumPath(path);
   const entry = await entryAt(sidecar).catch(tolerate('ENAMETOOLONG'));
-  if (!entry || entry.isDirectory() || (await confirm?.()) === false) return false;
+  if (!entry || entry.isDirectory()) return;
+  // Asked after the checksum has been seen: a concurrent run publishes its file first.
+  if (!replace && (await entryAt(path))) return;
   await unlink(sidecar)
     .catch(tolerate('ENOENT'))
     .catch(cannot(`remove the old checksum ${quote(sidecar)}`));
-  return true;
+  await syncFolder(dirname(path));
 }

@@ -1,15 +1,40 @@
+// Tells whether a template could have made a path, and what that path says about its time.
+import { PRECISION } from './order.js';
 import type { Template } from './parse.js';
 import type { Part } from './placeholders.js';
-import { createTimeReader, type Shown } from './read-time.js';
-import { directivePattern, type Moment } from './strftime.js';
+import { momentShown, printsAs, readStarts, type Shown } from './read-time.js';
+import { DAY, directivePattern, readDirective, type FieldName, type Moment, type Zone } from './strftime.js';
+import { localTime } from './zone/local.js';
 
-/** `moment` is missing if the template shows no time. */
-export type Match = { moment?: Moment } | undefined;
+export interface NameTime {
+  /** The start of the period that the name stands for. In the hour that repeats each autumn there are two. */
+  starts: [Moment, ...Moment[]];
+  /** A number that orders names, and is equal for those that do not tell which came first. */
+  slot: number;
+  /** That instant as a moment in the name's zone, if it lies in the name's period. */
+  within(ms: number): Moment | undefined;
+}
 
-const WILDCARDS = {
-  pid: String.raw`[1-9]\d{0,6}`,
-  uuid4: '[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}',
-  zoneName: String.raw`[A-Z][A-Za-z]{1,3}T|UTC|MSK|WI[BT]A?|[+-]\d\d(?:\d\d)?`,
+/** `time` is missing where the template's order is by mtime. */
+export type Match = { time?: NameTime } | undefined;
+
+const UUID4 = '[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}';
+const ZONE_NAMES = String.raw`[A-Z][A-Za-z]{1,3}T|UTC|MSK|WI[BT]A?|[+-]\d\d(?:\d\d)?`;
+const LONGEST_PERIOD = 372 * DAY;
+
+const RANGES: Partial<Record<FieldName, [least: number, most: number]>> = {
+  month: [1, 12],
+  day: [1, 31],
+  dayOfYear: [1, 366],
+  isoWeek: [1, 53],
+  sundayWeek: [0, 53],
+  mondayWeek: [0, 53],
+  weekday: [0, 6],
+  isoWeekday: [1, 7],
+  hour: [0, 23],
+  hour12: [1, 12],
+  minute: [0, 59],
+  second: [0, 59],
 };
 
 /** Tests one name against one segment's shape, to choose the folders worth entering. */
@@ -17,24 +42,99 @@ export function segmentPattern(segment: Part[]): RegExp {
   return new RegExp(`^${patternOf(segment)}$`);
 }
 
-/** Returns the function that tells whether the template could have made a path, given relative to its folder. */
-export function createMatcher(template: Template, now: number): (relative: string) => Match {
-  const pattern = new RegExp(`^${template.segments.map(patternOf).join('/')}$`);
-  const timeParts = template.segments.flat().filter((part) => part.kind === 'time');
-  const readTime = createTimeReader(now);
+/** Returns the function that matches a path, given relative to the template's folder. */
+export function createMatcher({ segments, order }: Template): (relative: string) => Match {
+  const pattern = new RegExp(`^${segments.map(patternOf).join('/')}$`);
+  const captured = segments.flat().filter((part) => part.kind === 'time' || part.kind === 'zoneName');
   return (relative) => {
     const texts = pattern.exec(relative);
     if (!texts) return undefined;
-    if (timeParts.length === 0) return {};
-    const moment = readTime(timeParts.map((part, index): Shown => ({ ...part, text: texts[index + 1] ?? '' })));
-    return moment && { moment };
+    const shown: Shown[] = [];
+    let zoneName: string | undefined;
+    for (const [index, part] of captured.entries()) {
+      const text = texts[index + 1] ?? '';
+      if (part.kind === 'time') shown.push({ zone: part.zone, directive: part.directive, text });
+      else zoneName = text;
+    }
+    if (order.by === 'mtime') return shown.every(isInRange) ? {} : undefined;
+    const time = readNameTime(shown, order, zoneName);
+    return time && { time };
   };
 }
 
+function readNameTime(
+  shown: Shown[],
+  { zone, precision }: { zone: Zone; precision: number },
+  zoneName: string | undefined,
+): NameTime | undefined {
+  const leading = shown.filter((one) => one.zone === zone);
+  const others = shown.filter((one) => one.zone !== zone);
+  const possible = readStarts(leading, zone).filter((start) => fitsSometime(others, leading, start.ms));
+  const named = possible.filter((start) => zoneName !== undefined && localTime(start.ms).name === zoneName);
+  const [first, ...rest] = named.length > 0 ? named : possible;
+  if (!first) return undefined;
+  const starts: NameTime['starts'] = [first, ...rest];
+  return {
+    starts,
+    slot: slotOf(starts, precision),
+    within: (ms) => (printsAs(leading, ms) ? momentShown(leading, zone, ms) : undefined),
+  };
+}
+
+/** The other zone's fields are no finer than the period, so they fit at its start or at its end. */
+function fitsSometime(others: Shown[], leading: Shown[], start: number): boolean {
+  if (printsAs(others, start)) return true;
+  const end = lastWhile(start, start + LONGEST_PERIOD, (ms) => printsAs(leading, ms));
+  return printsAs(others, end);
+}
+
+function slotOf([first, second]: NameTime['starts'], precision: number): number {
+  // One day may be named with two offsets, so a long period goes by the wall clock.
+  if (precision < PRECISION.hour) return first.ms + first.offset * 60e3;
+  if (!second) return first.ms;
+  // All of the repeated hour shares the instant at which the clocks went back.
+  return lastWhile(first.ms, second.ms, (ms) => localTime(ms).offset === first.offset);
+}
+
+/** The last millisecond for which `holds`, given that it does at `from` and does not at `to`. */
+function lastWhile(from: number, to: number, holds: (ms: number) => boolean): number {
+  if (to - from <= 1) return from;
+  const middle = Math.floor((from + to) / 2);
+  return holds(middle) ? lastWhile(middle, to, holds) : lastWhile(from, middle, holds);
+}
+
+/** Where numbers of varying width run together, the pattern may have split them wrongly, so those pass. */
+function isInRange({ directive, text }: Shown): boolean {
+  const [least, most] = RANGES[directive.field] ?? [-Infinity, Infinity];
+  const value = readDirective(directive, text);
+  return directive.pad === '' || (value >= least && value <= most);
+}
+
 function patternOf(segment: Part[]): string {
-  const patterns = segment.map((part) => {
-    if (part.kind === 'text') return part.text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
-    return part.kind === 'time' ? `(${directivePattern(part.directive)})` : `(?:${WILDCARDS[part.kind]})`;
-  });
-  return patterns.join('');
+  return segment.map(patternOfPart).join('');
+}
+
+function patternOfPart(part: Part): string {
+  switch (part.kind) {
+    case 'text':
+      return escapePattern(part.text);
+    case 'time':
+      return `(${directivePattern(part.directive)})`;
+    case 'zoneName':
+      return `(${[ZONE_NAMES, ...ownZoneNames().map(escapePattern)].join('|')})`;
+    case 'pid':
+      return String.raw`[1-9]\d{0,6}`;
+    case 'uuid4':
+      return UUID4;
+  }
+}
+
+/** A rule in TZ may call its winter and summer anything. */
+function ownZoneNames(): string[] {
+  const year = new Date().getUTCFullYear();
+  return [localTime(Date.UTC(year, 0)).name, localTime(Date.UTC(year, 6)).name];
+}
+
+function escapePattern(text: string): string {
+  return text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
 }

@@ -2,6 +2,7 @@ import { usageError, type ArcteeError } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { hasRawBytes } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
+import { fieldsOf, findOrder, hasYear, type Order } from './order.js';
 import { PLACEHOLDER_NAMES, placeholderParts, type Part } from './placeholders.js';
 import type { FieldName } from './strftime.js';
 
@@ -14,8 +15,9 @@ export interface Template {
   hasPlaceholders: boolean;
   /** The end of the name that the user typed. A host name that ends in `.br` is no extension. */
   ending: string;
-  /** Whether the name tells the year, and so sorts in time. */
+  /** Whether the name shows a year. */
   dated: boolean;
+  order: Order;
   /** Whether the name tells the date and the second, and so is never meant to be used twice. */
   stamped: boolean;
 }
@@ -48,7 +50,17 @@ export function parseTemplate(source: string): Template {
   const segments = splitSegments([{ kind: 'text', text: prefix.slice(cut) }, ...rest]);
   const last = segments.at(-1)?.at(-1);
   const ending = last?.kind === 'text' && !last.fromHost ? last.text : '';
-  return { source, folder, segments, hasPlaceholders: rest.length > 0, ending, ...precisionOf(rest) };
+  const fields = fieldsOf(rest);
+  return {
+    source,
+    folder,
+    segments,
+    hasPlaceholders: rest.length > 0,
+    ending,
+    dated: hasYear(fields),
+    order: findOrder(rest),
+    stamped: isStamped(fields),
+  };
 }
 
 /** The text of a segment that is the same on every run on this machine. */
@@ -72,15 +84,13 @@ function splitSegments(parts: Part[]): Part[][] {
   return segments.filter((segment) => segment === current || !['', '.'].includes(constantText(segment) ?? '*'));
 }
 
-function precisionOf(parts: Part[]): Pick<Template, 'dated' | 'stamped'> {
-  const fields = new Set(parts.flatMap((part) => (part.kind === 'time' ? [part.directive.field] : [])));
-  const has = (...names: FieldName[]): boolean => names.some((name) => fields.has(name));
-  const dated = has('unix', 'year', 'shortYear', 'isoYear', 'shortIsoYear');
+function isStamped(fields: FieldName[]): boolean {
+  const has = (...names: FieldName[]): boolean => names.some((name) => fields.includes(name));
   const hasDay =
     (has('month') && has('day')) ||
     has('dayOfYear') ||
     (has('isoWeek', 'sundayWeek', 'mondayWeek') && has('weekday', 'isoWeekday'));
-  return { dated, stamped: has('unix') || (dated && hasDay && has('second')) };
+  return has('unix') || (hasYear(fields) && hasDay && has('second'));
 }
 
 function unclosed(token: string, source: string): ArcteeError {

@@ -1,3 +1,4 @@
+// The inverse of strftime: from the texts that a name has in place of directives back to a time.
 import { DAY, FIELDS, momentIn, printDirective, readDirective } from './strftime.js';
 import type { Directive, FieldName, Moment, Zone } from './strftime.js';
 
@@ -11,91 +12,71 @@ export interface Shown {
 type Values = Partial<Record<FieldName, number>>;
 
 const CLOCK_FIELDS = ['hour', 'hour12', 'afternoon', 'minute', 'second', 'microsecond', 'unix', 'offset'];
-/** Weekdays and dates repeat together after 28 years. */
-const LOOK_BACK = 28 * 366;
+/** An ISO year may begin and end three days outside the calendar year. */
+const DAYS_TO_SEARCH = 366 + 6;
+
+const searched = new Map<string, number | undefined>();
 
 /**
- * Returns the function that finds the moment which prints as the texts shown, if any does. That is the start of
- * the period they name or, where they give no year, its latest occurrence up to `now`.
+ * The start of the period that the texts name. They must be of one zone, and tell the year with no gap below it.
+ * There is none for a time that does not exist, and there are two in the hour that repeats when the clocks go back.
  */
-export function createTimeReader(now: number): (shown: Shown[]) => Moment | undefined {
-  const searched = new Map<string, number[]>();
-
-  function daysFitting(values: Values): number[] {
-    const year = yearOf(values.year, values.shortYear, values.century);
-    if (year !== undefined && values.month && values.day) return [Date.UTC(year, values.month - 1, values.day)];
-    const wanted = Object.entries(values).filter(([field]) => !CLOCK_FIELDS.includes(field));
-    const key = wanted.join();
-    const days = searched.get(key) ?? searchDays(wanted, year ?? yearOf(values.isoYear, values.shortIsoYear), now);
-    searched.set(key, days);
-    return days;
-  }
-
-  function* candidates(zone: Zone, values: Values): Iterable<number> {
-    if (values.unix !== undefined) yield values.unix * 1000 + (values.microsecond ?? 0) / 1000;
-    const hour = values.hour ?? ((values.hour12 ?? 0) % 12) + 12 * (values.afternoon ?? 0);
-    const clock = ((hour * 60 + (values.minute ?? 0)) * 60 + (values.second ?? 0)) * 1000;
-    for (const day of daysFitting(values)) {
-      const wall = day + clock + (values.microsecond ?? 0) / 1000;
-      if (zone === 'utc' || values.offset !== undefined) yield wall - (values.offset ?? 0) * 60e3;
-      // Around a change of the clocks, the offset is that of the day before or the day after.
-      else for (const near of [wall - DAY, wall + DAY]) yield wall - momentIn('local', near).offset * 60e3;
-    }
-  }
-
-  return (shown) => {
-    const values = { utc: valuesOf(shown, 'utc'), local: valuesOf(shown, 'local') };
-    // A name that states its offset keeps matching when the machine moves to another zone.
-    const { offset } = values.local;
-    const at = (zone: Zone, ms: number): Moment =>
-      zone === 'local' && offset !== undefined ? { ms, offset } : momentIn(zone, ms);
-    const fits = (ms: number): boolean =>
-      shown.every(({ zone, directive, text }) => printDirective(directive, at(zone, ms)) === text);
-    const zones = [...new Set(shown.map(({ zone }) => zone))];
-    zones.sort((a, b) => detailOf(values[b]) - detailOf(values[a]));
-    for (const zone of zones) {
-      // With both zones in one name, what one leaves out is borrowed from the other, which may be a day off.
-      const merged = { ...values.utc, ...values.local, offset: undefined, ...values[zone] };
-      const shifts = zones.length > 1 ? [0, -DAY, DAY] : [0];
-      const dated = [merged.year, merged.shortYear, merged.isoYear, merged.shortIsoYear, merged.unix].some(isKnown);
-      for (const base of candidates(zone, merged)) {
-        const ms = shifts.map((shift) => base + shift).find((time) => (dated || time <= now) && fits(time));
-        if (ms !== undefined) return at(zone, ms);
-      }
-    }
-    return undefined;
-  };
-}
-
-function valuesOf(shown: Shown[], zone: Zone): Values {
+export function readStarts(shown: Shown[], zone: Zone): Moment[] {
   const values: Values = {};
-  for (const one of shown) if (one.zone === zone) values[one.directive.field] = readDirective(one.directive, one.text);
-  return values;
+  for (const { directive, text } of shown) values[directive.field] = readDirective(directive, text);
+  const moments = candidatesFor(values, zone).map((ms) => momentShown(shown, zone, ms));
+  return moments.filter((moment) => printsAs(shown, moment.ms));
 }
 
-function detailOf(values: Values): number {
-  return Object.keys(values).length + (isKnown(values.hour) ? 10 : 0);
+/** Whether that instant prints as these texts. */
+export function printsAs(shown: Shown[], ms: number): boolean {
+  const moments: Partial<Record<Zone, Moment>> = {};
+  return shown.every(({ zone, directive, text }) => {
+    const moment = (moments[zone] ??= momentShown(shown, zone, ms));
+    return printDirective(directive, moment) === text;
+  });
 }
 
-function isKnown(value: number | undefined): boolean {
-  return value !== undefined;
+/** A name that states its offset keeps matching when the machine moves to another zone. */
+export function momentShown(shown: Shown[], zone: Zone, ms: number): Moment {
+  const stated = zone === 'local' && shown.find((one) => one.zone === zone && one.directive.field === 'offset');
+  return stated ? { ms, offset: readDirective(stated.directive, stated.text) } : momentIn(zone, ms);
+}
+
+function candidatesFor(values: Values, zone: Zone): number[] {
+  const fraction = (values.microsecond ?? 0) / 1000;
+  if (values.unix !== undefined) return [values.unix * 1000 + fraction];
+  const day = firstDayFitting(values);
+  if (day === undefined) return [];
+  const hour = values.hour ?? ((values.hour12 ?? 0) % 12) + 12 * (values.afternoon ?? 0);
+  const seconds = (hour * 60 + (values.minute ?? 0)) * 60 + (values.second ?? 0);
+  const wall = day + seconds * 1000 + fraction;
+  if (zone === 'utc' || values.offset !== undefined) return [wall - (values.offset ?? 0) * 60e3];
+  // Around a change of the clocks, the offset is that of the day before or the day after.
+  const offsets = new Set([momentIn(zone, wall - DAY).offset, momentIn(zone, wall + DAY).offset]);
+  return [...offsets].map((offset) => wall - offset * 60e3);
+}
+
+function firstDayFitting(values: Values): number | undefined {
+  const year = yearOf(values.year, values.shortYear, values.century);
+  if (year !== undefined && values.month && values.day) return Date.UTC(year, values.month - 1, values.day);
+  const wanted = Object.entries(values).filter(([field]) => !CLOCK_FIELDS.includes(field));
+  const key = wanted.join();
+  if (!searched.has(key)) searched.set(key, searchDay(wanted, year ?? yearOf(values.isoYear, values.shortIsoYear)));
+  return searched.get(key);
 }
 
 /** Two digits mean 1969 to 2068, as in POSIX. */
 function yearOf(full?: number, short?: number, century?: number): number | undefined {
-  return full ?? (short === undefined ? undefined : (century ?? (short < 69 ? 20 : 19)) * 100 + short);
+  if (full !== undefined || short === undefined) return full;
+  return (century ?? (short < 69 ? 20 : 19)) * 100 + short;
 }
 
-/** The days with the wanted fields: the first of `year`, or else the latest few, newest first. */
-function searchDays(wanted: [string, number][], year: number | undefined, now: number): number[] {
-  // An ISO year may begin and end three days outside the calendar year, and a local day may be ahead of UTC.
-  const [first, step, span, most] =
-    year === undefined ? [now - (now % DAY) + DAY, -DAY, LOOK_BACK, 4] : [Date.UTC(year, 0, -2), DAY, 372, 1];
-  const days: number[] = [];
-  for (let index = 0; index < span && days.length < most; index++) {
-    const ms = first + index * step;
+function searchDay(wanted: [string, number][], year = 0): number | undefined {
+  for (let index = 0; index < DAYS_TO_SEARCH; index++) {
+    const ms = Date.UTC(year, 0, index - 2);
     const wall = new Date(ms);
-    if (wanted.every(([field, value]) => FIELDS[field as FieldName](wall, { ms, offset: 0 }) === value)) days.push(ms);
+    if (wanted.every(([field, value]) => FIELDS[field as FieldName](wall, { ms, offset: 0 }) === value)) return ms;
   }
-  return days;
+  return undefined;
 }

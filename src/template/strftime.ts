@@ -126,6 +126,8 @@ export function printDirective({ field, width = 0, pad = '0', names }: Directive
 export function directivePattern({ field, width = 0, pad = '0', names }: Directive): string {
   if (field === 'offset') return String.raw`[+-](?:0\d|1[0-4])${pad}[0-5]\d`;
   if (names) return names.join('|');
+  // From 1973 on. Shorter numbers, such as 1 or 20240101, are someone else's.
+  if (field === 'unix') return String.raw`[1-9]\d{8,10}`;
   return pad === '' ? String.raw`\d{1,${width}}` : String.raw`[\d${pad}]{${width}}`;
 }
 

@@ -15,9 +15,13 @@ test('durations', () => {
     '7d': 6048e5,
     '2w': 12096e5,
     0: 0,
+    '10min': 6e5,
+    '2 Hours 1 second': 7201e3,
+    '6 months': 180 * 864e5,
+    '1y1mo': 395 * 864e5,
   };
   for (const [text, ms] of Object.entries(good)) expect(parseDuration(text), text).toBe(ms);
-  for (const text of ['', 's', '-1', '1x', '1h30', '1 5s', '1e3', '1,5s', '1month'])
+  for (const text of ['', 's', '-1', '1x', '1h30', '1 5s', '1e3', '1,5s', '1 moon'])
     expect(parseDuration(text), text).toBeUndefined();
   expect([0, 1500, 59_990, 54e5, 9e7].map(formatDuration)).toEqual(['0ms', '1.5s', '1m', '1h30m', '1d1h']);
 });

@@ -9,15 +9,18 @@ import { SEED, test } from '../support/box.js';
 const found = (time, extra = {}) => ({
   path: time,
   ms: Date.parse(time),
+  named: Date.parse(time),
+  slot: Date.parse(time),
+  exact: true,
   offset: 0,
   future: false,
   linked: false,
   ...extra,
 });
-const kept = (exports, rules, current?) =>
-  decideRetention(exports, rules, current)
-    .filter(({ reasons }) => reasons.length > 0)
-    .map(({ path }) => path);
+const kept = (exports, rules, current?) => {
+  const decided = decideRetention(exports, rules, current);
+  return exports.filter((one) => decided.has(one)).map(({ path }) => path);
+};
 const stamp = (ms) => new Date(ms).toISOString().replace(/[-:]|\.\d+/g, '');
 const count = fc.option(fc.nat(6), { nil: undefined });
 const rules = fc
@@ -152,4 +155,77 @@ test('a deletion that fails is a warning', async ({ box }) => {
     /warning: cannot delete 'out\/2020/,
   );
   await box.sh(`${nobody} arctee prune 'out/<utcnow>' --keep-last 1`, 1);
+});
+
+test("months are the calendar's", () => {
+  const days = ['2019-02-28', '2019-03-01', '2020-02-28', '2020-02-29', '2020-03-01', '2020-03-31'].map((day) => found(day));
+  expect(kept(days, { keepWithin: { months: 1 } })).toEqual(['2020-03-01', '2020-03-31']);
+  expect(kept(days.slice(0, 4), { keepWithin: { months: 12 } })).toEqual(['2019-03-01', '2020-02-28', '2020-02-29']);
+  expect(kept(days, { keepWithin: { months: 1e12 } }).length).toBe(6);
+});
+
+test.for([
+  ['6m', /6mo for months or 6min for minutes/],
+  ['7', /7d for days.* 7s for seconds/],
+  ['1y6m', /1y6mo for months/],
+  ['6m40d', /6mo40d for months/],
+])('--keep-within %s deletes none of a monthly history, and says why', async ([window, advice], { box }) => {
+  await box.sh('touch out/20200{1,2,3,4}01T000000Z');
+
+  expect(await box.err(`arctee prune 'out/<utcnow>' --keep-within ${window}`, 1)).toMatch(advice);
+  expect(await box.err(`arctee 'out/<utcnow>' --keep-within ${window} --dry-run -- echo`)).toMatch(advice);
+  await box.sh(`arctee 'out/<utcnow>' --keep-within ${window} --report report -- echo`);
+
+  expect(JSON.parse(box.read('report')).warnings).toEqual([expect.stringMatching(advice)]);
+  expect(box.ls().length).toBe(5);
+});
+
+test('minutes work where they are spelled out, or where the exports are that close', async ({ box }) => {
+  await box.sh("touch out/20200101T00{00,10,20,30}00Z; arctee prune 'out/<utcnow>' --keep-within 15m");
+  expect(box.ls()).toEqual(['20200101T002000Z', '20200101T003000Z']);
+
+  await box.sh("arctee prune 'out/<utcnow>' --keep-within 6min");
+  expect(box.ls()).toEqual(['20200101T003000Z']);
+});
+
+test('names that cannot be ordered are read by mtime, and never deleted', async ({ box }) => {
+  const template = "'out/<utcnow:%Y-%M-%d>'";
+  await box.sh('cd out; echo nov >2020-59-30; echo dec >2020-00-01; touch -d 2020-11-30 *30; touch -d 2020-12-01 *01');
+
+  expect(await box.out(`arctee cat ${template}`)).toBe('dec\n');
+  await box.sh(`arctee prune ${template} --keep-last 1`, 1);
+  expect(await box.err(`arctee ${template} --keep-last 1 -- echo`)).toMatch(/^[^\n]*nothing was deleted.*%Y-%m-%d.*\n$/);
+  expect(await box.err(`arctee ${template} -- echo`)).toContain('%Y-%m-%d');
+  expect(box.ls()).toEqual(expect.arrayContaining(['2020-00-01', '2020-59-30']));
+});
+
+test('exports that neither name nor mtime tells apart both stay', async ({ box }) => {
+  await box.sh("touch -d '2020-01-02 12:00' out/2020-01-02-{1,2} out/2020-01-01-3");
+
+  expect(await box.err("arctee prune 'out/<utcnow:%F>-<pid>' --keep-last 1", 1)).toContain('neither its name nor its mtime');
+
+  expect(box.ls()).toEqual(['2020-01-02-1', '2020-01-02-2']);
+});
+
+test('a rotation that has stopped is stale, and an mtime in the future does not hide that', async ({ box }) => {
+  await box.sh("touch -d '-100 days' out/{Mon,Tue,Wed,Thu,Fri,Sat}; touch -d '+1 year' out/Sun");
+  expect(await box.err("arctee verify 'out/<utcnow:%a>' --max-age 26h", 1)).toMatch(/is (99|100)d/);
+});
+
+test.for([
+  ['', ''],
+  ['.zst', ''],
+  ['.zip', ''],
+  ['.enc', `--ccmd 'sh -c "echo header; cat"'`],
+])('empty output under %j never pushes out the last content, and warns once', async ([extension, filter], { box }) => {
+  const night = (command) => box.err(`arctee 'out/<utcnow:%F_%T.%f>${extension}' ${filter} --keep-last 1 -- ${command}`);
+  await night('echo data');
+  const [withContent] = box.ls();
+
+  const said = [await night('true'), await night('true'), await night('true')];
+
+  expect(said.map((text) => /warning: the output is empty/.test(text))).toEqual([true, false, false]);
+  expect([box.ls()[0], box.ls().length]).toEqual([withContent, 2]);
+  await night('echo again');
+  expect(box.ls().length).toBe(1);
 });

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { expandTemplate } from '../../src/template/expand.js';
 import { createMatcher } from '../../src/template/match.js';
+import { describeOrderFlaw } from '../../src/template/mend-order.js';
 import { parseTemplate } from '../../src/template/parse.js';
 import { SEED } from '../support/box.js';
 
@@ -11,7 +12,7 @@ const TIME = Date.UTC(2020, 0, 2, 17, 0, 15);
 const ZONES = ['UTC', 'Europe/Berlin', 'America/Sao_Paulo', 'Asia/Kathmandu', 'Australia/Lord_Howe'];
 const times = fc.integer({ min: Date.UTC(1995, 0), max: Date.UTC(2040, 0) });
 const expand = (source, ms = TIME) => expandTemplate(parseTemplate(source), ms);
-const match = (source, name, now = TIME) => createMatcher(parseTemplate(source), now)(name);
+const match = (source, name) => createMatcher(parseTemplate(source))(name);
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -124,8 +125,10 @@ test('a template matches what it expands to, at a time that expands to the same'
         vi.stubEnv('TZ', TZ);
         const source = `x${before}${piece}${after}x`;
         const path = expand(source, ms);
-        const found = match(source, path, ms)?.moment;
-        expect(found?.ms).toBeLessThanOrEqual(ms);
+        const { time } = match(source, path);
+        if (parseTemplate(source).order.by === 'mtime') return time === undefined;
+        const [found] = time.starts;
+        expect(found.ms).toBeLessThanOrEqual(ms);
         if (!/<now>|%:z/.test(piece)) expect(expand(source, found.ms)).toBe(path);
         else expect(found.ms).toBe(ms - (ms % 1000));
       },
@@ -146,8 +149,34 @@ test('names that only look alike do not match', () => {
   expect(names.filter((name) => match('db-<utcnow>', name))).toEqual([]);
   expect(match('<utcnow:%Y>/<utcnow>', '2019/20200101T000000Z')).toBeUndefined();
   expect(match('<hostname>-<unixtime>', 'elsewhere-1')).toBeUndefined();
-  expect(match('<unixtime>', '007')).toBeUndefined();
+  expect(['007', '1', '20240101', '0123456789'].filter((name) => match('<unixtime>', name))).toEqual([]);
+  expect(match('<utcnow:%Y>/<now:%F>', '2018/2020-01-01')).toBeUndefined();
+  expect(match('<utcnow:%d>', '32')).toBeUndefined();
   vi.stubEnv('TZ', 'Europe/Berlin');
   expect(match('<now:%F_%H>', '2020-03-29_02')).toBeUndefined();
-  expect(match('<now>', '20200101T000000-0500').moment).toEqual({ ms: Date.UTC(2020, 0, 1, 5), offset: -300 });
+  expect(match('<now>', '20200101T000000-0500').time.starts).toEqual([{ ms: Date.UTC(2020, 0, 1, 5), offset: -300 }]);
+});
+
+test.for([
+  ['<utcnow:%Y-%M-%d>', '<utcnow:%Y-%m-%d>'],
+  ['<utcnow:%Y%M%d-%H%M>', '<utcnow:%Y%m%d-%H%M>'],
+  ['<now:%Y%m%d-%H%m%S>', '<now:%Y%m%d-%H%M%S>'],
+  ['{now:%F_%I%M}', '{now:%F_%H%M}'],
+  ['<now:%Y-%M-%d_%I%M>', '<now:%Y-%m-%d_%H%M>'],
+  ['<utcnow:%I>', '<utcnow:%H>'],
+  ['<utcnow:%Y-W%V>', '<utcnow:%G-W%V>'],
+  ['<utcnow:%G-%m-%d>', '<utcnow:%Y-%m-%d>'],
+  ['<utcnow:%Y-%d>.gz', '<utcnow:%F>.gz'],
+  ['<utcnow:%F-%M>', '<utcnow:%FT%H%M>'],
+  ['<utcnow:%Y%-m%-d>', '<utcnow:%Y%m%d>'],
+  ['<unixtime><pid>', '<unixtime>-<pid>'],
+  ['<utcnow:%F>/<now:%H>', '<utcnow:%F>/<now:%FT%H>'],
+])('%s cannot order its names, and is corrected to %s', ([typed, meant]) => {
+  expect(describeOrderFlaw(parseTemplate(typed))).toContain(`you may mean '${meant}'`);
+});
+
+test('sound templates and rotations raise no doubt', () => {
+  const formats = ['%Y', '%d.%m.%y', '%F_%I%p', '%G-W%V-%u', '%Y/%j', '%Y-%U', '%F-W%V', '%a', '%d', '%a-%H', '%V', '%c'];
+  const sources = ['f', '<uuid4>', '<utcnow:%Y>/<now>', '<utcnow><pid>', ...formats.map((format) => `<now:${format}>`)];
+  expect(sources.filter((source) => describeOrderFlaw(parseTemplate(source)))).toEqual([]);
 });

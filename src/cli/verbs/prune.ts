@@ -1,13 +1,13 @@
 import { usageError } from '../../common/errors.js';
 import { escapeText, plural } from '../../common/text.js';
 import { checkLimits } from '../../export/check-options.js';
-import { deleteUnkept } from '../../history/prune.js';
-import { decideRetention } from '../../history/retention.js';
+import { deleteExports } from '../../history/prune.js';
 import { checkRules } from '../../history/rules.js';
 import { requireExports } from '../../reading/locate.js';
+import { planRetention } from '../../reading/retention-plan.js';
 import { parseTemplate } from '../../template/parse.js';
 import { sayError } from '../messages.js';
-import { despiteClosedStdout, writeOut } from '../terminal.js';
+import { despiteClosedStdout, say, writeOut } from '../terminal.js';
 import type { VerbValues } from './specs.js';
 
 export async function run([source = '']: string[], values: VerbValues<'prune'>): Promise<number> {
@@ -18,16 +18,18 @@ export async function run([source = '']: string[], values: VerbValues<'prune'>):
       add: ['--keep-daily', '7', '--dry-run'],
     });
   }
-  const decisions = decideRetention(await requireExports(template), values);
-  const { deleted, errors } = values.dryRun ? { deleted: [], errors: [] } : await deleteUnkept(template, decisions);
+  const exports = await requireExports(template);
+  const { kept, doomed, doubt } = await planRetention(template, exports, values);
+  const { deleted, errors } = values.dryRun ? { deleted: doomed, errors: [] } : await deleteExports(template, doomed);
   const gone = new Set(deleted);
-  const lines = decisions.flatMap(({ path, reasons }) => {
-    if (reasons.length > 0) return `keep ${escapeText(path)} (${reasons.join(', ')})`;
-    return values.dryRun || gone.has(path) ? `${values.dryRun ? 'would delete' : 'deleted'} ${escapeText(path)}` : [];
+  const lines = exports.flatMap((found) => {
+    const reasons = kept.get(found);
+    if (reasons) return `keep ${escapeText(found.path)} (${reasons.join(', ')})`;
+    return gone.has(found.path) ? `${values.dryRun ? 'would delete' : 'deleted'} ${escapeText(found.path)}` : [];
   });
-  const kept = decisions.filter(({ reasons }) => reasons.length > 0).length;
-  const total = `${plural(decisions.length, 'export')}: ${kept} kept, ${lines.length - kept} ${values.dryRun ? 'to delete' : 'deleted'}`;
-  for (const error of errors) sayError(error);
+  const total = `${plural(exports.length, 'export')}: ${kept.size} kept, ${gone.size} ${values.dryRun ? 'to delete' : 'deleted'}`;
   despiteClosedStdout(() => writeOut(`${[...lines, total].join('\n')}\n`));
-  return errors.length > 0 ? 1 : 0;
+  for (const error of errors) sayError(error);
+  if (doubt !== undefined) say(doubt, 'red');
+  return errors.length > 0 || doubt !== undefined ? 1 : 0;
 }

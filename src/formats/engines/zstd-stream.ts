@@ -1,6 +1,6 @@
 // The streaming loops for libzstd, whether it is the system's or the one in the addon.
-import { setImmediate } from 'node:timers/promises';
 import { peek, type Bytes } from '../../common/bytes.js';
+import { createPacer } from '../../common/timers.js';
 import type { ZstdCompressor, ZstdDecompressor, ZstdLibrary } from '../../system/libzstd.js';
 import type { Codec, Settings } from '../types.js';
 
@@ -25,8 +25,6 @@ const JOB_SIZE = 2.5 * 1024 * 1024;
 const SMALL_EXPORT = 128 * 1024;
 const LAST_FAST_LEVEL = 8;
 const LARGEST_WINDOW_LOG = 31;
-/** The calls block this thread, so signals and timers get a turn this often. */
-const PAUSE_EVERY = 20;
 /** Freeing a context waits for its workers, and at the slow levels an abandoned job can run this long. */
 const SLOW_JOB_TIME = 120_000;
 
@@ -101,17 +99,6 @@ async function* compress(context: ZstdCompressor, input: Bytes, { level, signal 
     if (left === 0) return;
     await pauseIfDue();
   }
-}
-
-function createPacer(signal: AbortSignal | undefined): () => Promise<void> {
-  let paused = performance.now();
-  return async () => {
-    if (performance.now() - paused > PAUSE_EVERY) {
-      await setImmediate();
-      paused = performance.now();
-    }
-    signal?.throwIfAborted();
-  };
 }
 
 async function* decode(library: ZstdLibrary, input: Bytes): Bytes {

@@ -1,0 +1,70 @@
+// Finds the files whose paths have a template's shape.
+import type { Dirent } from 'node:fs';
+import { opendir, stat } from 'node:fs/promises';
+import { ignore, systemError, tolerate } from '../common/errors.js';
+import { inFolder } from '../common/paths.js';
+import { quote } from '../common/text.js';
+import { segmentPattern } from '../template/match.js';
+import { constantText, type Template } from '../template/parse.js';
+
+export interface Candidate {
+  /** The path within the template's folder. */
+  relative: string;
+  /** Reached through a symlink in place of a dated folder. */
+  linked: boolean;
+}
+
+const ENTRIES_AT_ONCE = 512;
+
+export async function findCandidates(template: Template): Promise<Candidate[]> {
+  const candidates: Candidate[] = [];
+  await walk(template, { relative: '.', linked: false }, 0, candidates);
+  return candidates;
+}
+
+async function walk(template: Template, parent: Candidate, depth: number, found: Candidate[]): Promise<void> {
+  const segment = template.segments[depth] ?? [];
+  const isLast = depth === template.segments.length - 1;
+  const folder = parent.relative === '.' ? template.folder : inFolder(template.folder, parent.relative);
+  const child = (name: string, linked = false): Candidate => ({
+    relative: inFolder(parent.relative, name),
+    linked: parent.linked || linked,
+  });
+  const name = constantText(segment);
+  if (name !== undefined && !isLast) return walk(template, child(name), depth + 1, found);
+  if (name !== undefined && hasOneName(template)) {
+    // A fixed name is its own export, even as a symlink.
+    const stats = await stat(inFolder(folder, name)).catch(ignore);
+    if (stats?.isFile()) found.push(child(name));
+    return;
+  }
+  const pattern = segmentPattern(segment);
+  const subfolders: Candidate[] = [];
+  await forEachEntry(folder, (entry) => {
+    if (!pattern.test(entry.name)) return;
+    if (!isLast) subfolders.push(child(entry.name, entry.isSymbolicLink()));
+    else if (entry.isFile()) found.push(child(entry.name));
+  });
+  for (const subfolder of subfolders) await walk(template, subfolder, depth + 1, found);
+}
+
+/** Whether every run on this machine writes the same path. */
+export function hasOneName(template: Template): boolean {
+  return template.segments.every((segment) => constantText(segment) !== undefined);
+}
+
+/** The entries come a few at a time, as a folder may hold a great many. What is no folder has none. */
+async function forEachEntry(folder: string, visit: (entry: Dirent) => void): Promise<void> {
+  try {
+    const opening = opendir(folder, { bufferSize: ENTRIES_AT_ONCE });
+    const entries = await opening.catch(tolerate('ENOENT', 'ENOTDIR', 'ELOOP'));
+    if (!entries) return;
+    try {
+      for (let entry = entries.readSync(); entry; entry = entries.readSync()) visit(entry);
+    } finally {
+      await entries.close();
+    }
+  } catch (error) {
+    throw systemError(`list the folder ${quote(folder)}`, error);
+  }
+}

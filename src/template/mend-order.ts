@@ -1,0 +1,53 @@
+// Words the doubt about a template whose names cannot be ordered, and finds the template that was likely meant.
+import { quote } from '../common/text.js';
+import { fieldsOf, finestOf } from './order.js';
+import { parseTemplate, type Template } from './parse.js';
+import type { FieldName } from './strftime.js';
+
+/** Common slips: what was typed, what was meant, and the field that is then missing. */
+const SLIPS: [typed: string, meant: string, missing?: FieldName][] = [
+  ['%M', '%m', 'month'],
+  ['%m', '%M', 'minute'],
+  ['%h', '%H', 'hour'],
+  ['%I', '%H', 'hour'],
+  ['%l', '%k', 'hour'],
+  ['%Y', '%G', 'isoYear'],
+  ['%y', '%g', 'shortIsoYear'],
+  ['%G', '%Y', 'year'],
+  ['%g', '%y', 'shortYear'],
+  ['%-', '%'],
+  ['><', '>-<'],
+  ['}{', '}-{'],
+];
+
+/** By precision. */
+const SOUND_FORMATS = ['%Y', '%Y-%m', '%G-W%V', '%F', '%FT%H', '%FT%H', '%FT%H%M', '%FT%H%M%S'];
+const LAST_TIME_FORMAT = /^(.*[<{](?:utc)?now:)[^<>{}]*/s;
+
+/** Undefined if the template has no such flaw. */
+export function describeOrderFlaw(template: Template): string | undefined {
+  if (!('flaw' in template.order)) return undefined;
+  const problem = `the names of ${quote(template.source)} cannot be put in order, as ${template.order.flaw}`;
+  const meant = mendOrder(template);
+  return meant === undefined ? problem : `${problem}; you may mean ${quote(meant)}`;
+}
+
+function mendOrder(template: Template): string | undefined {
+  const afterOneSlip = undoSlips(template.source);
+  const afterTwoSlips = afterOneSlip.flatMap(undoSlips);
+  const format = SOUND_FORMATS[finestOf(template.segments.flat())];
+  const rewritten = template.source.replace(LAST_TIME_FORMAT, (_, start: string) => start + format);
+  return [...afterOneSlip, ...afterTwoSlips, rewritten].find((source) => !('flaw' in parseTemplate(source).order));
+}
+
+/** Every template that differs from this one by one slip. */
+function undoSlips(source: string): string[] {
+  const fields = fieldsOf(parseTemplate(source).segments.flat());
+  return SLIPS.flatMap(([typed, meant, missing]) => {
+    if (!source.includes(typed) || (missing && fields.includes(missing))) return [];
+    if (!missing) return [source.replaceAll(typed, meant)];
+    // The month comes first in a date, and the minute last.
+    const at = meant === '%m' ? source.indexOf(typed) : source.lastIndexOf(typed);
+    return [source.slice(0, at) + meant + source.slice(at + typed.length)];
+  });
+}
