@@ -26,6 +26,13 @@ export const CASES = [
     pairs: 3,
     unplotted: true,
   }),
+  ...[
+    ['zstd as it is', 'json.zst', '.zst'],
+    ['gzip as it is', 'json.gz', '.gz'],
+    ['tar as it is', 'both.tar', '.tar'],
+  ].map(([name, input, extension]) =>
+    pair(name, exporting(input, extension), '-c none', exporting(input, extension, '-c none'), { unplotted: true }),
+  ),
   pair('20 kB to zstd', exporting('json20k', '.zst'), 'node -e 0', 'node -e 0', { pairs: 41 }),
   pair('cat zstd', 'arctee cat json.zst >/dev/null', 'zstd -dc', 'zstd -dc json.zst >/dev/null'),
   pair('cat gzip', 'arctee cat json.gz >/dev/null', 'pigz -dc', 'pigz -dc json.gz >/dev/null'),

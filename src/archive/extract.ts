@@ -3,8 +3,12 @@ import { aboutFile, ArcteeError, cannot, firstCause, ignore, systemError } from 
 import { decodeRaw, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { formatSize } from '../common/units.js';
+import { checkChecksum } from '../storage/checksum.js';
 import { makeFolders, syncFolder } from '../storage/folders.js';
 import { hiddenPath, removeTree, sweep } from '../storage/hidden.js';
+import { refuseForeignBytes } from './foreign-bytes.js';
+import { inspect, type Inspected } from './inspect.js';
+import { judgeFile } from './judge.js';
 import { openArchive } from './list.js';
 import { Landing } from './landing.js';
 import { stemOf } from './members.js';
@@ -45,13 +49,16 @@ export async function extractArchive(archive: string, options: ExtractOptions = 
 
 async function extract(source: Source, options: ExtractOptions): Promise<Extracted> {
   const { to = '.', remove = false, signal } = options;
-  const members = await openArchive(source, false);
+  const inspected = await inspect(source);
+  const members = await openArchive(inspected, false);
   const made = await makeFolders(to);
   // The outer folder stays private while the inner one, which may become the new folder, has an ordinary mode.
   const stage = hiddenPath(to);
   const landing = new Landing(`${stage}/root`);
   const result: Extracted = { path: '', members: 0, bytes: 0, removed: false, warnings: [] };
-  let [skipped, absolute] = [false, false];
+  const warn = (error: unknown): void => void result.warnings.push(firstCause(error, signal).message);
+  let skipped = false;
+  let absolute = false;
   try {
     await sweep(to);
     await mkdir(stage, 0o700).catch(cannot(`write in ${quote(to)}`));
@@ -73,6 +80,9 @@ async function extract(source: Source, options: ExtractOptions): Promise<Extract
       },
     });
     await unpacker.unpack(members);
+    // Unpacking has read the archive through, but one that is to be deleted gets the full judgement.
+    if (remove) await judgeFile(inspected);
+    else await checkChecksum(source.name, source.read()).catch(warn);
     if (remove) await syncFolders(landing.root);
     signal?.throwIfAborted();
     result.path = await settle(landing, unpacker, to, stemOf(source.name), options.subdir);
@@ -81,8 +91,10 @@ async function extract(source: Source, options: ExtractOptions): Promise<Extract
     if (result.path === '') for (const folder of made) await rmdir(folder).catch(ignore);
   }
   if (absolute) result.warnings.push(`dropped the leading '/' from names in ${quote(source.name)}`);
-  if (remove && skipped) result.warnings.push(`kept ${quote(source.name)}, as not all of it was extracted`);
-  else if (remove) await removeArchive(source, to, result);
+  if (!remove) return result;
+  if (skipped) result.warnings.push(`kept ${quote(source.name)}, as not all of it was extracted`);
+  else if (landing.hasReplacedData) result.warnings.push(`kept ${quote(source.name)}, as members replaced others`);
+  else await removeArchive(inspected, to, result);
   return result;
 }
 
@@ -111,8 +123,10 @@ async function syncFolders(folder: string): Promise<void> {
 }
 
 /** The members have landed, so a failure here is only a warning. */
-async function removeArchive(source: Source, to: string, result: Extracted): Promise<void> {
+async function removeArchive(inspected: Inspected, to: string, result: Extracted): Promise<void> {
+  const { source } = inspected;
   try {
+    await refuseForeignBytes(inspected);
     await syncFolder(to);
     await removeSource(source);
     result.removed = true;

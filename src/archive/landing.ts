@@ -10,6 +10,8 @@ import type { Member } from '../formats/types.js';
 /** A folder that starts empty and that nobody else can enter, so what is in it came from the archive. */
 export class Landing {
   readonly root: string;
+  /** Whether a member has taken the place of a file with content, which only the archive then holds. */
+  hasReplacedData = false;
   /** Known to be real folders. The disk is asked about all else, as it may take `A` and `a` for one name. */
   readonly #folders = new Set<string>();
 
@@ -36,7 +38,9 @@ export class Landing {
 
   /** A member that appears twice replaces its earlier self, which is removed, never written through. */
   vacate(member: Member, path: string): void {
-    if (!lstatSync(rawPath(path)).isDirectory()) return unlinkSync(rawPath(path));
+    const entry = lstatSync(rawPath(path));
+    this.hasReplacedData ||= entry.isFile() && entry.size > 0 && entry.nlink === 1;
+    if (!entry.isDirectory()) return unlinkSync(rawPath(path));
     try {
       rmdirSync(rawPath(path));
     } catch {

@@ -1,9 +1,9 @@
 import { ArcteeError, firstCause } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import type { Members } from '../formats/types.js';
-import { inspect } from './inspect.js';
+import { inspect, type Inspected } from './inspect.js';
 import { asMember, readMembers } from './members.js';
-import { openSource, type Source } from './source.js';
+import { openSource } from './source.js';
 
 export interface ArchiveMember {
   /** As stored. A byte that is not UTF-8 appears as one of U+DC80 to U+DCFF. */
@@ -24,7 +24,8 @@ export async function* listArchive(
 ): AsyncIterable<ArchiveMember> {
   const source = await openSource(archive, options.signal);
   try {
-    for await (const { name, type, size, mode = null, mtime, target = null } of await openArchive(source, true)) {
+    const inspected = await inspect(source);
+    for await (const { name, type, size, mode = null, mtime, target = null } of await openArchive(inspected, true)) {
       yield { name, type, size, mode, mtime, target };
     }
   } catch (error) {
@@ -35,8 +36,8 @@ export async function* listArchive(
 }
 
 /** The members of what must be an archive or a compressed file. */
-export async function openArchive(source: Source, measure: boolean): Promise<Members> {
-  const inspected = await inspect(source);
+export async function openArchive(inspected: Inspected, measure: boolean): Promise<Members> {
+  const { source } = inspected;
   if (inspected.archive) return readMembers(inspected);
   if (inspected.compressor) return [await asMember(inspected, measure)];
   throw new ArcteeError('refused', `${quote(source.name)} is neither an archive nor a compressed file`, {

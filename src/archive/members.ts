@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
-import { drain, mapErrors } from '../common/bytes.js';
+import { drain, mapErrors, type Bytes } from '../common/bytes.js';
 import { requireEngine } from '../formats/engine.js';
+import { checkNameLimits } from '../formats/members.js';
 import { splitName } from '../formats/names.js';
 import { external, sevenZipEngines } from '../formats/programs.js';
 import type { Engine, Member } from '../formats/types.js';
@@ -28,10 +29,19 @@ export async function* readMembers(inspected: Inspected): AsyncIterable<Member> 
   try {
     for await (const member of (await readerFor(inspected))(inspected)) {
       inspected.source.signal?.throwIfAborted();
+      checkNameLimits(member);
       yield { ...member, content: mapErrors(member.content, reword) };
     }
   } catch (error) {
     throw reword(error);
+  }
+}
+
+export async function* readTarStream(bytes: Bytes): AsyncIterable<Member> {
+  const { readTar } = await import('./read-tar.js');
+  for await (const member of readTar(bytes)) {
+    checkNameLimits(member);
+    yield member;
   }
 }
 
@@ -59,9 +69,6 @@ export function foreignEngines(kind: string): Engine<Reader>[] {
 
 async function readerFor({ archive = '', compressor }: Inspected): Promise<Reader> {
   if (archive === 'zip') return (await import('./read-zip.js')).readZip;
-  if (archive === 'tar') {
-    const { readTar } = await import('./read-tar.js');
-    return ({ bytes }) => readTar(bytes());
-  }
+  if (archive === 'tar') return ({ bytes }) => readTarStream(bytes());
   return (await requireEngine({ name: archive, engines: compressor ? [BSDTAR] : foreignEngines(archive) })).engine;
 }

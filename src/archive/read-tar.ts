@@ -5,7 +5,9 @@ import { bytesOf, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { decodeRaw } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
-import { isTarHeader, isZeros, TAR_BLOCK } from '../formats/signatures.js';
+import { formatSize } from '../common/units.js';
+import { pastLimit } from '../formats/members.js';
+import { EMPTY_TAR, isTarHeader, isZeros, TAR_BLOCK } from '../formats/signatures.js';
 import type { Member } from '../formats/types.js';
 import { expandSparse, readSparseMap } from './tar-sparse.js';
 import { parseRecords, wholeNumber, type Records } from './tar-records.js';
@@ -55,7 +57,10 @@ export async function* readTar(bytes: Bytes): AsyncIterable<Member> {
 }
 
 async function readExtension(reader: ByteReader, flag: string, size: number): Promise<Records> {
-  if (size > LARGEST_EXTENSION) throw new Error(`a tar header claims ${size} bytes`);
+  if (size > LARGEST_EXTENSION) {
+    const what = flag === 'L' || flag === 'K' ? 'a name' : 'an extended header';
+    throw pastLimit(`it has ${what} of ${formatSize(size)}`);
+  }
   const body = (await reader.exactly(padded(size))).subarray(0, size);
   if (flag === 'L' || flag === 'K') return new Map([[flag === 'L' ? 'path' : 'linkpath', textAt(body, 0, size)]]);
   return flag === 'V' ? new Map() : parseRecords(body);
@@ -95,14 +100,15 @@ async function readMember(
 
 /** The rest is read too: a compressor's checksum is at the very end, and tar would skip members there in silence. */
 async function readTrailer(reader: ByteReader): Promise<void> {
-  if (!isZeros(await reader.exactly(TAR_BLOCK))) throw new Error('a tar header is all zeros');
-  while (!(await reader.atEnd())) {
-    if (isTarHeader(await reader.some(TAR_BLOCK - (reader.position % TAR_BLOCK)))) {
-      throw new ArcteeError('refused', 'another tar follows the end of the first', {
-        hint: 'Archives joined with cat open with `tar --ignore-zeros`.',
-      });
-    }
+  const zerosFrom = reader.position - TAR_BLOCK;
+  let rest = await reader.exactly(TAR_BLOCK);
+  while (isZeros(rest) && !(await reader.atEnd())) rest = await reader.some(Infinity);
+  if (!isZeros(rest)) {
+    throw new Error(
+      `data follows the block of zeros at byte ${zerosFrom}, which ends a tar; \`tar --ignore-zeros\` may read on`,
+    );
   }
+  if (zerosFrom === 0 && reader.position > EMPTY_TAR) throw new Error('it holds nothing but zeros');
 }
 
 function unreadable(name: string, flag: string): ArcteeError {

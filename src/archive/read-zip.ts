@@ -7,7 +7,7 @@ import {
   type LocalFileHeader,
   type ZipFile,
 } from 'yauzl';
-import { bytesOf, firstBytes, mapErrors, readRange, type Bytes } from '../common/bytes.js';
+import { bytesOf, firstBytes, mapErrors, type Bytes } from '../common/bytes.js';
 import { ArcteeError, reasonOf } from '../common/errors.js';
 import { decodeRaw } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
@@ -17,6 +17,7 @@ import type { Member } from '../formats/types.js';
 import { CachingReader } from './caching-reader.js';
 import type { Inspected } from './inspect.js';
 import type { Source } from './source.js';
+import { findZipBounds } from './zip-bounds.js';
 
 const METHODS: Record<number, string> = { 9: 'Deflate64', 12: 'bzip2', 14: 'LZMA', 93: 'zstd', 95: 'xz', 98: 'PPMd' };
 const UNIX_HOSTS = [3, 19];
@@ -25,11 +26,16 @@ const DESCRIPTOR_FLAG = 0x8;
 /** A member up to this size is inflated in one call, which saves several trips to the thread pool. */
 const SMALL = 256 * 1024;
 
-export async function* readZip({ source }: Inspected): AsyncIterable<Member> {
-  const reader = new CachingReader(source.handle);
+export async function* readZip({ source, head }: Inspected): AsyncIterable<Member> {
+  const bounds = await findZipBounds(source);
+  // The end of a cut zip may be that of another which it stores, whose members are not its own.
+  if (!bounds || (bounds.shift > 0 && head.toString('latin1', 0, 4) === 'PK\x03\x04')) {
+    throw new Error('the directory at its end is missing');
+  }
+  const reader = new CachingReader(source.handle, bounds);
   try {
     const options = { decodeStrings: false, autoClose: false };
-    const archive = await fromRandomAccessReaderPromise(reader, source.stats.size, options);
+    const archive = await fromRandomAccessReaderPromise(reader, reader.size, options);
     const start = cursorOf(archive);
     for await (const entry of archive.eachEntry()) {
       const unix = UNIX_HOSTS.includes(entry.versionMadeBy >> 8);
@@ -37,8 +43,9 @@ export async function* readZip({ source }: Inspected): AsyncIterable<Member> {
       const name = nameOf(entry, unix);
       const type = name.endsWith('/') ? 'folder' : typeOfMode(attributes);
       const content = checked(entry, name, dataOf(archive, entry, name, source, reader));
+      const hasData = entry.uncompressedSize > 0 && !name.endsWith('/');
       // `zip - -` marks what it read from a pipe as a FIFO, data and all.
-      const isFile = type === 'file' || (type === 'special' && (entry.uncompressedSize > 0 || name === '-'));
+      const isFile = type === 'file' || (type === 'special' && name === '-') || (type !== 'symlink' && hasData);
       yield {
         name,
         type: isFile ? 'file' : type,
@@ -77,7 +84,7 @@ async function* dataOf(archive: ZipFile, entry: Entry, name: string, source: Sou
     const data = await reader.bytesAt(local.fileDataStart, compressedSize);
     yield method === 0 || compressedSize === 0 ? data : inflateRawSync(data, { maxOutputLength: SMALL + 1 });
   } else {
-    const data = readRange(source.handle, local.fileDataStart, local.fileDataStart + compressedSize, source.signal);
+    const data = reader.stream(local.fileDataStart, compressedSize, source.signal);
     yield* method === 0 ? data : throughZlib(data, createInflateRaw({ chunkSize: CHUNK_SIZE }), source.signal);
   }
 }

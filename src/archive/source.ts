@@ -23,6 +23,23 @@ export interface Source {
   close(): Promise<void>;
 }
 
+const LONGEST_REASON = 800;
+
+/** How decoders word what they will not do with a file that may well be sound. */
+const LIMITS: [said: RegExp, meaning: string, hint: string][] = [
+  [
+    /frame requires too much memory|window size larger than/i,
+    'its zstd window is larger than 2 GiB, the most that libzstd decodes',
+    'Use the program that wrote it.',
+  ],
+  [/dictionary mismatch/i, 'it was compressed with a zstd dictionary', 'Use `zstd -d -D DICTIONARY`.'],
+  [
+    /cannot allocate memory|not enough memory|out of memory|memory usage limit/i,
+    'its decoder ran out of memory',
+    'Read it on a machine with more.',
+  ],
+];
+
 export async function openSource(name: string, signal?: AbortSignal): Promise<Source> {
   const failed = cannot(`read ${quote(name)}`);
   const handle = await open(name).catch(failed);
@@ -68,11 +85,14 @@ export async function removeSource({ name, stats }: Source): Promise<void> {
 }
 
 /** Words a reader's failure so that it names the file. What is neither ours nor the system's is the file's fault. */
-export function readError({ name, signal }: Source, error: unknown): Error {
+export function readError({ name, signal }: Pick<Source, 'name' | 'signal'>, error: unknown): Error {
   if (signal?.aborted) return signal.reason as Error;
   if (error instanceof ArcteeError) return aboutFile(error, 'read', name);
   if (/^E[A-Z]+$/.test(errorCode(error) ?? '')) return systemError(`read ${quote(name)}`, error);
-  return new ArcteeError('damaged', `${quote(name)} is damaged or cut short: ${escapeText(reasonOf(error))}`, {
+  const reason = escapeText(reasonOf(error).slice(0, LONGEST_REASON));
+  const [, limit, hint] = LIMITS.find(([pattern]) => pattern.test(reason)) ?? [];
+  if (limit !== undefined) return new ArcteeError('refused', `cannot read ${quote(name)}: ${limit}`, { hint });
+  return new ArcteeError('damaged', `${quote(name)} is damaged or cut short: ${reason}`, {
     hint: 'Use another copy, or an earlier export.',
     cause: error,
   });

@@ -49,6 +49,25 @@ export async function firstBytes(bytes: Bytes, count: number): Promise<Buffer> {
   return head;
 }
 
+/** The stream up to that many bytes. */
+export async function* takeBytes(bytes: Bytes, count: number): Bytes {
+  let left = count;
+  for await (const chunk of bytes) {
+    yield chunk.subarray(0, left);
+    left -= chunk.length;
+    if (left <= 0) return;
+  }
+}
+
+/** The stream after that many bytes. */
+export async function* skipBytes(bytes: Bytes, count: number): Bytes {
+  let left = count;
+  for await (const chunk of bytes) {
+    if (chunk.length > left) yield chunk.subarray(left);
+    left = Math.max(0, left - chunk.length);
+  }
+}
+
 /** Reads until `enough` says so or the stream ends. `bytes` is the whole stream again, head included. */
 export async function peek(input: Bytes, enough: (head: Buffer) => boolean): Promise<{ head: Buffer; bytes: Bytes }> {
   const iterator = input[Symbol.asyncIterator]();

@@ -2,6 +2,7 @@ import { distance } from 'fastest-levenshtein';
 
 // Controls, line separators, direction overrides and the stand-ins for bytes that are not UTF-8.
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu;
+const LONGEST_QUOTE = 600;
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
 /** Makes text safe for a terminal. The characters in `keep` stay as they are. */
@@ -9,8 +10,11 @@ export function escapeText(text: string, keep = ''): string {
   return text.replace(UNPRINTABLE, (character) => (keep.includes(character) ? character : escapeOne(character)));
 }
 
+/** For messages. A text of absurd length loses its middle. */
 export function quote(text: string): string {
-  return `'${escapeText(text)}'`;
+  const half = LONGEST_QUOTE / 2;
+  const shown = text.length > LONGEST_QUOTE ? `${text.slice(0, half)}...${text.slice(-half)}` : text;
+  return `'${escapeText(shown)}'`;
 }
 
 export function plural(count: number, one: string, many = `${one}s`): string {

@@ -5,6 +5,7 @@ import type { Unlock } from '../storage/lock.js';
 import { prepareJob, type Job } from './job.js';
 import type { ExportOptions } from './options.js';
 import { finishOutcome, startOutcome, type ExportOutcome } from './outcome.js';
+import { withPruneHint } from './prune-hint.js';
 import { publishExport } from './publish.js';
 import { captureWithRetries } from './retry.js';
 
@@ -31,6 +32,7 @@ export async function runExport(options: ExportOptions): Promise<ExportOutcome> 
     // Finished data that was published or rescued is news that a signal must not hide.
     error = firstCause(cause, (outcome.path ?? outcome.rescuedPath) === null ? options.signal : undefined);
   }
+  if (error && outcome.path === null) error = withPruneHint(error, options);
   if (held) outcome.stderr = await held.finish();
   finishOutcome(outcome, error);
   if (options.report !== undefined) await (await import('./report.js')).writeReport(options, outcome);
@@ -51,8 +53,9 @@ async function exportJob(job: Job): Promise<void> {
       const path = await publishExport(job, captured);
       outcome.status = 'written';
       if (options.checksum) {
+        const file = captured.packed ?? captured.file;
         await import('../storage/checksum.js')
-          .then(({ writeChecksum }) => writeChecksum(path, captured.packed ?? captured.file, options.signal))
+          .then(({ writeChecksum }) => writeChecksum(path, file.handle, file.read(options.signal)))
           .catch(warn);
       }
     }

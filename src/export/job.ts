@@ -20,6 +20,7 @@ export interface Job extends Destination {
   /** Missing under `stdin`. */
   command?: Command;
   check?: Command;
+  custom?: Command;
   encoder: Encoder;
   /** For the user's programs. */
   stderr: Stdio;
@@ -44,11 +45,9 @@ export async function prepareJob(options: ExportOptions, outcome: ExportOutcome,
   if (flaw !== undefined && !prunes) outcome.warnings.push(flaw);
   requireHelper(custom, '--ccmd');
   requireHelper(check, '--check');
-  const encoder = custom
-    ? (await import('../formats/custom-encoder.js')).customEncoder(custom, stderr)
-    : await createEncoder(encoding, options, compression === undefined);
+  const encoder = await createEncoder(custom ? {} : encoding, options, compression === undefined);
   const destination = await prepareDestination(template, options);
-  return { options, outcome, template, command, check, encoder, ...destination, stderr, prunes };
+  return { options, outcome, template, command, check, custom, encoder, ...destination, stderr, prunes };
 }
 
 /** 126 and 127 speak of the export's own command alone. */

@@ -8,6 +8,8 @@ import { startError, type Command } from '../process/command.js';
 import { abortOnFailure, startProducer } from '../process/run.js';
 import type { StdinForTry } from '../process/stdin.js';
 import { StagedFile } from '../storage/staged-file.js';
+import { throughCustomFilter } from './custom-filter.js';
+import { OutputJudge } from './output-judge.js';
 import type { Job } from './job.js';
 
 /** The whole output of a try that succeeded. */
@@ -35,6 +37,7 @@ export async function runTry(job: Job, stdinForTry?: StdinForTry): Promise<Captu
     announceTry(job);
     const stdin = await stdinForTry?.((error) => failure.abort(firstCause(error)));
     if (stdin) cleanups.push(() => stdin.close());
+    const warnings: string[] = [];
     const progress = { bytesIn: 0, bytesOut: 0 };
     const count = (bytes: Bytes, side: keyof typeof progress): Bytes =>
       tap(bytes, (chunk) => {
@@ -44,12 +47,21 @@ export async function runTry(job: Job, stdinForTry?: StdinForTry): Promise<Captu
       });
     let output = count(await startSource(job, stdin?.fd ?? 'inherit', failure, cleanups), 'bytesIn');
     if ((options.minSize ?? options.validate ?? options.check) !== undefined) {
-      output = await (await import('./guards/guard.js')).guardOutput(job, output, signal, cleanups);
+      output = await (await import('./guards/guard.js')).guardOutput(job, output, signal, cleanups, warnings);
     }
-    const { bytes, needsPacking } = await encoder.encode(output, signal);
+    const judge = new OutputJudge(job.template.ending, signal);
+    const chosen = await encoder.choose(output);
+    let { bytes } = chosen;
+    if (job.custom) bytes = judge.watchFile(throughCustomFilter(job.custom, bytes, job.stderr, signal));
+    else if (chosen.treatment === 'compress') bytes = encoder.compress(judge.watchContent(bytes), signal);
+    else if (chosen.treatment === 'store') {
+      bytes = judge.watchFile(bytes, { nameOnly: encoder.format === 'none' && options.compression !== undefined });
+    }
     await file.write(count(bytes, 'bytesOut'));
+    warnings.push(...(await judge.conclude(file)));
     await cleanUp();
-    return { file, needsPacking };
+    outcome.warnings.push(...warnings);
+    return { file, needsPacking: chosen.treatment === 'pack' };
   } catch (cause) {
     const error = firstCause(cause, signal);
     failure.abort(error);
@@ -59,9 +71,15 @@ export async function runTry(job: Job, stdinForTry?: StdinForTry): Promise<Captu
   }
 }
 
-export function announceTry({ options, outcome, command, encoder }: Job): void {
+export function announceTry({ options, outcome, command, custom, encoder }: Job): void {
   const [tries, program] = [options.retries ?? 1, command?.program ?? null];
-  options.onEvent?.({ type: 'try', try: outcome.tries, tries, program, encoder: encoder.description });
+  options.onEvent?.({
+    type: 'try',
+    try: outcome.tries,
+    tries,
+    program,
+    encoder: custom ? `through ${quote(custom.program)}` : encoder.description,
+  });
 }
 
 async function startSource(

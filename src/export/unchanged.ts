@@ -1,30 +1,42 @@
 import { dirname } from 'node:path';
 import { inspect } from '../archive/inspect.js';
+import { judgeFile } from '../archive/judge.js';
 import { spoolSource, withSource, type Source } from '../archive/source.js';
 import { sameBytes } from '../common/byte-reader.js';
 import { findExports, findNewest } from '../history/exports.js';
 import { readContent } from '../reading/content.js';
+import { writeChecksum } from '../storage/checksum.js';
 import { syncFolder } from '../storage/folders.js';
 import type { Job } from './job.js';
 import type { Captured } from './try.js';
 
-/** The template's newest export, if it has the same content as this output. One that cannot be read has not. */
+/** The template's newest export, if it is whole and has the same content as this output. */
 export async function findUnchanged({ template, options }: Job, captured: Captured): Promise<string | undefined> {
   try {
     const newest = findNewest(await findExports(template));
     if (!newest?.certain) return undefined;
-    const latest = newest.found;
-    return await withSource(latest.path, options.signal, async (earlier) => {
+    const { path } = newest.found;
+    return await withSource(path, options.signal, async (earlier) => {
       if (!(await hasSameContent(earlier, captured))) return undefined;
-      // Exit 0 now vouches for that file, and whatever wrote it may not have flushed it.
-      await earlier.handle.sync();
-      await syncFolder(dirname(latest.path));
-      return latest.path;
+      const { checksum } = await judgeFile(await inspect(earlier));
+      await adopt(earlier, options.mode, options.checksum === true && !checksum);
+      return path;
     });
   } catch {
+    // Whatever stands in the way of keeping the earlier file, writing a new one is safe.
     options.signal?.throwIfAborted();
     return undefined;
   }
+}
+
+/** Exit 0 now vouches for the earlier file, so it gets what a new one would have. */
+async function adopt(earlier: Source, mode: number | undefined, needsChecksum: boolean): Promise<void> {
+  const { handle, name, stats } = earlier;
+  if (mode !== undefined && mode !== (stats.mode & 0o7777)) await handle.chmod(mode);
+  // Whatever wrote it may not have flushed it.
+  await handle.sync();
+  await syncFolder(dirname(name));
+  if (needsChecksum) await writeChecksum(name, handle, earlier.read());
 }
 
 async function hasSameContent(earlier: Source, { file, needsPacking }: Captured): Promise<boolean> {

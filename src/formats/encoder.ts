@@ -12,17 +12,16 @@ export interface Tuning {
   threads?: number;
 }
 
-export interface Encoded {
-  bytes: Bytes;
-  /** The bytes are still as they came: they are to be `pack`ed as a member, once its name and size are known. */
-  needsPacking: boolean;
-}
+/** What to do with some output. To `pack` it as a member has to wait until its name and size are known. */
+export type Treatment = 'store' | 'compress' | 'pack';
 
 export interface Encoder {
   format: string;
   /** The engine and its settings, for people. */
   description: string;
-  encode(input: Bytes, signal?: AbortSignal): Promise<Encoded>;
+  /** Looks at the first bytes. `bytes` is the whole input again. */
+  choose(input: Bytes): Promise<{ treatment: Treatment; bytes: Bytes }>;
+  compress(input: Bytes, signal?: AbortSignal): Bytes;
   pack(members: Members, folder: string, signal?: AbortSignal): Bytes;
 }
 
@@ -68,16 +67,17 @@ export async function createEncoder(encoding: Encoding, tuning: Tuning, inferred
     description: [encodingName(encoding), ...(outer ? [`engine ${(codec ?? packer)?.name}`] : []), ...details].join(
       ', ',
     ),
-    async encode(input, signal) {
-      if (!outer) return { bytes: input, needsPacking: false };
+    async choose(input) {
+      if (!outer) return { treatment: 'store', bytes: input };
       // No more is awaited than it takes to tell, so that the compressor starts with a slow command's first line.
       const { head, bytes } = await peek(input, (start) =>
         container === TAR ? start.length >= TAR_HEAD : start.length >= SIGNATURE_HEAD || !beginsSignature(outer, start),
       );
-      if (inferred && hasSignature(outer, head)) return { bytes, needsPacking: false };
-      if (container && !(container === TAR && isTar(head))) return { bytes, needsPacking: true };
-      return { bytes: compress(bytes, signal), needsPacking: false };
+      if (inferred && hasSignature(outer, head)) return { treatment: 'store', bytes };
+      if (container && !(container === TAR && isTar(head))) return { treatment: 'pack', bytes };
+      return { treatment: compressor ? 'compress' : 'store', bytes };
     },
+    compress,
     pack(members, folder, signal) {
       if (!packer) throw new Error(`${encodingName(encoding)} holds no members`);
       return compress(packer.engine.pack(members, { level, threads, folder, signal }), signal);

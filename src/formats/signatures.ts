@@ -3,7 +3,7 @@ import type { Format } from './types.js';
 
 export const TAR_BLOCK = 512;
 /** What GNU tar, bsdtar and Python write for an archive with no members: one record of zeros. */
-const EMPTY_TAR = 20 * TAR_BLOCK;
+export const EMPTY_TAR = 20 * TAR_BLOCK;
 /** This much of a stream settles whether it is a tar. */
 export const TAR_HEAD = EMPTY_TAR + 1;
 /** This much settles every other signature. */
@@ -38,6 +38,11 @@ export function isTarHeader(block: Buffer): boolean {
 
 export function isZeros(bytes: Buffer): boolean {
   return bytes.length === 0 || (bytes[0] === 0 && bytes.subarray(1).equals(bytes.subarray(0, -1)));
+}
+
+/** The length without the zeros at the end. */
+export function lengthWithoutZeros(bytes: Buffer): number {
+  return isZeros(bytes) ? 0 : bytes.findLastIndex((byte) => byte !== 0) + 1;
 }
 
 /** Text in UTF-8, in UTF-16 with its mark, or, given enough to judge by, in an eight-bit code page. */

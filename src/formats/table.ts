@@ -1,5 +1,6 @@
 // Names, extensions, signatures, levels, engines, help and hints all come from this table.
 // An engine's code loads only when it is chosen.
+import { always, lz4HasChecksum, lzopHasChecksum, never, xzHasChecksum, zstdHasChecksum } from './checksums.js';
 import { program, sevenZipEngines } from './programs.js';
 import type { Container, Format } from './types.js';
 
@@ -18,6 +19,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ['zst', 'zstd'],
     tarExtensions: ['tzst'],
     magic: ['28b52ffd', '5.2a4d18'],
+    hasChecksum: zstdHasChecksum,
     levels: { min: 1, max: 22, usual: 3 },
     threaded: true,
     engines: [
@@ -47,6 +49,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ['gz'],
     tarExtensions: ['tgz'],
     magic: ['1f8b080.', '1f8b081.'],
+    hasChecksum: always,
     // Node's zlib is Chromium's, whose 5 is about as tight as gzip's 6.
     levels: { min: 1, max: 9, usual: 5 },
     threaded: true,
@@ -57,6 +60,7 @@ export const FORMATS: readonly Format[] = [
     name: 'brotli',
     extensions: ['br'],
     magic: [],
+    hasChecksum: never,
     // Brotli's own default, 11, takes minutes for a hundred megabytes.
     levels: { min: 0, max: 11, usual: 5 },
     engines: [{ name: 'node:zlib', load: async () => (await import('./engines/brotli.js')).brotli }],
@@ -76,9 +80,18 @@ export const FORMATS: readonly Format[] = [
     extensions: ['xz'],
     tarExtensions: ['txz'],
     magic: ['fd377a585a00'],
+    hasChecksum: xzHasChecksum,
     levels: { min: 0, max: 9, usual: 6 },
     threaded: true,
-    engines: [program('xz', 'xz-utils', ({ level, threads }) => [`-${level}`, `-T${threads}`], ['-Fxz'])],
+    engines: [
+      program(
+        'xz',
+        'xz-utils',
+        ({ level, threads }) => [`-${level}`, `-T${threads}`],
+        ['-Fxz'],
+        /^[^\n]*integrity check[^\n]*$/,
+      ),
+    ],
   },
   {
     kind: 'compressor',
@@ -86,6 +99,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ['lzma'],
     // No signature as such: the usual properties, a dictionary size, an unknown or plausible length, and a zero.
     magic: ['5d00......ffffffffffffffff00', '5d00................00000000'],
+    hasChecksum: never,
     levels: { min: 0, max: 9, usual: 6 },
     engines: [program('xz', 'xz-utils', ({ level }) => ['-Flzma', `-${level}`], ['-Flzma'])],
   },
@@ -95,6 +109,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ['bz2'],
     tarExtensions: ['tbz2', 'tbz'],
     magic: ['425a683.314159265359', '425a683.177245385090'],
+    hasChecksum: always,
     levels: { min: 1, max: 9, usual: 9 },
     threaded: true,
     // lbzip2 silently drops a later stream whose signature is damaged.
@@ -110,6 +125,7 @@ export const FORMATS: readonly Format[] = [
     name: 'lz4',
     extensions: ['lz4'],
     magic: ['04224d18', '02214c18', '5.2a4d18'],
+    hasChecksum: lz4HasChecksum,
     levels: { min: 1, max: 12, usual: 1 },
     engines: [program('lz4', 'lz4', ({ level }) => [`-${level}`])],
   },
@@ -119,6 +135,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ['lz'],
     tarExtensions: ['tlz'],
     magic: ['4c5a495001..00'],
+    hasChecksum: always,
     levels: { min: 0, max: 9, usual: 6 },
     engines: [program('lzip', 'lzip', ({ level }) => [`-${level}`], ['--trailing-error'])],
   },
@@ -128,6 +145,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ['lzo'],
     tarExtensions: ['tzo'],
     magic: ['894c5a4f000d0a1a0a'],
+    hasChecksum: lzopHasChecksum,
     levels: { min: 1, max: 9, usual: 3 },
     engines: [program('lzop', 'lzop', ({ level }) => [`-${level}`], [], /^[^\n]*multipart archive[^\n]*$/)],
   },
@@ -136,6 +154,7 @@ export const FORMATS: readonly Format[] = [
     name: 'compress',
     extensions: ['Z'],
     magic: ['1f9d8.', '1f9d90'],
+    hasChecksum: never,
     // Without -f it exits 2 when the data does not shrink.
     engines: [program('compress', 'ncompress', () => ['-f'])],
   },

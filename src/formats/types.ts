@@ -60,6 +60,8 @@ export interface Compressor extends Row<Codec> {
   kind: 'compressor';
   /** Short for `.tar` and its first extension. */
   tarExtensions?: string[];
+  /** Whether a file that begins so has a checksum of its content. Some formats leave that to the writer. */
+  hasChecksum(head: Buffer): boolean;
   /** The engine to prefer for decoding, if not the first. */
   reader?: string;
 }

@@ -33,7 +33,7 @@ export interface Newest {
 }
 
 /** A file server's clock may run ahead of ours, and FAT's times are off by the zone. */
-const MTIME_SLACK = 24 * 3600e3;
+export const MTIME_SLACK = 24 * 3600e3;
 
 /** The regular files that the template could have produced on this machine, oldest first. */
 export async function findExports(template: Template): Promise<Found[]> {

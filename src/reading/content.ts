@@ -1,7 +1,9 @@
 import { basename } from 'node:path';
 import type { Inspected } from '../archive/inspect.js';
+import { judgeStructure } from '../archive/judge.js';
 import { readMembers, stemOf } from '../archive/members.js';
-import { drain, type Bytes } from '../common/bytes.js';
+import { formatOfName } from '../archive/recognise.js';
+import type { Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { closestWord, quote } from '../common/text.js';
 import { plainName } from '../formats/members.js';
@@ -17,14 +19,19 @@ const oneFileAnswers = new WeakMap<Inspected, boolean>();
 /** What the command printed: the file decompressed or, from an archive of one file, that file. */
 export async function* readContent(inspected: Inspected): Bytes {
   if (await holdsOneFile(inspected)) return yield* memberAt(inspected, 0);
-  if (inspected.archive === 'zip' || inspected.archive === '7z') {
+  if (isPackedArchive(inspected)) {
     throw new ArcteeError('refused', `${quote(inspected.source.name)} does not hold exactly one file`, {
       hint: 'Choose one with --member NAME (`arctee list` shows them), or unpack all with `arctee extract`.',
     });
   }
-  // Without a compressor, only its own structure can show that a tar is cut.
-  if (inspected.archive === 'tar' && !inspected.compressor) await checkMembers(inspected);
+  // Without a compressor, only its own structure can show that an archive is cut.
+  if (CONTAINERS.includes(inspected.archive ?? '') && !inspected.compressor) await judgeStructure(inspected);
   yield* inspected.bytes();
+}
+
+/** A zip under a name like `.xlsx` or `.jar` is a document, and its content is the file as it is. */
+export function isPackedArchive({ archive, source }: Inspected): boolean {
+  return archive === '7z' || (archive === 'zip' && formatOfName(source.name) !== undefined);
 }
 
 /** Whether this is an archive that stands for the one file in it. */
@@ -36,6 +43,9 @@ export async function holdsOneFile(inspected: Inspected): Promise<boolean> {
 
 async function scanForOneFile(inspected: Inspected): Promise<boolean> {
   if (!CONTAINERS.includes(inspected.archive ?? '')) return false;
+  // A self-extracting program, say, is more than the file in it.
+  const hasPrefix = inspected.archive === 'zip' && !inspected.head.toString('latin1', 0, 2).startsWith('PK');
+  if (hasPrefix && !isPackedArchive(inspected)) return false;
   const { name } = inspected.source;
   // arctee packs nothing under a name like `x.zst`: a tar in there is what the command printed.
   const { compressor, container } = splitName(basename(name));
@@ -54,16 +64,6 @@ export async function* readMember(inspected: Inspected, name: string): Bytes {
   if (inspected.archive) return yield* memberAt(inspected, await findMember(inspected, name, Infinity));
   if (inspected.compressor && name === stemOf(source.name)) return yield* inspected.bytes();
   throw new ArcteeError('refused', `${quote(source.name)} is not an archive`, { hint: 'Drop --member.' });
-}
-
-/** Reads every member to its end, and returns their size in all. */
-export async function checkMembers(inspected: Inspected): Promise<number> {
-  let size = 0;
-  for await (const member of readMembers(inspected)) {
-    // Only a zip's reader can pass over content without checking it.
-    size += inspected.archive === 'zip' ? await drain(member.content) : member.size;
-  }
-  return size;
 }
 
 /** To follow a pass over all members, which has checked the archive around this one. */

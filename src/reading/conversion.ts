@@ -8,7 +8,7 @@ import { createEncoder, type Encoder, type Tuning } from '../formats/encoder.js'
 import { encodingExtension, splitName } from '../formats/names.js';
 import { TAR } from '../formats/table.js';
 import type { Encoding, Members } from '../formats/types.js';
-import { checkMembers, holdsOneFile, readContent } from './content.js';
+import { holdsOneFile, isPackedArchive, readContent } from './content.js';
 import { differingNames, digestMembers } from './digests.js';
 
 /** One way from the source to the copy. */
@@ -27,18 +27,20 @@ export async function planConversion(from: Inspected, to: Encoding, tuning: Tuni
   const encoderFor = (encoding: Encoding): Promise<Encoder> => createEncoder(encoding, tuning, false);
   const recompress = (name: string, content: () => Bytes): Conversion => ({
     name,
-    bytes: async () => (await (await encoderFor({ compressor: to.compressor })).encode(content(), signal)).bytes,
+    bytes: async () => {
+      const encoder = await encoderFor({ compressor: to.compressor });
+      return encoder.compress(content(), signal);
+    },
     holdsAll: (copy) => sameBytes(content(), to.compressor ? copy.bytes() : copy.source.read()),
   });
 
   // A tar that stays a tar keeps every byte.
   if (from.archive === 'tar' && (!to.container || to.container === TAR)) {
     const container = to.container ?? (namedContainer && TAR);
-    await checkMembers(from);
     return recompress(stem + encodingExtension({ ...to, container }), from.bytes);
   }
   if (!to.container) {
-    const isPacked = from.archive === 'zip' || from.archive === '7z';
+    const isPacked = isPackedArchive(from);
     if (isPacked && !(await holdsOneFile(from))) {
       throw new ArcteeError('refused', 'it has several members, and that format holds one stream', {
         hint: `Use --to tar${encodingExtension(to)}.`,

@@ -1,5 +1,7 @@
 import { basename, dirname } from 'node:path';
-import { inspect } from '../archive/inspect.js';
+import { inspect, type Inspected } from '../archive/inspect.js';
+import { judgeFile, judgeStructure } from '../archive/judge.js';
+import { refuseForeignBytes } from '../archive/foreign-bytes.js';
 import { removeSource, spoolSource, withSource, type Source } from '../archive/source.js';
 import { tap } from '../common/bytes.js';
 import { aboutFile, ArcteeError, firstCause } from '../common/errors.js';
@@ -8,7 +10,7 @@ import { quote } from '../common/text.js';
 import type { Tuning } from '../formats/encoder.js';
 import type { Encoding } from '../formats/types.js';
 import { accessOf } from '../storage/access.js';
-import { checkChecksum, writeChecksum } from '../storage/checksum.js';
+import { writeChecksum } from '../storage/checksum.js';
 import { sweep } from '../storage/hidden.js';
 import { StagedFile } from '../storage/staged-file.js';
 import { dropChecksum } from '../storage/stale-checksum.js';
@@ -38,16 +40,19 @@ export async function repackFile(path: string, options: RepackOptions): Promise<
 async function repack(source: Source, options: RepackOptions): Promise<Repacked> {
   const { signal } = options;
   const folder = dirname(source.name);
-  const conversion = await planConversion(await inspect(source), options.to, options);
+  const from = await inspect(source);
+  const conversion = await planConversion(from, options.to, options);
   const path = inFolder(folder, conversion.name);
   if (await entryAt(path)) throw taken(source, path);
-  // A new checksum must not vouch for data that the old one condemns.
-  const hadChecksum = await checkChecksum(source.name, source.read());
+  // Plain text under a compressed name may be put right, but is never deleted.
+  const verdict = await judgeFile(options.remove ? from : { ...from, unkeptPromise: undefined });
+  if (options.remove) await refuseForeignBytes(from);
   await sweep(folder);
   const staged = await StagedFile.create(folder);
   try {
     await staged.write(tap(await conversion.bytes(), () => options.onProgress?.(staged.size)));
-    if (options.remove && !(await conversion.holdsAll(await inspect(await spoolSource(staged, path, signal))))) {
+    const copy = await judgeCopy(await spoolSource(staged, path, signal));
+    if (options.remove && !(await conversion.holdsAll(copy))) {
       throw new ArcteeError('system', 'the copy does not decode to the same content', { hint: 'The source is kept.' });
     }
     const { stats } = source;
@@ -57,11 +62,24 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
     };
     const attributes = { access: accessOf(source.name, stats), times: stats };
     if (!(await staged.publish(path, { ...attributes, replace: false, beforeNaming }))) throw taken(source, path);
-    if (hadChecksum) await writeChecksum(path, staged);
+    if (verdict.checksum) await writeChecksum(path, staged.handle, staged.read());
     if (options.remove) await removeSource(source);
     return { path, sizeBefore: stats.size, sizeAfter: staged.size };
   } finally {
     await staged.discard();
+  }
+}
+
+/** Taking one layer off may lay bare a cut file, or leave a name that promises a format. */
+async function judgeCopy(copy: Source): Promise<Inspected> {
+  try {
+    const inspected = await inspect(copy);
+    await judgeStructure(inspected);
+    return inspected;
+  } catch (cause) {
+    const { kind, message } = firstCause(cause, copy.signal);
+    if (kind === 'interrupted') throw cause;
+    throw new ArcteeError(kind, `the copy would not verify: ${message}`, { hint: 'The source is kept.' });
   }
 }
 

@@ -1,14 +1,12 @@
 import { stat } from 'node:fs/promises';
 import { inspect } from '../archive/inspect.js';
+import { judgeFile } from '../archive/judge.js';
 import { withSource, type Source } from '../archive/source.js';
-import { drain, tap } from '../common/bytes.js';
 import { ArcteeError, firstCause, ignore } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { formatDuration } from '../common/units.js';
-import { findExports, type Found } from '../history/exports.js';
-import { checkChecksum } from '../storage/checksum.js';
-import { checkMembers } from './content.js';
+import { findExports, MTIME_SLACK, type Found } from '../history/exports.js';
 import { asTemplate, requireNewest } from './locate.js';
 
 export interface VerifyOptions {
@@ -29,6 +27,8 @@ export interface Verification {
   bytes: number;
   /** Whether a `.sha256` was there and matched. */
   checksum: boolean;
+  /** False if no checksum covers its content, neither its own nor a `.sha256`. Damage may then go unnoticed. */
+  checked: boolean;
   errors: ArcteeError[];
 }
 
@@ -41,11 +41,11 @@ export async function* verifyExports(file: string, options: VerifyOptions = {}):
   } catch (cause) {
     const error = firstCause(cause, signal);
     if (error.kind === 'usage' || error.kind === 'interrupted') throw error;
-    yield { path: file, ok: false, bytes: 0, checksum: false, errors: [error] };
+    yield { path: file, ok: false, bytes: 0, checksum: false, checked: false, errors: [error] };
     return;
   }
   for (const [index, path] of chosen.paths.entries()) {
-    const result: Verification = { path, ok: false, bytes: 0, checksum: false, errors: [] };
+    const result: Verification = { path, ok: false, bytes: 0, checksum: false, checked: false, errors: [] };
     const report = (): void =>
       options.onProgress?.({ path, index: index + 1, count: chosen.paths.length, bytes: result.bytes });
     report();
@@ -54,7 +54,7 @@ export async function* verifyExports(file: string, options: VerifyOptions = {}):
       result.errors.push(firstCause(error));
     });
     const age = path === chosen.newest?.path ? Date.now() - chosen.newest.ms : 0;
-    if (maxAge !== undefined && age > maxAge) result.errors.push(tooOld(path, age, maxAge));
+    if (maxAge !== undefined) result.errors.push(...checkAge(path, age, maxAge));
     yield { ...result, ok: result.errors.length === 0 };
   }
 }
@@ -77,19 +77,18 @@ async function choose(file: string, all = false): Promise<Chosen> {
 }
 
 async function check(source: Source, result: Verification, report: () => void): Promise<void> {
-  const inspected = await inspect(source);
-  if (inspected.unkeptPromise) {
-    throw new ArcteeError('damaged', `${quote(source.name)} is plain text, not ${inspected.unkeptPromise.name}`, {
-      hint: 'It was never compressed, or is an error page. `arctee cat` prints it; rename it if it is good.',
-    });
-  }
-  const count = (chunk: Buffer): void => {
-    result.bytes += chunk.length;
+  const verdict = await judgeFile(await inspect(source), (count) => {
+    result.bytes += count;
     report();
-  };
-  const counted = { ...inspected, bytes: () => tap(inspected.bytes(), count) };
-  result.bytes = inspected.archive ? await checkMembers(counted) : await drain(counted.bytes());
-  result.checksum = await checkChecksum(source.name, source.read());
+  });
+  Object.assign(result, verdict);
+}
+
+function checkAge(path: string, age: number, maxAge: number): ArcteeError[] {
+  if (age > maxAge) return [tooOld(path, age, maxAge)];
+  if (-age <= Math.max(maxAge, MTIME_SLACK)) return [];
+  const message = `${quote(path)} has an mtime ${formatDuration(-age)} in the future, so its age is unknown`;
+  return [new ArcteeError('rejected', message, { hint: 'Check the clock of the machine that wrote it.' })];
 }
 
 function tooOld(path: string, age: number, maxAge: number): ArcteeError {

@@ -1,12 +1,11 @@
 import { createHash } from 'node:crypto';
-import { open, stat } from 'node:fs/promises';
+import { open, stat, type FileHandle } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { firstBytes, readRange, type Bytes } from '../common/bytes.js';
 import { ArcteeError, cannot, ignore, tolerate } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { accessOf } from './access.js';
 import { writeSideFile } from './side-file.js';
-import type { StagedFile } from './staged-file.js';
 import { checksumPath, dropChecksum } from './stale-checksum.js';
 import { sameFile } from './target.js';
 
@@ -16,13 +15,13 @@ export async function sha256(bytes: Bytes): Promise<string> {
   return hash.digest('hex');
 }
 
-/** Writes `path.sha256`, as `sha256sum` would, for a file just published under `path`. */
-export async function writeChecksum(path: string, file: StagedFile, signal?: AbortSignal): Promise<void> {
+/** Writes `path.sha256`, as `sha256sum` would, for the open file that has that name. */
+export async function writeChecksum(path: string, file: FileHandle, content: Bytes): Promise<void> {
   try {
     const name = basename(path);
     const escaped = name.replaceAll('\\', '\\\\').replaceAll('\n', '\\n').replaceAll('\r', '\\r');
-    const line = `${escaped === name ? '' : '\\'}${await sha256(file.read(signal))}  ${escaped}\n`;
-    const ours = await file.handle.stat();
+    const line = `${escaped === name ? '' : '\\'}${await sha256(content)}  ${escaped}\n`;
+    const ours = await file.stat();
     await writeSideFile(checksumPath(path), line, accessOf(path, ours));
     // A concurrent run may have replaced the file meanwhile.
     if (!sameFile(ours, await stat(path).catch(ignore))) await dropChecksum(path, true);

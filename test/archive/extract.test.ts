@@ -39,7 +39,7 @@ describe.concurrent('a bad archive is refused by name, and leaves everything as 
     [/'\.' has no name/, tar(['.', '2', '../../../outside'])],
     [/'odd' has the unknown type 'Q'/, tar(['odd', 'Q', 'x'])],
     [/'part' is part of a multi-volume/, tar(['part', 'M', 'x'])],
-    [/another tar follows/, `${tar()}; cat a a >b; mv b a`],
+    [/data follows the block of zeros/, `${tar()}; cat a a >b; mv b a`],
     [/cut short/, `${tar(['second', '0', 'x'])}; truncate -s 1024 a`],
     [/cut short/, `${tar()}; gzip a; head -c -4 a.gz >a`],
     [/'\.\.\/bad' climbs out/, pythonZip('a', [['..\\bad', 0, 'x']])],
@@ -100,6 +100,7 @@ test('a leading slash, setuid and devices are dropped, and the archive is then k
       ['/top/f', '0', 'x'],
       ['/top/device', '3', ''],
     ])}; arctee extract a --to out --remove`,
+    1,
   );
   expect(said).toMatch(/warning: skipped '\/top\/device'[^]*leading '\/'[^]*kept 'a'/);
   expect([box.ls('out/top'), box.mode('out/top/f'), box.has('a')]).toEqual([['f'], '755', true]);

@@ -124,10 +124,10 @@ export class Scene {
   }
 }
 
-/** The content of each file, by its path within the folder. */
+/** The content of each regular file, by its path within the folder. */
 export function filesUnder(folder) {
   const entries = fs.readdirSync(folder, { recursive: true, withFileTypes: true });
-  const paths = entries.filter((entry) => !entry.isDirectory()).map((entry) => join(entry.parentPath, entry.name));
+  const paths = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name));
   return new Map(paths.map((path) => [path.slice(folder.length + 1), fs.readFileSync(path)]));
 }
 

@@ -36,7 +36,7 @@ test('an export can be written, listed, verified, read and extracted', async ({ 
     { path: outcome.path, time: expect.any(Date), size: outcome.bytesOut, future: false },
   ]);
   expect(await collect(arctee.verifyExports(path))).toEqual([
-    { path: outcome.path, ok: true, bytes: 2, checksum: true, errors: [] },
+    { path: outcome.path, ok: true, bytes: 2, checksum: true, checked: true, errors: [] },
   ]);
   expect(await text(arctee.readExport(path))).toBe('a\n');
   expect(await collect(arctee.listArchive(outcome.path))).toMatchObject([{ type: 'file', size: 2 }]);

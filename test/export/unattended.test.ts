@@ -130,7 +130,9 @@ describe.concurrent('side files', () => {
   test('one that cannot be written is a warning, and is not left short', async ({ box }) => {
     await box.sh('mkdir small out/f.sha256');
     await box.mount('mount -t tmpfs -o size=8k tmpfs', 'small');
-    await box.sh('echo old >small/report; for i in $(seq 100 300); do touch out/$i-$(printf %060d 0); done');
+    await box.sh(
+      'echo old >small/report; for i in $(seq 1000000100 1000000300); do touch out/$i-$(printf %060d 0); done',
+    );
     expect(await box.err('arctee out/f --checksum --report no/report -- true')).toMatch(
       /warning: .*f\.sha256[^]*warning: .*report/,
     );

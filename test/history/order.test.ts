@@ -21,7 +21,10 @@ const DIRECTIVES = [...'YyGmbdjVUuaHIpMS', '-m', '-d'].map((letter) => `%${lette
 
 const format = fc.oneof(
   { weight: 3, arbitrary: fc.constantFrom(...SOUND) },
-  { weight: 1, arbitrary: fc.shuffledSubarray(DIRECTIVES, { minLength: 1, maxLength: 7 }).map((all) => `%Y${all.join('')}`) },
+  {
+    weight: 1,
+    arbitrary: fc.shuffledSubarray(DIRECTIVES, { minLength: 1, maxLength: 7 }).map((all) => `%Y${all.join('')}`),
+  },
 );
 const placeholder = fc
   .tuple(fc.constantFrom('now', 'now', 'utcnow'), format, fc.constantFrom('', '', '%z', '_%Z'))
@@ -30,11 +33,15 @@ const templates = fc
   .tuple(fc.option(placeholder, { freq: 2 }), placeholder, fc.constantFrom('', '-<uuid4>', '-<uuid4>', '-<pid>'))
   .map(([folder, name, suffix]) => `${folder === null ? '' : `${folder}/`}${name}${suffix}`);
 const gaps = fc.array(
-  fc.tuple(fc.integer({ min: 1, max: 50 }), fc.constantFrom(MINUTE, MINUTE, MINUTE, HOUR, DAY)).map(([n, unit]) => n * unit + 1000),
+  fc
+    .tuple(fc.integer({ min: 1, max: 50 }), fc.constantFrom(MINUTE, MINUTE, MINUTE, HOUR, DAY))
+    .map(([n, unit]) => n * unit + 1000),
   { minLength: 2, maxLength: 8 },
 );
 const rules = fc.oneof(
-  ...['keepLast', 'keepDaily', 'keepWeekly', 'keepMonthly'].map((rule) => fc.record({ [rule]: fc.integer({ min: 1, max: 3 }) })),
+  ...['keepLast', 'keepDaily', 'keepWeekly', 'keepMonthly'].map((rule) =>
+    fc.record({ [rule]: fc.integer({ min: 1, max: 3 }) }),
+  ),
   fc.record({ keepWithin: fc.constantFrom(HOUR, 36 * HOUR) }),
 );
 
@@ -57,42 +64,50 @@ afterEach(() => {
   vi.unstubAllEnvs();
 });
 
-test('the newest export is the last one written, and retention follows the true times or deletes nothing', async ({ box }) => {
+test('the newest export is the last one written, and retention follows the true times or deletes nothing', async ({
+  box,
+}) => {
   const seen = { pruned: 0, doubted: 0 };
-  const property = fc.asyncProperty(templates, fc.constantFrom(...SCENES), gaps, rules, async (name, [zone, start], steps, chosen) => {
-    const path = `${fs.mkdtempSync(box.path('out/'))}/${name}`;
-    vi.stubEnv('TZ', zone);
-    let runs = [];
-    let ms = Date.parse(start);
-    const runAt = async (time, options) => {
-      vi.setSystemTime(time);
-      // The kernel's clock is not ours to set, so the file gets its mtime as soon as it has its name.
-      const outcome = await runExport({ path, command: ['echo', 'data'], ...options });
-      expect(outcome.error).toBeNull();
-      fs.utimesSync(outcome.path, time / 1000, time / 1000);
-      runs = [...runs.filter((run) => run.path !== outcome.path), { path: outcome.path, ms: time }];
-      return outcome;
-    };
-    for (const step of steps) {
-      ms += step;
-      await runAt(ms, {});
-    }
-    const listed = async () => (await listExports(path)).map((entry) => entry.path);
-    expect(await listed()).toEqual(runs.map((run) => run.path));
+  const property = fc.asyncProperty(
+    templates,
+    fc.constantFrom(...SCENES),
+    gaps,
+    rules,
+    async (name, [zone, start], steps, chosen) => {
+      const path = `${fs.mkdtempSync(box.path('out/'))}/${name}`;
+      vi.stubEnv('TZ', zone);
+      let runs = [];
+      let ms = Date.parse(start);
+      const runAt = async (time, options) => {
+        vi.setSystemTime(time);
+        // The kernel's clock is not ours to set, so the file gets its mtime as soon as it has its name.
+        const outcome = await runExport({ path, command: ['echo', 'data'], ...options });
+        expect(outcome.error).toBeNull();
+        fs.utimesSync(outcome.path, time / 1000, time / 1000);
+        runs = [...runs.filter((run) => run.path !== outcome.path), { path: outcome.path, ms: time }];
+        return outcome;
+      };
+      for (const step of steps) {
+        ms += step;
+        await runAt(ms, {});
+      }
+      const listed = async () => (await listExports(path)).map((entry) => entry.path);
+      expect(await listed()).toEqual(runs.map((run) => run.path));
 
-    const { stderr } = await box.start(`TZ=${zone} arctee prune '${path}' ${flagsOf(chosen)}`).done;
+      const { stderr } = await box.start(`TZ=${zone} arctee prune '${path}' ${flagsOf(chosen)}`).done;
 
-    const left = await listed();
-    if (stderr.includes('nothing was deleted')) {
-      expect(left.length).toBe(runs.length);
-      seen.doubted++;
-    } else {
-      // Periods are those of the placeholder that tells the time.
-      const zones = [...(name.includes('<now') ? [zone] : []), ...(name.includes('<utcnow') ? ['UTC'] : [])];
-      expect(zones.map((one) => model(runs, chosen, one))).toContainEqual(left);
-      seen.pruned += Number(left.length < runs.length);
-    }
-  });
+      const left = await listed();
+      if (stderr.includes('nothing was deleted')) {
+        expect(left.length).toBe(runs.length);
+        seen.doubted++;
+      } else {
+        // Periods are those of the placeholder that tells the time.
+        const zones = [...(name.includes('<now') ? [zone] : []), ...(name.includes('<utcnow') ? ['UTC'] : [])];
+        expect(zones.map((one) => model(runs, chosen, one))).toContainEqual(left);
+        seen.pruned += Number(left.length < runs.length);
+      }
+    },
+  );
 
   await fc.assert(property, { ...SEED, numRuns: Number(process.env.RUNS ?? 100) });
 

@@ -158,7 +158,9 @@ test('a deletion that fails is a warning', async ({ box }) => {
 });
 
 test("months are the calendar's", () => {
-  const days = ['2019-02-28', '2019-03-01', '2020-02-28', '2020-02-29', '2020-03-01', '2020-03-31'].map((day) => found(day));
+  const days = ['2019-02-28', '2019-03-01', '2020-02-28', '2020-02-29', '2020-03-01', '2020-03-31'].map((day) =>
+    found(day),
+  );
   expect(kept(days, { keepWithin: { months: 1 } })).toEqual(['2020-03-01', '2020-03-31']);
   expect(kept(days.slice(0, 4), { keepWithin: { months: 12 } })).toEqual(['2019-03-01', '2020-02-28', '2020-02-29']);
   expect(kept(days, { keepWithin: { months: 1e12 } }).length).toBe(6);
@@ -194,7 +196,9 @@ test('names that cannot be ordered are read by mtime, and never deleted', async 
 
   expect(await box.out(`arctee cat ${template}`)).toBe('dec\n');
   await box.sh(`arctee prune ${template} --keep-last 1`, 1);
-  expect(await box.err(`arctee ${template} --keep-last 1 -- echo`)).toMatch(/^[^\n]*nothing was deleted.*%Y-%m-%d.*\n$/);
+  expect(await box.err(`arctee ${template} --keep-last 1 -- echo`)).toMatch(
+    /^[^\n]*nothing was deleted.*%Y-%m-%d.*\n$/,
+  );
   expect(await box.err(`arctee ${template} -- echo`)).toContain('%Y-%m-%d');
   expect(box.ls()).toEqual(expect.arrayContaining(['2020-00-01', '2020-59-30']));
 });
@@ -202,7 +206,9 @@ test('names that cannot be ordered are read by mtime, and never deleted', async 
 test('exports that neither name nor mtime tells apart both stay', async ({ box }) => {
   await box.sh("touch -d '2020-01-02 12:00' out/2020-01-02-{1,2} out/2020-01-01-3");
 
-  expect(await box.err("arctee prune 'out/<utcnow:%F>-<pid>' --keep-last 1", 1)).toContain('neither its name nor its mtime');
+  expect(await box.err("arctee prune 'out/<utcnow:%F>-<pid>' --keep-last 1", 1)).toContain(
+    'neither its name nor its mtime',
+  );
 
   expect(box.ls()).toEqual(['2020-01-02-1', '2020-01-02-2']);
 });
@@ -218,7 +224,8 @@ test.for([
   ['.zip', ''],
   ['.enc', `--ccmd 'sh -c "echo header; cat"'`],
 ])('empty output under %j never pushes out the last content, and warns once', async ([extension, filter], { box }) => {
-  const night = (command) => box.err(`arctee 'out/<utcnow:%F_%T.%f>${extension}' ${filter} --keep-last 1 -- ${command}`);
+  const night = (command) =>
+    box.err(`arctee 'out/<utcnow:%F_%T.%f>${extension}' ${filter} --keep-last 1 -- ${command}`);
   await night('echo data');
   const [withContent] = box.ls();
 

@@ -176,7 +176,20 @@ test.for([
 });
 
 test('sound templates and rotations raise no doubt', () => {
-  const formats = ['%Y', '%d.%m.%y', '%F_%I%p', '%G-W%V-%u', '%Y/%j', '%Y-%U', '%F-W%V', '%a', '%d', '%a-%H', '%V', '%c'];
+  const formats = [
+    '%Y',
+    '%d.%m.%y',
+    '%F_%I%p',
+    '%G-W%V-%u',
+    '%Y/%j',
+    '%Y-%U',
+    '%F-W%V',
+    '%a',
+    '%d',
+    '%a-%H',
+    '%V',
+    '%c',
+  ];
   const sources = ['f', '<uuid4>', '<utcnow:%Y>/<now>', '<utcnow><pid>', ...formats.map((format) => `<now:${format}>`)];
   expect(sources.filter((source) => describeOrderFlaw(parseTemplate(source)))).toEqual([]);
 });

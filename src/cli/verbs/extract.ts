@@ -14,6 +14,7 @@ export async function run(files: string[], values: VerbValues<'extract'>): Promi
   const options = { ...values, to: expandHome(values.to ?? '.'), signal: abortOnSignals() };
   const total = { members: 0, bytes: 0 };
   const describe = ({ members, bytes }: typeof total): string => `${plural(members, 'member')}, ${formatSize(bytes)}`;
+  let anyKept = false;
   const failed = await eachFile(files, async (file, index) => {
     const archive = await locate(file);
     let current = { members: 0, bytes: 0 };
@@ -23,6 +24,7 @@ export async function run(files: string[], values: VerbValues<'extract'>): Promi
     total.members += extracted.members;
     total.bytes += extracted.bytes;
     extracted.warnings.forEach(sayWarning);
+    anyKept ||= values.remove === true && !extracted.removed;
     despiteClosedStdout(() => printLine(extracted.path));
   });
   if (files.length > 1 || (failed === 0 && isWatched())) {
@@ -31,5 +33,5 @@ export async function run(files: string[], values: VerbValues<'extract'>): Promi
       failed ? 'red' : 'green',
     );
   }
-  return failed > 0 ? 1 : 0;
+  return failed > 0 || anyKept ? 1 : 0;
 }

@@ -7,8 +7,10 @@ import { abortOnSignals } from '../signals.js';
 import { isWatched, say } from '../terminal.js';
 import type { VerbValues } from './specs.js';
 
+const UNCHECKED = 'is not checked: it reads to its end, but has no checksum. Export with --checksum to give it one';
+
 export async function run(files: string[], { all, maxAge, verbose }: VerbValues<'verify'>): Promise<number> {
-  const totals = { checked: 0, failed: 0, bytes: 0, checksums: 0 };
+  const totals = { files: 0, failed: 0, unchecked: 0, bytes: 0, checksums: 0 };
   let current = { path: '', index: 1, count: 1, bytes: 0 };
   const options: VerifyOptions = {
     all,
@@ -17,28 +19,30 @@ export async function run(files: string[], { all, maxAge, verbose }: VerbValues<
     onProgress: (progress) => (current = progress),
   };
   const hideProgress = showProgress(() => {
-    const place = files.length > 1 ? `file ${totals.checked + 1}` : `${current.index} of ${current.count}`;
+    const place = files.length > 1 ? `file ${totals.files + 1}` : `${current.index} of ${current.count}`;
     return `${place}, ${formatSize(totals.bytes + current.bytes)} read, ${current.path}`;
   });
   try {
     for (const file of files) {
-      for await (const { path, ok, bytes, checksum, errors } of verifyExports(file, options)) {
-        totals.checked++;
+      for await (const { path, ok, bytes, checksum, checked, errors } of verifyExports(file, options)) {
+        totals.files++;
+        totals.unchecked += Number(ok && !checked);
         totals.failed += Number(!ok);
         totals.bytes += bytes;
         totals.checksums += Number(checksum);
         for (const error of errors) sayError(error);
-        if (ok && verbose) say(`${quote(path)} is whole`);
+        if (ok && verbose) say(`${quote(path)} ${checked ? 'is whole' : UNCHECKED}`);
       }
     }
   } finally {
     hideProgress();
   }
-  const { checked, failed, bytes, checksums } = totals;
+  const { files: count, unchecked, failed, bytes, checksums } = totals;
   if (failed > 0 || verbose || isWatched()) {
     const details = `${formatSize(bytes)} of content, ${plural(checksums, 'checksum')} matched`;
+    const notChecked = unchecked > 0 ? `${unchecked} not checked, ` : '';
     say(
-      `verified ${plural(checked, 'file')}: ${checked - failed} ok, ${failed} failed (${details})`,
+      `verified ${plural(count, 'file')}: ${count - failed - unchecked} ok, ${notChecked}${failed} failed (${details})`,
       failed ? 'red' : 'green',
     );
   }

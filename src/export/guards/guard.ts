@@ -11,11 +11,17 @@ export interface Guard {
 }
 
 /** The output, which fails at its end if a guard rejects it. */
-export async function guardOutput(job: Job, output: Bytes, signal: AbortSignal, cleanups: Cleanup[]): Promise<Bytes> {
+export async function guardOutput(
+  job: Job,
+  output: Bytes,
+  signal: AbortSignal,
+  cleanups: Cleanup[],
+  warnings: string[],
+): Promise<Bytes> {
   const { minSize, validate } = job.options;
   const guards: Guard[] = [];
   if (minSize !== undefined) guards.push(sizeGuard(minSize));
-  if (validate) guards.push((await import('./json.js')).jsonGuard(validate));
+  if (validate) guards.push((await import('./json.js')).jsonGuard(validate, warnings));
   if (job.check) guards.push(await (await import('./check.js')).checkGuard(job.check, job.stderr, signal, cleanups));
   return guarded(output, guards);
 }

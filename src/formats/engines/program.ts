@@ -14,6 +14,8 @@ const env = {
 };
 
 const WARNING = 2;
+/** Whatever else a program says while it exits 0, such as a word about the locale, is harmless. */
+const DATA_WARNING = /garbage|trailing|undecodable|skip|truncat|corrupt|damage|crc|checksum|^bsdtar: (?!.*locale)/im;
 
 /** A program that takes longer than this over one line is left to prove itself on the real work. */
 const TRIAL_TIME = 2000;
@@ -89,19 +91,25 @@ export function judgeCompressor(failure: (what: string) => Error): Pick<RunOptio
   };
 }
 
-/** How to run a program that decodes. Several only warn of data that they skip, so a warning is a failure. */
+/** How to run a program that decodes. Several only warn of data that they skip, and that is a failure. */
 export function reading(path: string, signal?: AbortSignal, harmless?: RegExp): RunOptions & { unread(): Error } {
   return {
     stderr: 'capture',
     env,
     signal,
     judge(exit) {
-      if (succeeded(exit) && exit.stderr === '') return undefined;
+      if (succeeded(exit) && !DATA_WARNING.test(exit.stderr)) return undefined;
       if (exit.status === WARNING && harmless?.test(exit.stderr)) return undefined;
-      if (exit.stderr !== '' && exit.signal === undefined) return new Error(exit.stderr.split('\n')[0]);
+      if (exit.stderr !== '' && exit.signal === undefined) return new Error(complaintIn(exit.stderr));
       const ending = `${basename(path)} ${describeExit(exit)}`;
       return exit.status === undefined ? new ArcteeError('system', ending) : new Error(ending);
     },
     unread: () => new Error('something else follows the compressed data'),
   };
+}
+
+/** The line that names the trouble, which need not be the first. */
+function complaintIn(stderr: string): string {
+  const lines = stderr.split('\n');
+  return lines.find((line) => /password|encrypt|passphrase/i.test(line)) ?? lines.slice(0, 2).join('; ');
 }

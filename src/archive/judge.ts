@@ -1,0 +1,71 @@
+// The one meaning of "whole": a file decodes to its end, its structure is complete, and it matches any `.sha256`.
+import { drain, peek, tap, type Bytes } from '../common/bytes.js';
+import { ArcteeError } from '../common/errors.js';
+import { quote } from '../common/text.js';
+import { requireEngine } from '../formats/engine.js';
+import { TAR_HEAD } from '../formats/signatures.js';
+import type { Member } from '../formats/types.js';
+import { checkChecksum } from '../storage/checksum.js';
+import type { Inspected } from './inspect.js';
+import { readMembers, readTarStream } from './members.js';
+import { recogniseInside, type Recognised } from './recognise.js';
+
+export interface Verdict {
+  /** The size of the content. */
+  bytes: number;
+  /** Whether a `.sha256` was there and matched. */
+  checksum: boolean;
+  /** Whether any checksum covers the content. Without one, damage may have gone unnoticed. */
+  checked: boolean;
+}
+
+const ARCHIVES_WITH_CHECKSUMS = ['zip', '7z', 'rar', 'lha'];
+
+/** Reads the whole file. It throws unless nothing is wrong with it. `onBytes` hears of each piece that is decoded. */
+export async function judgeFile(inspected: Inspected, onBytes?: (count: number) => void): Promise<Verdict> {
+  const { source, head, compressor, archive = '' } = inspected;
+  const counted = (): Bytes => tap(inspected.bytes(), (chunk) => onBytes?.(chunk.length));
+  const bytes = await judgeStructure({ ...inspected, bytes: counted });
+  const checksum = await checkChecksum(source.name, source.read());
+  const hasOwnChecksum = compressor ? compressor.hasChecksum(head) : ARCHIVES_WITH_CHECKSUMS.includes(archive);
+  return { bytes, checksum, checked: checksum || hasOwnChecksum };
+}
+
+/** The part of `judgeFile` that needs no `.sha256`, for a file that has no name yet. Returns the content's size. */
+export async function judgeStructure(inspected: Inspected): Promise<number> {
+  const { source, archive, unkeptPromise } = inspected;
+  if (unkeptPromise) {
+    throw new ArcteeError('damaged', `${quote(source.name)} is plain text, not ${unkeptPromise.name}`, {
+      hint: 'It was never compressed, or is an error page. `arctee cat` prints it; rename it if it is good.',
+    });
+  }
+  return archive ? readThrough(readMembers(inspected), archive) : drain(inspected.bytes());
+}
+
+/** The same for a stream that can be read only once. False if it is an archive that takes a file to judge. */
+export async function judgeStream(
+  bytes: Bytes,
+  { compressor, archive }: Recognised,
+  name: string,
+  signal: AbortSignal,
+): Promise<boolean> {
+  if (compressor) {
+    const { engine } = await requireEngine(compressor, { preferred: compressor.reader });
+    const content = await peek(engine.decode(bytes, signal), (head) => head.length >= TAR_HEAD);
+    const inside = recogniseInside(content.head, name);
+    if (inside === 'tar') return judgeStream(content.bytes, { archive: inside }, name, signal);
+    await drain(content.bytes);
+    return inside === undefined;
+  }
+  if (archive === 'tar') await readThrough(readTarStream(bytes), archive);
+  return archive === 'tar' || archive === undefined;
+}
+
+async function readThrough(members: AsyncIterable<Member>, archive: string): Promise<number> {
+  let size = 0;
+  for await (const member of members) {
+    // Only a zip's reader can pass over content without checking it.
+    size += archive === 'zip' ? await drain(member.content) : member.size;
+  }
+  return size;
+}

@@ -1,0 +1,50 @@
+// `bsdtar -cf -`, which is also macOS's tar, fills its last block with zeros after the compressed data.
+// Most decoders refuse those, and they cannot just be dropped, as the data may itself end in zeros.
+import { drain, skipBytes, takeBytes, type Bytes } from '../common/bytes.js';
+import { ArcteeError, ignore } from '../common/errors.js';
+import { lengthWithoutZeros } from '../formats/signatures.js';
+import type { Codec } from '../formats/types.js';
+import type { Source } from './source.js';
+
+/** The most zeros that end the data of any format: lz4's end mark with a checksum of zero. */
+const MOST_OWN_ZEROS = 8;
+
+/** Decodes a file. If that fails and the file ends in zeros, it looks for a shorter length that decodes. */
+export async function* decodePadded(source: Source, codec: Codec): Bytes {
+  let delivered = 0;
+  try {
+    for await (const chunk of codec.decode(source.read(), source.signal)) {
+      delivered += chunk.length;
+      yield chunk;
+    }
+  } catch (error) {
+    const trimmed = error instanceof ArcteeError ? undefined : await findTrimmed(source, codec);
+    if (!trimmed) throw error;
+    if (trimmed.decodedSize > delivered) yield* skipBytes(decodeStart(source, codec, trimmed.length), delivered);
+  }
+}
+
+async function findTrimmed(source: Source, codec: Codec): Promise<{ length: number; decodedSize: number } | undefined> {
+  const { size, withoutZeros } = await measure(source.read());
+  const longest = Math.min(withoutZeros + MOST_OWN_ZEROS, size - 1);
+  for (let length = Math.max(withoutZeros, 1); length <= longest; length++) {
+    const decodedSize = await drain(decodeStart(source, codec, length)).catch(ignore);
+    if (decodedSize !== undefined) return { length, decodedSize };
+  }
+  return undefined;
+}
+
+function decodeStart(source: Source, codec: Codec, length: number): Bytes {
+  return codec.decode(takeBytes(source.read(), length), source.signal);
+}
+
+async function measure(bytes: Bytes): Promise<{ size: number; withoutZeros: number }> {
+  let size = 0;
+  let withoutZeros = 0;
+  for await (const chunk of bytes) {
+    const length = lengthWithoutZeros(chunk);
+    if (length > 0) withoutZeros = size + length;
+    size += chunk.length;
+  }
+  return { size, withoutZeros };
+}
