@@ -16,7 +16,6 @@ import { LONGEST_LINK, typeOfMode } from '../formats/members.js';
 import type { Member } from '../formats/types.js';
 import { CachingReader } from './caching-reader.js';
 import type { Inspected } from './inspect.js';
-import type { Source } from './source.js';
 import { findZipBounds } from './zip-bounds.js';
 
 const METHODS: Record<number, string> = { 9: 'Deflate64', 12: 'bzip2', 14: 'LZMA', 93: 'zstd', 95: 'xz', 98: 'PPMd' };
@@ -42,10 +41,11 @@ export async function* readZip({ source, head }: Inspected): AsyncIterable<Membe
       const attributes = unix ? entry.externalFileAttributes >>> 16 : 0;
       const name = nameOf(entry, unix);
       const type = name.endsWith('/') ? 'folder' : typeOfMode(attributes);
-      const content = checked(entry, name, dataOf(archive, entry, name, source, reader));
+      const content = checked(entry, name, dataOf(archive, entry, name, reader, source.signal));
       const hasData = entry.uncompressedSize > 0 && !name.endsWith('/');
       // `zip - -` marks what it read from a pipe as a FIFO, data and all.
       const isFile = type === 'file' || (type === 'special' && name === '-') || (type !== 'symlink' && hasData);
+      if (type === 'folder' && !isFile) await readHeader(archive, entry);
       yield {
         name,
         type: isFile ? 'file' : type,
@@ -71,25 +71,30 @@ function nameOf({ fileNameRaw, extraFields }: Entry, unix: boolean): string {
   return unix ? name : name.replaceAll('\\', '/');
 }
 
-async function* dataOf(archive: ZipFile, entry: Entry, name: string, source: Source, reader: CachingReader): Bytes {
+async function* dataOf(archive: ZipFile, entry: Entry, name: string, reader: CachingReader, signal?: AbortSignal): Bytes {
   const { compressionMethod: method, compressedSize, uncompressedSize } = entry;
   if (entry.isEncrypted()) throw refusal(`member ${quote(name)} is encrypted`, 'Open it with unzip or 7z.');
   if (!entry.canDecodeFileData()) {
     const how = `the unsupported compression method ${METHODS[method] ?? method}`;
     throw refusal(`member ${quote(name)} uses ${how}`, 'Open it with 7z.');
   }
-  const local = await archive.readLocalFileHeaderPromise(entry);
-  if (!agrees(local, entry)) throw new Error('its two headers disagree');
+  const local = await readHeader(archive, entry);
   if (Math.max(compressedSize, uncompressedSize) <= SMALL) {
     const data = await reader.bytesAt(local.fileDataStart, compressedSize);
     yield method === 0 || compressedSize === 0 ? data : inflateRawSync(data, { maxOutputLength: SMALL + 1 });
   } else {
-    const data = reader.stream(local.fileDataStart, compressedSize, source.signal);
-    yield* method === 0 ? data : throughZlib(data, createInflateRaw({ chunkSize: CHUNK_SIZE }), source.signal);
+    const data = reader.stream(local.fileDataStart, compressedSize, signal);
+    yield* method === 0 ? data : throughZlib(data, createInflateRaw({ chunkSize: CHUNK_SIZE }), signal);
   }
 }
 
 /** No checksum covers a header, but it is stored twice. */
+async function readHeader(archive: ZipFile, entry: Entry): Promise<LocalFileHeader> {
+  const local = await archive.readLocalFileHeaderPromise(entry);
+  if (!agrees(local, entry)) throw new Error('the two headers of a member disagree');
+  return local;
+}
+
 function agrees(local: LocalFileHeader, entry: Entry): boolean {
   const spelled = (raw: Buffer): string => raw.toString('latin1').replaceAll('\\', '/');
   return (
