@@ -10,30 +10,19 @@ if (!existsSync('node_modules/rolldown') || !existsSync('node_modules/typescript
 }
 const { build } = await import('rolldown');
 
-/** Parts of dependencies that arctee must not run, or never needs and would pay for at each start. */
-const STAND_INS = {
-  // execa would install signal handlers through it.
-  'signal-exit': 'export const onExit = () => () => {};',
-  // execa calls it everywhere, and it only does something on Windows.
-  'cross-spawn': 'export default { _parse: (command, args, options) => ({ command, args, options }) };',
-  // These serve execa's IPC, logging and messages, none of which arctee uses, and do work as they load.
-  'node:v8': 'export const serialize = undefined;',
-  yoctocolors: 'export const gray = String, bold = String, redBright = String, yellowBright = String;',
-  figures: 'export default {};',
-  'human-signals': 'export const signalsByName = new Proxy({}, { get: () => ({}) });',
-};
-
-/** Single expressions of dependencies, by file. */
+/**
+ * Edits to dependencies, by file. Each mends a fault that users would see and that no option of the library cures.
+ * test/system/patches.test.ts fails without them.
+ */
 const PATCHES = {
-  // It opens Node's standard streams as it loads, which is slow and makes shared pipes non-blocking.
-  // It needs them only to pipe to them, and arctee passes descriptors.
+  // As they load, both open Node's standard streams, which makes the pipes that we share with other programs
+  // non-blocking. Those programs then fail with EAGAIN. arctee passes descriptors, and needs neither list.
   '/execa/lib/utils/standard-stream.js': ['[process.stdin, process.stdout, process.stderr]', '[]'],
-  // So does clipanion, for a default that arctee never uses.
   '/clipanion/lib/advanced/Cli.js': [
     'stdin: process.stdin,\n    stdout: process.stdout,\n    stderr: process.stderr,',
     '',
   ],
-  // It enters the current folder anew, which fails if that is deleted or, after `sudo -u`, closed to us.
+  // execa enters the current folder anew, which fails if that is deleted or, after `sudo -u`, closed to us.
   '/execa/lib/arguments/options.js': ['normalizeCwd(rawOptions.cwd)', 'undefined'],
   '/execa/lib/return/message.js': ['fixCwdError(originalMessage, cwd)', 'originalMessage'],
 };
@@ -48,14 +37,7 @@ const shared = {
       ARCTEE_VERSION: JSON.stringify(JSON.parse(readFileSync('package.json', 'utf8')).version),
     },
   },
-  plugins: [
-    {
-      name: 'stand-ins',
-      resolveId: (id) => (Object.hasOwn(STAND_INS, id) ? `\0${id}` : null),
-      transform: (code, id) => patch(code, id),
-      load: (id) => (id.startsWith('\0') ? STAND_INS[id.slice(1)] : null),
-    },
-  ],
+  plugins: [{ name: 'patches', transform: patch }],
 };
 
 rmSync('dist', { recursive: true, force: true });

@@ -1,5 +1,15 @@
 import { lstat, mkdir, readdir, rmdir, statfs } from 'node:fs/promises';
 import { aboutFile, ArcteeError, cannot, firstCause, ignore, systemError } from '../common/errors.js';
+import {
+  A_BOOLEAN,
+  A_FUNCTION,
+  A_NUMBER,
+  A_SIGNAL,
+  A_STRING,
+  checkOptionTypes,
+  checkPathType,
+  type OptionTypes,
+} from '../common/option-types.js';
 import { decodeRaw, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { formatSize } from '../common/units.js';
@@ -29,6 +39,15 @@ export interface ExtractOptions {
   onProgress?(progress: { members: number; bytes: number }): void;
 }
 
+const OPTION_TYPES: OptionTypes<ExtractOptions> = {
+  to: A_STRING,
+  subdir: A_BOOLEAN,
+  remove: A_BOOLEAN,
+  maxSize: A_NUMBER,
+  signal: A_SIGNAL,
+  onProgress: A_FUNCTION,
+};
+
 export interface Extracted {
   /** The new file or folder. */
   path: string;
@@ -40,6 +59,8 @@ export interface Extracted {
 
 /** Unpacks an archive or a compressed file: all of it or nothing, and never over anything. */
 export async function extractArchive(archive: string, options: ExtractOptions = {}): Promise<Extracted> {
+  checkPathType(archive);
+  checkOptionTypes(options, OPTION_TYPES);
   try {
     return await withSource(archive, options.signal, (source) => extract(source, options));
   } catch (cause) {

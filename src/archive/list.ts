@@ -1,4 +1,5 @@
 import { ArcteeError, firstCause } from '../common/errors.js';
+import { A_SIGNAL, checkOptionTypes, checkPathType } from '../common/option-types.js';
 import { quote } from '../common/text.js';
 import type { Members } from '../formats/types.js';
 import { inspect, type Inspected } from './inspect.js';
@@ -22,6 +23,8 @@ export async function* listArchive(
   archive: string,
   options: { signal?: AbortSignal } = {},
 ): AsyncIterable<ArchiveMember> {
+  checkPathType(archive);
+  checkOptionTypes(options, { signal: A_SIGNAL });
   const source = await openSource(archive, options.signal);
   try {
     const inspected = await inspect(source);

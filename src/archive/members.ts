@@ -10,24 +10,26 @@ import { readError } from './source.js';
 
 type Reader = (inspected: Inspected) => AsyncIterable<Member>;
 
-const BSDTAR = external('bsdtar', 'libarchive-tools', async (path) => (await import('./read-bsdtar.js')).bsdtar(path));
-const SEVEN_ZIP = sevenZipEngines(async (path) => (await import('./read-seven-zip.js')).sevenZip(path));
+// Each reader's code loads only when it is needed.
+const BSDTAR = external('bsdtar', 'libarchive-tools', (path) =>
+  import('./read-bsdtar.js').then((module) => module.bsdtar(path)),
+);
+const SEVEN_ZIP = sevenZipEngines((path) => import('./read-seven-zip.js').then((module) => module.sevenZip(path)));
 
 const AR: Engine<Reader> = {
   name: 'built in',
-  load: () =>
-    import('./read-ar.js').then(
-      ({ readAr }): Reader =>
-        ({ bytes }) =>
-          readAr(bytes()),
-    ),
+  async load() {
+    const { readAr } = await import('./read-ar.js');
+    return ({ bytes }) => readAr(bytes());
+  },
 };
 
 /** The members of an archive, in its order. Reading to the end checks the archive as a whole too. */
 export async function* readMembers(inspected: Inspected): AsyncIterable<Member> {
   const reword = (error: unknown): Error => readError(inspected.source, error);
   try {
-    for await (const member of (await readerFor(inspected))(inspected)) {
+    const read = await readerFor(inspected);
+    for await (const member of read(inspected)) {
       inspected.source.signal?.throwIfAborted();
       checkNameLimits(member);
       yield { ...member, content: mapErrors(member.content, reword) };
@@ -68,7 +70,9 @@ export function foreignEngines(kind: string): Engine<Reader>[] {
 }
 
 async function readerFor({ archive = '', compressor }: Inspected): Promise<Reader> {
-  if (archive === 'zip') return (await import('./read-zip.js')).readZip;
+  if (archive === 'zip') return import('./read-zip.js').then((module) => module.readZip);
   if (archive === 'tar') return ({ bytes }) => readTarStream(bytes());
-  return (await requireEngine({ name: archive, engines: compressor ? [BSDTAR] : foreignEngines(archive) })).engine;
+  const engines = compressor ? [BSDTAR] : foreignEngines(archive);
+  const { engine } = await requireEngine({ name: archive, engines });
+  return engine;
 }

@@ -71,7 +71,13 @@ function nameOf({ fileNameRaw, extraFields }: Entry, unix: boolean): string {
   return unix ? name : name.replaceAll('\\', '/');
 }
 
-async function* dataOf(archive: ZipFile, entry: Entry, name: string, reader: CachingReader, signal?: AbortSignal): Bytes {
+async function* dataOf(
+  archive: ZipFile,
+  entry: Entry,
+  name: string,
+  reader: CachingReader,
+  signal?: AbortSignal,
+): Bytes {
   const { compressionMethod: method, compressedSize, uncompressedSize } = entry;
   if (entry.isEncrypted()) throw refusal(`member ${quote(name)} is encrypted`, 'Open it with unzip or 7z.');
   if (!entry.canDecodeFileData()) {

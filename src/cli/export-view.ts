@@ -4,11 +4,14 @@ import { formatDuration, formatSize } from '../common/units.js';
 import type { ExportEvent, ExportOptions } from '../export/options.js';
 import type { ExportOutcome } from '../export/outcome.js';
 import { linuxCalls } from '../system/linux.js';
-import { sayError, sayWarning, type Echo } from './messages.js';
+import { sayError, sayWarning } from './messages.js';
 import { showProgress } from './progress.js';
+import { pathIn, type CommandLine } from './spellings.js';
 import { isWatched, printLine, say, writeErr } from './terminal.js';
+import { verbMeantBy } from './verb-or-path.js';
 
-type ViewOptions = ExportOptions & { verbose?: boolean; printPath?: boolean };
+type ShownOptions = 'quiet' | 'dryRun' | 'retries' | 'checksum' | 'report' | 'skipUnchanged';
+type ViewOptions = Pick<ExportOptions, ShownOptions> & { verbose?: boolean; printPath?: boolean };
 
 const FALLBACK_NOTE =
   'using the portable fallback (a hidden file and a FIFO), as ' +
@@ -17,36 +20,21 @@ const FALLBACK_NOTE =
 /** All that the command says about an export. */
 export class ExportView {
   readonly #options: ViewOptions;
-  readonly #echo: Echo;
+  readonly #line: CommandLine;
   /** Under --quiet, retries are mentioned only if the run fails. */
   readonly #heldRetries: string[] = [];
   #state = { label: '', began: 0, bytesIn: 0, bytesOut: 0 };
   #hideProgress: (() => void) | undefined;
 
-  constructor(options: ViewOptions, echo: Echo) {
+  constructor(options: ViewOptions, line: CommandLine) {
     this.#options = options;
-    this.#echo = echo;
+    this.#line = line;
   }
 
   onEvent(event: ExportEvent): void {
-    const { quiet, verbose, dryRun } = this.#options;
-    if (event.type === 'progress') {
-      this.#state.bytesIn = event.bytesIn;
-      this.#state.bytesOut = event.bytesOut;
-    } else if (event.type === 'retry') {
-      const line = `try ${event.try} of ${event.tries} failed: ${event.error.message}; retrying in ${formatDuration(event.delay)}`;
-      this.#hideProgress?.();
-      if (quiet && !verbose) this.#heldRetries.push(line);
-      else say(line, 'yellow');
-    } else {
-      const label = `try ${event.try} of ${event.tries}`;
-      const source = event.program === null ? 'read stdin' : `run ${quote(event.program)}`;
-      if (dryRun) return printLine(`would ${source} (format ${event.encoder})`);
-      if (verbose && event.try === 1 && !linuxCalls()) say(FALLBACK_NOTE);
-      if (verbose) say(`${label}: ${source} (format ${event.encoder})`);
-      this.#state = { label, began: performance.now(), bytesIn: 0, bytesOut: 0 };
-      if (!quiet) this.#hideProgress = showProgress(() => this.#describeProgress());
-    }
+    if (event.type === 'try') this.#onTry(event);
+    else if (event.type === 'retry') this.#onRetry(event);
+    else this.#state = { ...this.#state, bytesIn: event.bytesIn, bytesOut: event.bytesOut };
   }
 
   finish(outcome: ExportOutcome): void {
@@ -65,6 +53,26 @@ export class ExportView {
     outcome.warnings.forEach(sayWarning);
   }
 
+  #onTry(event: Extract<ExportEvent, { type: 'try' }>): void {
+    const { quiet, verbose, dryRun } = this.#options;
+    const label = `try ${event.try} of ${event.tries}`;
+    const source = event.program === null ? 'read stdin' : `run ${quote(event.program)}`;
+    if (dryRun) return printLine(`would ${source} (format ${event.encoder})`);
+    if (verbose && event.try === 1 && !linuxCalls()) say(FALLBACK_NOTE);
+    if (verbose) say(`${label}: ${source} (format ${event.encoder})`);
+    this.#state = { label, began: performance.now(), bytesIn: 0, bytesOut: 0 };
+    if (!quiet) this.#hideProgress = showProgress(() => this.#describeProgress());
+  }
+
+  #onRetry(event: Extract<ExportEvent, { type: 'retry' }>): void {
+    const { quiet, verbose } = this.#options;
+    const failure = `try ${event.try} of ${event.tries} failed: ${event.error.message}`;
+    const line = `${failure}; retrying in ${formatDuration(event.delay)}`;
+    this.#hideProgress?.();
+    if (quiet && !verbose) this.#heldRetries.push(line);
+    else say(line, 'yellow');
+  }
+
   #describeProgress(): string {
     const { label, began, bytesIn, bytesOut } = this.#state;
     const elapsed = performance.now() - began;
@@ -79,7 +87,14 @@ export class ExportView {
     const after = tries > 1 ? ` (try ${tries} of ${this.#options.retries})` : '';
     const whole = path === null ? undefined : `; ${quote(path)} is whole, but may not survive a power cut`;
     const lost = tries > 0 && rescuedPath === null ? '; nothing was written' : '';
-    sayError(error, this.#echo, after + (whole ?? lost));
+    sayError(error, this.#line, after + (whole ?? lost));
+    if (['usage', 'not-found', 'not-executable'].includes(error.kind)) this.#suggestVerb();
+  }
+
+  /** `arctee histroy TEMPLATE` fails as an export to the file `histroy`. */
+  #suggestVerb(): void {
+    const verb = verbMeantBy(pathIn(this.#line) ?? '');
+    if (verb !== undefined) say(`  Did you mean the verb ${verb}? See arctee help ${verb}.`);
   }
 
   #printPlan({ path, deleted }: ExportOutcome): void {

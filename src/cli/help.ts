@@ -1,24 +1,27 @@
-import { flagOf } from '../export/check-options.js';
-import type { CommandSpec } from './spec.js';
+// clipanion's own help gives each option three lines and calls every value #0.
+import type { CommandClass } from './command.js';
+import { optionsOf, type OptionInfo } from './options.js';
+import { VERB_NAMES } from './verbs/all.js';
 
 const HELP_COLUMN = 30;
 
-export function renderHelp({ usage, summary, details, options, examples }: CommandSpec): string {
-  const rows = Object.entries(options).map(([key, { aliases = [], value, help, heading }]) => {
-    const names = [...aliases, flagOf(key)].join(', ') + (value ? ` ${value.name}` : '');
-    return (heading ? `\n${heading}:\n` : '') + helpRow(names, help);
-  });
-  const about = details === undefined ? summary : `${summary}\n${details}`;
+export function renderHelp(commandClass: CommandClass): string {
+  const { forms, description, details, examples } = commandClass.usage;
+  const isMain = commandClass.paths[0]?.length === 0;
   const sections = [
-    `Usage: ${usage}`,
-    about,
-    examples.map((example) => `  ${example}`).join('\n'),
-    `Options:\n${rows.join('\n')}`,
+    `Usage: ${forms.map((form) => `arctee ${form}`).join('\n       ')}`,
+    details === undefined ? description : `${description}\n${details}`,
+    examples.map(([, line]) => `  ${line}`).join('\n'),
+    `Options:\n${optionsOf(commandClass).map(renderOption).join('\n')}`,
   ];
+  if (isMain) sections.push(`Reading exports back, each with its own --help:\n  arctee ${VERB_NAMES.join('|')}`);
   return `${sections.join('\n\n')}\n`;
 }
 
-function helpRow(name: string, help: string): string {
-  const fits = name.length + 4 <= HELP_COLUMN;
-  return (fits ? `  ${name}`.padEnd(HELP_COLUMN) : `  ${name}\n${' '.repeat(HELP_COLUMN)}`) + help;
+function renderOption({ names, value, description, heading }: OptionInfo): string {
+  const start = heading === undefined ? '' : `\n${heading}:\n`;
+  const spelled = `  ${names.join(', ')}${value ? ` ${value.name}` : ''}`;
+  const fits = spelled.length + 2 <= HELP_COLUMN;
+  const padded = fits ? spelled.padEnd(HELP_COLUMN) : `${spelled}\n${' '.repeat(HELP_COLUMN)}`;
+  return start + padded + description;
 }

@@ -3,29 +3,35 @@ import { firstCause } from '../common/errors.js';
 import { decodeRaw } from '../common/raw-bytes.js';
 import { exitBeforeKoffi } from '../system/ffi.js';
 import { hasProc } from '../system/proc.js';
-import { exportCommand } from './export.js';
+import type { CommandClass } from './command.js';
+import { ExportCommand } from './export-command.js';
 import { sayError } from './messages.js';
+import { optionsOf } from './options.js';
+import { runCommand } from './run.js';
+import { readExportLine, readVerbLine, type CommandLine } from './spellings.js';
 import { ReaderGone } from './terminal.js';
-
-/** Here, so that an export need not load the verbs to know that it is none. */
-const VERB_NAMES = ['cat', 'history', 'verify', 'diff', 'repack', 'prune', 'list', 'extract', 'formats'] as const;
+import { chooseVerb } from './verb-or-path.js';
+import { loadVerb } from './verbs/all.js';
 
 /** Runs the command line and exits. */
 export async function main(): Promise<never> {
-  const argv = rawArguments();
-  const verb = argv.includes('--') ? undefined : VERB_NAMES.find((name) => name === argv[0]);
-  const fail = (error: unknown): never => {
+  // Should the event loop ever run dry with work unfinished, that must not read as success.
+  process.exitCode = ExportCommand.failureCode;
+  const [commandClass, line] = await chooseCommand(rawArguments());
+  const crash = (error: unknown): never => {
     if (error instanceof ReaderGone) exit(0);
     sayError(firstCause(error));
-    exit(verb === undefined ? 125 : verb === 'diff' ? 2 : 1);
+    exit(commandClass.failureCode);
   };
-  process.on('uncaughtException', fail);
-  // Should the event loop ever run dry with work unfinished, that must not read as success.
-  process.exitCode = 125;
-  const running = verb
-    ? import('./verbs/run.js').then(({ runVerb }) => runVerb(verb, argv.slice(1)))
-    : exportCommand(argv);
-  exit(await running.catch(fail));
+  process.on('uncaughtException', crash);
+  const code = await runCommand(commandClass, line).catch(crash);
+  exit(code);
+}
+
+async function chooseCommand(argv: string[]): Promise<[CommandClass, CommandLine]> {
+  const exportLine = readExportLine(argv, optionsOf(ExportCommand));
+  const verb = await loadVerb(chooseVerb(argv, exportLine) ?? '');
+  return verb ? [verb, readVerbLine(argv, optionsOf(verb))] : [ExportCommand, exportLine];
 }
 
 function exit(code: number): never {

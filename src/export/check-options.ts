@@ -1,6 +1,8 @@
 import { usageError } from '../common/errors.js';
+import { checkOptionTypes } from '../common/option-types.js';
 import { LONGEST_TIMER } from '../common/timers.js';
 import { COUNT_RULES } from '../history/rules.js';
+import { EXPORT_OPTION_TYPES } from './option-types.js';
 import type { ExportOptions } from './options.js';
 
 type Limit = [test: (value: number) => boolean, expected: string];
@@ -28,11 +30,13 @@ export function flagOf(option: string): string {
   return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
 
-/** Refuses values out of range and options that contradict each other. */
+/** Refuses values of the wrong type or out of range, and options that contradict each other. */
 export function checkOptions(options: ExportOptions): void {
-  const { path, command = [], stdin, retries = 1, compression, compressionCmd, level, threads, validate } = options;
+  checkOptionTypes(options, EXPORT_OPTION_TYPES);
   checkLimits(options);
-  if (typeof path !== 'string') throw usageError('no PATH was given', 'The form is: arctee PATH -- COMMAND');
+  const { path, stdin, retries = 1, compression, compressionCmd, level, threads, validate } = options;
+  const command = options.command ?? [];
+  if (path === undefined) throw usageError('no PATH was given', 'The form is: arctee PATH -- COMMAND');
   if (!stdin && command.length === 0) {
     throw usageError('no command was given', 'Put one after --, or pipe the data in with --stdin.');
   }
@@ -54,7 +58,7 @@ export function checkOptions(options: ExportOptions): void {
 export function checkLimits(options: Partial<ExportOptions>): void {
   for (const [option, [test, expected]] of Object.entries(LIMITS)) {
     const value = options[option as NumberOption];
-    if (value !== undefined && !(typeof value === 'number' && test(value))) {
+    if (value !== undefined && !test(value as number)) {
       throw usageError(`${flagOf(option)} must be ${expected}`, 'Correct it, or leave it out.');
     }
   }

@@ -8,9 +8,9 @@ import { filter } from '../process/run.js';
 
 /** Passes the bytes through the user's `--ccmd`. */
 export async function* throughCustomFilter(command: Command, input: Bytes, stderr: Stdio, signal: AbortSignal): Bytes {
-  const { program, words, env, descriptors } = command;
+  const { name, words, env, descriptors } = command;
   const failure = (what: string, hint = 'It must read all of its stdin, write to stdout and exit 0.'): ArcteeError =>
-    new ArcteeError('system', `the compression command ${quote(program)} ${what}`, { hint });
+    new ArcteeError('system', `the compression command ${quote(name)} ${what}`, { hint });
   let bytesIn = 0;
   let bytesOut = 0;
   const counted = tap(input, (chunk) => (bytesIn += chunk.length));

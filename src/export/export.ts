@@ -1,67 +1,83 @@
-import { firstCause, systemError, type ArcteeError } from '../common/errors.js';
-import type { HeldStderr } from '../process/held-stderr.js';
+// One export, from its options to its outcome. Each stage returns what it did.
+import { firstCause, type ArcteeError } from '../common/errors.js';
+import { holdStderr, type HeldStderr } from '../process/held-stderr.js';
 import { sweep } from '../storage/hidden.js';
 import type { Unlock } from '../storage/lock.js';
+import { runAfterSteps } from './after/steps.js';
+import { checkOptions } from './check-options.js';
+import { findDoubts } from './doubts.js';
+import { planExport } from './dry-run.js';
 import { prepareJob, type Job } from './job.js';
+import { lockJob } from './lock.js';
 import type { ExportOptions } from './options.js';
-import { finishOutcome, startOutcome, type ExportOutcome } from './outcome.js';
+import { buildOutcome, type ExportOutcome, type StageResult } from './outcome.js';
 import { withPruneHint } from './prune-hint.js';
 import { publishExport } from './publish.js';
+import { writeReport } from './report.js';
 import { captureWithRetries } from './retry.js';
+import { findUnchanged } from './unchanged.js';
 
 /**
  * Runs one export. It never rejects: a failure is an outcome with an `error`.
  * It prints nothing of its own, never exits and installs no signal handlers.
  */
-export async function runExport(options: ExportOptions): Promise<ExportOutcome> {
-  // Each `import()` here and below keeps an option's code out of the start-up of a run without it.
-  const outcome = startOutcome();
+export function runExport(options: ExportOptions): Promise<ExportOutcome> {
+  return runExportWithWarnings(options ?? {}, []);
+}
+
+/** @internal For the command line, which may have doubts of its own about the options. */
+export async function runExportWithWarnings(options: ExportOptions, warnings: string[]): Promise<ExportOutcome> {
+  const startedAt = new Date();
+  const results: StageResult[] = [{ warnings }];
   let held: HeldStderr | undefined;
   let unlock: Unlock | undefined;
-  let error: ArcteeError | null = null;
   try {
+    checkOptions(options);
     options.signal?.throwIfAborted();
-    if (options.quiet) held = await (await import('../process/held-stderr.js')).holdStderr();
-    const job = await prepareJob(options, outcome, held?.fd ?? 'inherit');
-    if (options.dryRun) await (await import('./dry-run.js')).planExport(job);
-    else {
-      if (options.lock || options.lockWait !== undefined) unlock = await (await import('./lock.js')).lockJob(job);
-      await exportJob(job);
-    }
+    results.push(findDoubts(options));
+    if (options.quiet) held = await holdStderr();
+    const job = await prepareJob(options, held?.fd ?? 'inherit');
+    unlock = await lockJob(job);
+    const done = options.dryRun ? await planExport(job) : await exportJob(job);
+    results.push(...done);
   } catch (cause) {
-    // Finished data that was published or rescued is news that a signal must not hide.
-    error = firstCause(cause, (outcome.path ?? outcome.rescuedPath) === null ? options.signal : undefined);
+    results.push({ error: firstCause(cause, options.signal) });
   }
-  if (error && outcome.path === null) error = withPruneHint(error, options);
-  if (held) outcome.stderr = await held.finish();
-  finishOutcome(outcome, error);
-  if (options.report !== undefined) await (await import('./report.js')).writeReport(options, outcome);
+  results.push({ stderr: await held?.finish() });
+  const outcome = await conclude(options, startedAt, results);
   await unlock?.();
   return outcome;
 }
 
-async function exportJob(job: Job): Promise<void> {
-  const { options, outcome } = job;
-  // Once the export is durable, nothing more can fail the run.
-  const warn = (error: unknown): void => void outcome.warnings.push(systemError('finish', error).message);
+/** @internal Ends a run whose command line did not parse, since a monitor must hear of that too. */
+export function refuseExport(options: Partial<ExportOptions>, error: ArcteeError): Promise<ExportOutcome> {
+  return conclude(options, new Date(), [{ error }]);
+}
+
+async function exportJob(job: Job): Promise<StageResult[]> {
   await sweep(job.folder);
-  const captured = await captureWithRetries(job);
+  const tried = await captureWithRetries(job);
+  const { captured } = tried;
+  if (!captured) return [tried];
   try {
-    const same = options.skipUnchanged && (await (await import('./unchanged.js')).findUnchanged(job, captured));
-    if (same) Object.assign(outcome, { status: 'unchanged', path: same });
-    else {
-      const path = await publishExport(job, captured);
-      outcome.status = 'written';
-      if (options.checksum) {
-        const file = captured.packed ?? captured.file;
-        await import('../storage/checksum.js')
-          .then(({ writeChecksum }) => writeChecksum(path, file.handle, file.read(options.signal)))
-          .catch(warn);
-      }
-    }
+    const unchanged = await findUnchanged(job, captured);
+    const stored = unchanged ?? (await publishExport(job, captured));
+    if ('error' in stored) return [tried, stored];
+    const afterwards = await runAfterSteps(job, stored);
+    return [tried, stored, ...afterwards];
+  } catch (cause) {
+    return [tried, { error: firstCause(cause, job.options.signal) }];
   } finally {
-    await captured.file.discard();
-    await captured.packed?.discard();
+    await captured.discard();
   }
-  if (job.prunes) await import('./retain.js').then(({ applyRetention }) => applyRetention(job)).catch(warn);
+}
+
+async function conclude(
+  options: Partial<ExportOptions>,
+  startedAt: Date,
+  results: StageResult[],
+): Promise<ExportOutcome> {
+  const outcome = withPruneHint(buildOutcome(startedAt, results), options);
+  const reportWarnings = await writeReport(options, outcome);
+  return { ...outcome, warnings: [...outcome.warnings, ...reportWarnings] };
 }

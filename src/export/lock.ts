@@ -11,7 +11,10 @@ import { constantText, type Template } from '../template/parse.js';
 import type { Part } from '../template/placeholders.js';
 import type { Job } from './job.js';
 
-export async function lockJob({ template, options }: Job): Promise<Unlock> {
+/** Takes the lock, if the job asks for one. */
+export async function lockJob({ template, options }: Job): Promise<Unlock | undefined> {
+  const isWanted = options.lock || options.lockWait !== undefined;
+  if (!isWanted || options.dryRun) return undefined;
   const { lockWait = 0, signal } = options;
   const { folder, name } = await placeOfLock(template);
   const unlock = await takeLock(folder, name, lockWait, signal);

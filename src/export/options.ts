@@ -29,8 +29,8 @@ export interface ExportOptions extends KeepRules {
   lockWait?: number;
   minSize?: number;
   validate?: 'json' | 'jsonl';
-  /** A program and its arguments, which gets the output on stdin and must exit 0. */
-  check?: readonly string[];
+  /** A program and its arguments, which gets the output on stdin and must exit 0. Or several of those. */
+  check?: readonly string[] | readonly (readonly string[])[];
   skipUnchanged?: boolean;
   checksum?: boolean;
   /** A file for the JSON report. */

@@ -34,6 +34,11 @@ export interface ExportOutcome extends Omit<ExportReport, 'status' | 'error'> {
   stderr?: Uint8Array;
 }
 
+/** What one stage of an export did. */
+export type StageResult = Partial<Omit<ExportOutcome, 'exitCode' | 'startedAt' | 'finishedAt' | 'durationMs'>>;
+
+export type Failure = StageResult & { error: ArcteeError };
+
 const EXIT_CODES: Partial<Record<ErrorKind, number>> = {
   usage: 2,
   rejected: 65,
@@ -46,38 +51,38 @@ const EXIT_CODES: Partial<Record<ErrorKind, number>> = {
 const OUR_FAILURE = 125;
 
 export function exitCodeOf({ kind, status, signal }: ArcteeError): number {
-  // A signal without a name is spelled with its number, as in SIG34.
-  if (signal !== undefined)
-    return 128 + ((constants.signals as Record<string, number>)[signal] ?? Number(signal.slice(3)));
-  return (kind === 'command' ? status : EXIT_CODES[kind]) ?? OUR_FAILURE;
+  if (signal !== undefined) return 128 + signalNumber(signal);
+  if (kind === 'command') return status ?? OUR_FAILURE;
+  return EXIT_CODES[kind] ?? OUR_FAILURE;
 }
 
-/** An outcome that counts as failed until something says otherwise. */
-export function startOutcome(): ExportOutcome {
-  const startedAt = new Date().toISOString();
+/** A signal without a name is spelled with its number, as in SIG34. */
+function signalNumber(signal: string): number {
+  const numbers: Record<string, number> = constants.signals;
+  return numbers[signal] ?? Number(signal.slice('SIG'.length));
+}
+
+/** Puts together what the stages did, in their order. A run counts as failed unless one of them says otherwise. */
+export function buildOutcome(startedAt: Date, results: StageResult[]): ExportOutcome {
+  const latest = <Key extends keyof StageResult>(key: Key): StageResult[Key] =>
+    results.findLast((result) => result[key] !== undefined)?.[key];
+  const finishedAt = new Date();
+  const error = latest('error') ?? null;
+  const stderr = latest('stderr');
   return {
-    status: 'failed',
-    path: null,
-    exitCode: OUR_FAILURE,
-    tries: 0,
-    bytesIn: 0,
-    bytesOut: 0,
-    startedAt,
-    finishedAt: startedAt,
-    durationMs: 0,
-    error: null,
-    rescuedPath: null,
-    deleted: [],
-    warnings: [],
-  };
-}
-
-export function finishOutcome(outcome: ExportOutcome, error: ArcteeError | null): ExportOutcome {
-  const now = new Date();
-  return Object.assign(outcome, {
-    error,
+    status: latest('status') ?? 'failed',
+    path: latest('path') ?? null,
     exitCode: error ? exitCodeOf(error) : 0,
-    finishedAt: now.toISOString(),
-    durationMs: Math.max(0, now.getTime() - Date.parse(outcome.startedAt)),
-  });
+    tries: latest('tries') ?? 0,
+    bytesIn: latest('bytesIn') ?? 0,
+    bytesOut: latest('bytesOut') ?? 0,
+    startedAt: startedAt.toISOString(),
+    finishedAt: finishedAt.toISOString(),
+    durationMs: Math.max(0, finishedAt.getTime() - startedAt.getTime()),
+    error,
+    rescuedPath: latest('rescuedPath') ?? null,
+    deleted: latest('deleted') ?? [],
+    warnings: results.flatMap((result) => result.warnings ?? []),
+    ...(stderr && { stderr }),
+  };
 }

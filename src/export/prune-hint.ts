@@ -1,22 +1,22 @@
 import { quote as shellQuote } from 'shlex';
 import { ArcteeError, errorCode } from '../common/errors.js';
 import { formatDuration } from '../common/units.js';
-import { COUNT_RULES, windowOf } from '../history/rules.js';
+import { COUNT_RULES, hasRules, windowOf, type KeepRules } from '../history/rules.js';
 import { flagOf } from './check-options.js';
 import type { ExportOptions } from './options.js';
+import type { ExportOutcome } from './outcome.js';
 
 /** Retention runs only after an export, so a full disk stays full until someone prunes by hand. */
-export function withPruneHint(error: ArcteeError, options: ExportOptions): ArcteeError {
-  const isFull = ['ENOSPC', 'EDQUOT'].includes(errorCode(error.cause) ?? '');
-  if (!isFull) return error;
-  const flags = keepFlags(options);
-  if (flags.length === 0) return error;
-  const line = ['arctee', 'prune', options.path, ...flags].map(shellQuote).join(' ');
+export function withPruneHint(outcome: ExportOutcome, options: Partial<ExportOptions>): ExportOutcome {
+  const { error } = outcome;
+  const isFull = ['ENOSPC', 'EDQUOT'].includes(errorCode(error?.cause) ?? '');
+  if (!error || !isFull || outcome.path !== null || !hasRules(options)) return outcome;
+  const line = ['arctee', 'prune', options.path ?? '', ...keepFlags(options)].map(shellQuote).join(' ');
   const hint = `Retention runs only after an export succeeds. To make room, run this, with lower numbers if need be: ${line}`;
-  return new ArcteeError(error.kind, error.message, { hint, cause: error.cause });
+  return { ...outcome, error: new ArcteeError(error.kind, error.message, { hint, cause: error.cause }) };
 }
 
-function keepFlags(options: ExportOptions): string[] {
+function keepFlags(options: KeepRules): string[] {
   const counts = COUNT_RULES.flatMap((rule) => (options[rule] ? [flagOf(rule), String(options[rule])] : []));
   if (options.keepWithin === undefined) return counts;
   const { months, ms, spelled } = windowOf(options);

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ArcteeError, ignore } from '../common/errors.js';
+import { ArcteeError, firstCause, ignore } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { accessOf, accessOfNewFile } from '../storage/access.js';
 import { makeFolders } from '../storage/folders.js';
@@ -9,36 +9,43 @@ import type { StagedFile } from '../storage/staged-file.js';
 import { dropChecksum } from '../storage/stale-checksum.js';
 import { entryAt, resolveTarget, type Target } from '../storage/target.js';
 import { expandTemplate } from '../template/expand.js';
+import type { Captured, Stored } from './captured.js';
 import { nameTaken } from './destination.js';
 import type { Job } from './job.js';
-import { packAs } from './pack.js';
+import type { Failure } from './outcome.js';
 import { rescue } from './rescue.js';
-import type { Captured } from './try.js';
 
 const COLLISION_WAIT = 60_000;
 
-/** Gives the output its name, durably, and returns that. Output that cannot get one is rescued. */
-export async function publishExport(job: Job, captured: Captured): Promise<string> {
-  const { template, options, outcome } = job;
-  for (const deadline = performance.now() + COLLISION_WAIT; ;) {
+/** Gives the output its name, durably. Output that cannot get one is rescued. */
+export async function publishExport(job: Job, captured: Captured): Promise<Stored | Failure> {
+  const { template, options } = job;
+  const deadline = performance.now() + COLLISION_WAIT;
+  for (;;) {
     const path = expandTemplate(template, Date.now());
-    const lastChance = !template.stamped || performance.now() > deadline;
-    if (lastChance || !(await entryAt(path).catch(ignore))) {
-      const file = captured.needsPacking ? await packAs(job, captured, path) : captured.file;
+    const isLastChance = !template.stamped || performance.now() > deadline;
+    const isWorthTrying = isLastChance || !(await entryAt(path).catch(ignore));
+    if (isWorthTrying) {
+      const file = await captured.fileFor(job, path);
       try {
-        if (await publishAs(job, file, path)) return path;
-        if (lastChance) throw template.stamped ? allTaken(path) : nameTaken(path);
-      } catch (error) {
-        if (file.state !== 'staged' || options.signal?.aborted) throw error;
-        throw await rescue(job, file, error);
-      } finally {
-        if (file.state === 'published' && outcome.rescuedPath === null)
-          Object.assign(outcome, { path, bytesOut: file.size });
+        const isNamed = await publishAs(job, file, path);
+        if (isNamed) return { status: 'written', path, file, bytesOut: file.size, isEmpty: captured.isEmpty };
+        if (isLastChance) throw template.stamped ? allTaken(path) : nameTaken(path);
+      } catch (cause) {
+        return saveWhatIsLeft(job, file, path, cause);
       }
     }
     // No suffix tells two exports apart, as readers parse these names: the later one takes the next second.
     await sleep(1001 - (Date.now() % 1000), undefined, { signal: options.signal });
   }
+}
+
+/** Finished data that is in place, or was rescued, is news that a signal must not hide. */
+async function saveWhatIsLeft(job: Job, file: StagedFile, path: string, cause: unknown): Promise<Failure> {
+  const { signal } = job.options;
+  if (file.state === 'published') return { path, bytesOut: file.size, error: firstCause(cause) };
+  if (file.state === 'lost' || signal?.aborted) return { error: firstCause(cause, signal) };
+  return rescue(job, file, cause);
 }
 
 async function publishAs({ template, options, folder }: Job, file: StagedFile, path: string): Promise<boolean> {

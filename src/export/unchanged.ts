@@ -7,20 +7,21 @@ import { findExports, findNewest } from '../history/exports.js';
 import { readContent } from '../reading/content.js';
 import { writeChecksum } from '../storage/checksum.js';
 import { syncFolder } from '../storage/folders.js';
+import type { Captured, Stored } from './captured.js';
 import type { Job } from './job.js';
-import type { Captured } from './try.js';
 
-/** The template's newest export, if it is whole and has the same content as this output. */
-export async function findUnchanged({ template, options }: Job, captured: Captured): Promise<string | undefined> {
+/** Under `skipUnchanged`, the template's newest export, if it is whole and has the same content as this output. */
+export async function findUnchanged({ template, options }: Job, captured: Captured): Promise<Stored | undefined> {
+  if (!options.skipUnchanged) return undefined;
   try {
     const newest = findNewest(await findExports(template));
     if (!newest?.certain) return undefined;
     const { path } = newest.found;
-    return await withSource(path, options.signal, async (earlier) => {
+    return await withSource(path, options.signal, async (earlier): Promise<Stored | undefined> => {
       if (!(await hasSameContent(earlier, captured))) return undefined;
       const { checksum } = await judgeFile(await inspect(earlier));
       await adopt(earlier, options.mode, options.checksum === true && !checksum);
-      return path;
+      return { status: 'unchanged', path, isEmpty: captured.isEmpty };
     });
   } catch {
     // Whatever stands in the way of keeping the earlier file, writing a new one is safe.
@@ -39,10 +40,13 @@ async function adopt(earlier: Source, mode: number | undefined, needsChecksum: b
   if (needsChecksum) await writeChecksum(name, handle, earlier.read());
 }
 
-async function hasSameContent(earlier: Source, { file, needsPacking }: Captured): Promise<boolean> {
-  if (needsPacking) return sameBytes(file.read(earlier.signal), readContent(await inspect(earlier)));
-  const fresh = await spoolSource(file, earlier.name, earlier.signal);
-  if (earlier.stats.size === file.size && (await sameBytes(earlier.read(), fresh.read()))) return true;
+async function hasSameContent(earlier: Source, { output, needsPacking }: Captured): Promise<boolean> {
+  const earlierFile = await inspect(earlier);
+  if (needsPacking) return sameBytes(output.read(earlier.signal), readContent(earlierFile));
+  const fresh = await spoolSource(output, earlier.name, earlier.signal);
+  const isIdentical = earlier.stats.size === output.size && (await sameBytes(earlier.read(), fresh.read()));
+  if (isIdentical) return true;
   // Both are decoded: the command may compress by itself, and gzip stamps the time on its output.
-  return sameBytes((await inspect(earlier)).bytes(), (await inspect(fresh)).bytes());
+  const freshFile = await inspect(fresh);
+  return sameBytes(earlierFile.bytes(), freshFile.bytes());
 }

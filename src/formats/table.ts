@@ -9,7 +9,7 @@ export const TAR: Container = {
   name: 'tar',
   extensions: ['tar'],
   magic: [], // Told by the checksum of its first header.
-  engines: [{ name: 'node-tar', load: async () => (await import('./engines/tar.js')).tar }],
+  engines: [{ name: 'node-tar', load: () => import('./engines/tar.js').then((module) => module.tar) }],
 };
 
 export const FORMATS: readonly Format[] = [
@@ -26,12 +26,12 @@ export const FORMATS: readonly Format[] = [
       {
         name: 'zstd-napi',
         install: 'arctee with `npm install --allow-scripts=zstd-napi`',
-        load: async () => (await import('./engines/zstd-native.js')).loadAddon(),
+        load: () => import('./engines/zstd-native.js').then((module) => module.loadAddon()),
       },
       {
         name: 'libzstd',
         install: "the libzstd library (apt install libzstd1) and arctee's optional dependencies",
-        load: async () => (await import('./engines/zstd-native.js')).loadSystemLibrary(),
+        load: () => import('./engines/zstd-native.js').then((module) => module.loadSystemLibrary()),
       },
       program('zstd', 'zstd', ({ level, threads }) => ['--ultra', `-${level}`, `-T${threads}`, '--check'], [
         '--long=31',
@@ -39,7 +39,7 @@ export const FORMATS: readonly Format[] = [
       {
         name: 'node:zlib',
         install: 'Node 22.15 or later',
-        load: async () => (await import('./engines/zstd-zlib.js')).zstd,
+        load: () => import('./engines/zstd-zlib.js').then((module) => module.zstd),
       },
     ],
   },
@@ -53,7 +53,7 @@ export const FORMATS: readonly Format[] = [
     // Node's zlib is Chromium's, whose 5 is about as tight as gzip's 6.
     levels: { min: 1, max: 9, usual: 5 },
     threaded: true,
-    engines: [{ name: 'node:zlib', load: async () => (await import('./engines/gzip.js')).gzip }],
+    engines: [{ name: 'node:zlib', load: () => import('./engines/gzip.js').then((module) => module.gzip) }],
   },
   {
     kind: 'compressor',
@@ -63,7 +63,7 @@ export const FORMATS: readonly Format[] = [
     hasChecksum: never,
     // Brotli's own default, 11, takes minutes for a hundred megabytes.
     levels: { min: 0, max: 11, usual: 5 },
-    engines: [{ name: 'node:zlib', load: async () => (await import('./engines/brotli.js')).brotli }],
+    engines: [{ name: 'node:zlib', load: () => import('./engines/brotli.js').then((module) => module.brotli) }],
   },
   {
     kind: 'container',
@@ -71,7 +71,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ['zip'],
     magic: ['504b0304', '504b0506', '504b0708'],
     levels: { min: 0, max: 9, usual: 6 },
-    engines: [{ name: 'yazl', load: async () => (await import('./engines/zip.js')).zip }],
+    engines: [{ name: 'yazl', load: () => import('./engines/zip.js').then((module) => module.zip) }],
   },
   TAR,
   {
@@ -165,6 +165,6 @@ export const FORMATS: readonly Format[] = [
     magic: ['377abcaf271c'],
     levels: { min: 0, max: 9, usual: 5 },
     threaded: true,
-    engines: sevenZipEngines(async (path) => (await import('./engines/seven-zip.js')).sevenZip(path)),
+    engines: sevenZipEngines((path) => import('./engines/seven-zip.js').then((module) => module.sevenZip(path))),
   },
 ];

@@ -31,10 +31,14 @@ export function windowOf({ keepWithin = 0 }: KeepRules): Required<KeepWindow> {
   return { months: window.months ?? 0, ms: window.ms ?? 0, spelled: window.spelled ?? '' };
 }
 
-/** Tells whether any rule is given, and refuses those that would delete blindly. */
-export function checkRules(rules: KeepRules, template: Template): boolean {
+export function hasRules(rules: KeepRules): boolean {
+  return rules.keepWithin !== undefined || COUNT_RULES.some((rule) => rules[rule] !== undefined);
+}
+
+/** Refuses rules that would delete blindly. */
+export function checkRules(rules: KeepRules, template: Template): void {
+  if (!hasRules(rules)) return;
   const counts = COUNT_RULES.flatMap((rule) => rules[rule] ?? []);
-  if (counts.length === 0 && rules.keepWithin === undefined) return false;
   const { months, ms } = windowOf(rules);
   if (!(Number.isSafeInteger(months) && months >= 0 && typeof ms === 'number' && ms >= 0)) {
     throw usageError('--keep-within must be a duration', 'Correct it, or leave it out.');
@@ -48,5 +52,4 @@ export function checkRules(rules: KeepRules, template: Template): boolean {
       'Put <utcnow> in the path: the age of an export is read from its name.',
     );
   }
-  return true;
 }

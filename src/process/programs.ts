@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
-import { accessSync, constants, statSync } from 'node:fs';
+import { accessSync, closeSync, constants, openSync, readSync, statSync } from 'node:fs';
 import { inFolder } from '../common/paths.js';
 
 const SYSTEM_PATH = '/usr/bin:/bin';
+const PROGRAM_START = /^(#!|\x7fELF|[\xce\xcf]\xfa\xed\xfe|\xca\xfe\xba\xbe)/;
 
 /** Where `execvp` would find an executable of that name. */
 export function findProgram(name: string, path?: string): string | undefined {
@@ -27,6 +28,26 @@ export function runUtility(name: string, args: string[]): Promise<boolean> {
       .on('error', () => resolve(false))
       .on('exit', (status) => resolve(status === 0));
   });
+}
+
+/** `program` is what the kernel can run by itself: a script with a #! line, ELF or Mach-O. */
+export function kindOfExecutable(path: string): 'program' | 'text' | 'binary' {
+  const head = readHead(path);
+  // A file that may be run but not read can only be a program.
+  if (head === undefined || PROGRAM_START.test(head)) return 'program';
+  return head.includes('\0') ? 'binary' : 'text';
+}
+
+function readHead(path: string): string | undefined {
+  try {
+    const fd = openSync(path, 'r');
+    const head = Buffer.alloc(128);
+    const length = readSync(fd, head);
+    closeSync(fd);
+    return head.toString('latin1', 0, length);
+  } catch {
+    return undefined;
+  }
 }
 
 function isExecutable(path: string): boolean {

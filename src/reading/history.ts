@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { checkPathType } from '../common/option-types.js';
 import { parseTemplate } from '../template/parse.js';
 import { requireExports } from './locate.js';
 
@@ -14,7 +15,9 @@ export interface ExportEntry {
 
 /** A template's exports, oldest first. */
 export async function listExports(template: string): Promise<ExportEntry[]> {
-  return (await requireExports(parseTemplate(template))).flatMap(({ path, named, future }) => {
+  checkPathType(template);
+  const exports = await requireExports(parseTemplate(template));
+  return exports.flatMap(({ path, named, future }) => {
     const size = statSync(path, { throwIfNoEntry: false })?.size;
     return size === undefined ? [] : [{ path, time: new Date(named), size, future }];
   });

@@ -3,6 +3,7 @@ import { ArcteeError, cannot, ignore } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { plural, quote } from '../common/text.js';
 import { findExports, withoutFuture, type Found } from '../history/exports.js';
+import { hintOfOtherHosts } from '../history/other-hosts.js';
 import { parseTemplate, type Template } from '../template/parse.js';
 
 /** The template that `file` is, unless it has no placeholders or a file has that very name. */
@@ -15,22 +16,24 @@ export async function asTemplate(file: string): Promise<Template | undefined> {
 export async function locate(file: string): Promise<string> {
   const template = await asTemplate(file);
   if (!template) return expandHome(file);
-  return (requireNewest(template, await findExports(template), 1)[0] as Found).path;
+  const [newest] = await requireNewest(template, await findExports(template), 1);
+  return (newest as Found).path;
 }
 
 /** The newest `count` exports, oldest first. */
-export function requireNewest(template: Template, found: Found[], count: number): Found[] {
+export async function requireNewest(template: Template, found: Found[], count: number): Promise<Found[]> {
   const past = withoutFuture(found);
   const latest = past.slice(-count);
   if (latest.length === count) return latest;
-  const future = found.length - past.length;
   const has = latest.length === 0 ? 'no exports' : `only ${plural(latest.length, 'export')}`;
-  throw new ArcteeError('refused', `${quote(template.source)} has ${has}`, {
-    hint:
-      future > 0
-        ? `That leaves out ${future} dated in the future: check the clock.`
-        : 'Give the template exactly as the job has it, and check that the disk is mounted.',
-  });
+  const hint = await hintForTooFew(template, past.length, found.length - past.length);
+  throw new ArcteeError('refused', `${quote(template.source)} has ${has}`, { hint });
+}
+
+async function hintForTooFew(template: Template, past: number, future: number): Promise<string> {
+  if (future > 0) return `That leaves out ${future} dated in the future: check the clock.`;
+  const otherHosts = past === 0 ? await hintOfOtherHosts(template) : undefined;
+  return otherHosts ?? 'Give the template exactly as the job has it, and check that the disk is mounted.';
 }
 
 /** All of a template's exports. A missing folder is an error, not an empty history. */

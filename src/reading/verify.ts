@@ -3,6 +3,15 @@ import { inspect } from '../archive/inspect.js';
 import { judgeFile } from '../archive/judge.js';
 import { withSource, type Source } from '../archive/source.js';
 import { ArcteeError, firstCause, ignore } from '../common/errors.js';
+import {
+  A_BOOLEAN,
+  A_FUNCTION,
+  A_NUMBER,
+  A_SIGNAL,
+  checkOptionTypes,
+  checkPathType,
+  type OptionTypes,
+} from '../common/option-types.js';
 import { expandHome } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { formatDuration } from '../common/units.js';
@@ -19,6 +28,13 @@ export interface VerifyOptions {
   onProgress?(progress: { path: string; index: number; count: number; bytes: number }): void;
 }
 
+const OPTION_TYPES: OptionTypes<VerifyOptions> = {
+  all: A_BOOLEAN,
+  maxAge: A_NUMBER,
+  signal: A_SIGNAL,
+  onProgress: A_FUNCTION,
+};
+
 export interface Verification {
   /** The file, or the template if it has no exports. */
   path: string;
@@ -34,6 +50,8 @@ export interface Verification {
 
 /** Decodes a file, or a template's exports, in full. It goes on past a bad one, and throws only if aborted or misused. */
 export async function* verifyExports(file: string, options: VerifyOptions = {}): AsyncIterable<Verification, void> {
+  checkPathType(file);
+  checkOptionTypes(options, OPTION_TYPES);
   const { signal, maxAge } = options;
   let chosen: Chosen;
   try {
@@ -72,7 +90,7 @@ async function choose(file: string, all = false): Promise<Chosen> {
     return { paths: [path], newest: stats && { path, ms: stats.mtimeMs } };
   }
   const found = await findExports(template);
-  const latest = requireNewest(template, found, 1);
+  const latest = await requireNewest(template, found, 1);
   return { paths: (all ? found : latest).map(({ path }) => path), newest: latest[0] };
 }
 

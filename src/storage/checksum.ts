@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { open, stat, type FileHandle } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { firstBytes, readRange, type Bytes } from '../common/bytes.js';
@@ -10,6 +9,8 @@ import { checksumPath, dropChecksum } from './stale-checksum.js';
 import { sameFile } from './target.js';
 
 export async function sha256(bytes: Bytes): Promise<string> {
+  // node:crypto is slow to load, and most exports have no checksum.
+  const { createHash } = await import('node:crypto');
   const hash = createHash('sha256');
   for await (const chunk of bytes) hash.update(chunk);
   return hash.digest('hex');

@@ -17,6 +17,8 @@ export function expandTemplate(template: Template, ms: number): string {
         return printDirective(part.directive, momentIn(part.zone, ms));
       case 'zoneName':
         return localTime(ms).name;
+      case 'anyHost':
+        return '*';
       case 'pid':
         return String(process.pid);
       case 'uuid4':

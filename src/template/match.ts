@@ -15,8 +15,8 @@ export interface NameTime {
   within(ms: number): Moment | undefined;
 }
 
-/** `time` is missing where the template's order is by mtime. */
-export type Match = { time?: NameTime } | undefined;
+/** `time` is missing where the template's order is by mtime. `host` is what `anyHost` matched. */
+export type Match = { time?: NameTime; host?: string } | undefined;
 
 const UUID4 = '[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}';
 const ZONE_NAMES = String.raw`[A-Z][A-Za-z]{1,3}T|UTC|MSK|WI[BT]A?|[+-]\d\d(?:\d\d)?`;
@@ -45,20 +45,22 @@ export function segmentPattern(segment: Part[]): RegExp {
 /** Returns the function that matches a path, given relative to the template's folder. */
 export function createMatcher({ segments, order }: Template): (relative: string) => Match {
   const pattern = new RegExp(`^${segments.map(patternOf).join('/')}$`);
-  const captured = segments.flat().filter((part) => part.kind === 'time' || part.kind === 'zoneName');
+  const captured = segments.flat().filter((part) => ['time', 'zoneName', 'anyHost'].includes(part.kind));
   return (relative) => {
     const texts = pattern.exec(relative);
     if (!texts) return undefined;
     const shown: Shown[] = [];
     let zoneName: string | undefined;
+    let host: string | undefined;
     for (const [index, part] of captured.entries()) {
       const text = texts[index + 1] ?? '';
       if (part.kind === 'time') shown.push({ zone: part.zone, directive: part.directive, text });
-      else zoneName = text;
+      else if (part.kind === 'zoneName') zoneName = text;
+      else host = text;
     }
-    if (order.by === 'mtime') return shown.every(isInRange) ? {} : undefined;
+    if (order.by === 'mtime') return shown.every(isInRange) ? { host } : undefined;
     const time = readNameTime(shown, order, zoneName);
-    return time && { time };
+    return time && { time, host };
   };
 }
 
@@ -122,6 +124,8 @@ function patternOfPart(part: Part): string {
       return `(${directivePattern(part.directive)})`;
     case 'zoneName':
       return `(${[ZONE_NAMES, ...ownZoneNames().map(escapePattern)].join('|')})`;
+    case 'anyHost':
+      return String.raw`([\w.-]+?)`;
     case 'pid':
       return String.raw`[1-9]\d{0,6}`;
     case 'uuid4':

@@ -5,9 +5,12 @@ import { findDirective, SHORTHANDS, type Directive, type Zone } from './strftime
 
 export type Part =
   /** `fromHost` marks a value of this machine, as opposed to what the user typed. */
-  | { kind: 'text'; text: string; fromHost?: boolean }
+  | { kind: 'text'; text: string; fromHost?: HostValue }
   | { kind: 'time'; zone: Zone; directive: Directive }
-  | { kind: 'pid' | 'uuid4' | 'zoneName' };
+  /** `anyHost` is never typed. It stands in for the host's name, to look for the exports of other machines. */
+  | { kind: 'pid' | 'uuid4' | 'zoneName' | 'anyHost' };
+
+type HostValue = 'hostname' | 'platform' | 'user';
 
 const UTCNOW = '%Y%m%dT%H%M%SZ';
 /** Python's `{utcnow:.8}` cuts the stamp to that many characters. These lengths end on a whole field. */
@@ -20,9 +23,9 @@ const PLACEHOLDERS = new Map<string, (format?: string) => Part[] | undefined>([
   ],
   ['now', (format = '%Y%m%dT%H%M%S%z') => timeParts('local', format)],
   ['unixtime', (format) => (format === undefined ? timeParts('utc', '%s') : undefined)],
-  ['hostname', (format) => hostValue(hostname(), format)],
-  ['platform', (format) => hostValue(process.platform, format)],
-  ['user', (format) => hostValue(userName(), format)],
+  ['hostname', (format) => hostValue('hostname', hostname(), format)],
+  ['platform', (format) => hostValue('platform', process.platform, format)],
+  ['user', (format) => hostValue('user', userName(), format)],
   ['pid', (format) => (format === undefined ? [{ kind: 'pid' }] : undefined)],
   ['uuid4', (format) => (format === undefined ? [{ kind: 'uuid4' }] : undefined)],
 ]);
@@ -68,9 +71,10 @@ function timeParts(zone: Zone, format: string): Part[] | undefined {
 }
 
 /** `.N` keeps the first N characters, as in Python. */
-function hostValue(value: string, format?: string): Part[] | undefined {
+function hostValue(fromHost: HostValue, value: string, format?: string): Part[] | undefined {
   if (format !== undefined && !/^\.\d+$/.test(format)) return undefined;
-  return [{ kind: 'text', text: value.slice(0, format ? Number(format.slice(1)) : undefined), fromHost: true }];
+  const length = format === undefined ? undefined : Number(format.slice(1));
+  return [{ kind: 'text', text: value.slice(0, length), fromHost }];
 }
 
 function userName(): string {

@@ -35,7 +35,7 @@ describe.concurrent('the tree is that of tar -x', () => {
       [LONG],
     ],
   ])('%s', async ([write, extras], { box }) => {
-    box.needs(write.split(' ')[0]);
+    box.needs(write.split(' ')[0], 'zstd', 'xz');
     await box.sh(
       `${[SIMPLE, ...extras, AGE, write].join('\n')}; mkdir theirs; tar xf a --delay-directory-restore -C theirs; arctee extract a --to out; arctee verify a`,
     );

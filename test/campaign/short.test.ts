@@ -14,5 +14,6 @@ test(
 
 test('so is a sample of power cuts on a real kernel', { timeout: 400_000 }, async ({ box }) => {
   box.needs('root', 'linux.uml', 'mkfs.btrfs', 'mkfs.ext4', 'dmsetup', 'modprobe', 'busybox');
+  box.useSystemPath();
   expect(await box.out(`${SAMPLE} --only power`)).toMatch(/after the exit, btrfs[^]*has no name": caught/);
 });

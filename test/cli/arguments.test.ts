@@ -115,7 +115,7 @@ test('help fits two screens, and every verb has its own', async ({ box }) => {
   expect(help.split('\n').length).toBeLessThanOrEqual(60);
   expect(await box.out('arctee --he; arctee out/f -h')).toBe(help + help);
   const verbs = /arctee (cat\|.*)/.exec(help)[1].split('|');
-  expect(verbs.length).toBe(9);
+  expect(verbs.length).toBe(10);
   for (const verb of verbs) {
     const own = await box.out(`arctee ${verb} --help`);
     expect(own).toContain(`Usage: arctee ${verb}`);

@@ -8,7 +8,17 @@ import { ROOT, test } from '../support/box.js';
 
 const RELEASED = join(import.meta.dirname, '1.0.0');
 const EXPORTS = fs.readdirSync(`${RELEASED}/exports`).filter((name) => !name.endsWith('.sha256'));
-const DECODERS = { zst: 'zstd', xz: 'xz', lzma: 'xz', bz2: 'bzip2', lz4: 'lz4', lz: 'lzip', lzo: 'lzop', '7z': '7z' };
+const DECODERS = {
+  zst: 'zstd',
+  xz: 'xz',
+  lzma: 'xz',
+  bz2: 'bzip2',
+  lz4: 'lz4',
+  lz: 'lzip',
+  lzo: 'lzop',
+  Z: 'compress',
+  '7z': '7z',
+};
 
 const typesOf = (object) =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, value?.constructor.name ?? null]));

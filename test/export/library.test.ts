@@ -55,6 +55,7 @@ test.for([
 );
 
 test('an abort stops the command and writes nothing', async ({ box }) => {
+  box.needs('xz');
   const controller = new AbortController();
   const command = ['sh', '-c', `sleep 60 & echo $! >${box.path('pid')}; wait`];
   const running = arctee.runExport({ path: box.path('out/f.xz'), command, retries: 3, signal: controller.signal });
@@ -65,7 +66,7 @@ test('an abort stops the command and writes nothing', async ({ box }) => {
 });
 
 test('it prints nothing, listens for no signal, and leaves nothing open or running', async ({ box }) => {
-  box.needs('/proc/self/fd');
+  box.needs('/proc/self/fd', 'xz', '7z');
   box.write(
     'use.mjs',
     `
@@ -86,4 +87,45 @@ test('it prints nothing, listens for no signal, and leaves nothing open or runni
   );
   expect(await box.sh('node use.mjs')).toMatchObject({ stdout: '', stderr: '' });
   expect(fs.readdirSync(box.path('out')).length).toBe(10);
+});
+
+test.for([
+  [{ dryrun: true }, 'Did you mean dryRun?'],
+  [{ dry_run: true }, 'Did you mean dryRun?'],
+  [{ keepDialy: 7 }, 'Did you mean keepDaily?'],
+  [{ retry: 3 }, 'Did you mean retries?'],
+  [{ dryRun: 'true' }, 'dryRun must be true or false'],
+  [{ keepLast: '1' }, 'keepLast must be a number'],
+  [{ keepWithin: { days: 30 } }, 'keepWithin must be'],
+  [{ check: 'grep a' }, 'check must be an array'],
+  [{ report: 5 }, 'report must be a string'],
+  [{ signal: new AbortController() }, 'signal must be an AbortSignal'],
+])('runExport refuses %o, and runs and deletes nothing', async ([mistake, said], { box }) => {
+  box.write('out/20200101T000000Z', 'old');
+  const options = { path: box.path('out/<utcnow>'), command: ['touch', box.path('ran')], keepLast: 1 };
+
+  const { exitCode, error } = await arctee.runExport({ ...options, ...mistake });
+
+  expect(`${error.message} ${error.hint}`).toContain(said);
+  expect([exitCode, box.has('ran'), box.ls()]).toEqual([2, false, ['20200101T000000Z']]);
+});
+
+test("runExport ignores the caller's own keys, and needs no options to answer", async ({ box }) => {
+  const own = { name: 'a', label: 'b', comment: 'c', code: 1, description: 'd' };
+  expect((await arctee.runExport({ path: box.path('out/f'), command: ['true'], ...own })).exitCode).toBe(0);
+  expect((await arctee.runExport()).exitCode).toBe(2);
+});
+
+test('the other functions check their options too', async ({ box }) => {
+  await box.sh('echo a >a; tar cf a.tar a');
+  const archive = box.path('a.tar');
+  const usage = { kind: 'usage' };
+
+  await expect(arctee.extractArchive(archive, { to: box.path('out'), remove: 'no' })).rejects.toMatchObject(usage);
+  await expect(collect(arctee.verifyExports(archive, { maxage: 1 }))).rejects.toMatchObject(usage);
+  await expect(text(arctee.readExport(archive, { members: 'a' }))).rejects.toMatchObject(usage);
+  await expect(collect(arctee.listArchive(5))).rejects.toMatchObject(usage);
+  await expect(arctee.listExports()).rejects.toMatchObject(usage);
+
+  expect([box.has('a.tar'), box.ls()]).toEqual([true, []]);
 });

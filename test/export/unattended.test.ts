@@ -41,6 +41,7 @@ describe.concurrent('--skip-unchanged', () => {
   const status = (box) => JSON.parse(box.read('report')).status;
 
   test.for(['txt', 'zst', 'gz', 'br', 'xz', 'zip', 'tar.gz', '7z'])('%s', async (extension, { box }) => {
+    if (['xz', '7z'].includes(extension)) box.needs(extension);
     const run = (last) =>
       box.out(`arctee 'out/<utcnow>.${extension}' --skip-unchanged --report report --print-path -- seq ${last}`);
     const first = (await run(9999)).trim();

@@ -69,7 +69,7 @@ test('so is a zip, a 7z or a tar, even an empty one', async ({ box }) => {
 });
 
 test('text cannot pass for a signature, nor zeros for a tar', async ({ box }) => {
-  box.needs('lzip');
+  box.needs('lzip', 'bzip2');
   expect(
     await box.out(
       "arctee out/f.bz2 -- echo 'BZh91AY&SY'; arctee out/f.lz -- echo LZIP; bzip2 -dc out/f.bz2; lzip -dc out/f.lz",
@@ -96,6 +96,7 @@ test.concurrent.for([
 });
 
 test('gzip and xz write one member or stream, with a checksum', async ({ box }) => {
+  box.needs('xz');
   await box.sh(
     'seq 999999 >in; arctee out/f.gz --threads 4 -- cat in; XZ_OPT=--check=none arctee out/f.xz --level 0 -- cat in',
   );
@@ -105,7 +106,7 @@ test('gzip and xz write one member or stream, with a checksum', async ({ box }) 
 });
 
 test.for(['lbzip2', 'pbzip2', 'bzip2'])('bzip2 is written by %s if that is all there is', async (program, { box }) => {
-  box.needs(program);
+  box.needs(program, 'bzip2');
   for (const count of [0, 300000]) {
     expect(
       await box.err(
@@ -151,6 +152,7 @@ describe.concurrent('a compressor that goes wrong is 125, stops the command and 
 });
 
 test('any bytes make the round trip', async ({ box }) => {
+  box.needs('zstd', 'unzip');
   const sizes = fc.oneof(
     fc.nat(300),
     fc

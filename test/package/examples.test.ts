@@ -10,7 +10,7 @@ const example = (name) => fs.readFileSync(`${EXAMPLES}/${name}`, 'utf8');
 const YEAR = new Date().getUTCFullYear();
 
 test('the crontab, as cron reads it', async ({ box }) => {
-  box.needs('dpkg-query');
+  box.needs('dpkg-query', 'zstd');
   const jobs = example('crontab')
     .match(/(?<=^\d+ \d+ \* \* \* ).*/gm)
     .map((job) => job.split(/(?<!\\)%/)[0].replaceAll('\\%', '%'));
@@ -24,7 +24,7 @@ test('the crontab, as cron reads it', async ({ box }) => {
 });
 
 test('the systemd units', async ({ box }) => {
-  box.needs('systemd-analyze', 'dpkg-query');
+  box.needs('systemd-analyze', 'dpkg-query', 'zstd');
   expect(
     await box.err(`systemd-analyze verify --man=no --recursive-errors=no ${EXAMPLES}/packages-export.{service,timer}`),
   ).not.toContain('packages-export');
@@ -49,7 +49,7 @@ test('the database dump restores, and a damaged database costs no earlier dump',
 });
 
 test('the monitored job, against a server that fails twice', async ({ box }) => {
-  box.needs('curl');
+  box.needs('curl', 'zstd');
   const answers = [
     [503, ''],
     [200, '<html>log in</html>'],

@@ -12,6 +12,7 @@ test(
   { timeout: 300_000 },
   async ({ box }) => {
     box.needs('git', 'npm', 'zstd');
+    box.useSystemPath();
     await box.sh(
       `${COPY}; ln -s ${ROOT}/node_modules repo; npm pack ./repo; rm -r repo; ${INSTALL} --ignore-scripts ./arctee-*.tgz`,
     );
@@ -36,6 +37,7 @@ test(
 
 test('installed from a git URL, it builds itself and runs the headline job', { timeout: 300_000 }, async ({ box }) => {
   box.needs('git', 'npm', 'zstd');
+  box.useSystemPath();
   // Without the native parts: the addon would be compiled twice over.
   await box.sh(`${COPY}; cd repo; npm pkg delete optionalDependencies; git init -q; git add .; git -c user.name=t -c user.email=t@example.org commit -qm t
     cd ..; ${INSTALL} --install-links git+file://$PWD/repo; rm -rf repo`);

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
-import { EXPORT } from '../../src/cli/export-spec.js';
-import { spellingsOf } from '../../src/cli/scan.js';
-import { VERBS } from '../../src/cli/verbs/specs.js';
-import { startOutcome } from '../../src/export/outcome.js';
+import { ExportCommand } from '../../src/cli/export-command.js';
+import { optionsOf } from '../../src/cli/options.js';
+import { loadVerb, VERB_NAMES } from '../../src/cli/verbs/all.js';
+import { buildOutcome } from '../../src/export/outcome.js';
 import { FORMATS } from '../../src/formats/table.js';
 import { PLACEHOLDER_NAMES } from '../../src/template/placeholders.js';
 import { ROOT, test } from '../support/box.js';
@@ -17,7 +17,7 @@ const PAGES = [
     .filter((name) => name.endsWith('.org'))
     .map((name) => `docs/${name}`),
 ];
-const flagsOf = ({ options }) => Object.keys(options).flatMap((key) => spellingsOf(options, key));
+const flagsOf = (command) => optionsOf(command).flatMap(({ names }) => names);
 const firstCells = (text) => text.match(/^\| ~[^|]*/gm).join(' ');
 const flagsIn = (text) => text.match(/(?<![\w-])--?[a-z][a-z-]*/g) ?? [];
 
@@ -39,18 +39,20 @@ test("the README's commands run", async ({ box }) => {
 
 test('the reference has exactly the options and placeholders that there are', () => {
   const reference = page('docs/reference.org');
-  expect(flagsIn(firstCells(reference)).sort()).toEqual(flagsOf(EXPORT).sort());
+  expect(flagsIn(firstCells(reference)).sort()).toEqual(flagsOf(ExportCommand).sort());
   expect(PLACEHOLDER_NAMES.filter((name) => !firstCells(reference).includes(`~${name}~`))).toEqual([]);
 });
 
-test.for(Object.keys(VERBS))('and those of %s', (verb) => {
+test.for(VERB_NAMES)('and those of %s', async (verb) => {
   const row = new RegExp(`^\\| =${verb}\\b[^|]*`, 'm').exec(page('docs/reference.org'))[0];
-  const flags = flagsOf(VERBS[verb]).filter((flag) => !['-h', '--help', '--verbose'].includes(flag));
+  const flags = flagsOf(await loadVerb(verb)).filter((flag) => !['-h', '--help', '--verbose'].includes(flag));
   expect(flagsIn(row).sort()).toEqual([...new Set(flags.map((flag) => flag.replace(/^--keep-.*/, '--keep-')))].sort());
 });
 
 test("the report's page has every field, and the formats page every extension and level", () => {
-  expect(firstCells(page('docs/report.org')).match(/\w+/g).sort()).toEqual(Object.keys(startOutcome()).sort());
+  expect(firstCells(page('docs/report.org')).match(/\w+/g).sort()).toEqual(
+    Object.keys(buildOutcome(new Date(), [])).sort(),
+  );
   for (const { name, extensions, tarExtensions = [], levels } of FORMATS) {
     const [, , listed, range] = new RegExp(`^\\| ${name} .*`, 'm').exec(page('docs/formats.org'))[0].split('|');
     expect(listed.match(/\w+/g)).toEqual([...extensions, ...tarExtensions]);

@@ -113,7 +113,7 @@ describe.concurrent.for(['nameless', 'fallback'])('signals, %s', (way) => {
     ['SIGTERM', 143],
     ['SIGHUP', 129],
   ])('%s reaches the command and stops its descendants', async ([signal, code], { box }) => {
-    box.needs('setsid');
+    box.needs('setsid', 'zstd');
     box.write(
       'job',
       `trap 'echo cleaning; echo ${signal} >got; exit 0' ${signal.slice(3)}

@@ -86,7 +86,7 @@ test.concurrent.for(['gz', 'xz', 'bz2', 'lz4', 'lz', 'lzo'])(
 );
 
 test('what other tools write: bgzip, pbzip2, padding, a piped zip and 7z, and a pipe', async ({ box }) => {
-  box.needs('bgzip', 'pbzip2', 'zip', '7z');
+  box.needs('bgzip', 'pbzip2', 'zip', '7z', 'xz');
   await box.sh(`seq 300000 >in; bgzip -c in >out/a; pbzip2 -b1 -c in >out/b; (xz -1c in; head -c 8 /dev/zero) >out/c
     (gzip -c in; head -c 600000 /dev/zero) >out/d; cat in | zip -q - - | cat >out/e; cat in | 7z a -sidata out/f.7z
     for file in out/*; do arctee cat $file | cmp - in; done; gzip -c in | arctee cat - | cmp - in`);
@@ -103,6 +103,7 @@ test('plain text under a compressed name is printed, and reported', async ({ box
 });
 
 test('cat goes on past a bad file, and is quiet when its reader leaves', async ({ box }) => {
+  box.needs('xz');
   expect(await box.out('echo a | gzip >a; arctee cat missing a', 1)).toBe('a\n');
   expect(await box.sh('seq 999999 | xz -0 >big; arctee cat big | head -1')).toMatchObject({
     stdout: '1\n',

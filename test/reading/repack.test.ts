@@ -11,7 +11,7 @@ test.concurrent.for([
   ['a.txt.zip', 'gz', 'a.txt.gz', 'gzip -dc'],
   ['a.tgz', 'zst', 'a.tar.zst', 'tar --zstd -xOf'],
 ])('%s to %s is %s, with its mode, time and checksum', async ([from, to, name, decode], { box }) => {
-  box.needs(decode.split(' ')[0]);
+  box.needs(decode.split(' ')[0], 'zstd');
   await box.sh(`arctee out/${from} --mode 640 --checksum -- seq 9999; touch -d @1000000000 out/${from}
     arctee repack out/${from} --to ${to} --remove; ${decode} out/${name} | cmp - <(seq 9999); cd out; sha256sum -c *.sha256`);
   expect([box.ls(), await box.out(`stat -c %a,%Y out/${name}`)]).toEqual([
@@ -21,7 +21,7 @@ test.concurrent.for([
 });
 
 test('every member crosses between archive formats', async ({ box }) => {
-  box.needs('unzip', '7z');
+  box.needs('unzip', '7z', 'xz', 'zstd');
   const tree = "find d -printf '%p %y %m %l\\n' | sort; cat d/*.sh";
   await box.sh(`mkdir -p d/empty one two three; echo a >d/é.sh; chmod 750 d/é.sh; ln -s é.sh d/link; tar czf out/a.tgz ./d; 7z a -snl out/b.7z d
     arctee repack out/a.tgz --to zip --remove; unzip -q out/a.zip -d one
@@ -45,11 +45,11 @@ test.concurrent.for([
   ['many members in a 7z', 'touch a b; tar cf a.tar a b', 'a.tar --to 7z'],
   [
     'a compressor that loses data',
-    `seq 9999 | gzip >a.gz; printf '#!/bin/sh\\n[ $1 = -d ] && exec %s "$@"; sed 1d | %s' $(which xz xz) >../../tools/xz; chmod +x ../../tools/xz`,
+    `seq 9999 | gzip >a.gz; printf '#!/bin/sh\\n[ $1 = -d ] && exec %s "$@"; sed 1d | %s' $(type -P xz xz) >../../tools/xz; chmod +x ../../tools/xz`,
     'a.gz --to xz',
   ],
 ])('it refuses %s, and changes nothing', async ([, setUp, line], { box }) => {
-  box.needs('zip', 'cpio', 'bsdtar', '7z');
+  box.needs('zip', 'cpio', 'bsdtar', '7z', 'xz');
   const before = await box.out(`cd out; ${setUp}; cksum *`);
   expect(await box.err(`cd out; arctee repack ${line} --remove`, 1)).toMatch(/'a\./);
   expect(await box.out('cd out; cksum $(ls -A)')).toBe(before);

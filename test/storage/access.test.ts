@@ -7,7 +7,7 @@ const accessOf = (box, path) => box.out(`getfacl -n ${path} | tail -n +2`);
 
 describe.concurrent.for(WAYS)('%s', (way) => {
   const prepare = (box) => {
-    box.needs('root', 'setfacl', 'setfattr');
+    box.needs('root', 'setfacl', 'setfattr', 'getfacl', 'getfattr');
     box.useWay(way);
   };
 

@@ -33,6 +33,7 @@ describe.concurrent.for(['nameless', 'fallback'])('%s', (way) => {
   test('it belongs to the folder, not to the path', async ({ box }) => {
     box.needs('root', 'unshare');
     box.useWay(way);
+    box.needs('mount');
     const holder = box.start(`mkdir elsewhere; exec arctee 'out/<platform>/<utcnow>' --lock -- ${HOLD}`);
     await box.waitFor('pid');
     const withMount = (from, to) =>

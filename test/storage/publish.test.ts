@@ -48,6 +48,7 @@ describe.concurrent.for(WAYS)('staged %s', (staging) => {
   test.for(['f', 'f.zst', 'f.gz', 'f.tar'])(
     'a full disk stops the command and is not retried: %s',
     async (name, { box }) => {
+      box.needs('zstd');
       await box.mount('mount -t tmpfs -o size=1m tmpfs');
       box.write('in', noise(1 << 20));
       const said = await box.err(
@@ -62,6 +63,7 @@ describe.concurrent.for(WAYS)('staged %s', (staging) => {
   );
 
   test('runs in one second each get their own', async ({ box }) => {
+    box.needs('unzip');
     await box.sh(`for i in 1 2 3; do arctee 'out/<utcnow>.zip' -- echo $i & done; wait`);
     expect(await box.out('for f in out/*; do unzip -p $f $(basename $f .zip); done | sort')).toBe('1\n2\n3\n');
     expect(box.ls().filter((name) => /^\d{8}T\d{6}Z\.zip$/.test(name)).length).toBe(3);

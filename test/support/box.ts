@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { test as base, expect } from 'vitest';
+import { BASIC_PROGRAMS, linkPrograms, remedyFor, systemPath, which } from './programs.js';
 import { seededRandom } from './random.js';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
@@ -15,11 +16,16 @@ export const KOFFI = join(ROOT, 'node_modules/koffi');
 export const WAYS = ['nameless', 'hidden', 'fallback'];
 export const SEED = { seed: 20261221 };
 
+const BASIC_PATH = process.env.PATH;
+const openBoxes = new Set();
+
 /** A scratch folder with an `out/` in it, and a shell there that has the built command on its PATH. */
 export class Box {
   root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'arctee-test-')));
   dir = join(this.root, 'work');
   tools = join(this.root, 'tools');
+  programs = join(this.root, 'programs');
+  searchPath = `${this.programs}:${BASIC_PATH}`;
   cleanups = [];
   env = {};
   copied = false;
@@ -30,6 +36,8 @@ export class Box {
     fs.mkdirSync(this.tools);
     fs.symlinkSync(BIN, join(this.tools, 'arctee'));
     this.useNode(process.execPath);
+    openBoxes.add(this);
+    updateOwnPath();
   }
 
   useNode(node) {
@@ -62,13 +70,23 @@ export class Box {
     return ROOT;
   }
 
-  /** Skips the test, naming what is missing. In CI nothing may be. */
+  /**
+   * Puts these programs on the test's PATH. A thing may also be a path that must exist, or `root`. If one is missing,
+   * the test is skipped and says how to get it, or fails under ARCTEE_TEST_SKIP_NONE.
+   */
   needs(...things) {
-    const has = (thing) =>
-      thing === 'root' ? process.getuid() === 0 : thing.startsWith('/') ? fs.existsSync(thing) : which(thing) !== '';
-    const missing = things.filter((thing) => !has(thing)).join(', ');
-    if (missing !== '' && process.env.CI) throw new Error(`CI lacks ${missing}`);
-    if (missing !== '') this.skip(`needs ${missing}`);
+    const optional = things.filter((thing) => !BASIC_PROGRAMS.includes(thing));
+    const remedies = new Map(optional.map((thing) => [thing, remedyFor(thing)]));
+    const missing = optional.filter((thing) => !isPresent(thing));
+    const note = `needs ${missing.join(', ')}: ${missing.map((thing) => remedies.get(thing)).join('; ')}`;
+    if (missing.length > 0 && process.env.ARCTEE_TEST_SKIP_NONE) throw new Error(note);
+    if (missing.length > 0) this.skip(note);
+    linkPrograms(optional.filter(isProgram), this.programs);
+  }
+
+  /** For a test that runs a whole toolchain, such as gcc or npm. It must still ask for the programs that it names. */
+  useSystemPath() {
+    this.searchPath = systemPath();
   }
 
   /** The words that run a command as a user with no rights. */
@@ -83,12 +101,13 @@ export class Box {
   /** A PATH with arctee and just these programs. */
   pathWith(...programs) {
     const folder = fs.mkdtempSync(join(this.root, 'path-'));
-    for (const program of programs) fs.symlinkSync(which(program), join(folder, program));
+    this.needs(...programs);
+    linkPrograms(programs, folder);
     return `PATH=${this.tools}:${folder}`;
   }
 
   async mount(command, folder = 'out') {
-    this.needs('root', 'mount');
+    this.needs('root', 'mount', 'umount');
     await this.sh(`${command} ${folder}`);
     this.cleanups.push(() => spawnSync('umount', ['-l', this.path(folder)]));
   }
@@ -98,7 +117,7 @@ export class Box {
     const env = {
       ...process.env,
       ...this.env,
-      PATH: `${this.tools}:${process.env.PATH}`,
+      PATH: `${this.tools}:${this.searchPath}`,
       TZ: 'UTC',
       LC_ALL: 'C.UTF-8',
     };
@@ -165,15 +184,34 @@ export class Box {
 
   /** Whether the process whose pid is in that file still runs. */
   alive(pidFile) {
-    return /^[^Z]/.test(
-      spawnSync('ps', ['-o', 'stat=', '-p', this.read(pidFile).trim()], { encoding: 'utf8' }).stdout.trim(),
-    );
+    const pid = this.read(pidFile).trim();
+    const [program, ...args] =
+      process.platform === 'linux' ? ['sed', 's/.*) //', `/proc/${pid}/stat`] : ['/bin/ps', '-o', 'stat=', '-p', pid];
+    const state = spawnSync(program, args, { encoding: 'utf8' }).stdout.trim();
+    return state !== '' && !state.startsWith('Z');
   }
 
   close() {
     for (const cleanup of this.cleanups.reverse()) cleanup();
     spawnSync('sh', ['-c', 'chmod -R u+rwx "$0"; rm -rf "$0"', this.root]);
+    openBoxes.delete(this);
+    updateOwnPath();
   }
+}
+
+/** The library runs in this process, and gets the programs of the tests that are running. */
+function updateOwnPath() {
+  const folders = [...openBoxes].map((box) => box.programs);
+  process.env.PATH = [...folders, BASIC_PATH].join(':');
+}
+
+function isProgram(thing) {
+  return thing !== 'root' && !thing.startsWith('/');
+}
+
+function isPresent(thing) {
+  if (isProgram(thing)) return which(thing) !== undefined;
+  return thing === 'root' ? process.getuid() === 0 : fs.existsSync(thing);
 }
 
 export const test = base.extend({
@@ -196,8 +234,4 @@ export function noise(length, seed = 1) {
   const random = seededRandom(seed);
   for (let at = 0; at < length; at++) bytes[at] = random() * 256;
   return bytes;
-}
-
-function which(program) {
-  return spawnSync('bash', ['-c', 'type -P "$0"', program], { encoding: 'utf8' }).stdout.trim();
 }

@@ -42,6 +42,7 @@ test.for(['gcc', 'musl-gcc'])(
   'they and the layout of a lock are those of the C library of %s',
   async (gcc, { box }) => {
     box.needs(gcc, '/usr/include/x86_64-linux-gnu');
+    box.useSystemPath();
     // These come from the kernel's headers alone.
     const inLibc = Object.entries(LINUX).filter(([name]) => !/^(__|XATTR|RENAME)/.test(name));
     const values = {

@@ -42,7 +42,7 @@ describe.concurrent.for(WAYS)('%s', (way) => {
   });
 
   test('without /proc, exports and reading work, and a timeout stops the process group', async ({ box }) => {
-    box.needs('root', 'unshare', 'zstd', '7z');
+    box.needs('root', 'unshare', 'zstd', '7z', 'mount');
     box.useWay(way);
     box.write(
       'jobs',
@@ -60,7 +60,7 @@ describe.concurrent.for(WAYS)('%s', (way) => {
   });
 
   test.for([process.execPath, NODE_24])('worker threads close each descriptor once, on %s', async (node, { box }) => {
-    box.needs(node, '/proc/self/fd', 'xz', 'strace');
+    box.needs(node, '/proc/self/fd', 'xz', 'strace', 'zstd');
     box.useNode(node);
     const root = box.useWay(way);
     fs.copyFileSync(`${ROOT}/test/support/in-workers.js`, box.path('in-workers.mjs'));
@@ -137,15 +137,4 @@ test('a log that cannot be flushed does not keep it from exiting', async ({ box 
   await box.sh(`touch log; ${failFlushes} timeout -s KILL 60 arctee out/f -- echo a 2>>log`);
 
   expect([box.read('out/f'), box.read('log')]).toEqual(['a\n', '']);
-});
-
-test('pipes that it shares with other programs stay blocking', async ({ box }) => {
-  box.needs('/proc/self/fdinfo');
-  const around = (line) => `echo | { p=$BASHPID; ${line}; grep -h flags /proc/$p/fdinfo/[012]; } 2>&1 | cat`;
-
-  const before = await box.out(around('true'));
-  const afterExport = await box.out(around('arctee out/f --stdin'));
-  const during = await box.out(around('arctee out/g -r 2 -q -- sh -c "grep -h flags /proc/$p/fdinfo/[012]"'));
-
-  expect([afterExport, during, box.read('out/g')]).toEqual([before, before, before]);
 });

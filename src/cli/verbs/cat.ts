@@ -1,11 +1,31 @@
+import { Option } from 'clipanion';
 import { exportBytes } from '../../reading/read.js';
+import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { eachFile } from '../each-file.js';
+import { option } from '../options.js';
 import { writeOut } from '../terminal.js';
-import { eachFile } from './each.js';
-import type { VerbValues } from './specs.js';
+import { text } from '../values.js';
 
-export async function run(files: string[], { member }: VerbValues<'cat'>): Promise<number> {
-  const failed = await eachFile(files, async (file) => {
-    for await (const chunk of exportBytes(file === '-' ? '/dev/stdin' : file, { member })) writeOut(chunk);
-  });
-  return failed > 0 ? 1 : 0;
+export default class CatCommand extends ArcteeCommand {
+  static override paths = [['cat']];
+  static override usage: ArcteeUsage = {
+    forms: ['cat FILE... [--member NAME]'],
+    description: 'Decompress to stdout.',
+    details: 'A template as FILE means its newest export. The format is told by content.',
+    examples: [
+      ['Count the items in the newest export', "arctee cat '/exports/<utcnow>.json.zst' | jq length"],
+      ['Print one file of an archive', 'arctee cat site.tar.gz --member site/index.html'],
+    ],
+  };
+
+  files = Option.Rest({ required: 1 });
+  member = option('--member', text('NAME'), 'The member to print from an archive');
+
+  async execute(): Promise<number> {
+    const failed = await eachFile(this.files, async (file) => {
+      const content = exportBytes(file === '-' ? '/dev/stdin' : file, { member: this.member });
+      for await (const chunk of content) writeOut(chunk);
+    });
+    return failed > 0 ? 1 : 0;
+  }
 }

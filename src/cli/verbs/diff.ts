@@ -1,28 +1,50 @@
 import { StringDecoder } from 'node:string_decoder';
 import { isatty } from 'node:tty';
+import { Option } from 'clipanion';
 import { usageError } from '../../common/errors.js';
 import { escapeText, quote } from '../../common/text.js';
 import { diffFiles } from '../../reading/diff.js';
 import { asTemplate, locate, requireExports, requireNewest } from '../../reading/locate.js';
+import { ArcteeCommand, type ArcteeUsage } from '../command.js';
 import { ReaderGone, writeOut } from '../terminal.js';
 
-export async function run([first = '', second]: string[]): Promise<number> {
-  const [a = '', b = ''] = second === undefined ? await newestTwo(first) : [await locate(first), await locate(second)];
-  const decoder = isatty(1) ? new StringDecoder() : undefined;
-  let differs = false;
-  try {
-    for await (const chunk of diffFiles(a, b)) {
-      differs = true;
-      writeOut(decoder ? escapeText(decoder.write(chunk), '\n\t') : chunk);
+export default class DiffCommand extends ArcteeCommand {
+  static override paths = [['diff']];
+  static override failureCode = 2;
+  static override usage: ArcteeUsage = {
+    forms: ['diff A B', 'diff TEMPLATE'],
+    description: "Show a unified diff of two files' contents, or of a template's newest two.",
+    details: 'Archives are compared member by member. Exit: 0 same, 1 different, 2 trouble.',
+    examples: [
+      ['See what the last run changed', "arctee diff '/exports/<utcnow>.json.zst'"],
+      ['Compare files of two formats', 'arctee diff old.sql.gz new.sql.zst'],
+    ],
+  };
+
+  first = Option.String();
+  second = Option.String({ required: false });
+
+  async execute(): Promise<number> {
+    const [a = '', b = ''] = await chooseFiles(this.first, this.second);
+    const decoder = isatty(1) ? new StringDecoder() : undefined;
+    let differs = false;
+    try {
+      for await (const chunk of diffFiles(a, b)) {
+        differs = true;
+        writeOut(decoder ? escapeText(decoder.write(chunk), '\n\t') : chunk);
+      }
+    } catch (error) {
+      if (!(error instanceof ReaderGone)) throw error;
     }
-  } catch (error) {
-    if (!(error instanceof ReaderGone)) throw error;
+    return differs ? 1 : 0;
   }
-  return differs ? 1 : 0;
 }
 
-async function newestTwo(file: string): Promise<string[]> {
-  const template = await asTemplate(file);
-  if (!template) throw usageError(`${quote(file)} is one file`, 'Give a second one, or a template with placeholders.');
-  return requireNewest(template, await requireExports(template), 2).map(({ path }) => path);
+async function chooseFiles(first: string, second: string | undefined): Promise<string[]> {
+  if (second !== undefined) return [await locate(first), await locate(second)];
+  const template = await asTemplate(first);
+  if (!template) throw usageError(`${quote(first)} is one file`, 'Give a second one, or a template with placeholders.');
+  const exports = await requireExports(template);
+  const newestTwo = await requireNewest(template, exports, 2);
+  return newestTwo.map(({ path }) => path);
 }

@@ -1,37 +1,65 @@
+import { Option } from 'clipanion';
 import { extractArchive } from '../../archive/extract.js';
 import { expandHome } from '../../common/paths.js';
 import { plural } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
 import { locate } from '../../reading/locate.js';
+import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { eachFile } from '../each-file.js';
 import { sayWarning } from '../messages.js';
+import { flag, option } from '../options.js';
 import { showProgress } from '../progress.js';
 import { abortOnSignals } from '../signals.js';
 import { despiteClosedStdout, isWatched, printLine, say } from '../terminal.js';
-import { eachFile } from './each.js';
-import type { VerbValues } from './specs.js';
+import { SIZE, text } from '../values.js';
 
-export async function run(files: string[], values: VerbValues<'extract'>): Promise<number> {
-  const options = { ...values, to: expandHome(values.to ?? '.'), signal: abortOnSignals() };
-  const total = { members: 0, bytes: 0 };
-  const describe = ({ members, bytes }: typeof total): string => `${plural(members, 'member')}, ${formatSize(bytes)}`;
-  let anyKept = false;
-  const failed = await eachFile(files, async (file, index) => {
-    const archive = await locate(file);
-    let current = { members: 0, bytes: 0 };
-    const hideProgress = showProgress(() => `${index + 1} of ${files.length}, ${describe(current)}, ${archive}`);
-    const onProgress = (progress: typeof total): unknown => (current = progress);
-    const extracted = await extractArchive(archive, { ...options, onProgress }).finally(hideProgress);
-    total.members += extracted.members;
-    total.bytes += extracted.bytes;
-    extracted.warnings.forEach(sayWarning);
-    anyKept ||= values.remove === true && !extracted.removed;
-    despiteClosedStdout(() => printLine(extracted.path));
+export default class ExtractCommand extends ArcteeCommand {
+  static override paths = [['extract']];
+  static override usage: ArcteeUsage = {
+    forms: ['extract ARCHIVE... [--to DIR] [--subdir] [--remove]'],
+    description: 'Unpack archives: each one whole or not at all, and never over anything.',
+    details: 'One top-level entry lands directly. Several get a folder named for the archive.',
+    examples: [
+      ['Unpack some downloads', 'arctee extract ~/Downloads/*.zip --to ~/inbox'],
+      ['Restore the newest export', "arctee extract '/exports/site-<utcnow>.tar.zst'"],
+    ],
+  };
+
+  files = Option.Rest({ required: 1 });
+  to = option('--to', text('DIR', 'folder'), 'Unpack into DIR (here)', {
+    mistakenAs: ['--dir', '--directory', '--output'],
   });
-  if (files.length > 1 || (failed === 0 && isWatched())) {
-    say(
-      `extracted ${files.length - failed} of ${plural(files.length, 'archive')} (${describe(total)})`,
-      failed ? 'red' : 'green',
-    );
+  subdir = flag('--subdir', 'Always make a folder named for the archive');
+  remove = flag('--remove', 'Delete each archive that was extracted whole', { mistakenAs: ['--delete'] });
+  maxSize = option('--max-size', SIZE, "Stop past SIZE (the disk's free space)");
+
+  async execute(): Promise<number> {
+    const { files, subdir, remove, maxSize } = this;
+    const options = { to: expandHome(this.to ?? '.'), subdir, remove, maxSize, signal: abortOnSignals() };
+    const total: Amount = { members: 0, bytes: 0 };
+    let isAnyKept = false;
+    const failed = await eachFile(files, async (file, index) => {
+      const archive = await locate(file);
+      let current: Amount = { members: 0, bytes: 0 };
+      const hideProgress = showProgress(() => `${index + 1} of ${files.length}, ${describe(current)}, ${archive}`);
+      const onProgress = (progress: Amount): unknown => (current = progress);
+      const extracted = await extractArchive(archive, { ...options, onProgress }).finally(hideProgress);
+      total.members += extracted.members;
+      total.bytes += extracted.bytes;
+      extracted.warnings.forEach(sayWarning);
+      if (remove && !extracted.removed) isAnyKept = true;
+      despiteClosedStdout(() => printLine(extracted.path));
+    });
+    if (files.length > 1 || (failed === 0 && isWatched())) {
+      const count = `${files.length - failed} of ${plural(files.length, 'archive')}`;
+      say(`extracted ${count} (${describe(total)})`, failed ? 'red' : 'green');
+    }
+    return failed > 0 || isAnyKept ? 1 : 0;
   }
-  return failed > 0 || anyKept ? 1 : 0;
+}
+
+type Amount = Record<'members' | 'bytes', number>;
+
+function describe({ members, bytes }: Amount): string {
+  return `${plural(members, 'member')}, ${formatSize(bytes)}`;
 }

@@ -2,36 +2,48 @@ import { FOREIGN_NAMES } from '../../archive/foreign.js';
 import { foreignEngines } from '../../archive/members.js';
 import { findEngine, installHint } from '../../formats/engine.js';
 import { FORMATS } from '../../formats/table.js';
-import type { Engine } from '../../formats/types.js';
+import type { Engine, Format } from '../../formats/types.js';
+import { ArcteeCommand, type ArcteeUsage } from '../command.js';
 import { alignRows } from '../table.js';
 import { writeOut } from '../terminal.js';
 
-export async function run(): Promise<number> {
-  const rows = [['FORMAT', 'EXTENSIONS', 'LEVELS', 'THREADS', 'ENGINE']];
-  for (const format of FORMATS) {
-    const { name, extensions, levels, threaded, engines } = format;
-    const all = [...extensions, ...((format.kind === 'compressor' && format.tarExtensions) || [])];
-    const range = levels ? `${levels.min}-${levels.max} (${levels.usual})` : '-';
-    rows.push([
-      name,
-      all.map((one) => `.${one}`).join(' '),
-      range,
-      threaded ? 'yes' : 'no',
-      await engineOf(engines, true),
-    ]);
+export default class FormatsCommand extends ArcteeCommand {
+  static override paths = [['formats']];
+  static override usage: ArcteeUsage = {
+    forms: ['formats'],
+    description: 'List the formats, their extensions and levels, and the engines found here.',
+    examples: [['See what this machine can write', 'arctee formats']],
+  };
+
+  async execute(): Promise<number> {
+    const rows = [['FORMAT', 'EXTENSIONS', 'LEVELS', 'THREADS', 'ENGINE']];
+    for (const format of FORMATS) rows.push(await rowOf(format));
+    const readOnly = await describeReadOnly();
+    const lines = [...alignRows(rows), '', 'Any compressor also goes after .tar, as in .tar.zst.', ...readOnly];
+    writeOut(`${lines.join('\n')}\n`);
+    return 0;
   }
-  const foreign = new Map<string, string[]>();
+}
+
+async function rowOf(format: Format): Promise<string[]> {
+  const { name, levels, threaded, engines } = format;
+  const tarExtensions = format.kind === 'compressor' ? (format.tarExtensions ?? []) : [];
+  const extensions = [...format.extensions, ...tarExtensions].map((extension) => `.${extension}`);
+  const range = levels ? `${levels.min}-${levels.max} (${levels.usual})` : '-';
+  return [name, extensions.join(' '), range, threaded ? 'yes' : 'no', await engineOf(engines, true)];
+}
+
+/** One line for each engine. */
+async function describeReadOnly(): Promise<string[]> {
+  const namesByEngine = new Map<string, string[]>();
   for (const name of FOREIGN_NAMES) {
     const engine = await engineOf(foreignEngines(name), false);
-    foreign.set(engine, [...(foreign.get(engine) ?? []), name]);
+    namesByEngine.set(engine, [...(namesByEngine.get(engine) ?? []), name]);
   }
-  const readOnly = [...foreign].map(([engine, names]) => `Read only: ${names.join(', ')} (${engine})\n`);
-  writeOut(
-    `${alignRows(rows).join('\n')}\n\nAny compressor also goes after .tar, as in .tar.zst.\n${readOnly.join('')}`,
-  );
-  return 0;
+  return [...namesByEngine].map(([engine, names]) => `Read only: ${names.join(', ')} (${engine})`);
 }
 
 async function engineOf(engines: Engine<unknown>[], toWrite: boolean): Promise<string> {
-  return (await findEngine(engines, { toWrite }))?.name ?? `missing: install ${installHint(engines)}`;
+  const found = await findEngine(engines, { toWrite });
+  return found?.name ?? `missing: install ${installHint(engines)}`;
 }

@@ -1,16 +1,41 @@
+import { Option } from 'clipanion';
 import { escapeText, plural } from '../../common/text.js';
 import { formatDuration, formatSize } from '../../common/units.js';
-import { listExports } from '../../reading/history.js';
+import { hintOfOtherHosts } from '../../history/other-hosts.js';
+import { listExports, type ExportEntry } from '../../reading/history.js';
+import { parseTemplate } from '../../template/parse.js';
+import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { flag } from '../options.js';
 import { alignRows, formatTime } from '../table.js';
-import { toJson, writeOut } from '../terminal.js';
-import type { VerbValues } from './specs.js';
+import { say, toJson, writeOut } from '../terminal.js';
 
-export async function run([template = '']: string[], { json }: VerbValues<'history'>): Promise<number> {
-  const entries = await listExports(template);
-  if (json) {
-    writeOut(`[${entries.map((entry) => `\n  ${toJson(entry)}`).join(',')}${entries.length > 0 ? '\n' : ''}]\n`);
+export default class HistoryCommand extends ArcteeCommand {
+  static override paths = [['history']];
+  static override usage: ArcteeUsage = {
+    forms: ['history TEMPLATE [--json]'],
+    description: "List a template's exports, oldest first.",
+    examples: [['List the exports of a job', "arctee history '/exports/<utcnow>.json.zst'"]],
+  };
+
+  template = Option.String();
+  json = flag('--json', 'Print a JSON array');
+
+  async execute(): Promise<number> {
+    const entries = await listExports(this.template);
+    writeOut(this.json ? renderJson(entries) : renderTable(entries));
+    const hint = entries.length === 0 ? await hintOfOtherHosts(parseTemplate(this.template)) : undefined;
+    if (hint !== undefined) say(hint);
     return 0;
   }
+}
+
+function renderJson(entries: ExportEntry[]): string {
+  if (entries.length === 0) return '[]\n';
+  const lines = entries.map((entry) => `  ${toJson(entry)}`);
+  return `[\n${lines.join(',\n')}\n]\n`;
+}
+
+function renderTable(entries: ExportEntry[]): string {
   const now = Date.now();
   const rows = entries.map(({ time, size, path, future }) => [
     formatTime(time),
@@ -20,6 +45,5 @@ export async function run([template = '']: string[], { json }: VerbValues<'histo
   ]);
   const table = rows.length > 0 ? alignRows([['TIME', 'AGE', 'SIZE', 'PATH'], ...rows], [1, 2]) : [];
   const total = entries.reduce((sum, { size }) => sum + size, 0);
-  writeOut([...table, `${plural(entries.length, 'export')}, ${formatSize(total)} in total\n`].join('\n'));
-  return 0;
+  return [...table, `${plural(entries.length, 'export')}, ${formatSize(total)} in total\n`].join('\n');
 }

@@ -1,26 +1,51 @@
+import { Option } from 'clipanion';
 import { listArchive, type ArchiveMember } from '../../archive/list.js';
 import { escapeText } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
 import { locate } from '../../reading/locate.js';
+import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { flag } from '../options.js';
 import { formatTime } from '../table.js';
 import { toJson, writeOut } from '../terminal.js';
-import type { VerbValues } from './specs.js';
+
+export default class ListCommand extends ArcteeCommand {
+  static override paths = [['list']];
+  static override usage: ArcteeUsage = {
+    forms: ['list ARCHIVE [--json]'],
+    description: "List an archive's members.",
+    examples: [['Look into a download', 'arctee list takeout.zip']],
+  };
+
+  archive = Option.String();
+  json = flag('--json', 'Print a JSON array');
+
+  async execute(): Promise<number> {
+    const members = listArchive(await locate(this.archive));
+    if (this.json) await printJson(members);
+    else for await (const member of members) writeOut(`${describe(member)}\n`);
+    return 0;
+  }
+}
+
+async function printJson(members: AsyncIterable<ArchiveMember>): Promise<void> {
+  let isFirst = true;
+  for await (const member of members) {
+    writeOut(`${isFirst ? '[' : ','}\n  ${toJson(member)}`);
+    isFirst = false;
+  }
+  writeOut(isFirst ? '[]\n' : '\n]\n');
+}
 
 const TYPE_LETTERS = { file: '-', folder: 'd', symlink: 'l', hardlink: 'h', special: '?' };
 
-export async function run([file = '']: string[], { json }: VerbValues<'list'>): Promise<number> {
-  let count = 0;
-  for await (const member of listArchive(await locate(file))) {
-    writeOut(json ? `${count++ === 0 ? '[' : ','}\n  ${toJson(member)}` : `${describe(member)}\n`);
-  }
-  if (json) writeOut(count === 0 ? '[]\n' : '\n]\n');
-  return 0;
+function describe({ name, type, size, mode, mtime, target }: ArchiveMember): string {
+  const link = target === null ? '' : ` ${type === 'symlink' ? '->' : 'link to'} ${target}`;
+  const access = TYPE_LETTERS[type] + describeMode(mode);
+  return `${access} ${formatSize(size).padStart(10)}  ${formatTime(mtime)}  ${escapeText(name + link)}`;
 }
 
-function describe({ name, type, size, mode, mtime, target }: ArchiveMember): string {
-  const permissions = 'rwxrwxrwx'.replace(/./g, (letter, at: number) =>
-    mode === null ? '?' : mode & (0o400 >> at) ? letter : '-',
-  );
-  const link = target === null ? '' : ` ${type === 'symlink' ? '->' : 'link to'} ${target}`;
-  return `${TYPE_LETTERS[type]}${permissions} ${formatSize(size).padStart(10)}  ${formatTime(mtime)}  ${escapeText(name + link)}`;
+function describeMode(mode: number | null): string {
+  if (mode === null) return '?????????';
+  const letters = [...'rwxrwxrwx'].map((letter, at) => (mode & (0o400 >> at) ? letter : '-'));
+  return letters.join('');
 }

@@ -1,35 +1,61 @@
+import { Option } from 'clipanion';
 import { usageError } from '../../common/errors.js';
 import { escapeText, plural } from '../../common/text.js';
 import { checkLimits } from '../../export/check-options.js';
+import { hintOfOtherHosts } from '../../history/other-hosts.js';
 import { deleteExports } from '../../history/prune.js';
-import { checkRules } from '../../history/rules.js';
+import { checkRules, hasRules } from '../../history/rules.js';
 import { requireExports } from '../../reading/locate.js';
 import { planRetention } from '../../reading/retention-plan.js';
 import { parseTemplate } from '../../template/parse.js';
+import { ArcteeCommand, type ArcteeUsage } from '../command.js';
 import { sayError } from '../messages.js';
+import { flag } from '../options.js';
+import { KEEP_OPTIONS } from '../shared-options.js';
 import { despiteClosedStdout, say, writeOut } from '../terminal.js';
-import type { VerbValues } from './specs.js';
 
-export async function run([source = '']: string[], values: VerbValues<'prune'>): Promise<number> {
-  const template = parseTemplate(source);
-  checkLimits(values);
-  if (!checkRules(values, template)) {
-    throw usageError('prune needs a rule for what to keep', 'Add one of the --keep options.', {
-      add: ['--keep-daily', '7', '--dry-run'],
+export default class PruneCommand extends ArcteeCommand {
+  static override paths = [['prune']];
+  static override usage: ArcteeUsage = {
+    forms: ['prune TEMPLATE --keep-... [--dry-run]'],
+    description: "Delete the template's exports that no rule keeps.",
+    examples: [
+      [
+        'See what a week of retention would delete',
+        "arctee prune '/exports/<utcnow>.json.zst' --keep-daily 7 --dry-run",
+      ],
+    ],
+  };
+
+  template = Option.String();
+  keep = KEEP_OPTIONS;
+  dryRun = flag('--dry-run', 'Say what would be kept and deleted');
+
+  async execute(): Promise<number> {
+    const { keep, dryRun } = this;
+    const template = parseTemplate(this.template);
+    if (!hasRules(keep)) {
+      const fix = { add: ['--keep-daily', '7', '--dry-run'] };
+      throw usageError('prune needs a rule for what to keep', 'Add one of the --keep options.', fix);
+    }
+    checkLimits(keep);
+    checkRules(keep, template);
+    const exports = await requireExports(template);
+    const { kept, doomed, doubt } = await planRetention(template, exports, keep);
+    const { deleted, errors } = dryRun ? { deleted: doomed, errors: [] } : await deleteExports(template, doomed);
+
+    const gone = new Set(deleted);
+    const lines = exports.flatMap((found) => {
+      const reasons = kept.get(found);
+      if (reasons) return `keep ${escapeText(found.path)} (${reasons.join(', ')})`;
+      return gone.has(found.path) ? `${dryRun ? 'would delete' : 'deleted'} ${escapeText(found.path)}` : [];
     });
+    const total = `${plural(exports.length, 'export')}: ${kept.size} kept, ${gone.size} ${dryRun ? 'to delete' : 'deleted'}`;
+    despiteClosedStdout(() => writeOut(`${[...lines, total].join('\n')}\n`));
+    const hint = exports.length === 0 ? await hintOfOtherHosts(template) : undefined;
+    if (hint !== undefined) say(hint);
+    for (const error of errors) sayError(error);
+    if (doubt !== undefined) say(doubt, 'red');
+    return errors.length > 0 || doubt !== undefined ? 1 : 0;
   }
-  const exports = await requireExports(template);
-  const { kept, doomed, doubt } = await planRetention(template, exports, values);
-  const { deleted, errors } = values.dryRun ? { deleted: doomed, errors: [] } : await deleteExports(template, doomed);
-  const gone = new Set(deleted);
-  const lines = exports.flatMap((found) => {
-    const reasons = kept.get(found);
-    if (reasons) return `keep ${escapeText(found.path)} (${reasons.join(', ')})`;
-    return gone.has(found.path) ? `${values.dryRun ? 'would delete' : 'deleted'} ${escapeText(found.path)}` : [];
-  });
-  const total = `${plural(exports.length, 'export')}: ${kept.size} kept, ${gone.size} ${values.dryRun ? 'to delete' : 'deleted'}`;
-  despiteClosedStdout(() => writeOut(`${[...lines, total].join('\n')}\n`));
-  for (const error of errors) sayError(error);
-  if (doubt !== undefined) say(doubt, 'red');
-  return errors.length > 0 || doubt !== undefined ? 1 : 0;
 }

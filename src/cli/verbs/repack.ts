@@ -1,3 +1,4 @@
+import { Option } from 'clipanion';
 import { usageError } from '../../common/errors.js';
 import { plural, quote } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
@@ -5,28 +6,49 @@ import { checkTuning } from '../../formats/encoder.js';
 import { parseEncoding } from '../../formats/names.js';
 import { locate } from '../../reading/locate.js';
 import { repackFile } from '../../reading/repack.js';
+import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { eachFile } from '../each-file.js';
+import { flag, option } from '../options.js';
 import { showProgress } from '../progress.js';
+import { TUNING_OPTIONS } from '../shared-options.js';
 import { abortOnSignals } from '../signals.js';
 import { isWatched, say } from '../terminal.js';
-import { eachFile } from './each.js';
-import type { VerbValues } from './specs.js';
+import { FORMAT } from '../values.js';
 
-export async function run(files: string[], values: VerbValues<'repack'>): Promise<number> {
-  if (values.to === undefined) throw usageError('repack needs a format', 'Add --to FORMAT.', { add: ['--to', 'zstd'] });
-  const options = { ...values, to: parseEncoding(values.to), signal: abortOnSignals() };
-  checkTuning(options.to, options);
-  const failed = await eachFile(files, async (file, index) => {
-    const source = await locate(file);
-    let written = 0;
-    const hideProgress = showProgress(
-      () => `${index + 1} of ${files.length}, ${formatSize(written)} written, ${source}`,
-    );
-    const onProgress = (bytes: number): unknown => (written = bytes);
-    const { path, sizeBefore, sizeAfter } = await repackFile(source, { ...options, onProgress }).finally(hideProgress);
-    if (isWatched()) say(`wrote ${quote(path)} (${formatSize(sizeAfter)}, was ${formatSize(sizeBefore)})`, 'green');
-  });
-  if (files.length > 1 && (failed > 0 || isWatched())) {
-    say(`repacked ${files.length - failed} of ${plural(files.length, 'file')}`, failed > 0 ? 'red' : 'green');
+export default class RepackCommand extends ArcteeCommand {
+  static override paths = [['repack']];
+  static override usage: ArcteeUsage = {
+    forms: ['repack FILE... --to FORMAT [--remove]'],
+    description: 'Write files again in another format, beside themselves and never over a file.',
+    examples: [['Move old exports to zstd', 'arctee repack /exports/*.json.gz --to zstd --remove']],
+  };
+
+  files = Option.Rest({ required: 1 });
+  to = option('--to', FORMAT, 'zstd, xz, zip, tar.zst, none, ...', { mistakenAs: ['--compression', '--format'] });
+  remove = flag('--remove', 'Delete the source once the copy decodes the same', { mistakenAs: ['--delete'] });
+  tuning = TUNING_OPTIONS;
+
+  async execute(): Promise<number> {
+    const { files, remove, tuning } = this;
+    if (this.to === undefined) throw usageError('repack needs a format', 'Add --to FORMAT.', { add: ['--to', 'zstd'] });
+    const to = parseEncoding(this.to);
+    checkTuning(to, tuning);
+    const options = { to, remove, ...tuning, signal: abortOnSignals() };
+    const failed = await eachFile(files, async (file, index) => {
+      const source = await locate(file);
+      let written = 0;
+      const hideProgress = showProgress(
+        () => `${index + 1} of ${files.length}, ${formatSize(written)} written, ${source}`,
+      );
+      const onProgress = (bytes: number): unknown => (written = bytes);
+      const { path, sizeBefore, sizeAfter } = await repackFile(source, { ...options, onProgress }).finally(
+        hideProgress,
+      );
+      if (isWatched()) say(`wrote ${quote(path)} (${formatSize(sizeAfter)}, was ${formatSize(sizeBefore)})`, 'green');
+    });
+    if (files.length > 1 && (failed > 0 || isWatched())) {
+      say(`repacked ${files.length - failed} of ${plural(files.length, 'file')}`, failed > 0 ? 'red' : 'green');
+    }
+    return failed > 0 ? 1 : 0;
   }
-  return failed > 0 ? 1 : 0;
 }

@@ -1,50 +1,78 @@
+import { Option } from 'clipanion';
 import { plural, quote } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
-import { verifyExports, type VerifyOptions } from '../../reading/verify.js';
+import { verifyExports, type Verification, type VerifyOptions } from '../../reading/verify.js';
+import { ArcteeCommand, type ArcteeUsage } from '../command.js';
 import { sayError } from '../messages.js';
+import { flag, option } from '../options.js';
 import { showProgress } from '../progress.js';
 import { abortOnSignals } from '../signals.js';
 import { isWatched, say } from '../terminal.js';
-import type { VerbValues } from './specs.js';
+import { DURATION } from '../values.js';
 
-const UNCHECKED = 'is not checked: it reads to its end, but has no checksum. Export with --checksum to give it one';
-
-export async function run(files: string[], { all, maxAge, verbose }: VerbValues<'verify'>): Promise<number> {
-  const totals = { files: 0, failed: 0, unchecked: 0, bytes: 0, checksums: 0 };
-  let current = { path: '', index: 1, count: 1, bytes: 0 };
-  const options: VerifyOptions = {
-    all,
-    maxAge,
-    signal: abortOnSignals(),
-    onProgress: (progress) => (current = progress),
+export default class VerifyCommand extends ArcteeCommand {
+  static override paths = [['verify']];
+  static override usage: ArcteeUsage = {
+    forms: ['verify FILE... [--all] [--max-age D]'],
+    description: 'Decode files in full and check any FILE.sha256.',
+    details: 'A template as FILE means its newest export. Silent under cron if all is well.',
+    examples: [
+      ["Check that last night's export is there and whole", "arctee verify '/exports/<utcnow>.json.zst' --max-age 26h"],
+    ],
   };
-  const hideProgress = showProgress(() => {
-    const place = files.length > 1 ? `file ${totals.files + 1}` : `${current.index} of ${current.count}`;
-    return `${place}, ${formatSize(totals.bytes + current.bytes)} read, ${current.path}`;
-  });
-  try {
-    for (const file of files) {
-      for await (const { path, ok, bytes, checksum, checked, errors } of verifyExports(file, options)) {
-        totals.files++;
-        totals.unchecked += Number(ok && !checked);
-        totals.failed += Number(!ok);
-        totals.bytes += bytes;
-        totals.checksums += Number(checksum);
-        for (const error of errors) sayError(error);
-        if (ok && verbose) say(`${quote(path)} ${checked ? 'is whole' : UNCHECKED}`);
+
+  files = Option.Rest({ required: 1 });
+  all = flag('--all', 'Check every export of a template');
+  maxAge = option('--max-age', DURATION, 'Fail if the newest is older than D, such as 2d');
+  verbose = flag('-v,--verbose', 'Name each good file, and always sum up');
+
+  async execute(): Promise<number> {
+    const totals: Totals = { files: 0, failed: 0, unchecked: 0, bytes: 0, checksums: 0 };
+    let current = { path: '', index: 1, count: 1, bytes: 0 };
+    const options: VerifyOptions = {
+      all: this.all,
+      maxAge: this.maxAge,
+      signal: abortOnSignals(),
+      onProgress: (progress) => (current = progress),
+    };
+    const hideProgress = showProgress(() => {
+      const place = this.files.length > 1 ? `file ${totals.files + 1}` : `${current.index} of ${current.count}`;
+      return `${place}, ${formatSize(totals.bytes + current.bytes)} read, ${current.path}`;
+    });
+    try {
+      for (const file of this.files) {
+        for await (const result of verifyExports(file, options)) {
+          addUp(totals, result);
+          for (const error of result.errors) sayError(error);
+          if (result.ok && this.verbose) sayPassed(result);
+        }
       }
+    } finally {
+      hideProgress();
     }
-  } finally {
-    hideProgress();
+    if (totals.failed > 0 || this.verbose || isWatched()) sayTotals(totals);
+    return totals.failed > 0 ? 1 : 0;
   }
-  const { files: count, unchecked, failed, bytes, checksums } = totals;
-  if (failed > 0 || verbose || isWatched()) {
-    const details = `${formatSize(bytes)} of content, ${plural(checksums, 'checksum')} matched`;
-    const notChecked = unchecked > 0 ? `${unchecked} not checked, ` : '';
-    say(
-      `verified ${plural(count, 'file')}: ${count - failed - unchecked} ok, ${notChecked}${failed} failed (${details})`,
-      failed ? 'red' : 'green',
-    );
-  }
-  return failed > 0 ? 1 : 0;
+}
+
+type Totals = Record<'files' | 'failed' | 'unchecked' | 'bytes' | 'checksums', number>;
+
+function addUp(totals: Totals, { ok, bytes, checksum, checked }: Verification): void {
+  totals.files++;
+  totals.bytes += bytes;
+  if (checksum) totals.checksums++;
+  if (!ok) totals.failed++;
+  else if (!checked) totals.unchecked++;
+}
+
+function sayPassed({ path, checked }: Verification): void {
+  const unchecked = 'is not checked: it reads to its end, but has no checksum. Export with --checksum to give it one';
+  say(`${quote(path)} ${checked ? 'is whole' : unchecked}`);
+}
+
+function sayTotals({ files, unchecked, failed, bytes, checksums }: Totals): void {
+  const notChecked = unchecked > 0 ? `${unchecked} not checked, ` : '';
+  const counts = `${files - failed - unchecked} ok, ${notChecked}${failed} failed`;
+  const details = `${formatSize(bytes)} of content, ${plural(checksums, 'checksum')} matched`;
+  say(`verified ${plural(files, 'file')}: ${counts} (${details})`, failed ? 'red' : 'green');
 }

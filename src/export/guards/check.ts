@@ -1,19 +1,22 @@
 import { ArcteeError } from '../../common/errors.js';
+import type { Scope } from '../../common/scope.js';
 import { quote } from '../../common/text.js';
 import { unlessAborted } from '../../common/timers.js';
 import { describeExit, startChild, succeeded, type Stdio } from '../../process/child.js';
 import type { Command } from '../../process/command.js';
 import { Feed } from '../../process/feed.js';
-import type { Cleanup } from '../try.js';
+import type { Job } from '../job.js';
 import type { Guard } from './guard.js';
 
+export async function startChecks({ checks, stderr }: Job, scope: Scope): Promise<Guard[]> {
+  const guards: Guard[] = [];
+  for (const check of checks) guards.push(await checkGuard(check, stderr, scope));
+  return guards;
+}
+
 /** Runs the user's check beside the command. Its stdout is dropped, as `jq .` would print the whole export. */
-export async function checkGuard(
-  check: Command,
-  stderr: Stdio,
-  signal: AbortSignal,
-  cleanups: Cleanup[],
-): Promise<Guard> {
+async function checkGuard(check: Command, stderr: Stdio, scope: Scope): Promise<Guard> {
+  const { signal } = scope;
   const feed = await Feed.create();
   const child = startChild(check.words, {
     env: check.env,
@@ -26,7 +29,7 @@ export async function checkGuard(
   });
   // It may stop reading early, and leave a child that holds the pipe and never reads.
   void child.exited.then(() => feed.close());
-  cleanups.push(async () => {
+  scope.onClose(async () => {
     if (signal.aborted) await child.stop();
     feed.close();
   });
@@ -37,7 +40,7 @@ export async function checkGuard(
       const exit = await unlessAborted(child.exited, signal);
       if (succeeded(exit)) return;
       const kind = exit.startError === undefined ? 'rejected' : 'system';
-      throw new ArcteeError(kind, `the check ${quote(check.program)} ${describeExit(exit)}`, {
+      throw new ArcteeError(kind, `the check ${quote(check.name)} ${describeExit(exit)}`, {
         hint: 'Run the command by hand and pipe its output to the check to see why.',
       });
     },

@@ -1,6 +1,7 @@
 import { ArcteeError } from '../../common/errors.js';
 import { hasSignature, SIGNATURE_HEAD } from '../../formats/signatures.js';
 import { FORMATS } from '../../formats/table.js';
+import type { Job } from '../job.js';
 import type { Guard } from './guard.js';
 import { JsonScanner, type JsonFault } from './json-scanner.js';
 import { Utf8Check } from './utf8.js';
@@ -8,7 +9,11 @@ import { Utf8Check } from './utf8.js';
 const BYTES_PAST_FAULT = 8;
 const CONVERT = 'Have the command print UTF-8, or pipe it through `iconv -f ENCODING -t utf-8`';
 
-export function jsonGuard(form: 'json' | 'jsonl', warnings: string[]): Guard {
+export function startValidation({ options: { validate } }: Job): Guard[] {
+  return validate === undefined ? [] : [jsonGuard(validate)];
+}
+
+function jsonGuard(form: 'json' | 'jsonl'): Guard {
   const utf8 = new Utf8Check();
   const scanner = new JsonScanner(form === 'jsonl');
   let head = Buffer.alloc(0);
@@ -43,8 +48,9 @@ export function jsonGuard(form: 'json' | 'jsonl', warnings: string[]): Guard {
       fault ??= scanner.end();
       if (fault) throw reject(fault);
       utf8.end();
-      if (!utf8.isValid) warnings.push(`the output is not UTF-8, so strict JSON readers will refuse it. ${CONVERT}`);
     },
+    warnings: () =>
+      utf8.isValid ? [] : [`the output is not UTF-8, so strict JSON readers will refuse it. ${CONVERT}`],
   };
 }
 

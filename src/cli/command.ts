@@ -1,0 +1,37 @@
+import { Command, type BaseContext, type Usage } from 'clipanion';
+import type { ArcteeError } from '../common/errors.js';
+import { exitCodeOf } from '../export/outcome.js';
+import { sayError } from './messages.js';
+import type { CommandLine } from './spellings.js';
+
+export interface ArcteeUsage extends Usage {
+  /** How it is called, each way without the leading `arctee`. */
+  forms: string[];
+  description: string;
+  /** Each one is what it does, and the line. */
+  examples: [string, string][];
+}
+
+export interface Context extends BaseContext {
+  line: CommandLine;
+}
+
+/** What the export and the verbs have in common. A field made by `flag`, `option` or `repeatable` is an option. */
+export abstract class ArcteeCommand extends Command<Context> {
+  declare static paths: string[][];
+  declare static usage: ArcteeUsage;
+  /** The exit code of a failure that is neither a mistake in the line nor a signal. */
+  static failureCode = 1;
+
+  /** Reports a line that does not parse, or an error that `execute` throws. Returns the exit code. */
+  static fail(error: ArcteeError, line: CommandLine): Promise<number> {
+    sayError(error, line);
+    const hasOwnCode = error.kind === 'usage' || error.kind === 'interrupted';
+    return Promise.resolve(hasOwnCode ? exitCodeOf(error) : this.failureCode);
+  }
+
+  /** Returns the exit code. */
+  abstract override execute(): Promise<number>;
+}
+
+export type CommandClass = Omit<typeof ArcteeCommand, 'prototype'> & (new () => ArcteeCommand);

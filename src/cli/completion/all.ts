@@ -1,0 +1,17 @@
+import { optionsOf, type OptionInfo } from '../options.js';
+import { loadVerbs } from '../verbs/all.js';
+import { bashCompletion } from './bash.js';
+import { zshCompletion } from './zsh.js';
+
+const WRITERS = { bash: bashCompletion, zsh: zshCompletion };
+
+export type Shell = keyof typeof WRITERS;
+
+export const SHELLS = Object.keys(WRITERS) as Shell[];
+
+/** `main` is the options of the export. */
+export async function completionScript(shell: Shell, main: OptionInfo[]): Promise<string> {
+  const verbs: Record<string, OptionInfo[]> = {};
+  for (const verb of await loadVerbs()) verbs[verb.paths.flat().join(' ')] = optionsOf(verb);
+  return WRITERS[shell](main, verbs);
+}

@@ -1,0 +1,136 @@
+import { Command, Option } from 'clipanion';
+import type { ArcteeError } from '../common/errors.js';
+import { refuseExport, runExportWithWarnings } from '../export/export.js';
+import type { ExportOptions } from '../export/options.js';
+import { ArcteeCommand, type ArcteeUsage } from './command.js';
+import { completionScript, SHELLS } from './completion/all.js';
+import { ExportView } from './export-view.js';
+import { flag, option, repeatable } from './options.js';
+import { KEEP_OPTIONS, TUNING_OPTIONS } from './shared-options.js';
+import { abortOnSignals } from './signals.js';
+import { pathIn, valueIn, type CommandLine } from './spellings.js';
+import { writeOut } from './terminal.js';
+import { widenThreadPool } from './thread-pool.js';
+import { choice, COMMAND, DURATION, FORMAT, NUMBER, OCTAL, SIZE, text, type TypedCommand } from './values.js';
+import { refuseDataAsCommand } from './verb-or-path.js';
+
+/** The build fills this in from package.json. */
+declare const ARCTEE_VERSION: string;
+
+export class ExportCommand extends ArcteeCommand {
+  static override paths = [Command.Default];
+  static override failureCode = 125;
+  static override usage: ArcteeUsage = {
+    forms: ['[options] PATH [options] -- COMMAND [ARG...]'],
+    description: 'Run COMMAND, compress its stdout and publish it atomically as PATH.',
+    details:
+      'Exit 0 means that a whole export is on disk. No failure harms an earlier one.\n' +
+      "PATH's extension picks the format. Placeholders, as <name> or {name}: utcnow,\n" +
+      'now, utcnow:%Y/%m, now:%F, unixtime, hostname, platform, user, pid, uuid4.',
+    examples: [
+      ['Try a script up to three times', "arctee '/exports/<utcnow>.json.zst' -r 3 -- script"],
+      ['Keep a week of dumps', "arctee '/exports/db-<utcnow>.sql.gz' --lock --keep-daily 7 -- pg_dump app"],
+    ],
+  };
+
+  // --help lists the options in this order.
+  target = Option.String({ name: 'PATH', required: false });
+  retries = option('-r,--retries', NUMBER, 'Total tries (1)', {
+    python: true,
+    mistakenAs: ['--retry', '--tries', '--attempts'],
+  });
+  retryDelay = option('--retry-delay', DURATION, 'Wait before the second try, then doubled (1s)');
+  retryMaxDelay = option('--retry-max-delay', DURATION, 'Longest wait between tries (60s)');
+  compression = option('-c,--compression', FORMAT, 'zstd, gz, xz, zip, tar.zst, none, ...', {
+    python: true,
+    mistakenAs: ['--format'],
+  });
+  filters = repeatable('--ccmd,--compression-cmd', COMMAND, 'Filter through CMD instead (no shell)', { python: true });
+  tuning = TUNING_OPTIONS;
+  mkdir = flag('--mkdir', 'Create missing folders', { mistakenAs: ['--parents', '--create-dirs'] });
+  mode = option('--mode', OCTAL, "The file's mode (that of the file it replaces)", { mistakenAs: ['--chmod'] });
+  noClobber = flag('--no-clobber', 'Never replace a file', { mistakenAs: ['--no-overwrite'] });
+  stdin = flag('--stdin', 'Export stdin in place of a command');
+
+  timeout = option('--timeout', DURATION, 'Stop a try after D, such as 90s, 10m or 1h30m', {
+    heading: 'Unattended runs',
+  });
+  lock = flag('--lock', 'One run per PATH at a time');
+  lockWait = option('--lock-wait', DURATION, 'Wait up to D for the lock');
+  minSize = option('--min-size', SIZE, 'Reject output smaller than SIZE, such as 10k');
+  validate = option('--validate', choice('json', 'jsonl'), 'Reject output that is not valid');
+  checkCommands = repeatable('--check', COMMAND, 'Reject output unless CMD, reading it, exits 0');
+  skipUnchanged = flag('--skip-unchanged', 'Write nothing if the newest export is the same');
+  keep = KEEP_OPTIONS;
+  checksum = flag('--checksum', 'Also write PATH.sha256', { mistakenAs: ['--sha256'] });
+
+  report = option('--report', text('FILE', 'file'), 'Write how the run ended, as JSON', { heading: 'Output' });
+  printPath = flag('--print-path', 'Print the written path');
+  dryRun = flag('--dry-run', 'Say what would be run, written and deleted');
+  quiet = flag('-q,--quiet', "Show the command's stderr only if the run fails", { mistakenAs: ['--silent'] });
+  verbose = flag('-v,--verbose', 'Name the engine, each try and the result');
+  completion = option('--completion', choice(...SHELLS), 'Print a completion script');
+  version = flag('--version', 'Show the version');
+
+  static override async fail(error: ArcteeError, line: CommandLine): Promise<number> {
+    const options = { path: pathIn(line), report: valueIn(line, '--report'), dryRun: line.words.includes('--dry-run') };
+    const outcome = await refuseExport(options, error);
+    new ExportView({}, line).finish(outcome);
+    return outcome.exitCode;
+  }
+
+  async execute(): Promise<number> {
+    const { line } = this.context;
+    if (this.completion || this.version) {
+      writeOut(this.completion ? await completionScript(this.completion, line.options) : `arctee ${ARCTEE_VERSION}\n`);
+      return 0;
+    }
+    refuseDataAsCommand(this.target ?? '', line.command);
+    widenThreadPool(this.tuning.threads);
+    const view = new ExportView(this, line);
+    const options: ExportOptions = {
+      ...this.#libraryOptions(),
+      signal: abortOnSignals(),
+      onEvent: (event) => view.onEvent(event),
+    };
+    const outcome = await runExportWithWarnings(options, this.#findDoubts());
+    view.finish(outcome);
+    return outcome.exitCode;
+  }
+
+  #libraryOptions(): ExportOptions {
+    // Every field that is not named here is an option of the library, under the same name.
+    const { context, path, help, printPath, verbose, completion, version, ...fields } = this;
+    const { target, filters, checkCommands, tuning, keep, ...others } = fields;
+    return {
+      ...others,
+      ...tuning,
+      ...keep,
+      path: target as string,
+      command: context.line.command,
+      compressionCmd: filters.at(-1)?.words,
+      check: checkCommands.length > 0 ? checkCommands.map(({ words }) => words) : undefined,
+    };
+  }
+
+  #findDoubts(): string[] {
+    const warnings = [
+      ...warnOfShellSyntax('--ccmd', this.filters),
+      ...warnOfShellSyntax('--check', this.checkCommands),
+    ];
+    if (this.filters.length > 1) {
+      warnings.push(`only the last --ccmd counts. To chain them, write --ccmd ${PIPELINE}`);
+    }
+    return warnings;
+  }
+}
+
+const PIPELINE = `"bash -o pipefail -c 'FIRST | SECOND'"`;
+
+function warnOfShellSyntax(name: string, commands: TypedCommand[]): string[] {
+  return commands.flatMap(({ shellOperator }) => {
+    if (shellOperator === undefined) return [];
+    const problem = `no shell reads ${name}, so its program gets the ${shellOperator} as an argument`;
+    return `${problem}. If that is meant, put it in quotes. Otherwise write ${name} ${PIPELINE}`;
+  });
+}

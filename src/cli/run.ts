@@ -1,0 +1,39 @@
+import { Cli } from 'clipanion';
+import { ArcteeError, firstCause, usageError } from '../common/errors.js';
+import { hasRawBytes } from '../common/raw-bytes.js';
+import { quote } from '../common/text.js';
+import type { ArcteeCommand, CommandClass, Context } from './command.js';
+import { renderHelp } from './help.js';
+import { HELP } from './options.js';
+import { explainRefusal } from './refusal.js';
+import { isOption, type CommandLine } from './spellings.js';
+import { ReaderGone, writeOut } from './terminal.js';
+
+/** Has clipanion parse the line, runs the command, and returns the exit code. */
+export async function runCommand(commandClass: CommandClass, line: CommandLine): Promise<number> {
+  try {
+    if (line.words.some((word) => HELP.names.includes(word))) {
+      writeOut(renderHelp(commandClass));
+      return 0;
+    }
+    const command = parse(commandClass, line);
+    return await command.execute();
+  } catch (cause) {
+    if (cause instanceof ReaderGone) return 0;
+    return commandClass.fail(firstCause(cause), line);
+  }
+}
+
+function parse(commandClass: CommandClass, line: CommandLine): ArcteeCommand {
+  if (line.mistake) throw line.mistake;
+  const odd = line.words.find((word) => !isOption(word) && hasRawBytes(word));
+  if (odd !== undefined) throw usageError(`${quote(odd)} is not UTF-8 text`, 'Rename the file, or link to it.');
+  try {
+    // clipanion compiles all the commands that it is given, so it gets only the one.
+    const command = Cli.from<Context>(commandClass).process(line.words, { line });
+    if (command instanceof commandClass) return command;
+    throw new Error('clipanion has taken the line for a request for help');
+  } catch (error) {
+    throw error instanceof ArcteeError ? error : explainRefusal(error as Error, commandClass, line);
+  }
+}

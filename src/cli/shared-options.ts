@@ -1,0 +1,19 @@
+// The options that the export has in common with a verb.
+import type { Tuning } from '../formats/encoder.js';
+import type { KeepRules } from '../history/rules.js';
+import { group, option } from './options.js';
+import { NUMBER, WINDOW } from './values.js';
+
+export const TUNING_OPTIONS: Tuning = group({
+  level: option('--level', NUMBER, 'Compression level (ranges: arctee formats)'),
+  threads: option('--threads', NUMBER, 'Compression threads (the cores, at most 4)'),
+});
+
+export const KEEP_OPTIONS: KeepRules = group({
+  keepLast: option('--keep-last', NUMBER, 'Keep the newest N exports'),
+  keepDaily: option('--keep-daily', NUMBER, 'Keep the newest of each of the last N days'),
+  keepWeekly: option('--keep-weekly', NUMBER, '... of N ISO weeks'),
+  keepMonthly: option('--keep-monthly', NUMBER, '... of N months'),
+  keepYearly: option('--keep-yearly', NUMBER, '... of N years'),
+  keepWithin: option('--keep-within', WINDOW, 'Keep all within D of the newest'),
+});

@@ -1,0 +1,32 @@
+import { Option } from 'clipanion';
+import { usageError } from '../../common/errors.js';
+import { closestWord, quote } from '../../common/text.js';
+import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { ExportCommand } from '../export-command.js';
+import { renderHelp } from '../help.js';
+import { writeOut } from '../terminal.js';
+import { loadVerb, VERB_NAMES } from './all.js';
+
+export default class HelpCommand extends ArcteeCommand {
+  static override paths = [['help']];
+  static override usage: ArcteeUsage = {
+    forms: ['help [VERB]'],
+    description: 'Show the help of the export, or of a verb.',
+    examples: [['See the options of a verb', 'arctee help prune']],
+  };
+
+  verb = Option.String({ required: false });
+
+  async execute(): Promise<number> {
+    const commandClass = this.verb === undefined ? ExportCommand : await loadVerb(this.verb);
+    if (!commandClass) throw unknownVerb(this.verb ?? '');
+    writeOut(renderHelp(commandClass));
+    return 0;
+  }
+}
+
+function unknownVerb(word: string): Error {
+  const meant = closestWord(word, VERB_NAMES);
+  const hint = meant === undefined ? `There are: ${VERB_NAMES.join(', ')}.` : `Did you mean ${meant}?`;
+  return usageError(`there is no verb ${quote(word)}`, hint);
+}

@@ -1,0 +1,64 @@
+// A name such as `x.sql.gpg` promises a format that arctee does not write by itself.
+import { isUtf8 } from 'node:buffer';
+import { extname } from 'node:path';
+import { firstBytes } from '../../common/bytes.js';
+import { quote } from '../../common/text.js';
+import { hasSignature } from '../../formats/signatures.js';
+import { FORMATS } from '../../formats/table.js';
+import type { Stored } from '../captured.js';
+import type { Job } from '../job.js';
+import type { StageResult } from '../outcome.js';
+
+interface NamedFormat {
+  /** What the name says that the file is. */
+  promise: string;
+  /** How such a file begins. A format that may begin with any bytes lists only its forms in text. */
+  start: RegExp;
+  hasBinaryForm?: boolean;
+  /** The option that would make it so. */
+  remedy: string;
+}
+
+const GPG: NamedFormat = {
+  promise: 'encrypted',
+  start: /^-----BEGIN PGP /,
+  hasBinaryForm: true,
+  remedy: "Add --ccmd 'gpg --batch --encrypt --recipient KEY'",
+};
+
+const NAMED_FORMATS: Record<string, NamedFormat> = {
+  '.age': {
+    promise: 'encrypted',
+    start: /^(age-encryption\.org\/|-----BEGIN AGE )/,
+    remedy: "Add --ccmd 'age -r KEY'",
+  },
+  '.gpg': GPG,
+  '.pgp': GPG,
+  '.enc': { ...GPG, start: /^(age-encryption\.org\/|-----BEGIN |Salted__|U2FsdGVk)/ },
+  '.rar': { promise: 'a RAR', start: /^Rar!/, remedy: 'arctee writes no RAR: end the name in .7z, or add --ccmd' },
+  '.bz3': { promise: 'bzip3', start: /^BZ3v1/, remedy: 'Add --ccmd bzip3' },
+  '.sz': { promise: 'Snappy', start: /^\xff\x06\0\0(sNaPpY|S2sTwO)/, remedy: "Add --ccmd 'snzip -c'" },
+};
+
+const HEAD = 512;
+
+/** It goes by the finished file, since the command may well write that format itself. */
+export async function warnOfMisleadingName(_job: Job, { path, file }: Stored): Promise<StageResult> {
+  const named = NAMED_FORMATS[extname(path).toLowerCase()];
+  if (!named || !file || file.size === 0) return {};
+  const head = await firstBytes(file.read(), HEAD);
+  if (named.start.test(head.toString('latin1'))) return {};
+  const actual = describeContent(head);
+  if (actual === undefined && named.hasBinaryForm) return {};
+  const problem = `${quote(path)} is not ${named.promise}, as its name says, but ${actual ?? 'what the command printed'}`;
+  return { warnings: [`${problem}. ${named.remedy}`] };
+}
+
+function describeContent(head: Buffer): string | undefined {
+  const format = FORMATS.find((candidate) => hasSignature(candidate, head));
+  if (format) return `plain ${format.name} data`;
+  // The last character may be cut in two.
+  const isText = [0, 1, 2, 3].some((cut) => head.length > cut && isUtf8(head.subarray(0, head.length - cut)));
+  if (!isText) return /^[ -~]{5}[^]*\0\0\0/.test(head.toString('latin1')) ? 'plain data' : undefined;
+  return head.includes(0) ? 'plain data' : 'plain text';
+}

@@ -1,0 +1,97 @@
+// The programs that tests may use. A test's PATH has the basic ones, and any other only once the test has asked for it
+// with `box.needs`. So a test that forgets to ask fails on every machine, and not just on a bare one.
+import fs from 'node:fs';
+import { join } from 'node:path';
+
+/** What every Debian has, however small. */
+export const BASIC_PROGRAMS = `
+  [ awk base64 basename bash cat chgrp chmod chown cksum cmp comm cp cut date dd df diff dirname du echo env expr false find
+  grep gzip head hostname iconv id ln ls md5sum mkdir mkfifo mktemp mv nice od printf pwd readlink realpath rm rmdir sed seq
+  sh sha256sum sleep sort stat sync tail tar tee test timeout touch tr true truncate uname uniq wc xargs yes`
+  .trim()
+  .split(/\s+/);
+
+/** Debian's packages, with the programs and files that tests ask for. */
+const PACKAGES = {
+  acl: 'getfacl setfacl',
+  attr: 'getfattr setfattr',
+  binutils: 'ar',
+  brotli: 'brotli',
+  'btrfs-progs': 'mkfs.btrfs',
+  busybox: 'busybox',
+  bsdutils: 'script',
+  bzip2: 'bzip2',
+  cpio: 'cpio',
+  curl: 'curl',
+  dmsetup: 'dmsetup',
+  dpkg: 'dpkg-deb dpkg-query',
+  e2fsprogs: 'mkfs.ext4 chattr',
+  'exfat-fuse': 'mount.exfat-fuse',
+  exfatprogs: 'mkfs.exfat',
+  gcab: 'gcab',
+  gcc: 'gcc',
+  git: 'git',
+  'inotify-tools': 'inotifywait',
+  kmod: 'modprobe',
+  lbzip2: 'lbzip2',
+  'libarchive-tools': 'bsdtar',
+  'libc6-dev': '/usr/include/x86_64-linux-gnu',
+  'libzstd-dev': '/usr/include/zstd.h',
+  lz4: 'lz4',
+  lzip: 'lzip',
+  lzop: 'lzop',
+  mount: 'mount umount losetup',
+  'musl-tools': 'musl-gcc',
+  ncompress: 'compress',
+  npm: 'npm',
+  'p7zip-full': '7z',
+  patch: 'patch',
+  pbzip2: 'pbzip2',
+  procps: 'ps kill',
+  python3: 'python3',
+  rpm: 'rpmbuild',
+  sqlite3: 'sqlite3',
+  strace: 'strace',
+  systemd: 'systemd-analyze',
+  tabix: 'bgzip',
+  tmux: 'tmux',
+  tzdata: '/usr/share/zoneinfo/Europe/Berlin',
+  unzip: 'unzip',
+  'user-mode-linux': 'linux.uml',
+  'util-linux': 'setpriv setsid unshare flock prlimit',
+  'xz-utils': 'xz',
+  zip: 'zip',
+  zsh: 'zsh',
+  zstd: 'zstd pzstd',
+};
+
+/** How to get what a test has asked for. */
+export function remedyFor(thing) {
+  const [name] = Object.entries(PACKAGES).find(([, things]) => things.split(' ').includes(thing)) ?? [];
+  if (name) return `apt install ${name}`;
+  if (thing === 'root') return 'run as root';
+  if (/^\/(proc|dev)\//.test(thing)) return `use a Linux that has ${thing}`;
+  if (thing.startsWith('/')) return `run .ci/run, which installs ${thing.replace(/.*\/node_modules\//, '')}`;
+  throw new Error(`add the package of ${thing} to test/support/programs.js`);
+}
+
+/** The PATH that the tests were started with. */
+export function systemPath() {
+  return process.env.ARCTEE_TEST_SYSTEM_PATH ?? process.env.PATH;
+}
+
+export function which(program) {
+  const candidates = systemPath()
+    .split(':')
+    .map((folder) => join(folder, program));
+  return candidates.find((path) => fs.existsSync(path));
+}
+
+/** Makes the programs available in that folder. */
+export function linkPrograms(programs, folder) {
+  fs.mkdirSync(folder, { recursive: true, mode: 0o755 });
+  for (const program of programs) {
+    const link = join(folder, program);
+    if (!fs.existsSync(link)) fs.symlinkSync(which(program) ?? program, link);
+  }
+}

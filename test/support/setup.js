@@ -1,0 +1,14 @@
+// Runs once, before all tests: it leaves only the basic programs on PATH, for the tests and for the library in them.
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { BASIC_PROGRAMS, linkPrograms, systemPath } from './programs.js';
+
+export default function setUp() {
+  const folder = fs.mkdtempSync(join(tmpdir(), 'arctee-programs-'));
+  fs.chmodSync(folder, 0o755);
+  linkPrograms(BASIC_PROGRAMS, folder);
+  process.env.ARCTEE_TEST_SYSTEM_PATH = systemPath();
+  process.env.PATH = folder;
+  return () => fs.rmSync(folder, { recursive: true });
+}
