@@ -18,6 +18,7 @@ test('a command runs, and fails in its own way, when the current folder has been
 
   await box.sh(fromDeleted('echo a'));
   await box.sh(fromDeleted("sh -c 'exit 3'"), 3);
+  await box.sh(fromDeleted('no-such-program'), 127);
 
   expect(box.read('out/f')).toBe('a\n');
 });
