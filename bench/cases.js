@@ -19,6 +19,20 @@ export const CASES = [
     { pairs: 3, node24: true },
   ),
   pair('zstd, incompressible', exporting('noise', '.zst'), 'zstd -T0', durable('noise', 'zstd -T0')),
+  pair(
+    'zstd and age',
+    exporting('json', '.zst.age', '--recipient recipient'),
+    'zstd -T0, age',
+    durable('json', 'zstd -T0 | age -R recipient'),
+    { pairs: 11 },
+  ),
+  pair(
+    'zstd and age-encryption',
+    `ARCTEE_ENGINE=age-encryption ${exporting('json', '.zst.age', '--recipient recipient')}`,
+    'zstd -T0, age',
+    durable('json', 'zstd -T0 | age -R recipient'),
+    { pairs: 3 },
+  ),
   pair('gzip', exporting('json', '.gz'), 'pigz', durable('json', 'pigz'), { pairs: 5 }),
   pair('xz, 32 MiB', exporting('json32', '.xz'), 'xz -T0', durable('json32', 'xz -T0'), { pairs: 1 }),
   pair('no compression', exporting('json', ''), 'cat', durable('json', 'cat')),
@@ -47,6 +61,17 @@ const tenTimes = (file) => Array(10).fill(file).join(' ');
 export const SINGLES = [
   { name: 'zstd, 2.5 GiB', line: exporting(tenTimes('json'), '.zst') },
   { name: 'gzip, 2.5 GiB', line: exporting(tenTimes('json'), '.gz') },
+  ...['age', 'age-encryption'].flatMap((engine) => [
+    {
+      name: `zstd and ${engine}, 2.5 GiB`,
+      line: `ARCTEE_ENGINE=${engine} ${exporting(tenTimes('json'), '.zst.age', '--recipient recipient')}`,
+    },
+    {
+      name: `cat zstd and ${engine}, 2.5 GiB`,
+      before: `cat ${tenTimes('json.zst')} | age -R recipient >run/in`,
+      line: `ARCTEE_ENGINE=${engine} arctee cat run/in --identity identity >/dev/null`,
+    },
+  ]),
   { name: 'zstd, 4 threads', line: exporting('json', '.zst', '--threads 4') },
   { name: 'gzip, 4 threads', line: exporting('json', '.gz', '--threads 4') },
   { name: 'cat zstd, 2.5 GiB', before: `cat ${tenTimes('json.zst')} >run/in`, line: 'arctee cat run/in >/dev/null' },

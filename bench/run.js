@@ -23,7 +23,7 @@ const clear = () => sh('rm -rf run; mkdir run; sync');
 
 function prepare() {
   fs.mkdirSync(`${FOLDER}/tools`, { recursive: true });
-  sh('ln -sf "$ARCTEE" tools/arctee');
+  sh('ln -sf "$ARCTEE" tools/arctee; age-keygen >identity 2>/dev/null; age-keygen -y identity >recipient');
   ensureFile(`${FOLDER}/json`, jsonLines(256 * MIB));
   ensureFile(`${FOLDER}/noise`, noise(256 * MIB));
   if (fs.existsSync(`${FOLDER}/both.tar`)) return;

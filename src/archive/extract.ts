@@ -16,6 +16,7 @@ import { formatSize } from '../common/units.js';
 import { checkChecksum } from '../storage/checksum.js';
 import { makeFolders, syncFolder } from '../storage/folders.js';
 import { hiddenPath, removeTree, sweep } from '../storage/hidden.js';
+import { openDecrypted, type DecryptOptions } from './decrypt.js';
 import { refuseForeignBytes } from './foreign-bytes.js';
 import { inspect, type Inspected } from './inspect.js';
 import { judgeFile } from './judge.js';
@@ -23,10 +24,10 @@ import { openArchive } from './list.js';
 import { Landing } from './landing.js';
 import { stemOf } from './members.js';
 import { settle } from './settle.js';
-import { removeSource, withSource, type Source } from './source.js';
+import { removeSource, storedFile, type Source } from './source.js';
 import { Unpacker } from './unpack.js';
 
-export interface ExtractOptions {
+export interface ExtractOptions extends DecryptOptions {
   /** The folder to unpack into, which is made if it is missing. Default: the current one. */
   to?: string;
   /** Make a folder named for the archive even if it has one top-level entry. */
@@ -35,7 +36,6 @@ export interface ExtractOptions {
   remove?: boolean;
   /** Fail past this many bytes. Default: the disk's free space. */
   maxSize?: number;
-  signal?: AbortSignal;
   onProgress?(progress: { members: number; bytes: number }): void;
 }
 
@@ -44,6 +44,7 @@ const OPTION_TYPES: OptionTypes<ExtractOptions> = {
   subdir: A_BOOLEAN,
   remove: A_BOOLEAN,
   maxSize: A_NUMBER,
+  identity: A_STRING,
   signal: A_SIGNAL,
   onProgress: A_FUNCTION,
 };
@@ -62,7 +63,8 @@ export async function extractArchive(archive: string, options: ExtractOptions = 
   checkPathType(archive);
   checkOptionTypes(options, OPTION_TYPES);
   try {
-    return await withSource(archive, options.signal, (source) => extract(source, options));
+    const source = await openDecrypted(archive, options);
+    return await extract(source, options).finally(() => source.close());
   } catch (cause) {
     throw aboutFile(firstCause(cause, options.signal), 'extract', archive);
   }
@@ -70,6 +72,7 @@ export async function extractArchive(archive: string, options: ExtractOptions = 
 
 async function extract(source: Source, options: ExtractOptions): Promise<Extracted> {
   const { to = '.', remove = false, signal } = options;
+  const stored = storedFile(source);
   const inspected = await inspect(source);
   const members = await openArchive(inspected, false);
   const made = await makeFolders(to);
@@ -103,7 +106,7 @@ async function extract(source: Source, options: ExtractOptions): Promise<Extract
     await unpacker.unpack(members);
     // Unpacking has read the archive through, but one that is to be deleted gets the full judgement.
     if (remove) await judgeFile(inspected);
-    else await checkChecksum(source.name, source.read()).catch(warn);
+    else await checkChecksum(stored.name, stored.read()).catch(warn);
     if (remove) await syncFolders(landing.root);
     signal?.throwIfAborted();
     result.path = await settle(landing, unpacker, to, stemOf(source.name), options.subdir);

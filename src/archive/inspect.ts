@@ -1,6 +1,7 @@
 import { drain, firstBytes, mapErrors, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
+import { isEncrypted } from '../formats/age/header.js';
 import { requireEngine } from '../formats/engine.js';
 import { isText, TAR_HEAD } from '../formats/signatures.js';
 import { FORMATS } from '../formats/table.js';
@@ -19,6 +20,8 @@ export interface Inspected extends Recognised {
   head: Buffer;
   /** The format that the name promises, if the file is plain text. */
   unkeptPromise?: Format;
+  /** Whether it is encrypted with age. Nothing more is then known of it. */
+  isEncrypted?: boolean;
   /** The file with its compression, if any, taken off. Each call starts anew. */
   bytes: () => Bytes;
 }
@@ -39,11 +42,17 @@ export async function inspect(source: Source): Promise<Inspected> {
   }
 }
 
-async function recognise(source: Source, head: Buffer): Promise<Recognised & Pick<Inspected, 'unkeptPromise'>> {
+async function recognise(
+  source: Source,
+  head: Buffer,
+): Promise<Recognised & Pick<Inspected, 'unkeptPromise' | 'isEncrypted'>> {
+  if (isEncrypted(head)) return { isEncrypted: true };
   const byContent = recogniseByContent(head, source.name);
   if (byContent.archive ?? byContent.compressor) return byContent;
   const named = formatOfName(source.name);
-  const mayBeZip = named === undefined || named.name === 'zip';
+  // Of a file that is decrypted as it streams, only the start can be looked at.
+  const isStream = source.stored?.handle === source.handle;
+  const mayBeZip = !isStream && (named === undefined || named.name === 'zip');
   if (mayBeZip && (await endsInZip(source, head, named !== undefined))) return { archive: 'zip' };
   if (!named) return { compressor: await unnamedBrotli(source, head) };
   if (isPlainText(head, named)) return { unkeptPromise: named };

@@ -9,6 +9,7 @@ import { checkChecksum } from '../storage/checksum.js';
 import type { Inspected } from './inspect.js';
 import { readMembers, readTarStream } from './members.js';
 import { recogniseInside, type Recognised } from './recognise.js';
+import { storedFile } from './source.js';
 
 export interface Verdict {
   /** The size of the content. */
@@ -26,9 +27,12 @@ export async function judgeFile(inspected: Inspected, onBytes?: (count: number) 
   const { source, head, compressor, archive = '' } = inspected;
   const counted = (): Bytes => tap(inspected.bytes(), (chunk) => onBytes?.(chunk.length));
   const bytes = await judgeStructure({ ...inspected, bytes: counted });
-  const checksum = await checkChecksum(source.name, source.read());
+  const stored = storedFile(source);
+  const checksum = await checkChecksum(stored.name, stored.read());
   const hasOwnChecksum = compressor ? compressor.hasChecksum(head) : ARCHIVES_WITH_CHECKSUMS.includes(archive);
-  return { bytes, checksum, checked: checksum || hasOwnChecksum };
+  // Decryption fails on any changed byte.
+  const isAuthenticated = source.stored !== undefined;
+  return { bytes, checksum, checked: checksum || hasOwnChecksum || isAuthenticated };
 }
 
 /** The part of `judgeFile` that needs no `.sha256`, for a file that has no name yet. Returns the content's size. */

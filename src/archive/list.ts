@@ -1,10 +1,10 @@
 import { ArcteeError, firstCause } from '../common/errors.js';
-import { A_SIGNAL, checkOptionTypes, checkPathType } from '../common/option-types.js';
+import { A_SIGNAL, A_STRING, checkOptionTypes, checkPathType } from '../common/option-types.js';
 import { quote } from '../common/text.js';
 import type { Members } from '../formats/types.js';
+import { openDecrypted, stillEncrypted, type DecryptOptions } from './decrypt.js';
 import { inspect, type Inspected } from './inspect.js';
 import { asMember, readMembers } from './members.js';
-import { openSource } from './source.js';
 
 export interface ArchiveMember {
   /** As stored. A byte that is not UTF-8 appears as one of U+DC80 to U+DCFF. */
@@ -19,13 +19,10 @@ export interface ArchiveMember {
 }
 
 /** The members of an archive, in its order. A compressed file has one. */
-export async function* listArchive(
-  archive: string,
-  options: { signal?: AbortSignal } = {},
-): AsyncIterable<ArchiveMember> {
+export async function* listArchive(archive: string, options: DecryptOptions = {}): AsyncIterable<ArchiveMember> {
   checkPathType(archive);
-  checkOptionTypes(options, { signal: A_SIGNAL });
-  const source = await openSource(archive, options.signal);
+  checkOptionTypes(options, { identity: A_STRING, signal: A_SIGNAL });
+  const source = await openDecrypted(archive, options);
   try {
     const inspected = await inspect(source);
     for await (const { name, type, size, mode = null, mtime, target = null } of await openArchive(inspected, true)) {
@@ -38,11 +35,12 @@ export async function* listArchive(
   }
 }
 
-/** The members of what must be an archive or a compressed file. */
+/** The members of what must be an archive, or a compressed or decrypted file. */
 export async function openArchive(inspected: Inspected, measure: boolean): Promise<Members> {
   const { source } = inspected;
   if (inspected.archive) return readMembers(inspected);
-  if (inspected.compressor) return [await asMember(inspected, measure)];
+  if (inspected.compressor || source.stored) return [await asMember(inspected, measure)];
+  if (inspected.isEncrypted) throw stillEncrypted(source.name);
   throw new ArcteeError('refused', `${quote(source.name)} is neither an archive nor a compressed file`, {
     hint: '`arctee formats` lists what arctee reads. If this was a download, it may be an error page.',
   });

@@ -6,7 +6,7 @@ import { splitName } from '../formats/names.js';
 import { external, sevenZipEngines } from '../formats/programs.js';
 import type { Engine, Member } from '../formats/types.js';
 import type { Inspected } from './inspect.js';
-import { readError } from './source.js';
+import { readError, storedFile } from './source.js';
 
 type Reader = (inspected: Inspected) => AsyncIterable<Member>;
 
@@ -47,11 +47,12 @@ export async function* readTarStream(bytes: Bytes): AsyncIterable<Member> {
   }
 }
 
-/** The one member that a compressed file amounts to. Its size is 0 unless `measure` has it decoded an extra time. */
-export async function asMember({ source, bytes }: Inspected, measure: boolean): Promise<Member> {
-  const { mode, mtime } = source.stats;
+/** The one member that a compressed or decrypted file amounts to. Its size is 0 unless `measure` has it decoded an extra time. */
+export async function asMember({ source, bytes, compressor }: Inspected, measure: boolean): Promise<Member> {
+  const { mode, mtime } = storedFile(source).stats;
+  const name = compressor ? stemOf(source.name) : basename(source.name);
   const size = measure ? await drain(bytes()) : 0;
-  return { name: stemOf(source.name), type: 'file', size, mode: mode & 0o777, mtime, content: bytes() };
+  return { name, type: 'file', size, mode: mode & 0o777, mtime, content: bytes() };
 }
 
 /** A file's name less its archive extension, whatever that is. */

@@ -19,6 +19,8 @@ export interface Source {
   /** By which other programs can open it. */
   path: string;
   signal?: AbortSignal;
+  /** If this is what is inside an encrypted file, that file. */
+  stored?: Source;
   read(): Bytes;
   close(): Promise<void>;
 }
@@ -62,6 +64,11 @@ export async function openSource(name: string, signal?: AbortSignal): Promise<So
   }
 }
 
+/** The file as it lies on the disk. */
+export function storedFile(source: Source): Source {
+  return source.stored ?? source;
+}
+
 export async function spoolSource(spool: Spool, name: string, signal?: AbortSignal): Promise<Source> {
   const { handle, path } = spool;
   const stats = await handle.stat();
@@ -78,14 +85,16 @@ export async function withSource<T>(
 }
 
 /** Deletes the file and its checksum, unless the name has come to mean other data since it was opened. */
-export async function removeSource({ name, stats }: Source): Promise<void> {
+export async function removeSource(source: Source): Promise<void> {
+  const { name, stats } = storedFile(source);
   const now = await stat(name).catch(cannot(`delete ${quote(name)}`));
   if (sameFile(stats, now) && now.size === stats.size && now.mtimeMs === stats.mtimeMs) return deleteExport(name);
   throw new ArcteeError('refused', `kept ${quote(name)}, as it changed while it was read`, { hint: 'Try again.' });
 }
 
 /** Words a reader's failure so that it names the file. What is neither ours nor the system's is the file's fault. */
-export function readError({ name, signal }: Pick<Source, 'name' | 'signal'>, error: unknown): Error {
+export function readError(source: Pick<Source, 'name' | 'signal' | 'stored'>, error: unknown): Error {
+  const { name, signal } = source.stored ?? source;
   if (signal?.aborted) return signal.reason as Error;
   if (error instanceof ArcteeError) return aboutFile(error, 'read', name);
   if (/^E[A-Z]+$/.test(errorCode(error) ?? '')) return systemError(`read ${quote(name)}`, error);

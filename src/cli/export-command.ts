@@ -3,15 +3,28 @@ import type { ArcteeError } from '../common/errors.js';
 import { refuseExport, runExportWithWarnings } from '../export/export.js';
 import type { ExportOptions } from '../export/options.js';
 import { ArcteeCommand, type ArcteeUsage } from './command.js';
+import { doubtCommands } from './command-doubts.js';
 import { completionScript, SHELLS } from './completion/all.js';
 import { ExportView } from './export-view.js';
 import { flag, option, repeatable } from './options.js';
-import { KEEP_OPTIONS, TUNING_OPTIONS } from './shared-options.js';
+import { IDENTITY_OPTION, KEEP_OPTIONS, TUNING_OPTIONS } from './shared-options.js';
 import { abortOnSignals } from './signals.js';
 import { pathIn, valueIn, type CommandLine } from './spellings.js';
 import { writeOut } from './terminal.js';
 import { widenThreadPool } from './thread-pool.js';
-import { choice, COMMAND, DURATION, FORMAT, NUMBER, OCTAL, SIZE, text, type TypedCommand } from './values.js';
+import {
+  choice,
+  COMMAND,
+  DURATION,
+  FORMAT,
+  NUMBER,
+  OCTAL,
+  PERCENT,
+  SIZE,
+  STATUSES,
+  text,
+  type TypedCommand,
+} from './values.js';
 import { refuseDataAsCommand } from './verb-or-path.js';
 
 /** The build fills this in from package.json. */
@@ -37,44 +50,66 @@ export class ExportCommand extends ArcteeCommand {
   target = Option.String({ name: 'PATH', required: false });
   retries = option('-r,--retries', NUMBER, 'Total tries (1)', {
     python: true,
+    summary: true,
     mistakenAs: ['--retry', '--tries', '--attempts'],
   });
   retryDelay = option('--retry-delay', DURATION, 'Wait before the second try, then doubled (1s)');
   retryMaxDelay = option('--retry-max-delay', DURATION, 'Longest wait between tries (60s)');
   compression = option('-c,--compression', FORMAT, 'zstd, gz, xz, zip, tar.zst, none, ...', {
     python: true,
+    summary: true,
     mistakenAs: ['--format'],
   });
-  filters = repeatable('--ccmd,--compression-cmd', COMMAND, 'Filter through CMD instead (no shell)', { python: true });
+  filters = repeatable('--ccmd,--compression-cmd', COMMAND, 'Filter through CMD, after any -c (no shell)', {
+    python: true,
+  });
   tuning = TUNING_OPTIONS;
-  mkdir = flag('--mkdir', 'Create missing folders', { mistakenAs: ['--parents', '--create-dirs'] });
+  recipients = repeatable('--recipient', text('KEY|FILE', 'file'), 'Encrypt with age, to a public key', {
+    summary: true,
+    mistakenAs: ['--encrypt'],
+  });
+  identity = IDENTITY_OPTION;
+  mkdir = flag('--mkdir', 'Create missing folders', { summary: true, mistakenAs: ['--parents', '--create-dirs'] });
   mode = option('--mode', OCTAL, "The file's mode (that of the file it replaces)", { mistakenAs: ['--chmod'] });
   noClobber = flag('--no-clobber', 'Never replace a file', { mistakenAs: ['--no-overwrite'] });
   stdin = flag('--stdin', 'Export stdin in place of a command');
+  viaFile = flag('--via-file', 'Export the file that COMMAND writes to <output>');
+  okExits = repeatable('--ok-exit', STATUSES, 'Take these exit statuses for success too');
 
   timeout = option('--timeout', DURATION, 'Stop a try after D, such as 90s, 10m or 1h30m', {
     heading: 'Unattended runs',
+    summary: true,
   });
-  lock = flag('--lock', 'One run per PATH at a time');
+  lock = flag('--lock', 'One run per PATH at a time', { summary: true });
   lockWait = option('--lock-wait', DURATION, 'Wait up to D for the lock');
-  minSize = option('--min-size', SIZE, 'Reject output smaller than SIZE, such as 10k');
+  every = option('--every', DURATION, 'Run nothing if an export is younger than D');
+  minSize = option('--min-size', SIZE, 'Reject output smaller than SIZE, such as 10k', { heading: 'Guards' });
+  maxShrink = option('--max-shrink', PERCENT, 'Reject a file over P% smaller than the newest', { summary: true });
   validate = option('--validate', choice('json', 'jsonl'), 'Reject output that is not valid');
   checkCommands = repeatable('--check', COMMAND, 'Reject output unless CMD, reading it, exits 0');
-  skipUnchanged = flag('--skip-unchanged', 'Write nothing if the newest export is the same');
+  skipUnchanged = flag('--skip-unchanged', 'Write nothing if the newest export is the same', { heading: 'Afterwards' });
   keep = KEEP_OPTIONS;
   checksum = flag('--checksum', 'Also write PATH.sha256', { mistakenAs: ['--sha256'] });
+  latestLink = option('--latest-link', text('PATH', 'file'), 'Keep a symlink there to the newest export');
+  successHooks = repeatable('--on-success', COMMAND, 'Run CMD last; <path> is the export');
+  failureHooks = repeatable('--on-failure', COMMAND, 'Run CMD last, with the report on its stdin', { summary: true });
 
   report = option('--report', text('FILE', 'file'), 'Write how the run ended, as JSON', { heading: 'Output' });
   printPath = flag('--print-path', 'Print the written path');
-  dryRun = flag('--dry-run', 'Say what would be run, written and deleted');
-  quiet = flag('-q,--quiet', "Show the command's stderr only if the run fails", { mistakenAs: ['--silent'] });
+  dryRun = flag('--dry-run', 'Say what would be run, written and deleted', { summary: true });
+  quiet = flag('-q,--quiet', "Show the command's stderr only if the run fails", {
+    summary: true,
+    mistakenAs: ['--silent'],
+  });
   verbose = flag('-v,--verbose', 'Name the engine, each try and the result');
   completion = option('--completion', choice(...SHELLS), 'Print a completion script');
   version = flag('--version', 'Show the version');
 
   static override async fail(error: ArcteeError, line: CommandLine): Promise<number> {
     const options = { path: pathIn(line), report: valueIn(line, '--report'), dryRun: line.words.includes('--dry-run') };
-    const outcome = await refuseExport(options, error);
+    const onFailure = COMMAND.parse(valueIn(line, '--on-failure') ?? '')?.words;
+    const timeout = DURATION.parse(valueIn(line, '--timeout') ?? '');
+    const outcome = await refuseExport({ ...options, onFailure, timeout }, error);
     new ExportView({}, line).finish(outcome);
     return outcome.exitCode;
   }
@@ -93,7 +128,13 @@ export class ExportCommand extends ArcteeCommand {
       signal: abortOnSignals(),
       onEvent: (event) => view.onEvent(event),
     };
-    const outcome = await runExportWithWarnings(options, this.#findDoubts());
+    const doubts = doubtCommands({
+      '--ccmd': this.filters,
+      '--check': this.checkCommands,
+      '--on-success': this.successHooks,
+      '--on-failure': this.failureHooks,
+    });
+    const outcome = await runExportWithWarnings(options, doubts);
     view.finish(outcome);
     return outcome.exitCode;
   }
@@ -101,7 +142,8 @@ export class ExportCommand extends ArcteeCommand {
   #libraryOptions(): ExportOptions {
     // Every field that is not named here is an option of the library, under the same name.
     const { context, path, help, printPath, verbose, completion, version, ...fields } = this;
-    const { target, filters, checkCommands, tuning, keep, ...others } = fields;
+    const { target, filters, checkCommands, successHooks, failureHooks, ...rest } = fields;
+    const { recipients, okExits, tuning, keep, ...others } = rest;
     return {
       ...others,
       ...tuning,
@@ -109,28 +151,15 @@ export class ExportCommand extends ArcteeCommand {
       path: target as string,
       command: context.line.command,
       compressionCmd: filters.at(-1)?.words,
-      check: checkCommands.length > 0 ? checkCommands.map(({ words }) => words) : undefined,
+      check: wordsOf(checkCommands),
+      onSuccess: wordsOf(successHooks),
+      onFailure: wordsOf(failureHooks),
+      recipient: recipients.length > 0 ? recipients : undefined,
+      okExit: okExits.flat(),
     };
-  }
-
-  #findDoubts(): string[] {
-    const warnings = [
-      ...warnOfShellSyntax('--ccmd', this.filters),
-      ...warnOfShellSyntax('--check', this.checkCommands),
-    ];
-    if (this.filters.length > 1) {
-      warnings.push(`only the last --ccmd counts. To chain them, write --ccmd ${PIPELINE}`);
-    }
-    return warnings;
   }
 }
 
-const PIPELINE = `"bash -o pipefail -c 'FIRST | SECOND'"`;
-
-function warnOfShellSyntax(name: string, commands: TypedCommand[]): string[] {
-  return commands.flatMap(({ shellOperator }) => {
-    if (shellOperator === undefined) return [];
-    const problem = `no shell reads ${name}, so its program gets the ${shellOperator} as an argument`;
-    return `${problem}. If that is meant, put it in quotes. Otherwise write ${name} ${PIPELINE}`;
-  });
+function wordsOf(commands: TypedCommand[]): string[][] | undefined {
+  return commands.length > 0 ? commands.map(({ words }) => words) : undefined;
 }

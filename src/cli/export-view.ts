@@ -1,5 +1,6 @@
 import type { ArcteeError } from '../common/errors.js';
 import { plural, quote } from '../common/text.js';
+import { steadyNow } from '../common/timers.js';
 import { formatDuration, formatSize } from '../common/units.js';
 import type { ExportEvent, ExportOptions } from '../export/options.js';
 import type { ExportOutcome } from '../export/outcome.js';
@@ -10,7 +11,7 @@ import { pathIn, type CommandLine } from './spellings.js';
 import { isWatched, printLine, say, writeErr } from './terminal.js';
 import { verbMeantBy } from './verb-or-path.js';
 
-type ShownOptions = 'quiet' | 'dryRun' | 'retries' | 'checksum' | 'report' | 'skipUnchanged';
+type ShownOptions = 'quiet' | 'dryRun' | 'retries' | 'checksum' | 'report' | 'skipUnchanged' | 'latestLink';
 type ViewOptions = Pick<ExportOptions, ShownOptions> & { verbose?: boolean; printPath?: boolean };
 
 const FALLBACK_NOTE =
@@ -34,13 +35,15 @@ export class ExportView {
   onEvent(event: ExportEvent): void {
     if (event.type === 'try') this.#onTry(event);
     else if (event.type === 'retry') this.#onRetry(event);
+    else if (event.type === 'hook-output') writeLines(event.output);
     else this.#state = { ...this.#state, bytesIn: event.bytesIn, bytesOut: event.bytesOut };
   }
 
   finish(outcome: ExportOutcome): void {
-    const { printPath, verbose, quiet } = this.#options;
+    const { printPath, verbose, quiet, dryRun } = this.#options;
     this.#hideProgress?.();
     if (outcome.error) this.#sayFailure(outcome, outcome.error);
+    else if (outcome.status === 'skipped' && dryRun) printLine(`would run nothing, as ${outcome.path} is young enough`);
     else if (outcome.status === 'planned') this.#printPlan(outcome);
     else {
       if (verbose || (isWatched() && !quiet)) this.#saySummary(outcome);
@@ -60,7 +63,7 @@ export class ExportView {
     if (dryRun) return printLine(`would ${source} (format ${event.encoder})`);
     if (verbose && event.try === 1 && !linuxCalls()) say(FALLBACK_NOTE);
     if (verbose) say(`${label}: ${source} (format ${event.encoder})`);
-    this.#state = { label, began: performance.now(), bytesIn: 0, bytesOut: 0 };
+    this.#state = { label, began: steadyNow(), bytesIn: 0, bytesOut: 0 };
     if (!quiet) this.#hideProgress = showProgress(() => this.#describeProgress());
   }
 
@@ -75,14 +78,13 @@ export class ExportView {
 
   #describeProgress(): string {
     const { label, began, bytesIn, bytesOut } = this.#state;
-    const elapsed = performance.now() - began;
+    const elapsed = steadyNow() - began;
     const rate = formatSize((bytesIn / elapsed) * 1000);
     return `${formatSize(bytesIn)} in, ${formatSize(bytesOut)} out, ${rate}/s, ${formatDuration(elapsed)}, ${label}`;
   }
 
   #sayFailure({ stderr = Buffer.alloc(0), tries, path, rescuedPath }: ExportOutcome, error: ArcteeError): void {
-    writeErr(stderr);
-    if (stderr.length > 0 && stderr.at(-1) !== 0x0a) writeErr('\n');
+    writeLines(stderr);
     for (const line of this.#heldRetries) say(line, 'yellow');
     const after = tries > 1 ? ` (try ${tries} of ${this.#options.retries})` : '';
     const whole = path === null ? undefined : `; ${quote(path)} is whole, but may not survive a power cut`;
@@ -98,20 +100,27 @@ export class ExportView {
   }
 
   #printPlan({ path, deleted }: ExportOutcome): void {
-    const { checksum, report, skipUnchanged } = this.#options;
+    const { checksum, report, skipUnchanged, latestLink } = this.#options;
     printLine(`would write ${path}${skipUnchanged ? ', unless it is unchanged' : ''}`);
     if (checksum) printLine(`would write ${path}.sha256`);
+    if (latestLink !== undefined) printLine(`would point ${latestLink} at it`);
     if (report !== undefined) printLine(`would write ${report}`);
     for (const doomed of deleted) printLine(`would delete ${doomed}`);
   }
 
   #saySummary({ status, path, bytesIn, bytesOut, durationMs, deleted }: ExportOutcome): void {
     const sizes = `${formatSize(bytesIn)} in, ${formatSize(bytesOut)} out, ${formatDuration(durationMs)}`;
-    say(
-      status === 'written' ? `wrote ${quote(path ?? '')} (${sizes})` : `unchanged since ${quote(path ?? '')}`,
-      'green',
-    );
+    const file = quote(path ?? '');
+    if (status === 'written') say(`wrote ${file} (${sizes})`, 'green');
+    else if (status === 'skipped') say(`skipped, as ${file} is younger than --every`, 'green');
+    else say(`unchanged since ${file}`, 'green');
     if (this.#options.verbose) for (const old of deleted) say(`deleted ${quote(old)}`);
     else if (deleted.length > 0) say(`deleted ${plural(deleted.length, 'old export')}`);
   }
+}
+
+/** Another program's output, ended so that our next line starts afresh. */
+function writeLines(output: Uint8Array): void {
+  writeErr(output);
+  if (output.length > 0 && output.at(-1) !== 0x0a) writeErr('\n');
 }

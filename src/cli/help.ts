@@ -5,17 +5,27 @@ import { VERB_NAMES } from './verbs/all.js';
 
 const HELP_COLUMN = 30;
 
-export function renderHelp(commandClass: CommandClass): string {
+/** The short help of a command with many options shows only the common ones. */
+export function renderHelp(commandClass: CommandClass, length: 'short' | 'full' = 'full'): string {
   const { forms, description, details, examples } = commandClass.usage;
   const isMain = commandClass.paths[0]?.length === 0;
+  const options = optionsOf(commandClass);
   const sections = [
     `Usage: ${forms.map((form) => `arctee ${form}`).join('\n       ')}`,
     details === undefined ? description : `${description}\n${details}`,
     examples.map(([, line]) => `  ${line}`).join('\n'),
-    `Options:\n${optionsOf(commandClass).map(renderOption).join('\n')}`,
+    isMain && length === 'short' ? renderCommonOptions(options) : `Options:\n${options.map(renderOption).join('\n')}`,
   ];
   if (isMain) sections.push(`Reading exports back, each with its own --help:\n  arctee ${VERB_NAMES.join('|')}`);
   return `${sections.join('\n\n')}\n`;
+}
+
+function renderCommonOptions(options: OptionInfo[]): string {
+  const rows = options.flatMap(({ names, value, description, summary }) => {
+    if (summary === undefined) return [];
+    return renderOption({ names, value, description: summary === true ? description : summary });
+  });
+  return `Common options (--help lists them all):\n${rows.join('\n')}`;
 }
 
 function renderOption({ names, value, description, heading }: OptionInfo): string {

@@ -15,13 +15,15 @@ export interface OptionInfo {
   value?: ValueKind<unknown>;
   /** Starts a group in --help. */
   heading?: string;
+  /** The short help lists just the options that have this: their description, or `true` for the usual one. */
+  summary?: string | true;
   /** The Python arctee has it, so it is also taken abbreviated, and after a command that has no `--` before it. */
   python?: boolean;
   /** What people type in its place, where that is no mere typo. */
   mistakenAs?: string[];
 }
 
-type Details = Pick<OptionInfo, 'heading' | 'python' | 'mistakenAs'>;
+type Details = Pick<OptionInfo, 'heading' | 'summary' | 'python' | 'mistakenAs'>;
 
 /** What a field holds until clipanion has parsed the line. clipanion types it as the value that comes after. */
 type Declared = Option.CommandOption<unknown> & { infos?: OptionInfo[] };

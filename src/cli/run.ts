@@ -13,7 +13,7 @@ import { ReaderGone, writeOut } from './terminal.js';
 export async function runCommand(commandClass: CommandClass, line: CommandLine): Promise<number> {
   try {
     if (line.words.some((word) => HELP.names.includes(word))) {
-      writeOut(renderHelp(commandClass));
+      writeOut(renderHelp(commandClass, line.words.includes('--help') ? 'full' : 'short'));
       return 0;
     }
     const command = parse(commandClass, line);

@@ -2,16 +2,23 @@
 import type { Tuning } from '../formats/encoder.js';
 import type { KeepRules } from '../history/rules.js';
 import { group, option } from './options.js';
-import { NUMBER, WINDOW } from './values.js';
+import { NUMBER, text, WINDOW } from './values.js';
 
 export const TUNING_OPTIONS: Tuning = group({
   level: option('--level', NUMBER, 'Compression level (ranges: arctee formats)'),
   threads: option('--threads', NUMBER, 'Compression threads (the cores, at most 4)'),
 });
 
+export const IDENTITY_OPTION = option(
+  '--identity',
+  text('FILE', 'file'),
+  'The age key to decrypt with (ARCTEE_IDENTITY)',
+);
+
 export const KEEP_OPTIONS: KeepRules = group({
   keepLast: option('--keep-last', NUMBER, 'Keep the newest N exports'),
-  keepDaily: option('--keep-daily', NUMBER, 'Keep the newest of each of the last N days'),
+  keepHourly: option('--keep-hourly', NUMBER, 'Keep the newest of each of the last N hours'),
+  keepDaily: option('--keep-daily', NUMBER, '... of N days', { summary: 'Keep the newest of each of the last N days' }),
   keepWeekly: option('--keep-weekly', NUMBER, '... of N ISO weeks'),
   keepMonthly: option('--keep-monthly', NUMBER, '... of N months'),
   keepYearly: option('--keep-yearly', NUMBER, '... of N years'),

@@ -4,7 +4,7 @@ import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { errorCode, systemError } from '../common/errors.js';
 import { encodeRaw } from '../common/raw-bytes.js';
-import { escapeText } from '../common/text.js';
+import { escapeText, hideSecretKeys } from '../common/text.js';
 
 const COLOURS = { red: 31, green: 32, yellow: 33 };
 
@@ -54,7 +54,7 @@ export function writeErr(data: string | Uint8Array): void {
 /** One of arctee's own lines. */
 export function say(line: string, colour?: keyof typeof COLOURS): void {
   const painted = colour && isFancy() && !process.env.NO_COLOR;
-  writeErr(`${painted ? `\x1b[${COLOURS[colour]}marctee:\x1b[0m` : 'arctee:'} ${escapeText(line)}\n`);
+  writeErr(`${painted ? `\x1b[${COLOURS[colour]}marctee:\x1b[0m` : 'arctee:'} ${escapeText(hideSecretKeys(line))}\n`);
 }
 
 /** Whether a person is likely to be watching. */

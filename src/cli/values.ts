@@ -41,6 +41,17 @@ export const WINDOW: ValueKind<KeepWindow> = {
   },
 };
 export const SIZE: ValueKind<number> = { name: 'SIZE', expected: 'a size, such as 100, 10k or 5MB', parse: parseSize };
+export const PERCENT: ValueKind<number> = {
+  name: 'P%',
+  expected: 'a percentage, such as 50%',
+  // The sign is optional, as a crontab would need it escaped.
+  parse: (text) => (/^\d+(\.\d+)?\s*%?$/.test(text) ? parseFloat(text) : undefined),
+};
+export const STATUSES: ValueKind<number[]> = {
+  name: 'N[,N...]',
+  expected: 'exit statuses, such as 1 or 1,24',
+  parse: (text) => (/^\d+(\s*,\s*\d+)*$/.test(text.trim()) ? text.split(',').map(Number) : undefined),
+};
 export const OCTAL: ValueKind<number> = {
   name: 'OCTAL',
   expected: 'an octal mode, such as 600',

@@ -2,6 +2,7 @@ import { distance } from 'fastest-levenshtein';
 
 // Controls, line separators, direction overrides and the stand-ins for bytes that are not UTF-8.
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu;
+const SECRET_KEY = /AGE-(?:SECRET-KEY|PLUGIN)-[\w-]{8,}|-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----[^]*/gi;
 const LONGEST_QUOTE = 600;
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
@@ -13,8 +14,24 @@ export function escapeText(text: string, keep = ''): string {
 /** For messages. A text of absurd length loses its middle. */
 export function quote(text: string): string {
   const half = LONGEST_QUOTE / 2;
-  const shown = text.length > LONGEST_QUOTE ? `${text.slice(0, half)}...${text.slice(-half)}` : text;
+  const safe = hideSecretKeys(text);
+  const shown = safe.length > LONGEST_QUOTE ? `${safe.slice(0, half)}...${safe.slice(-half)}` : safe;
   return `'${escapeText(shown)}'`;
+}
+
+/** A secret key is easily given in place of a public one, or of a file's name. No message may repeat it. */
+export function hideSecretKeys(text: string): string {
+  return text.replace(SECRET_KEY, '(a secret key)');
+}
+
+export function hasSecretKey(text: string): boolean {
+  return text.search(SECRET_KEY) !== -1;
+}
+
+/** For small files that people write. PowerShell redirects to UTF-16, and Notepad adds a byte order mark. */
+export function decodeText(bytes: Buffer): string {
+  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
+  return new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
 }
 
 export function plural(count: number, one: string, many = `${one}s`): string {

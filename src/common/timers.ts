@@ -5,6 +5,11 @@ const PAUSE_EVERY = 20;
 /** A longer `setTimeout` (24.8 days) fires at once. */
 export const LONGEST_TIMER = 2 ** 31 - 1;
 
+/** Milliseconds on a clock that is never set back. */
+export function steadyNow(): number {
+  return process.uptime() * 1000;
+}
+
 /** `setTimeout` for any length of time. Returns the function that cancels it. */
 export function startTimer(ms: number, callback: () => void): () => void {
   let timer: NodeJS.Timeout;
@@ -33,11 +38,11 @@ export async function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal 
 
 /** For work that blocks this thread. The function that it returns gives signals and timers a turn now and then. */
 export function createPacer(signal?: AbortSignal): () => Promise<void> {
-  let paused = performance.now();
+  let paused = steadyNow();
   return async () => {
-    if (performance.now() - paused > PAUSE_EVERY) {
+    if (steadyNow() - paused > PAUSE_EVERY) {
       await setImmediate();
-      paused = performance.now();
+      paused = steadyNow();
     }
     signal?.throwIfAborted();
   };

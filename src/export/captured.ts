@@ -1,4 +1,5 @@
-import type { StagedFile } from '../storage/staged-file.js';
+import type { Spool } from '../storage/spool.js';
+import { StagedFile } from '../storage/staged-file.js';
 import type { Job } from './job.js';
 import { packAs } from './pack.js';
 
@@ -15,28 +16,32 @@ export interface Stored {
 
 /** The whole output of a try that succeeded. */
 export class Captured {
-  readonly output: StagedFile;
+  /** The finished file, or else a spool that has yet to become the member of an archive. */
+  readonly output: StagedFile | Spool;
   readonly isEmpty: boolean;
-  /** Whether `output` has yet to become the member of an archive. */
-  readonly needsPacking: boolean;
-  #archive: StagedFile | undefined;
+  #packed: { path: string; archive: StagedFile } | undefined;
 
-  constructor(output: StagedFile, { isEmpty, needsPacking }: Pick<Captured, 'isEmpty' | 'needsPacking'>) {
+  constructor(output: StagedFile | Spool, isEmpty: boolean) {
     this.output = output;
     this.isEmpty = isEmpty;
-    this.needsPacking = needsPacking;
+  }
+
+  get needsPacking(): boolean {
+    return !(this.output instanceof StagedFile);
   }
 
   /** The file to publish under that path. */
   async fileFor(job: Job, path: string): Promise<StagedFile> {
-    if (!this.needsPacking) return this.output;
-    await this.#archive?.discard();
-    this.#archive = await packAs(job, this.output, path);
-    return this.#archive;
+    if (this.output instanceof StagedFile) return this.output;
+    if (this.#packed?.path === path) return this.#packed.archive;
+    await this.#packed?.archive.discard();
+    const archive = await packAs(job, this.output, path);
+    this.#packed = { path, archive };
+    return archive;
   }
 
   async discard(): Promise<void> {
     await this.output.discard();
-    await this.#archive?.discard();
+    await this.#packed?.archive.discard();
   }
 }

@@ -1,9 +1,11 @@
 import { usageError } from '../common/errors.js';
 import { checkOptionTypes } from '../common/option-types.js';
 import { LONGEST_TIMER } from '../common/timers.js';
+import { identityName } from '../formats/age/keys.js';
 import { COUNT_RULES } from '../history/rules.js';
 import { EXPORT_OPTION_TYPES } from './option-types.js';
 import type { ExportOptions } from './options.js';
+import { namesOutput, OUTPUT } from './via-file.js';
 
 type Limit = [test: (value: number) => boolean, expected: string];
 type NumberOption = {
@@ -21,6 +23,8 @@ const LIMITS: Partial<Record<NumberOption, Limit>> = {
   mode: [(value) => Number.isInteger(value) && value >= 0 && value <= 0o7777, 'an octal mode, such as 600'],
   timeout: [(value) => value > 0, 'longer than zero'],
   lockWait: TIME,
+  every: [(value) => value > 0, 'longer than zero'],
+  maxShrink: [(value) => value >= 0 && value <= 100, 'a percentage from 0 to 100'],
   minSize: [(value) => value >= 0, 'a size'],
   ...Object.fromEntries(COUNT_RULES.map((rule) => [rule, COUNT])),
 };
@@ -44,14 +48,41 @@ export function checkOptions(options: ExportOptions): void {
   if (stdin && retries > 1) {
     throw usageError('--stdin cannot be retried: stdin is read once', 'Drop -r, or let arctee run the command.');
   }
-  if (compressionCmd && compression !== undefined) {
-    throw usageError('--compression and --ccmd exclude each other', 'Give one or the other.');
-  }
-  if (compressionCmd && (level ?? threads) !== undefined) {
+  if (compressionCmd && compression === undefined && (level ?? threads) !== undefined) {
     throw usageError('--level and --threads do not reach a --ccmd', "Put the program's own options in its command.");
   }
   if (validate !== undefined && !['json', 'jsonl'].includes(validate)) {
     throw usageError('--validate must be json or jsonl', 'For other data, use --check.');
+  }
+  checkCommandOptions(options);
+  checkKeyOptions(options);
+}
+
+function checkCommandOptions({ stdin, command, viaFile, okExit = [] }: ExportOptions): void {
+  const statuses = [okExit].flat();
+  if (!statuses.every((status) => Number.isInteger(status) && status >= 0 && status <= 255)) {
+    throw usageError('--ok-exit must be exit statuses, from 0 to 255', 'Correct it, or leave it out.');
+  }
+  if (stdin && (viaFile || statuses.length > 0)) {
+    throw usageError(`${viaFile ? '--via-file' : '--ok-exit'} needs a command`, 'Drop --stdin, and let arctee run it.');
+  }
+  if (viaFile && !namesOutput(command ?? [])) {
+    throw usageError(
+      `--via-file needs ${OUTPUT} in the command`,
+      `Put '${OUTPUT}', in quotes, where the command takes its file.`,
+    );
+  }
+}
+
+function checkKeyOptions({ recipient, skipUnchanged, identity }: ExportOptions): void {
+  if (recipient === undefined) return;
+  // An empty list would otherwise publish plain text.
+  if ([recipient].flat().length === 0) throw usageError('--recipient names no key', 'Give one, or leave it out.');
+  if (skipUnchanged && identityName(identity) === undefined) {
+    throw usageError(
+      '--skip-unchanged cannot read an encrypted export without its secret key',
+      'Add --identity FILE, or drop --skip-unchanged.',
+    );
   }
 }
 

@@ -7,7 +7,7 @@ import type { Command } from '../process/command.js';
 import { filter } from '../process/run.js';
 
 /** Passes the bytes through the user's `--ccmd`. */
-export async function* throughCustomFilter(command: Command, input: Bytes, stderr: Stdio, signal: AbortSignal): Bytes {
+export async function* throughCustomFilter(command: Command, input: Bytes, stderr: Stdio, signal?: AbortSignal): Bytes {
   const { name, words, env, descriptors } = command;
   const failure = (what: string, hint = 'It must read all of its stdin, write to stdout and exit 0.'): ArcteeError =>
     new ArcteeError('system', `the compression command ${quote(name)} ${what}`, { hint });

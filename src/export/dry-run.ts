@@ -4,6 +4,7 @@ import { hasRules } from '../history/rules.js';
 import { canStart, startError } from '../process/command.js';
 import { planRetention } from '../reading/retention-plan.js';
 import { expandTemplate } from '../template/expand.js';
+import { findMissingHooks } from './hooks.js';
 import type { Job } from './job.js';
 import type { StageResult } from './outcome.js';
 import { announceTry } from './try.js';
@@ -16,7 +17,7 @@ export async function planExport(job: Job): Promise<StageResult[]> {
   const now = Date.now();
   const path = expandTemplate(template, now);
   const retention = hasRules(options) ? await planDeletions(job, path, now) : {};
-  return [{ status: 'planned', path }, retention];
+  return [{ status: 'planned', path }, retention, { warnings: findMissingHooks(options) }];
 }
 
 async function planDeletions({ template, options }: Job, path: string, now: number): Promise<StageResult> {

@@ -3,17 +3,20 @@ import { firstCause, type ArcteeError } from '../common/errors.js';
 import { holdStderr, type HeldStderr } from '../process/held-stderr.js';
 import { sweep } from '../storage/hidden.js';
 import type { Unlock } from '../storage/lock.js';
+import { absoluteTemplate } from '../template/absolute.js';
 import { runAfterSteps } from './after/steps.js';
 import { checkOptions } from './check-options.js';
 import { findDoubts } from './doubts.js';
 import { planExport } from './dry-run.js';
+import { findRecentExport } from './every.js';
+import { runHooks } from './hooks.js';
 import { prepareJob, type Job } from './job.js';
 import { lockJob } from './lock.js';
 import type { ExportOptions } from './options.js';
 import { buildOutcome, type ExportOutcome, type StageResult } from './outcome.js';
 import { withPruneHint } from './prune-hint.js';
 import { publishExport } from './publish.js';
-import { writeReport } from './report.js';
+import { amendReport, readPreviousReport, writeReport } from './report.js';
 import { captureWithRetries } from './retry.js';
 import { findUnchanged } from './unchanged.js';
 
@@ -38,8 +41,10 @@ export async function runExportWithWarnings(options: ExportOptions, warnings: st
     if (options.quiet) held = await holdStderr();
     const job = await prepareJob(options, held?.fd ?? 'inherit');
     unlock = await lockJob(job);
-    const done = options.dryRun ? await planExport(job) : await exportJob(job);
-    results.push(...done);
+    const recent = await findRecentExport(job);
+    if (recent) results.push(recent);
+    else if (options.dryRun) results.push(...(await planExport(job)));
+    else results.push(...(await exportJob(job)));
   } catch (cause) {
     results.push({ error: firstCause(cause, options.signal) });
   }
@@ -60,11 +65,11 @@ async function exportJob(job: Job): Promise<StageResult[]> {
   const { captured } = tried;
   if (!captured) return [tried];
   try {
-    const unchanged = await findUnchanged(job, captured);
+    const { unchanged, warnings } = await findUnchanged(job, captured);
     const stored = unchanged ?? (await publishExport(job, captured));
     if ('error' in stored) return [tried, stored];
     const afterwards = await runAfterSteps(job, stored);
-    return [tried, stored, ...afterwards];
+    return [tried, { warnings }, stored, ...afterwards];
   } catch (cause) {
     return [tried, { error: firstCause(cause, job.options.signal) }];
   } finally {
@@ -72,12 +77,19 @@ async function exportJob(job: Job): Promise<StageResult[]> {
   }
 }
 
+/** The report, and then the hooks. */
 async function conclude(
   options: Partial<ExportOptions>,
   startedAt: Date,
   results: StageResult[],
 ): Promise<ExportOutcome> {
-  const outcome = withPruneHint(buildOutcome(startedAt, results), options);
+  const template = typeof options.path === 'string' ? absoluteTemplate(options.path) : undefined;
+  const previous = await readPreviousReport(options);
+  const built = buildOutcome(startedAt, [{ template }, ...results], previous);
+  const outcome = withPruneHint(built, options);
   const reportWarnings = await writeReport(options, outcome);
-  return { ...outcome, warnings: [...outcome.warnings, ...reportWarnings] };
+  const hookWarnings = await runHooks(options, outcome);
+  const final = { ...outcome, warnings: [...outcome.warnings, ...reportWarnings, ...hookWarnings] };
+  if (hookWarnings.length > 0) await amendReport(options, final);
+  return final;
 }

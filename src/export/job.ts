@@ -1,5 +1,7 @@
 import { ArcteeError } from '../common/errors.js';
-import { isWordList } from '../common/option-types.js';
+import { prepareEncryption, type Encryption } from '../formats/age/age.js';
+import { withoutAgeExtension } from '../formats/age/header.js';
+import { identityName, readIdentity, type Identity } from '../formats/age/keys.js';
 import { checkTuning, createEncoder, type Encoder } from '../formats/encoder.js';
 import { parseEncoding, splitName } from '../formats/names.js';
 import { checkRules } from '../history/rules.js';
@@ -7,45 +9,61 @@ import type { Stdio } from '../process/child.js';
 import { canStart, parseCommand, startError, type Command } from '../process/command.js';
 import { parseTemplate, type Template } from '../template/parse.js';
 import { prepareDestination, type Destination } from './destination.js';
+import { checkHooks } from './hooks.js';
+import { listCommands } from './option-types.js';
 import type { ExportOptions } from './options.js';
-import { checkReportPath } from './report.js';
+import { checkLinkPath, checkReportPath } from './side-paths.js';
 
 /** An export that has passed every check that can be made before its command runs. */
 export interface Job extends Destination {
   options: ExportOptions;
   template: Template;
+  /** The end of the name that tells the format, less any `.age` that `encryption` accounts for. */
+  ending: string;
   /** Missing under `stdin`. */
   command?: Command;
   checks: Command[];
+  encoder: Encoder;
   /** The `--ccmd`. */
   filter?: Command;
-  encoder: Encoder;
+  encryption?: Encryption;
+  /** For `skipUnchanged`. */
+  identity?: Identity;
   /** For the user's programs. */
   stderr: Stdio;
 }
 
 /** Mistakes in the options come first, then what the machine lacks. Only the last step may change the disk. */
 export async function prepareJob(options: ExportOptions, stderr: Stdio): Promise<Job> {
+  const { compression, recipient } = options;
   const template = parseTemplate(options.path);
+  const ending = recipient === undefined ? template.ending : withoutAgeExtension(template.ending);
   checkRules(options, template);
   const command = options.stdin ? undefined : parseCommand(options.command ?? [], 'the command');
   const filter = options.compressionCmd ? parseCommand(options.compressionCmd, '--ccmd') : undefined;
-  const checks = checksOf(options).map((words) => parseCommand(words, '--check'));
-  const { compression } = options;
-  const encoding = compression === undefined ? splitName(template.ending) : parseEncoding(compression);
+  const checks = listCommands(options.check).map((words) => parseCommand(words, '--check'));
+  checkHooks(options);
+  // A --ccmd takes the place of the format that the name asks for.
+  const named = filter ? {} : splitName(ending);
+  const encoding = compression === undefined ? named : parseEncoding(compression);
   checkTuning(encoding, options);
   await checkReportPath(options);
+  await checkLinkPath(options);
+  const encryption = recipient === undefined ? undefined : await prepareEncryption([recipient].flat());
+  const identity = await prepareIdentity(options);
 
   if (filter) requireHelper(filter, '--ccmd');
   for (const check of checks) requireHelper(check, '--check');
-  const encoder = await createEncoder(filter ? {} : encoding, options, compression === undefined);
+  const encoder = await createEncoder(encoding, options, compression === undefined);
   const destination = await prepareDestination(template, options);
-  return { options, template, command, checks, filter, encoder, stderr, ...destination };
+  return { options, template, ending, command, checks, encoder, filter, encryption, identity, stderr, ...destination };
 }
 
-function checksOf({ check }: ExportOptions): readonly (readonly string[])[] {
-  if (!check) return [];
-  return isWordList(check) ? [check] : (check as string[][]);
+/** ARCTEE_IDENTITY may be set for other jobs, so it is read only if this one may encrypt. */
+async function prepareIdentity(options: ExportOptions): Promise<Identity | undefined> {
+  const mayEncrypt = options.recipient !== undefined || /\.age$/i.test(options.path);
+  const name = mayEncrypt ? identityName(options.identity) : options.identity;
+  return options.skipUnchanged && name !== undefined ? readIdentity(name) : undefined;
 }
 
 /** 126 and 127 speak of the export's own command alone. */

@@ -1,6 +1,9 @@
 import type { ArcteeError } from '../common/errors.js';
 import type { KeepRules } from '../history/rules.js';
 
+/** The words of one command, or a list of such commands. */
+export type Commands = readonly string[] | readonly (readonly string[])[];
+
 /** The options of the command, by the same names. Times are in milliseconds and sizes in bytes. */
 export interface ExportOptions extends KeepRules {
   /** Where the export goes, with placeholders. */
@@ -15,10 +18,18 @@ export interface ExportOptions extends KeepRules {
   retryMaxDelay?: number;
   /** A format's name or extension, or `none`. Default: by the path's extension. */
   compression?: string;
-  /** A program and its arguments to filter the output through. */
+  /** A program and its arguments to filter the output through, after any `compression`. */
   compressionCmd?: readonly string[];
   level?: number;
   threads?: number;
+  /** Encrypt with age. Each is a public key, or a file of them. */
+  recipient?: string | readonly string[];
+  /** The file with the secret key by which `skipUnchanged` reads encrypted exports. Default: `ARCTEE_IDENTITY`. */
+  identity?: string;
+  /** Exit statuses of the command that count as success, besides 0. */
+  okExit?: number | readonly number[];
+  /** Export the file that the command writes to `<output>`, in place of its stdout. */
+  viaFile?: boolean;
   mkdir?: boolean;
   mode?: number;
   noClobber?: boolean;
@@ -27,12 +38,21 @@ export interface ExportOptions extends KeepRules {
   lock?: boolean;
   /** How long to wait for the lock. It implies `lock`. */
   lockWait?: number;
+  /** Run nothing if the newest export is younger than this. */
+  every?: number;
   minSize?: number;
+  /** Reject a file that is more than this many percent smaller than the newest export. */
+  maxShrink?: number;
   validate?: 'json' | 'jsonl';
-  /** A program and its arguments, which gets the output on stdin and must exit 0. Or several of those. */
-  check?: readonly string[] | readonly (readonly string[])[];
+  /** A program and its arguments, which gets the output on stdin and must exit 0. */
+  check?: Commands;
   skipUnchanged?: boolean;
   checksum?: boolean;
+  /** Where to keep a symlink to the newest export. */
+  latestLink?: string;
+  /** Run last, with the report's JSON on stdin. `<path>` in a word becomes the export's path. */
+  onSuccess?: Commands;
+  onFailure?: Commands;
   /** A file for the JSON report. */
   report?: string;
   /** Hold the command's stderr for the outcome, in place of letting it through to this process's. */
@@ -48,4 +68,6 @@ export type ExportEvent =
   /** `encoder` describes the format and its engine, for people. */
   | { type: 'try'; try: number; tries: number; program: string | null; encoder: string }
   | { type: 'progress'; bytesIn: number; bytesOut: number }
+  /** Under `quiet`, what a hook that failed has printed. */
+  | { type: 'hook-output'; output: Uint8Array }
   | { type: 'retry'; try: number; tries: number; delay: number; error: ArcteeError };

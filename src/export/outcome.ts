@@ -1,30 +1,6 @@
 import { constants } from 'node:os';
 import type { ArcteeError, ErrorKind } from '../common/errors.js';
-
-/** The JSON that `--report` writes. It never holds the command's arguments. */
-export interface ExportReport {
-  status: 'written' | 'unchanged' | 'failed';
-  /** The file that was written, or the one that the output equals. */
-  path: string | null;
-  exitCode: number;
-  /** How many tries were started. */
-  tries: number;
-  /** What the command printed in its last try. */
-  bytesIn: number;
-  /** The size of the file written, or 0 if none was. */
-  bytesOut: number;
-  /** ISO 8601, in UTC. */
-  startedAt: string;
-  finishedAt: string;
-  durationMs: number;
-  error: string | null;
-  /** Where finished output was kept, if it could not get its name. */
-  rescuedPath: string | null;
-  /** The exports that retention deleted. */
-  deleted: string[];
-  /** What failed without failing the export. */
-  warnings: string[];
-}
+import type { ExportReport } from '../history/report.js';
 
 export interface ExportOutcome extends Omit<ExportReport, 'status' | 'error'> {
   /** A dry run ends as `planned`, with the `path` it would write and the exports it would have `deleted`. */
@@ -35,7 +11,22 @@ export interface ExportOutcome extends Omit<ExportReport, 'status' | 'error'> {
 }
 
 /** What one stage of an export did. */
-export type StageResult = Partial<Omit<ExportOutcome, 'exitCode' | 'startedAt' | 'finishedAt' | 'durationMs'>>;
+export type StageResult = Partial<
+  Pick<
+    ExportOutcome,
+    | 'status'
+    | 'path'
+    | 'tries'
+    | 'bytesIn'
+    | 'bytesOut'
+    | 'error'
+    | 'rescuedPath'
+    | 'deleted'
+    | 'warnings'
+    | 'stderr'
+    | 'template'
+  >
+>;
 
 export type Failure = StageResult & { error: ArcteeError };
 
@@ -63,14 +54,17 @@ function signalNumber(signal: string): number {
 }
 
 /** Puts together what the stages did, in their order. A run counts as failed unless one of them says otherwise. */
-export function buildOutcome(startedAt: Date, results: StageResult[]): ExportOutcome {
+export function buildOutcome(startedAt: Date, results: StageResult[], previous?: ExportReport): ExportOutcome {
   const latest = <Key extends keyof StageResult>(key: Key): StageResult[Key] =>
     results.findLast((result) => result[key] !== undefined)?.[key];
   const finishedAt = new Date();
   const error = latest('error') ?? null;
   const stderr = latest('stderr');
+  const status = latest('status') ?? 'failed';
+  const hasSucceeded = status === 'written' || status === 'unchanged';
+  const earlierFailures = hasSucceeded ? 0 : (previous?.failuresInARow ?? 0);
   return {
-    status: latest('status') ?? 'failed',
+    status,
     path: latest('path') ?? null,
     exitCode: error ? exitCodeOf(error) : 0,
     tries: latest('tries') ?? 0,
@@ -83,6 +77,9 @@ export function buildOutcome(startedAt: Date, results: StageResult[]): ExportOut
     rescuedPath: latest('rescuedPath') ?? null,
     deleted: latest('deleted') ?? [],
     warnings: results.flatMap((result) => result.warnings ?? []),
+    template: latest('template') ?? previous?.template ?? null,
+    lastSuccessAt: hasSucceeded ? finishedAt.toISOString() : (previous?.lastSuccessAt ?? null),
+    failuresInARow: status === 'failed' ? earlierFailures + 1 : earlierFailures,
     ...(stderr && { stderr }),
   };
 }

@@ -10,21 +10,31 @@ import { peek, tap, type Bytes } from '../common/bytes.js';
 import { ArcteeError, firstCause } from '../common/errors.js';
 import { tee } from '../common/tee.js';
 import { quote } from '../common/text.js';
-import { TAR_HEAD } from '../formats/signatures.js';
-import type { Spool } from '../storage/spool.js';
+import { isEncrypted } from '../formats/age/header.js';
+import { TAR_BLOCK, TAR_HEAD } from '../formats/signatures.js';
+import { Spool } from '../storage/spool.js';
+
+/** For bytes that are filtered or encrypted afterwards, and so cannot be read back from the file. */
+interface Wrapped {
+  /** The folder for a nameless copy of a zip or 7z, which cannot be judged as a stream. */
+  spoolIn: string;
+}
 
 export class OutputJudge {
   readonly #name: string;
   readonly #signal: AbortSignal;
+  readonly #wrapped: Wrapped | undefined;
   readonly #warnings: string[] = [];
   #needsFile = false;
   #failure: unknown;
   #endsInZero = false;
+  #size = 0;
 
   /** `name` is the end of the export's name, which is all that tells a format. */
-  constructor(name: string, signal: AbortSignal) {
+  constructor(name: string, signal: AbortSignal, wrapped?: Wrapped) {
     this.#name = name;
     this.#signal = signal;
+    this.#wrapped = wrapped;
   }
 
   /** For output that arctee is about to compress. */
@@ -38,21 +48,29 @@ export class OutputJudge {
   /** For bytes that become the file as they are. With `nameOnly`, it only looks whether the name fits them. */
   watchFile(bytes: Bytes, { nameOnly = false } = {}): Bytes {
     const watched = tap(bytes, (chunk) => {
+      this.#size += chunk.length;
       if (chunk.length > 0) this.#endsInZero = chunk.at(-1) === 0;
     });
     return tee(watched, async (copy) => {
       const start = await peek(copy, (head) => head.length >= FOREIGN_HEAD);
       const recognised = recogniseByContent(start.head, this.#name);
       if (!recognised.archive && !recognised.compressor) this.#checkName(start.head);
-      else if (!nameOnly) await this.#judge(start.bytes, recognised);
+      else if (nameOnly) return;
+      else if (this.#wrapped && ['zip', '7z'].includes(recognised.archive ?? ''))
+        await this.#judgeCopy(start.bytes, this.#wrapped);
+      else await this.#judge(start.bytes, recognised);
     });
   }
 
   /** To call once the file is written. It rejects damaged output, and returns any warnings. */
   async conclude(file: Spool): Promise<string[]> {
     // Whether zeros at the end are padding can be told only by decoding again.
-    if (this.#needsFile || (this.#failure !== undefined && this.#endsInZero)) {
-      this.#failure = await this.#judgeFile(file);
+    const mayBePadded = this.#failure !== undefined && this.#endsInZero;
+    if (!this.#wrapped && (this.#needsFile || mayBePadded)) this.#failure = await this.#judgeFile(file);
+    if (this.#wrapped && mayBePadded && this.#size % TAR_BLOCK === 0) {
+      return [
+        'stored unchecked: the output ends in zeros, which may be padding or damage. To silence this, add -c none',
+      ];
     }
     if (this.#failure === undefined) return this.#warnings;
     this.#signal.throwIfAborted();
@@ -75,6 +93,17 @@ export class OutputJudge {
     }
   }
 
+  async #judgeCopy(bytes: Bytes, { spoolIn }: Wrapped): Promise<void> {
+    const copy = await Spool.create(spoolIn);
+    try {
+      await copy.write(bytes);
+      this.#failure = await this.#judgeFile(copy);
+      this.#endsInZero = false; // The copy has been judged with any padding in mind.
+    } finally {
+      await copy.discard();
+    }
+  }
+
   /** Returns the failure, if any. */
   async #judgeFile(file: Spool): Promise<unknown> {
     try {
@@ -89,7 +118,7 @@ export class OutputJudge {
   #checkName(head: Buffer): void {
     const named = formatOfName(this.#name);
     const mayBeBrotli = named?.name === 'brotli' && head.length > 0 && !isPlainText(head, named);
-    if (!named || mayBeBrotli) return;
+    if (!named || mayBeBrotli || isEncrypted(head)) return;
     this.#warnings.push(`the name says ${named.name} but the file is not, so \`arctee verify\` will reject it`);
   }
 }

@@ -1,10 +1,11 @@
 import { stat } from 'node:fs/promises';
-import { basename } from 'node:path';
+import { basename, extname } from 'node:path';
 import { ignore } from '../common/errors.js';
 import { splitName } from '../formats/names.js';
 import type { Member } from '../formats/types.js';
 import type { Spool } from '../storage/spool.js';
 import { StagedFile } from '../storage/staged-file.js';
+import { throughCustomFilter } from './custom-filter.js';
 import type { Job } from './job.js';
 
 /**
@@ -14,7 +15,7 @@ import type { Job } from './job.js';
 export async function packAs(job: Job, output: Spool, path: string): Promise<StagedFile> {
   const { encoder, folder, near, options } = job;
   const member: Member = {
-    name: memberName(path, encoder.format),
+    name: memberName(job, path),
     type: 'file',
     size: output.size,
     mode: await memberMode(path, options.mode),
@@ -23,7 +24,9 @@ export async function packAs(job: Job, output: Spool, path: string): Promise<Sta
   };
   const archive = await StagedFile.create(folder, near);
   try {
-    await archive.write(encoder.pack([member], folder, options.signal));
+    const packed = encoder.pack([member], folder, options.signal);
+    const filtered = job.filter ? throughCustomFilter(job.filter, packed, job.stderr, options.signal) : packed;
+    await archive.write(job.encryption?.encrypt(filtered, options.signal) ?? filtered);
     return archive;
   } catch (error) {
     await archive.discard();
@@ -31,8 +34,10 @@ export async function packAs(job: Job, output: Spool, path: string): Promise<Sta
   }
 }
 
-function memberName(path: string, format: string): string {
-  const { stem } = splitName(basename(path));
+function memberName({ encoder: { format }, filter, encryption }: Job, path: string): string {
+  // The last extension is then that of the outer layer, as in `x.zip.age` and `x.zip.gpg`.
+  const inner = splitName(basename(path, extname(path)));
+  const { stem } = (filter ?? encryption) && inner.container ? inner : splitName(basename(path));
   if (['', '.', '..'].includes(stem)) return 'data';
   // Zip takes a backslash for a separator and "c:" for a drive.
   return format === 'zip' ? stem.replace(/\\|(?<=^[a-z]):/gi, '_') : stem;

@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ArcteeError, firstCause, ignore } from '../common/errors.js';
 import { quote } from '../common/text.js';
+import { steadyNow } from '../common/timers.js';
 import { accessOf, accessOfNewFile } from '../storage/access.js';
 import { makeFolders } from '../storage/folders.js';
 import { sweep } from '../storage/hidden.js';
@@ -20,10 +21,10 @@ const COLLISION_WAIT = 60_000;
 /** Gives the output its name, durably. Output that cannot get one is rescued. */
 export async function publishExport(job: Job, captured: Captured): Promise<Stored | Failure> {
   const { template, options } = job;
-  const deadline = performance.now() + COLLISION_WAIT;
+  const deadline = steadyNow() + COLLISION_WAIT;
   for (;;) {
     const path = expandTemplate(template, Date.now());
-    const isLastChance = !template.stamped || performance.now() > deadline;
+    const isLastChance = !template.stamped || steadyNow() > deadline;
     const isWorthTrying = isLastChance || !(await entryAt(path).catch(ignore));
     if (isWorthTrying) {
       const file = await captured.fileFor(job, path);

@@ -1,31 +1,28 @@
 import { constants } from 'node:fs';
 import { stat, writeFile } from 'node:fs/promises';
-import { dirname, relative } from 'node:path';
-import { ignore, systemError, usageError, type ErrorKind } from '../common/errors.js';
+import { dirname } from 'node:path';
+import { ignore, systemError, type ErrorKind } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { quote } from '../common/text.js';
+import { readReport, type ExportReport } from '../history/report.js';
 import { sweep } from '../storage/hidden.js';
 import { writeSideFile } from '../storage/side-file.js';
-import { realPath } from '../storage/target.js';
-import { expandTemplate } from '../template/expand.js';
-import { createMatcher } from '../template/match.js';
-import { parseTemplate } from '../template/parse.js';
 import type { ExportOptions } from './options.js';
-import type { ExportOutcome, ExportReport } from './outcome.js';
-import { readReport } from './read-report.js';
+import type { ExportOutcome } from './outcome.js';
+import { checkReportPath } from './side-paths.js';
 
 /** After these the words of the line may have slipped, as they do when a variable after `--report` is not set. */
 const MISREAD_LINE: ErrorKind[] = ['usage', 'not-found', 'not-executable'];
 
-/** A report under an export's name would replace that export. */
-export async function checkReportPath({ report, path }: Partial<ExportOptions>): Promise<void> {
-  if (report === undefined) return;
-  if (report === '') throw usageError('--report names no file', 'Give it one, or leave it out.');
-  if (path === undefined) return;
-  const isTaken = await isExportName(expandHome(report), path).catch(ignore);
-  if (isTaken) {
-    throw usageError(`the report ${quote(report)} has the name of an export`, 'Give --report a file of its own.');
-  }
+export function formatReport({ status, error, stderr: _, ...fields }: ExportOutcome): string {
+  const report: ExportReport = { status: status as ExportReport['status'], ...fields, error: error?.message ?? null };
+  return `${JSON.stringify(report, null, 2)}\n`;
+}
+
+/** The report that this run's will replace. */
+export async function readPreviousReport({ report }: Partial<ExportOptions>): Promise<ExportReport | undefined> {
+  if (typeof report !== 'string' || (await isStream(expandHome(report)))) return undefined;
+  return readReport(expandHome(report));
 }
 
 /** Returns its warnings: a report that cannot be written does not fail the export. */
@@ -38,7 +35,7 @@ export async function writeReport(options: Partial<ExportOptions>, outcome: Expo
     return []; // The run has failed already, for this reason or an earlier one.
   }
   const path = expandHome(report);
-  const text = `${JSON.stringify(toReport(outcome), null, 2)}\n`;
+  const text = formatReport(outcome);
   const mayBeMisread = outcome.error !== null && MISREAD_LINE.includes(outcome.error.kind);
   try {
     if (await isStream(path)) {
@@ -56,8 +53,10 @@ export async function writeReport(options: Partial<ExportOptions>, outcome: Expo
   }
 }
 
-function toReport({ status, error, stderr: _, ...fields }: ExportOutcome): ExportReport {
-  return { status: status as ExportReport['status'], ...fields, error: error?.message ?? null };
+/** Writes the report again, with more warnings. A stream has had its one report, and gets no second. */
+export async function amendReport(options: Partial<ExportOptions>, outcome: ExportOutcome): Promise<void> {
+  const isFile = (await readPreviousReport(options)) !== undefined;
+  if (isFile) await writeReport(options, outcome);
 }
 
 /** A rename would replace /dev/null itself, or the log file behind /dev/stdout. */
@@ -71,11 +70,4 @@ async function holdsOtherData(path: string): Promise<boolean> {
   const stats = await stat(path).catch(ignore);
   if (!stats || stats.size === 0) return false;
   return (await readReport(path)) === undefined;
-}
-
-async function isExportName(file: string, path: string): Promise<boolean> {
-  const template = parseTemplate(path);
-  const real = await realPath(file);
-  if (real === (await realPath(expandTemplate(template, Date.now())))) return true;
-  return createMatcher(template)(relative(await realPath(template.folder), real)) !== undefined;
 }

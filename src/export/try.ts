@@ -5,13 +5,13 @@ import { quote } from '../common/text.js';
 import { startTimer } from '../common/timers.js';
 import { formatDuration } from '../common/units.js';
 import type { StdinForTry } from '../process/stdin.js';
+import { Spool } from '../storage/spool.js';
 import { StagedFile } from '../storage/staged-file.js';
 import { Captured } from './captured.js';
 import { encodeOutput } from './encode.js';
 import { guardOutput, startGuards } from './guards/all.js';
 import type { Job } from './job.js';
 import type { StageResult } from './outcome.js';
-import { OutputJudge } from './output-judge.js';
 import { startSource } from './source.js';
 
 /** A try has either an `error` or what it `captured`. */
@@ -19,10 +19,11 @@ export interface Tried extends StageResult {
   captured?: Captured;
 }
 
-/** command -> guards -> compressor -> staged file. A failure at any stage stops the others. */
+/** command -> guards -> encoding -> staged file. A failure at any stage stops the others. */
 export async function runTry(job: Job, number: number, stdinForTry?: StdinForTry): Promise<Tried> {
   const { options } = job;
-  const file = await StagedFile.create(job.folder, job.near);
+  let file: Spool = await StagedFile.create(job.folder, job.near);
+  let captured: Captured | undefined;
   const scope = new Scope(options.signal);
   const progress = { bytesIn: 0, bytesOut: 0 };
   const count = (bytes: Bytes, side: keyof typeof progress): Bytes =>
@@ -36,32 +37,44 @@ export async function runTry(job: Job, number: number, stdinForTry?: StdinForTry
     const output = await startSource(job, scope, stdinForTry);
     const guards = await startGuards(job, scope);
     const guarded = guardOutput(count(output, 'bytesIn'), guards);
-    const judge = new OutputJudge(job.template.ending, scope.signal);
-    const { bytes, needsPacking } = await encodeOutput(job, guarded, judge, scope.signal);
-    await file.write(count(bytes, 'bytesOut'));
+    const encoded = await encodeOutput(job, guarded, scope.signal);
+    if (encoded.needsPacking) {
+      await file.discard();
+      file = await Spool.createUnnamed(job.near);
+    }
+    await file.write(count(encoded.bytes, 'bytesOut'));
 
     const guardWarnings = guards.flatMap((guard) => guard.warnings?.() ?? []);
-    const judgeWarnings = await judge.conclude(file);
+    const judgeWarnings = await encoded.conclude(file);
     await scope.close();
-    const captured = new Captured(file, { isEmpty: progress.bytesIn === 0, needsPacking });
+    captured = new Captured(file, progress.bytesIn === 0);
+    for (const guard of guards) await guard.checkFile?.(captured);
     return { tries: number, bytesIn: progress.bytesIn, warnings: [...guardWarnings, ...judgeWarnings], captured };
   } catch (cause) {
-    const error = firstCause(cause, scope.signal);
+    const error = firstCause(cause, scope.signal.aborted ? scope.signal : options.signal);
     scope.fail(error);
     await scope.close();
-    await file.discard();
+    await (captured ?? file).discard();
     return { tries: number, bytesIn: progress.bytesIn, error };
   }
 }
 
-export function announceTry({ options, command, filter, encoder }: Job, number: number): void {
+export function announceTry(job: Job, number: number): void {
+  const { options, command } = job;
   options.onEvent?.({
     type: 'try',
     try: number,
     tries: options.retries ?? 1,
     program: command?.name ?? null,
-    encoder: filter ? `through ${quote(filter.name)}` : encoder.description,
+    encoder: describeEncoding(job),
   });
+}
+
+function describeEncoding({ encoder, filter, encryption }: Job): string {
+  const stages = filter && encoder.format === 'none' ? [] : [encoder.description];
+  if (filter) stages.push(`through ${quote(filter.name)}`);
+  if (encryption) stages.push(`age, engine ${encryption.engine}`);
+  return stages.join('; then ');
 }
 
 function startTimeout({ command, options: { timeout } }: Job, scope: Scope): void {

@@ -1,8 +1,14 @@
 import { dirname } from 'node:path';
-import { inspect } from '../archive/inspect.js';
+import { decryptSource } from '../archive/decrypt.js';
+import { inspect, type Inspected } from '../archive/inspect.js';
 import { judgeFile } from '../archive/judge.js';
-import { spoolSource, withSource, type Source } from '../archive/source.js';
+import { openSource, spoolSource, storedFile, type Source } from '../archive/source.js';
 import { sameBytes } from '../common/byte-reader.js';
+import { firstBytes, type Bytes } from '../common/bytes.js';
+import { ArcteeError } from '../common/errors.js';
+import { Scope } from '../common/scope.js';
+import { AGE_HEAD, describeRecipients, isEncrypted } from '../formats/age/header.js';
+import type { Identity } from '../formats/age/keys.js';
 import { findExports, findNewest } from '../history/exports.js';
 import { readContent } from '../reading/content.js';
 import { writeChecksum } from '../storage/checksum.js';
@@ -10,24 +16,44 @@ import { syncFolder } from '../storage/folders.js';
 import type { Captured, Stored } from './captured.js';
 import type { Job } from './job.js';
 
-/** Under `skipUnchanged`, the template's newest export, if it is whole and has the same content as this output. */
-export async function findUnchanged({ template, options }: Job, captured: Captured): Promise<Stored | undefined> {
-  if (!options.skipUnchanged) return undefined;
+export interface Comparison {
+  unchanged?: Stored;
+  warnings?: string[];
+}
+
+/** Under `skipUnchanged`, finds the template's newest export if it is whole and has the same content as this output. */
+export async function findUnchanged(job: Job, captured: Captured): Promise<Comparison> {
+  const { template, options } = job;
+  if (!options.skipUnchanged) return {};
+  const scope = new Scope();
   try {
     const newest = findNewest(await findExports(template));
-    if (!newest?.certain) return undefined;
+    if (!newest?.certain) return {};
     const { path } = newest.found;
-    return await withSource(path, options.signal, async (earlier): Promise<Stored | undefined> => {
-      if (!(await hasSameContent(earlier, captured))) return undefined;
-      const { checksum } = await judgeFile(await inspect(earlier));
-      await adopt(earlier, options.mode, options.checksum === true && !checksum);
-      return { status: 'unchanged', path, isEmpty: captured.isEmpty };
-    });
-  } catch {
+    const stored = await openSource(path, options.signal);
+    scope.onClose(() => stored.close());
+    const open = (source: Source): Promise<Inspected> => inspectDecrypted(source, job.identity, scope);
+    const earlier = await open(stored);
+    if (!(await hasSameContent(job, earlier, captured, open))) return {};
+    const { checksum } = await judgeFile(earlier);
+    await adopt(stored, options.mode, options.checksum === true && !checksum);
+    return { unchanged: { status: 'unchanged', path, isEmpty: captured.isEmpty } };
+  } catch (error) {
     // Whatever stands in the way of keeping the earlier file, writing a new one is safe.
     options.signal?.throwIfAborted();
-    return undefined;
+    const mayBeKeysFault = job.identity && error instanceof ArcteeError && error.kind !== 'damaged';
+    return mayBeKeysFault ? { warnings: [`--skip-unchanged could not compare: ${error.message}`] } : {};
+  } finally {
+    await scope.close();
   }
+}
+
+async function inspectDecrypted(source: Source, identity: Identity | undefined, scope: Scope): Promise<Inspected> {
+  const inspected = await inspect(source);
+  if (!inspected.isEncrypted || !identity) return inspected;
+  const decrypted = await decryptSource(source, identity);
+  scope.onClose(() => decrypted.close());
+  return inspect(decrypted);
 }
 
 /** Exit 0 now vouches for the earlier file, so it gets what a new one would have. */
@@ -40,13 +66,32 @@ async function adopt(earlier: Source, mode: number | undefined, needsChecksum: b
   if (needsChecksum) await writeChecksum(name, handle, earlier.read());
 }
 
-async function hasSameContent(earlier: Source, { output, needsPacking }: Captured): Promise<boolean> {
-  const earlierFile = await inspect(earlier);
-  if (needsPacking) return sameBytes(output.read(earlier.signal), readContent(earlierFile));
-  const fresh = await spoolSource(output, earlier.name, earlier.signal);
-  const isIdentical = earlier.stats.size === output.size && (await sameBytes(earlier.read(), fresh.read()));
+async function hasSameContent(
+  job: Job,
+  earlier: Inspected,
+  captured: Captured,
+  open: (source: Source) => Promise<Inspected>,
+): Promise<boolean> {
+  const { output, needsPacking } = captured;
+  const stored = storedFile(earlier.source);
+  const { name, signal } = stored;
+  // An encrypted archive is packed now, since only its header tells who can open it.
+  const file = needsPacking && job.encryption ? await captured.fileFor(job, name) : output;
+  if (!(await haveSameReaders(stored.read(), file.read(signal)))) return false;
+  if (needsPacking) return sameBytes(output.read(signal), readContent(earlier));
+  const fresh = await spoolSource(output, name, signal);
+  const isIdentical = stored.stats.size === output.size && (await sameBytes(stored.read(), fresh.read()));
   if (isIdentical) return true;
   // Both are decoded: the command may compress by itself, and gzip stamps the time on its output.
-  const freshFile = await inspect(fresh);
-  return sameBytes(earlierFile.bytes(), freshFile.bytes());
+  const freshFile = await open(fresh);
+  return sameBytes(earlier.bytes(), freshFile.bytes());
+}
+
+/** A plain file never stands for an encrypted one, nor does one with fewer recipients or more. */
+async function haveSameReaders(a: Bytes, b: Bytes): Promise<boolean> {
+  const readersOf = async (bytes: Bytes): Promise<string> => {
+    const head = await firstBytes(bytes, AGE_HEAD);
+    return isEncrypted(head) ? describeRecipients(head).join() : 'anyone';
+  };
+  return (await readersOf(a)) === (await readersOf(b));
 }

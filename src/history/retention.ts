@@ -12,11 +12,17 @@ interface CountRule {
   reason: string;
   precision: number;
   /** The same number for all exports of one period. */
-  periodOf(wall: Date, index: number): number;
+  periodOf(wall: Date, index: number, offset: number): number;
 }
 
 export const PERIODS: Record<(typeof COUNT_RULES)[number], CountRule> = {
   keepLast: { reason: 'keep-last', precision: PRECISION.year, periodOf: (_, index) => index },
+  keepHourly: {
+    reason: 'keep-hourly',
+    precision: PRECISION.hour,
+    // Taking the offset off again makes two hours of the one that repeats when the clocks go back.
+    periodOf: (wall, _, offset) => Math.floor(wall.getTime() / 3600e3) * 60 - offset,
+  },
   keepDaily: { reason: 'keep-daily', precision: PRECISION.day, periodOf: (wall) => Math.floor(wall.getTime() / DAY) },
   keepWeekly: {
     reason: 'keep-weekly',
@@ -64,7 +70,7 @@ function newestOfPeriods(ranked: Found[], rule: CountRule, count: number): Found
   const newest = new Map<number, Found>();
   for (const [index, found] of ranked.entries()) {
     if (newest.size >= count) break;
-    const period = rule.periodOf(wallClock(found), index);
+    const period = rule.periodOf(wallClock(found), index, found.offset);
     if (!newest.has(period)) newest.set(period, found);
   }
   return [...newest.values()];

@@ -14,7 +14,9 @@ export interface KeepWindow {
 export interface KeepRules {
   /** The newest N. */
   keepLast?: number;
-  /** The newest of each of the N latest days that have one. */
+  /** The newest of each of the N latest hours that have one. */
+  keepHourly?: number;
+  /** Likewise by day. */
   keepDaily?: number;
   /** Likewise by ISO week. */
   keepWeekly?: number;
@@ -24,7 +26,7 @@ export interface KeepRules {
   keepWithin?: number | KeepWindow;
 }
 
-export const COUNT_RULES = ['keepLast', 'keepDaily', 'keepWeekly', 'keepMonthly', 'keepYearly'] as const;
+export const COUNT_RULES = ['keepLast', 'keepHourly', 'keepDaily', 'keepWeekly', 'keepMonthly', 'keepYearly'] as const;
 
 export function windowOf({ keepWithin = 0 }: KeepRules): Required<KeepWindow> {
   const window: KeepWindow = typeof keepWithin === 'number' ? { ms: keepWithin } : keepWithin;

@@ -128,7 +128,7 @@ function passable(words: readonly string[], env: ChildOptions['env'] = {}): read
   return ['/bin/sh', '-c', RESTORE_BYTES, 'sh', ...escaped];
 }
 
-function hasTerminal(): boolean {
+export function hasTerminal(): boolean {
   try {
     closeSync(openSync('/dev/tty', constants.O_RDONLY | constants.O_NONBLOCK));
     return true;

@@ -40,7 +40,7 @@ export async function startProducer(
   }
   async function close(): Promise<void> {
     stopListening();
-    closing.abort();
+    closing.abort(new Error('the output is no longer wanted'));
     if (!finished) await child.stop();
     reader.close();
   }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { steadyNow } from '../common/timers.js';
 import { hasVariable, holdsPipe, listProcesses, type ProcessEntry } from './process-table.js';
 
 export interface Tree {
@@ -18,17 +19,17 @@ const GIVE_UP = GRACE + 2000;
 /** Sends `signal` to a process and all its descendants, SIGKILL after five seconds, and waits until they are gone. */
 export async function stopTree(tree: Tree, signal: string): Promise<void> {
   const known = new Map<number, number>();
-  const began = performance.now();
+  const began = steadyNow();
   let members = findMembers(tree, known);
   // A stopped process acts on no signal until it is continued.
   send(members, signal, 'SIGCONT');
   // A shell starts its background jobs with SIGINT ignored, so what outlives the root gets SIGTERM as well.
   let owesTerm = signal !== 'SIGTERM';
-  for (let pause = 5; members.length > 0 && performance.now() - began < GIVE_UP; pause = Math.min(pause * 2, 100)) {
+  for (let pause = 5; members.length > 0 && steadyNow() - began < GIVE_UP; pause = Math.min(pause * 2, 100)) {
     await sleep(pause);
     const signalled = new Set(owesTerm ? [] : known.keys());
     members = findMembers(tree, known);
-    if (performance.now() - began >= GRACE) send(members, 'SIGKILL');
+    if (steadyNow() - began >= GRACE) send(members, 'SIGKILL');
     else if (!tree.running) {
       // While the root runs, a new process may be its clean-up. Now it can only be one forked as we signalled.
       const missed = members.filter(({ pid }) => !signalled.has(pid));

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { stillEncrypted } from '../archive/decrypt.js';
 import type { Inspected } from '../archive/inspect.js';
 import { judgeStructure } from '../archive/judge.js';
 import { readMembers, stemOf } from '../archive/members.js';
@@ -24,6 +25,11 @@ export async function* readContent(inspected: Inspected): Bytes {
       hint: 'Choose one with --member NAME (`arctee list` shows them), or unpack all with `arctee extract`.',
     });
   }
+  yield* readRaw(inspected);
+}
+
+/** The file decompressed, and an archive left as it is. */
+export async function* readRaw(inspected: Inspected): Bytes {
   // Without a compressor, only its own structure can show that an archive is cut.
   if (CONTAINERS.includes(inspected.archive ?? '') && !inspected.compressor) await judgeStructure(inspected);
   yield* inspected.bytes();
@@ -62,6 +68,7 @@ async function scanForOneFile(inspected: Inspected): Promise<boolean> {
 export async function* readMember(inspected: Inspected, name: string): Bytes {
   const { source } = inspected;
   if (inspected.archive) return yield* memberAt(inspected, await findMember(inspected, name, Infinity));
+  if (inspected.isEncrypted) throw stillEncrypted(source.name);
   if (inspected.compressor && name === stemOf(source.name)) return yield* inspected.bytes();
   throw new ArcteeError('refused', `${quote(source.name)} is not an archive`, { hint: 'Drop --member.' });
 }

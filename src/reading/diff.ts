@@ -1,7 +1,8 @@
 import { tmpdir } from 'node:os';
+import { openDecrypted, type DecryptOptions } from '../archive/decrypt.js';
 import { inspect, type Inspected } from '../archive/inspect.js';
 import { readMembers } from '../archive/members.js';
-import { openSource, type Source } from '../archive/source.js';
+import type { Source } from '../archive/source.js';
 import { sameBytes } from '../common/byte-reader.js';
 import { readRange, type Bytes } from '../common/bytes.js';
 import { escapeText, quote } from '../common/text.js';
@@ -11,20 +12,23 @@ import { differingNames, digestMembers, type Digest } from './digests.js';
 import { unifiedDiff, type Side } from './unified-diff.js';
 
 /** The differences between the contents of two files, as `diff -u` shows them. Nothing if there are none. */
-export async function* diffFiles(pathA: string, pathB: string, signal?: AbortSignal): Bytes {
+export async function* diffFiles(pathA: string, pathB: string, options: DecryptOptions = {}): Bytes {
+  const { signal } = options;
   const sources: Source[] = [];
   const open = async (path: string): Promise<Inspected> => {
-    const source = await openSource(path, signal);
+    const source = await openDecrypted(path, options);
     sources.push(source);
     return inspect(source);
   };
   try {
-    const [a, b] = [await open(pathA), await open(pathB)];
+    const a = await open(pathA);
+    const b = await open(pathB);
     // Two exports packed as one file each differ in that file's name, which is no difference in content.
-    if (a.archive && b.archive && !((await holdsOneFile(a)) && (await holdsOneFile(b)))) yield* diffArchives(a, b);
-    else if (!(await sameBytes(readContent(a), readContent(b)))) {
-      yield* unifiedDiff({ label: pathA, content: readContent(a) }, { label: pathB, content: readContent(b) }, signal);
-    }
+    const areArchives = a.archive !== undefined && b.archive !== undefined;
+    const holdOneFileEach = areArchives && (await holdsOneFile(a)) && (await holdsOneFile(b));
+    if (areArchives && !holdOneFileEach) return yield* diffArchives(a, b);
+    if (await sameBytes(readContent(a), readContent(b))) return;
+    yield* unifiedDiff({ label: pathA, content: readContent(a) }, { label: pathB, content: readContent(b) }, signal);
   } finally {
     for (const source of sources) await source.close();
   }

@@ -1,19 +1,33 @@
 import { Readable } from 'node:stream';
+import { openDecrypted, type DecryptOptions } from '../archive/decrypt.js';
 import { inspect } from '../archive/inspect.js';
-import { openSource, type Source } from '../archive/source.js';
+import type { Source } from '../archive/source.js';
 import { copies, type Bytes } from '../common/bytes.js';
-import { firstCause } from '../common/errors.js';
-import { A_SIGNAL, A_STRING, checkOptionTypes, checkPathType, type OptionTypes } from '../common/option-types.js';
-import { readContent, readMember } from './content.js';
+import { firstCause, usageError } from '../common/errors.js';
+import {
+  A_BOOLEAN,
+  A_SIGNAL,
+  A_STRING,
+  checkOptionTypes,
+  checkPathType,
+  type OptionTypes,
+} from '../common/option-types.js';
+import { readContent, readMember, readRaw } from './content.js';
 import { locate } from './locate.js';
 
-export interface ReadOptions {
+export interface ReadOptions extends DecryptOptions {
   /** The member to read from an archive of several. */
   member?: string;
-  signal?: AbortSignal;
+  /** Only decompress: give an archive as it is, even if it holds just one file. */
+  raw?: boolean;
 }
 
-const OPTION_TYPES: OptionTypes<ReadOptions> = { member: A_STRING, signal: A_SIGNAL };
+const OPTION_TYPES: OptionTypes<ReadOptions> = {
+  member: A_STRING,
+  raw: A_BOOLEAN,
+  identity: A_STRING,
+  signal: A_SIGNAL,
+};
 
 /** The decoded content of a file, or of a template's newest export. The stream fails if the file is cut or damaged. */
 export function readExport(file: string, options: ReadOptions = {}): Readable {
@@ -24,12 +38,14 @@ export function readExport(file: string, options: ReadOptions = {}): Readable {
 export async function* exportBytes(file: string, options: ReadOptions): Bytes {
   checkPathType(file);
   checkOptionTypes(options, OPTION_TYPES);
-  const { member, signal } = options;
+  const { member, raw, signal } = options;
+  if (raw && member !== undefined) throw usageError('--raw and --member exclude each other', 'Give one or the other.');
   let source: Source | undefined;
   try {
-    source = await openSource(await locate(file), signal);
+    source = await openDecrypted(await locate(file), options);
     const inspected = await inspect(source);
-    yield* member === undefined ? readContent(inspected) : readMember(inspected, member);
+    if (member !== undefined) yield* readMember(inspected, member);
+    else yield* raw ? readRaw(inspected) : readContent(inspected);
   } catch (error) {
     throw firstCause(error, signal);
   } finally {

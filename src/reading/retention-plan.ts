@@ -5,6 +5,8 @@ import { withSource } from '../archive/source.js';
 import { firstBytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
+import { withoutAgeExtension } from '../formats/age/header.js';
+import { splitName } from '../formats/names.js';
 import { areTied, type Found } from '../history/exports.js';
 import { decideRetention, keep, PERIODS, rankExports, type Kept } from '../history/retention.js';
 import { COUNT_RULES, windowOf, type KeepRules } from '../history/rules.js';
@@ -95,6 +97,7 @@ async function hasContent(path: string, emptySize: number): Promise<boolean> {
   try {
     return await withSource(path, undefined, async (source) => {
       const inspected = await inspect(source);
+      if (inspected.isEncrypted) return emptySize === 0 || Math.abs(size - emptySize) > sizeJitter(path);
       if (!inspected.archive && !inspected.compressor) return size !== emptySize;
       const head = await firstBytes(readContent(inspected), 1);
       return head.length > 0;
@@ -103,6 +106,11 @@ async function hasContent(path: string, emptySize: number): Promise<boolean> {
     // Only a file that is known to be damaged is passed over.
     return !(error instanceof ArcteeError && error.kind === 'damaged') && size !== emptySize;
   }
+}
+
+/** An archive records a name and a time, which do not always compress to the same size. */
+function sizeJitter(path: string): number {
+  return splitName(withoutAgeExtension(path)).container ? 16 : 0;
 }
 
 function sizeOf(path: string): number {

@@ -1,13 +1,14 @@
 import { stat } from 'node:fs/promises';
+import { openDecrypted, type DecryptOptions } from '../archive/decrypt.js';
 import { inspect } from '../archive/inspect.js';
 import { judgeFile } from '../archive/judge.js';
-import { withSource, type Source } from '../archive/source.js';
 import { ArcteeError, firstCause, ignore } from '../common/errors.js';
 import {
   A_BOOLEAN,
   A_FUNCTION,
   A_NUMBER,
   A_SIGNAL,
+  A_STRING,
   checkOptionTypes,
   checkPathType,
   type OptionTypes,
@@ -18,12 +19,11 @@ import { formatDuration } from '../common/units.js';
 import { findExports, MTIME_SLACK, type Found } from '../history/exports.js';
 import { asTemplate, requireNewest } from './locate.js';
 
-export interface VerifyOptions {
+export interface VerifyOptions extends DecryptOptions {
   /** Check every export of a template, not only the newest. */
   all?: boolean;
   /** Fail if the newest is older than this many milliseconds. */
   maxAge?: number;
-  signal?: AbortSignal;
   /** Called as a file is read. `index` counts from 1 to `count`. */
   onProgress?(progress: { path: string; index: number; count: number; bytes: number }): void;
 }
@@ -31,6 +31,7 @@ export interface VerifyOptions {
 const OPTION_TYPES: OptionTypes<VerifyOptions> = {
   all: A_BOOLEAN,
   maxAge: A_NUMBER,
+  identity: A_STRING,
   signal: A_SIGNAL,
   onProgress: A_FUNCTION,
 };
@@ -67,9 +68,10 @@ export async function* verifyExports(file: string, options: VerifyOptions = {}):
     const report = (): void =>
       options.onProgress?.({ path, index: index + 1, count: chosen.paths.length, bytes: result.bytes });
     report();
-    await withSource(path, signal, (source) => check(source, result, report)).catch((error: unknown) => {
-      if (signal?.aborted) throw firstCause(error, signal);
-      result.errors.push(firstCause(error));
+    await check(result, options, report).catch((error: unknown) => {
+      const failure = firstCause(error, signal);
+      if (signal?.aborted || failure.kind === 'usage') throw failure;
+      result.errors.push(failure);
     });
     const age = path === chosen.newest?.path ? Date.now() - chosen.newest.ms : 0;
     if (maxAge !== undefined) result.errors.push(...checkAge(path, age, maxAge));
@@ -94,12 +96,17 @@ async function choose(file: string, all = false): Promise<Chosen> {
   return { paths: (all ? found : latest).map(({ path }) => path), newest: latest[0] };
 }
 
-async function check(source: Source, result: Verification, report: () => void): Promise<void> {
-  const verdict = await judgeFile(await inspect(source), (count) => {
-    result.bytes += count;
-    report();
-  });
-  Object.assign(result, verdict);
+async function check(result: Verification, options: DecryptOptions, report: () => void): Promise<void> {
+  const source = await openDecrypted(result.path, options);
+  try {
+    const verdict = await judgeFile(await inspect(source), (count) => {
+      result.bytes += count;
+      report();
+    });
+    Object.assign(result, verdict);
+  } finally {
+    await source.close();
+  }
 }
 
 function checkAge(path: string, age: number, maxAge: number): ArcteeError[] {

@@ -2,7 +2,7 @@ import { open, stat, type FileHandle } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { firstBytes, readRange, type Bytes } from '../common/bytes.js';
 import { ArcteeError, cannot, ignore, tolerate } from '../common/errors.js';
-import { quote } from '../common/text.js';
+import { decodeText, quote } from '../common/text.js';
 import { accessOf } from './access.js';
 import { writeSideFile } from './side-file.js';
 import { checksumPath, dropChecksum } from './stale-checksum.js';
@@ -54,9 +54,7 @@ async function readStart(path: string): Promise<string | undefined> {
   if (!file) return undefined;
   try {
     const head = await firstBytes(readRange(file, 0, (await file.stat()).size), 65536);
-    // PowerShell redirects to UTF-16.
-    const encoding = head[0] === 0xff ? 'utf-16le' : head[0] === 0xfe ? 'utf-16be' : 'utf-8';
-    return new TextDecoder(encoding).decode(head);
+    return decodeText(head);
   } finally {
     await file.close();
   }

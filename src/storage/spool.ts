@@ -31,6 +31,13 @@ export class Spool {
     return new Spool(folder, (await openNamelessFile(folder)) ?? (await openHiddenFile(folder)));
   }
 
+  /** For plain text that is to be encrypted: it keeps no name, whatever the file system. Its `path` may not work. */
+  static async createUnnamed(folder: string): Promise<Spool> {
+    const spool = await Spool.create(folder);
+    if (spool.file.hidden !== undefined) await unlink(spool.file.hidden).catch(ignore);
+    return spool;
+  }
+
   get handle(): FileHandle {
     return this.file.handle;
   }

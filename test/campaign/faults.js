@@ -22,6 +22,9 @@ const CALLS = [
   'unlinkat',
   'mkdir',
   'mkdirat',
+  'rmdir',
+  'symlink',
+  'symlinkat',
 ];
 const SMALL = seededBytes(100_000);
 /** Enough for the flushes that run beside the writes. */
@@ -57,8 +60,8 @@ const isFolderSync = (line) => /fsync\(\d+<[^>]*\/out(\/\d+)?>/.test(line);
 
 /** The order must be: a hidden name, an fsync, the final name, an fsync of the folder. */
 function judgeOrder(lines) {
-  const named = lines.findIndex((line) => /(link|rename)\w*\(.*"out\/[^"]*\.gz".*= 0/.test(line));
-  const folder = /"(out[^"]*)\/[^"/]*\.gz"/.exec(lines[named])?.[1];
+  const named = lines.findIndex((line) => /(link|rename)\w*\(.*"out\/[^"]*\.gz(\.age)?".*= 0/.test(line));
+  const folder = /"(out[^"]*)\/[^"/]*\.gz(\.age)?"/.exec(lines[named])?.[1];
   const before = lines.slice(0, named).findLast((line) => isStaged(line) || / link\w*\(.*\.tmp".*= 0/.test(line)) ?? '';
   const after = lines.slice(named + 1).find((line) => /fsync|pwrite/.test(line)) ?? '';
   return [
@@ -97,13 +100,13 @@ export async function faultTrials(bin) {
 async function inject(setting, call, nth, error) {
   const scene = new Scene(setting);
   const result = await traced(scene, ['-e', `inject=${call}:error=${error}:when=${nth}`]);
-  const { left, broken } = scene.judge(result, { mayLeaveHidden: call.startsWith('unlink') });
+  const { left, broken } = scene.judge(result, { mayLeaveHidden: /^(unlink|rmdir)/.test(call) });
   const at = result.lines.findIndex((line) => line.includes('(INJECTED)'));
   // strace splits a call that another thread interrupts over two lines.
   const hit = result.lines.slice(0, at + 1).findLast((line) => line.includes(` ${call}(`)) ?? '';
   const namedBefore = result.lines
     .slice(0, at)
-    .some((line) => /(link|rename)\w*\(.*\.gz".*= 0/.test(line) && !/unlink/.test(line));
+    .some((line) => /(link|rename)\w*\(.*\.gz(\.age)?".*= 0/.test(line) && !/unlink/.test(line));
   if (/pwrite|sync/.test(call) && isStaged(hit) && !namedBefore && left !== 'old')
     broken.push('data was kept after a failed write or flush');
   if (isFolderSync(hit) && !namedBefore && left === 'new') broken.push('it went on after a failed flush of a folder');

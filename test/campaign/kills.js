@@ -1,30 +1,27 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { STAGINGS } from './installs.js';
-import { Scene, seededBytes, TARGETS } from './scene.js';
+import { Scene, seededBytes, TARGETS, wordsFor } from './scene.js';
 
 const INPUT = seededBytes(1 << 20);
 
 /** Each kill comes at a random share of the time that a run, from its command's start, has lately taken. */
 export function killTrials(bin, count, random) {
-  let span = 150;
+  const targets = Object.keys(TARGETS);
+  const spans = Object.fromEntries(targets.map((target) => [target, 150]));
   return Array.from({ length: count }, (_, index) => {
     const staging = STAGINGS[index % STAGINGS.length];
-    const target = Object.keys(TARGETS)[index % 2];
+    const target = targets[Math.floor(index / STAGINGS.length) % targets.length];
     const share = random();
     async function run() {
       const scene = new Scene({ bin, staging, target, input: INPUT });
-      const command = ['sh', '-c', 'echo >&2; exec cat in 2>&-'];
-      const { child, done } = scene.start(
-        [],
-        [...TARGETS[target], '--checksum', '--report', 'report', '--', ...command],
-      );
+      const { child, done } = scene.start([], wordsFor(target, 'echo >&2; exec 2>&-; '));
       let timer;
-      child.stderr.once('data', () => (timer = setTimeout(() => child.kill('SIGKILL'), share * span)));
+      child.stderr.once('data', () => (timer = setTimeout(() => child.kill('SIGKILL'), share * spans[target])));
       const result = await done;
       clearTimeout(timer);
       // This settles where about one run in ten ends before its kill.
-      span *= result.code === 'SIGKILL' ? 1.005 : 0.95;
+      spans[target] *= result.code === 'SIGKILL' ? 1.005 : 0.95;
       while (scene.isBusy()) await sleep(5);
       const { left, broken } = scene.judge(result, { mayLeaveHidden: true });
       broken.push(...(await scene.judgeSweep()));

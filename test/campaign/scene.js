@@ -4,22 +4,61 @@ import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { seededRandom } from '../support/random.js';
+import { decrypt, RECIPIENT } from './age.js';
 import { commandFor } from './installs.js';
 
-const KEPT = { 'out/2020/20200202T000000Z.gz': gzipSync('february') };
-/** Retention may delete this one, once a newer export is on disk. */
-const PRUNABLE = 'out/2020/20200101T000000Z.gz';
 const FIXED = 'out/fixed.gz';
 const OLD = gzipSync('old');
 const LONGEST_RUN = 150_000;
 
+/** What may be done to the earlier exports of each ending. Retention may delete one, once a newer one is on disk. */
+const earlierExports = (ending) => ({
+  kept: `out/2020/20200202T000000Z${ending}`,
+  prunable: `out/2020/20200101T000000Z${ending}`,
+});
+
+const SCRIPT_OPTIONS = [
+  '--via-file',
+  '--ok-exit',
+  '1',
+  '--max-shrink',
+  '50%',
+  '--every',
+  '1s',
+  '--latest-link',
+  'out/latest',
+];
+const HOOKS = ['--on-success', 'touch succeeded', '--on-failure', 'touch failed'];
+
+/** Each one's words before the `--`, and the script that its command runs. */
 export const TARGETS = {
-  new: ['out/<utcnow:%Y>/<utcnow>.gz', '--keep-last', '2'],
-  replaced: [FIXED],
+  new: { words: ['out/<utcnow:%Y>/<utcnow>.gz', '--keep-last', '2'], script: 'exec cat in' },
+  replaced: { words: [FIXED], script: 'exec cat in' },
+  script: {
+    words: [
+      'out/<utcnow:%Y>/<utcnow>.gz.age',
+      '--keep-last',
+      '2',
+      '--recipient',
+      RECIPIENT,
+      ...SCRIPT_OPTIONS,
+      ...HOOKS,
+    ],
+    script: 'cat in >"$0"; exit 1',
+    ending: '.gz.age',
+  },
 };
+
+/** The whole line for a target. `before` is run by its command first. */
+export function wordsFor(target, before = '') {
+  const { words, script } = TARGETS[target];
+  const output = target === 'script' ? ['<output>'] : [];
+  return [...words, '--checksum', '--report', 'report', '--', 'sh', '-c', before + script, ...output];
+}
 
 export const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
@@ -32,18 +71,21 @@ export class Scene {
   dir = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'arctee-campaign-')));
 
   constructor({ bin, staging, target, input }) {
-    Object.assign(this, { bin, staging, target, input });
+    this.ending = TARGETS[target]?.ending ?? '.gz';
+    Object.assign(this, { bin, staging, target, input }, earlierExports(this.ending));
+    const { kept, prunable } = this;
     for (const folder of ['out/2020', 'tmp']) fs.mkdirSync(join(this.dir, folder), { recursive: true });
-    const sums = { [`${FIXED}.sha256`]: `${sha256(OLD)}  fixed.gz\n`, [`${PRUNABLE}.sha256`]: `${sha256(OLD)}  x\n` };
-    for (const [path, bytes] of Object.entries({ ...KEPT, [PRUNABLE]: OLD, [FIXED]: OLD, ...sums, in: input })) {
+    const sums = { [`${FIXED}.sha256`]: `${sha256(OLD)}  fixed.gz\n`, [`${prunable}.sha256`]: `${sha256(OLD)}  x\n` };
+    for (const [path, bytes] of Object.entries({ [kept]: OLD, [prunable]: OLD, [FIXED]: OLD, ...sums, in: input })) {
       fs.writeFileSync(join(this.dir, path), bytes, { mode: 0o640 });
     }
+    if (target === 'script') fs.symlinkSync(prunable.slice('out/'.length), join(this.dir, 'out/latest'));
     // Another owner, so that a replacement has a chown to make.
     if (process.getuid() === 0) fs.chownSync(join(this.dir, FIXED), 12, 34);
   }
 
   /** `wrapper` is the words of a program to run it under. */
-  start(wrapper = [], words = [...TARGETS[this.target], '--checksum', '--report', 'report', '--', 'cat', 'in']) {
+  start(wrapper = [], words = wordsFor(this.target)) {
     const [program, ...args] = [...wrapper, ...commandFor(this.bin, this.staging), ...words];
     // strace counts calls by thread, so the pool gets just one.
     const env = {
@@ -73,15 +115,17 @@ export class Scene {
   judge({ code, stderr }, { mayLeaveHidden }) {
     const files = this.files();
     const broken = [];
-    const isWhole = (path) => attempt(() => gunzipSync(files.get(path)).equals(this.input));
+    const { kept, prunable } = this;
+    const unwrap = this.target === 'script' ? decrypt : (bytes) => bytes;
+    const isWhole = (path) => attempt(() => gunzipSync(unwrap(files.get(path))).equals(this.input));
     const isNewName = (path) =>
-      this.target === 'new'
-        ? /^out\/20[2-9]\d\/\d{8}T\d{6}Z\.gz$/.test(path) && !path.startsWith('out/2020')
+      this.target !== 'replaced'
+        ? /^out\/20[2-9]\d\/\d{8}T\d{6}Z\.gz(\.age)?$/.test(path) && !path.startsWith('out/2020')
         : path === FIXED;
     let left = 'old';
     for (const [path, bytes] of files) {
-      if (path === 'in' || path === 'trace' || path in KEPT || ([FIXED, PRUNABLE].includes(path) && bytes.equals(OLD)))
-        continue;
+      if (['in', 'trace', 'out/latest', 'succeeded', 'failed'].includes(path)) continue;
+      if ([FIXED, kept, prunable].includes(path) && bytes.equals(OLD)) continue;
       if (isNewName(path) || /^out\/\.arctee-rescue-/.test(path)) {
         left = isNewName(path) ? 'new' : 'rescued';
         if (!isWhole(path)) broken.push(`${path} is not whole`);
@@ -91,16 +135,16 @@ export class Scene {
       } else if (path === 'report') {
         if (!attempt(() => typeof code !== 'number' || JSON.parse(bytes).exitCode === code))
           broken.push('the report is wrong');
-      } else if (!(mayLeaveHidden && basename(path).startsWith('.arctee-'))) broken.push(`${path} is stray`);
+      } else if (!(mayLeaveHidden && path.includes('.arctee-'))) broken.push(`${path} is stray`);
     }
-    for (const [path, bytes] of Object.entries(KEPT))
-      if (!files.get(path)?.equals(bytes)) broken.push(`${path} changed`);
+    if (!files.has(kept)) broken.push(`${kept} is gone`);
     if (!files.has(FIXED)) broken.push('the old file is gone');
-    if (!files.has(PRUNABLE) && left !== 'new') broken.push('an export was pruned with no new one');
+    if (!files.has(prunable) && left !== 'new') broken.push('an export was pruned with no new one');
     if (code === 0 && left !== 'new') broken.push('exit 0 without the new file');
     if (typeof code === 'number' && code !== 0 && code !== 125) broken.push(`exit ${code}`);
     if (code === 125 && left === 'new' && !/flush the folder/.test(stderr)) broken.push('exit 125 with the new file');
     if (/^(?!arctee: )./m.test(stderr)) broken.push(`it said: ${stderr}`);
+    if (this.target === 'script') broken.push(...judgeLinkAndHooks(files, left, { code, stderr }));
     return { left, broken };
   }
 
@@ -108,6 +152,8 @@ export class Scene {
   async judgeSweep() {
     const hidden = () => [...this.files().keys()].filter((path) => /(^|\/)\.arctee-(?!rescue)/.test(path));
     if (hidden().length === 0) return [];
+    // A run that --every skips does nothing at all.
+    if (this.target === 'script') await sleep(1000);
     const { code } = await this.start().done;
     return [...(code === 0 ? [] : [`the next run exits ${code}`]), ...hidden().map((path) => `${path} was not swept`)];
   }
@@ -124,11 +170,27 @@ export class Scene {
   }
 }
 
-/** The content of each regular file, by its path within the folder. */
+function judgeLinkAndHooks(files, left, { code, stderr }) {
+  const broken = [];
+  const linked = `out/${files.get('out/latest')}`;
+  const hasWarned = /warning: .*(link|flush)/.test(stderr);
+  if (!files.has(linked) && !hasWarned) broken.push('the link leads nowhere');
+  if (code === 0 && linked.startsWith('out/2020') && !hasWarned) broken.push('the link has not moved');
+  if (files.has('succeeded') && left !== 'new') broken.push('--on-success ran without the new file');
+  if (code === 0 && (!files.has('succeeded') || files.has('failed'))) broken.push('exit 0 with the wrong hook');
+  if (code === 125 && (files.has('succeeded') || !files.has('failed'))) broken.push('exit 125 with the wrong hook');
+  return broken;
+}
+
+/** The content of each regular file and the target of each symlink, by its path within the folder. */
 export function filesUnder(folder) {
-  const entries = fs.readdirSync(folder, { recursive: true, withFileTypes: true });
-  const paths = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name));
-  return new Map(paths.map((path) => [path.slice(folder.length + 1), fs.readFileSync(path)]));
+  const files = new Map();
+  for (const entry of fs.readdirSync(folder, { recursive: true, withFileTypes: true })) {
+    const path = join(entry.parentPath, entry.name);
+    if (entry.isFile()) files.set(path.slice(folder.length + 1), fs.readFileSync(path));
+    if (entry.isSymbolicLink()) files.set(path.slice(folder.length + 1), fs.readlinkSync(path, 'buffer'));
+  }
+  return files;
 }
 
 export function attempt(test) {

@@ -56,7 +56,6 @@ describe.concurrent('a usage error exits 2 before the command runs', () => {
     '--comp gz',
     '-c rar',
     "-c ''",
-    '-c gz --ccmd cat',
     "--ccmd ''",
     `--ccmd "'"`,
     '--ccmd cat --level 1',
@@ -69,6 +68,16 @@ describe.concurrent('a usage error exits 2 before the command runs', () => {
     '--mkdir=1',
     '--mkd',
     '--stdin',
+    '--via-file',
+    '--ok-exit 256',
+    '--ok-exit 1,',
+    '--max-shrink 101%',
+    '--max-shrink half',
+    '--every 0',
+    '--latest-link out/f',
+    '--latest-link r --report r',
+    "--on-success ''",
+    "--recipient ''",
     '--level 1',
     '--report out/f',
   ];
@@ -110,16 +119,17 @@ test('errors name the cause and show the command corrected, without its argument
   expect(said).toMatchSnapshot();
 });
 
-test('help fits two screens, and every verb has its own', async ({ box }) => {
+test('the short help fits one screen, and every verb has its own', async ({ box }) => {
   const help = await box.out('arctee --help');
-  expect(help.split('\n').length).toBeLessThanOrEqual(60);
-  expect(await box.out('arctee --he; arctee out/f -h')).toBe(help + help);
+  const short = await box.out('arctee out/f -h');
+  expect(short.split('\n').length).toBeLessThanOrEqual(30);
+  expect(await box.out('arctee --he')).toBe(help);
   const verbs = /arctee (cat\|.*)/.exec(help)[1].split('|');
   expect(verbs.length).toBe(10);
   for (const verb of verbs) {
     const own = await box.out(`arctee ${verb} --help`);
     expect(own).toContain(`Usage: arctee ${verb}`);
-    expect((help + own).split('\n').filter((line) => line.length > 80)).toEqual([]);
+    expect((help + short + own).split('\n').filter((line) => line.length > 80)).toEqual([]);
   }
   expect(await box.out('arctee --version')).toMatch(/^arctee \d+\.\d+\.\d+\n$/);
 });

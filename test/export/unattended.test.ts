@@ -97,6 +97,9 @@ describe.concurrent('side files', () => {
       rescuedPath: null,
       deleted: [],
       warnings: [],
+      template: box.path('out/f'),
+      lastSuccessAt: time,
+      failuresInARow: 0,
     });
     const endings = {
       'out/f -- false': 1,

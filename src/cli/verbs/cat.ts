@@ -2,14 +2,15 @@ import { Option } from 'clipanion';
 import { exportBytes } from '../../reading/read.js';
 import { ArcteeCommand, type ArcteeUsage } from '../command.js';
 import { eachFile } from '../each-file.js';
-import { option } from '../options.js';
+import { flag, option } from '../options.js';
+import { IDENTITY_OPTION } from '../shared-options.js';
 import { writeOut } from '../terminal.js';
 import { text } from '../values.js';
 
 export default class CatCommand extends ArcteeCommand {
   static override paths = [['cat']];
   static override usage: ArcteeUsage = {
-    forms: ['cat FILE... [--member NAME]'],
+    forms: ['cat FILE... [--member NAME | --raw]'],
     description: 'Decompress to stdout.',
     details: 'A template as FILE means its newest export. The format is told by content.',
     examples: [
@@ -20,10 +21,13 @@ export default class CatCommand extends ArcteeCommand {
 
   files = Option.Rest({ required: 1 });
   member = option('--member', text('NAME'), 'The member to print from an archive');
+  raw = flag('--raw', 'Only decompress: leave an archive as it is');
+  identity = IDENTITY_OPTION;
 
   async execute(): Promise<number> {
+    const { member, raw, identity } = this;
     const failed = await eachFile(this.files, async (file) => {
-      const content = exportBytes(file === '-' ? '/dev/stdin' : file, { member: this.member });
+      const content = exportBytes(file === '-' ? '/dev/stdin' : file, { member, raw, identity });
       for await (const chunk of content) writeOut(chunk);
     });
     return failed > 0 ? 1 : 0;

@@ -6,6 +6,7 @@ import { escapeText, quote } from '../../common/text.js';
 import { diffFiles } from '../../reading/diff.js';
 import { asTemplate, locate, requireExports, requireNewest } from '../../reading/locate.js';
 import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { IDENTITY_OPTION } from '../shared-options.js';
 import { ReaderGone, writeOut } from '../terminal.js';
 
 export default class DiffCommand extends ArcteeCommand {
@@ -23,13 +24,14 @@ export default class DiffCommand extends ArcteeCommand {
 
   first = Option.String();
   second = Option.String({ required: false });
+  identity = IDENTITY_OPTION;
 
   async execute(): Promise<number> {
     const [a = '', b = ''] = await chooseFiles(this.first, this.second);
     const decoder = isatty(1) ? new StringDecoder() : undefined;
     let differs = false;
     try {
-      for await (const chunk of diffFiles(a, b)) {
+      for await (const chunk of diffFiles(a, b, { identity: this.identity })) {
         differs = true;
         writeOut(decoder ? escapeText(decoder.write(chunk), '\n\t') : chunk);
       }

@@ -9,6 +9,7 @@ import { eachFile } from '../each-file.js';
 import { sayWarning } from '../messages.js';
 import { flag, option } from '../options.js';
 import { showProgress } from '../progress.js';
+import { IDENTITY_OPTION } from '../shared-options.js';
 import { abortOnSignals } from '../signals.js';
 import { despiteClosedStdout, isWatched, printLine, say } from '../terminal.js';
 import { SIZE, text } from '../values.js';
@@ -32,10 +33,11 @@ export default class ExtractCommand extends ArcteeCommand {
   subdir = flag('--subdir', 'Always make a folder named for the archive');
   remove = flag('--remove', 'Delete each archive that was extracted whole', { mistakenAs: ['--delete'] });
   maxSize = option('--max-size', SIZE, "Stop past SIZE (the disk's free space)");
+  identity = IDENTITY_OPTION;
 
   async execute(): Promise<number> {
-    const { files, subdir, remove, maxSize } = this;
-    const options = { to: expandHome(this.to ?? '.'), subdir, remove, maxSize, signal: abortOnSignals() };
+    const { files, subdir, remove, maxSize, identity } = this;
+    const options = { to: expandHome(this.to ?? '.'), subdir, remove, maxSize, identity, signal: abortOnSignals() };
     const total: Amount = { members: 0, bytes: 0 };
     let isAnyKept = false;
     const failed = await eachFile(files, async (file, index) => {

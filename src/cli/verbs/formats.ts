@@ -1,5 +1,6 @@
 import { FOREIGN_NAMES } from '../../archive/foreign.js';
 import { foreignEngines } from '../../archive/members.js';
+import { AGE_ENGINES } from '../../formats/age/age.js';
 import { findEngine, installHint } from '../../formats/engine.js';
 import { FORMATS } from '../../formats/table.js';
 import type { Engine, Format } from '../../formats/types.js';
@@ -19,7 +20,14 @@ export default class FormatsCommand extends ArcteeCommand {
     const rows = [['FORMAT', 'EXTENSIONS', 'LEVELS', 'THREADS', 'ENGINE']];
     for (const format of FORMATS) rows.push(await rowOf(format));
     const readOnly = await describeReadOnly();
-    const lines = [...alignRows(rows), '', 'Any compressor also goes after .tar, as in .tar.zst.', ...readOnly];
+    const encryption = `Encryption, with --recipient: .age (${await engineOf(AGE_ENGINES, false)})`;
+    const lines = [
+      ...alignRows(rows),
+      '',
+      'Any compressor also goes after .tar, as in .tar.zst.',
+      ...readOnly,
+      encryption,
+    ];
     writeOut(`${lines.join('\n')}\n`);
     return 0;
   }

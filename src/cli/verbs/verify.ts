@@ -6,6 +6,7 @@ import { ArcteeCommand, type ArcteeUsage } from '../command.js';
 import { sayError } from '../messages.js';
 import { flag, option } from '../options.js';
 import { showProgress } from '../progress.js';
+import { IDENTITY_OPTION } from '../shared-options.js';
 import { abortOnSignals } from '../signals.js';
 import { isWatched, say } from '../terminal.js';
 import { DURATION } from '../values.js';
@@ -25,6 +26,7 @@ export default class VerifyCommand extends ArcteeCommand {
   all = flag('--all', 'Check every export of a template');
   maxAge = option('--max-age', DURATION, 'Fail if the newest is older than D, such as 2d');
   verbose = flag('-v,--verbose', 'Name each good file, and always sum up');
+  identity = IDENTITY_OPTION;
 
   async execute(): Promise<number> {
     const totals: Totals = { files: 0, failed: 0, unchecked: 0, bytes: 0, checksums: 0 };
@@ -32,6 +34,7 @@ export default class VerifyCommand extends ArcteeCommand {
     const options: VerifyOptions = {
       all: this.all,
       maxAge: this.maxAge,
+      identity: this.identity,
       signal: abortOnSignals(),
       onProgress: (progress) => (current = progress),
     };
@@ -66,8 +69,10 @@ function addUp(totals: Totals, { ok, bytes, checksum, checked }: Verification): 
 }
 
 function sayPassed({ path, checked }: Verification): void {
-  const unchecked = 'is not checked: it reads to its end, but has no checksum. Export with --checksum to give it one';
-  say(`${quote(path)} ${checked ? 'is whole' : unchecked}`);
+  const reason = /\.age$/i.test(path)
+    ? 'it is encrypted, and has no checksum. Give --identity, or export with --checksum'
+    : 'it reads to its end, but has no checksum. Export with --checksum to give it one';
+  say(`${quote(path)} ${checked ? 'is whole' : `is not checked: ${reason}`}`);
 }
 
 function sayTotals({ files, unchecked, failed, bytes, checksums }: Totals): void {

@@ -23,14 +23,14 @@ const GPG: NamedFormat = {
   promise: 'encrypted',
   start: /^-----BEGIN PGP /,
   hasBinaryForm: true,
-  remedy: "Add --ccmd 'gpg --batch --encrypt --recipient KEY'",
+  remedy: "Add -c zstd --ccmd 'gpg --batch --encrypt --recipient KEY'",
 };
 
 const NAMED_FORMATS: Record<string, NamedFormat> = {
   '.age': {
     promise: 'encrypted',
     start: /^(age-encryption\.org\/|-----BEGIN AGE )/,
-    remedy: "Add --ccmd 'age -r KEY'",
+    remedy: 'Add --recipient KEY',
   },
   '.gpg': GPG,
   '.pgp': GPG,

@@ -3,14 +3,15 @@ import type { Stored } from '../captured.js';
 import type { Job } from '../job.js';
 import type { StageResult } from '../outcome.js';
 import { addChecksum } from './checksum.js';
+import { updateLatestLink } from './latest-link.js';
 import { warnOfMisleadingName } from './misleading-name.js';
 import { applyRetention } from './retention.js';
 
 /** A step looks at the job's options, and does nothing if they do not ask for it. */
 type AfterStep = (job: Job, stored: Stored) => Promise<StageResult>;
 
-/** What follows a successful export, in this order. */
-const AFTER_STEPS: AfterStep[] = [warnOfMisleadingName, addChecksum, applyRetention];
+/** What follows a successful export, in this order. The link moves before retention deletes what it pointed at. */
+const AFTER_STEPS: AfterStep[] = [warnOfMisleadingName, addChecksum, updateLatestLink, applyRetention];
 
 /** Once the export is durable nothing can fail the run, so a step that fails gives a warning. */
 export async function runAfterSteps(job: Job, stored: Stored): Promise<StageResult[]> {

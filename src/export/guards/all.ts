@@ -4,10 +4,11 @@ import type { Job } from '../job.js';
 import { startChecks } from './check.js';
 import type { Guard, StartGuards } from './guard.js';
 import { startValidation } from './json.js';
+import { startMaxShrink } from './max-shrink.js';
 import { startMinSize } from './min-size.js';
 
 /** Where several would reject the output, the first is the one reported. */
-const GUARDS: StartGuards[] = [startMinSize, startValidation, startChecks];
+const GUARDS: StartGuards[] = [startMinSize, startValidation, startChecks, startMaxShrink];
 
 export async function startGuards(job: Job, scope: Scope): Promise<Guard[]> {
   const guards: Guard[] = [];
@@ -25,7 +26,7 @@ export async function* guardOutput(output: Bytes, guards: Guard[]): Bytes {
   for await (const chunk of output) {
     if (rejection) continue;
     try {
-      for (const guard of guards) await guard.write(chunk);
+      for (const guard of guards) await guard.write?.(chunk);
     } catch (error) {
       rejection = error as Error;
       continue;
@@ -33,5 +34,5 @@ export async function* guardOutput(output: Bytes, guards: Guard[]): Bytes {
     yield chunk;
   }
   if (rejection) throw rejection;
-  for (const guard of guards) await guard.end();
+  for (const guard of guards) await guard.end?.();
 }

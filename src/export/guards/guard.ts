@@ -1,10 +1,14 @@
 import type { Scope } from '../../common/scope.js';
+import type { Captured } from '../captured.js';
 import type { Job } from '../job.js';
 
-/** Sees what the command prints in one try. To reject that, `write` or `end` throws an error of the kind `rejected`. */
+/** Looks at the output of one try. To reject it, any method throws an error of the kind `rejected`. */
 export interface Guard {
-  write(chunk: Buffer): unknown;
-  end(): unknown;
+  /** Gets each chunk that the command prints. */
+  write?(chunk: Buffer): unknown;
+  end?(): unknown;
+  /** Gets the finished file, before it has a name. */
+  checkFile?(captured: Captured): Promise<void>;
   /** Its doubts about output that it has let pass. */
   warnings?(): string[];
 }

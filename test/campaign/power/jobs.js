@@ -3,6 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
+import { decrypt, RECIPIENT } from '../age.js';
 import { attempt, seededBytes, sha256 } from '../scene.js';
 
 export const INPUT = seededBytes(300_000);
@@ -13,7 +14,7 @@ const withChecksum = (path, bytes) => ({ [path]: bytes, [`${path}.sha256`]: `${s
 const holds = (files, path, bytes) => files.get(path)?.equals(bytes) ?? false;
 const holdsInput = (files, path) => attempt(() => gunzipSync(files.get(path)).equals(INPUT));
 const namesLike = (files, pattern) => [...files.keys()].filter((path) => pattern.test(path));
-const NEW_EXPORT = /^(?!2020)\d{4}\/\d{8}T\d{6}Z\.gz$/;
+const NEW_EXPORT = /^(?!2020)\d{4}\/\d{8}T\d{6}Z\.gz(\.age)?$/;
 
 export function writeFiles(folder, files) {
   fs.mkdirSync(folder, { recursive: true });
@@ -39,6 +40,15 @@ export const JOBS = {
     new: (files) => holdsInput(files, 'fixed.gz'),
     isNewName: () => false,
     sideFiles: [/^fixed\.gz\.sha256$/, /^report$/],
+  },
+  script: {
+    prepare: (out) => writeFiles(out, { '2020/20200101T000000Z.gz.age': OLD }),
+    words: `'out/<utcnow:%Y>/<utcnow>.gz.age' --recipient ${RECIPIENT} --keep-last 1 --latest-link out/latest --via-file -- cp /run/work/input '<output>'`,
+    old: (files) => holds(files, '2020/20200101T000000Z.gz.age', OLD),
+    new: (files) =>
+      namesLike(files, NEW_EXPORT).some((path) => attempt(() => gunzipSync(decrypt(files.get(path))).equals(INPUT))),
+    isNewName: (path) => NEW_EXPORT.test(path),
+    sideFiles: [/^latest$/],
   },
   rescue: {
     prepare: (out) => writeFiles(out, { other: OLD }),
@@ -81,6 +91,7 @@ export function judgeCut(job, before, files, isAfterExit) {
     const subject = files.get(path.slice(0, -'.sha256'.length));
     if (subject && !String(files.get(path)).startsWith(sha256(subject))) broken.push(`${path} is wrong`);
   }
+  if (files.has('latest') && !files.has(String(files.get('latest')))) broken.push('the link leads nowhere');
   if (files.has('report') && !attempt(() => JSON.parse(files.get('report')))) broken.push('the report is partial');
   for (const pattern of isAfterExit ? job.sideFiles : []) {
     if (namesLike(files, pattern).length === 0) broken.push(`${pattern} was lost after the exit`);

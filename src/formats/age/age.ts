@@ -1,0 +1,73 @@
+// Encryption in the age format. arctee has no cryptography of its own: one of two engines does all of it.
+import { bytesOf, drain, type Bytes } from '../../common/bytes.js';
+import { ArcteeError, usageError } from '../../common/errors.js';
+import { quote } from '../../common/text.js';
+import { findEngine, requireEngine } from '../engine.js';
+import { external } from '../programs.js';
+import type { Engine } from '../types.js';
+import type { Age, EncryptedFile } from './engine.js';
+import { describeRecipients } from './header.js';
+import { readRecipients, type Identity } from './keys.js';
+import { ageProgram } from './program.js';
+
+export interface Encryption {
+  /** The engine's name. */
+  engine: string;
+  encrypt(input: Bytes, signal?: AbortSignal): Bytes;
+}
+
+const PACKAGE = 'age-encryption';
+
+export const AGE_ENGINES: Engine<Age>[] = [
+  external('age', 'age', ageProgram),
+  { name: PACKAGE, load: () => import('./package.js').then((module) => module.agePackage) },
+];
+
+/** Tries the keys out on an empty file, so that a bad one is found before the command runs. */
+export async function prepareEncryption(given: readonly string[]): Promise<Encryption> {
+  const recipients = await readRecipients(given);
+  const candidates = AGE_ENGINES.map((engine) => ({ ...engine, canWrite: () => accepts(engine, recipients) }));
+  const found = await findEngine(candidates, { toWrite: true });
+  if (!found) throw await explainRefusal(recipients);
+  return { engine: found.name, encrypt: (input, signal) => found.engine.encrypt(input, recipients, signal) };
+}
+
+export async function* decrypt(file: EncryptedFile, identity: Identity, signal?: AbortSignal): Bytes {
+  if (describeRecipients(file.head).includes('scrypt')) {
+    throw new ArcteeError('refused', 'it is encrypted with a passphrase, not to a key', { hint: 'Use `age -d`.' });
+  }
+  // The program knows post-quantum keys only from version 1.3.
+  const preferred = identity.content.includes('AGE-SECRET-KEY-PQ-') ? PACKAGE : undefined;
+  const { engine } = await requireEngine({ name: 'age', engines: AGE_ENGINES }, { preferred });
+  yield* engine.decrypt(file, identity, signal);
+}
+
+async function accepts(candidate: Engine<Age>, recipients: string[]): Promise<boolean> {
+  const engine = await candidate.load();
+  return engine !== undefined && (await tryOut(engine, recipients)) === undefined;
+}
+
+/** Returns the failure, if any. */
+async function tryOut(engine: Age, recipients: string[]): Promise<unknown> {
+  try {
+    await drain(engine.encrypt(bytesOf(), recipients));
+    return undefined;
+  } catch (error) {
+    return error;
+  }
+}
+
+async function explainRefusal(recipients: string[]): Promise<unknown> {
+  const { name, engine } = await requireEngine({ name: 'age', engines: AGE_ENGINES });
+  for (const key of recipients) {
+    const failure = await tryOut(engine, [key]);
+    if (failure === undefined) continue;
+    const isKeysFault =
+      name === PACKAGE
+        ? !(failure instanceof ArcteeError)
+        : /malformed|invalid|unknown recipient/.test((failure as Error).message);
+    if (!isKeysFault) return failure;
+    return usageError(`${quote(key)} is not a valid public key`, 'Copy it again: a character may be missing or wrong.');
+  }
+  return tryOut(engine, recipients);
+}

@@ -1,0 +1,38 @@
+// The age program, which is many times faster than the package, and knows SSH keys and plugins too.
+import { bytesOf } from '../../common/bytes.js';
+import { ArcteeError } from '../../common/errors.js';
+import { hideSecretKeys, quote } from '../../common/text.js';
+import { describeExit, succeeded, type Exit } from '../../process/child.js';
+import { filter } from '../../process/run.js';
+import { judgeCompressor } from '../engines/program.js';
+import { badIdentity, wrongIdentity, type Age } from './engine.js';
+import type { Identity } from './keys.js';
+
+export function ageProgram(path: string): Age {
+  return {
+    encrypt(input, recipients, signal) {
+      // Each key has been matched against the shape of one, and is joined to its option as the value.
+      const words = [path, '--encrypt', ...recipients.map((key) => `--recipient=${key}`)];
+      const failure = (what: string): Error => new ArcteeError('system', `the age program ${what}`);
+      return filter(words, input, { stderr: 'capture', signal, ...judgeCompressor(failure) });
+    },
+    decrypt(file, identity, signal) {
+      // The identity comes on stdin, since its file may have been a pipe.
+      const words = [path, '--decrypt', '--identity=-', '--', file.path];
+      const judge = (exit: Exit): Error | undefined => (succeeded(exit) ? undefined : decryptError(exit, identity));
+      return filter(words, bytesOf(identity.content), { stderr: 'capture', signal, judge, unread: () => undefined });
+    },
+  };
+}
+
+function decryptError(exit: Exit, identity: Identity): Error {
+  const stderr = hideSecretKeys(exit.stderr);
+  const complaint = /error: (.*)/i.exec(stderr)?.[1] ?? '';
+  if (/no identity matched/.test(complaint)) return wrongIdentity(identity);
+  if (/^reading "-"/.test(complaint)) return badIdentity(identity);
+  if (/passphrase|password|plugin/.test(complaint)) {
+    return new ArcteeError('refused', `the identity ${quote(identity.name)} was not unlocked: ${complaint}`);
+  }
+  if (/header|payload|chunk|nonce|armor|EOF|trailing data|recipient block/.test(complaint)) return new Error(complaint);
+  return new ArcteeError('system', `the age program ${describeExit({ ...exit, stderr })}`);
+}

@@ -1,0 +1,188 @@
+// Runs each recipe of docs/recipes.org as it stands there, and restores from its export.
+import { once } from 'node:events';
+import fs from 'node:fs';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { expect } from 'vitest';
+import { noise, ROOT, test, until } from '../support/box.js';
+
+const SECTIONS = fs.readFileSync(`${ROOT}/docs/recipes.org`, 'utf8').split(/^\* /m).slice(1);
+const DUMP = 'insert into t values (7);\n';
+
+/** The recipe's blocks of shell, made to use the box's folder, and `server` in place of example.org. */
+function blocksOf(box, title, server = '') {
+  box.needs('zstd');
+  box.write('../tools/dump', `#!/bin/sh\ntest ! -e broken && echo '${DUMP.trim()}'`, 0o755);
+  const section = SECTIONS.find((one) => one.startsWith(`${title}\n`));
+  const blocks = section.match(/(?<=#\+begin_src sh\n)[^]*?(?=#\+end_src)/g);
+  return blocks.map((block) => block.replaceAll('/exports', box.path('out')).replaceAll('https://example.org', server));
+}
+
+async function serve(box, handle) {
+  box.needs('curl');
+  box.env.no_proxy = '127.0.0.1';
+  const server = createServer(handle).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  box.cleanups.push(() => server.close());
+  return `http://127.0.0.1:${server.address().port}`;
+}
+
+/** The server dies with the box. It has no network, only a socket in `db/`. */
+async function startDatabase(box, line, probe) {
+  box.start(line);
+  await until(async () => (await box.start(probe).done).code === 0);
+}
+
+async function checkDatabaseRecipe(box, title, sql) {
+  const [job, restore] = blocksOf(box, title);
+  await box.sh(sql('app', 'create table t (a int); insert into t values (7)'));
+
+  await box.sh(`${job}${job}`);
+  expect(box.ls()).toHaveLength(1);
+  await box.sh(`${sql('app', 'insert into t values (8)')}; ${job}${restore}`);
+
+  expect(await box.out(sql('restored', 'select sum(a) from t'))).toBe('15\n');
+}
+
+test('PostgreSQL', async ({ box }) => {
+  box.needs('/usr/lib/postgresql', 'pg_dump', 'psql');
+  const bin = `/usr/lib/postgresql/${fs.readdirSync('/usr/lib/postgresql').sort().at(-1)}/bin`;
+  // It refuses to run as root.
+  const asUser = process.getuid() === 0 ? box.asNobody() : '';
+  Object.assign(box.env, { PGHOST: box.path('db'), PGUSER: 'tester' });
+  await box.sh(`mkdir -m 777 db; ${asUser} ${bin}/initdb -NU tester -A trust db/data`);
+  const server = `exec ${asUser} ${bin}/postgres -D db/data -F -k $PGHOST -h '' -c shared_memory_type=mmap -c dynamic_shared_memory_type=mmap`;
+  await startDatabase(box, server, "psql postgres -c 'create database app' -c 'create database restored'");
+
+  await checkDatabaseRecipe(box, 'PostgreSQL', (database, query) => `psql -Atq ${database} -c '${query}'`);
+
+  await box.sh(`${asUser} ${bin}/pg_ctl -D db/data stop`);
+});
+
+test('MariaDB', async ({ box }) => {
+  box.needs('mariadbd', 'mariadb-install-db', 'mariadb', 'mariadb-dump');
+  box.useSystemPath();
+  box.env.HOME = box.dir;
+  box.write('.my.cnf', `[client]\nuser=root\nsocket=${box.path('db/socket')}\n`);
+  const options = `--no-defaults --datadir=${box.path('db/data')} --innodb-log-file-size=4M`;
+  await box.sh(`mkdir db; mariadb-install-db ${options} --auth-root-authentication-method=normal --skip-test-db`);
+  const server = `exec mariadbd ${options} --user=$(id -un) --skip-networking --socket=${box.path('db/socket')}`;
+  await startDatabase(box, server, "mariadb -e 'create database app; create database restored'");
+
+  await checkDatabaseRecipe(box, 'MariaDB', (database, query) => `mariadb -N ${database} -e '${query}'`);
+});
+
+test('SQLite', async ({ box }) => {
+  box.needs('sqlite3');
+  const [job, restore] = blocksOf(box, 'SQLite');
+  // The row is still only in the write-ahead log, which a copy of the file would miss.
+  box.start(
+    "(echo 'pragma journal_mode=wal; create table t(a); insert into t values(7);'; echo '.shell echo >ready'; sleep 60) | sqlite3 places.sqlite",
+  );
+  await box.waitFor('ready');
+
+  await box.sh(job + restore);
+
+  expect(await box.out("sqlite3 restored.sqlite 'select a from t'")).toBe('7\n');
+});
+
+test('A live folder', async ({ box }) => {
+  const [job, restore] = blocksOf(box, 'A live folder');
+  await box.sh('mkdir site; echo page >site/index.html');
+  box.write('site/log', noise(5_000_000));
+  box.start('while :; do echo line >>site/log; done');
+  await until(async () => (await box.start('tar c site | cat >/dev/null').done).code === 1);
+
+  expect(await box.err(job + restore)).toBe('');
+
+  expect(box.read('restored/site/index.html')).toBe('page\n');
+});
+
+test('A web API', async ({ box }) => {
+  const answers = ['<html>Log in</html>', '[1]'];
+  const url = await serve(box, (request, response) => {
+    response.statusCode = request.headers.authorization === 'Bearer T' ? 200 : 401;
+    response.end(answers.shift());
+  });
+  box.write('token.txt', 'Authorization: Bearer T\n');
+
+  await box.sh(blocksOf(box, 'A web API', url).join(''));
+
+  expect(box.read('items.json')).toBe('[1]');
+});
+
+test('Encrypting with age', async ({ box }) => {
+  box.needs('age', 'age-keygen');
+  await box.sh(blocksOf(box, 'Encrypting with age').join(''));
+  expect([box.read('restored.sql'), box.read('also-restored.sql')]).toEqual([DUMP, DUMP]);
+});
+
+test('Encrypting with gpg', async ({ box }) => {
+  box.needs('gpg', 'gpg-agent', 'gpgconf');
+  const [job, restore] = blocksOf(box, 'Encrypting with gpg');
+  box.env.GNUPGHOME = box.path('owner');
+  try {
+    await box.sh(`mkdir -m 700 owner exporter; gpg --batch --passphrase '' --quick-gen-key test future-default
+      gpg --export --armor >public.asc`);
+
+    expect(await box.err(`export GNUPGHOME=exporter; ${job}`)).toBe('');
+    await box.sh(restore);
+  } finally {
+    await box.sh('gpgconf --kill all; GNUPGHOME=exporter gpgconf --kill all');
+  }
+  expect(box.read('restored.sql')).toBe(DUMP);
+});
+
+test('Off-site with rclone', async ({ box }) => {
+  box.needs('rclone');
+  const [job, restore] = blocksOf(box, 'Off-site with rclone');
+  box.env.RCLONE_CONFIG = box.path('rclone.conf');
+  box.write('rclone.conf', '');
+  expect(await box.err(job)).toContain('warning: --on-success');
+  box.write('rclone.conf', `[remote]\ntype = alias\nremote = ${box.path('remote')}\n`);
+
+  await box.sh(`${job}rm -r out; ${restore}`);
+
+  expect([box.read('restored.sql'), box.ls('fetched').length]).toEqual([DUMP, 2]);
+});
+
+test('A ping to a monitor', async ({ box }) => {
+  const heard = [];
+  const url = await serve(box, async (request, response) => {
+    heard.push([request.url, await text(request)]);
+    response.end('OK');
+  });
+  const [job, restore] = blocksOf(box, 'A ping to a monitor', url);
+
+  expect(await box.err(job)).toBe('');
+  await box.sh(`touch broken; ${job}`, 1);
+  await box.sh(restore);
+
+  expect(heard).toEqual([
+    ['/ping', ''],
+    ['/ping/fail', expect.stringContaining('"exitCode": 1')],
+  ]);
+  expect(box.read('restored.sql')).toBe(DUMP);
+});
+
+test('A laptop', async ({ box }) => {
+  const [job, restore] = blocksOf(box, 'A laptop');
+  await box.sh(`mkdir notes; echo morning >notes/a; ${job}echo noon >notes/a; ${job}${restore}`);
+  expect([box.ls().length, box.read('restored/notes/a')]).toEqual([1, 'morning\n']);
+});
+
+test('A container', async ({ box }) => {
+  box.needs('root', 'unshare', 'mount');
+  const [job, restore] = blocksOf(box, 'A container');
+  box.write('entry', `mount --bind volume out; exec ${job}`);
+
+  await box.sh('mkdir volume; unshare --mount --pid --net --uts --fork --mount-proc sh entry');
+  await box.sh(`rmdir out; mv volume out; ${restore}`);
+
+  expect([box.read('restored.sql'), JSON.parse(box.read('out/db.json')).status]).toEqual([DUMP, 'written']);
+});
+
+test('every recipe has its test', () => {
+  const tested = fs.readFileSync(import.meta.filename, 'utf8').match(/(?<=^test\(')[^']+/gm);
+  expect(tested).toEqual(expect.arrayContaining(SECTIONS.map((section) => section.split('\n')[0])));
+});
