@@ -1,4 +1,4 @@
-// Builds dist/: the command and the library as bundles, and the library's types.
+// Builds dist/: the command and the library as bundles, the library's types, and the man page.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 
@@ -61,6 +61,7 @@ const { output } = await build({
 rewriteAsAscii(output);
 writeBytecode();
 writeLicences(output);
+writeFileSync('dist/arctee.1', execFileSync(process.execPath, ['bin/arctee.js', 'help', '--man']));
 // Unchecked, since npm leaves the addon out, types and all, where it does not compile.
 run(process.execPath, 'node_modules/typescript/bin/tsc', '--emitDeclarationOnly', '--noCheck');
 

@@ -50,6 +50,15 @@ export const CASES = [
   pair('20 kB to zstd', exporting('json20k', '.zst'), 'node -e 0', 'node -e 0', { pairs: 41 }),
   pair('cat zstd', 'arctee cat json.zst >/dev/null', 'zstd -dc', 'zstd -dc json.zst >/dev/null'),
   pair('cat gzip', 'arctee cat json.gz >/dev/null', 'pigz -dc', 'pigz -dc json.gz >/dev/null'),
+  ...[100_000, 1_000_000].map((series) =>
+    pair(
+      `status, ${series.toLocaleString('en')} files`,
+      `arctee status series-${series} --max-age 99y`,
+      'find',
+      `find series-${series} -printf '%s\\n'`,
+      { series, pairs: series > 100_000 ? 3 : 11, unplotted: series > 100_000 },
+    ),
+  ),
   pair('extract 10,000 files', 'arctee extract small.tar --to run', 'tar -xf', 'tar -xf small.tar -C run'),
   pair('extract 256 MiB', 'arctee extract large.tar --to run', 'tar -xf', 'tar -xf large.tar -C run'),
   pair('extract both', 'arctee extract both.tar --to run', 'tar -xf', 'tar -xf both.tar -C run'),

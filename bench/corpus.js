@@ -47,3 +47,17 @@ export function writeSmallFiles(folder) {
     );
   }
 }
+
+/** Empty hourly exports in 100 series: half as arctee names them, and half as shell scripts do. */
+export function ensureSeries(folder, count) {
+  if (fs.existsSync(folder)) return;
+  for (let job = 0; job < 100; job++) {
+    fs.mkdirSync(`${folder}.part/${job}`, { recursive: true });
+    for (let hours = 0; hours < count / 100; hours++) {
+      const iso = new Date(Date.UTC(2025, 0, 1) - hours * 3600e3).toISOString().slice(0, 19);
+      const stamp = job % 2 ? `${iso.replace(/[-:]/g, '')}Z` : iso.replace('T', '_');
+      fs.writeFileSync(`${folder}.part/${job}/db-${stamp}.sql.zst`, '');
+    }
+  }
+  fs.renameSync(`${folder}.part`, folder);
+}

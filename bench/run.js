@@ -5,7 +5,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
 import { CASES, SINGLES } from './cases.js';
 import { drawChart } from './chart.js';
-import { ensureFile, jsonLines, MIB, noise, writeSmallFiles } from './corpus.js';
+import { ensureFile, ensureSeries, jsonLines, MIB, noise, writeSmallFiles } from './corpus.js';
 
 const ROOT = join(import.meta.dirname, '..');
 // Not the temporary folder, which may be in memory, where fsync costs nothing.
@@ -49,7 +49,8 @@ function peak(line, before) {
   return { seconds, memory: Math.round(fs.readFileSync(`${FOLDER}/peak`, 'utf8') / 1024) };
 }
 
-function compare({ ours, theirs, pairs = 7 }) {
+function compare({ ours, theirs, pairs = 7, series }) {
+  if (series) ensureSeries(`${FOLDER}/series-${series}`, series);
   const { memory } = peak(ours); // Also warms the caches.
   const runs = Array.from({ length: pairs }, (_, index) => {
     const [first, second] = (index % 2 ? [ours, theirs] : [theirs, ours]).map((line) => measure(line));

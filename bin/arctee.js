@@ -12,8 +12,10 @@ function versionNumber(version) {
   return Number(parts[0]) * 1000 + Number(parts[1]);
 }
 
-var needed = '20.17';
-if (versionNumber(process.versions.node) >= versionNumber(needed)) {
+var needed = '20.19';
+// arctee 1.0.0 also ran on the two versions before that, and a job on one of those must not stop.
+var tolerance = 2;
+if (versionNumber(process.versions.node) >= versionNumber(needed) - tolerance) {
   require('./load.js');
 } else {
   var found = process.versions.node + ' at ' + process.execPath;

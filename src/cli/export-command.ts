@@ -26,9 +26,7 @@ import {
   type TypedCommand,
 } from './values.js';
 import { refuseDataAsCommand } from './verb-or-path.js';
-
-/** The build fills this in from package.json. */
-declare const ARCTEE_VERSION: string;
+import { versionLine } from './version.js';
 
 export class ExportCommand extends ArcteeCommand {
   static override paths = [Command.Default];
@@ -102,7 +100,11 @@ export class ExportCommand extends ArcteeCommand {
     mistakenAs: ['--silent'],
   });
   verbose = flag('-v,--verbose', 'Name the engine, each try and the result');
-  completion = option('--completion', choice(...SHELLS), 'Print a completion script');
+  completion = option(
+    '--completion',
+    { ...choice(...SHELLS), name: 'SHELL' },
+    'Print a completion script: bash, zsh or fish',
+  );
   version = flag('--version', 'Show the version');
 
   static override async fail(error: ArcteeError, line: CommandLine): Promise<number> {
@@ -117,7 +119,7 @@ export class ExportCommand extends ArcteeCommand {
   async execute(): Promise<number> {
     const { line } = this.context;
     if (this.completion || this.version) {
-      writeOut(this.completion ? await completionScript(this.completion, line.options) : `arctee ${ARCTEE_VERSION}\n`);
+      writeOut(this.completion ? await completionScript(this.completion, line.options) : `${versionLine()}\n`);
       return 0;
     }
     refuseDataAsCommand(this.target ?? '', line.command);

@@ -16,7 +16,7 @@ export function renderHelp(commandClass: CommandClass, length: 'short' | 'full' 
     examples.map(([, line]) => `  ${line}`).join('\n'),
     isMain && length === 'short' ? renderCommonOptions(options) : `Options:\n${options.map(renderOption).join('\n')}`,
   ];
-  if (isMain) sections.push(`Reading exports back, each with its own --help:\n  arctee ${VERB_NAMES.join('|')}`);
+  if (isMain) sections.push(`Verbs, each with its own --help:\n  arctee ${VERB_NAMES.join('|')}`);
   return `${sections.join('\n\n')}\n`;
 }
 

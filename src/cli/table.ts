@@ -1,10 +1,10 @@
 /** Lines with their columns aligned. The columns in `right` are set flush right, and the last is left as it is. */
-export function alignRows(rows: string[][], right: number[] = []): string[] {
+export function alignRows(rows: string[][], right: number[] = [], gap = '  '): string[] {
   const widths: number[] = [];
   for (const row of rows) row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, cell.length)));
   const pad = (cell: string, column: number): string =>
     right.includes(column) ? cell.padStart(widths[column] ?? 0) : cell.padEnd(widths[column] ?? 0);
-  return rows.map((row) => [...row.slice(0, -1).map(pad), row.at(-1)].join('  '));
+  return rows.map((row) => [...row.slice(0, -1).map(pad), row.at(-1)].join(gap));
 }
 
 /** To the second, in UTC. */

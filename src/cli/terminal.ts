@@ -8,6 +8,8 @@ import { escapeText, hideSecretKeys } from '../common/text.js';
 
 const COLOURS = { red: 31, green: 32, yellow: 33 };
 
+export type Colour = keyof typeof COLOURS;
+
 /** Thrown when whoever reads stdout has had enough, which is no failure. */
 export class ReaderGone extends Error {}
 
@@ -42,6 +44,13 @@ export function toJson(value: unknown): string {
   );
 }
 
+/** One item on each line. */
+export function toJsonArray(items: unknown[]): string {
+  if (items.length === 0) return '[]\n';
+  const lines = items.map((item) => `  ${toJson(item)}`);
+  return `[\n${lines.join(',\n')}\n]\n`;
+}
+
 /** A closed or full stderr must not change how a run ends. */
 export function writeErr(data: string | Uint8Array): void {
   try {
@@ -52,9 +61,25 @@ export function writeErr(data: string | Uint8Array): void {
 }
 
 /** One of arctee's own lines. */
-export function say(line: string, colour?: keyof typeof COLOURS): void {
-  const painted = colour && isFancy() && !process.env.NO_COLOR;
-  writeErr(`${painted ? `\x1b[${COLOURS[colour]}marctee:\x1b[0m` : 'arctee:'} ${escapeText(hideSecretKeys(line))}\n`);
+export function say(line: string, colour?: Colour): void {
+  const prefix = colour ? paint('arctee:', colour, 2) : 'arctee:';
+  writeErr(`${prefix} ${escapeText(hideSecretKeys(line))}\n`);
+}
+
+/** The text in colour, if that descriptor is a terminal that takes it. */
+export function paint(text: string, colour: Colour, fd: 1 | 2): string {
+  const takesColour = isatty(fd) && process.env.TERM !== 'dumb' && !process.env.NO_COLOR;
+  return takesColour ? `\x1b[${COLOURS[colour]}m${text}\x1b[0m` : text;
+}
+
+/** How wide a line of results may be. */
+export function outputWidth(): number {
+  return (isatty(1) && process.stdout.columns) || Infinity;
+}
+
+export function hasUnicode(): boolean {
+  const { LC_ALL, LC_CTYPE, LANG } = process.env;
+  return /utf-?8/i.test(LC_ALL || LC_CTYPE || LANG || '');
 }
 
 /** Whether a person is likely to be watching. */

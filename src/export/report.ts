@@ -69,5 +69,5 @@ async function isStream(path: string): Promise<boolean> {
 async function holdsOtherData(path: string): Promise<boolean> {
   const stats = await stat(path).catch(ignore);
   if (!stats || stats.size === 0) return false;
-  return (await readReport(path)) === undefined;
+  return readReport(path) === undefined;
 }

@@ -7,7 +7,7 @@ import { createMatcher, type NameTime } from '../template/match.js';
 import { PRECISION } from '../template/order.js';
 import type { Template } from '../template/parse.js';
 import type { Moment } from '../template/strftime.js';
-import { findCandidates, hasOneName } from './walk.js';
+import { findCandidates, hasOneName, type Candidate } from './walk.js';
 
 /** One of a template's exports. As a Moment, it is the time of writing as nearly as that is known. */
 export interface Found extends Moment {
@@ -37,7 +37,11 @@ export const MTIME_SLACK = 24 * 3600e3;
 
 /** The regular files that the template could have produced on this machine, oldest first. */
 export async function findExports(template: Template): Promise<Found[]> {
-  const candidates = await findCandidates(template);
+  return dateCandidates(template, await findCandidates(template));
+}
+
+/** Those of the candidates that are the template's exports, oldest first. */
+export function dateCandidates(template: Template, candidates: Candidate[]): Found[] {
   // Read after the walk, so that what a concurrent run has just written is not in the future.
   const now = Date.now();
   const match = createMatcher(template);

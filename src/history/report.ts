@@ -1,6 +1,5 @@
 // The file that `--report` writes, and how to read one back.
-import { open } from 'node:fs/promises';
-import { firstBytes, readRange } from '../common/bytes.js';
+import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
 
 /** The JSON that `--report` writes. It never holds the command's arguments. */
 export interface ExportReport {
@@ -39,10 +38,9 @@ const LARGEST_REPORT = 16 * 1024 * 1024;
 const REPORT_START = /^\s*\{\s*"status"\s*:/;
 
 /** The report in that regular file. Undefined if it holds something else, or cannot be read. */
-export async function readReport(path: string): Promise<ExportReport | undefined> {
+export function readReport(path: string): ExportReport | undefined {
   try {
-    const text = await readIfLikeReport(path);
-    const report = JSON.parse(text ?? '{}') as Partial<ExportReport>;
+    const report = JSON.parse(readIfLikeReport(path) ?? '{}') as Partial<ExportReport>;
     const isReport =
       typeof report.exitCode === 'number' && typeof report.finishedAt === 'string' && 'bytesIn' in report;
     return isReport ? withLaterFields(report as ExportReport) : undefined;
@@ -64,14 +62,14 @@ function withLaterFields(report: ExportReport): ExportReport {
   };
 }
 
-async function readIfLikeReport(path: string): Promise<string | undefined> {
-  const file = await open(path);
+function readIfLikeReport(path: string): string | undefined {
+  const fd = openSync(path, 'r');
   try {
-    const { size } = await file.stat();
-    const head = await firstBytes(readRange(file, 0, Math.min(size, 64)), 64);
-    if (size > LARGEST_REPORT || !REPORT_START.test(head.toString())) return undefined;
-    return await file.readFile('utf8');
+    const head = Buffer.alloc(64);
+    readSync(fd, head, { position: 0 });
+    const isLikeReport = REPORT_START.test(head.toString()) && fstatSync(fd).size <= LARGEST_REPORT;
+    return isLikeReport ? readFileSync(fd, 'utf8') : undefined;
   } finally {
-    await file.close();
+    closeSync(fd);
   }
 }

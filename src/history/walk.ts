@@ -1,7 +1,7 @@
 // Finds the files whose paths have a template's shape.
-import type { Dirent } from 'node:fs';
-import { opendir, stat } from 'node:fs/promises';
-import { ignore, systemError, tolerate } from '../common/errors.js';
+import { opendirSync, type Dir, type Dirent } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { errorCode, ignore, systemError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { segmentPattern } from '../template/match.js';
@@ -40,7 +40,7 @@ async function walk(template: Template, parent: Candidate, depth: number, found:
   }
   const pattern = segmentPattern(segment);
   const subfolders: Candidate[] = [];
-  await forEachEntry(folder, (entry) => {
+  forEachEntry(folder, (entry) => {
     if (!pattern.test(entry.name)) return;
     if (!isLast) subfolders.push(child(entry.name, entry.isSymbolicLink()));
     else if (entry.isFile()) found.push(child(entry.name));
@@ -54,17 +54,15 @@ export function hasOneName(template: Template): boolean {
 }
 
 /** The entries come a few at a time, as a folder may hold a great many. What is no folder has none. */
-async function forEachEntry(folder: string, visit: (entry: Dirent) => void): Promise<void> {
+export function forEachEntry(folder: string, visit: (entry: Dirent) => void): void {
+  let entries: Dir | undefined;
   try {
-    const opening = opendir(folder, { bufferSize: ENTRIES_AT_ONCE });
-    const entries = await opening.catch(tolerate('ENOENT', 'ENOTDIR', 'ELOOP'));
-    if (!entries) return;
-    try {
-      for (let entry = entries.readSync(); entry; entry = entries.readSync()) visit(entry);
-    } finally {
-      await entries.close();
-    }
+    entries = opendirSync(folder, { bufferSize: ENTRIES_AT_ONCE });
+    for (let entry = entries.readSync(); entry; entry = entries.readSync()) visit(entry);
   } catch (error) {
-    throw systemError(`list the folder ${quote(folder)}`, error);
+    const isNoFolder = !entries && ['ENOENT', 'ENOTDIR', 'ELOOP'].includes(errorCode(error) ?? '');
+    if (!isNoFolder) throw systemError(`list the folder ${quote(folder)}`, error);
+  } finally {
+    entries?.closeSync();
   }
 }

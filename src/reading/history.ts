@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { checkPathType } from '../common/option-types.js';
+import type { Found } from '../history/exports.js';
 import { parseTemplate } from '../template/parse.js';
 import { requireExports } from './locate.js';
 
@@ -17,6 +18,11 @@ export interface ExportEntry {
 export async function listExports(template: string): Promise<ExportEntry[]> {
   checkPathType(template);
   const exports = await requireExports(parseTemplate(template));
+  return describeExports(exports);
+}
+
+/** @internal */
+export function describeExports(exports: Found[]): ExportEntry[] {
   return exports.flatMap(({ path, named, future }) => {
     const size = statSync(path, { throwIfNoEntry: false })?.size;
     return size === undefined ? [] : [{ path, time: new Date(named), size, future }];

@@ -16,6 +16,7 @@ export const RENAMEAT2_BY_ARCH: Partial<Record<string, number>> = {
 export const LINUX = {
   AT_FDCWD: -100,
   AT_SYMLINK_FOLLOW: 0x400,
+  AT_SYMLINK_NOFOLLOW: 0x100,
   /** These two are the same on macOS. */
   F_GETFL: 3,
   F_SETFL: 4,
@@ -31,6 +32,10 @@ export const LINUX = {
   __O_TMPFILE: 0o20000000,
   RENAME_NOREPLACE: 1,
   SEEK_SET: 0,
+  STATX_SIZE: 0x200,
   XATTR_LIST_MAX: 65536,
   XATTR_SIZE_MAX: 65536,
 } as const;
+
+/** `struct statx` is the same on every architecture. */
+export const STATX = { length: 256, sizeAt: 40 } as const;

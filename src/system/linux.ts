@@ -1,7 +1,7 @@
 // The system calls that Node lacks. Each throws an error like those of `node:fs`.
 import type { LibraryHandle, TypeObject } from 'koffi';
 import { decodeRaw, encodeRaw } from '../common/raw-bytes.js';
-import { LINUX, RENAMEAT2_BY_ARCH } from './constants.js';
+import { LINUX, RENAMEAT2_BY_ARCH, STATX } from './constants.js';
 import { callError, loadKoffi, type Koffi } from './ffi.js';
 
 type CFunction = (...args: unknown[]) => number | bigint;
@@ -45,14 +45,18 @@ export class LinuxCalls {
   readonly #koffi: Koffi;
   readonly #functions = new Map<string, CFunction>();
   readonly #lockPointer: TypeObject;
+  readonly #statx: CFunction | undefined;
+  readonly #statxResult = new BigUint64Array(STATX.length / 8);
 
   constructor(koffi: Koffi) {
     this.#koffi = koffi;
     // The C library that Node itself runs on, be it glibc or musl.
     const libc = koffi.load(null);
     for (const [name, prototype] of Object.entries(PROTOTYPES)) this.#functions.set(name, libc.func(prototype));
-    const fcntl64 = findFcntl64(libc);
+    // On 32-bit machines glibc's plain fcntl takes 32-bit offsets. musl has only the one function, which takes 64.
+    const fcntl64 = findIn(libc, 'int fcntl64(int fd, int command, ...)');
     if (fcntl64) this.#functions.set('fcntl', fcntl64);
+    this.#statx = findIn(libc, 'int statx(int folder, const char *name, int flags, uint32_t mask, void *result)');
     const lock = koffi.struct({ type: 'short', whence: 'short', start: 'int64', length: 'int64', pid: 'int' });
     this.#lockPointer = koffi.pointer(lock);
   }
@@ -125,6 +129,12 @@ export class LinuxCalls {
     this.#call('fremovexattr', fd, cString(name));
   }
 
+  /** The size of a file in an open folder, in half the time of `lstat`. Undefined on any failure, or an old C library. */
+  sizeIn(folder: number, name: string): number | undefined {
+    const result = this.#statx?.(folder, name, LINUX.AT_SYMLINK_NOFOLLOW, LINUX.STATX_SIZE, this.#statxResult);
+    return result === 0 ? Number(this.#statxResult[STATX.sizeAt / 8]) : undefined;
+  }
+
   /** errno belongs to the thread and to the last call, so it is read at once. */
   #call(name: CallName, ...args: unknown[]): number {
     const result = (this.#functions.get(name) as CFunction)(...args);
@@ -133,10 +143,10 @@ export class LinuxCalls {
   }
 }
 
-/** On 32-bit machines glibc's plain fcntl takes 32-bit offsets. musl has only the one function, which takes 64. */
-function findFcntl64(libc: LibraryHandle): CFunction | undefined {
+/** For a function that not every C library has. */
+function findIn(libc: LibraryHandle, prototype: string): CFunction | undefined {
   try {
-    return libc.func('int fcntl64(int fd, int command, ...)');
+    return libc.func(prototype);
   } catch {
     return undefined;
   }

@@ -60,3 +60,19 @@ test.for([
     await terminal.press('C-u');
   }
 });
+
+test.for([
+  ['arctee hist', 'history'],
+  ['arctee out/f --skip', '--skip-unchanged'],
+  ['arctee verify --max', '--max-age'],
+  ['arctee f -c bro', 'brotli'],
+  ['arctee extract --to ou', 'out/'],
+  ['arctee f -- arcte', 'arctee'],
+  ['arctee f -- cat ou', 'out/'],
+])('fish completes %s', async ([typed, word], { box }) => {
+  box.needs('fish');
+  const offered = await box.out(
+    `HOME=$PWD/.. fish --no-config -c 'arctee --completion fish | source; complete -C "${typed}"'`,
+  );
+  expect(offered.replace(/\t.*/g, '')).toBe(`${word}\n`);
+});

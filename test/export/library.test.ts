@@ -14,6 +14,7 @@ test('the surface is frozen', () => {
   expect(Object.keys(arctee).sort()).toEqual([
     'ArcteeError',
     'extractArchive',
+    'getStatus',
     'listArchive',
     'listExports',
     'readExport',

@@ -128,10 +128,11 @@ test('prune names the rule that keeps each file, and --dry-run deletes nothing',
   await box.sh('touch out/{20200101,20200201,20200202,29990101}T000000Z');
   const line = "arctee prune 'out/<utcnow>' --keep-last 1 --keep-monthly 2";
   expect(await box.out(`${line} --dry-run`)).toMatchInlineSnapshot(`
-    "keep out/20200101T000000Z (keep-monthly)
-    would delete out/20200201T000000Z
-    keep out/20200202T000000Z (keep-last, keep-monthly)
-    keep out/29990101T000000Z (dated in the future)
+    "TIME                       AGE  SIZE        ACTION PATH
+    2020-01-01 00:00:00Z  2546d16h   0 B          keep out/20200101T000000Z (keep-monthly)
+    2020-02-01 00:00:00Z  2515d16h   0 B  would delete out/20200201T000000Z
+    2020-02-02 00:00:00Z  2514d16h   0 B          keep out/20200202T000000Z (keep-last, keep-monthly)
+    2999-01-01 00:00:00Z    future   0 B          keep out/29990101T000000Z (dated in the future)
     4 exports: 3 kept, 1 to delete
     "
   `);

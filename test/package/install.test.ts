@@ -11,7 +11,7 @@ test(
   'installed from npm pack without scripts, it has the system calls and libzstd, it runs the headline job, and a typed program can use the library',
   { timeout: 300_000 },
   async ({ box }) => {
-    box.needs('git', 'npm', 'zstd');
+    box.needs('git', 'npm', 'zstd', 'man');
     box.useSystemPath();
     await box.sh(
       `${COPY}; ln -s ${ROOT}/node_modules repo; npm pack ./repo; rm -r repo; ${INSTALL} --ignore-scripts ./arctee-*.tgz`,
@@ -20,6 +20,7 @@ test(
       stdout: '{}\n',
       stderr: expect.stringMatching(/^arctee: try 1 .*engine libzstd,/),
     });
+    expect(await box.out('PATH=$PWD/prefix/bin:$PATH man arctee')).toContain('--keep-daily');
     fs.copyFileSync(`${ROOT}/examples/library.js`, box.path('prefix/lib/library.mjs'));
     expect(await box.out('node prefix/lib/library.mjs out')).toMatch(/^out\/system-\w+\.txt\.gz holds: \w+/);
     box.write(

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { ExportCommand } from '../../src/cli/export-command.js';
 import { optionsOf } from '../../src/cli/options.js';
-import { loadVerb, VERB_NAMES } from '../../src/cli/verbs/all.js';
+import { loadVerb, loadVerbs, VERB_NAMES } from '../../src/cli/verbs/all.js';
 import { buildOutcome } from '../../src/export/outcome.js';
 import { FORMATS } from '../../src/formats/table.js';
 import { PLACEHOLDER_NAMES } from '../../src/template/placeholders.js';
@@ -45,7 +45,9 @@ test('the reference has exactly the options and placeholders that there are', ()
 
 test.for(VERB_NAMES)('and those of %s', async (verb) => {
   const row = new RegExp(`^\\| =${verb}\\b[^|]*`, 'm').exec(page('docs/reference.org'))[0];
-  const flags = flagsOf(await loadVerb(verb)).filter((flag) => !['-h', '--help', '--verbose'].includes(flag));
+  const flags = flagsOf(await loadVerb(verb)).filter(
+    (flag) => !['-h', '--help', '--verbose', '--quiet'].includes(flag),
+  );
   expect(flagsIn(row).sort()).toEqual([...new Set(flags.map((flag) => flag.replace(/^--keep-.*/, '--keep-')))].sort());
 });
 
@@ -65,4 +67,21 @@ test('every link leads somewhere, and the README to every page', () => {
     [...page(name).matchAll(/\[\[file:([^\]:]+)/g)].map(([, target]) => join(dirname(name), target));
   expect(PAGES.flatMap(linksOf).filter((target) => !fs.existsSync(join(ROOT, target)))).toEqual([]);
   expect(linksOf('README.org')).toEqual(expect.arrayContaining(PAGES.slice(1)));
+});
+
+test('the man page is clean, and has every verb and option', async ({ box }) => {
+  box.needs('mandoc');
+  const commands = [ExportCommand, ...(await loadVerbs())];
+
+  expect(await box.out(`mandoc -T lint ${ROOT}/dist/arctee.1`)).toBe('');
+
+  const shown = (await box.out(`mandoc -T ascii ${ROOT}/dist/arctee.1`)).replace(/.\x08/g, ''); // eslint-disable-line no-control-regex
+  expect(flagsIn(shown)).toEqual(expect.arrayContaining(commands.flatMap(flagsOf)));
+  for (const { usage } of commands) expect(shown).toContain(usage.examples[0][1]);
+});
+
+test('the least Node version is one number everywhere', () => {
+  const texts = [...PAGES, 'bin/arctee.js', 'package.json'].map(page).join('');
+  const least = texts.match(/20\.\d+(?= or later|';|")/g);
+  expect([least.length > 2, new Set(least).size]).toEqual([true, 1]);
 });

@@ -4,10 +4,10 @@ import { until } from './box.js';
 /** A real terminal: bash in tmux, on a server of its own. */
 export async function openTerminal(box) {
   box.needs('tmux');
-  const tmux = `tmux -f /dev/null -S ${box.root}/tmux.socket`;
+  const tmux = `tmux -u -f /dev/null -S ${box.root}/tmux.socket`;
   await box.sh(`${tmux} new-session -d -x 100 -y 24 "PATH='$PATH' PS1='$ ' HISTFILE= exec bash --norc"`);
   box.cleanups.push(() => spawnSync('sh', ['-c', `${tmux} kill-server`]));
-  const screen = () => box.out(`${tmux} capture-pane -p`);
+  const screen = (flags = '') => box.out(`${tmux} capture-pane -p ${flags}`);
   return {
     screen,
     press: (key) => box.sh(`${tmux} send-keys ${key}`),

@@ -1,7 +1,7 @@
 import { constants } from 'node:fs';
 import { expect } from 'vitest';
 import { ZSTD } from '../../src/formats/engines/zstd-stream.js';
-import { LINUX, RENAMEAT2_BY_ARCH } from '../../src/system/constants.js';
+import { LINUX, RENAMEAT2_BY_ARCH, STATX } from '../../src/system/constants.js';
 import { test } from '../support/box.js';
 
 /** Where Debian has each architecture's kernel headers, and what its compiler would define. */
@@ -28,8 +28,13 @@ test.for(Object.keys(RENAMEAT2_BY_ARCH))(
   async (arch, { box }) => {
     const [triplet, defines, calls = 'asm/unistd.h'] = HEADERS[arch];
     box.needs('gcc', `/usr/${triplet}/include/linux/fcntl.h`);
-    const values = { ...LINUX, __NR_renameat2: RENAMEAT2_BY_ARCH[arch] };
-    box.write('right.c', assertions(['linux/fcntl.h', 'linux/fs.h', 'linux/limits.h', calls], values));
+    const values = {
+      ...LINUX,
+      __NR_renameat2: RENAMEAT2_BY_ARCH[arch],
+      'sizeof(struct statx)': STATX.length,
+      '__builtin_offsetof(struct statx, stx_size)': STATX.sizeAt,
+    };
+    box.write('right.c', assertions(['linux/fcntl.h', 'linux/fs.h', 'linux/limits.h', 'linux/stat.h', calls], values));
     box.write('wrong.c', assertions([calls], { __NR_renameat2: 0 }));
     const compile = `gcc -fsyntax-only -undef -nostdinc -I/usr/${triplet}/include ${defines}`;
 
@@ -44,7 +49,7 @@ test.for(['gcc', 'musl-gcc'])(
     box.needs(gcc, '/usr/include/x86_64-linux-gnu');
     box.useSystemPath();
     // These come from the kernel's headers alone.
-    const inLibc = Object.entries(LINUX).filter(([name]) => !/^(__|XATTR|RENAME)/.test(name));
+    const inLibc = Object.entries(LINUX).filter(([name]) => !/^(__|XATTR|RENAME|STATX)/.test(name));
     const values = {
       ...Object.fromEntries(inLibc),
       O_TMPFILE: LINUX.__O_TMPFILE | constants.O_DIRECTORY,

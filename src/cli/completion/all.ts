@@ -1,9 +1,10 @@
 import { optionsOf, type OptionInfo } from '../options.js';
 import { loadVerbs } from '../verbs/all.js';
 import { bashCompletion } from './bash.js';
+import { fishCompletion } from './fish.js';
 import { zshCompletion } from './zsh.js';
 
-const WRITERS = { bash: bashCompletion, zsh: zshCompletion };
+const WRITERS = { bash: bashCompletion, zsh: zshCompletion, fish: fishCompletion };
 
 export type Shell = keyof typeof WRITERS;
 

@@ -4,6 +4,7 @@ type LoadVerb = () => Promise<{ default: CommandClass }>;
 
 /** Each verb's code loads only when it is used. */
 export const VERBS: Record<string, LoadVerb> = {
+  status: () => import('./status.js'),
   cat: () => import('./cat.js'),
   history: () => import('./history.js'),
   verify: () => import('./verify.js'),

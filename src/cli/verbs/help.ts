@@ -4,20 +4,27 @@ import { closestWord, quote } from '../../common/text.js';
 import { ArcteeCommand, type ArcteeUsage } from '../command.js';
 import { ExportCommand } from '../export-command.js';
 import { renderHelp } from '../help.js';
+import { renderManPage } from '../man-page.js';
+import { flag } from '../options.js';
 import { writeOut } from '../terminal.js';
-import { loadVerb, VERB_NAMES } from './all.js';
+import { loadVerb, loadVerbs, VERB_NAMES } from './all.js';
 
 export default class HelpCommand extends ArcteeCommand {
   static override paths = [['help']];
   static override usage: ArcteeUsage = {
-    forms: ['help [VERB]'],
+    forms: ['help [VERB | --man]'],
     description: 'Show the help of the export, or of a verb.',
     examples: [['See the options of a verb', 'arctee help prune']],
   };
 
   verb = Option.String({ required: false });
+  man = flag('--man', 'Print the man page, for man -l -');
 
   async execute(): Promise<number> {
+    if (this.man) {
+      writeOut(renderManPage(ExportCommand, await loadVerbs()));
+      return 0;
+    }
     const commandClass = this.verb === undefined ? ExportCommand : await loadVerb(this.verb);
     if (!commandClass) throw unknownVerb(this.verb ?? '');
     writeOut(renderHelp(commandClass));

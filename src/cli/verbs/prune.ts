@@ -2,13 +2,14 @@ import { Option } from 'clipanion';
 import { usageError } from '../../common/errors.js';
 import { escapeText, plural } from '../../common/text.js';
 import { checkLimits } from '../../export/check-options.js';
-import { hintOfOtherHosts } from '../../history/other-hosts.js';
 import { deleteExports } from '../../history/prune.js';
 import { checkRules, hasRules } from '../../history/rules.js';
+import { describeExports } from '../../reading/history.js';
 import { requireExports } from '../../reading/locate.js';
 import { planRetention } from '../../reading/retention-plan.js';
 import { parseTemplate } from '../../template/parse.js';
 import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { hintForNoExports, renderExports } from '../export-table.js';
 import { sayError } from '../messages.js';
 import { flag } from '../options.js';
 import { KEEP_OPTIONS } from '../shared-options.js';
@@ -42,17 +43,19 @@ export default class PruneCommand extends ArcteeCommand {
     checkRules(keep, template);
     const exports = await requireExports(template);
     const { kept, doomed, doubt } = await planRetention(template, exports, keep);
+    const entries = describeExports(exports);
     const { deleted, errors } = dryRun ? { deleted: doomed, errors: [] } : await deleteExports(template, doomed);
 
     const gone = new Set(deleted);
-    const lines = exports.flatMap((found) => {
-      const reasons = kept.get(found);
-      if (reasons) return `keep ${escapeText(found.path)} (${reasons.join(', ')})`;
-      return gone.has(found.path) ? `${dryRun ? 'would delete' : 'deleted'} ${escapeText(found.path)}` : [];
+    const reasons = new Map([...kept].map(([{ path }, why]) => [path, why.join(', ')]));
+    const deletion = dryRun ? 'would delete' : 'deleted';
+    const lines = renderExports(entries, `${'ACTION'.padStart(deletion.length)} PATH`, ({ path }) => {
+      if (gone.has(path)) return `${deletion} ${escapeText(path)}`;
+      return `${'keep'.padStart(deletion.length)} ${escapeText(path)} (${reasons.get(path) ?? 'could not be deleted'})`;
     });
     const total = `${plural(exports.length, 'export')}: ${kept.size} kept, ${gone.size} ${dryRun ? 'to delete' : 'deleted'}`;
     despiteClosedStdout(() => writeOut(`${[...lines, total].join('\n')}\n`));
-    const hint = exports.length === 0 ? await hintOfOtherHosts(template) : undefined;
+    const hint = exports.length === 0 ? await hintForNoExports(template) : undefined;
     if (hint !== undefined) say(hint);
     for (const error of errors) sayError(error);
     if (doubt !== undefined) say(doubt, 'red');

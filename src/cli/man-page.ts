@@ -1,0 +1,108 @@
+// The man page, in roff. The build writes it to dist/arctee.1.
+import type { CommandClass } from './command.js';
+import { HELP, optionsOf, type OptionInfo } from './options.js';
+import { versionLine } from './version.js';
+
+type Entry = [term: string, meaning: string];
+
+const VALUES: Entry[] = [
+  ['D', 'A duration, such as 90 (seconds), 10min, 1h30m, 7d or 6mo.'],
+  ['SIZE', 'A size, such as 100, 10k or 5MB, in powers of 1024.'],
+  ['CMD', 'A command as one argument. Quotes are honoured, but no shell reads it.'],
+];
+
+const EXIT_CODES: Entry[] = [
+  ['0', 'A whole export is on disk: written, unchanged, or young enough for --every.'],
+  ['2', 'A mistake in the command line.'],
+  ['65', 'The output was rejected.'],
+  ['73', '--no-clobber met a file.'],
+  ['75', 'Another run holds the lock.'],
+  ['124', 'The last try timed out.'],
+  ['125', 'arctee could not do its part, as with a missing folder or a full disk.'],
+  ['126, 127', 'COMMAND is not executable, or was not found.'],
+  ['128+N', 'COMMAND or arctee was ended by signal N.'],
+];
+
+const ENVIRONMENT: Entry[] = [
+  ['ARCTEE_IDENTITY', 'The default for --identity.'],
+  ['ARCTEE_ENGINE', 'An engine to try first. See arctee formats.'],
+  ['NO_COLOR', 'Turns colour off.'],
+];
+
+export function renderManPage(main: CommandClass, verbs: CommandClass[]): string {
+  const lines = [
+    `.TH ARCTEE 1 ${buildDate()} "${versionLine()}"`,
+    '.SH NAME',
+    'arctee \\- run an export, compress its output and publish the file atomically',
+    '.SH SYNOPSIS',
+    ...renderForms([main, ...verbs]),
+    '.SH DESCRIPTION',
+    ...renderDescription(main),
+    '.PP',
+    text('In a crontab, write % as \\%. In a systemd unit, write it as %%.'),
+    '.SH OPTIONS',
+    ...optionsOf(main).flatMap(renderOption),
+    '.SS Values',
+    ...VALUES.flatMap(renderEntry),
+    '.SH VERBS',
+    text('The first word is a verb if there is no -- among the arguments.'),
+    ...verbs.flatMap(renderVerb),
+    '.SH EXIT STATUS',
+    text('If the last try of COMMAND fails, arctee exits with its status. Otherwise:'),
+    ...EXIT_CODES.flatMap(renderEntry),
+    '.PP',
+    text('A verb exits 0, 1 for a finding or a failure, and 2 for a mistake in the line.'),
+    '.SH ENVIRONMENT',
+    ...ENVIRONMENT.flatMap(renderEntry),
+    '.SH EXAMPLES',
+    ...[main, ...verbs].flatMap(({ usage }) => usage.examples.flatMap(renderExample)).slice(1),
+    '.SH SEE ALSO',
+    text('The full manual is installed with arctee, in the folder that this prints:'),
+    ...renderCode('echo "$(npm root -g)/arctee/docs"'),
+  ];
+  return `${lines.join('\n')}\n`;
+}
+
+function renderVerb(verb: CommandClass): string[] {
+  const options = optionsOf(verb).filter((info) => info !== HELP);
+  return [`.SS ${verb.paths.flat().join(' ')}`, ...renderDescription(verb), ...options.flatMap(renderOption)];
+}
+
+function renderForms(commands: CommandClass[]): string[] {
+  const forms = commands.flatMap(({ usage }) => usage.forms);
+  return ['.nf', ...forms.map((form) => `\\fBarctee\\fR ${text(form)}`), '.fi'];
+}
+
+function renderDescription({ usage }: CommandClass): string[] {
+  return [usage.description, ...(usage.details?.split('\n') ?? [])].map(text);
+}
+
+function renderOption({ names, value, description, heading }: OptionInfo): string[] {
+  const spellings = names.map((name) => `\\fB${text(name)}\\fR`).join(', ');
+  const term = value ? `${spellings} \\fI${text(value.name)}\\fR` : spellings;
+  return [...(heading === undefined ? [] : [`.SS ${heading}`]), '.TP', term, text(description)];
+}
+
+function renderEntry([term, meaning]: Entry): string[] {
+  return ['.TP', `\\fB${text(term)}\\fR`, text(meaning)];
+}
+
+function renderExample([purpose, line]: [string, string]): string[] {
+  return ['.PP', text(`${purpose}:`), ...renderCode(line)];
+}
+
+function renderCode(line: string): string[] {
+  return ['.RS 2', '.nf', text(line), '.fi', '.RE'];
+}
+
+/** roff would otherwise make typographic signs of these, which no shell takes, and a command of a leading dot. */
+function text(plain: string): string {
+  const escapes: Record<string, string> = { '\\': '\\e', '-': '\\-', "'": '\\(aq', '~': '\\(ti', '`': '\\(ga' };
+  return plain.replace(/[\\\-'~`]/g, (character) => escapes[character] ?? character).replace(/^\./, '\\&.');
+}
+
+/** SOURCE_DATE_EPOCH is how distributions ask for a build that is the same each time. */
+function buildDate(): string {
+  const seconds = Number(process.env.SOURCE_DATE_EPOCH);
+  return new Date(seconds > 0 ? seconds * 1000 : Date.now()).toISOString().slice(0, 10);
+}

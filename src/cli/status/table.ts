@@ -1,0 +1,99 @@
+// The table of `arctee status`.
+import { escapeText, plural } from '../../common/text.js';
+import { formatDuration, formatSize } from '../../common/units.js';
+import { STATES, type SeriesStatus, type State } from '../../status/health.js';
+import type { Status } from '../../status/status.js';
+import { alignRows } from '../table.js';
+import { hasUnicode, outputWidth, paint, type Colour } from '../terminal.js';
+
+const STATE_COLOURS: Record<State, Colour> = { failed: 'red', late: 'yellow', shrunk: 'yellow', ok: 'green' };
+const BARS = '▁▂▃▄▅▆▇█';
+const TREND_LENGTH = 6;
+/** Below this many columns, the figures move closer together. */
+const NARROW = 100;
+const INDENT = '  ';
+
+export function renderTable(series: SeriesStatus[]): string[] {
+  const width = outputWidth();
+  const figures = alignFigures(series, width < NARROW ? ' ' : '  ');
+  const room = width - (figures[0]?.length ?? 0);
+  const templates = series.map(({ template }) => escapeText(template));
+  // Only where the terminal is too narrow: otherwise each template can be copied as it stands.
+  const folder = templates.some((template) => template.length > room) ? commonFolder(templates) : '';
+  const lines = folder === '' ? [] : [`In ${folder}`];
+  lines.push(`${figures[0]}TEMPLATE`);
+  for (const [index, { state, reason }] of series.entries()) {
+    const row = (figures[index + 1] ?? '').replace(state, paint(state, STATE_COLOURS[state], 1));
+    const template = (templates[index] ?? '').slice(folder.length);
+    if (template.length <= room) lines.push(row + template);
+    else lines.push(row.trimEnd(), template.padStart(width));
+    if (reason !== null) lines.push(INDENT + escapeText(reason));
+  }
+  return lines;
+}
+
+export function renderSummary({ series, otherFiles }: Status): string {
+  const counts = STATES.map((state) => ({ state, count: series.filter((one) => one.state === state).length }));
+  const states = counts.filter(({ count }) => count > 0).map(({ state, count }) => `${count} ${state}`);
+  const total = series.reduce((sum, { totalSize }) => sum + totalSize, 0);
+  const others = otherFiles > 0 ? `; ${plural(otherFiles, 'other file')}` : '';
+  return `${series.length} series: ${states.join(', ')}; ${formatSize(total)} in total${others}`;
+}
+
+/** The head and the rows, each up to where its template begins. */
+function alignFigures(series: SeriesStatus[], gap: string): string[] {
+  const rows = series.map(({ state, ageSeconds, intervalSeconds, count, size, recentSizes, totalSize }) => [
+    state,
+    shortDuration(ageSeconds),
+    shortDuration(intervalSeconds),
+    String(count),
+    shortSize(size),
+    hasUnicode() ? sparkline(recentSizes) : change(recentSizes),
+    shortSize(totalSize),
+    '',
+  ]);
+  return alignRows(
+    [['STATE', 'AGE', 'EVERY', 'COUNT', 'SIZE', 'TREND', 'TOTAL', ''], ...rows],
+    [1, 2, 3, 4, 5, 6],
+    gap,
+  );
+}
+
+/** The bars start at zero, so that a wobble of a few bytes looks like none. */
+function sparkline(sizes: number[]): string {
+  const shown = sizes.slice(-TREND_LENGTH);
+  const largest = Math.max(1, ...shown);
+  return shown.map((size) => BARS[Math.round((size / largest) * (BARS.length - 1))]).join('');
+}
+
+/** The same in ASCII: from the first of those sizes to the last. */
+function change(sizes: number[]): string {
+  const [first = 0, ...rest] = sizes.slice(-TREND_LENGTH);
+  const last = rest.at(-1);
+  if (last === undefined || first === 0) return '-';
+  const percent = Math.round((last / first - 1) * 100);
+  return percent > 999 ? '>999%' : `${percent > 0 ? '+' : ''}${percent}%`;
+}
+
+/** One unit, rounded, as in `26h` or `9d`. */
+function shortDuration(seconds: number | null): string {
+  if (seconds === null) return '-';
+  if (seconds < 90) return `${seconds}s`;
+  if (seconds < 55 * 60) return `${Math.round(seconds / 60)}min`;
+  if (seconds < 47.5 * 3600) return `${Math.round(seconds / 3600)}h`;
+  return formatDuration(Math.round(seconds / 86400) * 86400e3);
+}
+
+/** As `ls -h` has it. */
+function shortSize(bytes: number | null): string {
+  if (bytes === null) return '-';
+  const [amount = '', unit = ''] = formatSize(bytes).split(' ');
+  return (Number(amount) >= 10 ? String(Math.round(Number(amount))) : amount) + unit.charAt(0);
+}
+
+/** With its final slash. It ends before any placeholder. */
+function commonFolder(templates: string[]): string {
+  let folder = /^[^<{]*\//.exec(templates[0] ?? '')?.[0] ?? '';
+  while (!templates.every((template) => template.startsWith(folder))) folder = folder.replace(/[^/]*\/$/, '');
+  return folder;
+}

@@ -1,0 +1,64 @@
+import { Option } from 'clipanion';
+import { ArcteeError, usageError } from '../../common/errors.js';
+import { quote } from '../../common/text.js';
+import type { SeriesStatus } from '../../status/health.js';
+import { getStatus, type Status } from '../../status/status.js';
+import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { sayError, sayWarning } from '../messages.js';
+import { flag, option } from '../options.js';
+import { renderPrometheus } from '../status/prometheus.js';
+import { renderSummary, renderTable } from '../status/table.js';
+import { despiteClosedStdout, toJsonArray, writeOut } from '../terminal.js';
+import { DURATION } from '../values.js';
+
+export default class StatusCommand extends ArcteeCommand {
+  static override paths = [['status']];
+  static override usage: ArcteeUsage = {
+    forms: ['status FOLDER|TEMPLATE... [--max-age D] [-q]'],
+    description: 'Show which export jobs have failed, are late or have shrunk.',
+    details: 'It reads names, sizes and reports, and changes nothing. Exit 0 if all are ok.',
+    examples: [
+      ['See all the jobs that write to a folder', 'arctee status /exports'],
+      ['From cron: say nothing unless there is a problem', 'arctee status /exports -q'],
+    ],
+  };
+
+  places = Option.Rest({ required: 1 });
+  maxAge = option('--max-age', DURATION, 'Late after D (twice the usual interval)');
+  json = flag('--json', 'Print a JSON array');
+  prometheus = flag('--prometheus', 'Print metrics, and exit 0 on problems too');
+  quiet = flag('-q,--quiet', 'Print only the problems');
+
+  async execute(): Promise<number> {
+    if (this.json && this.prometheus)
+      throw usageError('--json and --prometheus exclude each other', 'Give one or the other.');
+    const status = await getStatus(this.places, { maxAge: this.maxAge });
+    despiteClosedStdout(() => writeOut(this.#render(status)));
+    for (const path of status.rescued) {
+      sayWarning(`${quote(path)} is a rescued export that could not get its name. Move it into place, or delete it`);
+    }
+    status.warnings.forEach(sayWarning);
+    for (const error of status.errors) sayError(error);
+    if (status.series.length === 0 && status.errors.length === 0) sayError(nothingFound(this.places));
+    return status.ok || this.prometheus ? 0 : 1;
+  }
+
+  #render(status: Status): string {
+    if (this.prometheus) return renderPrometheus(status);
+    const shown = status.series.filter(({ state }) => !this.quiet || state !== 'ok');
+    if (this.json) return toJsonArray(shown.map(jsonFields));
+    if (shown.length === 0) return '';
+    const lines = this.quiet ? renderTable(shown) : [...renderTable(shown), renderSummary(status)];
+    return `${lines.join('\n')}\n`;
+  }
+}
+
+function jsonFields({ recentSizes, reason, ...fields }: SeriesStatus): object {
+  return fields;
+}
+
+function nothingFound(places: string[]): ArcteeError {
+  return new ArcteeError('refused', `found no exports in ${places.map(quote).join(', ')}`, {
+    hint: 'Check that the disk is mounted. A job shows if its paths have a date, or if it has a --report.',
+  });
+}

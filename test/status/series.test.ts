@@ -1,0 +1,170 @@
+// Which files `status` takes for a series.
+import fs from 'node:fs';
+import fc from 'fast-check';
+import { describe, expect } from 'vitest';
+import { getStatus, listExports } from '../../dist/lib/index.js';
+import { SEED, test } from '../support/box.js';
+import { writeSeries } from '../support/series.js';
+
+const rowsOf = async (box, words = 'out') => JSON.parse((await box.start(`arctee status ${words} --json`).done).stdout);
+const templatesOf = async (box, words) => (await rowsOf(box, words)).map(({ template }) => template).sort();
+
+const TIMES = [
+  '<utcnow>',
+  '<now>',
+  '<unixtime>',
+  '<now:%F>',
+  '<now:%Y%m%d>',
+  '<now:%Y_%m_%d>',
+  '<now:%Y.%m.%d-%H.%M>',
+  '<now:%F_%H%M%S>',
+  '<now:%F %T>',
+  '<now:%FT%H>',
+  '<now:%F_%Hh%Mm%S>',
+  '<now:%FT%T%:z>',
+  '<utcnow:%FT%TZ>',
+  '<utcnow:%FT%T.%fZ>',
+  '<now:%F>-<uuid4>',
+];
+
+test('for any mix of jobs, zones and schedules, each job is one series, and its template finds just its files', async ({
+  box,
+}) => {
+  const job = fc.record({
+    time: fc.constantFrom(...TIMES),
+    folder: fc.constantFrom('', '', 'sub/', '<ZONE:%Y>/', '<ZONE:%Y/%m>/', '<ZONE:%Y/%m/%d>/', '<ZONE:%F>/'),
+    prefix: fc.constantFrom('', 'db-', 'pg15_', '{{x}} é-', 'acct-1234567890-x-', 'since-1999-12-31-x-', '<<b>>.'),
+    ages: fc.uniqueArray(fc.integer({ min: 2, max: 4000 }), { minLength: 2, maxLength: 40 }),
+    hours: fc.nat(23),
+  });
+  const zones = fc.constantFrom('UTC', 'CET-1CEST,M3.5.0,M10.5.0/3', 'PST8PDT,M3.2.0,M11.1.0', 'IST-5:30');
+  const property = fc.asyncProperty(fc.array(job, { minLength: 1, maxLength: 4 }), zones, async (jobs, zone) => {
+    process.env.TZ = zone;
+    const root = fs.mkdtempSync(box.path('out/'));
+    for (const [index, { time, folder, prefix, ages, hours }] of jobs.entries()) {
+      // Two times of day in one name cannot be told from each other.
+      const start = time === '<unixtime>' && /\d{4}/.test(prefix) ? '' : prefix;
+      const template = `${folder.replace('ZONE', time.startsWith('<now') ? 'now' : 'utcnow')}${start}${time}.${'abcd'[index]}.gz`;
+      writeSeries(
+        box,
+        `${root.slice(box.dir.length + 1)}/${template}`,
+        ages.map((age) => age + hours / 24),
+        [index + 1],
+      );
+    }
+
+    const { series, otherFiles } = await getStatus(root);
+
+    expect([series.length, otherFiles]).toEqual([jobs.length, 0]);
+    for (const { template, count, newest, size, totalSize } of series) {
+      const exports = await listExports(template);
+      expect([count, exports.length, totalSize]).toEqual([1, 1, size].map((each) => each * jobs[size - 1].ages.length));
+      expect(newest).toBe(exports.at(-1).path);
+    }
+  });
+
+  await fc.assert(property, { ...SEED, numRuns: Number(process.env.RUNS ?? 150) }).finally(() => delete process.env.TZ);
+});
+
+describe.concurrent('the template is spelled as a person would', () => {
+  test.for([
+    ...TIMES.map((time) => `db-${time}.gz`),
+    '<now:%Y/%m/%d>/db.gz',
+    '<now:%Y>/db-<now:%Y-%m>',
+    '<<now>>-<utcnow>',
+    'a<{utcnow}>',
+  ])('%s', async (template, { box }) => {
+    writeSeries(box, `out/${template}`, [1, 40]);
+    expect(await templatesOf(box)).toEqual([`out/${template}`]);
+  });
+});
+
+test.for([
+  ['date -u', 'utcnow'],
+  ['date', 'now'],
+])('the mtime tells that a script used %s', async ([date, zone], { box }) => {
+  await box.sh(`export TZ=JST-9; touch out/$(${date} +%F_%H%M); arctee status out --json >rows`);
+  expect(JSON.parse(box.read('rows'))).toMatchObject([
+    { template: `out/<${zone}:%F_%H%M>`, ageSeconds: expect.closeTo(0, -2) },
+  ]);
+});
+
+test('what else lies in a folder is no series, and a symlinked folder is not followed', async ({ box }) => {
+  writeSeries(box, 'elsewhere/far-<utcnow>', [1, 2]);
+  writeSeries(box, 'out/.snapshots/1/db-<utcnow>.gz', [50, 51, 52]);
+  await box.sh(`arctee 'out/db-<utcnow>.gz' --checksum --latest-link out/latest.gz --report out/db.json -- echo
+    cd out; ln -s ../elsewhere link; ln -s . loop; ln -s nowhere old-20200101T000000Z; mkfifo pipe.json
+    mkdir 2019 copy-2020-01-01; touch notes.txt tax-2019.pdf 2019/photo.jpg x-2020-02-30 copy-2020-01-01/p{1..30}.txt $'\\xff-2020-01-01'
+    echo '{"status": "mine"}' >other.json; touch .arctee-00000000-1-00000000.tmp`);
+
+  const { stdout, stderr } = await box.sh('arctee status out');
+
+  expect(stdout).toMatch(/^STATE.*\nok .* out\/db-<utcnow>\.gz\n1 series: 1 ok; .*; 36 other files\n$/);
+  expect(stderr).toBe('');
+});
+
+test('a rescued file and a folder that cannot be read are named, even under -q', async ({ box }) => {
+  const asUser = process.getuid() === 0 ? box.asNobody() : '';
+  writeSeries(box, 'out/<utcnow>', [1]);
+  await box.sh('touch out/.arctee-rescue-20200101T000000Z-7; mkdir -m 0 out/private out/lost+found');
+
+  const { stdout, stderr } = await box.sh(`${asUser} arctee status out -q`);
+
+  expect(stdout).toBe('');
+  expect(stderr).toMatch(
+    /^.*rescue-20200101T000000Z-7' is a rescued export.*\n.*'out\/private': permission denied.*\n$/,
+  );
+});
+
+test('it opens no export and changes nothing', async ({ box }) => {
+  box.needs('strace');
+  writeSeries(box, 'out/<utcnow>.json', [1, 2, 3]);
+  await box.sh('arctee out/fixed.gz --report out/r.json -- echo');
+
+  await box.sh('strace -fqq -e trace=%file -o trace arctee status out');
+
+  const calls = box
+    .read('trace')
+    .split('\n')
+    .filter((line) => /"[^"]*out\//.test(line) && !/stat|readlink/.test(line));
+  expect(calls).toEqual([expect.stringMatching(/open.*out\/r\.json", O_RDONLY/)]);
+});
+
+describe.concurrent('a report', () => {
+  test.for([
+    ['with a fixed name', 'out/f.gz', 'out/f.gz'],
+    ['with a template that nothing could infer', 'out/<utcnow:%G-W%V>-<pid>', 'out/<utcnow:%G-W%V>-<pid>'],
+    ['with a finer template than the inferred', 'out/<hostname>-<utcnow:%F>-<pid>', 'out/<hostname>-<utcnow:%F>-<pid>'],
+  ])('%s makes one series', async ([, template, shown], { box }) => {
+    await box.sh(`for i in 1 2; do arctee '${template}' --report out/r.json -- echo; done`);
+    expect(await rowsOf(box)).toMatchObject([
+      { template: shown, state: 'ok', count: template.includes('pid') ? 2 : 1 },
+    ]);
+  });
+
+  test('of a job that has never succeeded is a failed series', async ({ box }) => {
+    await box.sh("arctee 'unmounted/<utcnow>' --report out/r.json -- echo || true");
+    expect(await rowsOf(box)).toMatchObject([{ state: 'failed', count: 0, newest: null, ageSeconds: null }]);
+  });
+
+  test.for(['moved', 'link', './moved/', "'moved/<utcnow>'", 'moved/r.json', 'moved link'])(
+    'is still of its series after a move, as: status %s',
+    async (words, { box }) => {
+      writeSeries(box, 'out/<utcnow>', [1, 2]);
+      await box.sh("arctee 'out/<utcnow>' --report out/r.json -- false || true; mv out moved; ln -s moved link");
+      expect(await rowsOf(box, words)).toMatchObject([{ state: 'failed', count: 2 }]);
+    },
+  );
+
+  test('of 1.0.0, which has no template, shows a failure all the same', async ({ box }) => {
+    const old = JSON.parse(fs.readFileSync(`${import.meta.dirname}/../compatibility/1.0.0/report.json`));
+    box.write('out/r.json', JSON.stringify({ ...old, status: 'failed', path: null, error: 'why' }));
+    expect(await box.out('arctee status out', 1)).toMatch(/failed .* out\/r.json\n {2}the last run failed: why\n/);
+  });
+});
+
+test('a template shows just its own series', async ({ box }) => {
+  writeSeries(box, 'out/a-<utcnow>', [1, 2]);
+  await box.sh("arctee 'out/b-<utcnow>' --report out/b.json -- false || true");
+  expect(await templatesOf(box, "'out/a-<utcnow>'")).toEqual(['out/a-<utcnow>']);
+});

@@ -1,0 +1,138 @@
+// The state of a series, and how it is shown.
+import { describe, expect } from 'vitest';
+import { getStatus } from '../../dist/lib/index.js';
+import { test } from '../support/box.js';
+import { DAY, writeSeries } from '../support/series.js';
+import { openTerminal } from '../support/terminal.js';
+
+const stateOf = async (box, options) => (await getStatus(box.path('out'), options)).series[0].state;
+
+describe.concurrent('by the ages of its exports in days', () => {
+  test.for([
+    [[1.9, 2.9, 3.9], 'ok'],
+    [[2.1, 3.1, 4.1], 'late'],
+    [[100, 101], 'ok'],
+    [[2.9, 3.9, 4.9, 5.9, 6.9, 9.9], 'ok', 'a weekday job on Monday morning'],
+    [[3.9, 4.9, 5.9, 6.9, 7.9, 10.9], 'late', 'that job on Tuesday morning'],
+    [[2.1, 3.1, 4.1, 5.1, 6.1, 7.1, 99], 'late', 'a long gap that is no longer among the last five'],
+    [[-400, 9, 10, 11], 'late', 'an export from a night when the clock was ahead'],
+  ])('%j is %s', async ([ages, state], { box }) => {
+    writeSeries(box, 'out/<utcnow>', ages);
+    expect(await stateOf(box)).toBe(state);
+  });
+});
+
+test('--max-age takes the place of the usual interval', async ({ box }) => {
+  writeSeries(box, 'out/<utcnow>', [9, 10, 11]);
+  expect([await stateOf(box, { maxAge: 10 * DAY }), await stateOf(box, { maxAge: 8 * DAY })]).toEqual(['ok', 'late']);
+});
+
+describe.concurrent('by their sizes, newest first', () => {
+  test.for([
+    [[50, 100], 'ok'],
+    [[49, 100], 'shrunk'],
+    [[49, 1, 1, 100, 100, 100, 1, 1], 'shrunk'],
+    [[0, 0, 0], 'ok'],
+  ])('%j is %s', async ([sizes, state], { box }) => {
+    writeSeries(box, 'out/<utcnow>', [...sizes.keys()], sizes);
+    expect(await stateOf(box)).toBe(state);
+  });
+});
+
+test('a job whose data stays the same is ok while it succeeds, and failed once it does not', async ({ box }) => {
+  writeSeries(box, 'out/<utcnow>', [9, 10, 11], [1]);
+  const job = "arctee 'out/<utcnow>' --skip-unchanged --report out/r.json --";
+
+  expect(await box.sh(`${job} printf x; arctee status out -q --max-age 1d`)).toMatchObject({ stdout: '', stderr: '' });
+  expect(await box.out(`${job} false || ${job} false || arctee status out -q`, 1)).toContain(
+    "the last 2 runs failed: 'false' exited with status 1",
+  );
+});
+
+test('a missing folder fails, and the others are still shown', async ({ box }) => {
+  writeSeries(box, 'out/<utcnow>', [1]);
+  const { stdout, stderr } = await box.sh('arctee status missing out', 1);
+  expect([stdout, stderr]).toEqual([expect.stringContaining('1 ok'), expect.stringContaining("'missing'")]);
+});
+
+test('no series at all fails', async ({ box }) => {
+  expect(await box.sh('arctee status out --json', 1)).toMatchObject({
+    stdout: '[]\n',
+    stderr: expect.stringContaining('no exports'),
+  });
+});
+
+test('--json has these fields, with problems first', async ({ box }) => {
+  writeSeries(box, 'out/a-<utcnow>', [1]);
+  writeSeries(box, 'out/b-<utcnow>', [1, 2, 3], [1, 10]);
+
+  const [first, second] = JSON.parse(await box.out('arctee status out --json', 1));
+
+  const newest = `out/${box.ls().at(-1)}`;
+  const ageSeconds = expect.closeTo(86400, -2);
+  expect(first).toEqual({
+    template: 'out/b-<utcnow>',
+    state: 'shrunk',
+    count: 3,
+    newest,
+    ageSeconds,
+    intervalSeconds: 86400,
+    size: 1,
+    totalSize: 21,
+  });
+  expect(second).toMatchObject({ state: 'ok', intervalSeconds: null });
+});
+
+test('promtool accepts --prometheus, whatever the names, and a problem exits 0', async ({ box }) => {
+  box.needs('promtool');
+  writeSeries(box, 'out/a"\\\n\x1b é-<utcnow>', [9, 10, 11]);
+  await box.sh("arctee 'gone/<utcnow>' --report out/r.json -- echo || true");
+
+  const metrics = await box.out(
+    'arctee status out --prometheus >metrics; promtool check metrics <metrics; cat metrics',
+  );
+
+  expect(metrics).toContain(String.raw`arctee_series_state{template="out/a\"\\\n\\x1b é-<utcnow>",state="late"} 1`);
+});
+
+test("cron's mail gets plain ASCII, with names escaped", async ({ box }) => {
+  writeSeries(box, 'out/\x1b[2J<utcnow>', [0, 1, 2], [10, 100]);
+  expect(await box.out('LC_ALL=C arctee status out', 1)).toMatch(
+    /^STATE[ -~\n]* -90% [ -~]*out\/\\x1b\[2J<utcnow>\n[ -~\n]*$/,
+  );
+});
+
+test('a terminal gets colour and a sparkline, and a long folder is named once', async ({ box }) => {
+  const folder = 'out/a/long/way/down/to/where/the/exports/are';
+  writeSeries(box, `${folder}/a-<utcnow>.json.zst`, [0, 1, 2]);
+  writeSeries(box, `${folder}/b-<utcnow>.json.zst`, [0, 1, 2], [1, 100]);
+  const terminal = await openTerminal(box);
+
+  await terminal.type('arctee status out');
+
+  expect(await terminal.see(/2 series/)).toMatch(
+    new RegExp(`In ${folder}/\nSTATE.*\nshrunk .* ██▁ .* b-<utcnow>.json.zst\n`),
+  );
+  expect(await terminal.screen('-e')).toContain('\x1b[33mshrunk');
+});
+
+test.concurrent.for([
+  ['status echo a', true],
+  ['status -r 2 echo a', true],
+  ['status -- echo a', true],
+  ['status test', false],
+])('with a folder named test, whether `arctee %s` is an export: %s', async ([words, isExport], { box }) => {
+  await box.sh(`mkdir test; arctee ${words}`, isExport ? 0 : 1);
+  expect(box.has('status')).toBe(isExport);
+});
+
+test('history of a folder points to status, and prune lists as history does', async ({ box }) => {
+  writeSeries(box, 'out/<utcnow>', [2, 3]);
+  expect(await box.err('arctee history out')).toContain('arctee status out');
+
+  const listed = await box.out("arctee prune 'out/<utcnow>' --keep-last 1");
+
+  expect(listed).toMatch(
+    /^TIME +AGE +SIZE +ACTION PATH\n\S+ \S+Z +3d +100 B +deleted out\/\w+\n.* keep out\/\w+ \(keep-last\)\n/,
+  );
+});
