@@ -70,10 +70,9 @@ function coveredBy(template: Template): (series: Series) => boolean {
   const match = createMatcher(template);
   const folder = realFolder(template.folder);
   const key = keyOf(template);
-  return ({ template: own, recent }) => {
-    const newest = recent.at(-1);
-    if (!newest) return keyOf(own) === key;
-    const realPath = inFolder(realFolder(own.folder), relative(own.folder, newest.path));
+  return ({ template: own, example }) => {
+    if (example === undefined) return keyOf(own) === key;
+    const realPath = inFolder(realFolder(own.folder), relative(own.folder, example));
     return match(relative(folder, realPath)) !== undefined;
   };
 }

@@ -14,6 +14,8 @@ export interface Series {
   totalSize: number;
   /** The newest few that are not dated in the future, oldest first. */
   recent: { path: string; ms: number; size: number }[];
+  /** The path of one of its exports, which may be dated in the future. */
+  example?: string;
   report?: ExportReport;
 }
 
@@ -24,7 +26,7 @@ const MOST_LONE_FILES = 20;
 export async function seriesOfTemplate(template: Template): Promise<Series> {
   const exports = await findExports(template);
   const totalSize = exports.reduce((sum, { path }) => sum + sizeOf(path), 0);
-  return { template, count: exports.length, totalSize, recent: newestOf(exports) };
+  return { template, count: exports.length, totalSize, recent: newestOf(exports), example: exports.at(-1)?.path };
 }
 
 /** The series that the files of a folder make. Which export is the newest is left to `dateCandidates`, as everywhere. */
@@ -38,7 +40,7 @@ export function seriesOfTallies(root: string, tallies: Tally[]): Series[] {
       .map((file) => ({ relative: file.relative.split('/').slice(-depth).join('/'), linked: false }));
     const found = dateCandidates(template, candidates);
     if (found.length < candidates.length) return [];
-    return { template, count: tally.count, totalSize: tally.totalSize, recent: newestOf(found) };
+    return { template, count: tally.count, totalSize: tally.totalSize, recent: newestOf(found), example: found.at(-1)?.path };
   });
 }
 

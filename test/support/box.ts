@@ -116,6 +116,7 @@ export class Box {
   start(line) {
     const env = {
       ...process.env,
+      NO_COLOR: '',
       ...this.env,
       PATH: `${this.tools}:${this.searchPath}`,
       TZ: 'UTC',
