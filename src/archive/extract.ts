@@ -1,5 +1,5 @@
-import { lstat, mkdir, readdir, rmdir, statfs } from 'node:fs/promises';
-import { aboutFile, ArcteeError, cannot, firstCause, ignore, systemError } from '../common/errors.js';
+import { lstat, mkdir, readdir, rmdir } from 'node:fs/promises';
+import { aboutFile, ArcteeError, cannot, firstCause, ignore, systemError, usageError } from '../common/errors.js';
 import {
   A_BOOLEAN,
   A_FUNCTION,
@@ -12,28 +12,33 @@ import {
 } from '../common/option-types.js';
 import { decodeRaw, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
-import { formatSize } from '../common/units.js';
+import { stemOf } from '../formats/names.js';
 import { checkChecksum } from '../storage/checksum.js';
 import { makeFolders, syncFolder } from '../storage/folders.js';
 import { hiddenPath, removeTree, sweep } from '../storage/hidden.js';
-import { openDecrypted, type DecryptOptions } from './decrypt.js';
-import { refuseForeignBytes } from './foreign-bytes.js';
+import { createBudget } from './budget.js';
+import { openDecrypted } from './decrypt.js';
+import { loadEncoding } from './encodings.js';
 import { inspect, type Inspected } from './inspect.js';
 import { judgeFile } from './judge.js';
-import { openArchive } from './list.js';
+import { openArchive, type ListOptions } from './list.js';
 import { Landing } from './landing.js';
-import { stemOf } from './members.js';
+import { Remarks } from './remarks.js';
+import { refuseForeignBytes } from './removal.js';
+import { salvage } from './salvage.js';
 import { settle } from './settle.js';
 import { removeSource, storedFile, type Source } from './source.js';
 import { Unpacker } from './unpack.js';
 
-export interface ExtractOptions extends DecryptOptions {
+export interface ExtractOptions extends ListOptions {
   /** The folder to unpack into, which is made if it is missing. Default: the current one. */
   to?: string;
   /** Make a folder named for the archive even if it has one top-level entry. */
   subdir?: boolean;
   /** Delete the archive once all of it is on disk. */
   remove?: boolean;
+  /** From a damaged archive, keep the members that are whole. It excludes `remove`. */
+  salvage?: boolean;
   /** Fail past this many bytes. Default: the disk's free space. */
   maxSize?: number;
   onProgress?(progress: { members: number; bytes: number }): void;
@@ -45,6 +50,8 @@ const OPTION_TYPES: OptionTypes<ExtractOptions> = {
   remove: A_BOOLEAN,
   maxSize: A_NUMBER,
   identity: A_STRING,
+  encoding: A_STRING,
+  salvage: A_BOOLEAN,
   signal: A_SIGNAL,
   onProgress: A_FUNCTION,
 };
@@ -56,12 +63,19 @@ export interface Extracted {
   bytes: number;
   removed: boolean;
   warnings: string[];
+  /** Under `salvage`, what could not be kept, for people. */
+  lost: string[];
 }
 
 /** Unpacks an archive or a compressed file: all of it or nothing, and never over anything. */
 export async function extractArchive(archive: string, options: ExtractOptions = {}): Promise<Extracted> {
   checkPathType(archive);
   checkOptionTypes(options, OPTION_TYPES);
+  if (options.salvage && options.remove)
+    throw usageError(
+      '--salvage and --remove exclude each other',
+      'A damaged archive may still hold more, so drop --remove.',
+    );
   try {
     const source = await openDecrypted(archive, options);
     return await extract(source, options).finally(() => source.close());
@@ -71,23 +85,21 @@ export async function extractArchive(archive: string, options: ExtractOptions = 
 }
 
 async function extract(source: Source, options: ExtractOptions): Promise<Extracted> {
-  const { to = '.', remove = false, signal } = options;
-  const stored = storedFile(source);
-  const inspected = await inspect(source);
+  const { to = '.', remove = false, maxSize, signal } = options;
+  const decodeName = await loadEncoding(options.encoding);
+  const inspected: Inspected = { ...(await inspect(source)), decodeName, maxSize };
   const members = await openArchive(inspected, false);
   const made = await makeFolders(to);
   // The outer folder stays private while the inner one, which may become the new folder, has an ordinary mode.
   const stage = hiddenPath(to);
   const landing = new Landing(`${stage}/root`);
-  const result: Extracted = { path: '', members: 0, bytes: 0, removed: false, warnings: [] };
-  const warn = (error: unknown): void => void result.warnings.push(firstCause(error, signal).message);
-  let skipped = false;
-  let absolute = false;
+  const result: Extracted = { path: '', members: 0, bytes: 0, removed: false, warnings: [], lost: [] };
+  const remarks = new Remarks();
   try {
     await sweep(to);
     await mkdir(stage, 0o700).catch(cannot(`write in ${quote(to)}`));
     await mkdir(landing.root);
-    const charge = await createBudget(to, options.maxSize);
+    const charge = await createBudget(to, maxSize);
     const unpacker = new Unpacker(landing, {
       durable: remove,
       signal,
@@ -96,17 +108,17 @@ async function extract(source: Source, options: ExtractOptions): Promise<Extract
         result.bytes += count;
         options.onProgress?.(result);
       },
-      onMember({ name, type }) {
-        if (type === 'special') result.warnings.push(`skipped ${quote(name)}: it is a device, FIFO or socket`);
-        else result.members++;
-        skipped ||= type === 'special';
-        absolute ||= name.startsWith('/');
+      onMember(member) {
+        if (member.type !== 'special') result.members++;
+        remarks.note(member);
       },
     });
-    await unpacker.unpack(members);
+    if (options.salvage && inspected.archive) result.lost = await salvage(inspected, unpacker);
+    else await unpacker.unpack(members);
+    if (result.lost.length > 0 && (await readdir(landing.root)).length === 0) throw nothingSalvaged(result.lost);
     // Unpacking has read the archive through, but one that is to be deleted gets the full judgement.
     if (remove) await judgeFile(inspected);
-    else await checkChecksum(stored.name, stored.read()).catch(warn);
+    else result.warnings.push(...(await doubtChecksum(source)));
     if (remove) await syncFolders(landing.root);
     signal?.throwIfAborted();
     result.path = await settle(landing, unpacker, to, stemOf(source.name), options.subdir);
@@ -114,28 +126,29 @@ async function extract(source: Source, options: ExtractOptions): Promise<Extract
     await removeTree(stage).catch(ignore);
     if (result.path === '') for (const folder of made) await rmdir(folder).catch(ignore);
   }
-  if (absolute) result.warnings.push(`dropped the leading '/' from names in ${quote(source.name)}`);
+  result.warnings = [...remarks.warningsFor(source.name), ...result.warnings];
   if (!remove) return result;
-  if (skipped) result.warnings.push(`kept ${quote(source.name)}, as not all of it was extracted`);
-  else if (landing.hasReplacedData) result.warnings.push(`kept ${quote(source.name)}, as members replaced others`);
-  else await removeArchive(inspected, to, result);
+  const reason = landing.hasReplacedData ? 'members replaced others' : remarks.reasonToKeep;
+  if (reason === undefined) await removeArchive(inspected, to, result);
+  else result.warnings.push(`kept ${quote(storedFile(source).name)}, as ${reason}`);
   return result;
 }
 
-/** Holes count against a limit that the user gave, but not against the disk. */
-async function createBudget(folder: string, maxSize?: number): Promise<(count: number, hole: boolean) => void> {
-  const disk = await statfs(folder).catch(ignore);
-  const limit = maxSize ?? (disk?.blocks ? disk.bavail * disk.bsize : Infinity);
-  let spent = 0;
-  return (count, hole) => {
-    if (!hole || maxSize !== undefined) spent += count;
-    if (spent <= limit) return;
-    const [what, hint] =
-      maxSize === undefined
-        ? ['the free space on the disk', 'Free some space, or choose another disk with --to.']
-        : ['--max-size', 'Raise --max-size if you trust the archive.'];
-    throw new ArcteeError('refused', `it unpacks to more than ${what} (${formatSize(limit)})`, { hint });
-  };
+/** Without --remove, a `.sha256` that does not match is only a warning. */
+async function doubtChecksum(source: Source): Promise<string[]> {
+  const stored = storedFile(source);
+  try {
+    await checkChecksum(stored.name, stored.read());
+    return [];
+  } catch (error) {
+    return [firstCause(error, source.signal).message];
+  }
+}
+
+function nothingSalvaged(lost: string[]): ArcteeError {
+  return new ArcteeError('damaged', `no member is whole: ${lost[0]}`, {
+    hint: 'Use another copy, or an earlier export.',
+  });
 }
 
 async function syncFolders(folder: string): Promise<void> {

@@ -20,6 +20,7 @@ const FOREIGN: Record<string, (head: Buffer, name: string) => boolean> = {
   rpm: startsWith('edabeedb'),
   cab: startsWith('4d53434600000000'),
   lha: startsWith('....2d6c68..2d'),
+  xar: startsWith('7861722100'),
   iso: (head) => head.toString('latin1', 32769, 32775) === 'CD001\x01',
 };
 

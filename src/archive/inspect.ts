@@ -6,6 +6,7 @@ import { requireEngine } from '../formats/engine.js';
 import { isText, TAR_HEAD } from '../formats/signatures.js';
 import { FORMATS } from '../formats/table.js';
 import type { Compressor, Format } from '../formats/types.js';
+import type { DecodeName } from './encodings.js';
 import { FOREIGN_HEAD } from './foreign.js';
 import { decodePadded } from './padding.js';
 import { asRecognised, formatOfName, isPlainText, recogniseByContent, recogniseInside } from './recognise.js';
@@ -13,8 +14,18 @@ import type { Recognised } from './recognise.js';
 import { readError, type Source } from './source.js';
 import { endsInZip } from './zip-bounds.js';
 
+/** How the user wants an archive's members read. */
+export interface ReadingOptions {
+  /** For names that are not in UTF-8. */
+  decodeName?: DecodeName;
+  /** The size past which the archive will be refused. */
+  maxSize?: number;
+  /** Given for salvaging. A reader that can go on after damage then tells of it here, in place of failing. */
+  onDamage?: (problem: string) => void;
+}
+
 /** What a file turned out to be. `archive` is the kind of archive that `bytes` are, if they are one. */
-export interface Inspected extends Recognised {
+export interface Inspected extends Recognised, ReadingOptions {
   source: Source;
   /** The first bytes of the file as it is stored. */
   head: Buffer;

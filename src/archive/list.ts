@@ -3,6 +3,7 @@ import { A_SIGNAL, A_STRING, checkOptionTypes, checkPathType } from '../common/o
 import { quote } from '../common/text.js';
 import type { Members } from '../formats/types.js';
 import { openDecrypted, stillEncrypted, type DecryptOptions } from './decrypt.js';
+import { loadEncoding } from './encodings.js';
 import { inspect, type Inspected } from './inspect.js';
 import { asMember, readMembers } from './members.js';
 
@@ -18,13 +19,19 @@ export interface ArchiveMember {
   target: string | null;
 }
 
+export interface ListOptions extends DecryptOptions {
+  /** The code page of names that are not in UTF-8, such as `shift_jis` or `cp866`. */
+  encoding?: string;
+}
+
 /** The members of an archive, in its order. A compressed file has one. */
-export async function* listArchive(archive: string, options: DecryptOptions = {}): AsyncIterable<ArchiveMember> {
+export async function* listArchive(archive: string, options: ListOptions = {}): AsyncIterable<ArchiveMember> {
   checkPathType(archive);
-  checkOptionTypes(options, { identity: A_STRING, signal: A_SIGNAL });
+  checkOptionTypes(options, { encoding: A_STRING, identity: A_STRING, signal: A_SIGNAL });
+  const decodeName = await loadEncoding(options.encoding);
   const source = await openDecrypted(archive, options);
   try {
-    const inspected = await inspect(source);
+    const inspected = { ...(await inspect(source)), decodeName };
     for await (const { name, type, size, mode = null, mtime, target = null } of await openArchive(inspected, true)) {
       yield { name, type, size, mode, mtime, target };
     }

@@ -1,36 +1,61 @@
 import { open } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
-import { drain, firstBytes, type Bytes } from '../common/bytes.js';
+import { drain, firstBytes, takeBytes, type Bytes } from '../common/bytes.js';
 import { ArcteeError, reasonOf } from '../common/errors.js';
 import { encodeRaw } from '../common/raw-bytes.js';
 import { escapeText } from '../common/text.js';
 import { reading } from '../formats/engines/program.js';
 import type { Member } from '../formats/types.js';
 import { filter, readProgram } from '../process/run.js';
+import { checkContent } from './check-content.js';
 import type { Inspected } from './inspect.js';
+import { readRarFiles } from './rar-headers.js';
 import { readCpio } from './read-cpio.js';
 import { readTar } from './read-tar.js';
 
 type Run = (...args: string[]) => Bytes;
 
+const UNSUPPORTED = /encrypt|passphrase|unsupported|not supported|unavailable|unknown codec|multi-?volume|split/i;
+/** How much of a member's data is read to find out why bsdtar failed on it. */
+const ONE_MORE_MEMBER = 64 * 1024 * 1024;
+
 /** Has bsdtar turn the archive into a stream that arctee reads, so that no other program writes members to disk. */
 export function bsdtar(program: string): (inspected: Inspected) => AsyncIterable<Member> {
   return async function* (inspected) {
-    const run: Run = (...args) => runOn(inspected, program, args);
+    // When it fails, bsdtar drops what is in its buffer. For salvaging, that must be next to nothing.
+    const buffering = inspected.onDamage ? ['--block-size=1'] : [];
+    const run: Run = (...args) => runOn(inspected, program, [...buffering, ...args]);
     try {
       if (inspected.archive === '7z') checkStartHeader(await firstBytes(inspected.bytes(), 32));
-      yield* checked(inspected.archive, run);
+      yield* inspected.archive === 'rar'
+        ? checkedByHeaders(inspected, run)
+        : checkedByExtracting(inspected.archive, run);
     } catch (error) {
-      if (!/encrypt|passphrase|unsupported|not supported|multi-?volume|split/i.test(reasonOf(error))) throw error;
+      if (error instanceof ArcteeError || !UNSUPPORTED.test(reasonOf(error))) throw error;
       throw new ArcteeError('refused', escapeText(reasonOf(error)), { hint: 'Use the program that wrote it.' });
     }
   };
 }
 
+/** Whether any name has a line end in it, which bsdtar lists as an escape. */
+export async function hasLineEndInName(inspected: Inspected, program: string): Promise<boolean> {
+  let previous = '';
+  try {
+    for await (const chunk of runOn(inspected, program, ['-tf', '-'])) {
+      previous = previous.slice(-1) + chunk.toString('latin1');
+      if (/\\[nr]/.test(previous)) return true;
+    }
+  } catch {
+    // The reader that is chosen will say what is wrong.
+  }
+  return false;
+}
+
 /** The conversion exits 0 on a wrong CRC, and drops data in silence. Extracting to stdout does neither. */
-async function* checked(kind: string | undefined, run: Run): AsyncIterable<Member> {
+async function* checkedByExtracting(kind: string | undefined, run: Run): AsyncIterable<Member> {
   const contents = (): Bytes => run('-xOPf', '-');
-  let [count, size] = [0, 0];
+  let count = 0;
+  let size = 0;
   try {
     for await (const member of converted(kind, run)) {
       // `producer | 7z a -si` stores its one member as a FIFO.
@@ -43,10 +68,29 @@ async function* checked(kind: string | undefined, run: Run): AsyncIterable<Membe
     }
   } catch (error) {
     // Where the conversion says only "(null)", this says why.
-    await drain(contents());
+    await drain(takeBytes(contents(), size + ONE_MORE_MEMBER));
     throw error;
   }
-  if ((await drain(contents())) > size) throw new Error('some of its data is stored in a way that is not supported');
+  const extracted = await drain(takeBytes(contents(), size + 1));
+  if (extracted > size) throw new Error('some of its data is stored in a way that is not supported');
+}
+
+/** A RAR is never extracted to stdout: bsdtar 3.6 then fails on a folder, and may print an empty member without end. */
+async function* checkedByHeaders({ source, head }: Inspected, run: Run): AsyncIterable<Member> {
+  const files = readRarFiles(source, head);
+  // The header comes first, since it may say that the member is encrypted.
+  let file = await files.next();
+  for await (const member of converted('rar', run)) {
+    if (file.done) throw new Error('it holds more than its headers say');
+    const { name, size, type } = member;
+    const { crc } = file.value;
+    const content = type === 'file' ? checkContent(member.content, { name, size, crc }) : member.content;
+    const doubt = type === 'file' && size > 0 && crc === undefined ? 'has no CRC that arctee can check' : undefined;
+    yield { ...member, content, doubt, hasCrc: crc !== undefined };
+    await drain(content);
+    file = await files.next();
+  }
+  if (!file.done) throw new Error('bsdtar stopped before its last member');
 }
 
 /** -P leaves the names as they are, for our own checks. Binary headers carry those that are not UTF-8. */
@@ -55,10 +99,11 @@ function converted(kind: string | undefined, run: Run): AsyncIterable<Member> {
   return readTar(run('-cPf', '-', '--format=pax', '--options=pax:hdrcharset=BINARY', '@-'));
 }
 
-async function* runOn({ source, compressor, bytes }: Inspected, program: string, args: string[]): Bytes {
+async function* runOn({ source, archive, bytes }: Inspected, program: string, args: string[]): Bytes {
   const options = reading(program, source.signal);
-  if (compressor) return yield* filter([program, ...args], bytes(), { ...options, unread: () => undefined });
-  // As a file on stdin, since some formats need to seek.
+  // bsdtar cannot be told a format. Given a file, it looks at the end too, and would take a zip that is stored there
+  // for the archive. So it gets a pipe, except for a 7z, in which it must seek, and whose signature it trusts more.
+  if (archive !== '7z') return yield* filter([program, ...args], bytes(), { ...options, unread: () => undefined });
   const file = await open(source.path);
   try {
     yield* readProgram([program, ...args], { ...options, stdin: file.fd });

@@ -1,44 +1,64 @@
+import { basename, extname } from 'node:path';
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { ByteReader } from '../common/byte-reader.js';
-import { bytesOf, copies, type Bytes } from '../common/bytes.js';
+import { bytesOf, copies, drain, mapErrors, type Bytes } from '../common/bytes.js';
 import { ArcteeError, reasonOf } from '../common/errors.js';
 import { decodeRaw } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { reading } from '../formats/engines/program.js';
 import { LONGEST_LINK } from '../formats/members.js';
 import type { Member } from '../formats/types.js';
+import { stemOf } from '../formats/names.js';
 import { readProgram } from '../process/run.js';
+import { checkContent } from './check-content.js';
 import type { Inspected } from './inspect.js';
 
 type Fields = Record<string, string | undefined>;
 
 const UNIX_TYPES: Record<string, Member['type']> = { '-': 'file', d: 'folder', l: 'symlink' };
 
+/** 7z's names for the formats, where they differ from ours. */
+const FORMAT_NAMES: Record<string, string> = { lha: 'lzh' };
+
 /** `7z x -so` prints the members one after another, and the listing tells where each ends. */
 export function sevenZip(program: string): (inspected: Inspected) => AsyncIterable<Member> {
-  return async function* ({ source }) {
-    const options = { ...reading(program, source.signal), stdin: 'ignore' as const };
+  return async function* ({ source, head, archive = '' }) {
+    const format = archive === 'rar' && head[6] === 1 ? 'rar5' : (FORMAT_NAMES[archive] ?? archive);
+    const options = reading(program, source.signal);
+    const env = { ...options.env, TZ: 'UTC' };
     // Given a password, it fails on an encrypted archive in place of prompting. -spd turns wildcards off.
     const run = (...args: string[]): Bytes =>
-      readProgram([program, ...args, '-p-', '-spd', '--', source.path], {
+      readProgram([program, ...args, `-t${format}`, '-p-', '-spd', '--', source.path], {
         ...options,
-        env: { ...options.env, TZ: 'UTC' },
+        env,
+        stdin: 'ignore',
       });
-    const data = new ByteReader(run('x', '-so'));
+    const data = new ByteReader(mapErrors(run('x', '-so'), asRefusal));
+    // 7z calls a member without a name after the file, as it has opened that.
+    const defaultName = basename(source.path, extname(source.path));
+    let nameless = 0;
     try {
-      for await (const fields of listing(run('l', '-slt', '-ba'))) {
+      for await (const fields of listing(mapErrors(run('l', '-slt', '-ba'), asRefusal))) {
+        const isNameless = archive === '7z' && ['', `${defaultName}~`].includes(fields.Path ?? '');
+        if (isNameless) fields.Path = stemOf(source.name) + (nameless++ > 0 ? `-${nameless - 1}` : '');
         const end = data.position + Number(fields.Size ?? 0);
-        yield await toMember(fields, data);
+        const member = await toMember(fields, data);
+        yield member;
+        await drain(member.content);
         await data.skipTo(end);
       }
       if (!(await data.atEnd())) throw new Error('it holds more than its listing says');
-    } catch (error) {
-      throw /password|encrypted/i.test(reasonOf(error)) ? refusal('it is encrypted') : error;
     } finally {
       await data.close();
     }
   };
+}
+
+function asRefusal(error: unknown): Error {
+  if (error instanceof ArcteeError) return error;
+  if (/password|encrypted/i.test(reasonOf(error))) return refusal('it is encrypted');
+  return /unsupported/i.test(reasonOf(error)) ? refusal('it uses a method that this 7z lacks') : (error as Error);
 }
 
 async function toMember(fields: Fields, data: ByteReader): Promise<Member> {
@@ -47,6 +67,8 @@ async function toMember(fields: Fields, data: ByteReader): Promise<Member> {
   if (Number(fields.Links) > 1 && !listedMode.startsWith('d')) throw refusal(`member ${quote(name)} is a hard link`);
   const [, kind = '-', permissions] = /([-dlpcbs])([-rwxsStT]{9})/.exec(`${attributes} ${listedMode}`) ?? [];
   const size = Number(fields.Size ?? 0);
+  // An LHA has a shorter kind of CRC.
+  const crc = fields.CRC && !fields.Method?.startsWith('-l') ? parseInt(fields.CRC, 16) : undefined;
   // `producer | 7z a -si` stores its member as a FIFO, data and all.
   const type =
     fields.Folder === '+' || attributes.startsWith('D')
@@ -60,7 +82,8 @@ async function toMember(fields: Fields, data: ByteReader): Promise<Member> {
     mode: permissions === undefined ? undefined : parseInt(permissions.replace(/[-ST]/g, '0').replace(/\D/g, '1'), 2),
     mtime: modified ? new Date(`${modified.replace(' ', 'T')}Z`) : new Date(),
     target: type === 'symlink' ? fields['Symbolic Link'] || decodeRaw(await data.exactly(size)) : undefined,
-    content: type === 'file' ? data.take(size) : bytesOf(),
+    hasCrc: crc !== undefined,
+    content: type === 'file' ? checkContent(data.take(size), { name, size, crc }) : bytesOf(),
   };
 }
 

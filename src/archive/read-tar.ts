@@ -25,35 +25,74 @@ const TYPES: Record<string, Member['type']> = {
   D: 'folder', // Of an incremental dump.
   S: 'file',
 };
-/** GNU's long name and long link, pax's local and global records, and a volume label. */
-const EXTENSIONS = 'LKxXgV';
+/** GNU's long name and long link, pax's local and global records, a volume label, and Solaris' ACL. */
+const EXTENSIONS = 'LKxXgVA';
 const LARGEST_EXTENSION = 16 * 1024 * 1024;
 
-export async function* readTar(bytes: Bytes): AsyncIterable<Member> {
+/** With `onDamage`, it looks for the next header after a block that is none, and does not stop at zeros. */
+export async function* readTar(bytes: Bytes, onDamage?: (problem: string) => void): AsyncIterable<Member> {
   const reader = new ByteReader(bytes);
   try {
     let global: Records = new Map();
     let local: Records = new Map();
-    for (let block; !isZeros((block = await reader.exactly(TAR_BLOCK)));) {
-      if (!isTarHeader(block)) throw new Error(`bad tar header at byte ${reader.position - TAR_BLOCK}`);
-      const header = new Header(block);
+    let isPax = false;
+    for (;;) {
+      const expectedAt = reader.position;
+      const block = await nextHeader(reader, onDamage);
+      if (!block) return;
+      // After a gap, the records that were read belong to a member that is lost.
+      if (reader.position > expectedAt + TAR_BLOCK) local = new Map();
+      const header = decodeNumbers(block);
       const flag = block.toString('latin1', 156, 157);
       if (EXTENSIONS.includes(flag)) {
         const records = await readExtension(reader, flag, header.size ?? 0);
+        isPax ||= 'xXg'.includes(flag);
         if (flag === 'g') global = new Map([...global, ...records]);
         else local = new Map([...local, ...records]);
       } else {
         const records = global.size > 0 ? new Map([...global, ...local]) : local;
+        // Old tars record the size of a hard link's file, and store no data. Only pax may.
+        if (flag === '1' && !isPax) header.size = 0;
         const { member, end } = await readMember(reader, block, header, records);
         yield member;
         await reader.skipTo(end);
         local = new Map();
       }
     }
-    await readTrailer(reader);
   } finally {
     await reader.close();
   }
+}
+
+/** Undefined at the end of the tar. */
+async function nextHeader(reader: ByteReader, onDamage?: (problem: string) => void): Promise<Buffer | undefined> {
+  const start = reader.position;
+  let block = await reader.exactly(TAR_BLOCK);
+  if (isTarHeader(block)) return block;
+  if (!onDamage) {
+    if (!isZeros(block)) throw new Error(`bad tar header at byte ${start}`);
+    await readTrailer(reader);
+    return undefined;
+  }
+  let isAllZeros = isZeros(block);
+  while (!isTarHeader(block) && !(await reader.atEnd())) {
+    block = await reader.exactly(TAR_BLOCK);
+    isAllZeros &&= isZeros(block);
+  }
+  const isProperEnd = isAllZeros && reader.position - start > TAR_BLOCK;
+  if (!isProperEnd) onDamage(`the tar is damaged from byte ${start} on, and members may be missing there`);
+  return isTarHeader(block) ? block : undefined;
+}
+
+/**
+ * node-tar gets the header without its name and owner. It would take a long name that is cut at a slash for that of a
+ * folder, and drop the size, and it refuses some numbers for an owner.
+ */
+function decodeNumbers(block: Buffer): Header {
+  const copy = Buffer.from(block);
+  copy.fill(0, 0, 100);
+  copy.fill(0, 108, 124);
+  return new Header(copy);
 }
 
 async function readExtension(reader: ByteReader, flag: string, size: number): Promise<Records> {
@@ -63,7 +102,7 @@ async function readExtension(reader: ByteReader, flag: string, size: number): Pr
   }
   const body = (await reader.exactly(padded(size))).subarray(0, size);
   if (flag === 'L' || flag === 'K') return new Map([[flag === 'L' ? 'path' : 'linkpath', textAt(body, 0, size)]]);
-  return flag === 'V' ? new Map() : parseRecords(body);
+  return 'VA'.includes(flag) ? new Map() : parseRecords(body);
 }
 
 async function readMember(
@@ -76,9 +115,12 @@ async function readMember(
   const prefix = block.toString('latin1', 257, 263) === 'ustar\0' ? textAt(block, 345, 155) : '';
   const shortName = (prefix === '' ? '' : `${prefix}/`) + textAt(block, 0, 100);
   const name = records.get('GNU.sparse.name') || records.get('path') || shortName;
-  const type = TYPES[flag] === 'file' && name.endsWith('/') ? 'folder' : TYPES[flag];
-  if (type === undefined || records.has('GNU.volume.filename')) throw unreadable(name, flag);
-  const stored = flag === '5' ? 0 : wholeNumber(records.get('size') ?? header.size ?? 0);
+  if (flag === 'M' || records.has('GNU.volume.filename')) throw continued(name);
+  // POSIX has a reader take a type that it does not know for a file.
+  const flagged = TYPES[flag] ?? 'file';
+  const type = flagged === 'file' && name.endsWith('/') ? 'folder' : flagged;
+  // Only the folders of an incremental dump have data.
+  const stored = type === 'folder' && flag !== 'D' ? 0 : wholeNumber(records.get('size') ?? header.size ?? 0);
   const { start, sparse } = await readSparseMap(reader, block, records);
   const mtime = records.has('mtime') ? new Date(Number(records.get('mtime')) * 1000) : header.mtime;
   const member: Member = {
@@ -88,6 +130,7 @@ async function readMember(
     mode: (header.mode ?? 0o644) & 0o7777,
     mtime: mtime && !Number.isNaN(mtime.getTime()) ? mtime : new Date(0),
     target: type.endsWith('link') ? records.get('linkpath') || textAt(block, 157, 100) : undefined,
+    doubt: flag in TYPES ? undefined : `has the unknown type ${quote(flag)}`,
     content: bytesOf(),
   };
   // pax lets a hard link carry the data too.
@@ -111,9 +154,10 @@ async function readTrailer(reader: ByteReader): Promise<void> {
   if (zerosFrom === 0 && reader.position > EMPTY_TAR) throw new Error('it holds nothing but zeros');
 }
 
-function unreadable(name: string, flag: string): ArcteeError {
-  const why = flag in TYPES || flag === 'M' ? 'is part of a multi-volume tar' : `has the unknown type ${quote(flag)}`;
-  return new ArcteeError('refused', `member ${quote(name)} ${why}`, { hint: 'Use the tar that wrote it.' });
+function continued(name: string): ArcteeError {
+  return new ArcteeError('refused', `member ${quote(name)} is part of a multi-volume tar`, {
+    hint: 'Use the tar that wrote it.',
+  });
 }
 
 function textAt(block: Buffer, start: number, length: number): string {

@@ -1,13 +1,6 @@
-import { isUtf8 } from 'node:buffer';
-import { crc32, createInflateRaw, inflateRawSync } from 'node:zlib';
-import {
-  fromRandomAccessReaderPromise,
-  getFileNameLowLevel,
-  type Entry,
-  type LocalFileHeader,
-  type ZipFile,
-} from 'yauzl';
-import { bytesOf, firstBytes, mapErrors, type Bytes } from '../common/bytes.js';
+import { createInflateRaw, inflateRawSync } from 'node:zlib';
+import { fromRandomAccessReaderPromise, type Entry, type LocalFileHeader, type ZipFile } from 'yauzl';
+import { bytesOf, firstBytes, type Bytes } from '../common/bytes.js';
 import { ArcteeError, reasonOf } from '../common/errors.js';
 import { decodeRaw } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
@@ -15,47 +8,46 @@ import { CHUNK_SIZE, throughZlib } from '../formats/engines/zlib-stream.js';
 import { LONGEST_LINK, typeOfMode } from '../formats/members.js';
 import type { Member } from '../formats/types.js';
 import { CachingReader } from './caching-reader.js';
+import { checkContent } from './check-content.js';
 import type { Inspected } from './inspect.js';
-import { findZipBounds } from './zip-bounds.js';
+import { findOwnZipBounds } from './zip-bounds.js';
+import { decodeByProgram } from './zip-methods.js';
+import { isSameName, nameOf } from './zip-names.js';
 
-const METHODS: Record<number, string> = { 9: 'Deflate64', 12: 'bzip2', 14: 'LZMA', 93: 'zstd', 95: 'xz', 98: 'PPMd' };
+interface OpenZip {
+  archive: ZipFile;
+  reader: CachingReader;
+  inspected: Inspected;
+}
+
 const UNIX_HOSTS = [3, 19];
-const UTF8_FLAG = 0x800;
 const DESCRIPTOR_FLAG = 0x8;
+const DOS_FOLDER = 0x10;
+const STORED = 0;
+const DEFLATED = 8;
 /** A member up to this size is inflated in one call, which saves several trips to the thread pool. */
 const SMALL = 256 * 1024;
 
-export async function* readZip({ source, head }: Inspected): AsyncIterable<Member> {
-  const bounds = await findZipBounds(source);
-  // The end of a cut zip may be that of another which it stores, whose members are not its own.
-  if (!bounds || (bounds.shift > 0 && head.toString('latin1', 0, 4) === 'PK\x03\x04')) {
-    throw new Error('the directory at its end is missing');
-  }
-  const reader = new CachingReader(source.handle, bounds);
+export async function* readZip(inspected: Inspected): AsyncIterable<Member> {
+  for await (const [zip, entry] of readDirectory(inspected)) yield await toMember(zip, entry);
+}
+
+/** Throws unless the whole directory can be read. */
+export async function checkZipDirectory(inspected: Inspected): Promise<void> {
+  const entries = readDirectory(inspected);
+  let next = await entries.next();
+  while (!next.done) next = await entries.next();
+}
+
+async function* readDirectory(inspected: Inspected): AsyncGenerator<[OpenZip, Entry], void> {
+  const bounds = await findOwnZipBounds(inspected.source, inspected.head);
+  if (!bounds) throw new Error('the directory at its end is missing');
+  const reader = new CachingReader(inspected.source.handle, bounds);
   try {
-    const options = { decodeStrings: false, autoClose: false };
+    const options = { decodeStrings: false, autoClose: false, validateEntrySizes: false };
     const archive = await fromRandomAccessReaderPromise(reader, reader.size, options);
     const start = cursorOf(archive);
-    for await (const entry of archive.eachEntry()) {
-      const unix = UNIX_HOSTS.includes(entry.versionMadeBy >> 8);
-      const attributes = unix ? entry.externalFileAttributes >>> 16 : 0;
-      const name = nameOf(entry, unix);
-      const type = name.endsWith('/') ? 'folder' : typeOfMode(attributes);
-      const content = checked(entry, name, dataOf(archive, entry, name, reader, source.signal));
-      const hasData = entry.uncompressedSize > 0 && !name.endsWith('/');
-      // `zip - -` marks what it read from a pipe as a FIFO, data and all.
-      const isFile = type === 'file' || (type === 'special' && name === '-') || (type !== 'symlink' && hasData);
-      if (type === 'folder' && !isFile) await readHeader(archive, entry);
-      yield {
-        name,
-        type: isFile ? 'file' : type,
-        size: isFile ? entry.uncompressedSize : 0,
-        mode: attributes === 0 ? undefined : attributes & 0o7777,
-        mtime: entry.getLastModDate(),
-        target: type === 'symlink' ? decodeRaw(await firstBytes(content, LONGEST_LINK + 1)) : undefined,
-        content: isFile ? content : bytesOf(),
-      };
-    }
+    for await (const entry of archive.eachEntry()) yield [{ archive, reader, inspected }, entry];
     await checkEnd(archive, start, reader);
   } catch (error) {
     if (/multi-disk/.test(reasonOf(error)))
@@ -65,64 +57,63 @@ export async function* readZip({ source, head }: Inspected): AsyncIterable<Membe
   }
 }
 
-/** Many tools write UTF-8 without the flag. yauzl knows CP437 and the extra field for Unicode names. */
-function nameOf({ fileNameRaw, extraFields }: Entry, unix: boolean): string {
-  const name = getFileNameLowLevel(isUtf8(fileNameRaw) ? UTF8_FLAG : 0, fileNameRaw, extraFields, true);
-  return unix ? name : name.replaceAll('\\', '/');
+async function toMember(zip: OpenZip, entry: Entry): Promise<Member> {
+  const isFromUnix = UNIX_HOSTS.includes(entry.versionMadeBy >> 8);
+  const unixMode = isFromUnix ? entry.externalFileAttributes >>> 16 : 0;
+  const name = nameOf(entry, isFromUnix, zip.inspected.decodeName);
+  const type = typeOf(entry, name, unixMode);
+  // A member whose own header is damaged is still listed. Reading it fails.
+  const header = await readHeader(zip.archive, entry).catch((error: unknown) => error as Error);
+  const data = dataOf(zip, entry, name, header instanceof Error ? header : header.fileDataStart);
+  const content = checkContent(data, { name, size: entry.uncompressedSize, crc: entry.crc32 });
+  const hasOneName = !(header instanceof Error) && isSameName(header.fileName, entry.fileNameRaw);
+  const hasLostData = type === 'folder' && entry.uncompressedSize > 0;
+  return {
+    name,
+    type,
+    size: type === 'file' ? entry.uncompressedSize : 0,
+    mode: unixMode === 0 ? undefined : unixMode & 0o7777,
+    mtime: entry.getLastModDate(),
+    target: type === 'symlink' ? decodeRaw(await firstBytes(content, LONGEST_LINK + 1)) : undefined,
+    doubt: hasLostData ? 'is a folder that holds data' : hasOneName ? undefined : 'has another name in its own header',
+    hasCrc: true,
+    content: type === 'file' ? content : bytesOf(),
+  };
 }
 
-async function* dataOf(
-  archive: ZipFile,
-  entry: Entry,
-  name: string,
-  reader: CachingReader,
-  signal?: AbortSignal,
-): Bytes {
-  const { compressionMethod: method, compressedSize, uncompressedSize } = entry;
-  if (entry.isEncrypted()) throw refusal(`member ${quote(name)} is encrypted`, 'Open it with unzip or 7z.');
-  if (!entry.canDecodeFileData()) {
-    const how = `the unsupported compression method ${METHODS[method] ?? method}`;
-    throw refusal(`member ${quote(name)} uses ${how}`, 'Open it with 7z.');
-  }
-  const local = await readHeader(archive, entry);
-  if (Math.max(compressedSize, uncompressedSize) <= SMALL) {
-    const data = await reader.bytesAt(local.fileDataStart, compressedSize);
-    yield method === 0 || compressedSize === 0 ? data : inflateRawSync(data, { maxOutputLength: SMALL + 1 });
-  } else {
-    const data = reader.stream(local.fileDataStart, compressedSize, signal);
-    yield* method === 0 ? data : throughZlib(data, createInflateRaw({ chunkSize: CHUNK_SIZE }), signal);
-  }
-}
-
-/** No checksum covers a header, but it is stored twice. */
+/** No checksum covers a header, but it is stored twice. A writer that streams does not yet know the CRC in the first. */
 async function readHeader(archive: ZipFile, entry: Entry): Promise<LocalFileHeader> {
-  const local = await archive.readLocalFileHeaderPromise(entry);
-  if (!agrees(local, entry)) throw new Error('the two headers of a member disagree');
-  return local;
+  const header = await archive.readLocalFileHeaderPromise(entry);
+  const hasCrc = header.crc32 !== 0 && (header.generalPurposeBitFlag & DESCRIPTOR_FLAG) === 0;
+  const agrees = header.compressionMethod === entry.compressionMethod && (!hasCrc || header.crc32 === entry.crc32);
+  if (!agrees) throw new Error('its two headers disagree');
+  return header;
 }
 
-function agrees(local: LocalFileHeader, entry: Entry): boolean {
-  const spelled = (raw: Buffer): string => raw.toString('latin1').replaceAll('\\', '/');
-  return (
-    spelled(local.fileName) === spelled(entry.fileNameRaw) &&
-    local.compressionMethod === entry.compressionMethod &&
-    (local.crc32 === entry.crc32 || (local.generalPurposeBitFlag & DESCRIPTOR_FLAG) !== 0)
-  );
+/** As unzip has it, all else is a file: `zip - -` marks what it read from a pipe as a FIFO. */
+function typeOf(entry: Entry, name: string, unixMode: number): Member['type'] {
+  if (name.endsWith('/')) return 'folder';
+  const unixType = typeOfMode(unixMode);
+  if (unixType === 'symlink') return unixType;
+  const hasUnixType = unixMode >> 12 !== 0;
+  const isMarkedFolder = hasUnixType ? unixType === 'folder' : (entry.externalFileAttributes & DOS_FOLDER) !== 0;
+  return isMarkedFolder && entry.uncompressedSize === 0 ? 'folder' : 'file';
 }
 
-/** yauzl does not check CRCs. */
-async function* checked(entry: Entry, name: string, data: Bytes): Bytes {
-  const named = (error: unknown): Error =>
-    error instanceof ArcteeError ? error : new Error(`member ${quote(name)}: ${reasonOf(error)}`);
-  let [crc, size] = [0, 0];
-  for await (const chunk of mapErrors(data, named)) {
-    size += chunk.length;
-    if (size > entry.uncompressedSize) break;
-    if (chunk.length > 0) crc = crc32(chunk, crc);
-    yield chunk;
+async function* dataOf({ reader, inspected }: OpenZip, entry: Entry, name: string, start: number | Error): Bytes {
+  const { compressionMethod: method, compressedSize, uncompressedSize } = entry;
+  const { signal } = inspected.source;
+  if (entry.isEncrypted()) throw refusal(`member ${quote(name)} is encrypted`, 'Open it with unzip or 7z.');
+  if (start instanceof Error) throw start;
+  if (compressedSize === 0) return;
+  const stored = (): Bytes => reader.stream(start, compressedSize, signal);
+  if (method !== STORED && method !== DEFLATED) return yield* decodeByProgram(entry, name, stored, signal);
+  if (Math.max(compressedSize, uncompressedSize) <= SMALL) {
+    const data = await reader.bytesAt(start, compressedSize);
+    yield method === STORED ? data : inflateRawSync(data, { maxOutputLength: SMALL + 1 });
+  } else {
+    yield* method === STORED ? stored() : throughZlib(stored(), createInflateRaw({ chunkSize: CHUNK_SIZE }), signal);
   }
-  if (size !== entry.uncompressedSize) throw named('wrong size');
-  if (crc !== entry.crc32) throw named('wrong CRC');
 }
 
 /** yauzl trusts the count of members, and one that is too low would hide the rest. */

@@ -26,7 +26,7 @@ export function recogniseInside(head: Buffer, name: string): string | undefined 
   // Under a tar's name, zeros are an empty tar or one whose first header is lost.
   const startsWithZeros = head.length >= TAR_BLOCK && isZeros(head.subarray(0, TAR_BLOCK));
   if (startsWithZeros && splitName(name).container) return 'tar';
-  return recogniseForeign(head, '') === 'cpio' ? 'cpio' : undefined;
+  return recogniseForeign(head, splitName(name).stem) === 'cpio' ? 'cpio' : undefined;
 }
 
 /** The outermost format that the name promises. */

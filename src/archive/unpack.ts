@@ -1,5 +1,14 @@
 import { chmodSync, closeSync, constants, fchmodSync, fsyncSync, ftruncateSync, futimesSync, linkSync } from 'node:fs';
-import { lstatSync, lutimesSync, openSync, readlinkSync, symlinkSync, utimesSync, writeSync } from 'node:fs';
+import {
+  lstatSync,
+  lutimesSync,
+  openSync,
+  readlinkSync,
+  symlinkSync,
+  unlinkSync,
+  utimesSync,
+  writeSync,
+} from 'node:fs';
 import { errorCode, systemError, tolerate } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
@@ -49,6 +58,12 @@ export class Unpacker {
       }
       this.#options.onMember(member);
     }
+  }
+
+  /** Deletes a file that turns out not to be whole. */
+  takeBack(member: Member): void {
+    const path = rawPath(this.#landing.pathFor(member));
+    if (lstatSync(path, { throwIfNoEntry: false })?.isFile()) unlinkSync(path);
   }
 
   async #write(member: Member, path: string): Promise<void> {

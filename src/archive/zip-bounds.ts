@@ -12,6 +12,7 @@ export interface ZipBounds {
 }
 
 export const END_RECORD_SIZE = 22;
+const LOCAL_HEADER = 'PK\x03\x04';
 const END_RECORD = 'PK\x05\x06';
 const DIRECTORY_ENTRY = 'PK\x01\x02';
 const ZIP64_END_RECORD = 'PK\x06\x06';
@@ -37,6 +38,13 @@ export async function findZipBounds(source: Source): Promise<ZipBounds | undefin
     return { shift, endRecord: start + at, trailing: Math.max(0, dataEnd - zipEnd) };
   }
   return undefined;
+}
+
+/** The end of a cut zip may be that of another zip which it stores, and whose members are not its own. */
+export async function findOwnZipBounds(source: Source, head: Buffer): Promise<ZipBounds | undefined> {
+  const bounds = await findZipBounds(source);
+  const isOfInnerZip = bounds !== undefined && bounds.shift > 0 && hasAt(head, 0, LOCAL_HEADER);
+  return isOfInnerZip ? undefined : bounds;
 }
 
 /** Whether a file that does not begin as a zip is one. Other data may hold a zip anywhere, so there it must be last. */

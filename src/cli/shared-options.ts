@@ -15,6 +15,10 @@ export const IDENTITY_OPTION = option(
   'The age key to decrypt with (ARCTEE_IDENTITY)',
 );
 
+export const ENCODING_OPTION = option('--encoding', text('NAME'), 'The code page of old names: shift_jis, cp866, ...', {
+  mistakenAs: ['--charset'],
+});
+
 export const KEEP_OPTIONS: KeepRules = group({
   keepLast: option('--keep-last', NUMBER, 'Keep the newest N exports'),
   keepHourly: option('--keep-hourly', NUMBER, 'Keep the newest of each of the last N hours'),

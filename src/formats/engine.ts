@@ -15,15 +15,19 @@ export interface Need {
 
 /** The first engine that loads. */
 export async function findEngine<T>(engines: Engine<T>[], need: Need = {}): Promise<Loaded<T> | undefined> {
-  const rank = ({ name }: Engine<T>): number =>
-    name === process.env.ARCTEE_ENGINE ? 0 : name === need.preferred ? 1 : 2;
-  for (const candidate of engines.toSorted((a, b) => rank(a) - rank(b))) {
+  for (const candidate of inOrder(engines, need)) {
     const engine = await candidate.load();
     if (engine === undefined) continue;
     if (need.toWrite && (await candidate.canWrite?.()) === false) continue;
     return { name: candidate.name, engine };
   }
   return undefined;
+}
+
+/** All the engines that load. */
+export async function loadEngines<T>(engines: Engine<T>[], need: Need = {}): Promise<Loaded<T>[]> {
+  const loaded = await Promise.all(inOrder(engines, need).map((engine) => findEngine([engine], need)));
+  return loaded.filter((engine) => engine !== undefined);
 }
 
 export async function requireEngine<T>(
@@ -46,4 +50,12 @@ export async function requireEngine<T>(
 
 export function installHint(engines: Engine<unknown>[]): string {
   return engines.flatMap(({ install }) => install ?? []).join(', or ');
+}
+
+function inOrder<T>(engines: Engine<T>[], { preferred }: Need): Engine<T>[] {
+  const rank = ({ name }: Engine<T>): number => {
+    if (name === process.env.ARCTEE_ENGINE) return 0;
+    return name === preferred ? 1 : 2;
+  };
+  return engines.toSorted((a, b) => rank(a) - rank(b));
 }

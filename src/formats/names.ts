@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { usageError } from '../common/errors.js';
 import { closestWord, quote } from '../common/text.js';
 import { FORMATS, TAR } from './table.js';
@@ -50,4 +51,12 @@ function byExtension(extension: string): Encoding | undefined {
     else if (isIn(format.tarExtensions)) return { container: TAR, compressor: format };
   }
   return undefined;
+}
+
+/** A file's name less its archive extension, whatever that is. */
+export function stemOf(path: string): string {
+  const name = basename(path);
+  const { stem } = splitName(name);
+  const shorter = stem === name ? name.replace(/\.[^.]*$/, '') : stem;
+  return /^\.*$/.test(shorter) ? 'data' : shorter;
 }

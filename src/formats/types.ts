@@ -28,6 +28,10 @@ export interface Member {
   mtime: Date;
   /** What a link points to. */
   target?: string;
+  /** Why the archive may hold more, or something else, than this member shows. It is then never deleted. */
+  doubt?: string;
+  /** Whether `content` fails unless it has the CRC that the archive gives for it. */
+  hasCrc?: boolean;
   /** Readable once, and only until the next member is asked for. */
   content: Bytes;
 }

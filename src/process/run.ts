@@ -10,6 +10,13 @@ export interface RunOptions extends Pick<ChildOptions, 'stderr' | 'env' | 'descr
   judge(exit: Exit): Error | undefined;
 }
 
+export interface FilterOptions extends RunOptions {
+  /** The error, if any, for a program that does not read all of its input. */
+  unread(): Error | undefined;
+  /** Whether all that it printed before a failure is still wanted. */
+  failsLast?: boolean;
+}
+
 export interface Producer {
   /** Its stdout. It ends only once the process has exited well too, and fails otherwise. */
   output: Bytes;
@@ -57,19 +64,15 @@ export async function* readProgram(words: readonly string[], options: Parameters
   }
 }
 
-/** Passes `input` through a program. `unread` is the error, if any, for one that does not read all of it. */
-export async function* filter(
-  words: readonly string[],
-  input: Bytes,
-  options: RunOptions & { unread(): Error | undefined },
-): Bytes {
+/** Passes `input` through a program. */
+export async function* filter(words: readonly string[], input: Bytes, options: FilterOptions): Bytes {
   const feed = await Feed.create();
   const failure = new AbortController();
   const stopListening = onAbort(options.signal, () => failure.abort(options.signal?.reason));
   let producer: Producer | undefined;
   try {
     producer = await startProducer(words, { ...options, stdin: feed.fd, signal: failure.signal });
-    abortOnFailure(producer.child, options, failure);
+    if (!options.failsLast) abortOnFailure(producer.child, options, failure);
     feed.writeAll(input).catch((error: unknown) => failure.abort(error));
     yield* producer.output;
     const error = (await feed.hasLeftover(failure.signal)) ? options.unread() : undefined;

@@ -2,13 +2,13 @@ import { basename } from 'node:path';
 import { stillEncrypted } from '../archive/decrypt.js';
 import type { Inspected } from '../archive/inspect.js';
 import { judgeStructure } from '../archive/judge.js';
-import { readMembers, stemOf } from '../archive/members.js';
+import { readMembers } from '../archive/members.js';
 import { formatOfName } from '../archive/recognise.js';
 import type { Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { closestWord, quote } from '../common/text.js';
 import { plainName } from '../formats/members.js';
-import { splitName } from '../formats/names.js';
+import { splitName, stemOf } from '../formats/names.js';
 import { FORMATS } from '../formats/table.js';
 import type { Member } from '../formats/types.js';
 

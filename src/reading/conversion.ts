@@ -1,11 +1,11 @@
 import { basename, dirname } from 'node:path';
 import type { Inspected } from '../archive/inspect.js';
-import { asMember, readMembers, stemOf } from '../archive/members.js';
+import { asMember, readMembers } from '../archive/members.js';
 import { sameBytes } from '../common/byte-reader.js';
 import type { Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { createEncoder, type Encoder, type Tuning } from '../formats/encoder.js';
-import { encodingExtension, splitName } from '../formats/names.js';
+import { encodingExtension, splitName, stemOf } from '../formats/names.js';
 import { TAR } from '../formats/table.js';
 import type { Encoding, Members } from '../formats/types.js';
 import { holdsOneFile, isPackedArchive, readContent } from './content.js';

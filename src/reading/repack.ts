@@ -1,7 +1,7 @@
 import { basename, dirname } from 'node:path';
 import { inspect, type Inspected } from '../archive/inspect.js';
 import { judgeFile, judgeStructure } from '../archive/judge.js';
-import { refuseForeignBytes } from '../archive/foreign-bytes.js';
+import { refuseDoubtfulMembers, refuseForeignBytes } from '../archive/removal.js';
 import { removeSource, spoolSource, withSource, type Source } from '../archive/source.js';
 import { tap } from '../common/bytes.js';
 import { aboutFile, ArcteeError, firstCause } from '../common/errors.js';
@@ -47,6 +47,8 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
   // Plain text under a compressed name may be put right, but is never deleted.
   const verdict = await judgeFile(options.remove ? from : { ...from, unkeptPromise: undefined });
   if (options.remove) await refuseForeignBytes(from);
+  // A tar that stays a tar keeps every byte.
+  if (options.remove && (from.archive !== 'tar' || options.to.container)) await refuseDoubtfulMembers(from);
   await sweep(folder);
   const staged = await StagedFile.create(folder);
   try {

@@ -40,7 +40,13 @@ export function seriesOfTallies(root: string, tallies: Tally[]): Series[] {
       .map((file) => ({ relative: file.relative.split('/').slice(-depth).join('/'), linked: false }));
     const found = dateCandidates(template, candidates);
     if (found.length < candidates.length) return [];
-    return { template, count: tally.count, totalSize: tally.totalSize, recent: newestOf(found), example: found.at(-1)?.path };
+    return {
+      template,
+      count: tally.count,
+      totalSize: tally.totalSize,
+      recent: newestOf(found),
+      example: found.at(-1)?.path,
+    };
   });
 }
 

@@ -96,6 +96,7 @@ describe.concurrent('through bsdtar or 7z', () => {
     ['old cpio', `${FILE}; echo f | cpio -o -H odc >a`, 'cpio'],
     ['cab', `${FILE}; gcab -cz a f`, 'gcab'],
     ['iso', `${FILE}; bsdtar --format=iso9660 -cf a f`, 'bsdtar'],
+    ['xar', `${FILE}; bsdtar --format=xar -cf a f`, 'bsdtar'],
     ['rar', storedRar('f', 'content\n'), 'bsdtar'],
     ['lha', storedLha('f', 'content\n'), 'bsdtar'],
   ];

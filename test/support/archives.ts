@@ -26,7 +26,8 @@ with zipfile.ZipFile("${file}", "w") as archive:
         archive.writestr(info, text, zipfile.${method})' ${quoted(rows)}`;
 }
 
-function pack(...fields) {
+/** Joins buffers, Latin-1 texts and [width, number] pairs. */
+export function pack(...fields) {
   return Buffer.concat(
     fields.map((field) => {
       if (!Array.isArray(field)) return Buffer.from(field, 'latin1');
@@ -65,6 +66,36 @@ export function storedRar(name, text) {
     text,
     block([1, 0x7b], [2, 0x4000], [2, 7]),
   );
+}
+
+/** A RAR 5 of stored members, each with a `name` and, unless it is a folder, `data`. One may be a `link`, or `encrypted`. */
+export function storedRar5(members) {
+  const number = (value) => (value < 128 ? Buffer.of(value) : pack([1, (value % 128) | 128], number(value >> 7)));
+  const block = (...fields) => {
+    const sized = pack(number(pack(...fields).length), ...fields);
+    return pack([4, crc32(sized)], sized);
+  };
+  const record = (...fields) => pack(number(pack(...fields).length), ...fields);
+  const file = ({ name, data, link, encrypted }) => {
+    const content = pack(data ?? '');
+    const isFolder = data === undefined && link === undefined;
+    const linkRecord = link && record('\x05\x01\0', number(link.length), link);
+    const extra = linkRecord ?? (encrypted ? record('\x01\0\0\x0f', Buffer.alloc(32)) : pack());
+    const mode = isFolder ? 0o40755 : link ? 0o120777 : 0o100644;
+    const sizes = pack(number(extra.length), number(content.length), [1, isFolder ? 5 : 4], number(content.length));
+    const header = block(
+      '\x02\x03',
+      sizes,
+      number(mode),
+      [4, crc32(content)],
+      '\0\x01',
+      number(name.length),
+      name,
+      extra,
+    );
+    return pack(header, content);
+  };
+  return pack('Rar!\x1a\x07\x01\0', block('\x01\0\0'), ...members.map(file), block('\x05\0\0'));
 }
 
 /** An LHA of one stored file, with a level 0 header. */

@@ -9,7 +9,7 @@ import { eachFile } from '../each-file.js';
 import { sayWarning } from '../messages.js';
 import { flag, option } from '../options.js';
 import { showProgress } from '../progress.js';
-import { IDENTITY_OPTION } from '../shared-options.js';
+import { ENCODING_OPTION, IDENTITY_OPTION } from '../shared-options.js';
 import { abortOnSignals } from '../signals.js';
 import { despiteClosedStdout, isWatched, printLine, say } from '../terminal.js';
 import { SIZE, text } from '../values.js';
@@ -32,14 +32,25 @@ export default class ExtractCommand extends ArcteeCommand {
   });
   subdir = flag('--subdir', 'Always make a folder named for the archive');
   remove = flag('--remove', 'Delete each archive that was extracted whole', { mistakenAs: ['--delete'] });
+  salvage = flag('--salvage', 'Keep the whole members of a damaged archive');
   maxSize = option('--max-size', SIZE, "Stop past SIZE (the disk's free space)");
+  encoding = ENCODING_OPTION;
   identity = IDENTITY_OPTION;
 
   async execute(): Promise<number> {
-    const { files, subdir, remove, maxSize, identity } = this;
-    const options = { to: expandHome(this.to ?? '.'), subdir, remove, maxSize, identity, signal: abortOnSignals() };
+    const { files, subdir, remove, salvage, maxSize, encoding, identity } = this;
+    const options = {
+      to: expandHome(this.to ?? '.'),
+      subdir,
+      remove,
+      salvage,
+      maxSize,
+      encoding,
+      identity,
+      signal: abortOnSignals(),
+    };
     const total: Amount = { members: 0, bytes: 0 };
-    let isAnyKept = false;
+    let isAnyUnfinished = false;
     const failed = await eachFile(files, async (file, index) => {
       const archive = await locate(file);
       let current: Amount = { members: 0, bytes: 0 };
@@ -49,14 +60,15 @@ export default class ExtractCommand extends ArcteeCommand {
       total.members += extracted.members;
       total.bytes += extracted.bytes;
       extracted.warnings.forEach(sayWarning);
-      if (remove && !extracted.removed) isAnyKept = true;
+      for (const loss of extracted.lost) say(loss, 'red');
+      if (extracted.lost.length > 0 || (remove && !extracted.removed)) isAnyUnfinished = true;
       despiteClosedStdout(() => printLine(extracted.path));
     });
     if (files.length > 1 || (failed === 0 && isWatched())) {
       const count = `${files.length - failed} of ${plural(files.length, 'archive')}`;
       say(`extracted ${count} (${describe(total)})`, failed ? 'red' : 'green');
     }
-    return failed > 0 || isAnyKept ? 1 : 0;
+    return failed > 0 || isAnyUnfinished ? 1 : 0;
   }
 }
 

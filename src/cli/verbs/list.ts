@@ -5,7 +5,7 @@ import { formatSize } from '../../common/units.js';
 import { locate } from '../../reading/locate.js';
 import { ArcteeCommand, type ArcteeUsage } from '../command.js';
 import { flag } from '../options.js';
-import { IDENTITY_OPTION } from '../shared-options.js';
+import { ENCODING_OPTION, IDENTITY_OPTION } from '../shared-options.js';
 import { formatTime } from '../table.js';
 import { toJson, writeOut } from '../terminal.js';
 
@@ -19,10 +19,11 @@ export default class ListCommand extends ArcteeCommand {
 
   archive = Option.String();
   json = flag('--json', 'Print a JSON array');
+  encoding = ENCODING_OPTION;
   identity = IDENTITY_OPTION;
 
   async execute(): Promise<number> {
-    const members = listArchive(await locate(this.archive), { identity: this.identity });
+    const members = listArchive(await locate(this.archive), { encoding: this.encoding, identity: this.identity });
     if (this.json) await printJson(members);
     else for await (const member of members) writeOut(`${describe(member)}\n`);
     return 0;

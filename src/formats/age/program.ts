@@ -20,7 +20,13 @@ export function ageProgram(path: string): Age {
       // The identity comes on stdin, since its file may have been a pipe.
       const words = [path, '--decrypt', '--identity=-', '--', file.path];
       const judge = (exit: Exit): Error | undefined => (succeeded(exit) ? undefined : decryptError(exit, identity));
-      return filter(words, bytesOf(identity.content), { stderr: 'capture', signal, judge, unread: () => undefined });
+      return filter(words, bytesOf(identity.content), {
+        stderr: 'capture',
+        signal,
+        judge,
+        failsLast: true,
+        unread: () => undefined,
+      });
     },
   };
 }

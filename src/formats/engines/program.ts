@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { bytesOf, drain, type Bytes } from '../../common/bytes.js';
 import { ArcteeError } from '../../common/errors.js';
 import { describeExit, succeeded, type Exit } from '../../process/child.js';
-import { filter, type RunOptions } from '../../process/run.js';
+import { filter, type FilterOptions, type RunOptions } from '../../process/run.js';
 import type { Codec, Settings } from '../types.js';
 
 // These variables add options, which could change the format or drop its checksum.
@@ -92,8 +92,9 @@ export function judgeCompressor(failure: (what: string) => Error): Pick<RunOptio
 }
 
 /** How to run a program that decodes. Several only warn of data that they skip, and that is a failure. */
-export function reading(path: string, signal?: AbortSignal, harmless?: RegExp): RunOptions & { unread(): Error } {
+export function reading(path: string, signal?: AbortSignal, harmless?: RegExp): FilterOptions {
   return {
+    failsLast: true,
     stderr: 'capture',
     env,
     signal,
@@ -110,6 +111,10 @@ export function reading(path: string, signal?: AbortSignal, harmless?: RegExp): 
 
 /** The line that names the trouble, which need not be the first. */
 function complaintIn(stderr: string): string {
-  const lines = stderr.split('\n');
-  return lines.find((line) => /password|encrypt|passphrase/i.test(line)) ?? lines.slice(0, 2).join('; ');
+  // 7z puts a heading over its errors, and bsdtar has no words for some of its own.
+  const lines = stderr
+    .replace(/^ERRORS:\n/gm, '')
+    .replaceAll('(null)', 'cannot decode it')
+    .split('\n');
+  return lines.find((line) => /password|encrypt|passphrase|unsupported/i.test(line)) ?? lines.slice(0, 2).join('; ');
 }

@@ -1,0 +1,31 @@
+import { quote } from '../common/text.js';
+import type { Member } from '../formats/types.js';
+import { describeDoubt } from './removal.js';
+
+/** What there is to say about the members that were unpacked. */
+export class Remarks {
+  /** Why --remove must leave the archive. */
+  reasonToKeep: string | undefined;
+  readonly #warnings: string[] = [];
+  #hasAbsoluteName = false;
+  #hasDoubt = false;
+
+  note(member: Member): void {
+    if (member.name.startsWith('/')) this.#hasAbsoluteName = true;
+    if (member.type === 'special') {
+      this.#warnings.push(`skipped ${quote(member.name)}: it is a device, FIFO or socket`);
+      this.reasonToKeep ??= 'not all of it was extracted';
+    }
+    // One doubt mostly holds for all members, and is said once.
+    const doubt = this.#hasDoubt ? undefined : describeDoubt(member);
+    if (doubt === undefined) return;
+    this.#hasDoubt = true;
+    this.#warnings.push(doubt);
+    this.reasonToKeep ??= doubt;
+  }
+
+  warningsFor(archive: string): string[] {
+    if (!this.#hasAbsoluteName) return this.#warnings;
+    return [...this.#warnings, `dropped the leading '/' from names in ${quote(archive)}`];
+  }
+}

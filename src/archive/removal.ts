@@ -1,0 +1,43 @@
+// A whole archive may still hold more than its members show. --remove asks here before it deletes one.
+import { takeBytes } from '../common/bytes.js';
+import { ArcteeError } from '../common/errors.js';
+import { quote } from '../common/text.js';
+import { isZeros } from '../formats/signatures.js';
+import type { Member } from '../formats/types.js';
+import type { Inspected } from './inspect.js';
+import { readMembers } from './members.js';
+import { storedFile } from './source.js';
+import { findZipBounds } from './zip-bounds.js';
+
+export function describeDoubt({ name, doubt }: Member): string | undefined {
+  return doubt && `member ${quote(name)} ${doubt}`;
+}
+
+/** Throws if any member is in doubt. It is for a caller that has not looked at each member itself. */
+export async function refuseDoubtfulMembers(inspected: Inspected): Promise<void> {
+  for await (const member of inspected.archive ? readMembers(inspected) : []) {
+    const doubt = describeDoubt(member);
+    if (doubt !== undefined) throw kept(inspected, doubt);
+  }
+}
+
+/** Throws if the file holds more than its archive and padding, as a self-extracting program does. */
+export async function refuseForeignBytes(inspected: Inspected): Promise<void> {
+  if (inspected.archive !== 'zip') return;
+  if (await hasBytesAroundZip(inspected)) throw kept(inspected, 'it has other bytes around its zip');
+}
+
+async function hasBytesAroundZip({ source, head }: Inspected): Promise<boolean> {
+  const bounds = await findZipBounds(source);
+  if (!bounds || bounds.trailing > 0) return true;
+  // `zip -A` counts a prefix into the offsets.
+  if (bounds.shift === 0) return head.toString('latin1', 0, 2) !== 'PK';
+  for await (const chunk of takeBytes(source.read(), bounds.shift)) if (!isZeros(chunk)) return true;
+  return false;
+}
+
+function kept({ source }: Inspected, reason: string): ArcteeError {
+  return new ArcteeError('refused', `kept ${quote(storedFile(source).name)}, as ${reason}`, {
+    hint: 'Delete it yourself if you do not need it.',
+  });
+}

@@ -1,0 +1,81 @@
+// extract --salvage: keeps the members of a damaged archive that are whole, and names the rest.
+import { mapErrors } from '../common/bytes.js';
+import { ArcteeError } from '../common/errors.js';
+import { quote } from '../common/text.js';
+import { plainName } from '../formats/members.js';
+import type { Member } from '../formats/types.js';
+import type { Inspected } from './inspect.js';
+import { readMembers } from './members.js';
+import type { Unpacker } from './unpack.js';
+
+const CUT = /unexpected end|truncated|cut short: .*\bEOF|premature/i;
+
+/** Unpacks what it can. Returns what was lost, for people. A member that is unsafe still fails the whole. */
+export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise<string[]> {
+  const lost: string[] = [];
+  const lostNames = new Set<string>();
+  let last: Member | undefined;
+  let isAnyUnchecked = false;
+  const lose = (member: Member, why: string): void => {
+    unpacker.takeBack(member);
+    lostNames.add(plainName(member.name));
+    lost.push(`lost ${quote(member.name)}: ${why}`);
+  };
+  /** A decoder shows damage only some way after the place, and bsdtar fills up a member that it could not read. */
+  const doubtLast = (): void => {
+    if (last?.type === 'file' && !last.hasCrc) lose(last, 'the damage may have begun in it');
+    last = undefined;
+  };
+  const onDamage = (problem: string): void => {
+    if (inspected.compressor) doubtLast();
+    lost.push(problem);
+  };
+
+  const members = readMembers({ ...inspected, onDamage })[Symbol.asyncIterator]();
+  try {
+    for (;;) {
+      const next = await members.next().catch(onlyDamage);
+      if (next instanceof ArcteeError) {
+        if (!isTrusted(inspected, next)) doubtLast();
+        lost.push(next.message);
+        if (isAnyUnchecked && !CUT.test(next.message)) lost.push('no checksum vouches for the members that were kept');
+        return lost;
+      }
+      if (next.done) return lost;
+      const member = next.value;
+      const isOrphan = member.type === 'hardlink' && lostNames.has(plainName(member.target ?? ''));
+      const failure = isOrphan ? 'it is a link to a lost member' : await unpackOne(member, unpacker);
+      last = failure === undefined ? member : undefined;
+      if (failure !== undefined) lose(member, failure);
+      else if (member.size > 0 && !member.hasCrc) isAnyUnchecked = true;
+    }
+  } finally {
+    await members.return?.();
+  }
+}
+
+/** Returns why the member could not be read, if so. Any other failure is thrown. */
+async function unpackOne(member: Member, unpacker: Unpacker): Promise<string | undefined> {
+  let readFailure: unknown;
+  const content = mapErrors(member.content, (error) => (readFailure = error) as Error);
+  try {
+    await unpacker.unpack([{ ...member, content }]);
+    return undefined;
+  } catch (error) {
+    const isUnreadable =
+      error === readFailure && error instanceof ArcteeError && ['damaged', 'refused'].includes(error.kind);
+    if (!isUnreadable) throw error;
+    return error.message;
+  }
+}
+
+function onlyDamage(error: unknown): ArcteeError {
+  if (error instanceof ArcteeError && error.kind === 'damaged') return error;
+  throw error;
+}
+
+/** Whether the members before this failure are known to be as they were stored. */
+function isTrusted({ archive = '', compressor }: Inspected, failure: ArcteeError): boolean {
+  const isReadByUs = ['tar', 'ar', 'deb'].includes(archive);
+  return isReadByUs && (!compressor || CUT.test(failure.message));
+}

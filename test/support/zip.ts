@@ -1,0 +1,69 @@
+// Writes zips by hand, as the APPNOTE has them or as careless writers do.
+import { crc32 } from 'node:zlib';
+import { pack } from './archives.js';
+
+/**
+ * Each member has a `name` and `data`, as Latin-1 text, and is stored by DOS. It may also have a `localName`, `flags`,
+ * `attributes`, an `extra` field, or a `method` and the bytes that are `stored` for it.
+ */
+export function zipOf(members, { comment = '', commentLength = comment.length, count = members.length } = {}) {
+  const bodies = [];
+  const entries = [];
+  let offset = 0;
+  for (const member of members) {
+    const {
+      name,
+      data = '',
+      localName = name,
+      flags = 0,
+      attributes = 0x20,
+      extra = '',
+      method = 0,
+      stored = data,
+    } = member;
+    const shared = pack(
+      [2, 20],
+      [2, flags],
+      [2, method],
+      [4, 0x50221883],
+      [4, crc32(pack(data))],
+      [4, stored.length],
+      [4, data.length],
+    );
+    const body = pack('PK\x03\x04', shared, [2, localName.length], [2, 0], localName, stored);
+    entries.push(
+      pack(
+        'PK\x01\x02',
+        [2, 20],
+        shared,
+        [2, name.length],
+        [2, extra.length],
+        [6, 0],
+        [4, attributes],
+        [4, offset],
+        name,
+        extra,
+      ),
+    );
+    bodies.push(body);
+    offset += body.length;
+  }
+  const directory = Buffer.concat(entries);
+  const end = pack(
+    'PK\x05\x06',
+    [4, 0],
+    [2, count],
+    [2, count],
+    [4, directory.length],
+    [4, offset],
+    [2, commentLength],
+    comment,
+  );
+  return Buffer.concat([...bodies, directory, end]);
+}
+
+/** The extra field that gives a name in UTF-8 beside the one in a code page. */
+export function unicodePath(oldName, name) {
+  const body = pack([1, 1], [4, crc32(pack(oldName))], Buffer.from(name));
+  return pack([2, 0x7075], [2, body.length], body);
+}
