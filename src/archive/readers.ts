@@ -30,8 +30,8 @@ const choices = new WeakMap<object, Promise<Reader>>();
 /** What can read this kind of archive, in order of preference. */
 export function foreignEngines(kind: string): Engine<Reader>[] {
   if (kind === 'ar' || kind === 'deb') return [AR];
-  // 7z opens an rpm only as far as the archive inside it.
-  if (kind === 'rpm') return [BSDTAR];
+  // 7z opens an rpm only as far as the archive inside it, and shows a xar's table of contents as a member.
+  if (kind === 'rpm' || kind === 'xar') return [BSDTAR];
   return kind === '7z' ? [...SEVEN_ZIP, BSDTAR] : [BSDTAR, ...SEVEN_ZIP];
 }
 

@@ -96,13 +96,13 @@ describe.concurrent('through bsdtar or 7z', () => {
     ['old cpio', `${FILE}; echo f | cpio -o -H odc >a`, 'cpio'],
     ['cab', `${FILE}; gcab -cz a f`, 'gcab'],
     ['iso', `${FILE}; bsdtar --format=iso9660 -cf a f`, 'bsdtar'],
-    ['xar', `${FILE}; bsdtar --format=xar -cf a f`, 'bsdtar'],
     ['rar', storedRar('f', 'content\n'), 'bsdtar'],
     ['lha', storedLha('f', 'content\n'), 'bsdtar'],
   ];
   const both = ['bsdtar', '7z'].flatMap((engine) => cases.map((row) => [engine, ...row]));
   test.for([
     ...both,
+    ['bsdtar', 'xar', `${FILE}; bsdtar --format=xar -cf a f`, 'bsdtar'],
     ['bsdtar', 'rpm', RPM, 'rpmbuild'],
     ['bsdtar', 'cpio.gz', `${FILE}; echo f | cpio -o -H newc | gzip >a`, 'cpio'],
   ])('%s reads %s', async ([engine, , write, writer], { box }) => {

@@ -86,8 +86,8 @@ test('whatever is cut off, or flipped where each member has a CRC, every file th
 });
 
 test('it says so where only a checksum of the whole has failed', async ({ box }) => {
-  await makeArchives(box);
-  await box.sh('printf XXXX | dd of=s.tar.gz bs=1 seek=$(($(wc -c <s.tar.gz) - 8)) conv=notrunc');
+  await box.sh(`seq 999 >a; seq 999999 >b; tar czf s.tar.gz a b
+    printf XXXX | dd of=s.tar.gz bs=1 seek=$(($(wc -c <s.tar.gz) - 8)) conv=notrunc`);
   expect(await box.err('arctee extract s.tar.gz --to out --salvage', 1)).toContain('no checksum vouches');
 });
 
