@@ -15,6 +15,7 @@ export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise
   const lost: string[] = [];
   const lostNames = new Set<string>();
   let last: Member | undefined;
+  let brokenStream: ArcteeError | undefined;
   let isAnyUnchecked = false;
   const lose = (member: Member, why: string): void => {
     unpacker.takeBack(member);
@@ -36,17 +37,19 @@ export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise
     for (;;) {
       const next = await members.next().catch(onlyDamage);
       if (next instanceof ArcteeError) {
-        if (!isTrusted(inspected, next)) doubtLast();
-        lost.push(next.message);
-        if (isAnyUnchecked && !CUT.test(next.message)) lost.push('no checksum vouches for the members that were kept');
+        // A stream that has failed in a member then just ends, which is no news.
+        const cause = brokenStream ?? next;
+        if (!isTrusted(inspected, cause)) doubtLast();
+        lost.push(brokenStream ? 'any members after that one are lost too' : cause.message);
+        if (isAnyUnchecked && !CUT.test(cause.message)) lost.push('no checksum vouches for the members that were kept');
         return lost;
       }
       if (next.done) return lost;
       const member = next.value;
-      const isOrphan = member.type === 'hardlink' && lostNames.has(plainName(member.target ?? ''));
-      const failure = isOrphan ? 'it is a link to a lost member' : await unpackOne(member, unpacker);
-      last = failure === undefined ? member : undefined;
-      if (failure !== undefined) lose(member, failure);
+      const failure = await unpackOne(member, unpacker, lostNames);
+      last = failure ? undefined : member;
+      brokenStream = member.hasCrc ? undefined : failure;
+      if (failure) lose(member, failure.message);
       else if (member.size > 0 && !member.hasCrc) isAnyUnchecked = true;
     }
   } finally {
@@ -55,7 +58,10 @@ export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise
 }
 
 /** Returns why the member could not be read, if so. Any other failure is thrown. */
-async function unpackOne(member: Member, unpacker: Unpacker): Promise<string | undefined> {
+async function unpackOne(member: Member, unpacker: Unpacker, lostNames: Set<string>): Promise<ArcteeError | undefined> {
+  if (member.type === 'hardlink' && lostNames.has(plainName(member.target ?? ''))) {
+    return new ArcteeError('damaged', 'it is a link to a lost member');
+  }
   let readFailure: unknown;
   const content = mapErrors(member.content, (error) => (readFailure = error) as Error);
   try {
@@ -65,7 +71,7 @@ async function unpackOne(member: Member, unpacker: Unpacker): Promise<string | u
     const isUnreadable =
       error === readFailure && error instanceof ArcteeError && ['damaged', 'refused'].includes(error.kind);
     if (!isUnreadable) throw error;
-    return error.message;
+    return error;
   }
 }
 

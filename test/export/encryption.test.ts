@@ -112,6 +112,13 @@ test('without the age program, the library encrypts and reads back', async ({ bo
   expect((await runExport({ path, command: ['echo'], recipient: [] })).exitCode).toBe(2);
 });
 
+test('an identity may have been saved by an editor that adds spaces, or on Windows', async ({ box }) => {
+  box.needs('age');
+  const secret = await makeKey(box);
+  box.write('key', Buffer.from(`\ufeff  \r\n${secret} \r\n`, 'utf16le'));
+  expect(await box.out('arctee f.age --recipient key.pub -- echo a; arctee cat f.age --identity key')).toBe('a\n');
+});
+
 test('SSH keys work with the program, and one with a passphrase never waits', async ({ box }) => {
   box.needs('age', 'ssh-keygen');
   await box.sh(`ssh-keygen -qt ed25519 -N '' -f open; ssh-keygen -qt ed25519 -N secret -f locked

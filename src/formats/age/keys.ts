@@ -48,7 +48,7 @@ export async function readIdentity(name: string): Promise<Identity> {
   }
   const stored = pipedIdentities.get(name) ?? (await readKeyFile(name, 'identity'));
   if (statSync(expandHome(name), { throwIfNoEntry: false })?.isFIFO()) pipedIdentities.set(name, stored);
-  const content = isEncrypted(stored) ? stored : Buffer.from(decodeText(stored));
+  const content = isEncrypted(stored) ? stored : Buffer.from(decodeText(stored).replace(/^[ \t]+|[ \t]+$/gm, ''));
   const text = content.toString('latin1');
   if (!isEncrypted(content) && !hasSecretKey(text)) {
     throw usageError(`the identity file ${quote(name)} holds no secret key`, 'Give the file that age-keygen wrote.');
