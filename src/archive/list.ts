@@ -32,7 +32,8 @@ export async function* listArchive(archive: string, options: ListOptions = {}): 
   const source = await openDecrypted(archive, options);
   try {
     const inspected = { ...(await inspect(source)), decodeName };
-    for await (const { name, type, size, mode = null, mtime, target = null } of await openArchive(inspected, true)) {
+    const members = await openArchive(inspected, true);
+    for await (const { name, type, size, mode = null, mtime, target = null } of members) {
       yield { name, type, size, mode, mtime, target };
     }
   } catch (error) {

@@ -43,7 +43,10 @@ export async function* readRarFiles({ handle, stats }: Source, head: Buffer): As
 function parseBlock4(header: Buffer): Block {
   const type = header.readUInt8(2);
   const flags = header.readUInt16LE(3);
-  const [MAIN, FILE, SERVICE, END] = [0x73, 0x74, 0x7a, 0x7b];
+  const MAIN = 0x73;
+  const FILE = 0x74;
+  const SERVICE = 0x7a;
+  const END = 0x7b;
   if ((type === MAIN && flags & 0x80) || (type === FILE && flags & 0x4)) throw encrypted();
   if (type === FILE && flags & 0x3) throw onePart();
   const isFileLike = type === FILE || type === SERVICE;
@@ -63,7 +66,9 @@ function headerLength5(start: Buffer): number {
 
 function parseBlock5(header: Buffer): Block {
   if (header.readUInt32LE(0) !== crc32(header.subarray(4))) throw new Error('bad RAR header');
-  const [FILE, ENCRYPTION, END] = [2, 4, 5];
+  const FILE = 2;
+  const ENCRYPTION = 4;
+  const END = 5;
   const fields = new Fields(header, 4);
   fields.number(); // The header's size.
   const type = fields.number();

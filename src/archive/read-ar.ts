@@ -16,7 +16,8 @@ export async function* readAr(bytes: Bytes): AsyncIterable<Member> {
   try {
     await reader.skipTo(SIGNATURE_SIZE);
     while (!(await reader.atEnd())) {
-      const fields = HEADER.exec((await reader.exactly(60)).toString('latin1'))?.groups;
+      const header = await reader.exactly(60);
+      const fields = HEADER.exec(header.toString('latin1'))?.groups;
       if (!fields) throw new Error('bad ar header');
       const end = reader.position + Number(fields.size);
       let name = decodeRaw(Buffer.from(fields.name ?? '', 'latin1')).trimEnd();
@@ -28,7 +29,8 @@ export async function* readAr(bytes: Bytes): AsyncIterable<Member> {
       if (size < 0) throw new Error('bad ar header');
       if (name === '//') longNames = await readNames(size);
       else if (!SYMBOL_TABLE.test(name)) {
-        const [mode, mtime] = [parseInt(fields.mode ?? '', 8) & 0o7777, new Date(Number(fields.mtime) * 1000 || 0)];
+        const mode = parseInt(fields.mode ?? '', 8) & 0o7777;
+        const mtime = new Date(Number(fields.mtime) * 1000 || 0);
         yield {
           name: name.replace(/\/$/, ''),
           type: 'file',

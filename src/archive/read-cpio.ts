@@ -17,8 +17,12 @@ export async function* readCpio(bytes: Bytes): AsyncIterable<Member> {
       const header = (await reader.exactly(HEADER_SIZE)).toString('latin1');
       if (!/^070701[0-9a-f]+$/i.test(header)) throw new Error('bad cpio header');
       const field = (index: number): number => parseInt(header.slice(6 + 8 * index, 14 + 8 * index), 16);
-      const [mode, links, size, file] = [field(1), field(4), field(6), [field(0), field(7), field(8)].join()];
-      const name = decodeRaw((await reader.exactly(field(11))).subarray(0, -1));
+      const mode = field(1);
+      const links = field(4);
+      const size = field(6);
+      const file = [field(0), field(7), field(8)].join();
+      const nameWithNul = await reader.exactly(field(11));
+      const name = decodeRaw(nameWithNul.subarray(0, -1));
       if (name === 'TRAILER!!!') break;
       await reader.skipTo(aligned(reader.position));
       const end = aligned(reader.position + size);

@@ -32,11 +32,15 @@ export async function* readZip(inspected: Inspected): AsyncIterable<Member> {
   for await (const [zip, entry] of readDirectory(inspected)) yield await toMember(zip, entry);
 }
 
-/** Throws unless the whole directory can be read. */
-export async function checkZipDirectory(inspected: Inspected): Promise<void> {
+export async function hasReadableDirectory(inspected: Inspected): Promise<boolean> {
   const entries = readDirectory(inspected);
-  let next = await entries.next();
-  while (!next.done) next = await entries.next();
+  try {
+    let next = await entries.next();
+    while (!next.done) next = await entries.next();
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 async function* readDirectory(inspected: Inspected): AsyncGenerator<[OpenZip, Entry], void> {

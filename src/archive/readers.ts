@@ -1,7 +1,7 @@
 // Which reader an archive gets. Its signature decides the format, and every verb then gets the same reader for it.
 import { drain, mapErrors } from '../common/bytes.js';
 import { ArcteeError, reasonOf } from '../common/errors.js';
-import { installHint, loadEngines, requireEngine } from '../formats/engine.js';
+import { findEngine, installHint, requireEngine } from '../formats/engine.js';
 import { external, sevenZipEngines } from '../formats/programs.js';
 import type { Engine, Member } from '../formats/types.js';
 import { findProgram } from '../process/programs.js';
@@ -48,36 +48,29 @@ export async function chooseReader(inspected: Inspected): Promise<Reader> {
 
 /** 7z puts up with more in a zip's directory than yauzl does, and is just as strict about damage. */
 async function chooseForZip(inspected: Inspected): Promise<Reader> {
-  const { readZip, checkZipDirectory } = await import('./read-zip.js');
-  const failure = await checkZipDirectory(inspected).then(
-    () => undefined,
-    (error: unknown) => error,
-  );
-  if (failure === undefined) return readZip;
-  const [sevenZip] = await loadEngines(SEVEN_ZIP);
-  const hasDirectory = (await findOwnZipBounds(inspected.source, inspected.head)) !== undefined;
-  if (inspected.onDamage && !hasDirectory)
-    return (await requireEngine({ name: 'a cut zip', engines: SEVEN_ZIP })).engine;
-  const doesBetter = sevenZip && hasDirectory && (await tryOut(sevenZip.engine, inspected)) === undefined;
-  return doesBetter ? sevenZip.engine : readZip;
+  const { readZip, hasReadableDirectory } = await import('./read-zip.js');
+  if (await hasReadableDirectory(inspected)) return readZip;
+  const isCut = (await findOwnZipBounds(inspected.source, inspected.head)) === undefined;
+  if (isCut && inspected.onDamage) {
+    const { engine } = await requireEngine({ name: 'a cut zip', engines: SEVEN_ZIP });
+    return engine;
+  }
+  const sevenZip = isCut ? undefined : await findEngine(SEVEN_ZIP);
+  return sevenZip && (await readsToEnd(sevenZip.engine, inspected)) ? sevenZip.engine : readZip;
 }
 
-/** The first program that reads the archive to its end. If none does, the failure is the first one's. */
+/** The first program that reads the archive to its end. If neither does, the failure is the first one's. */
 async function chooseProgram(inspected: Inspected): Promise<Reader> {
   const { archive = '', compressor } = inspected;
   const engines = compressor ? [BSDTAR] : foreignEngines(archive);
   const preferred = (await needsBsdtar(inspected)) ? 'bsdtar' : undefined;
   const first = await requireEngine({ name: archive, engines }, { preferred });
-  const loaded = await loadEngines(engines, { preferred });
-  // 7z goes by two names, which are one reader.
-  const other = loaded.find(({ name }) => (name === 'bsdtar') !== (first.name === 'bsdtar'));
-  if (!other)
-    return namingOthers(
-      first.engine,
-      engines.filter(({ name }) => (name === 'bsdtar') !== (first.name === 'bsdtar')),
-    );
-  if ((await tryOut(first.engine, inspected)) === undefined) return first.engine;
-  return (await tryOut(other.engine, inspected)) === undefined ? other.engine : first.engine;
+  const family = first.name === 'bsdtar' ? [BSDTAR] : SEVEN_ZIP;
+  const others = engines.filter((engine) => engine !== AR && !family.includes(engine));
+  const second = await findEngine(others);
+  if (!second) return namingOthers(first.engine, others);
+  if (await readsToEnd(first.engine, inspected)) return first.engine;
+  return (await readsToEnd(second.engine, inspected)) ? second.engine : first.engine;
 }
 
 /** 7z lists a line end in a name as `_`. */
@@ -88,19 +81,19 @@ async function needsBsdtar(inspected: Inspected): Promise<boolean> {
   return hasLineEndInName(inspected, program);
 }
 
-/** Returns the failure, if any. It stops at the size past which the archive is refused anyway. */
-async function tryOut(read: Reader, inspected: Inspected): Promise<unknown> {
+/** It stops early, at the size past which the archive is refused anyway. */
+async function readsToEnd(read: Reader, inspected: Inspected): Promise<boolean> {
   let size = 0;
   try {
     for await (const member of read(inspected)) {
       size += member.size;
-      if (size > (inspected.maxSize ?? Infinity)) return undefined;
+      if (size > (inspected.maxSize ?? Infinity)) return true;
       await drain(member.content);
     }
-    return undefined;
-  } catch (error) {
+    return true;
+  } catch {
     inspected.source.signal?.throwIfAborted();
-    return error;
+    return false;
   }
 }
 

@@ -8,7 +8,8 @@ export function parseRecords(body: Buffer): Records {
   const records: Records = new Map();
   const extents: string[] = [];
   for (let at = 0; at < body.length && body[at] !== 0;) {
-    const [space, equals] = [body.indexOf(' ', at), body.indexOf('=', at)];
+    const space = body.indexOf(' ', at);
+    const equals = body.indexOf('=', at);
     const end = at + Number(body.toString('latin1', at, space));
     if (!(at < space && space < equals && equals < end) || body[end - 1] !== 0x0a) throw new Error('bad pax header');
     const key = body.toString('latin1', space + 1, equals);

@@ -3,7 +3,9 @@ import { escapeText } from '../common/text.js';
 import { isFancy, writeErr } from './terminal.js';
 
 const INTERVAL = 200;
-const [SAVE, RESTORE, CLEAR] = ['\x1b7', '\x1b8', '\x1b[K'];
+const SAVE = '\x1b7';
+const RESTORE = '\x1b8';
+const CLEAR = '\x1b[K';
 
 /**
  * Keeps a line up to date on a terminal, and returns the function that removes it. The line has the bottom row to

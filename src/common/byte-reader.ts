@@ -32,7 +32,11 @@ export class ByteReader {
   /** Exactly `count` bytes in one buffer, which is the caller's to keep. */
   async exactly(count: number): Promise<Buffer> {
     const whole = Buffer.allocUnsafe(count);
-    for (let filled = 0; filled < count;) filled += (await this.some(count - filled)).copy(whole, filled);
+    let filled = 0;
+    while (filled < count) {
+      const piece = await this.some(count - filled);
+      filled += piece.copy(whole, filled);
+    }
     return whole;
   }
 

@@ -11,7 +11,8 @@ const READ_SIZE = 512 * 1024;
 /** The bytes from `start` to `end`. It reads one chunk ahead, and leaves the file's own offset alone. */
 export async function* readRange(file: FileHandle, start: number, end: number, signal?: AbortSignal): Bytes {
   const size = Math.min(READ_SIZE, end - start);
-  let [filling, lent] = [Buffer.allocUnsafeSlow(size), Buffer.allocUnsafeSlow(size)];
+  let filling = Buffer.allocUnsafeSlow(size);
+  let lent = Buffer.allocUnsafeSlow(size);
   const readAt = (position: number): Promise<{ bytesRead: number }> => {
     const reading = file.read(filling, 0, Math.min(size, end - position), position);
     reading.catch(() => undefined); // Seen when it is awaited, or never if the consumer leaves.
@@ -71,7 +72,8 @@ export async function* skipBytes(bytes: Bytes, count: number): Bytes {
 /** Reads until `enough` says so or the stream ends. `bytes` is the whole stream again, head included. */
 export async function peek(input: Bytes, enough: (head: Buffer) => boolean): Promise<{ head: Buffer; bytes: Bytes }> {
   const iterator = input[Symbol.asyncIterator]();
-  let [room, head] = [Buffer.alloc(0), Buffer.alloc(0)];
+  let room = Buffer.alloc(0);
+  let head = Buffer.alloc(0);
   do {
     const next = await iterator.next();
     if (next.done) break;

@@ -107,7 +107,9 @@ export class OutputJudge {
   /** Returns the failure, if any. */
   async #judgeFile(file: Spool): Promise<unknown> {
     try {
-      await judgeStructure(await inspect(await spoolSource(file, this.#name, this.#signal)));
+      const source = await spoolSource(file, this.#name, this.#signal);
+      const inspected = await inspect(source);
+      await judgeStructure(inspected);
       return undefined;
     } catch (error) {
       return error;

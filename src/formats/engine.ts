@@ -24,12 +24,6 @@ export async function findEngine<T>(engines: Engine<T>[], need: Need = {}): Prom
   return undefined;
 }
 
-/** All the engines that load. */
-export async function loadEngines<T>(engines: Engine<T>[], need: Need = {}): Promise<Loaded<T>[]> {
-  const loaded = await Promise.all(inOrder(engines, need).map((engine) => findEngine([engine], need)));
-  return loaded.filter((engine) => engine !== undefined);
-}
-
 export async function requireEngine<T>(
   format: { name: string; engines: Engine<T>[] },
   need: Need = {},

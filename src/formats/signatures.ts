@@ -27,7 +27,8 @@ export function isTarHeader(block: Buffer): boolean {
   if (block.length < TAR_BLOCK) return false;
   const recorded = /^ *([0-7]+)[ \0]/.exec(block.toString('latin1', 148, 156))?.[1];
   if (recorded === undefined) return false;
-  let [unsigned, signed] = [0, 0];
+  let unsigned = 0;
+  let signed = 0;
   for (let at = 0; at < TAR_BLOCK; at++) {
     const byte = at >= 148 && at < 156 ? 0x20 : (block[at] as number);
     unsigned += byte;

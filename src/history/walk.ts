@@ -1,9 +1,8 @@
 // Finds the files whose paths have a template's shape.
-import { opendirSync, type Dir, type Dirent } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { errorCode, ignore, systemError } from '../common/errors.js';
+import { ignore } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
-import { quote } from '../common/text.js';
+import { forEachEntry } from '../storage/entries.js';
 import { segmentPattern } from '../template/match.js';
 import { constantText, type Template } from '../template/parse.js';
 
@@ -13,8 +12,6 @@ export interface Candidate {
   /** Reached through a symlink in place of a dated folder. */
   linked: boolean;
 }
-
-const ENTRIES_AT_ONCE = 512;
 
 export async function findCandidates(template: Template): Promise<Candidate[]> {
   const candidates: Candidate[] = [];
@@ -51,18 +48,4 @@ async function walk(template: Template, parent: Candidate, depth: number, found:
 /** Whether every run on this machine writes the same path. */
 export function hasOneName(template: Template): boolean {
   return template.segments.every((segment) => constantText(segment) !== undefined);
-}
-
-/** The entries come a few at a time, as a folder may hold a great many. What is no folder has none. */
-export function forEachEntry(folder: string, visit: (entry: Dirent) => void): void {
-  let entries: Dir | undefined;
-  try {
-    entries = opendirSync(folder, { bufferSize: ENTRIES_AT_ONCE });
-    for (let entry = entries.readSync(); entry; entry = entries.readSync()) visit(entry);
-  } catch (error) {
-    const isNoFolder = !entries && ['ENOENT', 'ENOTDIR', 'ELOOP'].includes(errorCode(error) ?? '');
-    if (!isNoFolder) throw systemError(`list the folder ${quote(folder)}`, error);
-  } finally {
-    entries?.closeSync();
-  }
 }

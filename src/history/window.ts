@@ -11,7 +11,9 @@ const M_AMONG_DATE_UNITS = /(y|mo)[a-z]*[\s\d.]+m(?![a-z])|\dm[\s\d.]+[dhwy]/i;
 /** The instant at which the window that ends at `end` begins. A month before March 31 is the end of February. */
 export function windowStart(end: Moment, { months, ms }: Required<KeepWindow>): number {
   const wall = wallClock(end);
-  const [year, month, day] = [wall.getUTCFullYear(), wall.getUTCMonth(), wall.getUTCDate()];
+  const year = wall.getUTCFullYear();
+  const month = wall.getUTCMonth();
+  const day = wall.getUTCDate();
   const daysInMonth = new Date(Date.UTC(year, month - months + 1, 0)).getUTCDate();
   const earlierDay = Date.UTC(year, month - months, Math.min(day, daysInMonth));
   // More months than a Date can count reach back before every export.

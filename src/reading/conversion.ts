@@ -49,7 +49,10 @@ export async function planConversion(from: Inspected, to: Encoding, tuning: Tuni
     const container = namedContainer === TAR && !isPacked ? TAR : undefined;
     return recompress(stem + encodingExtension({ ...to, container }), () => readContent(from));
   }
-  const pack = async (members: Members): Promise<Bytes> => (await encoderFor(to)).pack(members, folder, signal);
+  const pack = async (members: Members): Promise<Bytes> => {
+    const encoder = await encoderFor(to);
+    return encoder.pack(members, folder, signal);
+  };
   if (!from.archive) {
     return {
       name: stem + encodingExtension(to),
@@ -60,6 +63,10 @@ export async function planConversion(from: Inspected, to: Encoding, tuning: Tuni
   return {
     name: stemOf(from.source.name) + encodingExtension(to),
     bytes: () => pack(readMembers(from)),
-    holdsAll: async (copy) => differingNames(await digestMembers(from), await digestMembers(copy)).length === 0,
+    async holdsAll(copy) {
+      const before = await digestMembers(from);
+      const after = await digestMembers(copy);
+      return differingNames(before, after).length === 0;
+    },
   };
 }

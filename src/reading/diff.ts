@@ -35,14 +35,17 @@ export async function* diffFiles(pathA: string, pathB: string, options: DecryptO
 }
 
 async function* diffArchives(a: Inspected, b: Inspected): Bytes {
-  const [left, right] = [await digestMembers(a), await digestMembers(b)];
+  const left = await digestMembers(a);
+  const right = await digestMembers(b);
   const names = differingNames(left, right);
   const changed = new Set(names.filter((name) => left.get(name)?.type === 'file' && right.get(name)?.type === 'file'));
   const spool = await Spool.create(tmpdir());
   try {
-    const [sideA, sideB] = [await setAside(a, left, changed, spool), await setAside(b, right, changed, spool)];
+    const sideA = await setAside(a, left, changed, spool);
+    const sideB = await setAside(b, right, changed, spool);
     for (const name of names) {
-      const [before, after] = [left.get(name), right.get(name)];
+      const before = left.get(name);
+      const after = right.get(name);
       if (changed.has(name)) yield* unifiedDiff(sideA(name), sideB(name), a.source.signal);
       else if (before && after) yield line(`Member ${name} was ${describe(before)} and is ${describe(after)}`);
       else yield line(`Only in ${(before ? a : b).source.name}: ${name}`);

@@ -25,7 +25,9 @@ export async function digestMembers(inspected: Inspected): Promise<Map<string, D
         ? { type: 'file', value: await sha256(content), index }
         : { type, value: target, index };
     const linked = type === 'hardlink' ? digests.get(plainName(target)) : undefined;
-    if (name !== '') digests.set(name, linked ? Object.assign(linked, size > 0 ? own : {}) : own);
+    // A hard link that carries the data gives it to all the file's names.
+    if (linked && size > 0) Object.assign(linked, own);
+    if (name !== '') digests.set(name, linked ?? own);
     for (let folder = dirname(name); folder !== '.' && !digests.has(folder); folder = dirname(folder)) {
       digests.set(folder, { type: 'folder', value: '', index });
     }

@@ -52,7 +52,8 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
   await sweep(folder);
   const staged = await StagedFile.create(folder);
   try {
-    await staged.write(tap(await conversion.bytes(), () => options.onProgress?.(staged.size)));
+    const converted = await conversion.bytes();
+    await staged.write(tap(converted, () => options.onProgress?.(staged.size)));
     const copy = await judgeCopy(await spoolSource(staged, path, signal));
     if (options.remove && !(await conversion.holdsAll(copy))) {
       throw new ArcteeError('system', 'the copy does not decode to the same content', { hint: 'The source is kept.' });

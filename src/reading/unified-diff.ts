@@ -31,7 +31,8 @@ export async function* unifiedDiff(a: Side, b: Side, signal?: AbortSignal): Byte
       readProgram(words, { stdin: 'ignore', stderr: 'capture', env: { LC_ALL: 'C' }, signal, judge }),
     );
     if (await output.atEnd()) return;
-    const [from, to] = [escapeText(a.label), escapeText(b.label)];
+    const from = escapeText(a.label);
+    const to = escapeText(b.label);
     if ((await output.exactly(HEADER.length)).toString() !== HEADER) {
       yield Buffer.from(`Binary files ${from} and ${to} differ\n`);
       return;

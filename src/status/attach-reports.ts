@@ -10,13 +10,21 @@ import { seriesOfTemplate, tryToParse, type Series } from './series.js';
 import type { FoundReport } from './survey.js';
 
 /** The series with their reports. A report's own template beats an inferred one, and may make a series of its own. */
-export async function attachReports(inferred: Series[], reports: FoundReport[]): Promise<Series[]> {
+export async function attachReports(
+  inferred: Series[],
+  reports: FoundReport[],
+  warn: (error: unknown) => void,
+): Promise<Series[]> {
   let all = inferred;
   // Of two reports on one job, the later one counts.
   for (const found of reports.toSorted((a, b) => a.report.finishedAt.localeCompare(b.report.finishedAt))) {
     const template = await templateOf(found);
     const covered = template ? all.filter(coveredBy(template)) : [];
-    const series = await seriesFor(found, template, covered, all);
+    const series = await seriesFor(found, template, covered, all).catch((error: unknown) => {
+      // Its folder may be closed to this user. The job must show all the same.
+      warn(error);
+      return template && { template, count: 0, totalSize: 0, recent: [] };
+    });
     if (!series) continue;
     const others = all.filter((one) => one !== series && !covered.includes(one));
     all = [...others, { ...series, report: found.report }];
@@ -61,8 +69,9 @@ async function templateOf({ path, report }: FoundReport): Promise<Template | und
   const beside = tryToParse(inFolder(escapeTemplate(dirname(path)), rest)) ?? template;
   // Spelled by the report's folder, it is as relative or absolute as what the user gave.
   if (realFolder(template.folder) === realFolder(dirname(path))) return beside;
-  const hasMoved = !existsSync(template.folder) && (await findExports(beside)).length > 0;
-  return hasMoved ? beside : template;
+  if (existsSync(template.folder)) return template;
+  const exportsBeside = await findExports(beside).catch(() => []);
+  return exportsBeside.length > 0 ? beside : template;
 }
 
 /** Returns the test of whether a series' exports are that template's. */

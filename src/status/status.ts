@@ -63,7 +63,8 @@ export async function getStatus(places: string | readonly string[], options: Sta
     }
   }
   const distinct = new Map(seen.series.map((series) => [keyOf(series.template), series]));
-  const all = await attachReports([...distinct.values()], seen.reports);
+  const warn = (error: unknown): unknown => seen.warnings.push(firstCause(error).message);
+  const all = await attachReports([...distinct.values()], seen.reports, warn);
   const now = Date.now();
   const series = all.map((one) => judgeSeries(one, now, options.maxAge)).sort(worstFirst);
   const ok = series.length > 0 && errors.length === 0 && series.every(({ state }) => state === 'ok');

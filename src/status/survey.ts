@@ -5,7 +5,7 @@ import { inFolder } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { createPacer } from '../common/timers.js';
 import { readReport, type ExportReport } from '../history/report.js';
-import { forEachEntry } from '../history/walk.js';
+import { forEachEntry } from '../storage/entries.js';
 import { linuxCalls } from '../system/linux.js';
 import { inferTemplate, type Inferred } from '../template/infer.js';
 import { Tally } from './tally.js';

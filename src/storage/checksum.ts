@@ -53,7 +53,8 @@ async function readStart(path: string): Promise<string | undefined> {
   const file = await open(path).catch(tolerate('ENOENT', 'ENAMETOOLONG'));
   if (!file) return undefined;
   try {
-    const head = await firstBytes(readRange(file, 0, (await file.stat()).size), 65536);
+    const { size } = await file.stat();
+    const head = await firstBytes(readRange(file, 0, size), 65536);
     return decodeText(head);
   } finally {
     await file.close();

@@ -6,6 +6,7 @@ import { inFolder } from '../common/paths.js';
 import { decodeRaw, rawPath } from '../common/raw-bytes.js';
 import { statFields } from '../process/process-table.js';
 import { readProcLink } from '../system/proc.js';
+import { forEachEntry } from './entries.js';
 
 // arctee 1.0.0 also left names that end in `.claim`, or in a number.
 const HIDDEN = /^\.arctee-([0-9a-f]{8})-(\d+)-[0-9a-f]{8}\.(?:tmp|claim)(?:\.\d+)?$/;
@@ -21,9 +22,21 @@ export function hiddenPath(folder: string): string {
 
 /** Removes what dead runs left in `folder`. It never fails. */
 export async function sweep(folder: string): Promise<void> {
-  for (const name of (await readdir(folder).catch(ignore)) ?? []) {
+  for (const name of hiddenNamesIn(folder)) {
     if (await isAbandoned(folder, name)) await removeTree(inFolder(folder, name)).catch(ignore);
   }
+}
+
+function hiddenNamesIn(folder: string): string[] {
+  const names: string[] = [];
+  try {
+    forEachEntry(folder, ({ name }) => {
+      if (HIDDEN.test(name)) names.push(name);
+    });
+  } catch {
+    // A folder may be open for writing and closed for listing.
+  }
+  return names;
 }
 
 async function isAbandoned(folder: string, name: string): Promise<boolean> {
@@ -37,7 +50,8 @@ async function isAbandoned(folder: string, name: string): Promise<boolean> {
 /** Unlike `fs.rm` it gets through read-only folders. It follows no symlink. */
 export async function removeTree(path: string): Promise<void> {
   const raw = rawPath(path);
-  if (!(await lstat(raw)).isDirectory()) return unlink(raw);
+  const entry = await lstat(raw);
+  if (!entry.isDirectory()) return unlink(raw);
   await chmod(raw, 0o700).catch(ignore);
   for (const name of await readdir(raw, 'buffer')) await removeTree(`${path}/${decodeRaw(name)}`);
   await rmdir(raw);

@@ -28,7 +28,8 @@ export class Spool {
   }
 
   static async create(folder: string): Promise<Spool> {
-    return new Spool(folder, (await openNamelessFile(folder)) ?? (await openHiddenFile(folder)));
+    const nameless = await openNamelessFile(folder);
+    return new Spool(folder, nameless ?? (await openHiddenFile(folder)));
   }
 
   /** For plain text that is to be encrypted: it keeps no name, whatever the file system. Its `path` may not work. */

@@ -26,10 +26,11 @@ export async function resolveTarget(path: string): Promise<Target> {
     });
   }
   let end = path;
-  for (let link; (link = await readlink(end).catch(tolerate('EINVAL', 'ENOENT'))) !== undefined;) {
+  for (;;) {
+    const link = await readlink(end).catch(tolerate('EINVAL', 'ENOENT'));
+    if (link === undefined) return { path: end, existing };
     end = isAbsolute(link) ? link : inFolder(dirname(end), link);
   }
-  return { path: end, existing };
 }
 
 /** What has that name, a dangling symlink included. */
@@ -44,5 +45,6 @@ export function sameFile(a: Stats | undefined, b: Stats | undefined): boolean {
 /** `realpath` for a path whose end need not exist yet. */
 export async function realPath(path: string): Promise<string> {
   if (path === dirname(path)) return realpath(path);
-  return (await realpath(path).catch(ignore)) ?? join(await realPath(dirname(path)), basename(path));
+  const real = await realpath(path).catch(ignore);
+  return real ?? join(await realPath(dirname(path)), basename(path));
 }

@@ -118,7 +118,8 @@ export function wallClock({ ms, offset }: Moment): Date {
 export function printDirective({ field, width = 0, pad = '0', names }: Directive, moment: Moment): string {
   const value = FIELDS[field](wallClock(moment), moment);
   if (field !== 'offset') return names?.[value] ?? String(value).padStart(width, pad);
-  const [hours, minutes] = [Math.floor(Math.abs(value) / 60), Math.abs(value) % 60];
+  const hours = Math.floor(Math.abs(value) / 60);
+  const minutes = Math.abs(value) % 60;
   return (value < 0 ? '-' : '+') + [hours, minutes].map((part) => String(part).padStart(2, '0')).join(pad);
 }
 

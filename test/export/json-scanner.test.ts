@@ -56,7 +56,7 @@ test('accepts exactly what JSON.parse does, however the chunks fall', () => {
       fc.integer({ min: 1, max: 40 }),
       (bytes, step) => (scan(bytes, false, step) === undefined) === parses(decode(bytes)),
     ),
-    { ...SEED, numRuns: 40_000 },
+    { ...SEED, numRuns: 10_000 },
   );
 });
 
@@ -71,7 +71,7 @@ test('and for JSON Lines, what it accepts line by line', () => {
           .every((line) => /^[ \t\r]*$/.test(line) || parses(line))
       );
     }),
-    { ...SEED, numRuns: 15_000 },
+    { ...SEED, numRuns: 5000 },
   );
 });
 

@@ -156,6 +156,19 @@ describe.concurrent('a report', () => {
     },
   );
 
+  test('of a job whose folder is closed to us shows that job, and the others', async ({ box }) => {
+    const asUser = process.getuid() === 0 ? box.asNobody() : '';
+    writeSeries(box, 'out/<utcnow>', [1]);
+    await box.sh("arctee 'closed/<utcnow>' --mkdir --report out/r.json -- echo; chmod 0 closed");
+
+    const { stdout, stderr } = await box.sh(`${asUser} arctee status out`, 1);
+
+    expect([stdout, stderr]).toEqual([
+      expect.stringContaining('1 late, 1 ok'),
+      expect.stringContaining('permission denied'),
+    ]);
+  });
+
   test('of 1.0.0, which has no template, shows a failure all the same', async ({ box }) => {
     const old = JSON.parse(fs.readFileSync(`${import.meta.dirname}/../compatibility/1.0.0/report.json`));
     box.write('out/r.json', JSON.stringify({ ...old, status: 'failed', path: null, error: 'why' }));

@@ -32,8 +32,16 @@ const INTEGER = 15;
 const FRACTION = 16;
 const EXPONENT_DIGITS = 17;
 
-const [TAB, NEWLINE, RETURN, SPACE, QUOTE, BACKSLASH] = [0x09, 0x0a, 0x0d, 0x20, 0x22, 0x5c];
-const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
+const TAB = 0x09;
+const NEWLINE = 0x0a;
+const RETURN = 0x0d;
+const SPACE = 0x20;
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+const OPEN_ARRAY = 0x5b;
+const CLOSE_ARRAY = 0x5d;
+const OPEN_OBJECT = 0x7b;
+const CLOSE_OBJECT = 0x7d;
 const BOM = '\xef\xbb\xbf';
 const WORDS: Record<number, string> = { 0x74: 'true', 0x66: 'false', 0x6e: 'null' };
 const PLAIN = byteSet((byte) => byte >= SPACE && byte !== QUOTE && byte !== BACKSLASH);

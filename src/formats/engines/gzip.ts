@@ -19,7 +19,8 @@ export const gzip: Codec = {
 
 async function* encode(input: Bytes, { level, threads, signal }: Settings): Bytes {
   const deflating: Promise<Buffer[]>[] = [];
-  let [crc, size] = [0, 0];
+  let crc = 0;
+  let size = 0;
   let dictionary: Buffer | undefined;
   yield HEADER;
   // One buffer more than are being deflated is filling, and one more still holds the oldest block's dictionary.
@@ -55,7 +56,8 @@ function* lend(chunks: Buffer[]): Iterable<Buffer> {
 async function* blocksOf(input: Bytes, count: number): Bytes {
   const buffers: Buffer[] = [];
   const bufferFor = (index: number): Buffer => (buffers[index % count] ??= Buffer.allocUnsafeSlow(BLOCK_SIZE));
-  let [index, filled] = [0, 0];
+  let index = 0;
+  let filled = 0;
   for await (const chunk of input) {
     for (let at = 0; at < chunk.length;) {
       const copied = chunk.copy(bufferFor(index), filled, at);

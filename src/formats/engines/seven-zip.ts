@@ -23,7 +23,8 @@ export function sevenZip(program: string): Packer {
         }
         const archive = await open(join(scratch, 'archive.7z'));
         try {
-          yield* readRange(archive, 0, (await archive.stat()).size, settings.signal);
+          const { size } = await archive.stat();
+          yield* readRange(archive, 0, size, settings.signal);
         } finally {
           await archive.close();
         }
