@@ -1,8 +1,8 @@
-import { Command, type BaseContext, type Usage } from 'clipanion';
+import { Command, Option, type BaseContext, type Usage } from 'clipanion';
 import type { ArcteeError } from '../common/errors.js';
 import { exitCodeOf } from '../export/outcome.js';
 import { sayError } from './messages.js';
-import type { CommandLine } from './spellings.js';
+import { isOption, type CommandLine } from './spellings.js';
 
 export interface ArcteeUsage extends Usage {
   /** How it is called, each way without the leading `arctee`. */
@@ -35,3 +35,15 @@ export abstract class ArcteeCommand extends Command<Context> {
 }
 
 export type CommandClass = Omit<typeof ArcteeCommand, 'prototype'> & (new () => ArcteeCommand);
+
+/** One operand or more. They are taken from the line, since `runCommand` shows clipanion only the first few. */
+export function operands(): string[] {
+  const rest = Option.Rest({ required: 1 }) as unknown as Option.CommandOption<string[]>;
+  return Option.makeCommandOption({
+    definition: rest.definition,
+    transformer(_builder, _key, _state, context: BaseContext) {
+      const [, ...afterVerb] = (context as Context).line.words;
+      return afterVerb.filter((word) => !isOption(word));
+    },
+  });
+}

@@ -9,6 +9,8 @@ import { explainRefusal } from './refusal.js';
 import { isOption, type CommandLine } from './spellings.js';
 import { ReaderGone, writeOut } from './terminal.js';
 
+const MOST_OPERANDS = 8;
+
 /** Has clipanion parse the line, runs the command, and returns the exit code. */
 export async function runCommand(commandClass: CommandClass, line: CommandLine): Promise<number> {
   try {
@@ -24,13 +26,19 @@ export async function runCommand(commandClass: CommandClass, line: CommandLine):
   }
 }
 
+/** clipanion's time grows with the square of the operands, and a `*` may give thousands. A few show if there are too many. */
+function withFewOperands(words: string[]): string[] {
+  let count = 0;
+  return words.filter((word) => isOption(word) || count++ < MOST_OPERANDS);
+}
+
 function parse(commandClass: CommandClass, line: CommandLine): ArcteeCommand {
   if (line.mistake) throw line.mistake;
   const odd = line.words.find((word) => !isOption(word) && hasRawBytes(word));
   if (odd !== undefined) throw usageError(`${quote(odd)} is not UTF-8 text`, 'Rename the file, or link to it.');
   try {
     // clipanion compiles all the commands that it is given, so it gets only the one.
-    const command = Cli.from<Context>(commandClass).process(line.words, { line });
+    const command = Cli.from<Context>(commandClass).process(withFewOperands(line.words), { line });
     if (command instanceof commandClass) return command;
     throw new Error('clipanion has taken the line for a request for help');
   } catch (error) {

@@ -56,8 +56,8 @@ export function splitAssignments(given: readonly string[]): { env: Record<string
 export function showCommand(given: readonly string[], searchPath?: string): string[] {
   const [program] = splitAssignments(given).words;
   if (program === undefined) return given.length > 0 ? ['...'] : [];
-  // A whole command line in one word is a common slip.
-  const name = exists(program, searchPath) ? program : program.trimStart().replace(/[\s=].*/s, '');
+  // A whole command line in one word is a common slip, and so is a URL after a variable that was not set.
+  const name = exists(program, searchPath) ? program : program.trimStart().replace(/([\s=]|:\/\/).*/s, '');
   return name === program && given.length === 1 ? [name] : [name, '...'];
 }
 

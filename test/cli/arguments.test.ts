@@ -133,3 +133,9 @@ test('the short help fits one screen, and every verb has its own', async ({ box 
   }
   expect(await box.out('arctee --version')).toMatch(/^arctee \d+\.\d+\.\d+\n$/);
 });
+
+test('a verb takes any number of files, with options among them', async ({ box }) => {
+  await box.sh('cd out; for name in $(seq 30); do echo $name >$name; done');
+  expect(await box.out('cd out; arctee cat $(seq 20) --raw $(seq 21 30)')).toBe(await box.out('seq 30'));
+  await box.sh('arctee diff out/*', 2);
+});

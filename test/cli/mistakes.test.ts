@@ -187,6 +187,7 @@ test.concurrent.for([
   'out/f --retires 3 --token SECRET -- curl',
   'out/f --token=SECRET -- curl',
   'out/f -pSECRET -- curl',
+  'out/f -- $UNSET https://user:SECRET@example.org/',
   "out/f --chek 'grep SECRET' -- curl",
 ])('no message shows the secret in: arctee %s', async (words, { box }) => {
   const said = await box.out(`! arctee ${words} 2>&1`);

@@ -1,6 +1,5 @@
-import { Option } from 'clipanion';
 import { exportBytes } from '../../reading/read.js';
-import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
 import { eachFile } from '../each-file.js';
 import { flag, option } from '../options.js';
 import { IDENTITY_OPTION } from '../shared-options.js';
@@ -19,7 +18,7 @@ export default class CatCommand extends ArcteeCommand {
     ],
   };
 
-  files = Option.Rest({ required: 1 });
+  files = operands();
   member = option('--member', text('NAME'), 'The member to print from an archive');
   raw = flag('--raw', 'Only decompress: leave an archive as it is');
   identity = IDENTITY_OPTION;

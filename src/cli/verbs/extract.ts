@@ -1,10 +1,9 @@
-import { Option } from 'clipanion';
 import { extractArchive } from '../../archive/extract.js';
 import { expandHome } from '../../common/paths.js';
 import { plural } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
 import { locate } from '../../reading/locate.js';
-import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
 import { eachFile } from '../each-file.js';
 import { sayWarning } from '../messages.js';
 import { flag, option } from '../options.js';
@@ -26,7 +25,7 @@ export default class ExtractCommand extends ArcteeCommand {
     ],
   };
 
-  files = Option.Rest({ required: 1 });
+  files = operands();
   to = option('--to', text('DIR', 'folder'), 'Unpack into DIR (here)', {
     mistakenAs: ['--dir', '--directory', '--output'],
   });

@@ -1,4 +1,3 @@
-import { Option } from 'clipanion';
 import { usageError } from '../../common/errors.js';
 import { plural, quote } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
@@ -6,7 +5,7 @@ import { checkTuning } from '../../formats/encoder.js';
 import { parseEncoding } from '../../formats/names.js';
 import { locate } from '../../reading/locate.js';
 import { repackFile } from '../../reading/repack.js';
-import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
 import { eachFile } from '../each-file.js';
 import { flag, option } from '../options.js';
 import { showProgress } from '../progress.js';
@@ -23,7 +22,7 @@ export default class RepackCommand extends ArcteeCommand {
     examples: [['Move old exports to zstd', 'arctee repack /exports/*.json.gz --to zstd --remove']],
   };
 
-  files = Option.Rest({ required: 1 });
+  files = operands();
   to = option('--to', FORMAT, 'zstd, xz, zip, tar.zst, none, ...', { mistakenAs: ['--compression', '--format'] });
   remove = flag('--remove', 'Delete the source once the copy decodes the same', { mistakenAs: ['--delete'] });
   tuning = TUNING_OPTIONS;

@@ -1,9 +1,8 @@
-import { Option } from 'clipanion';
 import { ArcteeError, usageError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import type { SeriesStatus } from '../../status/health.js';
 import { getStatus, type Status } from '../../status/status.js';
-import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
 import { sayError, sayWarning } from '../messages.js';
 import { flag, option } from '../options.js';
 import { renderPrometheus } from '../status/prometheus.js';
@@ -23,7 +22,7 @@ export default class StatusCommand extends ArcteeCommand {
     ],
   };
 
-  places = Option.Rest({ required: 1 });
+  places = operands();
   maxAge = option('--max-age', DURATION, 'Late after D (twice the usual interval)');
   json = flag('--json', 'Print a JSON array');
   prometheus = flag('--prometheus', 'Print metrics, and exit 0 on problems too');

@@ -1,8 +1,7 @@
-import { Option } from 'clipanion';
 import { plural, quote } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
 import { verifyExports, type Verification, type VerifyOptions } from '../../reading/verify.js';
-import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
 import { sayError } from '../messages.js';
 import { flag, option } from '../options.js';
 import { showProgress } from '../progress.js';
@@ -22,7 +21,7 @@ export default class VerifyCommand extends ArcteeCommand {
     ],
   };
 
-  files = Option.Rest({ required: 1 });
+  files = operands();
   all = flag('--all', 'Check every export of a template');
   maxAge = option('--max-age', DURATION, 'Fail if the newest is older than D, such as 2d');
   verbose = flag('-v,--verbose', 'Name each good file, and always sum up');
