@@ -9,6 +9,9 @@ const NO_TMPFILE = join(import.meta.dirname, '../support/no-tmpfile.cjs');
 export const STAGINGS = ['nameless', 'hidden', 'fallback'];
 
 const bareCopies = new Map();
+process.on('exit', () => {
+  for (const bin of bareCopies.values()) fs.rmSync(join(bin, '../..'), { recursive: true });
+});
 
 /** The words that run that launcher. */
 export function commandFor(bin, staging) {
@@ -20,7 +23,6 @@ export function commandFor(bin, staging) {
 function bareCopyOf(bin) {
   if (!bareCopies.has(bin)) {
     const folder = fs.mkdtempSync(join(tmpdir(), 'arctee-bare-'));
-    process.on('exit', () => fs.rmSync(folder, { recursive: true }));
     for (const part of ['bin', 'dist'])
       fs.cpSync(join(dirname(bin), '..', part), join(folder, part), { recursive: true });
     bareCopies.set(bin, join(folder, 'bin/arctee.js'));

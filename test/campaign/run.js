@@ -21,7 +21,12 @@ const FULL = {
 };
 const SHORT = {
   faults: { share: 0.06, kills: 18, crowd: 3 },
-  power: { ...FULL.power, systems: ['btrfs', 'ext4-nojournal'], jobs: ['retention'], cuts: { before: 4, after: 1 } },
+  power: {
+    ...FULL.power,
+    systems: ['btrfs', 'ext4-nojournal'],
+    jobs: ['retention', 'script'],
+    cuts: { before: 4, after: 1 },
+  },
 };
 const FOR_MUTANTS = {
   faults: { kills: 100, crowd: 10 },

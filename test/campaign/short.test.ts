@@ -13,7 +13,7 @@ test(
 );
 
 test('so is a sample of power cuts on a real kernel', { timeout: 400_000 }, async ({ box }) => {
-  box.needs('root', 'linux.uml', 'mkfs.btrfs', 'mkfs.ext4', 'dmsetup', 'modprobe', 'busybox', 'age-keygen');
+  box.needs('root', 'linux.uml', 'mkfs.btrfs', 'mkfs.ext4', 'dmsetup', 'modprobe', 'busybox', 'age', 'age-keygen');
   box.useSystemPath();
   expect(await box.out(`${SAMPLE} --only power`)).toMatch(/after the exit, btrfs[^]*has no name": caught/);
 });

@@ -1,9 +1,8 @@
-import { rename, symlink, unlink } from 'node:fs/promises';
 import { dirname, relative } from 'node:path';
-import { cannot, ignore } from '../../common/errors.js';
+import { cannot } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
-import { makeFolders, syncFolder } from '../../storage/folders.js';
-import { hiddenPath, sweep } from '../../storage/hidden.js';
+import { makeFolders } from '../../storage/folders.js';
+import { publishSymlink } from '../../storage/symlink.js';
 import { entryAt, realPath } from '../../storage/target.js';
 import type { Stored } from '../captured.js';
 import type { Job } from '../job.js';
@@ -19,22 +18,13 @@ export async function updateLatestLink({ options }: Job, stored: Stored): Promis
     return { warnings: [`${quote(link)} is not a symlink, so --latest-link has left it alone. Move it away`] };
   }
   if (options.mkdir) await makeFolders(dirname(link));
-  await replaceLink(link, stored.path).catch(failed);
+  await pointAt(link, stored.path).catch(failed);
   return {};
 }
 
-async function replaceLink(link: string, path: string): Promise<void> {
-  const folder = dirname(link);
+async function pointAt(link: string, path: string): Promise<void> {
   // The kernel follows a relative link from where its folder really is.
-  const target = relative(await realPath(folder), await realPlace(path));
-  await sweep(folder);
-  const hidden = hiddenPath(folder);
-  await symlink(target, hidden);
-  try {
-    await rename(hidden, link);
-  } catch (error) {
-    await unlink(hidden).catch(ignore);
-    throw error;
-  }
-  await syncFolder(folder);
+  const from = await realPath(dirname(link));
+  const to = await realPlace(path);
+  await publishSymlink(link, relative(from, to));
 }

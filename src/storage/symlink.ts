@@ -1,0 +1,36 @@
+import { readFile, readlink, rename, stat, symlink, unlink } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
+import { ignore } from '../common/errors.js';
+import { runUtility } from '../process/programs.js';
+import { syncFolder } from './folders.js';
+import { hiddenPath, sweep } from './hidden.js';
+
+/** Makes a symlink, atomically and durably, in place of whatever has that name. */
+export async function publishSymlink(link: string, target: string): Promise<void> {
+  const folder = dirname(link);
+  await sweep(folder);
+  const hidden = hiddenPath(folder);
+  await symlink(target, hidden);
+  try {
+    // A symlink cannot be opened, and so not flushed. A journal records it along with its folder.
+    if (await isExt4WithoutJournal(folder)) await runUtility('sync', ['-f', '--', folder]);
+    await rename(hidden, link);
+  } catch (error) {
+    await unlink(hidden).catch(ignore);
+    throw error;
+  }
+  await syncFolder(folder);
+}
+
+async function isExt4WithoutJournal(folder: string): Promise<boolean> {
+  try {
+    const { dev } = await stat(folder);
+    const major = (dev >> 8) & 0xfff;
+    const minor = (dev & 0xff) | ((dev >> 12) & 0xfff00);
+    const disk = basename(await readlink(`/sys/dev/block/${major}:${minor}`));
+    const journal = await readFile(`/sys/fs/ext4/${disk}/journal_task`, 'utf8');
+    return journal.trim() === '<none>';
+  } catch {
+    return false;
+  }
+}
