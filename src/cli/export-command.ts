@@ -7,7 +7,7 @@ import { doubtCommands } from './command-doubts.js';
 import { completionScript, SHELLS } from './completion/all.js';
 import { ExportView } from './export-view.js';
 import { flag, option, repeatable } from './options.js';
-import { IDENTITY_OPTION, KEEP_OPTIONS, TUNING_OPTIONS } from './shared-options.js';
+import { IDENTITY_OPTION, KEEP_OPTIONS, TUNING_OPTIONS } from './common-options.js';
 import { abortOnSignals } from './signals.js';
 import { pathIn, valueIn, type CommandLine } from './spellings.js';
 import { writeOut } from './terminal.js';

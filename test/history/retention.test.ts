@@ -127,15 +127,22 @@ test('checksums and emptied folders go too; links, folders and rescued files sta
 test('prune names the rule that keeps each file, and --dry-run deletes nothing', async ({ box }) => {
   await box.sh('touch out/{20200101,20200201,20200202,29990101}T000000Z');
   const line = "arctee prune 'out/<utcnow>' --keep-last 1 --keep-monthly 2";
-  expect(await box.out(`${line} --dry-run`)).toMatchInlineSnapshot(`
-    "TIME                       AGE  SIZE        ACTION PATH
-    2020-01-01 00:00:00Z  2546d16h   0 B          keep out/20200101T000000Z (keep-monthly)
-    2020-02-01 00:00:00Z  2515d16h   0 B  would delete out/20200201T000000Z
-    2020-02-02 00:00:00Z  2514d16h   0 B          keep out/20200202T000000Z (keep-last, keep-monthly)
-    2999-01-01 00:00:00Z    future   0 B          keep out/29990101T000000Z (dated in the future)
-    4 exports: 3 kept, 1 to delete
-    "
-  `);
+  const listed = await box.out(`${line} --dry-run`);
+  // The ages change by the hour, and the columns' widths with them.
+  expect(
+    listed
+      .replace(/ \d+d\w*/g, ' OLD')
+      .replace(/ +/g, ' ')
+      .split('\n'),
+  ).toEqual([
+    'TIME AGE SIZE ACTION PATH',
+    '2020-01-01 00:00:00Z OLD 0 B keep out/20200101T000000Z (keep-monthly)',
+    '2020-02-01 00:00:00Z OLD 0 B would delete out/20200201T000000Z',
+    '2020-02-02 00:00:00Z OLD 0 B keep out/20200202T000000Z (keep-last, keep-monthly)',
+    '2999-01-01 00:00:00Z future 0 B keep out/29990101T000000Z (dated in the future)',
+    '4 exports: 3 kept, 1 to delete',
+    '',
+  ]);
   expect(box.ls().length).toBe(4);
   await box.sh(line);
   expect(box.ls()).toEqual(['20200101T000000Z', '20200202T000000Z', '29990101T000000Z']);

@@ -2,7 +2,7 @@ import { exportBytes } from '../../reading/read.js';
 import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
 import { eachFile } from '../each-file.js';
 import { flag, option } from '../options.js';
-import { IDENTITY_OPTION } from '../shared-options.js';
+import { IDENTITY_OPTION } from '../common-options.js';
 import { writeOut } from '../terminal.js';
 import { text } from '../values.js';
 

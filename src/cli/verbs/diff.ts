@@ -6,7 +6,7 @@ import { escapeText, quote } from '../../common/text.js';
 import { diffFiles } from '../../reading/diff.js';
 import { asTemplate, locate, requireExports, requireNewest } from '../../reading/locate.js';
 import { ArcteeCommand, type ArcteeUsage } from '../command.js';
-import { IDENTITY_OPTION } from '../shared-options.js';
+import { IDENTITY_OPTION } from '../common-options.js';
 import { ReaderGone, writeOut } from '../terminal.js';
 
 export default class DiffCommand extends ArcteeCommand {

@@ -8,7 +8,7 @@ import { eachFile } from '../each-file.js';
 import { sayWarning } from '../messages.js';
 import { flag, option } from '../options.js';
 import { showProgress } from '../progress.js';
-import { ENCODING_OPTION, IDENTITY_OPTION } from '../shared-options.js';
+import { ENCODING_OPTION, IDENTITY_OPTION } from '../common-options.js';
 import { abortOnSignals } from '../signals.js';
 import { despiteClosedStdout, isWatched, printLine, say } from '../terminal.js';
 import { SIZE, text } from '../values.js';

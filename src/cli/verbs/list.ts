@@ -5,7 +5,7 @@ import { formatSize } from '../../common/units.js';
 import { locate } from '../../reading/locate.js';
 import { ArcteeCommand, type ArcteeUsage } from '../command.js';
 import { flag } from '../options.js';
-import { ENCODING_OPTION, IDENTITY_OPTION } from '../shared-options.js';
+import { ENCODING_OPTION, IDENTITY_OPTION } from '../common-options.js';
 import { formatTime } from '../table.js';
 import { toJson, writeOut } from '../terminal.js';
 

@@ -12,7 +12,7 @@ import { ArcteeCommand, type ArcteeUsage } from '../command.js';
 import { hintForNoExports, renderExports } from '../export-table.js';
 import { sayError } from '../messages.js';
 import { flag } from '../options.js';
-import { KEEP_OPTIONS } from '../shared-options.js';
+import { KEEP_OPTIONS } from '../common-options.js';
 import { despiteClosedStdout, say, writeOut } from '../terminal.js';
 
 export default class PruneCommand extends ArcteeCommand {

@@ -9,7 +9,7 @@ import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
 import { eachFile } from '../each-file.js';
 import { flag, option } from '../options.js';
 import { showProgress } from '../progress.js';
-import { TUNING_OPTIONS } from '../shared-options.js';
+import { TUNING_OPTIONS } from '../common-options.js';
 import { abortOnSignals } from '../signals.js';
 import { isWatched, say } from '../terminal.js';
 import { FORMAT } from '../values.js';

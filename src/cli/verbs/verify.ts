@@ -5,7 +5,7 @@ import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
 import { sayError } from '../messages.js';
 import { flag, option } from '../options.js';
 import { showProgress } from '../progress.js';
-import { IDENTITY_OPTION } from '../shared-options.js';
+import { IDENTITY_OPTION } from '../common-options.js';
 import { abortOnSignals } from '../signals.js';
 import { isWatched, say } from '../terminal.js';
 import { DURATION } from '../values.js';
