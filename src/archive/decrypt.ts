@@ -36,7 +36,7 @@ export function stillEncrypted(name: string): ArcteeError {
   });
 }
 
-export async function isEncryptedFile(source: Source): Promise<boolean> {
+async function isEncryptedFile(source: Source): Promise<boolean> {
   return isEncrypted(await firstBytes(source.read(), AGE_HEAD));
 }
 

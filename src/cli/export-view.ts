@@ -3,7 +3,7 @@ import { plural, quote } from '../common/text.js';
 import { steadyNow } from '../common/timers.js';
 import { formatDuration, formatSize } from '../common/units.js';
 import type { ExportEvent, ExportOptions } from '../export/options.js';
-import type { ExportOutcome } from '../export/outcome.js';
+import { mayBeMisreadLine, type ExportOutcome } from '../export/outcome.js';
 import { linuxCalls } from '../system/linux.js';
 import { sayError, sayWarning } from './messages.js';
 import { showProgress } from './progress.js';
@@ -90,7 +90,7 @@ export class ExportView {
     const whole = path === null ? undefined : `; ${quote(path)} is whole, but may not survive a power cut`;
     const lost = tries > 0 && rescuedPath === null ? '; nothing was written' : '';
     sayError(error, this.#line, after + (whole ?? lost));
-    if (['usage', 'not-found', 'not-executable'].includes(error.kind)) this.#suggestVerb();
+    if (mayBeMisreadLine(error)) this.#suggestVerb();
   }
 
   /** `arctee histroy TEMPLATE` fails as an export to the file `histroy`. */

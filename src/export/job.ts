@@ -1,6 +1,6 @@
 import { ArcteeError } from '../common/errors.js';
 import { prepareEncryption, type Encryption } from '../formats/age/age.js';
-import { withoutAgeExtension } from '../formats/age/header.js';
+import { hasAgeExtension, withoutAgeExtension } from '../formats/age/header.js';
 import { identityName, readIdentity, type Identity } from '../formats/age/keys.js';
 import { checkTuning, createEncoder, type Encoder } from '../formats/encoder.js';
 import { parseEncoding, splitName } from '../formats/names.js';
@@ -61,7 +61,7 @@ export async function prepareJob(options: ExportOptions, stderr: Stdio): Promise
 
 /** ARCTEE_IDENTITY may be set for other jobs, so it is read only if this one may encrypt. */
 async function prepareIdentity(options: ExportOptions): Promise<Identity | undefined> {
-  const mayEncrypt = options.recipient !== undefined || /\.age$/i.test(options.path);
+  const mayEncrypt = options.recipient !== undefined || hasAgeExtension(options.path);
   const name = mayEncrypt ? identityName(options.identity) : options.identity;
   return options.skipUnchanged && name !== undefined ? readIdentity(name) : undefined;
 }

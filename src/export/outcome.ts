@@ -41,6 +41,11 @@ const EXIT_CODES: Partial<Record<ErrorKind, number>> = {
 };
 const OUR_FAILURE = 125;
 
+/** Whether the words of the line may have slipped, as they do after a misspelled verb or a variable that is not set. */
+export function mayBeMisreadLine({ kind }: ArcteeError): boolean {
+  return ['usage', 'not-found', 'not-executable'].includes(kind);
+}
+
 export function exitCodeOf({ kind, status, signal }: ArcteeError): number {
   if (signal !== undefined) return 128 + signalNumber(signal);
   if (kind === 'command') return status ?? OUR_FAILURE;

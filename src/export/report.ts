@@ -1,18 +1,15 @@
 import { constants } from 'node:fs';
 import { stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { ignore, systemError, type ErrorKind } from '../common/errors.js';
+import { ignore, systemError } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { readReport, type ExportReport } from '../history/report.js';
 import { sweep } from '../storage/hidden.js';
 import { writeSideFile } from '../storage/side-file.js';
 import type { ExportOptions } from './options.js';
-import type { ExportOutcome } from './outcome.js';
+import { mayBeMisreadLine, type ExportOutcome } from './outcome.js';
 import { checkReportPath } from './side-paths.js';
-
-/** After these the words of the line may have slipped, as they do when a variable after `--report` is not set. */
-const MISREAD_LINE: ErrorKind[] = ['usage', 'not-found', 'not-executable'];
 
 export function formatReport({ status, error, stderr: _, ...fields }: ExportOutcome): string {
   const report: ExportReport = { status: status as ExportReport['status'], ...fields, error: error?.message ?? null };
@@ -36,7 +33,7 @@ export async function writeReport(options: Partial<ExportOptions>, outcome: Expo
   }
   const path = expandHome(report);
   const text = formatReport(outcome);
-  const mayBeMisread = outcome.error !== null && MISREAD_LINE.includes(outcome.error.kind);
+  const mayBeMisread = outcome.error !== null && mayBeMisreadLine(outcome.error);
   try {
     if (await isStream(path)) {
       await writeFile(path, text, { flag: constants.O_WRONLY | constants.O_APPEND | constants.O_NONBLOCK });

@@ -1,5 +1,6 @@
 import { plural, quote } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
+import { hasAgeExtension } from '../../formats/age/header.js';
 import { verifyExports, type Verification, type VerifyOptions } from '../../reading/verify.js';
 import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
 import { sayError } from '../messages.js';
@@ -68,7 +69,7 @@ function addUp(totals: Totals, { ok, bytes, checksum, checked }: Verification): 
 }
 
 function sayPassed({ path, checked }: Verification): void {
-  const reason = /\.age$/i.test(path)
+  const reason = hasAgeExtension(path)
     ? 'it is encrypted, and has no checksum. Give --identity, or export with --checksum'
     : 'it reads to its end, but has no checksum. Export with --checksum to give it one';
   say(`${quote(path)} ${checked ? 'is whole' : `is not checked: ${reason}`}`);

@@ -20,6 +20,10 @@ export function describeRecipients(head: Buffer): string[] {
   return stanzas.sort();
 }
 
+export function hasAgeExtension(name: string): boolean {
+  return withoutAgeExtension(name) !== name;
+}
+
 /** The name that tells the format of what is inside. */
 export function withoutAgeExtension(name: string): string {
   return name.replace(/\.age$/i, '');
