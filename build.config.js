@@ -1,6 +1,6 @@
 // Builds dist/: the command and the library as bundles, the library's types, and the man page.
-import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 
 const run = (program, ...args) => execFileSync(program, args, { stdio: ['ignore', 2, 2] });
 
@@ -53,13 +53,10 @@ const { output } = await build({
     minify: true,
     // All that every run needs is one file.
     codeSplitting: { groups: [{ name: 'core', tags: ['$initial'] }] },
-    // Each chunk is a function that bin/arctee.js calls.
-    postBanner: '(function (exports, require, __filename) { "use strict";',
-    postFooter: '})',
+    strict: true,
   },
 });
-rewriteAsAscii(output);
-writeBytecode();
+writeFileSync('dist/cli/package.json', '{ "type": "commonjs" }\n');
 writeLicences(output);
 writeFileSync('dist/arctee.1', execFileSync(process.execPath, ['bin/arctee.js', 'help', '--man']));
 // Unchecked, since npm leaves the addon out, types and all, where it does not compile.
@@ -69,30 +66,6 @@ function patch(code, id) {
   const [from, to] = Object.entries(PATCHES).find(([file]) => id.endsWith(file))?.[1] ?? [];
   if (from !== undefined && !code.includes(from)) throw new Error(`${id} has changed: review PATCHES`);
   return from === undefined ? null : code.replace(from, to);
-}
-
-/** V8 keeps ASCII source at one byte a character, and Node reads it without decoding. */
-function rewriteAsAscii(chunks) {
-  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  for (const { fileName, code } of chunks)
-    writeFileSync(`dist/cli/${fileName}`, code.replace(/[\u0080-\uffff]/g, escape));
-}
-
-/** Runs one export and keeps the bytecode of just the functions that it called. Without that, arctee is only slower. */
-function writeBytecode() {
-  const folder = `dist/cli/${process.version}-${process.platform}-${process.arch}`;
-  const record = `
-    vm.Script = class extends vm.Script {
-      constructor(source, { filename }) {
-        super(source, { filename });
-        process.on('exit', () => fs.writeFileSync(path.join('${folder}', path.basename(filename)), this.createCachedData()));
-      }
-    };
-    require('./bin/arctee.js');`;
-  mkdirSync(folder);
-  mkdirSync('dist/trial');
-  spawnSync(process.execPath, ['-e', record, 'arctee', 'dist/trial/<utcnow>.zst', '-r', '2', '--', 'echo']);
-  rmSync('dist/trial', { recursive: true });
 }
 
 function writeLicences(chunks) {
