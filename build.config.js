@@ -12,16 +12,9 @@ const { build } = await import('rolldown');
 
 /**
  * Edits to dependencies, by file. Each mends a fault that users would see and that no option of the library cures.
- * test/system/patches.test.ts fails without them.
+ * test/system/current-folder.test.ts fails without them.
  */
 const PATCHES = {
-  // As they load, both open Node's standard streams, which makes the pipes that we share with other programs
-  // non-blocking. Those programs then fail with EAGAIN. arctee passes descriptors, and needs neither list.
-  '/execa/lib/utils/standard-stream.js': ['[process.stdin, process.stdout, process.stderr]', '[]'],
-  '/clipanion/lib/advanced/Cli.js': [
-    'stdin: process.stdin,\n    stdout: process.stdout,\n    stderr: process.stderr,',
-    '',
-  ],
   // execa enters the current folder anew, which fails if that is deleted or, after `sudo -u`, closed to us.
   '/execa/lib/arguments/options.js': ['normalizeCwd(rawOptions.cwd)', 'undefined'],
   '/execa/lib/return/message.js': ['fixCwdError(originalMessage, cwd)', 'originalMessage'],
@@ -29,7 +22,7 @@ const PATCHES = {
 
 const shared = {
   platform: 'node',
-  treeshake: { moduleSideEffects: false },
+  treeshake: { moduleSideEffects: (id) => id.endsWith('/standard-streams.ts') },
   external: [/^zstd-napi/],
   checks: { ineffectiveDynamicImport: false },
   transform: {

@@ -1,3 +1,4 @@
+import './standard-streams.js';
 import { readFileSync } from 'node:fs';
 import { firstCause } from '../common/errors.js';
 import { decodeRaw } from '../common/raw-bytes.js';

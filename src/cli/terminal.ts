@@ -1,5 +1,4 @@
-// Output goes straight to the descriptors: process.stderr could make one that the command shares non-blocking,
-// and nothing is left to flush at exit.
+// Output goes straight to the descriptors, so that nothing is left to flush at exit.
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { errorCode, systemError } from '../common/errors.js';

@@ -30,7 +30,7 @@ export function exitBeforeKoffi(code: number): void {
   loaded?.exit(code);
 }
 
-/** Node makes the standard pipes non-blocking as it goes, and undoes that in an exit handler. This must do so too. */
+/** Starting a program makes the standard descriptors blocking. Node undoes that in an exit handler, and so must this. */
 function prepareExit(koffi: Koffi): Exit {
   const libc = koffi.load(null);
   const fcntl = libc.func('int fcntl(int fd, int command, ...)');

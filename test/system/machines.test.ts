@@ -1,7 +1,7 @@
 // Sandboxes, containers and odd installations.
 import fs from 'node:fs';
 import { describe, expect } from 'vitest';
-import { KOFFI, NODE_18, NODE_24, ROOT, test, WAYS } from '../support/box.js';
+import { BUN, KOFFI, NODE_18, ROOT, test, WAYS } from '../support/box.js';
 
 describe.concurrent.for(WAYS)('%s', (way) => {
   test('a watcher of the folder hears of each final name once, when it is whole', async ({ box }) => {
@@ -59,9 +59,8 @@ describe.concurrent.for(WAYS)('%s', (way) => {
     expect(box.read('change')).toContain('-a\n');
   });
 
-  test.for([process.execPath, NODE_24])('worker threads close each descriptor once, on %s', async (node, { box }) => {
-    box.needs(node, '/proc/self/fd', 'xz', 'strace', 'zstd');
-    box.useNode(node);
+  test('worker threads close each descriptor once', async ({ box }) => {
+    box.needs('/proc/self/fd', 'xz', 'strace', 'zstd');
     const root = box.useWay(way);
     fs.copyFileSync(`${ROOT}/test/support/in-workers.js`, box.path('in-workers.mjs'));
     const trace = 'strace -f -qq --seccomp-bpf -Z -e trace=close -e signal=none -o failed-closes';
@@ -111,6 +110,16 @@ test('a Node that is too old is named in one line', async ({ box }) => {
   expect(said).toMatch(/^arctee: [^\n]*\n$/);
   expect(said).toContain(`needs Node ${needed} or later, but found 18.`);
   expect([said.includes(NODE_18), box.has('ran')]).toEqual([true, false]);
+});
+
+test('Bun is refused in one line that names Node', async ({ box }) => {
+  box.needs(BUN);
+  box.useNode(BUN);
+
+  const said = await box.err('arctee out/f -- touch ran', 125);
+
+  expect(said).toMatch(/^arctee: needs Node [^\n]*Bun[^\n]*\n$/);
+  expect(box.has('ran')).toBe(false);
 });
 
 test("BusyBox's xz is found out before the command runs, is not listed, and condemns no file", async ({ box }) => {

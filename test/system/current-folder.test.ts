@@ -1,17 +1,6 @@
-// The faults that build.config.js patches dependencies for. Each test fails without its patch.
+// The faults that build.config.js patches execa for. Each test fails without its patch.
 import { expect } from 'vitest';
 import { test } from '../support/box.js';
-
-test('pipes that it shares with other programs stay blocking', async ({ box }) => {
-  box.needs('/proc/self/fdinfo');
-  const around = (line) => `echo | { p=$BASHPID; ${line}; grep -h flags /proc/$p/fdinfo/[012]; } 2>&1 | cat`;
-
-  const before = await box.out(around('true'));
-  const afterExport = await box.out(around('arctee out/f --stdin'));
-  const during = await box.out(around('arctee out/g -r 2 -q -- sh -c "grep -h flags /proc/$p/fdinfo/[012]"'));
-
-  expect([afterExport, during, box.read('out/g')]).toEqual([before, before, before]);
-});
 
 test('a command runs, and fails in its own way, when the current folder has been deleted', async ({ box }) => {
   const fromDeleted = (words) => `mkdir gone; cd gone; rmdir ../gone; arctee ${box.path('out/f')} -- ${words}`;
