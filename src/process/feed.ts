@@ -2,7 +2,7 @@ import { Socket } from 'node:net';
 import type { Bytes } from '../common/bytes.js';
 import { ignore } from '../common/errors.js';
 import { wakeLateReaders } from './fifo.js';
-import type { Pipe, PipeReader, PipeWriter } from './pipe-end.js';
+import type { Pipe, PipeEnd, PipeReader, PipeWriter } from './pipe-end.js';
 import { readPipe } from './pipe-reader.js';
 import { createPipe } from './pipe.js';
 import { PolledPipe } from './polled-pipe.js';
@@ -17,12 +17,12 @@ export class Feed {
 
   private constructor(pipe: Pipe) {
     this.#pipe = pipe;
-    this.#writer = pipe.write.fitsSocket ? socketWriter(pipe.write.fd) : new PolledPipe(pipe.write);
+    this.#writer = pipe.write.isFifo ? new PolledPipe(pipe.write) : socketWriter(pipe.write.fd);
     this.#stopWaking = wakeLateReaders(pipe);
   }
 
   static async create(): Promise<Feed> {
-    return new Feed(await createPipe());
+    return new Feed(await createPipe({ spareRead: true }));
   }
 
   /** The descriptor to give the program. */
@@ -52,7 +52,7 @@ export class Feed {
   /** Whether a program that has exited left any of its input unread, however little. */
   async hasLeftover(signal: AbortSignal): Promise<boolean> {
     this.#stopWaking();
-    this.#leftover = readPipe(this.#pipe.read, signal);
+    this.#leftover = readPipe(this.#ownReadEnd(), signal);
     for await (const chunk of this.#leftover) if (chunk.length > 0) return true;
     return false;
   }
@@ -64,7 +64,12 @@ export class Feed {
     this.#stopWaking();
     this.end();
     if (this.#leftover) this.#leftover.close();
-    else this.#pipe.read.close();
+    else this.#ownReadEnd().close();
+    if (this.#pipe.spareRead) this.#pipe.read.close();
+  }
+
+  #ownReadEnd(): PipeEnd {
+    return this.#pipe.spareRead ?? this.#pipe.read;
   }
 }
 

@@ -2,7 +2,6 @@
 import { closeSync, constants, mkdtempSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
-import { isMainThread } from 'node:worker_threads';
 import { ArcteeError } from '../common/errors.js';
 import { hasProc, pathOfDescriptor } from '../system/proc.js';
 import type { Pipe, PipeEnd } from './pipe-end.js';
@@ -13,9 +12,9 @@ const READ = constants.O_RDONLY | constants.O_NONBLOCK;
 const WRITE = constants.O_WRONLY | constants.O_NONBLOCK;
 const WAKE_INTERVAL = 100;
 
-export async function createFifo(): Promise<Pipe> {
+export async function createFifo(spareRead: boolean): Promise<Pipe> {
   for (const parent of new Set([tmpdir(), '/tmp', '/var/tmp', '/dev/shm'])) {
-    const pipe = await createFifoIn(parent);
+    const pipe = await createFifoIn(parent, spareRead);
     if (pipe) return pipe;
   }
   throw new ArcteeError('system', 'cannot make a pipe: mkfifo is missing, or no temporary folder can hold a FIFO', {
@@ -28,7 +27,7 @@ export async function createFifo(): Promise<Pipe> {
  * This keeps offering it one that leaves at once. Returns the function that stops it.
  */
 export function wakeLateReaders(pipe: Pipe): () => void {
-  if (!pipe.isFifo || !hasProc()) return () => undefined;
+  if (!pipe.read.isFifo || !hasProc()) return () => undefined;
   const timer = setInterval(visitAsWriter, WAKE_INTERVAL, pathOfDescriptor(pipe.read.fd));
   return () => clearInterval(timer);
 }
@@ -41,7 +40,7 @@ function visitAsWriter(path: string): void {
   }
 }
 
-async function createFifoIn(parent: string): Promise<Pipe | undefined> {
+async function createFifoIn(parent: string, spareRead: boolean): Promise<Pipe | undefined> {
   let folder: string;
   try {
     folder = mkdtempSync(resolve(parent, 'arctee-'));
@@ -51,7 +50,7 @@ async function createFifoIn(parent: string): Promise<Pipe | undefined> {
   try {
     const path = `${folder}/pipe`;
     const made = await runUtility('mkfifo', [path]);
-    return made ? openEnds(path) : undefined;
+    return made ? openEnds(path, spareRead) : undefined;
   } finally {
     removeFolder(folder);
   }
@@ -65,17 +64,18 @@ function removeFolder(folder: string): void {
   }
 }
 
-function openEnds(path: string): Pipe {
-  const read = openEnd(path, READ);
+function openEnds(path: string, spareRead: boolean): Pipe {
+  const opened: PipeEnd[] = [];
+  const openEnd = (flags: number): PipeEnd => {
+    const fd = openSync(path, flags);
+    const end = { fd, isFifo: true, close: () => closeSync(fd) };
+    opened.push(end);
+    return end;
+  };
   try {
-    return { read, write: openEnd(path, WRITE), isFifo: true };
+    return { read: openEnd(READ), write: openEnd(WRITE), spareRead: spareRead ? openEnd(READ) : undefined };
   } catch (error) {
-    read.close();
+    for (const end of opened) end.close();
     throw error;
   }
-}
-
-function openEnd(path: string, flags: number): PipeEnd {
-  const fd = openSync(path, flags);
-  return { fd, fitsSocket: isMainThread, close: () => closeSync(fd) };
 }

@@ -1,8 +1,10 @@
+import { spawn } from 'node:child_process';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { drain, tap } from '../common/bytes.js';
 import { ignore } from '../common/errors.js';
 import { readPipe } from './pipe-reader.js';
 import { createPipe } from './pipe.js';
+import { catCommand } from './programs.js';
 
 export interface HeldStderr {
   /** To pass to children as their stderr. */
@@ -23,15 +25,27 @@ export async function holdStderr(): Promise<HeldStderr> {
     if (length + chunk.length > held.length) length = held.copy(held, 0, length - KEPT, length);
     length += chunk.copy(held, length);
   };
-  const reading = drain(tap(reader, keep)).catch(ignore);
+  let hasEnded = false;
+  const reading = drain(tap(reader, keep))
+    .catch(ignore)
+    .then(() => (hasEnded = true));
   return {
     fd: pipe.write.fd,
     async finish() {
       pipe.write.close();
       // A daemon that the command started may hold the pipe for good: take what has arrived and go.
       await Promise.race([reading, setTimeout(100, undefined, { ref: false }).then(() => setImmediate())]);
+      if (!hasEnded) discardFromNowOn(pipe.read.fd);
       reader.close();
       return held.subarray(Math.max(0, length - KEPT), length);
     },
   };
+}
+
+/** With no reader left, SIGPIPE would kill whoever still prints. This reader outlives us, and ends when they do. */
+function discardFromNowOn(fd: number): void {
+  const [program = '', ...args] = catCommand();
+  const reader = spawn(program, args, { stdio: [fd, 'ignore', 'ignore'], cwd: '/', env: {}, detached: true });
+  reader.on('error', ignore);
+  reader.unref();
 }

@@ -3,20 +3,22 @@ import type { Bytes } from '../common/bytes.js';
 /** One end of a pipe. It has one owner: call `close`, or hand it to a reader or a writer, but never both. */
 export interface PipeEnd {
   fd: number;
-  /**
-   * Whether a `net.Socket` may take it over. That is not so for what `fs.open` opened in a worker thread:
-   * Node would close it a second time as the thread ends.
-   */
-  fitsSocket: boolean;
+  /** An end of a named FIFO is polled. Any other is left to the event loop. */
+  isFifo: boolean;
   close(): void;
 }
 
 export interface Pipe {
   read: PipeEnd;
   write: PipeEnd;
-  isFifo: boolean;
+  /** A second reading end of a FIFO. A program that is given the first makes that one blocking, and so unfit to poll. */
+  spareRead?: PipeEnd;
 }
 
+/**
+ * After an abort the consumer gets the signal's reason and the rest is thrown away until `close`: a process that
+ * is being stopped may print as it cleans up, and should neither block nor die of SIGPIPE.
+ */
 export interface PipeReader extends Bytes {
   close(): void;
 }

@@ -8,17 +8,14 @@ const READ_SIZE = 256 * 1024;
 
 /** Takes over the end. `onEnd` is called as the pipe ends, where that moment can be told. */
 export function readPipe(end: PipeEnd, signal?: AbortSignal, onEnd?: () => void): PipeReader {
-  return end.fitsSocket ? new SocketReader(end.fd, signal, onEnd) : new PolledPipe(end, signal);
+  return end.isFifo ? new PolledPipe(end, signal) : new SocketReader(end.fd, signal, onEnd);
 }
 
 /**
- * Reads a pipe or socket, which it then owns, into one ring buffer. Reading goes on while the consumer works
+ * Reads a pipe, which it then owns, into one ring buffer. Reading goes on while the consumer works
  * and pauses when the ring is full, which holds the writer back.
- *
- * After an abort the consumer gets the signal's reason and the rest is thrown away until `close`: a process that
- * is being stopped may print as it cleans up, and should neither block nor die of SIGPIPE.
  */
-export class SocketReader implements PipeReader {
+class SocketReader implements PipeReader {
   readonly #ring = Buffer.allocUnsafeSlow(RING_SIZE);
   readonly #socket: Socket;
   readonly #signal: AbortSignal | undefined;

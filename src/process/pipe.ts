@@ -7,22 +7,23 @@ import type { Pipe, PipeEnd } from './pipe-end.js';
 /** The most that Linux allows by default. With the usual 64 KiB, the two sides would wake each other far more often. */
 const WIDE_PIPE = 1024 * 1024;
 
-export async function createPipe(): Promise<Pipe> {
+/** With `spareRead`, a FIFO gets a second reading end. */
+export async function createPipe({ spareRead = false } = {}): Promise<Pipe> {
   const linux = linuxCalls();
   try {
-    return linux ? createAnonymousPipe(linux) : await createFifo();
+    return linux ? createAnonymousPipe(linux) : await createFifo(spareRead);
   } catch (error) {
     throw systemError('make a pipe', error);
   }
 }
 
 function createAnonymousPipe(linux: LinuxCalls): Pipe {
-  const endOf = (fd: number): PipeEnd => ({ fd, fitsSocket: true, close: () => linux.close(fd) });
+  const endOf = (fd: number): PipeEnd => ({ fd, isFifo: false, close: () => linux.close(fd) });
   const { read, write } = linux.pipe();
   try {
     linux.setPipeSize(write, WIDE_PIPE);
   } catch {
     // This user has used up the memory that pipes may take. A narrow pipe is only slower.
   }
-  return { read: endOf(read), write: endOf(write), isFifo: false };
+  return { read: endOf(read), write: endOf(write) };
 }

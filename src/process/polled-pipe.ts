@@ -1,59 +1,82 @@
-// Reads and writes a pipe that no socket may take over. With nothing to tell when it is ready, it tries at intervals.
-import { read, write } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
-import { ignore, tolerate } from '../common/errors.js';
-import { unlessAborted } from '../common/timers.js';
+// Reads and writes a named FIFO by trying at intervals. The event loop cannot be asked when one is ready: on macOS it
+// never reports that the last writer has left. The descriptors are non-blocking, so the calls return at once.
+import { readSync, writeSync } from 'node:fs';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import { drain } from '../common/bytes.js';
+import { errorCode, ignore } from '../common/errors.js';
+import { onAbort, steadyNow } from '../common/timers.js';
 import type { PipeEnd, PipeReader, PipeWriter } from './pipe-end.js';
 
 const READ_SIZE = 64 * 1024;
+/** What a FIFO holds on macOS. After a call that moved this much, the other side is likely waiting for us. */
+const FULL_PIPE = 8 * 1024;
+const EAGER_TIME = 1;
 const LONGEST_PAUSE = 50;
 
 export class PolledPipe implements PipeReader, PipeWriter {
   readonly #end: PipeEnd;
   readonly #signal: AbortSignal | undefined;
-  #lastCall: Promise<unknown> = Promise.resolve();
+  readonly #stopListening: () => void;
+  #lastCount = 0;
   #closed = false;
 
   constructor(end: PipeEnd, signal?: AbortSignal) {
     this.#end = end;
     this.#signal = signal;
+    this.#stopListening = onAbort(signal, () => void drain(this.#chunks()).catch(ignore));
   }
 
-  async *[Symbol.asyncIterator](): AsyncIterator<Buffer> {
-    const buffer = Buffer.allocUnsafeSlow(READ_SIZE);
-    for (;;) {
-      const { bytesRead } = await this.#whenReady(() => promisify(read)(this.#end.fd, buffer, 0, READ_SIZE, null));
-      if (bytesRead === 0) return;
-      yield buffer.subarray(0, bytesRead);
-    }
+  [Symbol.asyncIterator](): AsyncIterator<Buffer> {
+    return this.#chunks(this.#signal);
   }
 
   async write(chunk: Buffer): Promise<boolean> {
-    let rest = chunk;
-    while (rest.length > 0) {
-      const result = await this.#whenReady(() => promisify(write)(this.#end.fd, rest)).catch(ignore);
-      if (!result) return false;
-      rest = rest.subarray(result.bytesWritten);
+    try {
+      for (let done = 0; done < chunk.length;)
+        done += await this.#whenReady(() => writeSync(this.#end.fd, chunk, done));
+      return true;
+    } catch {
+      return false;
     }
-    return true;
   }
 
   close(): void {
     if (this.#closed) return;
     this.#closed = true;
-    // A call on the thread pool must not find that its descriptor has come to mean another file.
-    void this.#lastCall.then(() => this.#end.close());
+    this.#stopListening();
+    this.#end.close();
   }
 
-  async #whenReady<T>(call: () => Promise<T>): Promise<T> {
-    for (let pause = 1; !this.#closed; pause = Math.min(pause * 2, LONGEST_PAUSE)) {
-      const calling = call().catch(tolerate('EAGAIN'));
-      this.#lastCall = calling.catch(ignore);
-      const result = await unlessAborted(calling, this.#signal);
-      if (result !== undefined) return result;
-      await sleep(pause);
+  async *#chunks(signal?: AbortSignal): AsyncGenerator<Buffer, void> {
+    const buffer = Buffer.allocUnsafeSlow(READ_SIZE);
+    for (;;) {
+      const count = await this.#whenReady(() => readSync(this.#end.fd, buffer), signal);
+      if (count === 0) return;
+      yield buffer.subarray(0, count);
     }
-    throw new Error('the pipe was closed early');
+  }
+
+  /** Makes the call until it moves some bytes or meets the end, and returns its count. */
+  async #whenReady(call: () => number, signal?: AbortSignal): Promise<number> {
+    // Even a pipe that is always ready must give timers and signals their turn.
+    await setImmediate();
+    const began = steadyNow();
+    for (;;) {
+      signal?.throwIfAborted();
+      if (this.#closed) throw new Error('the pipe was closed early');
+      try {
+        this.#lastCount = call();
+        return this.#lastCount;
+      } catch (error) {
+        if (errorCode(error) !== 'EAGAIN') throw error;
+      }
+      await this.#pause(steadyNow() - began);
+    }
+  }
+
+  /** A pause is a share of the wait so far, so that a busy pipe is served quickly and an idle one costs little. */
+  #pause(waited: number): Promise<void> {
+    if (this.#lastCount >= FULL_PIPE && waited < EAGER_TIME) return setImmediate();
+    return sleep(Math.min(waited / 4, LONGEST_PAUSE));
   }
 }

@@ -1,8 +1,13 @@
 import { spawn } from 'node:child_process';
 import { accessSync, closeSync, constants, openSync, readSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { inFolder } from '../common/paths.js';
 
 const SYSTEM_PATH = '/usr/bin:/bin';
+const CAT_SCRIPT = `
+  const path = process.argv[1];
+  const input = path === undefined ? fs.createReadStream('', { fd: 0 }) : fs.createReadStream(path);
+  input.pipe(fs.createWriteStream('', { fd: 1 }));`;
 const PROGRAM_START = /^(#!|\x7fELF|[\xce\xcf]\xfa\xed\xfe|\xca\xfe\xba\xbe)/;
 
 /** Where `execvp` would find an executable of that name. */
@@ -28,6 +33,13 @@ export function runUtility(name: string, args: string[]): Promise<boolean> {
       .on('error', () => resolve(false))
       .on('exit', (status) => resolve(status === 0));
   });
+}
+
+/** The words of a program that prints its stdin, or else that file. An image that has only Node has no cat. */
+export function catCommand(path?: string): string[] {
+  const files = path === undefined ? [] : [resolve(path)];
+  const cat = findProgram('cat', SYSTEM_PATH) ?? findProgram('cat');
+  return cat === undefined ? [process.execPath, '-e', CAT_SCRIPT, ...files] : [cat, ...files];
 }
 
 /** `program` is what the kernel can run by itself: a script with a #! line, ELF or Mach-O. */

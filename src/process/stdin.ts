@@ -1,11 +1,10 @@
 import { closeSync, fstatSync, openSync, read, readFileSync } from 'node:fs';
-import { isatty, ReadStream } from 'node:tty';
+import { isatty } from 'node:tty';
 import { promisify } from 'node:util';
 import { drain, type Bytes } from '../common/bytes.js';
 import { ignore } from '../common/errors.js';
-import { onAbort } from '../common/timers.js';
 import { Feed } from './feed.js';
-import { SocketReader } from './pipe-reader.js';
+import { readThroughCat } from './stoppable-read.js';
 
 /** What one try gets as its stdin. */
 export interface TryStdin {
@@ -18,24 +17,10 @@ export type StdinForTry = (broken: (error: unknown) => void) => Promise<TryStdin
 const INHERITED: TryStdin = { fd: 0, close: ignore };
 
 /** Our own stdin, whatever kind of file it is. */
-export async function* readStdin(signal?: AbortSignal): Bytes {
+export function readStdin(signal?: AbortSignal): Bytes {
   const stats = fstatSync(0);
-  if (stats.isFIFO() || stats.isSocket()) {
-    const reader = new SocketReader(0, signal);
-    try {
-      yield* reader;
-    } finally {
-      reader.close();
-    }
-  } else if (isatty(0)) {
-    const terminal = new ReadStream(0);
-    const stopListening = onAbort(signal, () => terminal.destroy(signal?.reason as Error));
-    try {
-      yield* terminal;
-    } finally {
-      stopListening();
-    }
-  } else yield* readFd(0, { signal });
+  const mayStall = stats.isFIFO() || stats.isSocket() || isatty(0);
+  return mayStall ? readThroughCat(undefined, signal) : readFd(0, { signal });
 }
 
 /**

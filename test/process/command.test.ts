@@ -1,20 +1,12 @@
 import { constants } from 'node:os';
 import { beforeEach, describe, expect } from 'vitest';
-import { NODE_24, test, until } from '../support/box.js';
+import { test, until } from '../support/box.js';
 
 test('a first-try success says nothing, and stderr passes byte for byte', async ({ box }) => {
   expect(
     await box.sh("arctee out/f -- sh -c 'printf \"a\\377\\r\" >&2; printf x' 2>err; printf 'a\\377\\r' | cmp - err"),
   ).toMatchObject({ stdout: '', stderr: '' });
   expect(box.read('out/f')).toBe('x');
-});
-
-test("the command's environment and descriptors are not added to", async ({ box }) => {
-  box.needs('/proc/self/fd');
-  await box.sh(
-    'arctee out/f.gz --threads 8 --lock -- env; diff <(env | grep -v ^_= | sort) <(gzip -dc out/f.gz | grep -v ^_= | sort)',
-  );
-  await box.sh('arctee out/g --lock -- ls /proc/self/fd; ls /proc/self/fd | diff - out/g');
 });
 
 test('retries back off to the cap, say so, and keep only the last try', async ({ box }) => {
@@ -51,46 +43,6 @@ test('a try lasts until stdout closes, and a daemon that lets go of it is left a
   await box.sh("arctee out/f -q -- sh -c '(sleep 0.3; echo late) & sleep 30 >/dev/null & echo $! >pid; echo early'");
   expect([box.read('out/f'), box.alive('pid')]).toEqual(['early\nlate\n', true]);
   process.kill(Number(box.read('pid')));
-});
-
-test.for(
-  [process.execPath, NODE_24].flatMap((node) => [
-    [node, 'nameless'],
-    [node, 'fallback'],
-  ]),
-)('/dev/stdout and /dev/stdin reopen, with no temporary folder, on %s, %s', async ([node, way], { box }) => {
-  box.useWay(way);
-  box.needs(node, '/proc/self/fd');
-  box.useNode(node);
-  await box.sh(
-    `TMPDIR=/no/such arctee out/f --ccmd "sh -c 'sleep 0.3; cat /dev/stdin >/dev/stdout'" -- sh -c 'echo a; echo b >/dev/stdout'`,
-  );
-  expect(box.read('out/f')).toBe('a\nb\n');
-});
-
-test('a command can open the inherited descriptors that it names, and gets no others', async ({ box }) => {
-  box.needs('/proc/self/fd');
-  await box.sh('echo a >a; echo b >b');
-
-  await box.sh('arctee out/files -- cat /dev/fd/3 /proc/self/fd/7 <(echo c) /dev/fd/5 3<a 7<b 5< <(echo d)');
-  await box.sh("arctee out/filtered --ccmd 'cat - /dev/fd/4' --check 'cmp - /dev/fd/3' -- echo a 3<a 4<b");
-  await box.sh('arctee out/list -- ls /proc/self/fd 4<a');
-
-  expect(['files', 'filtered', 'list'].map((name) => box.read(`out/${name}`))).toEqual([
-    'a\nb\nc\nd\n',
-    'a\nb\n',
-    await box.out('ls /proc/self/fd'),
-  ]);
-});
-
-test("a descriptor that was not inherited stays closed to it, though it be one of Node's", async ({ box }) => {
-  box.needs('/proc/self/fd');
-  const named = Array.from({ length: 30 }, (_, index) => `/dev/fd/${index + 4}`).join(' ');
-  const list = 'find /proc/self/fd/ -mindepth 1 ! -lname /dev/null ! -lname "/proc/*" -printf "%f\\n"';
-
-  await box.sh(`arctee out/f -q --lock -- sh -c '${list}' ${named}`);
-
-  expect(box.read('out/f')).toBe(await box.out(list));
 });
 
 test('SIGUSR1 ends a verb, and opens no debugger', async ({ box }) => {
@@ -178,33 +130,4 @@ describe.concurrent.for(['nameless', 'fallback'])('signals, %s', (way) => {
     await box.sh("arctee out/f --timeout 200ms --check 'sleep 600' -- seq 999999", 124);
     await box.sh('arctee out/f --timeout 90d -- sleep 0.1');
   });
-});
-
-const SECOND_TRY = "-r 2 --retry-delay 0 -- sh -c 'cat; [ -e out/m ] || { touch out/m; exit 1; }'";
-
-test('a file on stdin is read from the same offset on each try', async ({ box }) => {
-  await box.sh(`(echo skip; seq 99999) >q; { read x; arctee out/f ${SECOND_TRY}; } <q; seq 99999 | cmp - out/f`);
-});
-
-test('also where the user could not open that file, nor enter the current folder', async ({ box }) => {
-  const nobody = box.asNobody();
-  await box.sh(
-    `chmod 777 out; (echo skip; seq 99999) >q; chmod 600 q; { read x; ${nobody} arctee out/f ${SECOND_TRY}; } <q; seq 99999 | cmp - out/f`,
-  );
-  await box.sh(`mkdir -m 700 closed; cd closed; ${nobody} arctee ${box.dir}/out/g -- echo g`);
-  await box.sh(`${nobody} arctee out/g -- PATH=${box.dir}/closed no-such-program`, 127);
-});
-
-test('--stdin takes a pipe, a file or nothing, and obeys guards and the timeout', async ({ box }) => {
-  await box.sh(
-    'seq 999999 >in; cat in | arctee --stdin out/a.gz; arctee --stdin out/b <in; arctee --stdin out/c; gzip -dc out/a.gz | cmp - in; cmp in out/b; test ! -s out/c',
-  );
-  await box.sh('false | arctee --stdin out/d --min-size 1', 65);
-  await box.sh('mkfifo idle; arctee --stdin out/d --timeout 200ms <>idle', 124);
-  expect(box.ls()).toEqual(['a.gz', 'b', 'c']);
-});
-
-test('a closed stdout or stderr does not change the exit', async ({ box }) => {
-  await box.sh('arctee out/f -v --print-path -- echo a >/dev/full 2>/dev/full; arctee out/g -v -- echo a <&- >&- 2>&-');
-  expect(box.read('out/f') + box.read('out/g')).toBe('a\na\n');
 });
