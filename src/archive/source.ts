@@ -5,6 +5,7 @@ import { resolve } from 'node:path';
 import { readRange, type Bytes } from '../common/bytes.js';
 import { aboutFile, ArcteeError, cannot, errorCode, ignore, reasonOf, systemError } from '../common/errors.js';
 import { escapeText, quote } from '../common/text.js';
+import { LARGEST_WINDOW_LOG } from '../formats/engines/zstd-window.js';
 import { deleteExport } from '../history/prune.js';
 import { Spool } from '../storage/spool.js';
 import { sameFile } from '../storage/target.js';
@@ -31,7 +32,7 @@ const LONGEST_REASON = 800;
 const LIMITS: [said: RegExp, meaning: string, hint: string][] = [
   [
     /frame requires too much memory|window size larger than/i,
-    'its zstd window is larger than 2 GiB, the most that libzstd decodes',
+    `its zstd window is larger than ${2 ** (LARGEST_WINDOW_LOG - 30)} GiB, the most that libzstd decodes on this machine`,
     'Use the program that wrote it.',
   ],
   [/dictionary mismatch/i, 'it was compressed with a zstd dictionary', 'Use `zstd -d -D DICTIONARY`.'],

@@ -1,6 +1,7 @@
 // Names, extensions, signatures, levels, engines, help and hints all come from this table.
 // An engine's code loads only when it is chosen.
 import { always, lz4HasChecksum, lzopHasChecksum, never, xzHasChecksum, zstdHasChecksum } from './checksums.js';
+import { LARGEST_WINDOW_LOG } from './engines/zstd-window.js';
 import { program, sevenZipEngines } from './programs.js';
 import type { Container, Format } from './types.js';
 
@@ -34,7 +35,7 @@ export const FORMATS: readonly Format[] = [
         load: () => import('./engines/zstd-native.js').then((module) => module.loadSystemLibrary()),
       },
       program('zstd', 'zstd', ({ level, threads }) => ['--ultra', `-${level}`, `-T${threads}`, '--check'], [
-        '--long=31',
+        `--long=${LARGEST_WINDOW_LOG}`,
       ]),
       {
         name: 'node:zlib',

@@ -4,6 +4,7 @@ import { createPacer } from '../../common/timers.js';
 import type { ZstdCompressor, ZstdDecompressor, ZstdLibrary } from '../../system/libzstd.js';
 import { isZeros } from '../signatures.js';
 import type { Codec, Settings } from '../types.js';
+import { LARGEST_WINDOW_LOG } from './zstd-window.js';
 
 /** The numbers of zstd.h, under its names. */
 export const ZSTD = {
@@ -25,7 +26,6 @@ const SLOW_ENDING_STEP = 1024;
 const JOB_SIZE = 2.5 * 1024 * 1024;
 const SMALL_EXPORT = 128 * 1024;
 const LAST_FAST_LEVEL = 8;
-const LARGEST_WINDOW_LOG = 31;
 /** Freeing a context waits for its workers, and at the slow levels an abandoned job can run this long. */
 const SLOW_JOB_TIME = 120_000;
 

@@ -3,6 +3,7 @@ import { ByteReader } from '../../common/byte-reader.js';
 import type { Bytes } from '../../common/bytes.js';
 import type { Codec, Settings } from '../types.js';
 import { CHUNK_SIZE, throughZlib } from './zlib-stream.js';
+import { LARGEST_WINDOW_LOG } from './zstd-window.js';
 
 const FRAME_MAGIC = 0xfd2fb528;
 const SKIPPABLE_MAGIC = 0x184d2a5;
@@ -20,7 +21,7 @@ function encode(input: Bytes, { level, signal }: Settings): Bytes {
 
 /** Node's decoder may stop after one frame and overlook a cut, so the frames are measured here. */
 async function* decode(input: Bytes, signal?: AbortSignal): Bytes {
-  const params = { [zlib.constants.ZSTD_d_windowLogMax]: 31 };
+  const params = { [zlib.constants.ZSTD_d_windowLogMax]: LARGEST_WINDOW_LOG };
   const reader = new ByteReader(input);
   try {
     do {
