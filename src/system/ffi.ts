@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { constants } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
 import type * as KoffiModule from 'koffi';
 import { LINUX } from './constants.js';
@@ -35,9 +36,15 @@ function prepareExit(koffi: Koffi): Exit {
   const libc = koffi.load(null);
   const fcntl = libc.func('int fcntl(int fd, int command, ...)');
   const exit = libc.func('void _exit(int status)');
-  const flags = STANDARD_DESCRIPTORS.map((fd) => fcntl(fd, LINUX.F_GETFL) as number);
+  const control = (...args: unknown[]): number => {
+    for (;;) {
+      const result = fcntl(...args) as number;
+      if (result !== -1 || koffi.errno() !== constants.errno.EINTR) return result;
+    }
+  };
+  const flags = STANDARD_DESCRIPTORS.map((fd) => control(fd, LINUX.F_GETFL));
   return (code) => {
-    for (const fd of STANDARD_DESCRIPTORS) fcntl(fd, LINUX.F_SETFL, 'int', flags[fd]);
+    for (const fd of STANDARD_DESCRIPTORS) if (flags[fd] !== -1) control(fd, LINUX.F_SETFL, 'int', flags[fd]);
     exit(code);
   };
 }

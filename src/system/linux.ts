@@ -1,4 +1,5 @@
 // The system calls that Node lacks. Each throws an error like those of `node:fs`.
+import { constants } from 'node:os';
 import type { LibraryHandle, TypeObject } from 'koffi';
 import { decodeRaw, encodeRaw } from '../common/raw-bytes.js';
 import { LINUX, RENAMEAT2_BY_ARCH, STATX } from './constants.js';
@@ -135,11 +136,16 @@ export class LinuxCalls {
     return result === 0 ? Number(this.#statxResult[STATX.sizeAt / 8]) : undefined;
   }
 
-  /** errno belongs to the thread and to the last call, so it is read at once. */
+  /** A call that a signal has interrupted is made again. errno belongs to the last call, so it is read at once. */
   #call(name: CallName, ...args: unknown[]): number {
-    const result = (this.#functions.get(name) as CFunction)(...args);
-    if (result === -1) throw callError(name, this.#koffi.errno());
-    return Number(result);
+    for (;;) {
+      const result = (this.#functions.get(name) as CFunction)(...args);
+      if (result !== -1) return Number(result);
+      const errno = this.#koffi.errno();
+      if (errno !== constants.errno.EINTR) throw callError(name, errno);
+      // An interrupted close has closed the descriptor, whose number may mean another file by now.
+      if (name === 'close') return 0;
+    }
   }
 }
 

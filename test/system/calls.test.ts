@@ -34,3 +34,21 @@ test('a lock on a far byte of a folder shows through another descriptor, on that
   expect([seen, linux.isByteLocked(other, byte)]).toEqual([[true, false, false], false]);
   fs.closeSync(other);
 });
+
+test.concurrent.for(['renameat2', 'linkat', 'listxattr', 'getxattr', 'fsetxattr', 'fremovexattr'])(
+  'a %s that a signal interrupts is made again',
+  async (call, { box }) => {
+    box.needs(KOFFI, 'strace', 'setfattr', 'getfattr');
+    box.needsOwnNode();
+    const interrupt = `strace -f -qq -o trace -e trace=${call} -e inject=${call}:error=EINTR:when=1..2`;
+    const options = call === 'renameat2' ? '--no-clobber' : '';
+    if (call !== 'renameat2') await box.sh('echo old >out/f; setfattr -n user.a -v b out/f');
+
+    expect(await box.err(`${interrupt} arctee out/f ${options} -- echo new`)).toBe('');
+
+    const results = box.read('trace').match(/(?<== )(-1 EINTR|.*)/g);
+    expect(results.slice(0, 3)).toEqual(['-1 EINTR', '-1 EINTR', expect.not.stringContaining('EINTR')]);
+    expect([box.ls(), box.read('out/f')]).toEqual([['f'], 'new\n']);
+    if (call !== 'renameat2') await box.sh('getfattr -n user.a out/f');
+  },
+);
