@@ -18,6 +18,9 @@ type Fields = Record<string, string | undefined>;
 
 const UNIX_TYPES: Record<string, Member['type']> = { '-': 'file', d: 'folder', l: 'symlink' };
 
+/** Windows' attributes come first, a letter each: a folder that is also read-only or hidden is `RD` or `HD`. */
+const FOLDER_ATTRIBUTE = /^\S*D/;
+
 /** 7z's names for the formats, where they differ from ours. */
 const FORMAT_NAMES: Record<string, string> = { lha: 'lzh' };
 
@@ -71,7 +74,7 @@ async function toMember(fields: Fields, data: ByteReader): Promise<Member> {
   const crc = fields.CRC && !fields.Method?.startsWith('-l') ? parseInt(fields.CRC, 16) : undefined;
   // `producer | 7z a -si` stores its member as a FIFO, data and all.
   const type =
-    fields.Folder === '+' || attributes.startsWith('D')
+    fields.Folder === '+' || FOLDER_ATTRIBUTE.test(attributes)
       ? 'folder'
       : (UNIX_TYPES[kind] ?? (size > 0 ? 'file' : 'special'));
   if (type === 'symlink' && size > LONGEST_LINK) throw new Error(`the link ${quote(name)} is too long`);

@@ -1,7 +1,7 @@
 // Archives as real writers make them. Every verb must agree about each.
 import fs from 'node:fs';
 import { describe, expect } from 'vitest';
-import { pythonTar, storedRar, storedRar5 } from '../support/archives.js';
+import { pythonTar, storedRar, storedRar5, withFolderAttributes } from '../support/archives.js';
 import { test } from '../support/box.js';
 import { unicodePath, zipOf } from '../support/zip.js';
 
@@ -174,6 +174,18 @@ describe.concurrent.for(['bsdtar', '7z'])('a RAR, through %s', (program) => {
 });
 
 describe.concurrent('a 7z', () => {
+  test('has folders that are also read-only, hidden or system', async ({ box }) => {
+    box.needs('7z');
+    await box.sh('mkdir -p top/empty; echo a >top/a; 7z a -mhc=off a.7z top');
+    const archive = fs.readFileSync(box.path('a.7z'));
+
+    for (const attributes of [0x11, 0x12, 0x14, 0x17]) {
+      box.write('b.7z', withFolderAttributes(archive, attributes));
+      const members = JSON.parse(await box.out(`${box.pathWith('7z')} arctee list b.7z --json`));
+      expect(members.map(({ type }) => type)).toEqual(['folder', 'folder', 'file']);
+    }
+  });
+
   test('that bsdtar cannot decode is read by 7z, and without that is not called damaged', async ({ box }) => {
     box.needs('7z', 'bsdtar');
     await box.sh('seq 999 >f; 7z a -m0=Deflate64 a.7z f');

@@ -118,3 +118,13 @@ export function storedLha(name, text) {
   );
   return pack([1, header.length], [1, header.reduce((sum, byte) => sum + byte) & 0xff], header, text, [1, 0]);
 }
+
+/** A 7z whose header is not compressed, with its folders of mode 755 given these Windows attributes and no mode. */
+export function withFolderAttributes(archive, attributes) {
+  const text = archive.toString('latin1').replaceAll('\x10\x80\xed\x41', pack([4, attributes]).toString('latin1'));
+  const changed = pack(text);
+  const headerStart = 32 + Number(changed.readBigUInt64LE(12));
+  changed.writeUInt32LE(crc32(changed.subarray(headerStart)), 28);
+  changed.writeUInt32LE(crc32(changed.subarray(12, 32)), 8);
+  return changed;
+}
