@@ -1,8 +1,7 @@
 // `bsdtar -cf -`, which is also macOS's tar, fills its last block with zeros after the compressed data.
 // Most decoders refuse those, and they cannot just be dropped, as the data may itself end in zeros.
-import { drain, skipBytes, takeBytes, type Bytes } from '../common/bytes.js';
+import { drain, lengthWithoutZeros, skipBytes, takeBytes, type Bytes } from '../common/bytes.js';
 import { ArcteeError, ignore } from '../common/errors.js';
-import { lengthWithoutZeros } from '../formats/signatures.js';
 import type { Codec } from '../formats/types.js';
 import type { Source } from './source.js';
 

@@ -1,8 +1,7 @@
 // A whole archive may still hold more than its members show. --remove asks here before it deletes one.
-import { takeBytes } from '../common/bytes.js';
+import { isZeros, takeBytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
-import { isZeros } from '../formats/signatures.js';
 import type { Member } from '../formats/types.js';
 import type { Inspected } from './inspect.js';
 import { readMembers } from './members.js';

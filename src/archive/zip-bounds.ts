@@ -1,5 +1,5 @@
 // Finds a zip within a file that may have other bytes before or after it. The layout is that of PKWARE's APPNOTE, 4.3.
-import { lengthWithoutZeros } from '../formats/signatures.js';
+import { lengthWithoutZeros } from '../common/bytes.js';
 import type { Source } from './source.js';
 
 export interface ZipBounds {

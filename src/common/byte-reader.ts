@@ -1,4 +1,4 @@
-import { drain, type Bytes } from './bytes.js';
+import { drain, isZeros, type Bytes } from './bytes.js';
 
 /** Reads a stream in pieces of the caller's choosing. What it returns is lent, like the stream's chunks. */
 export class ByteReader {
@@ -6,6 +6,8 @@ export class ByteReader {
   position = 0;
   readonly #chunks: AsyncIterator<Buffer>;
   #chunk: Buffer = Buffer.alloc(0);
+  /** What was left of earlier chunks when bytes were put back before it. The last comes next. */
+  readonly #waiting: Buffer[] = [];
 
   constructor(bytes: Bytes) {
     this.#chunks = bytes[Symbol.asyncIterator]();
@@ -13,7 +15,8 @@ export class ByteReader {
 
   async atEnd(): Promise<boolean> {
     while (this.#chunk.length === 0) {
-      const next = await this.#chunks.next();
+      const waiting = this.#waiting.pop();
+      const next = waiting ? { done: false as const, value: waiting } : await this.#chunks.next();
       if (next.done) return true;
       this.#chunk = next.value;
     }
@@ -38,6 +41,45 @@ export class ByteReader {
       filled += piece.copy(whole, filled);
     }
     return whole;
+  }
+
+  /** The next `count` bytes, or as many as are left. They are still there to be read. */
+  async peek(count: number): Promise<Buffer> {
+    const pieces: Buffer[] = [];
+    let length = 0;
+    while (length < count && !(await this.atEnd())) {
+      const piece = await this.some(count - length);
+      pieces.push(Buffer.from(piece));
+      length += piece.length;
+    }
+    const head = Buffer.concat(pieces);
+    this.putBack(head);
+    return head;
+  }
+
+  /** Takes back the last bytes that were handed out. */
+  putBack(bytes: Buffer): void {
+    if (this.#chunk.length > 0) this.#waiting.push(this.#chunk);
+    this.#chunk = bytes;
+    this.position -= bytes.length;
+  }
+
+  /** Reads up to and including the next such byte, and shows each piece to `watch`. */
+  async skipPast(byte: number, watch?: (piece: Buffer) => void): Promise<void> {
+    for (;;) {
+      const piece = await this.some(Infinity);
+      const at = piece.indexOf(byte);
+      watch?.(at === -1 ? piece : piece.subarray(0, at + 1));
+      if (at !== -1) return this.putBack(piece.subarray(at + 1));
+    }
+  }
+
+  /** Reads up to the next byte that is not zero, or to the end. */
+  async skipZeros(): Promise<void> {
+    while (!(await this.atEnd())) {
+      const piece = await this.some(Infinity);
+      if (!isZeros(piece)) return this.putBack(piece.subarray(piece.findIndex((byte) => byte !== 0)));
+    }
   }
 
   /** Exactly `count` bytes as a stream. Leaving it early does not close the reader. */

@@ -114,3 +114,21 @@ export async function* mapErrors(bytes: Bytes, reword: (error: unknown) => Error
 export async function* copies(bytes: Bytes): Bytes {
   for await (const chunk of bytes) if (chunk.length > 0) yield Buffer.from(chunk);
 }
+
+/** The stream up to its failure, if any, of which only `onError` hears. */
+export async function* untilError(bytes: Bytes, onError: (error: unknown) => void): Bytes {
+  try {
+    yield* bytes;
+  } catch (error) {
+    onError(error);
+  }
+}
+
+export function isZeros(bytes: Buffer): boolean {
+  return bytes.length === 0 || (bytes[0] === 0 && bytes.subarray(1).equals(bytes.subarray(0, -1)));
+}
+
+/** The length without the zeros at the end. */
+export function lengthWithoutZeros(bytes: Buffer): number {
+  return isZeros(bytes) ? 0 : bytes.findLastIndex((byte) => byte !== 0) + 1;
+}

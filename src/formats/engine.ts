@@ -1,5 +1,6 @@
 import { ArcteeError } from '../common/errors.js';
-import type { Engine } from './types.js';
+import { delimited } from './trailing.js';
+import type { Codec, Compressor, Engine } from './types.js';
 
 export interface Loaded<T> {
   name: string;
@@ -40,6 +41,11 @@ export async function requireEngine<T>(
   throw new ArcteeError('system', `found nothing on this machine that handles ${format.name}`, {
     hint: `${install} If it is installed, check PATH: cron and systemd set a short one.`,
   });
+}
+
+export async function requireDecoder(compressor: Compressor): Promise<Codec> {
+  const { engine } = await requireEngine(compressor, { preferred: compressor.reader });
+  return compressor.delimit ? delimited(engine, compressor.delimit) : engine;
 }
 
 export function installHint(engines: Engine<unknown>[]): string {

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { isZeros } from '../common/bytes.js';
 import type { Format } from './types.js';
 
 export const TAR_BLOCK = 512;
@@ -35,15 +36,6 @@ export function isTarHeader(block: Buffer): boolean {
     signed += byte < 0x80 ? byte : byte - 0x100; // Old Sun and HP tars summed signed bytes.
   }
   return [unsigned, signed].includes(parseInt(recorded, 8)) && block.subarray(0, TAR_BLOCK).includes(0);
-}
-
-export function isZeros(bytes: Buffer): boolean {
-  return bytes.length === 0 || (bytes[0] === 0 && bytes.subarray(1).equals(bytes.subarray(0, -1)));
-}
-
-/** The length without the zeros at the end. */
-export function lengthWithoutZeros(bytes: Buffer): number {
-  return isZeros(bytes) ? 0 : bytes.findLastIndex((byte) => byte !== 0) + 1;
 }
 
 /** Text in UTF-8, in UTF-16 with its mark, or, given enough to judge by, in an eight-bit code page. */

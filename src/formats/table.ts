@@ -1,6 +1,8 @@
 // Names, extensions, signatures, levels, engines, help and hints all come from this table.
 // An engine's code loads only when it is chosen.
 import { always, lz4HasChecksum, lzopHasChecksum, never, xzHasChecksum, zstdHasChecksum } from './checksums.js';
+import { onlyStreams } from './engines/xz-end.js';
+import { onlyFrames } from './engines/zstd-frames.js';
 import { LARGEST_WINDOW_LOG } from './engines/zstd-window.js';
 import { program, sevenZipEngines } from './programs.js';
 import type { Container, Format } from './types.js';
@@ -21,6 +23,7 @@ export const FORMATS: readonly Format[] = [
     tarExtensions: ['tzst'],
     magic: ['28b52ffd', '5.2a4d18'],
     hasChecksum: zstdHasChecksum,
+    delimit: onlyFrames,
     levels: { min: 1, max: 22, usual: 3 },
     threaded: true,
     engines: [
@@ -82,6 +85,7 @@ export const FORMATS: readonly Format[] = [
     tarExtensions: ['txz'],
     magic: ['fd377a585a00'],
     hasChecksum: xzHasChecksum,
+    delimit: onlyStreams,
     levels: { min: 0, max: 9, usual: 6 },
     threaded: true,
     engines: [

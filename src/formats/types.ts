@@ -66,6 +66,8 @@ export interface Compressor extends Row<Codec> {
   tarExtensions?: string[];
   /** Whether a file that begins so has a checksum of its content. Some formats leave that to the writer. */
   hasChecksum(head: Buffer): boolean;
+  /** For a format whose engines cannot tell a cut from other data after the end: see `delimited`. */
+  delimit?: (input: Bytes) => Bytes;
   /** The engine to prefer for decoding, if not the first. */
   reader?: string;
 }

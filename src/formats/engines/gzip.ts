@@ -1,21 +1,19 @@
 // Blocks are deflated side by side on the thread pool. Each is primed with the 32 KiB before it and ends on a byte
 // boundary, so together they are one deflate stream, and the file is one gzip member.
 import { once } from 'node:events';
-import { constants, crc32, createDeflateRaw, createGunzip } from 'node:zlib';
+import { constants, crc32, createDeflateRaw } from 'node:zlib';
 import type { Bytes } from '../../common/bytes.js';
 import { ignore } from '../../common/errors.js';
 import type { Codec, Settings } from '../types.js';
-import { CHUNK_SIZE, free, throughZlib } from './zlib-stream.js';
+import { gunzip } from './gunzip.js';
+import { free } from './zlib-stream.js';
 
 const BLOCK_SIZE = 1024 * 1024;
 const WINDOW = 32 * 1024;
 /** Deflate, no name, no time, Unix: equal content makes equal files. */
 const HEADER = Buffer.from('1f8b0800000000000003', 'hex');
 
-export const gzip: Codec = {
-  encode,
-  decode: (input, signal) => throughZlib(input, createGunzip({ chunkSize: CHUNK_SIZE }), signal),
-};
+export const gzip: Codec = { encode, decode: gunzip };
 
 async function* encode(input: Bytes, { level, threads, signal }: Settings): Bytes {
   const deflating: Promise<Buffer[]>[] = [];

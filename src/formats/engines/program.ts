@@ -3,12 +3,15 @@ import { bytesOf, drain, type Bytes } from '../../common/bytes.js';
 import { ArcteeError } from '../../common/errors.js';
 import { describeExit, succeeded, type Exit } from '../../process/child.js';
 import { filter, type FilterOptions, type RunOptions } from '../../process/run.js';
+import { TrailingData } from '../trailing.js';
 import type { Codec, Settings } from '../types.js';
 
 // These variables add options, which could change the format or drop its checksum.
 const OPTION_VARIABLES = ['XZ_OPT', 'XZ_DEFAULTS', 'BZIP', 'BZIP2', 'LBZIP2', 'LZOP', 'TAR_READER_OPTIONS'];
 const env = {
   ...Object.fromEntries(OPTION_VARIABLES.map((name) => [name, undefined])),
+  // Their complaints are read, so they must be in English.
+  LANGUAGE: undefined,
   // Under cron's locale, 7z and bsdtar would garble names that are not ASCII.
   LC_ALL: process.platform === 'darwin' ? 'en_US.UTF-8' : 'C.UTF-8',
 };
@@ -16,6 +19,9 @@ const env = {
 const WARNING = 2;
 /** Whatever else a program says while it exits 0, such as a word about the locale, is harmless. */
 const DATA_WARNING = /garbage|trailing|undecodable|skip|truncat|corrupt|damage|crc|checksum|^bsdtar: (?!.*locale)/im;
+
+/** As bzip2, lzop, lzip and lz4 say it. */
+const TRAILING_DATA = /trailing garbage|trailing data not allowed|magic number unreadable|followed by undecodable/i;
 
 /** A program that takes longer than this over one line is left to prove itself on the real work. */
 const TRIAL_TIME = 2000;
@@ -101,11 +107,12 @@ export function reading(path: string, signal?: AbortSignal, harmless?: RegExp): 
     judge(exit) {
       if (succeeded(exit) && !DATA_WARNING.test(exit.stderr)) return undefined;
       if (exit.status === WARNING && harmless?.test(exit.stderr)) return undefined;
+      if (TRAILING_DATA.test(exit.stderr)) return new TrailingData();
       if (exit.stderr !== '' && exit.signal === undefined) return new Error(complaintIn(exit.stderr));
       const ending = `${basename(path)} ${describeExit(exit)}`;
       return exit.status === undefined ? new ArcteeError('system', ending) : new Error(ending);
     },
-    unread: () => new Error('something else follows the compressed data'),
+    unread: () => new TrailingData(),
   };
 }
 

@@ -1,19 +1,37 @@
 import type { Transform } from 'node:stream';
 import type { MessagePort } from 'node:worker_threads';
 import type { Zlib } from 'node:zlib';
+import { ByteReader } from '../../common/byte-reader.js';
 import type { Bytes } from '../../common/bytes.js';
+import { ignore } from '../../common/errors.js';
 import { onAbort } from '../../common/timers.js';
-import { isZeros } from '../signatures.js';
+import { hasNextStream } from '../trailing.js';
 
 /** Each chunk costs a trip to the thread pool, so they are larger than zlib's 16 KiB. */
 export const CHUNK_SIZE = 256 * 1024;
 
 let closedPort: MessagePort | undefined;
 
-/** Passes `input` through a stream of `node:zlib`. */
+/** Passes `input` through a stream of `node:zlib`. Zeros may follow what a decoder takes, as padding. */
 export async function* throughZlib(input: Bytes, stream: Transform & Zlib, signal?: AbortSignal): Bytes {
+  const reader = new ByteReader(input);
+  try {
+    yield* decodeOneStream(reader, stream, signal);
+    await hasNextStream(reader, () => false);
+  } finally {
+    closeSoon(reader);
+  }
+}
+
+/** After a failure the feeding may still be waiting for input, and closing would wait with it. */
+export function closeSoon(reader: ByteReader): void {
+  reader.close().catch(ignore);
+}
+
+/** Leaves the reader just after the last byte that the stream has taken. */
+export async function* decodeOneStream(reader: ByteReader, stream: Transform & Zlib, signal?: AbortSignal): Bytes {
   const stopListening = onAbort(signal, () => stream.destroy(signal?.reason as Error));
-  const feeding = feed(input, stream);
+  const feeding = feed(reader, stream);
   feeding.catch((error: unknown) => stream.destroy(error as Error));
   try {
     for await (const chunk of stream as Bytes) {
@@ -35,15 +53,17 @@ export function free(buffer: ArrayBufferLike): void {
   closedPort.postMessage(null, [buffer as ArrayBuffer]);
 }
 
-/** A decoder ends quietly at what it does not know, so the bytes that it took are counted. Padding is harmless. */
-async function feed(input: Bytes, stream: Transform & Zlib): Promise<void> {
-  let ended = false;
-  for await (const chunk of input) {
+/** A decoder ends quietly at what it does not know, so the bytes that it took are counted. */
+async function feed(reader: ByteReader, stream: Transform & Zlib): Promise<void> {
+  while (!(await reader.atEnd())) {
+    const chunk = await reader.some(Infinity);
     const before = stream.bytesWritten;
-    if (!ended) await write(stream, chunk);
+    await write(stream, chunk);
     const rest = chunk.subarray(stream.bytesWritten - before);
-    if (!isZeros(rest)) throw new Error('something else follows the compressed data');
-    ended ||= rest.length > 0;
+    if (rest.length > 0) {
+      reader.putBack(rest);
+      break;
+    }
   }
   stream.end();
 }

@@ -2,7 +2,6 @@
 import { peek, type Bytes } from '../../common/bytes.js';
 import { createPacer } from '../../common/timers.js';
 import type { ZstdCompressor, ZstdDecompressor, ZstdLibrary } from '../../system/libzstd.js';
-import { isZeros } from '../signatures.js';
 import type { Codec, Settings } from '../types.js';
 import { LARGEST_WINDOW_LOG } from './zstd-window.js';
 
@@ -115,15 +114,10 @@ async function* decode(library: ZstdLibrary, input: Bytes): Bytes {
 async function* decompress(context: ZstdDecompressor, input: Bytes): Bytes {
   const output = Buffer.allocUnsafeSlow(DECODED_CHUNK_SIZE);
   let inFrame = true;
-  let inPadding = false;
   for await (let chunk of input) {
     // A full buffer may mean that more is waiting, even when the input is used up.
     let full = false;
     while (chunk.length > 0 || (full && inFrame)) {
-      // No frame begins with a zero, so this is the padding that bsdtar adds.
-      inPadding ||= !inFrame && chunk[0] === 0;
-      if (inPadding && !isZeros(chunk)) throw new Error('something else follows the compressed data');
-      if (inPadding) break;
       const [left, produced, consumed] = context.decompressStream(output, chunk);
       chunk = chunk.subarray(consumed);
       inFrame = left > 0;

@@ -1,0 +1,57 @@
+// Reads gzip's members one by one, by RFC 1952. zlib's own loop takes one stray byte at the end for a cut file, and
+// drops its last output when more follow.
+import { crc32, createInflateRaw } from 'node:zlib';
+import { ByteReader } from '../../common/byte-reader.js';
+import type { Bytes } from '../../common/bytes.js';
+import { agreesWith, hasNextStream } from '../trailing.js';
+import { CHUNK_SIZE, closeSoon, decodeOneStream } from './zlib-stream.js';
+
+/** With the number of the one method, deflate. */
+const SIGNATURE = Buffer.of(0x1f, 0x8b, 8);
+const FLAGS = { headerCrc: 0x02, extra: 0x04, name: 0x08, comment: 0x10, reserved: 0xe0 };
+
+export async function* gunzip(input: Bytes, signal?: AbortSignal): Bytes {
+  const reader = new ByteReader(input);
+  try {
+    do {
+      await skipHeader(reader);
+      yield* readContent(reader, signal);
+    } while (await hasNextStream(reader, (head) => agreesWith(SIGNATURE, head)));
+  } finally {
+    closeSoon(reader);
+  }
+}
+
+async function skipHeader(reader: ByteReader): Promise<void> {
+  let crc = 0;
+  const count = (piece: Buffer): Buffer => {
+    crc = crc32(piece, crc);
+    return piece;
+  };
+  const start = count(await reader.exactly(10));
+  const flags = start.readUInt8(3);
+  if (!agreesWith(SIGNATURE, start) || flags & FLAGS.reserved) throw new Error('incorrect header check');
+  if (flags & FLAGS.extra) {
+    const length = count(await reader.exactly(2)).readUInt16LE();
+    if (length > 0) count(await reader.exactly(length));
+  }
+  if (flags & FLAGS.name) await reader.skipPast(0, count);
+  if (flags & FLAGS.comment) await reader.skipPast(0, count);
+  if (flags & FLAGS.headerCrc) {
+    const recorded = await reader.exactly(2);
+    if (recorded.readUInt16LE() !== (crc & 0xffff)) throw new Error('header crc mismatch');
+  }
+}
+
+async function* readContent(reader: ByteReader, signal?: AbortSignal): Bytes {
+  let crc = 0;
+  let size = 0;
+  for await (const chunk of decodeOneStream(reader, createInflateRaw({ chunkSize: CHUNK_SIZE }), signal)) {
+    crc = crc32(chunk, crc);
+    size += chunk.length;
+    yield chunk;
+  }
+  const trailer = await reader.exactly(8);
+  if (trailer.readUInt32LE(0) !== crc) throw new Error('incorrect data check');
+  if (trailer.readUInt32LE(4) !== size % 2 ** 32) throw new Error('incorrect length check');
+}

@@ -1,0 +1,58 @@
+// Finds the frames of a zstd file without decoding them.
+import { ByteReader } from '../../common/byte-reader.js';
+import type { Bytes } from '../../common/bytes.js';
+import { agreesWith, hasNextStream } from '../trailing.js';
+
+const FRAME_MAGIC = Buffer.of(0x28, 0xb5, 0x2f, 0xfd);
+/** Its first byte is any from 0x50 to 0x5f. */
+const SKIPPABLE_MAGIC = Buffer.of(0x2a, 0x4d, 0x18);
+const RLE_BLOCK = 1;
+
+/** Each frame that has content, to be read to its end before the next. It fails on a cut, and on other data. */
+export async function* readFrames(input: Bytes): AsyncIterable<Bytes> {
+  const reader = new ByteReader(input);
+  try {
+    if (!beginsFrame(await reader.peek(4))) throw new Error('unknown frame descriptor');
+    do {
+      if (agreesWith(FRAME_MAGIC, await reader.peek(4))) yield readFrame(reader);
+      else await skipFrame(reader);
+    } while (await hasNextStream(reader, beginsFrame));
+  } finally {
+    await reader.close();
+  }
+}
+
+/** The same as one stream. It is never empty, which some decoders take for a cut. */
+export async function* onlyFrames(input: Bytes): Bytes {
+  yield Buffer.of(0x50, ...SKIPPABLE_MAGIC, 0, 0, 0, 0);
+  for await (const frame of readFrames(input)) yield* frame;
+}
+
+function beginsFrame(head: Buffer): boolean {
+  const isSkippable = (head[0] ?? 0) >> 4 === 5 && agreesWith(SKIPPABLE_MAGIC, head.subarray(1));
+  return isSkippable || agreesWith(FRAME_MAGIC, head);
+}
+
+async function skipFrame(reader: ByteReader): Promise<void> {
+  const header = await reader.exactly(8);
+  await reader.skipTo(reader.position + header.readUInt32LE(4));
+}
+
+/** The bytes of one frame, by the layout in RFC 8878, section 3.1.1. */
+async function* readFrame(reader: ByteReader): Bytes {
+  const magic = await reader.exactly(4);
+  const descriptor = await reader.exactly(1);
+  const flags = descriptor.readUInt8();
+  const singleSegment = (flags >> 5) & 1;
+  const sizeBytes = flags >> 6 === 0 ? singleSegment : 1 << (flags >> 6);
+  const dictionaryBytes = (1 << (flags & 3)) >> 1;
+  yield Buffer.concat([magic, descriptor, await reader.exactly(1 - singleSegment + dictionaryBytes + sizeBytes)]);
+  for (let last = false; !last;) {
+    const header = await reader.exactly(3);
+    const fields = header.readUIntLE(0, 3);
+    last = (fields & 1) === 1;
+    yield header;
+    yield* reader.take(((fields >> 1) & 3) === RLE_BLOCK ? 1 : fields >> 3);
+  }
+  if (flags & 4) yield await reader.exactly(4);
+}
