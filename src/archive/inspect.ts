@@ -1,10 +1,11 @@
-import { drain, firstBytes, mapErrors, type Bytes } from '../common/bytes.js';
+import { drain, firstBytes, mapErrors, untilError, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { isEncrypted } from '../formats/age/header.js';
-import { requireEngine } from '../formats/engine.js';
+import { requireDecoder, requireEngine } from '../formats/engine.js';
 import { isText, TAR_HEAD } from '../formats/signatures.js';
 import { FORMATS } from '../formats/table.js';
+import { TrailingData } from '../formats/trailing.js';
 import type { Compressor, Format } from '../formats/types.js';
 import type { DecodeName } from './encodings.js';
 import { FOREIGN_HEAD } from './foreign.js';
@@ -12,6 +13,7 @@ import { decodePadded } from './padding.js';
 import { asRecognised, formatOfName, isPlainText, recogniseByContent, recogniseInside } from './recognise.js';
 import type { Recognised } from './recognise.js';
 import { readError, type Source } from './source.js';
+import type { OnTrailer } from './tar-end.js';
 import { endsInZip } from './zip-bounds.js';
 
 /** How the user wants an archive's members read. */
@@ -22,6 +24,8 @@ export interface ReadingOptions {
   maxSize?: number;
   /** Given for salvaging. A reader that can go on after damage then tells of it here, in place of failing. */
   onDamage?: (problem: string) => void;
+  /** Decides about what follows the end of a tar. By default only a line of text may. */
+  onTrailer?: OnTrailer;
 }
 
 /** What a file turned out to be. `archive` is the kind of archive that `bytes` are, if they are one. */
@@ -44,13 +48,18 @@ export async function inspect(source: Source): Promise<Inspected> {
     const head = await firstBytes(source.read(), FOREIGN_HEAD);
     const { compressor, ...found } = await recognise(source, head);
     if (!compressor) return { source, head, ...found, bytes: () => mapErrors(source.read(), reword) };
-    const { engine } = await requireEngine(compressor, { preferred: compressor.reader });
+    const engine = await requireDecoder(compressor);
     const bytes = (): Bytes => mapErrors(decodePadded(source, engine), reword);
-    const archive = recogniseInside(await firstBytes(bytes(), TAR_HEAD), source.name);
+    const archive = recogniseInside(await firstBytes(untilError(bytes(), unlessTrailing), TAR_HEAD), source.name);
     return { source, head, compressor, archive, bytes };
   } catch (error) {
     throw reword(error);
   }
+}
+
+/** The content before other data is sound, and can be printed before that fault is told. */
+function unlessTrailing(error: unknown): void {
+  if (!((error as Error).cause instanceof TrailingData)) throw error;
 }
 
 async function recognise(

@@ -1,15 +1,13 @@
 // The one meaning of "whole": a file decodes to its end, its structure is complete, and it matches any `.sha256`.
-import { drain, peek, tap, type Bytes } from '../common/bytes.js';
+import { drain, tap, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
-import { requireEngine } from '../formats/engine.js';
-import { TAR_HEAD } from '../formats/signatures.js';
 import type { Member } from '../formats/types.js';
 import { checkChecksum } from '../storage/checksum.js';
 import type { Inspected } from './inspect.js';
-import { readMembers, readTarStream } from './members.js';
-import { recogniseInside, type Recognised } from './recognise.js';
+import { readMembers } from './members.js';
 import { storedFile } from './source.js';
+import { allowTrailers } from './tar-end.js';
 
 export interface Verdict {
   /** The size of the content. */
@@ -43,29 +41,12 @@ export async function judgeStructure(inspected: Inspected): Promise<number> {
       hint: 'It was never compressed, or is an error page. `arctee cat` prints it; rename it if it is good.',
     });
   }
-  return archive ? readThrough(readMembers(inspected), archive) : drain(inspected.bytes());
+  return archive
+    ? readThrough(readMembers({ onTrailer: allowTrailers(), ...inspected }), archive)
+    : drain(inspected.bytes());
 }
 
-/** The same for a stream that can be read only once. False if it is an archive that takes a file to judge. */
-export async function judgeStream(
-  bytes: Bytes,
-  { compressor, archive }: Recognised,
-  name: string,
-  signal: AbortSignal,
-): Promise<boolean> {
-  if (compressor) {
-    const { engine } = await requireEngine(compressor, { preferred: compressor.reader });
-    const content = await peek(engine.decode(bytes, signal), (head) => head.length >= TAR_HEAD);
-    const inside = recogniseInside(content.head, name);
-    if (inside === 'tar') return judgeStream(content.bytes, { archive: inside }, name, signal);
-    await drain(content.bytes);
-    return inside === undefined;
-  }
-  if (archive === 'tar') await readThrough(readTarStream(bytes), archive);
-  return archive === 'tar' || archive === undefined;
-}
-
-async function readThrough(members: AsyncIterable<Member>, archive: string): Promise<number> {
+export async function readThrough(members: AsyncIterable<Member>, archive: string): Promise<number> {
   let size = 0;
   for await (const member of members) {
     // Only a zip's reader can pass over content without checking it.

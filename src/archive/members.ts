@@ -7,6 +7,7 @@ import type { Member } from '../formats/types.js';
 import type { Inspected } from './inspect.js';
 import { chooseReader } from './readers.js';
 import { readError, storedFile } from './source.js';
+import type { OnTrailer } from './tar-end.js';
 
 /** The members of an archive, in its order. Reading to the end checks the archive as a whole too. */
 export async function* readMembers(inspected: Inspected): AsyncIterable<Member> {
@@ -26,9 +27,9 @@ export async function* readMembers(inspected: Inspected): AsyncIterable<Member> 
   }
 }
 
-export async function* readTarStream(bytes: Bytes): AsyncIterable<Member> {
+export async function* readTarStream(bytes: Bytes, onTrailer: OnTrailer): AsyncIterable<Member> {
   const { readTar } = await import('./read-tar.js');
-  for await (const member of readTar(bytes)) {
+  for await (const member of readTar(bytes, { onTrailer })) {
     checkNameLimits(member);
     yield member;
   }

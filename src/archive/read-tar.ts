@@ -1,14 +1,15 @@
 // node-tar decodes each header. The walk is ours, since its parser drops sparse files and names that are not UTF-8.
 import { Header } from 'tar/header';
 import { ByteReader } from '../common/byte-reader.js';
-import { bytesOf, type Bytes } from '../common/bytes.js';
+import { bytesOf, isZeros, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { decodeRaw } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { formatSize } from '../common/units.js';
 import { pastLimit } from '../formats/members.js';
-import { EMPTY_TAR, isTarHeader, isZeros, TAR_BLOCK } from '../formats/signatures.js';
+import { isTarHeader, TAR_BLOCK } from '../formats/signatures.js';
 import type { Member } from '../formats/types.js';
+import { readTarEnd, skipPixzIndex, type OnTrailer } from './tar-end.js';
 import { expandSparse, readSparseMap } from './tar-sparse.js';
 import { parseRecords, wholeNumber, type Records } from './tar-records.js';
 
@@ -29,8 +30,13 @@ const TYPES: Record<string, Member['type']> = {
 const EXTENSIONS = 'LKxXgVA';
 const LARGEST_EXTENSION = 16 * 1024 * 1024;
 
-/** With `onDamage`, it looks for the next header after a block that is none, and does not stop at zeros. */
-export async function* readTar(bytes: Bytes, onDamage?: (problem: string) => void): AsyncIterable<Member> {
+export interface TarOptions {
+  /** With this, it looks for the next header after a block that is none, and does not stop at zeros. */
+  onDamage?: (problem: string) => void;
+  onTrailer?: OnTrailer;
+}
+
+export async function* readTar(bytes: Bytes, options: TarOptions = {}): AsyncIterable<Member> {
   const reader = new ByteReader(bytes);
   try {
     let global: Records = new Map();
@@ -38,7 +44,7 @@ export async function* readTar(bytes: Bytes, onDamage?: (problem: string) => voi
     let isPax = false;
     for (;;) {
       const expectedAt = reader.position;
-      const block = await nextHeader(reader, onDamage);
+      const block = await nextHeader(reader, options);
       if (!block) return;
       // After a gap, the records that were read belong to a member that is lost.
       if (reader.position > expectedAt + TAR_BLOCK) local = new Map();
@@ -65,17 +71,19 @@ export async function* readTar(bytes: Bytes, onDamage?: (problem: string) => voi
 }
 
 /** Undefined at the end of the tar. */
-async function nextHeader(reader: ByteReader, onDamage?: (problem: string) => void): Promise<Buffer | undefined> {
+async function nextHeader(reader: ByteReader, { onDamage, onTrailer }: TarOptions): Promise<Buffer | undefined> {
   const start = reader.position;
   let block = await reader.exactly(TAR_BLOCK);
   if (isTarHeader(block)) return block;
   if (!onDamage) {
     if (!isZeros(block)) throw new Error(`bad tar header at byte ${start}`);
-    await readTrailer(reader);
-    return undefined;
+    const goesOn = await readTarEnd(reader, onTrailer);
+    return goesOn ? reader.exactly(TAR_BLOCK) : undefined;
   }
   let isAllZeros = isZeros(block);
-  while (!isTarHeader(block) && !(await reader.atEnd())) {
+  while (!isTarHeader(block)) {
+    if (isAllZeros) await skipPixzIndex(reader);
+    if (await reader.atEnd()) break;
     block = await reader.exactly(TAR_BLOCK);
     isAllZeros &&= isZeros(block);
   }
@@ -139,19 +147,6 @@ async function readMember(
     member.content = sparse ? expandSparse(reader, sparse, start + stored) : reader.take(stored);
   }
   return { member, end: start + padded(stored) };
-}
-
-/** The rest is read too: a compressor's checksum is at the very end, and tar would skip members there in silence. */
-async function readTrailer(reader: ByteReader): Promise<void> {
-  const zerosFrom = reader.position - TAR_BLOCK;
-  let rest = await reader.exactly(TAR_BLOCK);
-  while (isZeros(rest) && !(await reader.atEnd())) rest = await reader.some(Infinity);
-  if (!isZeros(rest)) {
-    throw new Error(
-      `data follows the block of zeros at byte ${zerosFrom}, which ends a tar; \`tar --ignore-zeros\` may read on`,
-    );
-  }
-  if (zerosFrom === 0 && reader.position > EMPTY_TAR) throw new Error('it holds nothing but zeros');
 }
 
 function continued(name: string): ArcteeError {

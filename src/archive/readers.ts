@@ -38,7 +38,7 @@ export function foreignEngines(kind: string): Engine<Reader>[] {
 export async function chooseReader(inspected: Inspected): Promise<Reader> {
   if (inspected.archive === 'tar') {
     const { readTar } = await import('./read-tar.js');
-    return ({ bytes, onDamage }) => readTar(bytes(), onDamage);
+    return ({ bytes, onDamage, onTrailer }) => readTar(bytes(), { onDamage, onTrailer });
   }
   const choice =
     choices.get(inspected.source) ?? (inspected.archive === 'zip' ? chooseForZip(inspected) : chooseProgram(inspected));

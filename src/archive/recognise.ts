@@ -1,7 +1,8 @@
 // Tells a format by the first bytes of a file, and by its name where those say nothing.
 import { basename } from 'node:path';
 import { splitName } from '../formats/names.js';
-import { beginsSignature, hasSignature, isTar, isText, isZeros, TAR_BLOCK } from '../formats/signatures.js';
+import { isZeros } from '../common/bytes.js';
+import { beginsSignature, hasSignature, isTar, isText, TAR_BLOCK } from '../formats/signatures.js';
 import { FORMATS } from '../formats/table.js';
 import type { Compressor, Format } from '../formats/types.js';
 import { recogniseForeign } from './foreign.js';

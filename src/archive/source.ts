@@ -28,6 +28,10 @@ export interface Source {
 
 const LONGEST_REASON = 800;
 
+/** zstd says the same of a sound file that refers to another. */
+const MAY_NEED_BASE = /corruption detected|corrupted block/i;
+const BASE_HINT = ' If it was made with `zstd --patch-from` or `-D`, it may be sound: give zstd that option again.';
+
 /** How decoders word what they will not do with a file that may well be sound. */
 const LIMITS: [said: RegExp, meaning: string, hint: string][] = [
   [
@@ -103,7 +107,7 @@ export function readError(source: Pick<Source, 'name' | 'signal' | 'stored'>, er
   const [, limit, hint] = LIMITS.find(([pattern]) => pattern.test(reason)) ?? [];
   if (limit !== undefined) return new ArcteeError('refused', `cannot read ${quote(name)}: ${limit}`, { hint });
   return new ArcteeError('damaged', `${quote(name)} is damaged or cut short: ${reason}`, {
-    hint: 'Use another copy, or an earlier export.',
+    hint: `Use another copy, or an earlier export.${MAY_NEED_BASE.test(reason) ? BASE_HINT : ''}`,
     cause: error,
   });
 }

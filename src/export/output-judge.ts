@@ -1,15 +1,14 @@
 // Holds an export against what `verify` will ask of it, while it streams. Only output that is a compressed file or an
 // archive already needs that: of any other, just the first bytes are looked at.
+import { examineFile, examineStream, type Finding } from '../archive/findings.js';
 import { FOREIGN_HEAD } from '../archive/foreign.js';
-import { inspect } from '../archive/inspect.js';
-import { judgeStream, judgeStructure } from '../archive/judge.js';
 import { formatOfName, isPlainText, recogniseByContent, recogniseInside } from '../archive/recognise.js';
 import type { Recognised } from '../archive/recognise.js';
 import { readError, spoolSource } from '../archive/source.js';
 import { peek, tap, type Bytes } from '../common/bytes.js';
-import { ArcteeError, firstCause } from '../common/errors.js';
+import { ArcteeError, firstCause, reasonOf } from '../common/errors.js';
 import { tee } from '../common/tee.js';
-import { quote } from '../common/text.js';
+import { escapeText, quote } from '../common/text.js';
 import { isEncrypted } from '../formats/age/header.js';
 import { TAR_BLOCK, TAR_HEAD } from '../formats/signatures.js';
 import { Spool } from '../storage/spool.js';
@@ -20,13 +19,15 @@ interface Wrapped {
   spoolIn: string;
 }
 
+const SILENCE = 'To silence this, add -c none';
+
 export class OutputJudge {
   readonly #name: string;
   readonly #signal: AbortSignal;
   readonly #wrapped: Wrapped | undefined;
   readonly #warnings: string[] = [];
-  #needsFile = false;
-  #failure: unknown;
+  #recognised: Recognised = {};
+  #finding: Finding = { kind: 'whole' };
   #endsInZero = false;
   #size = 0;
 
@@ -57,63 +58,63 @@ export class OutputJudge {
       if (!recognised.archive && !recognised.compressor) this.#checkName(start.head);
       else if (nameOnly) return;
       else if (this.#wrapped && ['zip', '7z'].includes(recognised.archive ?? ''))
-        await this.#judgeCopy(start.bytes, this.#wrapped);
+        await this.#judgeCopy(start.bytes, recognised, this.#wrapped);
       else await this.#judge(start.bytes, recognised);
     });
   }
 
   /** To call once the file is written. It rejects damaged output, and returns any warnings. */
   async conclude(file: Spool): Promise<string[]> {
-    // Whether zeros at the end are padding can be told only by decoding again.
-    const mayBePadded = this.#failure !== undefined && this.#endsInZero;
-    if (!this.#wrapped && (this.#needsFile || mayBePadded)) this.#failure = await this.#judgeFile(file);
+    const mayBePadded = this.#mayBePadded();
     if (this.#wrapped && mayBePadded && this.#size % TAR_BLOCK === 0) {
-      return [
-        'stored unchecked: the output ends in zeros, which may be padding or damage. To silence this, add -c none',
-      ];
+      return [`stored unchecked: the output ends in zeros, which may be padding or damage. ${SILENCE}`];
     }
-    if (this.#failure === undefined) return this.#warnings;
+    const needsFile = !this.#wrapped && (this.#finding.kind === 'needs-file' || mayBePadded);
+    const finding = needsFile ? await this.#judgeFile(file) : this.#finding;
+    if (!('error' in finding)) return this.#warnings;
     this.#signal.throwIfAborted();
-    const error = firstCause(readError({ name: this.#name }, this.#failure));
+    const error = firstCause(readError({ name: this.#name }, finding.error));
     const message = error.message.replace(quote(this.#name), 'the output');
-    if (error.kind === 'damaged') {
+    if (error.kind === 'refused') return [`stored unchecked: ${message}. ${SILENCE}`];
+    // Where this machine has no decoder for it, there is nothing to say about the output.
+    if (error.kind !== 'damaged') return [];
+    if (finding.kind === 'damage') {
       const hint = 'The command may have failed and still exited 0. To store its output unchecked, add -c none.';
       throw new ArcteeError('rejected', message, { hint });
     }
-    // Where this machine has no decoder for it, there is nothing to say about the output.
-    return error.kind === 'refused' ? [`stored unchecked: ${message}. To silence this, add -c none`] : [];
+    const reason = escapeText(reasonOf(error.cause ?? error));
+    return [
+      `the output is stored, but \`arctee verify\` will not pass it: ${reason}. Check that it restores. ${SILENCE}`,
+    ];
+  }
+
+  /** Some decoders take padding for damage. Whether it is can be told only by decoding again. */
+  #mayBePadded(): boolean {
+    const { compressor } = this.#recognised;
+    const knowsPadding = !compressor || compressor.delimit !== undefined || compressor.name === 'gzip';
+    return 'error' in this.#finding && this.#endsInZero && !knowsPadding;
   }
 
   async #judge(bytes: Bytes, recognised: Recognised): Promise<void> {
-    try {
-      const isJudged = await judgeStream(bytes, recognised, this.#name, this.#signal);
-      this.#needsFile = !isJudged;
-    } catch (error) {
-      this.#failure = error;
-    }
+    this.#recognised = recognised;
+    this.#finding = await examineStream(bytes, recognised, this.#name, this.#signal);
   }
 
-  async #judgeCopy(bytes: Bytes, { spoolIn }: Wrapped): Promise<void> {
+  async #judgeCopy(bytes: Bytes, recognised: Recognised, { spoolIn }: Wrapped): Promise<void> {
+    this.#recognised = recognised;
     const copy = await Spool.create(spoolIn);
     try {
       await copy.write(bytes);
-      this.#failure = await this.#judgeFile(copy);
-      this.#endsInZero = false; // The copy has been judged with any padding in mind.
+      this.#finding = await this.#judgeFile(copy);
     } finally {
       await copy.discard();
     }
   }
 
-  /** Returns the failure, if any. */
-  async #judgeFile(file: Spool): Promise<unknown> {
-    try {
-      const source = await spoolSource(file, this.#name, this.#signal);
-      const inspected = await inspect(source);
-      await judgeStructure(inspected);
-      return undefined;
-    } catch (error) {
-      return error;
-    }
+  async #judgeFile(file: Spool): Promise<Finding> {
+    const finding = await examineFile(await spoolSource(file, this.#name, this.#signal), this.#recognised);
+    // This reading knows less of which layer has failed, so what the first has proven stands.
+    return finding.kind === 'doubt' && this.#finding.kind === 'damage' ? this.#finding : finding;
   }
 
   /** Only -c or --ccmd can lead here, so it is the user's choice, and a warning. */

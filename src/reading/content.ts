@@ -4,6 +4,7 @@ import type { Inspected } from '../archive/inspect.js';
 import { judgeStructure } from '../archive/judge.js';
 import { readMembers } from '../archive/members.js';
 import { formatOfName } from '../archive/recognise.js';
+import { allowTrailers } from '../archive/tar-end.js';
 import type { Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { closestWord, quote } from '../common/text.js';
@@ -14,6 +15,8 @@ import type { Member } from '../formats/types.js';
 
 /** The archives that an export can be packed in. */
 const CONTAINERS = FORMATS.filter(({ kind }) => kind === 'container').map(({ name }) => name);
+/** Several tars in a row are printed as the one stream that they are. */
+const PRINTABLE = allowTrailers('tar', 'text');
 /** Finding out can take a whole decoding, and diff and repack ask several times. */
 const oneFileAnswers = new WeakMap<Inspected, boolean>();
 
@@ -31,7 +34,8 @@ export async function* readContent(inspected: Inspected): Bytes {
 /** The file decompressed, and an archive left as it is. */
 export async function* readRaw(inspected: Inspected): Bytes {
   // Without a compressor, only its own structure can show that an archive is cut.
-  if (CONTAINERS.includes(inspected.archive ?? '') && !inspected.compressor) await judgeStructure(inspected);
+  if (CONTAINERS.includes(inspected.archive ?? '') && !inspected.compressor)
+    await judgeStructure({ ...inspected, onTrailer: PRINTABLE });
   yield* inspected.bytes();
 }
 
@@ -58,7 +62,7 @@ async function scanForOneFile(inspected: Inspected): Promise<boolean> {
   const mayBePacked = (member: Member): boolean =>
     inspected.archive !== 'tar' || !compressor || container !== undefined || member.name === stemOf(name);
   let count = 0;
-  for await (const member of readMembers(inspected)) {
+  for await (const member of readMembers({ ...inspected, onTrailer: PRINTABLE })) {
     if (count++ > 0 || member.type !== 'file' || !mayBePacked(member)) return false;
   }
   return count === 1;

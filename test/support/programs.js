@@ -55,6 +55,7 @@ const PACKAGES = {
   'p7zip-full': '7z',
   patch: 'patch',
   pbzip2: 'pbzip2',
+  pixz: 'pixz',
   postgresql: 'pg_dump psql /usr/lib/postgresql',
   procps: 'ps kill',
   prometheus: 'promtool',

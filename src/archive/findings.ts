@@ -1,0 +1,105 @@
+// What is wrong with output that is a compressed file or an archive already, and how sure that is.
+import { drain, peek, untilError, type Bytes } from '../common/bytes.js';
+import { ArcteeError, reasonOf } from '../common/errors.js';
+import { tee } from '../common/tee.js';
+import { requireDecoder } from '../formats/engine.js';
+import { TAR_HEAD } from '../formats/signatures.js';
+import { TrailingData } from '../formats/trailing.js';
+import type { Compressor } from '../formats/types.js';
+import { inspect } from './inspect.js';
+import { judgeStructure, readThrough } from './judge.js';
+import { readTarStream } from './members.js';
+import { recogniseInside, type Recognised } from './recognise.js';
+import type { Source } from './source.js';
+
+export type Finding =
+  | { kind: 'whole' }
+  /** It is an archive that cannot be read as a stream. */
+  | { kind: 'needs-file' }
+  /** `damage` is proven: it ends early, or fails a checksum of its own. Any other failure is a `doubt`. */
+  | { kind: 'damage' | 'doubt'; error: unknown };
+
+const WHOLE: Finding = { kind: 'whole' };
+
+/** A checksum covers all their content, and nothing outside the file is needed to decode it. */
+const SELF_CONTAINED = ['gzip', 'xz', 'bzip2', 'lzip', 'lzop', '7z'];
+const UNKNOWN_FEATURE = /unsupported|not supported|newer version/i;
+
+/** For the other formats, the complaints that prove damage. A zstd or lz4 file may be sound and need a dictionary. */
+const PROOFS: Record<string, RegExp> = {
+  zstd: /unexpected end|premature end|checksum/i,
+  lz4: /unfinished|read error|checksum/i,
+  tar: /unexpected end|bad tar header/,
+  zip: /directory at its end is missing|wrong CRC|wrong size|^member .*: (invalid|unexpected end|.*(data error|CRC))/i,
+  rar: /unexpected end of file|bad RAR header|CRC/,
+};
+const USUAL_PROOF = /unexpected end|truncated|checksum|CRC|data error|cannot decode it/i;
+
+/** For a stream that can be read only once. */
+export async function examineStream(
+  bytes: Bytes,
+  { compressor, archive }: Recognised,
+  name: string,
+  signal: AbortSignal,
+): Promise<Finding> {
+  if (compressor)
+    return examineCompressed(bytes, compressor, name, signal).catch((error) => weigh(error, compressor.name));
+  if (archive === undefined) return WHOLE;
+  return archive === 'tar' ? examineTar(bytes) : { kind: 'needs-file' };
+}
+
+export async function examineFile(source: Source, { compressor, archive }: Recognised): Promise<Finding> {
+  let format = archive ?? compressor?.name ?? '';
+  try {
+    const inspected = await inspect(source);
+    format = inspected.archive ?? format;
+    await judgeStructure(inspected);
+    return WHOLE;
+  } catch (error) {
+    return weigh(error, format);
+  }
+}
+
+async function examineCompressed(
+  bytes: Bytes,
+  compressor: Compressor,
+  name: string,
+  signal: AbortSignal,
+): Promise<Finding> {
+  const decoder = await requireDecoder(compressor);
+  let outer = WHOLE;
+  let inner = WHOLE;
+  const decoded = untilError(decoder.decode(bytes, signal), (error) => (outer = weigh(error, compressor.name)));
+  const content = await peek(decoded, (head) => head.length >= TAR_HEAD);
+  const archive = recogniseInside(content.head, name);
+  // All is decoded whatever is found inside, since the checksum comes last.
+  const examineInside = async (copy: Bytes): Promise<void> => {
+    inner = await examineStream(copy, { archive }, name, signal);
+  };
+  await drain(archive === undefined ? content.bytes : tee(content.bytes, examineInside));
+  // Content that the decoder gave up on ends early, and that proves nothing.
+  const isAllDecoded = !('error' in outer) || outer.error instanceof TrailingData;
+  return outer.kind === 'whole' || (isAllDecoded && inner.kind === 'damage') ? inner : outer;
+}
+
+async function examineTar(bytes: Bytes): Promise<Finding> {
+  let finding = WHOLE;
+  try {
+    const members = readTarStream(bytes, (_trailer, error) => (finding = { kind: 'doubt', error }));
+    await readThrough(members, 'tar');
+    return finding;
+  } catch (error) {
+    return weigh(error, 'tar');
+  }
+}
+
+function weigh(error: unknown, format: string): Finding {
+  const cause = error instanceof ArcteeError && error.kind === 'damaged' ? (error.cause ?? error) : error;
+  return { kind: provesDamage(cause, format) ? 'damage' : 'doubt', error };
+}
+
+function provesDamage(cause: unknown, format: string): boolean {
+  if (cause instanceof TrailingData) return false;
+  if (SELF_CONTAINED.includes(format)) return !UNKNOWN_FEATURE.test(reasonOf(cause));
+  return (PROOFS[format] ?? USUAL_PROOF).test(reasonOf(cause));
+}

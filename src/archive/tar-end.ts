@@ -1,0 +1,57 @@
+// What may follow the blocks of zeros that end a tar.
+import type { ByteReader } from '../common/byte-reader.js';
+import { EMPTY_TAR, isTarHeader, TAR_BLOCK } from '../formats/signatures.js';
+
+/** `text` is less than a block, and so too short to hide a member. */
+type Trailer = 'tar' | 'text' | 'data';
+
+/** It throws the error to refuse the tar. Otherwise another tar is read as more members, and all else passed over. */
+export type OnTrailer = (trailer: Trailer, error: Error) => void;
+
+const PIXZ_INDEX = Buffer.from('a64c322ed614aedb', 'hex');
+const PIXZ_OFFSET_SIZE = 8;
+
+export function allowTrailers(...allowed: Trailer[]): OnTrailer {
+  return (trailer, error) => {
+    if (!allowed.includes(trailer)) throw error;
+  };
+}
+
+/**
+ * To call after a block of zeros. Tells whether another header comes next. It reads on past the zeros, since a
+ * compressor's checksum is at the very end, and tar would skip members there in silence.
+ */
+export async function readTarEnd(reader: ByteReader, onTrailer = allowTrailers('text')): Promise<boolean> {
+  const zerosFrom = reader.position - TAR_BLOCK;
+  reader.putBack(await reader.exactly(TAR_BLOCK));
+  await reader.skipZeros();
+  if (await skipPixzIndex(reader)) await reader.skipZeros();
+  if (await reader.atEnd()) {
+    if (zerosFrom === 0 && reader.position > EMPTY_TAR) throw new Error('it holds nothing but zeros');
+    return false;
+  }
+  const trailer = classify(await reader.peek(TAR_BLOCK));
+  const problem = `data follows the block of zeros at byte ${zerosFrom}, which ends a tar`;
+  onTrailer(trailer, new Error(`${problem}; \`tar --ignore-zeros\` may read on`));
+  if (trailer === 'tar') return true;
+  while (!(await reader.atEnd())) await reader.some(Infinity);
+  return false;
+}
+
+/** pixz adds a list of the members: for each a name that ends in a zero, and an offset. An empty name ends it. */
+export async function skipPixzIndex(reader: ByteReader): Promise<boolean> {
+  if (!PIXZ_INDEX.equals(await reader.peek(PIXZ_INDEX.length))) return false;
+  await reader.exactly(PIXZ_INDEX.length);
+  for (;;) {
+    const start = reader.position;
+    await reader.skipPast(0);
+    const isLast = reader.position === start + 1;
+    await reader.exactly(PIXZ_OFFSET_SIZE);
+    if (isLast) return true;
+  }
+}
+
+function classify(head: Buffer): Trailer {
+  if (isTarHeader(head)) return 'tar';
+  return head.length < TAR_BLOCK && !head.includes(0) ? 'text' : 'data';
+}
