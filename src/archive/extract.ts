@@ -13,9 +13,10 @@ import {
 import { decodeRaw, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { stemOf } from '../formats/names.js';
+import type { Members } from '../formats/types.js';
 import { checkChecksum } from '../storage/checksum.js';
 import { makeFolders, syncFolder } from '../storage/folders.js';
-import { hiddenPath, removeTree, sweep } from '../storage/hidden.js';
+import { hiddenPath, removeTree, workIn } from '../storage/hidden.js';
 import { createBudget } from './budget.js';
 import { openDecrypted } from './decrypt.js';
 import { loadEncoding } from './encodings.js';
@@ -85,18 +86,28 @@ export async function extractArchive(archive: string, options: ExtractOptions = 
 }
 
 async function extract(source: Source, options: ExtractOptions): Promise<Extracted> {
-  const { to = '.', remove = false, maxSize, signal } = options;
+  const { to = '.', maxSize } = options;
   const decodeName = await loadEncoding(options.encoding);
   const inspected: Inspected = { ...(await inspect(source)), decodeName, maxSize };
   const members = await openArchive(inspected, false);
   const made = await makeFolders(to);
+  try {
+    return await workIn(to, () => unpackAndSettle(inspected, members, options));
+  } catch (error) {
+    for (const folder of made) await rmdir(folder).catch(ignore);
+    throw error;
+  }
+}
+
+async function unpackAndSettle(inspected: Inspected, members: Members, options: ExtractOptions): Promise<Extracted> {
+  const { to = '.', remove = false, maxSize, signal } = options;
+  const { source } = inspected;
   // The outer folder stays private while the inner one, which may become the new folder, has an ordinary mode.
   const stage = hiddenPath(to);
   const landing = new Landing(`${stage}/root`);
   const result: Extracted = { path: '', members: 0, bytes: 0, removed: false, warnings: [], lost: [] };
   const remarks = new Remarks();
   try {
-    await sweep(to);
     await mkdir(stage, 0o700).catch(cannot(`write in ${quote(to)}`));
     await mkdir(landing.root);
     const charge = await createBudget(to, maxSize);
@@ -124,7 +135,6 @@ async function extract(source: Source, options: ExtractOptions): Promise<Extract
     result.path = await settle(landing, unpacker, to, stemOf(source.name), options.subdir);
   } finally {
     await removeTree(stage).catch(ignore);
-    if (result.path === '') for (const folder of made) await rmdir(folder).catch(ignore);
   }
   result.warnings = [...remarks.warningsFor(source.name), ...result.warnings];
   if (!remove) return result;

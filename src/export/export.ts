@@ -1,7 +1,7 @@
 // One export, from its options to its outcome. Each stage returns what it did.
 import { firstCause, type ArcteeError } from '../common/errors.js';
 import { holdStderr, type HeldStderr } from '../process/held-stderr.js';
-import { sweep } from '../storage/hidden.js';
+import { workIn } from '../storage/hidden.js';
 import type { Unlock } from '../storage/lock.js';
 import { absoluteTemplate } from '../template/absolute.js';
 import { runAfterSteps } from './after/steps.js';
@@ -44,7 +44,7 @@ export async function runExportWithWarnings(options: ExportOptions, warnings: st
     const recent = await findRecentExport(job);
     if (recent) results.push(recent);
     else if (options.dryRun) results.push(...(await planExport(job)));
-    else results.push(...(await exportJob(job)));
+    else results.push(...(await workIn(job.folder, () => exportJob(job))));
   } catch (cause) {
     results.push({ error: firstCause(cause, options.signal) });
   }
@@ -60,7 +60,6 @@ export function refuseExport(options: Partial<ExportOptions>, error: ArcteeError
 }
 
 async function exportJob(job: Job): Promise<StageResult[]> {
-  await sweep(job.folder);
   const tried = await captureWithRetries(job);
   const { captured } = tried;
   if (!captured) return [tried];

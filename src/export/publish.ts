@@ -5,7 +5,7 @@ import { quote } from '../common/text.js';
 import { steadyNow } from '../common/timers.js';
 import { accessOf, accessOfNewFile } from '../storage/access.js';
 import { makeFolders } from '../storage/folders.js';
-import { sweep } from '../storage/hidden.js';
+import { workIn } from '../storage/hidden.js';
 import type { StagedFile } from '../storage/staged-file.js';
 import { dropChecksum } from '../storage/stale-checksum.js';
 import { entryAt, resolveTarget, type Target } from '../storage/target.js';
@@ -53,17 +53,15 @@ async function publishAs({ template, options, folder }: Job, file: StagedFile, p
   const replace = !template.stamped && !options.noClobber;
   await makeFolders(dirname(path), template.folder);
   const { path: target, existing }: Target = replace ? await resolveTarget(path) : { path };
-  if (dirname(target) !== folder) await sweep(dirname(target));
-  const access = existing ? accessOf(target, existing) : await accessOfNewFile(dirname(target));
-  return file.publish(target, {
-    replace,
-    access,
-    mode: options.mode,
-    async beforeNaming() {
-      options.signal?.throwIfAborted();
-      for (const name of new Set([path, target])) await dropChecksum(name, replace);
-    },
-  });
+  const beforeNaming = async (): Promise<void> => {
+    options.signal?.throwIfAborted();
+    for (const name of new Set([path, target])) await dropChecksum(name, replace);
+  };
+  const publish = async (): Promise<boolean> => {
+    const access = existing ? accessOf(target, existing) : await accessOfNewFile(dirname(target));
+    return file.publish(target, { replace, access, mode: options.mode, beforeNaming });
+  };
+  return dirname(target) === folder ? publish() : workIn(dirname(target), publish);
 }
 
 function allTaken(path: string): ArcteeError {

@@ -5,7 +5,7 @@ import { ignore, systemError } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { readReport, type ExportReport } from '../history/report.js';
-import { sweep } from '../storage/hidden.js';
+import { workIn } from '../storage/hidden.js';
 import { writeSideFile } from '../storage/side-file.js';
 import type { ExportOptions } from './options.js';
 import { mayBeMisreadLine, type ExportOutcome } from './outcome.js';
@@ -40,8 +40,7 @@ export async function writeReport(options: Partial<ExportOptions>, outcome: Expo
     } else if (mayBeMisread && (await holdsOtherData(path))) {
       return [`${quote(report)} is not a report, so --report has left it alone`];
     } else {
-      await sweep(dirname(path));
-      await writeSideFile(path, text);
+      await workIn(dirname(path), () => writeSideFile(path, text));
     }
     return [];
   } catch (cause) {

@@ -1,5 +1,5 @@
 // --via-file: for a tool that cannot write to stdout, the export is the file that it writes.
-import { lstat, mkdir, open, realpath } from 'node:fs/promises';
+import { lstat, open } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { readRange, type Bytes } from '../common/bytes.js';
 import { ArcteeError, cannot, ignore, tolerate } from '../common/errors.js';
@@ -10,7 +10,7 @@ import type { Stdio } from '../process/child.js';
 import { parseCommand, type Command } from '../process/command.js';
 import { forwardToStderr } from '../process/forward.js';
 import type { Producer } from '../process/run.js';
-import { hiddenPath, removeTree } from '../storage/hidden.js';
+import { makePrivateFolder, removeTree } from '../storage/hidden.js';
 import type { ExportOptions } from './options.js';
 
 /** What it needs of the job. */
@@ -51,14 +51,6 @@ export async function runViaFile(
   users.onClose(() => file.close().catch(ignore));
   const { size } = await file.stat();
   return readRange(file, 0, size, scope.signal);
-}
-
-/** Its path is absolute, since the tool may change its folder. */
-async function makePrivateFolder(parent: string): Promise<string> {
-  const failed = cannot(`write in ${quote(parent)}`);
-  const folder = hiddenPath(await realpath(parent).catch(failed));
-  await mkdir(folder, 0o700).catch(failed);
-  return folder;
 }
 
 /** Many tools choose their format by the extension, and zip adds its own to a name that has none. */

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
-import { hasProc, readProcLink } from '../system/proc.js';
+import { readdirSync } from 'node:fs';
+import { hasProc, readProcFile, readProcLink } from '../system/proc.js';
 import { findUtility } from './programs.js';
 
 export interface ProcessEntry {
@@ -45,13 +45,16 @@ export function statFields(pid: number): string[] {
   return stat === '' ? [] : stat.slice(stat.lastIndexOf(')') + 2).split(' ');
 }
 
+/** In clock ticks since the boot. Linux only. */
+export function startTimeOf(pid: number): number | undefined {
+  const ticks = statFields(pid)[19];
+  return ticks === undefined ? undefined : Number(ticks);
+}
+
 function readProc(pid: number, file: string): string {
-  if (!hasProc()) return '';
-  try {
-    return readFileSync(`/proc/${pid}/${file}`, 'latin1');
-  } catch {
-    return '';
-  }
+  // Even in the /proc of another pid namespace, `self` is this process.
+  if (pid === process.pid) return readProcFile(`/proc/self/${file}`) ?? '';
+  return hasProc() ? (readProcFile(`/proc/${pid}/${file}`) ?? '') : '';
 }
 
 /** The process group stands in for the session, which ps has no portable column for. */

@@ -11,7 +11,7 @@ import type { Tuning } from '../formats/encoder.js';
 import type { Encoding } from '../formats/types.js';
 import { accessOf } from '../storage/access.js';
 import { writeChecksum } from '../storage/checksum.js';
-import { sweep } from '../storage/hidden.js';
+import { workIn } from '../storage/hidden.js';
 import { StagedFile } from '../storage/staged-file.js';
 import { dropChecksum } from '../storage/stale-checksum.js';
 import { entryAt } from '../storage/target.js';
@@ -32,7 +32,8 @@ export interface Repacked {
 
 /** Writes a file again in another format, beside itself. */
 export async function repackFile(path: string, options: RepackOptions): Promise<Repacked> {
-  return withSource(path, options.signal, (source) => repack(source, options)).catch((cause: unknown) => {
+  const repackInFolder = (source: Source): Promise<Repacked> => workIn(dirname(path), () => repack(source, options));
+  return withSource(path, options.signal, repackInFolder).catch((cause: unknown) => {
     throw aboutFile(firstCause(cause, options.signal), 'repack', path);
   });
 }
@@ -49,7 +50,6 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
   if (options.remove) await refuseForeignBytes(from);
   // A tar that stays a tar keeps every byte.
   if (options.remove && (from.archive !== 'tar' || options.to.container)) await refuseDoubtfulMembers(from);
-  await sweep(folder);
   const staged = await StagedFile.create(folder);
   try {
     const converted = await conversion.bytes();

@@ -1,50 +1,62 @@
-// A hidden name says which process made it, so that a later run can clear up after a dead one.
-import { chmod, lstat, readdir, rmdir, unlink } from 'node:fs/promises';
-import { hostname } from 'node:os';
-import { errorCode, ignore } from '../common/errors.js';
+// Hidden names, and clearing up those that dead runs have left.
+import { chmod, lstat, mkdir, readdir, realpath, rmdir, unlink } from 'node:fs/promises';
+import { cannot, ignore } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { decodeRaw, rawPath } from '../common/raw-bytes.js';
-import { statFields } from '../process/process-table.js';
-import { readProcLink } from '../system/proc.js';
+import { quote } from '../common/text.js';
 import { forEachEntry } from './entries.js';
+import { isMakerAlive, newHiddenName, parseHiddenName, showPresence, type Maker } from './maker.js';
 
-// arctee 1.0.0 also left names that end in `.claim`, or in a number.
-const HIDDEN = /^\.arctee-([0-9a-f]{8})-(\d+)-[0-9a-f]{8}\.(?:tmp|claim)(?:\.\d+)?$/;
-/** Whether another machine's run is alive cannot be asked; one that has written nothing for a week is not. */
-const FOREIGN_LIFE = 7 * 86400e3;
-
-let machine: string | undefined;
+/** Where nothing tells whether a run is alive, one that has written nothing for a week is not. */
+const LONGEST_SILENCE = 7 * 86400e3;
 
 export function hiddenPath(folder: string): string {
-  const random = shortHash(String(Math.random()));
-  return inFolder(folder, `.arctee-${machineTag()}-${process.pid}-${random}.tmp`);
+  return inFolder(folder, newHiddenName(folder));
 }
 
-/** Removes what dead runs left in `folder`. It never fails. */
-export async function sweep(folder: string): Promise<void> {
-  for (const name of hiddenNamesIn(folder)) {
-    if (await isAbandoned(folder, name)) await removeTree(inFolder(folder, name)).catch(ignore);
+/** Makes a hidden folder that only our user can enter. Its path is absolute, since a program may change its folder. */
+export async function makePrivateFolder(parent: string): Promise<string> {
+  const failed = cannot(`write in ${quote(parent)}`);
+  const folder = hiddenPath(await realpath(parent).catch(failed));
+  await mkdir(folder, 0o700).catch(failed);
+  return folder;
+}
+
+/** For work that makes hidden names in the folder. It first removes those of dead runs. */
+export async function workIn<T>(folder: string, work: () => Promise<T>): Promise<T> {
+  await sweep(folder);
+  const leave = showPresence(folder);
+  try {
+    return await work();
+  } finally {
+    leave();
   }
 }
 
-function hiddenNamesIn(folder: string): string[] {
-  const names: string[] = [];
+/** It never fails. */
+async function sweep(folder: string): Promise<void> {
+  for (const [path, maker] of hiddenPathsIn(folder)) {
+    const isAlive = isMakerAlive(maker, folder) ?? (await hasChangedLately(path));
+    if (!isAlive) await removeTree(path).catch(ignore);
+  }
+}
+
+function hiddenPathsIn(folder: string): Map<string, Maker> {
+  const makers = new Map<string, Maker>();
   try {
     forEachEntry(folder, ({ name }) => {
-      if (HIDDEN.test(name)) names.push(name);
+      const maker = parseHiddenName(name);
+      if (maker) makers.set(inFolder(folder, name), maker);
     });
   } catch {
     // A folder may be open for writing and closed for listing.
   }
-  return names;
+  return makers;
 }
 
-async function isAbandoned(folder: string, name: string): Promise<boolean> {
-  const match = HIDDEN.exec(name);
-  if (!match) return false;
-  if (match[1] === machineTag()) return !isAlive(Number(match[2]));
-  const stats = await lstat(inFolder(folder, name)).catch(ignore);
-  return stats !== undefined && Date.now() - stats.ctimeMs > FOREIGN_LIFE;
+async function hasChangedLately(path: string): Promise<boolean> {
+  const stats = await lstat(path).catch(ignore);
+  return stats === undefined || Date.now() - stats.ctimeMs <= LONGEST_SILENCE;
 }
 
 /** Unlike `fs.rm` it gets through read-only folders. It follows no symlink. */
@@ -55,25 +67,4 @@ export async function removeTree(path: string): Promise<void> {
   await chmod(raw, 0o700).catch(ignore);
   for (const name of await readdir(raw, 'buffer')) await removeTree(`${path}/${decodeRaw(name)}`);
   await rmdir(raw);
-}
-
-/** FNV-1a in eight hex digits: `node:crypto` would add to every start-up. */
-function shortHash(text: string): string {
-  let hash = 0x811c9dc5;
-  for (const byte of Buffer.from(text)) hash = Math.imul(hash ^ byte, 0x01000193);
-  return (hash >>> 0).toString(16).padStart(8, '0');
-}
-
-/** A pid means something only on its own host and in its own container. */
-function machineTag(): string {
-  return (machine ??= shortHash(hostname() + (readProcLink('/proc/self/ns/pid') ?? '')));
-}
-
-function isAlive(pid: number): boolean {
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    return errorCode(error) === 'EPERM';
-  }
-  return statFields(pid)[0] !== 'Z';
 }

@@ -3,12 +3,15 @@ import { basename, dirname } from 'node:path';
 import { ignore } from '../common/errors.js';
 import { runUtility } from '../process/programs.js';
 import { syncFolder } from './folders.js';
-import { hiddenPath, sweep } from './hidden.js';
+import { hiddenPath, workIn } from './hidden.js';
 
 /** Makes a symlink, atomically and durably, in place of whatever has that name. */
 export async function publishSymlink(link: string, target: string): Promise<void> {
+  await workIn(dirname(link), () => replaceLink(link, target));
+}
+
+async function replaceLink(link: string, target: string): Promise<void> {
   const folder = dirname(link);
-  await sweep(folder);
   const hidden = hiddenPath(folder);
   await symlink(target, hidden);
   try {

@@ -35,3 +35,12 @@ export function mountIdOf(path: string): string | undefined {
     closeSync(fd);
   }
 }
+
+/** Undefined if the file is not there, or is closed to us. */
+export function readProcFile(path: string): string | undefined {
+  try {
+    return readFileSync(path, 'latin1');
+  } catch {
+    return undefined;
+  }
+}

@@ -36,7 +36,7 @@ export const MUTANTS = [
   ],
   ['the old checksum stays', /rename/, 'export/publish.ts', 'await dropChecksum(name, replace);', 'void name;'],
   ['a refusal is fatal', /refusal/, 'storage/folders.ts', "['EPERM', ", '['],
-  ['nothing is swept', /SIGKILL/, 'storage/hidden.ts', 'return !isAlive(Number(match[2]));', 'return false;'],
+  ['nothing is swept', /SIGKILL/, 'storage/hidden.ts', 'if (!isAlive) await', 'if (false) await'],
   ['the folder of --via-file stays', /order/, 'export/via-file.ts', 'await removeTree(folder).catch(ignore);', ''],
   ['a stamped name is replaced', /concurrent/, 'export/publish.ts', '!template.stamped && !options.noClobber', 'true'],
 ];

@@ -1,10 +1,10 @@
-import { mkdir, open, realpath, writeFile } from 'node:fs/promises';
+import { open, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { drain, readRange, type Bytes } from '../../common/bytes.js';
 import { cannot, ignore } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import { readProgram } from '../../process/run.js';
-import { hiddenPath, removeTree } from '../../storage/hidden.js';
+import { makePrivateFolder, removeTree } from '../../storage/hidden.js';
 import { cannotHold, modeOf } from '../members.js';
 import type { Member, Packer, Settings } from '../types.js';
 import { writing } from './program.js';
@@ -13,8 +13,7 @@ export function sevenZip(program: string): Packer {
   return {
     async *pack(members, settings): Bytes {
       // 7z seeks in its output and insists on creating it, so it gets a private folder.
-      const scratch = hiddenPath(await realpath(settings.folder));
-      await mkdir(scratch, 0o700).catch(cannot(`write in ${quote(settings.folder)}`));
+      const scratch = await makePrivateFolder(settings.folder);
       try {
         let count = 0;
         for await (const member of members) {
