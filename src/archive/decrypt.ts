@@ -1,28 +1,52 @@
 import { tmpdir } from 'node:os';
 import { firstBytes, mapErrors, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
+import { A_FUNCTION, A_SIGNAL, A_STRING, oneOrMany, type OptionTypes } from '../common/option-types.js';
+import { Scope } from '../common/scope.js';
 import { quote } from '../common/text.js';
 import { decrypt } from '../formats/age/age.js';
-import { AGE_HEAD, isEncrypted, withoutAgeExtension } from '../formats/age/header.js';
-import { identityName, readIdentity, type Identity } from '../formats/age/keys.js';
+import { isArmored, withoutArmor } from '../formats/age/armor.js';
+import { isWrongIdentity, wrongIdentity, type EncryptedFile } from '../formats/age/engine.js';
+import {
+  AGE_HEAD,
+  describeRecipients,
+  hasAgeExtension,
+  isEncrypted,
+  withoutAgeExtension,
+} from '../formats/age/header.js';
+import { identityNames, readIdentities, type Identity } from '../formats/age/identities.js';
 import { Spool } from '../storage/spool.js';
 import { FOREIGN_HEAD } from './foreign.js';
 import { formatOfName, recogniseByContent } from './recognise.js';
 import { openSource, readError, spoolSource, type Source } from './source.js';
 
 export interface DecryptOptions {
-  /** The file with the secret key for exports that are encrypted with age. Default: `ARCTEE_IDENTITY`. */
-  identity?: string;
+  /** The file with the secret key for exports that are encrypted with age, or several. Default: `ARCTEE_IDENTITY`. */
+  identity?: string | readonly string[];
   signal?: AbortSignal;
+  /** Hears of what is amiss but stops nothing, such as an identity that cannot be used. */
+  onWarning?: (message: string) => void;
 }
+
+export const DECRYPT_OPTION_TYPES: OptionTypes<DecryptOptions> = {
+  identity: oneOrMany(A_STRING),
+  signal: A_SIGNAL,
+  onWarning: A_FUNCTION,
+};
 
 /** Opens a file. If it is encrypted and there is an identity, the source reads as what is inside. */
 export async function openDecrypted(name: string, options: DecryptOptions): Promise<Source> {
   const stored = await openSource(name, options.signal);
   try {
-    const identity = identityName(options.identity);
-    if (identity === undefined || !(await isEncryptedFile(stored))) return stored;
-    const decrypted = await decryptSource(stored, await readIdentity(identity));
+    const names = identityNames(options.identity);
+    if (names.length === 0) return stored;
+    if (!isEncrypted(await firstBytes(stored.read(), AGE_HEAD))) {
+      if (hasAgeExtension(name)) throw lacksAgeHeader(stored);
+      return stored;
+    }
+    const { identities, warnings } = await readIdentities(names, options.signal);
+    for (const warning of warnings) options.onWarning?.(warning);
+    const decrypted = await decryptSource(stored, identities);
     return { ...decrypted, close: () => decrypted.close().then(() => stored.close()) };
   } catch (error) {
     await stored.close();
@@ -36,28 +60,57 @@ export function stillEncrypted(name: string): ArcteeError {
   });
 }
 
-async function isEncryptedFile(source: Source): Promise<boolean> {
-  return isEncrypted(await firstBytes(source.read(), AGE_HEAD));
+export function lacksAgeHeader({ name, stats }: Source): ArcteeError {
+  const problem = stats.size === 0 ? 'is empty, which no age file is' : 'does not begin with an age header';
+  return new ArcteeError('damaged', `${quote(name)} ${problem}`, {
+    hint: 'It is damaged, or was never encrypted. Use an earlier export; or, if this one is good, drop .age from its name.',
+  });
 }
 
 /** What is inside an encrypted file. Closing it leaves that file open. */
-export async function decryptSource(stored: Source, identity: Identity): Promise<Source> {
-  const { path, signal } = stored;
-  const name = withoutAgeExtension(stored.name);
-  const file = { path, head: await firstBytes(stored.read(), AGE_HEAD), read: () => stored.read() };
-  const read = (): Bytes => mapErrors(decrypt(file, identity, signal), (error) => readError(stored, error));
-  // A file is read several times over, and nobody wants to be asked each time.
-  const canStream = !identity.prompts && !needsSeeking(await firstBytes(read(), FOREIGN_HEAD), name);
-  if (canStream) return { ...stored, name, read, stored, close: () => Promise.resolve() };
-  const spool = await Spool.create(tmpdir());
+export async function decryptSource(stored: Source, identities: Identity[]): Promise<Source> {
+  const temporary = new Scope();
   try {
-    await spool.write(read());
-    const spooled = await spoolSource(spool, name, signal);
-    return { ...spooled, stored };
+    const file = await asBinaryFile(stored, temporary);
+    if ((await describeRecipients(file.read())).includes('scrypt')) {
+      throw new ArcteeError('refused', 'it is encrypted with a passphrase, not to a key', { hint: 'Use `age -d`.' });
+    }
+    for (const identity of identities) {
+      const source = await openWith(identity, file, stored, temporary).catch(unlessWrongIdentity);
+      if (source) return { ...source, stored, close: () => temporary.close() };
+    }
+    throw wrongIdentity(...identities);
   } catch (error) {
-    await spool.discard();
-    throw error;
+    await temporary.close();
+    throw readError(stored, error);
   }
+}
+
+/** The age program takes a path, so a file with armor is copied without it. */
+async function asBinaryFile(stored: Source, temporary: Scope): Promise<EncryptedFile> {
+  if (!isArmored(await firstBytes(stored.read(), AGE_HEAD))) return stored;
+  return copyOf(withoutArmor(stored.read()), stored, temporary);
+}
+
+async function openWith(identity: Identity, file: EncryptedFile, stored: Source, temporary: Scope): Promise<Source> {
+  const name = withoutAgeExtension(stored.name);
+  const content = (): Bytes => decrypt(file, identity, stored.signal);
+  // A file is read several times over, and nobody wants to be asked each time.
+  const canStream = !identity.prompts && !needsSeeking(await firstBytes(content(), FOREIGN_HEAD), name);
+  if (!canStream) return copyOf(content(), { ...stored, name }, temporary);
+  return { ...stored, name, read: () => mapErrors(content(), (error) => readError(stored, error)) };
+}
+
+async function copyOf(bytes: Bytes, { name, signal }: Source, temporary: Scope): Promise<Source> {
+  const spool = await Spool.create(tmpdir());
+  temporary.onClose(() => spool.discard());
+  await spool.write(bytes);
+  return spoolSource(spool, name, signal);
+}
+
+function unlessWrongIdentity(error: unknown): undefined {
+  if (isWrongIdentity(error)) return undefined;
+  throw error;
 }
 
 function needsSeeking(head: Buffer, name: string): boolean {

@@ -4,7 +4,6 @@ import {
   A_BOOLEAN,
   A_FUNCTION,
   A_NUMBER,
-  A_SIGNAL,
   A_STRING,
   checkOptionTypes,
   checkPathType,
@@ -18,7 +17,7 @@ import { checkChecksum } from '../storage/checksum.js';
 import { makeFolders, syncFolder } from '../storage/folders.js';
 import { hiddenPath, removeTree, workIn } from '../storage/hidden.js';
 import { createBudget } from './budget.js';
-import { openDecrypted } from './decrypt.js';
+import { DECRYPT_OPTION_TYPES, openDecrypted } from './decrypt.js';
 import { loadEncoding } from './encodings.js';
 import { inspect, type Inspected } from './inspect.js';
 import { judgeFile } from './judge.js';
@@ -50,10 +49,9 @@ const OPTION_TYPES: OptionTypes<ExtractOptions> = {
   subdir: A_BOOLEAN,
   remove: A_BOOLEAN,
   maxSize: A_NUMBER,
-  identity: A_STRING,
   encoding: A_STRING,
   salvage: A_BOOLEAN,
-  signal: A_SIGNAL,
+  ...DECRYPT_OPTION_TYPES,
   onProgress: A_FUNCTION,
 };
 

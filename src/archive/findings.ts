@@ -2,6 +2,8 @@
 import { drain, peek, untilError, type Bytes } from '../common/bytes.js';
 import { ArcteeError, reasonOf } from '../common/errors.js';
 import { tee } from '../common/tee.js';
+import { withoutArmor } from '../formats/age/armor.js';
+import { checkStructure } from '../formats/age/header.js';
 import { requireDecoder } from '../formats/engine.js';
 import { TAR_HEAD } from '../formats/signatures.js';
 import { TrailingData } from '../formats/trailing.js';
@@ -46,6 +48,16 @@ export async function examineStream(
     return examineCompressed(bytes, compressor, name, signal).catch((error) => weigh(error, compressor.name));
   if (archive === undefined) return WHOLE;
   return archive === 'tar' ? examineTar(bytes) : { kind: 'needs-file' };
+}
+
+/** Without a key only its outline can be checked, and that proves too little to refuse an export. */
+export async function examineEncrypted(bytes: Bytes): Promise<Finding> {
+  try {
+    await checkStructure(withoutArmor(bytes));
+    return WHOLE;
+  } catch (error) {
+    return { kind: 'doubt', error };
+  }
 }
 
 export async function examineFile(source: Source, { compressor, archive }: Recognised): Promise<Finding> {

@@ -2,11 +2,14 @@
 import { drain, tap, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
+import { withoutArmor } from '../formats/age/armor.js';
+import { checkStructure, hasAgeExtension } from '../formats/age/header.js';
 import type { Member } from '../formats/types.js';
 import { checkChecksum } from '../storage/checksum.js';
+import { lacksAgeHeader } from './decrypt.js';
 import type { Inspected } from './inspect.js';
 import { readMembers } from './members.js';
-import { storedFile } from './source.js';
+import { readError, storedFile } from './source.js';
 import { allowTrailers } from './tar-end.js';
 
 export interface Verdict {
@@ -23,6 +26,7 @@ const ARCHIVES_WITH_CHECKSUMS = ['zip', '7z', 'rar', 'lha'];
 /** Reads the whole file. It throws unless nothing is wrong with it. `onBytes` hears of each piece that is decoded. */
 export async function judgeFile(inspected: Inspected, onBytes?: (count: number) => void): Promise<Verdict> {
   const { source, head, compressor, archive = '' } = inspected;
+  if (hasAgeExtension(source.name) && !source.stored && !inspected.isEncrypted) throw lacksAgeHeader(source);
   const counted = (): Bytes => tap(inspected.bytes(), (chunk) => onBytes?.(chunk.length));
   const bytes = await judgeStructure({ ...inspected, bytes: counted });
   const stored = storedFile(source);
@@ -41,9 +45,18 @@ export async function judgeStructure(inspected: Inspected): Promise<number> {
       hint: 'It was never compressed, or is an error page. `arctee cat` prints it; rename it if it is good.',
     });
   }
+  if (inspected.isEncrypted) return judgeEncrypted(inspected);
   return archive
     ? readThrough(readMembers({ onTrailer: allowTrailers(), ...inspected }), archive)
     : drain(inspected.bytes());
+}
+
+async function judgeEncrypted({ source, bytes }: Inspected): Promise<number> {
+  try {
+    return await checkStructure(withoutArmor(bytes()));
+  } catch (error) {
+    throw readError(source, error);
+  }
 }
 
 export async function readThrough(members: AsyncIterable<Member>, archive: string): Promise<number> {

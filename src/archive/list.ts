@@ -1,8 +1,8 @@
 import { ArcteeError, firstCause } from '../common/errors.js';
-import { A_SIGNAL, A_STRING, checkOptionTypes, checkPathType } from '../common/option-types.js';
+import { A_STRING, checkOptionTypes, checkPathType } from '../common/option-types.js';
 import { quote } from '../common/text.js';
 import type { Members } from '../formats/types.js';
-import { openDecrypted, stillEncrypted, type DecryptOptions } from './decrypt.js';
+import { DECRYPT_OPTION_TYPES, openDecrypted, stillEncrypted, type DecryptOptions } from './decrypt.js';
 import { loadEncoding } from './encodings.js';
 import { inspect, type Inspected } from './inspect.js';
 import { asMember, readMembers } from './members.js';
@@ -27,7 +27,7 @@ export interface ListOptions extends DecryptOptions {
 /** The members of an archive, in its order. A compressed file has one. */
 export async function* listArchive(archive: string, options: ListOptions = {}): AsyncIterable<ArchiveMember> {
   checkPathType(archive);
-  checkOptionTypes(options, { encoding: A_STRING, identity: A_STRING, signal: A_SIGNAL });
+  checkOptionTypes(options, { encoding: A_STRING, ...DECRYPT_OPTION_TYPES });
   const decodeName = await loadEncoding(options.encoding);
   const source = await openDecrypted(archive, options);
   try {

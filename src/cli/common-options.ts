@@ -1,7 +1,7 @@
 // The options that the export has in common with a verb.
 import type { Tuning } from '../formats/encoder.js';
 import type { KeepRules } from '../history/rules.js';
-import { group, option } from './options.js';
+import { group, option, repeatable } from './options.js';
 import { NUMBER, text, WINDOW } from './values.js';
 
 export const TUNING_OPTIONS: Tuning = group({
@@ -9,7 +9,7 @@ export const TUNING_OPTIONS: Tuning = group({
   threads: option('--threads', NUMBER, 'Compression threads (the cores, at most 4)'),
 });
 
-export const IDENTITY_OPTION = option(
+export const IDENTITY_OPTION = repeatable(
   '--identity',
   text('FILE', 'file'),
   'The age key to decrypt with (ARCTEE_IDENTITY)',

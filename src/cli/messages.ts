@@ -14,3 +14,11 @@ export function sayError(error: ArcteeError, line?: CommandLine, suffix = ''): v
 export function sayWarning(message: string): void {
   say(`warning: ${message}`, 'yellow');
 }
+
+const saidOnce = new Set<string>();
+
+/** For a warning that each of many files may bring. */
+export function sayWarningOnce(message: string): void {
+  if (!saidOnce.has(message)) sayWarning(message);
+  saidOnce.add(message);
+}

@@ -25,6 +25,13 @@ export function orNull(expected: string, fits: (value: unknown) => boolean): Opt
   return { expected, fits: (value) => value === null || fits(value) };
 }
 
+export function oneOrMany(type: OptionType): OptionType {
+  return {
+    expected: `${type.expected}, or an array of them`,
+    fits: (value) => [value].flat().every((item) => type.fits(item)),
+  };
+}
+
 export function isWordList(value: unknown): value is string[] {
   return Array.isArray(value) && value.every((word) => typeof word === 'string');
 }

@@ -1,7 +1,7 @@
 import { usageError } from '../common/errors.js';
 import { checkOptionTypes } from '../common/option-types.js';
 import { LONGEST_TIMER } from '../common/timers.js';
-import { identityName } from '../formats/age/keys.js';
+import { identityNames } from '../formats/age/identities.js';
 import { COUNT_RULES } from '../history/rules.js';
 import { EXPORT_OPTION_TYPES } from './option-types.js';
 import type { ExportOptions } from './options.js';
@@ -78,7 +78,7 @@ function checkKeyOptions({ recipient, skipUnchanged, identity }: ExportOptions):
   if (recipient === undefined) return;
   // An empty list would otherwise publish plain text.
   if ([recipient].flat().length === 0) throw usageError('--recipient names no key', 'Give one, or leave it out.');
-  if (skipUnchanged && identityName(identity) === undefined) {
+  if (skipUnchanged && identityNames(identity).length === 0) {
     throw usageError(
       '--skip-unchanged cannot read an encrypted export without its secret key',
       'Add --identity FILE, or drop --skip-unchanged.',

@@ -8,6 +8,7 @@ import { runAfterSteps } from './after/steps.js';
 import { checkOptions } from './check-options.js';
 import { findDoubts } from './doubts.js';
 import { planExport } from './dry-run.js';
+import { withEarlyLimit } from './early-limit.js';
 import { findRecentExport } from './every.js';
 import { runHooks } from './hooks.js';
 import { prepareJob, type Job } from './job.js';
@@ -39,7 +40,8 @@ export async function runExportWithWarnings(options: ExportOptions, warnings: st
     options.signal?.throwIfAborted();
     results.push(findDoubts(options));
     if (options.quiet) held = await holdStderr();
-    const job = await prepareJob(options, held?.fd ?? 'inherit');
+    const job = await withEarlyLimit(options, (signal) => prepareJob(options, held?.fd ?? 'inherit', signal));
+    results.push({ warnings: job.warnings });
     unlock = await lockJob(job);
     const recent = await findRecentExport(job);
     if (recent) results.push(recent);

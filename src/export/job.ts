@@ -1,7 +1,7 @@
 import { ArcteeError } from '../common/errors.js';
 import { prepareEncryption, type Encryption } from '../formats/age/age.js';
 import { hasAgeExtension, withoutAgeExtension } from '../formats/age/header.js';
-import { identityName, readIdentity, type Identity } from '../formats/age/keys.js';
+import { identityNames, readIdentities, type Identities, type Identity } from '../formats/age/identities.js';
 import { checkTuning, createEncoder, type Encoder } from '../formats/encoder.js';
 import { parseEncoding, splitName } from '../formats/names.js';
 import { checkRules } from '../history/rules.js';
@@ -28,13 +28,15 @@ export interface Job extends Destination {
   filter?: Command;
   encryption?: Encryption;
   /** For `skipUnchanged`. */
-  identity?: Identity;
+  identities: Identity[];
+  /** Doubts about the keys. */
+  warnings: string[];
   /** For the user's programs. */
   stderr: Stdio;
 }
 
 /** Mistakes in the options come first, then what the machine lacks. Only the last step may change the disk. */
-export async function prepareJob(options: ExportOptions, stderr: Stdio): Promise<Job> {
+export async function prepareJob(options: ExportOptions, stderr: Stdio, signal: AbortSignal): Promise<Job> {
   const { compression, recipient } = options;
   const template = parseTemplate(options.path);
   const ending = recipient === undefined ? template.ending : withoutAgeExtension(template.ending);
@@ -49,21 +51,36 @@ export async function prepareJob(options: ExportOptions, stderr: Stdio): Promise
   checkTuning(encoding, options);
   await checkReportPath(options);
   await checkLinkPath(options);
-  const encryption = recipient === undefined ? undefined : await prepareEncryption([recipient].flat());
-  const identity = await prepareIdentity(options);
+  const encryption = recipient === undefined ? undefined : await prepareEncryption([recipient].flat(), signal);
+  const { identities, warnings: identityWarnings } = await prepareIdentities(options, signal);
+  const warnings = [...(encryption?.warnings ?? []), ...identityWarnings];
 
   if (filter) requireHelper(filter, '--ccmd');
   for (const check of checks) requireHelper(check, '--check');
-  const encoder = await createEncoder(encoding, options, compression === undefined);
+  const encoder = await createEncoder(encoding, options, compression === undefined, signal);
+  signal.throwIfAborted();
   const destination = await prepareDestination(template, options);
-  return { options, template, ending, command, checks, encoder, filter, encryption, identity, stderr, ...destination };
+  return {
+    options,
+    template,
+    ending,
+    command,
+    checks,
+    encoder,
+    filter,
+    encryption,
+    identities,
+    warnings,
+    stderr,
+    ...destination,
+  };
 }
 
 /** ARCTEE_IDENTITY may be set for other jobs, so it is read only if this one may encrypt. */
-async function prepareIdentity(options: ExportOptions): Promise<Identity | undefined> {
+async function prepareIdentities(options: ExportOptions, signal: AbortSignal): Promise<Identities> {
   const mayEncrypt = options.recipient !== undefined || hasAgeExtension(options.path);
-  const name = mayEncrypt ? identityName(options.identity) : options.identity;
-  return options.skipUnchanged && name !== undefined ? readIdentity(name) : undefined;
+  const names = mayEncrypt ? identityNames(options.identity) : [options.identity ?? []].flat();
+  return options.skipUnchanged && names.length > 0 ? readIdentities(names, signal) : { identities: [], warnings: [] };
 }
 
 /** 126 and 127 speak of the export's own command alone. */

@@ -6,6 +6,7 @@ import {
   A_SIGNAL,
   A_STRING,
   isWordList,
+  oneOrMany,
   orNull,
   type OptionType,
   type OptionTypes,
@@ -36,7 +37,7 @@ export const EXPORT_OPTION_TYPES: OptionTypes<ExportOptions> = {
   level: A_NUMBER,
   threads: A_NUMBER,
   recipient: oneOrMany(A_STRING),
-  identity: A_STRING,
+  identity: oneOrMany(A_STRING),
   okExit: oneOrMany(A_NUMBER),
   viaFile: A_BOOLEAN,
   mkdir: A_BOOLEAN,
@@ -72,11 +73,4 @@ export const EXPORT_OPTION_TYPES: OptionTypes<ExportOptions> = {
 export function listCommands(given: Commands | undefined): readonly (readonly string[])[] {
   if (!given) return [];
   return isWordList(given) ? [given] : (given as string[][]);
-}
-
-function oneOrMany(type: OptionType): OptionType {
-  return {
-    expected: `${type.expected}, or an array of them`,
-    fits: (value) => [value].flat().every((item) => type.fits(item)),
-  };
 }

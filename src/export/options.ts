@@ -24,8 +24,8 @@ export interface ExportOptions extends KeepRules {
   threads?: number;
   /** Encrypt with age. Each is a public key, or a file of them. */
   recipient?: string | readonly string[];
-  /** The file with the secret key by which `skipUnchanged` reads encrypted exports. Default: `ARCTEE_IDENTITY`. */
-  identity?: string;
+  /** The file with the secret key by which `skipUnchanged` reads encrypted exports, or several. Default: `ARCTEE_IDENTITY`. */
+  identity?: string | readonly string[];
   /** Exit statuses of the command that count as success, besides 0. */
   okExit?: number | readonly number[];
   /** Export the file that the command writes to `<output>`, in place of its stdout. */

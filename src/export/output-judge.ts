@@ -1,6 +1,6 @@
 // Holds an export against what `verify` will ask of it, while it streams. Only output that is a compressed file or an
 // archive already needs that: of any other, just the first bytes are looked at.
-import { examineFile, examineStream, type Finding } from '../archive/findings.js';
+import { examineEncrypted, examineFile, examineStream, type Finding } from '../archive/findings.js';
 import { FOREIGN_HEAD } from '../archive/foreign.js';
 import { formatOfName, isPlainText, recogniseByContent, recogniseInside } from '../archive/recognise.js';
 import type { Recognised } from '../archive/recognise.js';
@@ -55,7 +55,8 @@ export class OutputJudge {
     return tee(watched, async (copy) => {
       const start = await peek(copy, (head) => head.length >= FOREIGN_HEAD);
       const recognised = recogniseByContent(start.head, this.#name);
-      if (!recognised.archive && !recognised.compressor) this.#checkName(start.head);
+      if (isEncrypted(start.head) && !nameOnly) this.#finding = await examineEncrypted(start.bytes);
+      else if (!recognised.archive && !recognised.compressor) this.#checkName(start.head);
       else if (nameOnly) return;
       else if (this.#wrapped && ['zip', '7z'].includes(recognised.archive ?? ''))
         await this.#judgeCopy(start.bytes, recognised, this.#wrapped);

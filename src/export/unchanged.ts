@@ -4,11 +4,12 @@ import { inspect, type Inspected } from '../archive/inspect.js';
 import { judgeFile } from '../archive/judge.js';
 import { openSource, spoolSource, storedFile, type Source } from '../archive/source.js';
 import { sameBytes } from '../common/byte-reader.js';
-import { firstBytes, type Bytes } from '../common/bytes.js';
+import { peek, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { Scope } from '../common/scope.js';
+import { withoutArmor } from '../formats/age/armor.js';
 import { AGE_HEAD, describeRecipients, isEncrypted } from '../formats/age/header.js';
-import type { Identity } from '../formats/age/keys.js';
+import type { Identity } from '../formats/age/identities.js';
 import { findExports, findNewest } from '../history/exports.js';
 import { readContent } from '../reading/content.js';
 import { writeChecksum } from '../storage/checksum.js';
@@ -32,7 +33,7 @@ export async function findUnchanged(job: Job, captured: Captured): Promise<Compa
     const { path } = newest.found;
     const stored = await openSource(path, options.signal);
     scope.onClose(() => stored.close());
-    const open = (source: Source): Promise<Inspected> => inspectDecrypted(source, job.identity, scope);
+    const open = (source: Source): Promise<Inspected> => inspectDecrypted(source, job.identities, scope);
     const earlier = await open(stored);
     if (!(await hasSameContent(job, earlier, captured, open))) return {};
     const { checksum } = await judgeFile(earlier);
@@ -41,17 +42,17 @@ export async function findUnchanged(job: Job, captured: Captured): Promise<Compa
   } catch (error) {
     // Whatever stands in the way of keeping the earlier file, writing a new one is safe.
     options.signal?.throwIfAborted();
-    const mayBeKeysFault = job.identity && error instanceof ArcteeError && error.kind !== 'damaged';
+    const mayBeKeysFault = job.identities.length > 0 && error instanceof ArcteeError && error.kind !== 'damaged';
     return mayBeKeysFault ? { warnings: [`--skip-unchanged could not compare: ${error.message}`] } : {};
   } finally {
     await scope.close();
   }
 }
 
-async function inspectDecrypted(source: Source, identity: Identity | undefined, scope: Scope): Promise<Inspected> {
+async function inspectDecrypted(source: Source, identities: Identity[], scope: Scope): Promise<Inspected> {
   const inspected = await inspect(source);
-  if (!inspected.isEncrypted || !identity) return inspected;
-  const decrypted = await decryptSource(source, identity);
+  if (!inspected.isEncrypted || identities.length === 0) return inspected;
+  const decrypted = await decryptSource(source, identities);
   scope.onClose(() => decrypted.close());
   return inspect(decrypted);
 }
@@ -90,8 +91,10 @@ async function hasSameContent(
 /** A plain file never stands for an encrypted one, nor does one with fewer recipients or more. */
 async function haveSameReaders(a: Bytes, b: Bytes): Promise<boolean> {
   const readersOf = async (bytes: Bytes): Promise<string> => {
-    const head = await firstBytes(bytes, AGE_HEAD);
-    return isEncrypted(head) ? describeRecipients(head).join() : 'anyone';
+    const start = await peek(bytes, (head) => head.length >= AGE_HEAD);
+    if (!isEncrypted(start.head)) return 'anyone';
+    const recipients = await describeRecipients(withoutArmor(start.bytes));
+    return recipients.join();
   };
   return (await readersOf(a)) === (await readersOf(b));
 }

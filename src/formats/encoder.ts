@@ -52,11 +52,16 @@ export function checkTuning(encoding: Encoding, { level, threads }: Tuning): voi
 }
 
 /** With `inferred`, the encoding came from a name, and input that has it already is left as it is. */
-export async function createEncoder(encoding: Encoding, tuning: Tuning, inferred: boolean): Promise<Encoder> {
+export async function createEncoder(
+  encoding: Encoding,
+  tuning: Tuning,
+  inferred: boolean,
+  signal?: AbortSignal,
+): Promise<Encoder> {
   const { container, compressor } = encoding;
   const outer = compressor ?? container;
-  const codec = compressor && (await requireEngine(compressor, { toWrite: true }));
-  const packer = container && (await requireEngine(container, { toWrite: true }));
+  const codec = compressor && (await requireEngine(compressor, { toWrite: true, signal }));
+  const packer = container && (await requireEngine(container, { toWrite: true, signal }));
   const level = tuning.level ?? outer?.levels?.usual ?? 0;
   const threads = outer?.threaded && !codec?.engine.singleThreaded ? (tuning.threads ?? usualThreads()) : 1;
   const compress = (bytes: Bytes, signal?: AbortSignal): Bytes =>

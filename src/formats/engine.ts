@@ -12,6 +12,8 @@ export interface Need {
   toWrite?: boolean;
   /** The name of an engine to try first. ARCTEE_ENGINE goes before even that. */
   preferred?: string;
+  /** Stops the trial of a program. */
+  signal?: AbortSignal;
 }
 
 /** The first engine that loads. */
@@ -19,7 +21,7 @@ export async function findEngine<T>(engines: Engine<T>[], need: Need = {}): Prom
   for (const candidate of inOrder(engines, need)) {
     const engine = await candidate.load();
     if (engine === undefined) continue;
-    if (need.toWrite && (await candidate.canWrite?.()) === false) continue;
+    if (need.toWrite && (await candidate.canWrite?.(need.signal)) === false) continue;
     return { name: candidate.name, engine };
   }
   return undefined;

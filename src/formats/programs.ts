@@ -8,7 +8,7 @@ export function external<T>(
   name: string,
   debian: string,
   build: (path: string) => T | Promise<T>,
-  tryOut?: (path: string) => Promise<boolean>,
+  tryOut?: (path: string, signal?: AbortSignal) => Promise<boolean>,
 ): Engine<T> {
   return {
     name,
@@ -17,13 +17,13 @@ export function external<T>(
       const path = findProgram(name);
       return path === undefined ? undefined : build(path);
     },
-    canWrite: tryOut && (() => tryOut(findProgram(name) ?? name)),
+    canWrite: tryOut && ((signal) => tryOut(findProgram(name) ?? name, signal)),
   };
 }
 
 /** 7-Zip goes by two names. Its command `i` lists the formats that it has. */
 export function sevenZipEngines<T>(build: (path: string) => Promise<T>): Engine<T>[] {
-  const tryOut = (path: string): Promise<boolean> => passesTrial([path, 'i']);
+  const tryOut = (path: string, signal?: AbortSignal): Promise<boolean> => passesTrial([path, 'i'], signal);
   return [external('7z', 'p7zip-full', build, tryOut), external('7zz', '7zip', build, tryOut)];
 }
 
@@ -40,6 +40,6 @@ export function program(
     name,
     debian,
     (path) => programCodec(path, usage),
-    (path) => canCompress(path, usage),
+    (path, signal) => canCompress(path, usage, signal),
   );
 }

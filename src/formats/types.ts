@@ -45,7 +45,7 @@ export interface Engine<T> {
   /** Undefined if this machine lacks it. */
   load(): Promise<T | undefined>;
   /** Tries out a program, since one of the right name may still be unable to write the format. */
-  canWrite?(): Promise<boolean>;
+  canWrite?(signal?: AbortSignal): Promise<boolean>;
 }
 
 interface Row<T> {

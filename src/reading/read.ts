@@ -1,17 +1,11 @@
 import { Readable } from 'node:stream';
-import { openDecrypted, type DecryptOptions } from '../archive/decrypt.js';
+import { DECRYPT_OPTION_TYPES, openDecrypted, type DecryptOptions } from '../archive/decrypt.js';
 import { inspect } from '../archive/inspect.js';
 import type { Source } from '../archive/source.js';
 import { copies, type Bytes } from '../common/bytes.js';
 import { firstCause, usageError } from '../common/errors.js';
-import {
-  A_BOOLEAN,
-  A_SIGNAL,
-  A_STRING,
-  checkOptionTypes,
-  checkPathType,
-  type OptionTypes,
-} from '../common/option-types.js';
+import { A_BOOLEAN, A_STRING, checkOptionTypes, checkPathType, type OptionTypes } from '../common/option-types.js';
+import { quote } from '../common/text.js';
 import { readContent, readMember, readRaw } from './content.js';
 import { locate } from './locate.js';
 
@@ -25,8 +19,7 @@ export interface ReadOptions extends DecryptOptions {
 const OPTION_TYPES: OptionTypes<ReadOptions> = {
   member: A_STRING,
   raw: A_BOOLEAN,
-  identity: A_STRING,
-  signal: A_SIGNAL,
+  ...DECRYPT_OPTION_TYPES,
 };
 
 /** The decoded content of a file, or of a template's newest export. The stream fails if the file is cut or damaged. */
@@ -44,6 +37,7 @@ export async function* exportBytes(file: string, options: ReadOptions): Bytes {
   try {
     source = await openDecrypted(await locate(file), options);
     const inspected = await inspect(source);
+    if (inspected.isEncrypted && member === undefined) options.onWarning?.(encryptedBytes(source));
     if (member !== undefined) yield* readMember(inspected, member);
     else yield* raw ? readRaw(inspected) : readContent(inspected);
   } catch (error) {
@@ -51,4 +45,9 @@ export async function* exportBytes(file: string, options: ReadOptions): Bytes {
   } finally {
     await source?.close();
   }
+}
+
+function encryptedBytes({ name, stored }: Source): string {
+  const remedy = stored ? 'It was encrypted twice' : 'To decrypt it, add --identity FILE';
+  return `${quote(name)} is encrypted with age, and these are its encrypted bytes. ${remedy}`;
 }

@@ -1,5 +1,5 @@
 import { stat } from 'node:fs/promises';
-import { openDecrypted, type DecryptOptions } from '../archive/decrypt.js';
+import { DECRYPT_OPTION_TYPES, openDecrypted, type DecryptOptions } from '../archive/decrypt.js';
 import { inspect } from '../archive/inspect.js';
 import { judgeFile } from '../archive/judge.js';
 import { ArcteeError, firstCause, ignore } from '../common/errors.js';
@@ -7,8 +7,6 @@ import {
   A_BOOLEAN,
   A_FUNCTION,
   A_NUMBER,
-  A_SIGNAL,
-  A_STRING,
   checkOptionTypes,
   checkPathType,
   type OptionTypes,
@@ -31,8 +29,7 @@ export interface VerifyOptions extends DecryptOptions {
 const OPTION_TYPES: OptionTypes<VerifyOptions> = {
   all: A_BOOLEAN,
   maxAge: A_NUMBER,
-  identity: A_STRING,
-  signal: A_SIGNAL,
+  ...DECRYPT_OPTION_TYPES,
   onProgress: A_FUNCTION,
 };
 

@@ -1,26 +1,10 @@
 // The age program is the judge of both engines.
 import fs from 'node:fs';
 import { text } from 'node:stream/consumers';
-import { generateIdentity, identityToRecipient } from 'age-encryption';
 import { describe, expect } from 'vitest';
 import { readExport, runExport } from '../../dist/lib/index.js';
+import { ENGINES, makeKey, useEngine } from '../support/age.js';
 import { noise, test } from '../support/box.js';
-
-const ENGINES = ['age', 'age-encryption'];
-
-/** Writes the identity `NAME` and its recipients file `NAME.pub`. Returns the secret key. */
-async function makeKey(box, name = 'key') {
-  const secret = await generateIdentity();
-  box.write(name, `# a comment\n${secret}\n`);
-  box.write(`${name}.pub`, `${await identityToRecipient(secret)}\n`);
-  return secret;
-}
-
-async function useEngine(box, engine) {
-  box.needs('age');
-  box.env.ARCTEE_ENGINE = engine;
-  return makeKey(box);
-}
 
 describe.concurrent.for(ENGINES)('with %s', (engine) => {
   const other = ENGINES.find((name) => name !== engine);

@@ -1,6 +1,7 @@
 import { exportBytes } from '../../reading/read.js';
 import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
 import { eachFile } from '../each-file.js';
+import { sayWarningOnce } from '../messages.js';
 import { flag, option } from '../options.js';
 import { IDENTITY_OPTION } from '../common-options.js';
 import { writeOut } from '../terminal.js';
@@ -26,7 +27,12 @@ export default class CatCommand extends ArcteeCommand {
   async execute(): Promise<number> {
     const { member, raw, identity } = this;
     const failed = await eachFile(this.files, async (file) => {
-      const content = exportBytes(file === '-' ? '/dev/stdin' : file, { member, raw, identity });
+      const content = exportBytes(file === '-' ? '/dev/stdin' : file, {
+        member,
+        raw,
+        identity,
+        onWarning: sayWarningOnce,
+      });
       for await (const chunk of content) writeOut(chunk);
     });
     return failed > 0 ? 1 : 0;

@@ -7,6 +7,7 @@ import { diffFiles } from '../../reading/diff.js';
 import { asTemplate, locate, requireExports, requireNewest } from '../../reading/locate.js';
 import { ArcteeCommand, type ArcteeUsage } from '../command.js';
 import { IDENTITY_OPTION } from '../common-options.js';
+import { sayWarningOnce } from '../messages.js';
 import { ReaderGone, writeOut } from '../terminal.js';
 
 export default class DiffCommand extends ArcteeCommand {
@@ -31,7 +32,7 @@ export default class DiffCommand extends ArcteeCommand {
     const decoder = isatty(1) ? new StringDecoder() : undefined;
     let differs = false;
     try {
-      for await (const chunk of diffFiles(a, b, { identity: this.identity })) {
+      for await (const chunk of diffFiles(a, b, { identity: this.identity, onWarning: sayWarningOnce })) {
         differs = true;
         writeOut(decoder ? escapeText(decoder.write(chunk), '\n\t') : chunk);
       }

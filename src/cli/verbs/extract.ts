@@ -5,7 +5,7 @@ import { formatSize } from '../../common/units.js';
 import { locate } from '../../reading/locate.js';
 import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
 import { eachFile } from '../each-file.js';
-import { sayWarning } from '../messages.js';
+import { sayWarning, sayWarningOnce } from '../messages.js';
 import { flag, option } from '../options.js';
 import { showProgress } from '../progress.js';
 import { ENCODING_OPTION, IDENTITY_OPTION } from '../common-options.js';
@@ -46,6 +46,7 @@ export default class ExtractCommand extends ArcteeCommand {
       maxSize,
       encoding,
       identity,
+      onWarning: sayWarningOnce,
       signal: abortOnSignals(),
     };
     const total: Amount = { members: 0, bytes: 0 };

@@ -4,6 +4,7 @@ import { escapeText } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
 import { locate } from '../../reading/locate.js';
 import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { sayWarningOnce } from '../messages.js';
 import { flag } from '../options.js';
 import { ENCODING_OPTION, IDENTITY_OPTION } from '../common-options.js';
 import { formatTime } from '../table.js';
@@ -23,7 +24,8 @@ export default class ListCommand extends ArcteeCommand {
   identity = IDENTITY_OPTION;
 
   async execute(): Promise<number> {
-    const members = listArchive(await locate(this.archive), { encoding: this.encoding, identity: this.identity });
+    const { encoding, identity } = this;
+    const members = listArchive(await locate(this.archive), { encoding, identity, onWarning: sayWarningOnce });
     if (this.json) await printJson(members);
     else for await (const member of members) writeOut(`${describe(member)}\n`);
     return 0;

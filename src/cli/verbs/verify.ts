@@ -3,7 +3,7 @@ import { formatSize } from '../../common/units.js';
 import { hasAgeExtension } from '../../formats/age/header.js';
 import { verifyExports, type Verification, type VerifyOptions } from '../../reading/verify.js';
 import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
-import { sayError } from '../messages.js';
+import { sayError, sayWarningOnce } from '../messages.js';
 import { flag, option } from '../options.js';
 import { showProgress } from '../progress.js';
 import { IDENTITY_OPTION } from '../common-options.js';
@@ -35,6 +35,7 @@ export default class VerifyCommand extends ArcteeCommand {
       all: this.all,
       maxAge: this.maxAge,
       identity: this.identity,
+      onWarning: sayWarningOnce,
       signal: abortOnSignals(),
       onProgress: (progress) => (current = progress),
     };

@@ -3,6 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { extname } from 'node:path';
 import { firstBytes } from '../../common/bytes.js';
 import { quote } from '../../common/text.js';
+import { hasAgeExtension } from '../../formats/age/header.js';
 import { hasSignature } from '../../formats/signatures.js';
 import { FORMATS } from '../../formats/table.js';
 import type { Stored } from '../captured.js';
@@ -29,7 +30,7 @@ const GPG: NamedFormat = {
 const NAMED_FORMATS: Record<string, NamedFormat> = {
   '.age': {
     promise: 'encrypted',
-    start: /^(age-encryption\.org\/|-----BEGIN AGE )/,
+    start: /^(age-encryption\.org\/|\s*-----BEGIN AGE )/,
     remedy: 'Add --recipient KEY',
   },
   '.gpg': GPG,
@@ -45,7 +46,7 @@ const HEAD = 512;
 /** It goes by the finished file, since the command may well write that format itself. */
 export async function warnOfMisleadingName(_job: Job, { path, file }: Stored): Promise<StageResult> {
   const named = NAMED_FORMATS[extname(path).toLowerCase()];
-  if (!named || !file || file.size === 0) return {};
+  if (!named || !file || (file.size === 0 && !hasAgeExtension(path))) return {};
   const head = await firstBytes(file.read(), HEAD);
   if (named.start.test(head.toString('latin1'))) return {};
   const actual = describeContent(head);
@@ -55,6 +56,7 @@ export async function warnOfMisleadingName(_job: Job, { path, file }: Stored): P
 }
 
 function describeContent(head: Buffer): string | undefined {
+  if (head.length === 0) return 'empty';
   const format = FORMATS.find((candidate) => hasSignature(candidate, head));
   if (format) return `plain ${format.name} data`;
   // The last character may be cut in two.

@@ -6,13 +6,15 @@ import { findEngine, requireEngine } from '../engine.js';
 import { external } from '../programs.js';
 import type { Engine } from '../types.js';
 import type { Age, EncryptedFile } from './engine.js';
-import { describeRecipients } from './header.js';
-import { readRecipients, type Identity } from './keys.js';
+import type { Identity } from './identities.js';
 import { ageProgram } from './program.js';
+import { readRecipients } from './recipients.js';
 
 export interface Encryption {
   /** The engine's name. */
   engine: string;
+  /** Doubts about the keys. */
+  warnings: string[];
   encrypt(input: Bytes, signal?: AbortSignal): Bytes;
 }
 
@@ -24,43 +26,41 @@ export const AGE_ENGINES: Engine<Age>[] = [
 ];
 
 /** Tries the keys out on an empty file, so that a bad one is found before the command runs. */
-export async function prepareEncryption(given: readonly string[]): Promise<Encryption> {
-  const recipients = await readRecipients(given);
-  const candidates = AGE_ENGINES.map((engine) => ({ ...engine, canWrite: () => accepts(engine, recipients) }));
+export async function prepareEncryption(given: readonly string[], signal?: AbortSignal): Promise<Encryption> {
+  const { keys: recipients, warnings } = await readRecipients(given, signal);
+  const candidates = AGE_ENGINES.map((engine) => ({ ...engine, canWrite: () => accepts(engine, recipients, signal) }));
   const found = await findEngine(candidates, { toWrite: true });
-  if (!found) throw await explainRefusal(recipients);
-  return { engine: found.name, encrypt: (input, signal) => found.engine.encrypt(input, recipients, signal) };
+  if (!found) throw await explainRefusal(recipients, signal);
+  return { engine: found.name, warnings, encrypt: (input, stop) => found.engine.encrypt(input, recipients, stop) };
 }
 
 export async function* decrypt(file: EncryptedFile, identity: Identity, signal?: AbortSignal): Bytes {
-  if (describeRecipients(file.head).includes('scrypt')) {
-    throw new ArcteeError('refused', 'it is encrypted with a passphrase, not to a key', { hint: 'Use `age -d`.' });
-  }
   // The program knows post-quantum keys only from version 1.3.
   const preferred = identity.content.includes('AGE-SECRET-KEY-PQ-') ? PACKAGE : undefined;
   const { engine } = await requireEngine({ name: 'age', engines: AGE_ENGINES }, { preferred });
   yield* engine.decrypt(file, identity, signal);
 }
 
-async function accepts(candidate: Engine<Age>, recipients: string[]): Promise<boolean> {
+async function accepts(candidate: Engine<Age>, recipients: string[], signal?: AbortSignal): Promise<boolean> {
   const engine = await candidate.load();
-  return engine !== undefined && (await tryOut(engine, recipients)) === undefined;
+  return engine !== undefined && (await tryOut(engine, recipients, signal)) === undefined;
 }
 
 /** Returns the failure, if any. */
-async function tryOut(engine: Age, recipients: string[]): Promise<unknown> {
+async function tryOut(engine: Age, recipients: string[], signal?: AbortSignal): Promise<unknown> {
   try {
-    await drain(engine.encrypt(bytesOf(), recipients));
+    await drain(engine.encrypt(bytesOf(), recipients, signal));
     return undefined;
   } catch (error) {
+    signal?.throwIfAborted();
     return error;
   }
 }
 
-async function explainRefusal(recipients: string[]): Promise<unknown> {
+async function explainRefusal(recipients: string[], signal?: AbortSignal): Promise<unknown> {
   const { name, engine } = await requireEngine({ name: 'age', engines: AGE_ENGINES });
   for (const key of recipients) {
-    const failure = await tryOut(engine, [key]);
+    const failure = await tryOut(engine, [key], signal);
     if (failure === undefined) continue;
     const isKeysFault =
       name === PACKAGE
@@ -69,5 +69,5 @@ async function explainRefusal(recipients: string[]): Promise<unknown> {
     if (!isKeysFault) return failure;
     return usageError(`${quote(key)} is not a valid public key`, 'Copy it again: a character may be missing or wrong.');
   }
-  return tryOut(engine, recipients);
+  return tryOut(engine, recipients, signal);
 }

@@ -1,12 +1,12 @@
 import type { Bytes } from '../../common/bytes.js';
 import { ArcteeError, usageError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
-import type { Identity } from './keys.js';
+import type { Identity } from './identities.js';
 
+/** In the binary form, and with a header that is well formed. */
 export interface EncryptedFile {
   /** By which a program can open it. */
   path: string;
-  head: Buffer;
   read(): Bytes;
 }
 
@@ -16,10 +16,18 @@ export interface Age {
   decrypt(file: EncryptedFile, identity: Identity, signal?: AbortSignal): Bytes;
 }
 
-export function wrongIdentity({ name }: Identity): ArcteeError {
-  return new ArcteeError('refused', `it was not encrypted to the identity ${quote(name)}`, {
+const NO_MATCH = new Error('no identity matched any of the recipients');
+
+export function wrongIdentity(...tried: Identity[]): ArcteeError {
+  const names = tried.map(({ name }) => quote(name)).join(' or ');
+  return new ArcteeError('refused', `it was not encrypted to the identity ${names}`, {
     hint: 'Give the identity of one of its recipients.',
+    cause: NO_MATCH,
   });
+}
+
+export function isWrongIdentity(error: unknown): boolean {
+  return error instanceof ArcteeError && error.cause === NO_MATCH;
 }
 
 export function badIdentity({ name }: Identity): ArcteeError {

@@ -1,23 +1,51 @@
-// What can be told of an age file without a key.
-const BINARY_START = 'age-encryption.org/v1\n';
-const ARMOR_START = '-----BEGIN AGE ENCRYPTED FILE-----';
+// What can be told of an age file without a key. The grammar is that of age's specification, c2sp.org/age.
+import { ByteReader } from '../../common/byte-reader.js';
+import type { Bytes } from '../../common/bytes.js';
+import { ArcteeError } from '../../common/errors.js';
+import { quote } from '../../common/text.js';
+import { decodeBase64, isArmored, readLine } from './armor.js';
 
-/** Enough for the header of a file with a few dozen recipients. */
-export const AGE_HEAD = 64 * 1024;
+/** This much of a file settles whether it is encrypted. */
+export const AGE_HEAD = 2048;
 
+const VERSION_LINE = 'age-encryption.org/v1';
+/** Also with a version that we do not know, or with its line ends converted. */
+const ANY_VERSION_LINE = /^age-encryption\.org\/v\d+\r?\n/;
+const BODY_WIDTH = 64;
+const LONGEST_LINE = 64 * 1024;
+const NONCE_SIZE = 16;
+const TAG_SIZE = 16;
+const SEALED_CHUNK_SIZE = 64 * 1024 + TAG_SIZE;
+
+/** Whether it begins as an age file does. It may still be a damaged one. */
 export function isEncrypted(head: Buffer): boolean {
-  return head.toString('latin1', 0, BINARY_START.length) === BINARY_START || isArmored(head);
+  return ANY_VERSION_LINE.test(head.toString('latin1', 0, 64)) || isArmored(head);
 }
 
-export function isArmored(head: Buffer): boolean {
-  return head.toString('latin1', 0, ARMOR_START.length) === ARMOR_START;
+/**
+ * One entry for each recipient: its kind of key, and for an SSH key a short mark. `scrypt` is a passphrase.
+ * The bytes must be without armor. It fails if the header is malformed.
+ */
+export async function describeRecipients(bytes: Bytes): Promise<string[]> {
+  const reader = new ByteReader(bytes);
+  return readHeader(reader).finally(() => reader.close());
 }
 
-/** One entry for each recipient: its kind of key, and for an SSH key a short mark. `scrypt` is a passphrase. */
-export function describeRecipients(head: Buffer): string[] {
-  const [header = ''] = head.toString('latin1').split('\n---', 1);
-  const stanzas = header.match(/(?<=^-> )(ssh-\S+ \S+|\S+)/gm) ?? [];
-  return stanzas.sort();
+/** Fails unless the header is well formed and the payload has a length that one can have. Returns the file's size. */
+export async function checkStructure(bytes: Bytes): Promise<number> {
+  const reader = new ByteReader(bytes);
+  try {
+    await readHeader(reader);
+    const chunksFrom = reader.position + NONCE_SIZE;
+    while (!(await reader.atEnd())) await reader.some(Infinity);
+    const length = reader.position - chunksFrom;
+    const lastChunk = length % SEALED_CHUNK_SIZE || SEALED_CHUNK_SIZE;
+    // Only the one chunk of an empty file may be a tag alone.
+    if (length !== TAG_SIZE && (length < TAG_SIZE || lastChunk <= TAG_SIZE)) throw new Error('unexpected end of file');
+    return reader.position;
+  } finally {
+    await reader.close();
+  }
 }
 
 export function hasAgeExtension(name: string): boolean {
@@ -27,4 +55,48 @@ export function hasAgeExtension(name: string): boolean {
 /** The name that tells the format of what is inside. */
 export function withoutAgeExtension(name: string): string {
   return name.replace(/\.age$/i, '');
+}
+
+async function readHeader(reader: ByteReader): Promise<string[]> {
+  checkVersion(await readHeaderLine(reader));
+  const recipients: string[] = [];
+  let line = await readHeaderLine(reader);
+  do {
+    if (!/^->( [!-~]+)+$/.test(line)) throw malformed();
+    const [, type = '', mark] = line.split(' ');
+    recipients.push(type.startsWith('ssh-') ? `${type} ${mark}` : type);
+    await skipBody(reader);
+    line = await readHeaderLine(reader);
+  } while (!line.startsWith('---'));
+  if (!/^--- .{43}$/.test(line) || !decodeBase64(line.slice(4), 'unpadded')) throw malformed();
+  if (recipients.includes('scrypt') && recipients.length > 1) throw malformed();
+  return recipients.sort();
+}
+
+function checkVersion(line: string): void {
+  if (line === VERSION_LINE) return;
+  if (line.endsWith('\r')) throw new Error('its line ends have been converted, as by a transfer in text mode');
+  if (!line.startsWith('age-encryption.org/')) throw malformed();
+  throw new ArcteeError('refused', `it is in a version of age's format that arctee does not know, ${quote(line)}`, {
+    hint: 'Use the program that wrote it.',
+  });
+}
+
+/** A body ends with its first line that is not full. */
+async function skipBody(reader: ByteReader): Promise<void> {
+  for (;;) {
+    const line = await readHeaderLine(reader);
+    if (line.length > BODY_WIDTH || !decodeBase64(line, 'unpadded')) throw malformed();
+    if (line.length < BODY_WIDTH) return;
+  }
+}
+
+async function readHeaderLine(reader: ByteReader): Promise<string> {
+  const line = await readLine(reader, LONGEST_LINE);
+  if (line.endsWith('\n')) return line.slice(0, -1);
+  throw line.length < LONGEST_LINE ? new Error('unexpected end of file') : malformed();
+}
+
+function malformed(): Error {
+  return new Error('its age header is malformed');
 }

@@ -4,8 +4,8 @@ import { Decrypter, Encrypter } from 'age-encryption';
 import type { Bytes } from '../../common/bytes.js';
 import { reasonOf } from '../../common/errors.js';
 import { badIdentity, needsProgram, wrongIdentity, type Age } from './engine.js';
-import { isArmored } from './header.js';
-import { keyLines, type Identity } from './keys.js';
+import type { Identity } from './identities.js';
+import { keyLines } from './key-files.js';
 
 const AGE_CHUNK = 64 * 1024;
 
@@ -21,7 +21,6 @@ export const agePackage: Age = {
   },
 
   async *decrypt(file, identity, signal): Bytes {
-    if (isArmored(file.head)) throw needsProgram('armored files');
     const decrypter = decrypterFor(identity);
     const decrypted = await decrypter.decrypt(toWebStream(file.read())).catch((error: unknown) => {
       throw /no identity matched/.test(reasonOf(error)) ? wrongIdentity(identity) : error;

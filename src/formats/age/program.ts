@@ -6,7 +6,7 @@ import { describeExit, succeeded, type Exit } from '../../process/child.js';
 import { filter } from '../../process/run.js';
 import { judgeCompressor } from '../engines/program.js';
 import { badIdentity, wrongIdentity, type Age } from './engine.js';
-import type { Identity } from './keys.js';
+import type { Identity } from './identities.js';
 
 export function ageProgram(path: string): Age {
   return {

@@ -1,6 +1,8 @@
 import { basename } from 'node:path';
 import { bytesOf, drain, type Bytes } from '../../common/bytes.js';
 import { ArcteeError } from '../../common/errors.js';
+import { Scope } from '../../common/scope.js';
+import { startTimer } from '../../common/timers.js';
 import { describeExit, succeeded, type Exit } from '../../process/child.js';
 import { filter, type FilterOptions, type RunOptions } from '../../process/run.js';
 import { TrailingData } from '../trailing.js';
@@ -26,7 +28,7 @@ const TRAILING_DATA = /trailing garbage|trailing data not allowed|magic number u
 /** A program that takes longer than this over one line is left to prove itself on the real work. */
 const TRIAL_TIME = 2000;
 
-const trials = new Map<string, Promise<boolean>>();
+const trials = new Map<string, boolean>();
 
 /** How to use a program that follows gzip's conventions: `-c` compresses stdin to stdout, and `-d -c` reverses that. */
 export interface Usage {
@@ -54,20 +56,23 @@ export function programCodec(path: string, usage: Usage): Codec {
   };
 }
 
-export function canCompress(path: string, usage: Usage): Promise<boolean> {
-  return passesTrial([path, '-c', ...usage.encodeArgs({ level: 1, threads: 1 })]);
+export function canCompress(path: string, usage: Usage, signal?: AbortSignal): Promise<boolean> {
+  return passesTrial([path, '-c', ...usage.encodeArgs({ level: 1, threads: 1 })], signal);
 }
 
 /** Whether the program, given one line, prints something and exits 0. Each is tried once. */
-export function passesTrial(words: string[]): Promise<boolean> {
+export async function passesTrial(words: string[], signal?: AbortSignal): Promise<boolean> {
   const key = words.join('\0');
-  const trial = trials.get(key) ?? runTrial(words);
-  trials.set(key, trial);
-  return trial;
+  const scope = new Scope(signal);
+  scope.onClose(startTimer(TRIAL_TIME, () => scope.fail(new Error('the trial takes too long'))));
+  const passed = trials.get(key) ?? (await runTrial(words, scope.signal));
+  await scope.close();
+  signal?.throwIfAborted();
+  trials.set(key, passed);
+  return passed;
 }
 
-async function runTrial(words: string[]): Promise<boolean> {
-  const signal = AbortSignal.timeout(TRIAL_TIME);
+async function runTrial(words: string[], signal: AbortSignal): Promise<boolean> {
   const failed = new Error('the trial failed');
   const judge = (exit: Exit): Error | undefined => (succeeded(exit) ? undefined : failed);
   const options = { stderr: 'ignore', env, signal, judge, unread: () => undefined } as const;
