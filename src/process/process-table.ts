@@ -59,7 +59,9 @@ function readProc(pid: number, file: string): string {
 
 /** The process group stands in for the session, which ps has no portable column for. */
 function askPs(): ProcessEntry[] {
-  const { stdout } = spawnSync(findUtility('ps'), ['-A', '-o', 'pid=,ppid=,pgid=,stat='], { encoding: 'utf8' });
+  // By POSIX, all that follows an equals sign is that column's heading. So each column has an -o of its own.
+  const columns = ['pid=', 'ppid=', 'pgid=', 'stat='].flatMap((column) => ['-o', column]);
+  const { stdout } = spawnSync(findUtility('ps'), ['-A', ...columns], { encoding: 'utf8' });
   return [...((stdout as string | null) ?? '').matchAll(/^\s*(\d+)\s+(\d+)\s+(\d+)\s+[^Z\s]/gm)].map((row) => ({
     pid: Number(row[1]),
     parent: Number(row[2]),

@@ -74,6 +74,8 @@ async function bindSocket(name: string): Promise<Unlock | undefined> {
 async function lockFile(name: string): Promise<Unlock | undefined> {
   const flags = constants.O_RDONLY | constants.O_CREAT | constants.O_NOFOLLOW | constants.O_NONBLOCK | DARWIN_O_EXLOCK;
   const file = await open(`/tmp/${name}.lock`, flags, 0o444).catch(tolerate('EAGAIN'));
+  // The umask must not keep other users from opening it. Only its owner can change that.
+  await file?.chmod(0o444).catch(ignore);
   return file && (() => file.close());
 }
 
