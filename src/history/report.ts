@@ -49,7 +49,7 @@ export function readReport(path: string): ExportReport | undefined {
   }
 }
 
-/** The reports of version 1.0.0 have no template and no record of earlier runs. */
+/** The reports of the first release have no template and no record of earlier runs. */
 function withLaterFields(report: ExportReport): ExportReport {
   const hasFailed = report.status === 'failed';
   const { template, lastSuccessAt, failuresInARow } = report as Partial<Record<keyof ExportReport, unknown>>;

@@ -51,7 +51,7 @@ async function seriesFor(
 ): Promise<Series | undefined> {
   const [only] = covered;
   if (template && only && covered.length === 1 && keyOf(only.template) === keyOf(template)) return only;
-  // Another host's name may be in the path, and the reports of version 1.0.0 have no template.
+  // Another host's name may be in the path, and the reports of the first release have no template.
   const name = basename(report.path ?? '');
   const byName = all.filter(({ recent }) => recent.some((one) => basename(one.path) === name));
   if (covered.length === 0 && byName.length === 1 && template?.hasPlaceholders !== false) return byName[0];

@@ -1,41 +1,40 @@
-// What version 1.0.0 (commit e94911a) offered, which every later version must keep. Nothing here may be taken out.
-// That version wrote the files in 1.0.0/, each from `seq 100`.
+// What the first release (commit e94911a) offered, which every later version must keep. Nothing here may be taken out.
+// It wrote the files in e94911a/: each of the exports from `seq 100`, and the others by the lines in DOUBTFUL.
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import * as library from '../../dist/lib/index.js';
 import { ROOT, test } from '../support/box.js';
+import { expectWholeExport, exportsIn, typesOf } from '../support/released.js';
 
-const RELEASED = join(import.meta.dirname, '1.0.0');
-const EXPORTS = fs.readdirSync(`${RELEASED}/exports`).filter((name) => !name.endsWith('.sha256'));
-const DECODERS = {
-  zst: 'zstd',
-  xz: 'xz',
-  lzma: 'xz',
-  bz2: 'bzip2',
-  lz4: 'lz4',
-  lz: 'lzip',
-  lzo: 'lzop',
-  Z: 'compress',
-  '7z': '7z',
-};
+const RELEASED = join(import.meta.dirname, 'e94911a');
 
-const typesOf = (object) =>
-  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, value?.constructor.name ?? null]));
+/** Each is a name, the command that it was exported from, and a line that must restore the file `$f`. */
+const DOUBTFUL = [
+  ['pixz.tar.xz', 'tar c -Ipixz d', 'arctee verify $f; arctee extract $f --to x; cmp x/d/a d/a'],
+  ['two.tar.gz', 'tar cz d; tar cz b', 'arctee cat $f | tar -xiO | cmp - <(cat d/a b)'],
+  ['text.tar', 'tar c d; echo Backup finished', 'arctee cat $f | cmp - $f; arctee extract $f --to x; cmp x/d/a d/a'],
+  ['text.gz', 'seq 100 | gzip; echo Backup finished', '{ arctee cat $f || true; } | cmp - d/a'],
+  ['patch.zst', 'zstd -qc --patch-from=old new', 'zstd -dc --patch-from=old $f | cmp - new'],
+];
 
-describe.concurrent('an export of 1.0.0', () => {
-  test.for(EXPORTS)('%s opens whole, by its template', async (name, { box }) => {
-    const decoder = DECODERS[name.split('.').at(-1)];
-    if (decoder) box.needs(decoder);
-    const template = `'${RELEASED}/exports/${name.replace(/^\w+/, '<utcnow>')}'`;
+test.concurrent.for(exportsIn(`${RELEASED}/exports`))('the export %s opens whole, by its template', (name, { box }) =>
+  expectWholeExport(box, `${RELEASED}/exports`, name),
+);
 
-    await box.sh(`arctee cat ${template} | cmp - <(seq 100)`);
+test.concurrent.for(DOUBTFUL)(
+  'the line for %s exports, and old and new restore',
+  async ([name, command, restore], { box }) => {
+    box.needs(...({ 'pixz.tar.xz': ['pixz', 'xz'], 'patch.zst': ['zstd'] }[name] ?? []));
+    await box.sh('mkdir d; seq 100 >d/a; seq 5 >b; seq 3000 >old; seq 3001 >new');
 
-    expect(await box.err(`arctee verify -v ${template}`)).toMatch(/is whole[^]*1 checksum matched/);
-  });
-});
+    await box.sh(`arctee out/${name} -- sh -c '${command}'`);
 
-describe.concurrent('the options of 1.0.0', () => {
+    for (const folder of ['out', `${RELEASED}/doubtful`]) await box.sh(`rm -rf x; f=${folder}/${name}; ${restore}`);
+  },
+);
+
+describe.concurrent('the options of e94911a', () => {
   test.for([
     '-r 2 --retry-delay 1s --retry-max-delay 1m -c gz --level 1 --threads 1 -q',
     '--retries 2 --compression .GZ --mkdir --mode 600 --no-clobber --quiet -v',
@@ -69,7 +68,7 @@ describe.concurrent('the options of 1.0.0', () => {
   });
 });
 
-describe.concurrent('the exit codes of 1.0.0', () => {
+describe.concurrent('the exit codes of e94911a', () => {
   test.for([
     [7, "out/f -- sh -c 'exit 7'"],
     [2, 'out/f --nope -- true'],
@@ -88,7 +87,7 @@ describe.concurrent('the exit codes of 1.0.0', () => {
   ])('%i: arctee %s', ([code, words], { box }) => box.sh(`echo 1 >a; echo 2 >b; arctee ${words}`, code));
 });
 
-test('the report and --json keep the fields of 1.0.0, and their types', async ({ box }) => {
+test('the report and --json keep the fields of e94911a, and their types', async ({ box }) => {
   const report = JSON.parse(fs.readFileSync(`${RELEASED}/report.json`, 'utf8'));
 
   await box.sh(`cp ${RELEASED}/report.json r; arctee 'out/<utcnow>.tar' --report r -- echo`);
@@ -101,7 +100,7 @@ test('the report and --json keep the fields of 1.0.0, and their types', async ({
   expect(typesOf(member)).toMatchObject({ name: 'String', mtime: 'String' });
 });
 
-test('the library keeps the exports of 1.0.0', () => {
+test('the library keeps the exports of e94911a', () => {
   const values = 'ArcteeError extractArchive listArchive listExports readExport runExport verifyExports';
   const types =
     'ArchiveMember ErrorKind ExportEntry ExportEvent ExportOptions ExportOutcome ExportReport Extracted ' +
@@ -112,7 +111,7 @@ test('the library keeps the exports of 1.0.0', () => {
   expect(declared).toEqual(expect.arrayContaining(types.split(' ')));
 });
 
-test('runExport takes every option of 1.0.0', async ({ box }) => {
+test('runExport takes every option of e94911a', async ({ box }) => {
   const tries = { retries: 2, retryDelay: 1, retryMaxDelay: 2, timeout: 60_000, lock: true, lockWait: 1 };
   const file = { compression: 'gz', level: 1, threads: 1, mkdir: true, mode: 0o600, noClobber: true, checksum: true };
   const guards = { minSize: 1, validate: 'json', check: ['cat'], skipUnchanged: true };

@@ -190,8 +190,10 @@ test('the report carries the last success and the failures since', async ({ box 
   expect(await run('--nope -- echo')).toMatchObject({ lastSuccessAt: finishedAt, failuresInARow: 2 });
 });
 
-test("a report of 1.0.0 is carried over, and the report's template works from any folder", async ({ box }) => {
-  const old = `${import.meta.dirname}/../compatibility/1.0.0/report.json`;
+test("a report of the first release is carried over, and the report's template works from any folder", async ({
+  box,
+}) => {
+  const old = `${import.meta.dirname}/../compatibility/e94911a/report.json`;
   await box.sh(
     `mkdir '{odd} <dir>'; cp ${old} r; cd *odd*; touch 1000000000; arctee '<unixtime>' --report ../r -- false || true`,
   );

@@ -169,8 +169,8 @@ describe.concurrent('a report', () => {
     ]);
   });
 
-  test('of 1.0.0, which has no template, shows a failure all the same', async ({ box }) => {
-    const old = JSON.parse(fs.readFileSync(`${import.meta.dirname}/../compatibility/1.0.0/report.json`));
+  test('of the first release, which has no template, shows a failure all the same', async ({ box }) => {
+    const old = JSON.parse(fs.readFileSync(`${import.meta.dirname}/../compatibility/e94911a/report.json`));
     box.write('out/r.json', JSON.stringify({ ...old, status: 'failed', path: null, error: 'why' }));
     expect(await box.out('arctee status out', 1)).toMatch(/failed .* out\/r.json\n {2}the last run failed: why\n/);
   });

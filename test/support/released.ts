@@ -1,0 +1,38 @@
+import fs from 'node:fs';
+import { expect } from 'vitest';
+
+const DECODERS = {
+  zst: 'zstd',
+  xz: 'xz',
+  lzma: 'xz',
+  bz2: 'bzip2',
+  lz4: 'lz4',
+  lz: 'lzip',
+  lzo: 'lzop',
+  Z: 'compress',
+  '7z': '7z',
+};
+
+export const typesOf = (object) =>
+  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, value?.constructor.name ?? null]));
+
+export function exportsIn(folder) {
+  return fs.readdirSync(folder).filter((name) => !name.endsWith('.sha256'));
+}
+
+/** A release wrote each such export from `seq 100`, with a checksum. */
+export async function expectWholeExport(box, folder, name) {
+  const decoder =
+    DECODERS[
+      name
+        .replace(/\.age$/, '')
+        .split('.')
+        .at(-1)
+    ];
+  if (decoder) box.needs(decoder);
+  const template = `'${folder}/${name.replace(/^\w+/, '<utcnow>')}'`;
+
+  await box.sh(`arctee cat ${template} | cmp - <(seq 100)`);
+
+  expect(await box.err(`arctee verify -v ${template}`)).toMatch(/is whole[^]*1 checksum matched/);
+}
