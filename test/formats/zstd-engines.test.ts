@@ -45,7 +45,11 @@ describe.concurrent.for(ENGINES)('%s', (engine) => {
 
   test('a timeout stops the slowest level, which would need minutes', async ({ box }) => {
     const arctee = withEngine(box, engine);
-    await box.sh(`seq 20000000 >in; ${arctee} out/f.zst --level 22 --timeout 2s -- cat in`, 124);
+    // The levels above 19 need more memory than a 32-bit process can have.
+    await box.sh(
+      `seq 20000000 >in; ${arctee} out/f.zst --level ${WINDOW_LOG === 30 ? 19 : 22} --timeout 2s -- cat in`,
+      124,
+    );
     expect(box.ls()).toEqual([]);
   });
 

@@ -1,5 +1,6 @@
 // The streaming loops for libzstd, whether it is the system's or the one in the addon.
 import { peek, type Bytes } from '../../common/bytes.js';
+import { ArcteeError, reasonOf } from '../../common/errors.js';
 import { createPacer } from '../../common/timers.js';
 import type { ZstdCompressor, ZstdDecompressor, ZstdLibrary } from '../../system/libzstd.js';
 import type { Codec, Settings } from '../types.js';
@@ -58,6 +59,9 @@ async function* encode(library: ZstdLibrary, input: Bytes, settings: Settings): 
     configure(context, settings, head.length < SMALL_EXPORT ? head.length : undefined);
     yield* compress(context, bytes, settings);
     finished = true;
+  } catch (error) {
+    if (error instanceof ArcteeError || !/not enough memory/.test(reasonOf(error))) throw error;
+    throw new ArcteeError('system', 'the compressor zstd ran out of memory', { hint: 'Lower --level or --threads.' });
   } finally {
     if (finished || settings.level <= LAST_FAST_LEVEL) context.free?.();
     else setTimeout(() => context.free?.(), SLOW_JOB_TIME).unref();
