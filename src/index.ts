@@ -1,5 +1,5 @@
-export { extractArchive, type Extracted, type ExtractOptions } from './archive/extract.js';
-export { listArchive, type ArchiveMember, type ListOptions } from './archive/list.js';
+export { extractArchive, type Extracted, type ExtractOptions } from './extract/extract.js';
+export { listArchive, type ArchiveMember, type ListOptions } from './extract/list.js';
 export { ArcteeError, type ErrorKind } from './common/errors.js';
 export { runExport } from './export/export.js';
 export type { ExportEvent, ExportOptions } from './export/options.js';

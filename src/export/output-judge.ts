@@ -1,10 +1,10 @@
 // Holds an export against what `verify` will ask of it, while it streams. Only output that is a compressed file or an
 // archive already needs that: of any other, just the first bytes are looked at.
-import { examineEncrypted, examineFile, examineStream, type Finding } from '../archive/findings.js';
-import { FOREIGN_HEAD } from '../archive/foreign.js';
-import { formatOfName, isPlainText, recogniseByContent, recogniseInside } from '../archive/recognise.js';
-import type { Recognised } from '../archive/recognise.js';
-import { readError, spoolSource } from '../archive/source.js';
+import { examineEncrypted, examineFile, examineStream, type Finding } from '../content/findings.js';
+import { FOREIGN_HEAD } from '../content/foreign/signatures.js';
+import { formatOfName, isPlainText, recogniseByContent, recogniseInside } from '../content/recognise.js';
+import type { Recognised } from '../content/recognise.js';
+import { readError, spoolSource } from '../content/source.js';
 import { peek, tap, type Bytes } from '../common/bytes.js';
 import { ArcteeError, firstCause, reasonOf } from '../common/errors.js';
 import { tee } from '../common/tee.js';

@@ -1,6 +1,6 @@
 import { basename, dirname } from 'node:path';
-import type { Inspected } from '../archive/inspect.js';
-import { asMember, readMembers } from '../archive/members.js';
+import type { Inspected } from '../content/inspect.js';
+import { asMember, readMembers } from '../content/members.js';
 import { sameBytes } from '../common/byte-reader.js';
 import type { Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
@@ -8,7 +8,7 @@ import { createEncoder, type Encoder, type Tuning } from '../formats/encoder.js'
 import { encodingExtension, splitName, stemOf } from '../formats/names.js';
 import { TAR } from '../formats/table.js';
 import type { Encoding, Members } from '../formats/types.js';
-import { holdsOneFile, isPackedArchive, readContent } from './content.js';
+import { holdsOneFile, isPackedArchive, readContent } from '../content/read-content.js';
 import { differingNames, digestMembers } from './digests.js';
 
 /** One way from the source to the copy. */

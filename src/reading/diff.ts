@@ -1,13 +1,13 @@
 import { tmpdir } from 'node:os';
-import { openDecrypted, type DecryptOptions } from '../archive/decrypt.js';
-import { inspect, type Inspected } from '../archive/inspect.js';
-import { readMembers } from '../archive/members.js';
-import type { Source } from '../archive/source.js';
+import { openDecrypted, type DecryptOptions } from '../content/decrypt.js';
+import { inspect, type Inspected } from '../content/inspect.js';
+import { readMembers } from '../content/members.js';
+import type { Source } from '../content/source.js';
 import { sameBytes } from '../common/byte-reader.js';
 import { readRange, type Bytes } from '../common/bytes.js';
 import { escapeText, quote } from '../common/text.js';
 import { Spool } from '../storage/spool.js';
-import { holdsOneFile, readContent } from './content.js';
+import { holdsOneFile, readContent } from '../content/read-content.js';
 import { differingNames, digestMembers, type Digest } from './digests.js';
 import { unifiedDiff, type Side } from './unified-diff.js';
 

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
-import type { Inspected } from '../archive/inspect.js';
-import { readMembers } from '../archive/members.js';
+import type { Inspected } from '../content/inspect.js';
+import { readMembers } from '../content/members.js';
 import { plainName } from '../formats/members.js';
 import type { Member } from '../formats/types.js';
 import { sha256 } from '../storage/checksum.js';

@@ -1,12 +1,12 @@
 import { Readable } from 'node:stream';
-import { DECRYPT_OPTION_TYPES, openDecrypted, type DecryptOptions } from '../archive/decrypt.js';
-import { inspect } from '../archive/inspect.js';
-import type { Source } from '../archive/source.js';
+import { DECRYPT_OPTION_TYPES, openDecrypted, type DecryptOptions } from '../content/decrypt.js';
+import { inspect } from '../content/inspect.js';
+import type { Source } from '../content/source.js';
 import { copies, type Bytes } from '../common/bytes.js';
 import { firstCause, usageError } from '../common/errors.js';
 import { A_BOOLEAN, A_STRING, checkOptionTypes, checkPathType, type OptionTypes } from '../common/option-types.js';
 import { quote } from '../common/text.js';
-import { readContent, readMember, readRaw } from './content.js';
+import { readContent, readMember, readRaw } from '../content/read-content.js';
 import { locate } from './locate.js';
 
 export interface ReadOptions extends DecryptOptions {

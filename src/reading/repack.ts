@@ -1,8 +1,8 @@
 import { basename, dirname } from 'node:path';
-import { inspect, type Inspected } from '../archive/inspect.js';
-import { judgeFile, judgeStructure } from '../archive/judge.js';
-import { refuseDoubtfulMembers, refuseForeignBytes } from '../archive/removal.js';
-import { removeSource, spoolSource, withSource, type Source } from '../archive/source.js';
+import { inspect, type Inspected } from '../content/inspect.js';
+import { judgeFile, judgeStructure } from '../content/judge.js';
+import { refuseDoubtfulMembers, refuseForeignBytes } from '../extract/removal.js';
+import { removeSource, spoolSource, withSource, type Source } from '../content/source.js';
 import { tap } from '../common/bytes.js';
 import { aboutFile, ArcteeError, firstCause } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';

@@ -1,7 +1,7 @@
 // What retention would delete. An export, a dry run and `prune` all ask here.
 import { statSync } from 'node:fs';
-import { inspect } from '../archive/inspect.js';
-import { withSource } from '../archive/source.js';
+import { inspect } from '../content/inspect.js';
+import { withSource } from '../content/source.js';
 import { firstBytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
@@ -13,7 +13,7 @@ import { COUNT_RULES, windowOf, type KeepRules } from '../history/rules.js';
 import { doubtWindow } from '../history/window.js';
 import { describeOrderFlaw } from '../template/mend-order.js';
 import type { Template } from '../template/parse.js';
-import { readContent } from './content.js';
+import { readContent } from '../content/read-content.js';
 
 /** The export that this run wrote or found unchanged. */
 export interface Current {

@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
-import { DECRYPT_OPTION_TYPES, openDecrypted, type DecryptOptions } from '../archive/decrypt.js';
-import { inspect } from '../archive/inspect.js';
-import { judgeFile } from '../archive/judge.js';
+import { DECRYPT_OPTION_TYPES, openDecrypted, type DecryptOptions } from '../content/decrypt.js';
+import { inspect } from '../content/inspect.js';
+import { judgeFile } from '../content/judge.js';
 import { ArcteeError, firstCause, ignore } from '../common/errors.js';
 import {
   A_BOOLEAN,

@@ -22,7 +22,7 @@ export const MUTANTS = [
   [
     'extracted files are not flushed',
     /power cut/,
-    'archive/unpack.ts',
+    'extract/unpack.ts',
     'if (this.#options.durable) fsyncSync(fd);',
     '',
   ],

@@ -1,4 +1,4 @@
-import { extractArchive } from '../../archive/extract.js';
+import { extractArchive } from '../../extract/extract.js';
 import { expandHome } from '../../common/paths.js';
 import { plural } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';

@@ -1,5 +1,5 @@
-import { FOREIGN_NAMES } from '../../archive/foreign.js';
-import { foreignEngines } from '../../archive/readers.js';
+import { FOREIGN_NAMES } from '../../content/foreign/signatures.js';
+import { foreignEngines } from '../../content/readers.js';
 import { AGE_ENGINES } from '../../formats/age/age.js';
 import { findEngine, installHint } from '../../formats/engine.js';
 import { FORMATS } from '../../formats/table.js';

@@ -1,5 +1,5 @@
 import { Option } from 'clipanion';
-import { listArchive, type ArchiveMember } from '../../archive/list.js';
+import { listArchive, type ArchiveMember } from '../../extract/list.js';
 import { escapeText } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
 import { locate } from '../../reading/locate.js';

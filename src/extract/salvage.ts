@@ -4,8 +4,8 @@ import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { plainName } from '../formats/members.js';
 import type { Member } from '../formats/types.js';
-import type { Inspected } from './inspect.js';
-import { readMembers } from './members.js';
+import type { Inspected } from '../content/inspect.js';
+import { readMembers } from '../content/members.js';
 import type { Unpacker } from './unpack.js';
 
 const CUT = /unexpected end|truncated|cut short: .*\bEOF|premature/i;

@@ -1,8 +1,8 @@
 // bsdtar 3.6 cannot convert what GNU ar writes by default, and the format is one line of text a member.
-import { ByteReader } from '../common/byte-reader.js';
-import type { Bytes } from '../common/bytes.js';
-import { decodeRaw } from '../common/raw-bytes.js';
-import type { Member } from '../formats/types.js';
+import { ByteReader } from '../../common/byte-reader.js';
+import type { Bytes } from '../../common/bytes.js';
+import { decodeRaw } from '../../common/raw-bytes.js';
+import type { Member } from '../../formats/types.js';
 
 const SIGNATURE_SIZE = 8;
 const HEADER = /^(?<name>.{16})(?<mtime>.{12}).{12}(?<mode>.{8})(?<size>\d[\d ]{9})`\n$/s;

@@ -3,10 +3,10 @@ import { isZeros, takeBytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import type { Member } from '../formats/types.js';
-import type { Inspected } from './inspect.js';
-import { readMembers } from './members.js';
-import { storedFile } from './source.js';
-import { findZipBounds } from './zip-bounds.js';
+import type { Inspected } from '../content/inspect.js';
+import { readMembers } from '../content/members.js';
+import { storedFile } from '../content/source.js';
+import { findZipBounds } from '../content/zip/bounds.js';
 
 export function describeDoubt({ name, doubt }: Member): string | undefined {
   return doubt && `member ${quote(name)} ${doubt}`;

@@ -1,18 +1,18 @@
 import { createInflateRaw, inflateRawSync } from 'node:zlib';
 import { fromRandomAccessReaderPromise, type Entry, type LocalFileHeader, type ZipFile } from 'yauzl';
-import { bytesOf, firstBytes, type Bytes } from '../common/bytes.js';
-import { ArcteeError, reasonOf } from '../common/errors.js';
-import { decodeRaw } from '../common/raw-bytes.js';
-import { quote } from '../common/text.js';
-import { CHUNK_SIZE, throughZlib } from '../formats/engines/zlib-stream.js';
-import { LONGEST_LINK, typeOfMode } from '../formats/members.js';
-import type { Member } from '../formats/types.js';
+import { bytesOf, firstBytes, type Bytes } from '../../common/bytes.js';
+import { ArcteeError, reasonOf } from '../../common/errors.js';
+import { decodeRaw } from '../../common/raw-bytes.js';
+import { quote } from '../../common/text.js';
+import { CHUNK_SIZE, throughZlib } from '../../formats/engines/zlib-stream.js';
+import { LONGEST_LINK, typeOfMode } from '../../formats/members.js';
+import type { Member } from '../../formats/types.js';
 import { CachingReader } from './caching-reader.js';
-import { checkContent } from './check-content.js';
-import type { Inspected } from './inspect.js';
-import { findOwnZipBounds } from './zip-bounds.js';
-import { decodeByProgram } from './zip-methods.js';
-import { isSameName, nameOf } from './zip-names.js';
+import { checkContent } from '../check-member.js';
+import type { Inspected } from '../inspect.js';
+import { findOwnZipBounds } from './bounds.js';
+import { decodeByProgram } from './methods.js';
+import { isSameName, nameOf } from './names.js';
 
 interface OpenZip {
   archive: ZipFile;

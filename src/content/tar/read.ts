@@ -1,17 +1,17 @@
 // node-tar decodes each header. The walk is ours, since its parser drops sparse files and names that are not UTF-8.
 import { Header } from 'tar/header';
-import { ByteReader } from '../common/byte-reader.js';
-import { bytesOf, isZeros, type Bytes } from '../common/bytes.js';
-import { ArcteeError } from '../common/errors.js';
-import { decodeRaw } from '../common/raw-bytes.js';
-import { quote } from '../common/text.js';
-import { formatSize } from '../common/units.js';
-import { pastLimit } from '../formats/members.js';
-import { isTarHeader, TAR_BLOCK } from '../formats/signatures.js';
-import type { Member } from '../formats/types.js';
-import { readTarEnd, skipPixzIndex, type OnTrailer } from './tar-end.js';
-import { expandSparse, readSparseMap } from './tar-sparse.js';
-import { parseRecords, wholeNumber, type Records } from './tar-records.js';
+import { ByteReader } from '../../common/byte-reader.js';
+import { bytesOf, isZeros, type Bytes } from '../../common/bytes.js';
+import { ArcteeError } from '../../common/errors.js';
+import { decodeRaw } from '../../common/raw-bytes.js';
+import { quote } from '../../common/text.js';
+import { formatSize } from '../../common/units.js';
+import { pastLimit } from '../../formats/members.js';
+import { isTarHeader, TAR_BLOCK } from '../../formats/signatures.js';
+import type { Member } from '../../formats/types.js';
+import { readTarEnd, skipPixzIndex, type OnTrailer } from './end.js';
+import { expandSparse, readSparseMap } from './sparse.js';
+import { parseRecords, wholeNumber, type Records } from './records.js';
 
 const TYPES: Record<string, Member['type']> = {
   '\0': 'file',

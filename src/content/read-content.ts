@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
-import { stillEncrypted } from '../archive/decrypt.js';
-import type { Inspected } from '../archive/inspect.js';
-import { judgeStructure } from '../archive/judge.js';
-import { readMembers } from '../archive/members.js';
-import { formatOfName } from '../archive/recognise.js';
-import { allowTrailers } from '../archive/tar-end.js';
+import { stillEncrypted } from './decrypt.js';
+import type { Inspected } from './inspect.js';
+import { judgeStructure } from './judge.js';
+import { readMembers } from './members.js';
+import { formatOfName } from './recognise.js';
+import { allowTrailers } from './tar/end.js';
 import type { Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { closestWord, quote } from '../common/text.js';

@@ -6,20 +6,20 @@ import { external, sevenZipEngines } from '../formats/programs.js';
 import type { Engine, Member } from '../formats/types.js';
 import { findProgram } from '../process/programs.js';
 import type { Inspected } from './inspect.js';
-import { findOwnZipBounds } from './zip-bounds.js';
+import { findOwnZipBounds } from './zip/bounds.js';
 
 type Reader = (inspected: Inspected) => AsyncIterable<Member>;
 
 // Each reader's code loads only when it is needed.
 const BSDTAR = external('bsdtar', 'libarchive-tools', (path) =>
-  import('./read-bsdtar.js').then((module) => module.bsdtar(path)),
+  import('./foreign/bsdtar.js').then((module) => module.bsdtar(path)),
 );
-const SEVEN_ZIP = sevenZipEngines((path) => import('./read-seven-zip.js').then((module) => module.sevenZip(path)));
+const SEVEN_ZIP = sevenZipEngines((path) => import('./foreign/seven-zip.js').then((module) => module.sevenZip(path)));
 
 const AR: Engine<Reader> = {
   name: 'built in',
   async load() {
-    const { readAr } = await import('./read-ar.js');
+    const { readAr } = await import('./foreign/ar.js');
     return ({ bytes }) => readAr(bytes());
   },
 };
@@ -37,7 +37,7 @@ export function foreignEngines(kind: string): Engine<Reader>[] {
 
 export async function chooseReader(inspected: Inspected): Promise<Reader> {
   if (inspected.archive === 'tar') {
-    const { readTar } = await import('./read-tar.js');
+    const { readTar } = await import('./tar/read.js');
     return ({ bytes, onDamage, onTrailer }) => readTar(bytes(), { onDamage, onTrailer });
   }
   const choice =
@@ -48,7 +48,7 @@ export async function chooseReader(inspected: Inspected): Promise<Reader> {
 
 /** 7z puts up with more in a zip's directory than yauzl does, and is just as strict about damage. */
 async function chooseForZip(inspected: Inspected): Promise<Reader> {
-  const { readZip, hasReadableDirectory } = await import('./read-zip.js');
+  const { readZip, hasReadableDirectory } = await import('./zip/read.js');
   if (await hasReadableDirectory(inspected)) return readZip;
   const isCut = (await findOwnZipBounds(inspected.source, inspected.head)) === undefined;
   if (isCut && inspected.onDamage) {
@@ -77,7 +77,7 @@ async function chooseProgram(inspected: Inspected): Promise<Reader> {
 async function needsBsdtar(inspected: Inspected): Promise<boolean> {
   const program = inspected.archive === '7z' ? findProgram('bsdtar') : undefined;
   if (program === undefined) return false;
-  const { hasLineEndInName } = await import('./read-bsdtar.js');
+  const { hasLineEndInName } = await import('./foreign/bsdtar.js');
   return hasLineEndInName(inspected, program);
 }
 

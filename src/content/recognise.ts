@@ -5,7 +5,7 @@ import { isZeros } from '../common/bytes.js';
 import { beginsSignature, hasSignature, isTar, isText, TAR_BLOCK } from '../formats/signatures.js';
 import { FORMATS } from '../formats/table.js';
 import type { Compressor, Format } from '../formats/types.js';
-import { recogniseForeign } from './foreign.js';
+import { recogniseForeign } from './foreign/signatures.js';
 
 /** With neither, nothing was recognised. */
 export interface Recognised {

@@ -1,4 +1,4 @@
-import { decodeRaw } from '../common/raw-bytes.js';
+import { decodeRaw } from '../../common/raw-bytes.js';
 
 /** The keys and values of pax headers. */
 export type Records = Map<string, string>;

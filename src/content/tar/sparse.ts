@@ -1,8 +1,8 @@
 // GNU tar has four ways to store a sparse file: its old header, and versions 0.0, 0.1 and 1.0 of pax records.
-import type { ByteReader } from '../common/byte-reader.js';
-import type { Bytes } from '../common/bytes.js';
-import { TAR_BLOCK } from '../formats/signatures.js';
-import { wholeNumber, type Records } from './tar-records.js';
+import type { ByteReader } from '../../common/byte-reader.js';
+import type { Bytes } from '../../common/bytes.js';
+import { TAR_BLOCK } from '../../formats/signatures.js';
+import { wholeNumber, type Records } from './records.js';
 
 export interface SparseMap {
   size: number;

@@ -1,8 +1,8 @@
 // Walks a RAR's headers for what bsdtar does not tell: it takes a cut RAR for a whole one, converts a member with a
 // wrong CRC without a word, and decodes an encrypted one into noise. Nothing is decompressed here.
 import { crc32 } from 'node:zlib';
-import { ArcteeError } from '../common/errors.js';
-import type { Source } from './source.js';
+import { ArcteeError } from '../../common/errors.js';
+import type { Source } from '../source.js';
 
 export interface RarFile {
   /** Missing where the RAR has a BLAKE2 hash in its place. */

@@ -1,17 +1,17 @@
 import { open } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
-import { drain, firstBytes, takeBytes, type Bytes } from '../common/bytes.js';
-import { ArcteeError, reasonOf } from '../common/errors.js';
-import { encodeRaw } from '../common/raw-bytes.js';
-import { escapeText } from '../common/text.js';
-import { reading } from '../formats/engines/program.js';
-import type { Member } from '../formats/types.js';
-import { filter, readProgram } from '../process/run.js';
-import { checkContent } from './check-content.js';
-import type { Inspected } from './inspect.js';
+import { drain, firstBytes, takeBytes, type Bytes } from '../../common/bytes.js';
+import { ArcteeError, reasonOf } from '../../common/errors.js';
+import { encodeRaw } from '../../common/raw-bytes.js';
+import { escapeText } from '../../common/text.js';
+import { reading } from '../../formats/engines/program.js';
+import type { Member } from '../../formats/types.js';
+import { filter, readProgram } from '../../process/run.js';
+import { checkContent } from '../check-member.js';
+import type { Inspected } from '../inspect.js';
 import { readRarFiles } from './rar-headers.js';
-import { readCpio } from './read-cpio.js';
-import { readTar } from './read-tar.js';
+import { readCpio } from './cpio.js';
+import { readTar } from '../tar/read.js';
 
 type Run = (...args: string[]) => Bytes;
 

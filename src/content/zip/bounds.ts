@@ -1,6 +1,6 @@
 // Finds a zip within a file that may have other bytes before or after it. The layout is that of PKWARE's APPNOTE, 4.3.
-import { lengthWithoutZeros } from '../common/bytes.js';
-import type { Source } from './source.js';
+import { lengthWithoutZeros } from '../../common/bytes.js';
+import type { Source } from '../source.js';
 
 export interface ZipBounds {
   /** What must be added to each offset in the zip, as after `cat stub archive.zip`. */

@@ -17,17 +17,17 @@ import { checkChecksum } from '../storage/checksum.js';
 import { makeFolders, syncFolder } from '../storage/folders.js';
 import { hiddenPath, removeTree, workIn } from '../storage/hidden.js';
 import { createBudget } from './budget.js';
-import { DECRYPT_OPTION_TYPES, openDecrypted } from './decrypt.js';
-import { loadEncoding } from './encodings.js';
-import { inspect, type Inspected } from './inspect.js';
-import { judgeFile } from './judge.js';
+import { DECRYPT_OPTION_TYPES, openDecrypted } from '../content/decrypt.js';
+import { loadEncoding } from '../content/encodings.js';
+import { inspect, type Inspected } from '../content/inspect.js';
+import { judgeFile } from '../content/judge.js';
 import { openArchive, type ListOptions } from './list.js';
 import { Landing } from './landing.js';
 import { Remarks } from './remarks.js';
 import { refuseForeignBytes } from './removal.js';
 import { salvage } from './salvage.js';
 import { settle } from './settle.js';
-import { removeSource, storedFile, type Source } from './source.js';
+import { removeSource, storedFile, type Source } from '../content/source.js';
 import { Unpacker } from './unpack.js';
 
 export interface ExtractOptions extends ListOptions {

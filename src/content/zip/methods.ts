@@ -2,13 +2,13 @@
 // member as a zip of its own, so it sees no name of the user's and can take it for nothing else.
 import { tmpdir } from 'node:os';
 import type { Entry } from 'yauzl';
-import { skipBytes, type Bytes } from '../common/bytes.js';
-import { ArcteeError } from '../common/errors.js';
-import { quote } from '../common/text.js';
-import { reading } from '../formats/engines/program.js';
-import { findProgram } from '../process/programs.js';
-import { filter, readProgram } from '../process/run.js';
-import { Spool } from '../storage/spool.js';
+import { skipBytes, type Bytes } from '../../common/bytes.js';
+import { ArcteeError } from '../../common/errors.js';
+import { quote } from '../../common/text.js';
+import { reading } from '../../formats/engines/program.js';
+import { findProgram } from '../../process/programs.js';
+import { filter, readProgram } from '../../process/run.js';
+import { Spool } from '../../storage/spool.js';
 
 type Decoder = (program: string, zip: Bytes, signal?: AbortSignal) => Bytes;
 

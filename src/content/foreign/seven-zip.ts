@@ -1,18 +1,18 @@
 import { basename, extname } from 'node:path';
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
-import { ByteReader } from '../common/byte-reader.js';
-import { bytesOf, copies, drain, mapErrors, type Bytes } from '../common/bytes.js';
-import { ArcteeError, reasonOf } from '../common/errors.js';
-import { decodeRaw } from '../common/raw-bytes.js';
-import { quote } from '../common/text.js';
-import { reading } from '../formats/engines/program.js';
-import { LONGEST_LINK } from '../formats/members.js';
-import type { Member } from '../formats/types.js';
-import { stemOf } from '../formats/names.js';
-import { readProgram } from '../process/run.js';
-import { checkContent } from './check-content.js';
-import type { Inspected } from './inspect.js';
+import { ByteReader } from '../../common/byte-reader.js';
+import { bytesOf, copies, drain, mapErrors, type Bytes } from '../../common/bytes.js';
+import { ArcteeError, reasonOf } from '../../common/errors.js';
+import { decodeRaw } from '../../common/raw-bytes.js';
+import { quote } from '../../common/text.js';
+import { reading } from '../../formats/engines/program.js';
+import { LONGEST_LINK } from '../../formats/members.js';
+import type { Member } from '../../formats/types.js';
+import { stemOf } from '../../formats/names.js';
+import { readProgram } from '../../process/run.js';
+import { checkContent } from '../check-member.js';
+import type { Inspected } from '../inspect.js';
 
 type Fields = Record<string, string | undefined>;
 

@@ -2,10 +2,10 @@ import { ArcteeError, firstCause } from '../common/errors.js';
 import { A_STRING, checkOptionTypes, checkPathType } from '../common/option-types.js';
 import { quote } from '../common/text.js';
 import type { Members } from '../formats/types.js';
-import { DECRYPT_OPTION_TYPES, openDecrypted, stillEncrypted, type DecryptOptions } from './decrypt.js';
-import { loadEncoding } from './encodings.js';
-import { inspect, type Inspected } from './inspect.js';
-import { asMember, readMembers } from './members.js';
+import { DECRYPT_OPTION_TYPES, openDecrypted, stillEncrypted, type DecryptOptions } from '../content/decrypt.js';
+import { loadEncoding } from '../content/encodings.js';
+import { inspect, type Inspected } from '../content/inspect.js';
+import { asMember, readMembers } from '../content/members.js';
 
 export interface ArchiveMember {
   /** As stored. A byte that is not UTF-8 appears as one of U+DC80 to U+DCFF. */

@@ -7,7 +7,7 @@ import type { Member } from '../formats/types.js';
 import type { Inspected } from './inspect.js';
 import { chooseReader } from './readers.js';
 import { readError, storedFile } from './source.js';
-import type { OnTrailer } from './tar-end.js';
+import type { OnTrailer } from './tar/end.js';
 
 /** The members of an archive, in its order. Reading to the end checks the archive as a whole too. */
 export async function* readMembers(inspected: Inspected): AsyncIterable<Member> {
@@ -28,7 +28,7 @@ export async function* readMembers(inspected: Inspected): AsyncIterable<Member> 
 }
 
 export async function* readTarStream(bytes: Bytes, onTrailer: OnTrailer): AsyncIterable<Member> {
-  const { readTar } = await import('./read-tar.js');
+  const { readTar } = await import('./tar/read.js');
   for await (const member of readTar(bytes, { onTrailer })) {
     checkNameLimits(member);
     yield member;

@@ -16,7 +16,7 @@ import {
 } from '../formats/age/header.js';
 import { identityNames, readIdentities, type Identity } from '../formats/age/identities.js';
 import { Spool } from '../storage/spool.js';
-import { FOREIGN_HEAD } from './foreign.js';
+import { FOREIGN_HEAD } from './foreign/signatures.js';
 import { formatOfName, recogniseByContent } from './recognise.js';
 import { openSource, readError, spoolSource, type Source } from './source.js';
 

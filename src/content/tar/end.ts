@@ -1,6 +1,6 @@
 // What may follow the blocks of zeros that end a tar.
-import type { ByteReader } from '../common/byte-reader.js';
-import { EMPTY_TAR, isTarHeader, TAR_BLOCK } from '../formats/signatures.js';
+import type { ByteReader } from '../../common/byte-reader.js';
+import { EMPTY_TAR, isTarHeader, TAR_BLOCK } from '../../formats/signatures.js';
 
 /** `text` is less than a block, and so too short to hide a member. */
 type Trailer = 'tar' | 'text' | 'data';

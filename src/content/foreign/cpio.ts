@@ -1,10 +1,10 @@
 // Only the "newc" form, which bsdtar makes of any cpio or rpm. Its conversion to tar would lose the data of hard
 // links, which a cpio keeps with the last of them and a tar with the first.
-import { ByteReader } from '../common/byte-reader.js';
-import { bytesOf, type Bytes } from '../common/bytes.js';
-import { decodeRaw } from '../common/raw-bytes.js';
-import { LONGEST_LINK, typeOfMode } from '../formats/members.js';
-import type { Member } from '../formats/types.js';
+import { ByteReader } from '../../common/byte-reader.js';
+import { bytesOf, type Bytes } from '../../common/bytes.js';
+import { decodeRaw } from '../../common/raw-bytes.js';
+import { LONGEST_LINK, typeOfMode } from '../../formats/members.js';
+import type { Member } from '../../formats/types.js';
 
 const HEADER_SIZE = 110;
 

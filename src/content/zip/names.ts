@@ -1,7 +1,7 @@
 // A zip's names may be in UTF-8, or in whatever code page its writer's machine had.
 import { isUtf8 } from 'node:buffer';
 import { getFileNameLowLevel, type Entry } from 'yauzl';
-import type { DecodeName } from './encodings.js';
+import type { DecodeName } from '../encodings.js';
 
 const UTF8_FLAG = 0x800;
 const UNICODE_PATH_FIELD = 0x7075;

@@ -10,7 +10,7 @@ import { lacksAgeHeader } from './decrypt.js';
 import type { Inspected } from './inspect.js';
 import { readMembers } from './members.js';
 import { readError, storedFile } from './source.js';
-import { allowTrailers } from './tar-end.js';
+import { allowTrailers } from './tar/end.js';
 
 export interface Verdict {
   /** The size of the content. */

@@ -1,5 +1,5 @@
 // Archives that arctee reads but does not write.
-import { hasSignature } from '../formats/signatures.js';
+import { hasSignature } from '../../formats/signatures.js';
 
 /** ISO 9660's signature comes after 32 KiB. */
 export const FOREIGN_HEAD = 33 * 1024;

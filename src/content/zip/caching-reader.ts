@@ -1,7 +1,7 @@
 import type { FileHandle } from 'node:fs/promises';
 import { RandomAccessReader } from 'yauzl';
-import { readRange, type Bytes } from '../common/bytes.js';
-import { END_RECORD_SIZE, type ZipBounds } from './zip-bounds.js';
+import { readRange, type Bytes } from '../../common/bytes.js';
+import { END_RECORD_SIZE, type ZipBounds } from './bounds.js';
 
 const WINDOW = 512 * 1024;
 

@@ -8,13 +8,13 @@ import { FORMATS } from '../formats/table.js';
 import { TrailingData } from '../formats/trailing.js';
 import type { Compressor, Format } from '../formats/types.js';
 import type { DecodeName } from './encodings.js';
-import { FOREIGN_HEAD } from './foreign.js';
+import { FOREIGN_HEAD } from './foreign/signatures.js';
 import { decodePadded } from './padding.js';
 import { asRecognised, formatOfName, isPlainText, recogniseByContent, recogniseInside } from './recognise.js';
 import type { Recognised } from './recognise.js';
 import { readError, type Source } from './source.js';
-import type { OnTrailer } from './tar-end.js';
-import { endsInZip } from './zip-bounds.js';
+import type { OnTrailer } from './tar/end.js';
+import { endsInZip } from './zip/bounds.js';
 
 /** How the user wants an archive's members read. */
 export interface ReadingOptions {

@@ -16,7 +16,7 @@ import { createPacer } from '../common/timers.js';
 import type { Member, Members } from '../formats/types.js';
 import { REFUSALS } from '../storage/folders.js';
 import type { Landing } from './landing.js';
-import { isHole } from './tar-sparse.js';
+import { isHole } from '../content/tar/sparse.js';
 
 export interface UnpackOptions {
   /** Whether to fsync each file. */
