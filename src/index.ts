@@ -5,7 +5,7 @@ export { runExport } from './export/export.js';
 export type { ExportEvent, ExportOptions } from './export/options.js';
 export type { ExportOutcome } from './export/outcome.js';
 export type { ExportReport } from './history/report.js';
-export type { KeepWindow } from './history/rules.js';
+export type { KeepWindow } from './retention/policy.js';
 export { listExports, type ExportEntry } from './reading/history.js';
 export { readExport, type ReadOptions } from './reading/read.js';
 export { verifyExports, type Verification, type VerifyOptions } from './reading/verify.js';

@@ -1,6 +1,6 @@
 // The options that the export has in common with a verb.
 import type { Tuning } from '../formats/encoder.js';
-import type { KeepRules } from '../history/rules.js';
+import type { KeepRules } from '../retention/policy.js';
 import { group, option, repeatable } from './options.js';
 import { NUMBER, text, WINDOW } from './values.js';
 

@@ -2,7 +2,7 @@
 import { split } from 'shlex';
 import { parseDuration, parseSize, parseSpan } from '../common/units.js';
 import { encodingWords } from '../formats/names.js';
-import type { KeepWindow } from '../history/rules.js';
+import type { KeepWindow } from '../retention/policy.js';
 import { showCommand } from '../process/command.js';
 
 export interface ValueKind<T> {

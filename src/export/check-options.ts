@@ -2,7 +2,7 @@ import { usageError } from '../common/errors.js';
 import { checkOptionTypes } from '../common/option-types.js';
 import { LONGEST_TIMER } from '../common/timers.js';
 import { identityNames } from '../formats/age/identities.js';
-import { COUNT_RULES } from '../history/rules.js';
+import { COUNT_RULES } from '../retention/policy.js';
 import { EXPORT_OPTION_TYPES } from './option-types.js';
 import type { ExportOptions } from './options.js';
 import { namesOutput, OUTPUT } from './via-file.js';

@@ -1,5 +1,5 @@
 import { splitName } from '../formats/names.js';
-import { hasRules } from '../history/rules.js';
+import { hasRules } from '../retention/policy.js';
 import { describeOrderFlaw } from '../template/mend-order.js';
 import { parseTemplate } from '../template/parse.js';
 import { describeSlips } from '../template/slips.js';

@@ -1,8 +1,8 @@
 import { relative } from 'node:path';
 import { findExports, plannedExport, sortExports } from '../history/exports.js';
-import { hasRules } from '../history/rules.js';
+import { hasRules } from '../retention/policy.js';
 import { canStart, startError } from '../process/command.js';
-import { planRetention } from '../reading/retention-plan.js';
+import { planRetention } from '../retention/plan.js';
 import { expandTemplate } from '../template/expand.js';
 import { findMissingHooks } from './hooks.js';
 import type { Job } from './job.js';

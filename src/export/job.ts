@@ -4,7 +4,7 @@ import { hasAgeExtension, withoutAgeExtension } from '../formats/age/header.js';
 import { identityNames, readIdentities, type Identities, type Identity } from '../formats/age/identities.js';
 import { checkTuning, createEncoder, type Encoder } from '../formats/encoder.js';
 import { parseEncoding, splitName } from '../formats/names.js';
-import { checkRules } from '../history/rules.js';
+import { checkRules } from '../retention/policy.js';
 import type { Stdio } from '../process/child.js';
 import { canStart, parseCommand, startError, type Command } from '../process/command.js';
 import { parseTemplate, type Template } from '../template/parse.js';

@@ -1,5 +1,5 @@
 import type { ArcteeError } from '../common/errors.js';
-import type { KeepRules } from '../history/rules.js';
+import type { KeepRules } from '../retention/policy.js';
 
 /** The words of one command, or a list of such commands. */
 export type Commands = readonly string[] | readonly (readonly string[])[];

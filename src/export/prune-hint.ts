@@ -1,7 +1,7 @@
 import { quote as shellQuote } from 'shlex';
 import { ArcteeError, errorCode } from '../common/errors.js';
 import { formatDuration } from '../common/units.js';
-import { COUNT_RULES, hasRules, windowOf, type KeepRules } from '../history/rules.js';
+import { COUNT_RULES, hasRules, windowOf, type KeepRules } from '../retention/policy.js';
 import { flagOf } from './check-options.js';
 import type { ExportOptions } from './options.js';
 import type { ExportOutcome } from './outcome.js';

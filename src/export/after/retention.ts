@@ -1,8 +1,8 @@
 import { quote } from '../../common/text.js';
 import { findExports } from '../../history/exports.js';
-import { deleteExports } from '../../history/prune.js';
-import { hasRules } from '../../history/rules.js';
-import { planRetention } from '../../reading/retention-plan.js';
+import { deleteExports } from '../../retention/delete.js';
+import { hasRules } from '../../retention/policy.js';
+import { planRetention } from '../../retention/plan.js';
 import type { Stored } from '../captured.js';
 import type { Job } from '../job.js';
 import type { StageResult } from '../outcome.js';

@@ -1,8 +1,8 @@
 // Decides which exports stay, and why. It touches nothing.
 import { PRECISION } from '../template/order.js';
 import { DAY, wallClock } from '../template/strftime.js';
-import type { Found } from './exports.js';
-import { COUNT_RULES, windowOf, type KeepRules } from './rules.js';
+import type { Found } from '../history/exports.js';
+import { COUNT_RULES, windowOf, type KeepRules } from './policy.js';
 import { windowStart } from './window.js';
 
 /** The exports that stay, each with its reasons. All others go. */

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { hostname } from 'node:os';
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { decideRetention } from '../../src/history/retention.js';
+import { decideRetention } from '../../src/retention/decide.js';
 import { listExports, runExport } from '../../dist/lib/index.js';
 import { SEED, test } from '../support/box.js';
 

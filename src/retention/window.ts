@@ -2,8 +2,8 @@
 import { median } from '../common/numbers.js';
 import { formatDuration } from '../common/units.js';
 import { DAY, wallClock, type Moment } from '../template/strftime.js';
-import type { Found } from './exports.js';
-import type { KeepWindow } from './rules.js';
+import type { Found } from '../history/exports.js';
+import type { KeepWindow } from './policy.js';
 
 const BARE_M = /(?<=[\d.]\s*)m(?![a-z])/i;
 const M_AMONG_DATE_UNITS = /(y|mo)[a-z]*[\s\d.]+m(?![a-z])|\dm[\s\d.]+[dhwy]/i;
