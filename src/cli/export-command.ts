@@ -1,7 +1,7 @@
 import { Command, Option } from 'clipanion';
 import type { ArcteeError } from '../common/errors.js';
 import { refuseExport, runExportWithWarnings } from '../export/export.js';
-import type { ExportOptions } from '../export/options.js';
+import type { ExportOptions } from '../export/job/options.js';
 import { ArcteeCommand, type ArcteeUsage } from './command.js';
 import { doubtCommands } from './command-doubts.js';
 import { completionScript, SHELLS } from './completion/all.js';

@@ -2,7 +2,7 @@ import type { ArcteeError } from '../common/errors.js';
 import { plural, quote } from '../common/text.js';
 import { steadyNow } from '../common/timers.js';
 import { formatDuration, formatSize } from '../common/units.js';
-import type { ExportEvent, ExportOptions } from '../export/options.js';
+import type { ExportEvent, ExportOptions } from '../export/job/options.js';
 import { mayBeMisreadLine, type ExportOutcome } from '../export/outcome.js';
 import { linuxCalls } from '../system/linux.js';
 import { sayError, sayWarning } from './messages.js';

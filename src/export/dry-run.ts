@@ -4,10 +4,10 @@ import { hasRules } from '../retention/policy.js';
 import { canStart, startError } from '../process/command.js';
 import { planRetention } from '../retention/plan.js';
 import { expandTemplate } from '../template/expand.js';
-import { findMissingHooks } from './hooks.js';
-import type { Job } from './job.js';
+import { findMissingHooks } from './after/hooks.js';
+import type { Job } from './job/job.js';
 import type { StageResult } from './outcome.js';
-import { announceTry } from './try.js';
+import { announceTry } from './capture/try.js';
 
 /** What a successful run would do at this moment. */
 export async function planExport(job: Job): Promise<StageResult[]> {

@@ -5,21 +5,21 @@ import { workIn } from '../storage/hidden.js';
 import type { Unlock } from '../storage/lock.js';
 import { absoluteTemplate } from '../template/absolute.js';
 import { runAfterSteps } from './after/steps.js';
-import { checkOptions } from './check-options.js';
-import { findDoubts } from './doubts.js';
+import { checkOptions } from './job/conflicts.js';
+import { findDoubts } from './job/doubts.js';
 import { planExport } from './dry-run.js';
-import { withEarlyLimit } from './early-limit.js';
-import { findRecentExport } from './every.js';
-import { runHooks } from './hooks.js';
-import { prepareJob, type Job } from './job.js';
-import { lockJob } from './lock.js';
-import type { ExportOptions } from './options.js';
+import { withEarlyLimit } from './job/early-limit.js';
+import { findRecentExport } from './job/every.js';
+import { runHooks } from './after/hooks.js';
+import { prepareJob, type Job } from './job/job.js';
+import { lockJob } from './job/lock.js';
+import type { ExportOptions } from './job/options.js';
 import { buildOutcome, type ExportOutcome, type StageResult } from './outcome.js';
-import { withPruneHint } from './prune-hint.js';
-import { publishExport } from './publish.js';
-import { amendReport, readPreviousReport, writeReport } from './report.js';
-import { captureWithRetries } from './retry.js';
-import { findUnchanged } from './unchanged.js';
+import { withPruneHint } from './after/prune-hint.js';
+import { publishExport } from './publish/publish.js';
+import { amendReport, readPreviousReport, writeReport } from './after/report.js';
+import { captureWithRetries } from './capture/retry.js';
+import { findUnchanged } from './publish/unchanged.js';
 
 /**
  * Runs one export. It never rejects: a failure is an outcome with an `error`.

@@ -34,11 +34,23 @@ export const MUTANTS = [
     'await this.append(chunk);',
     'await this.append(chunk).catch(ignore);',
   ],
-  ['the old checksum stays', /rename/, 'export/publish.ts', 'await dropChecksum(name, replace);', 'void name;'],
+  ['the old checksum stays', /rename/, 'export/publish/publish.ts', 'await dropChecksum(name, replace);', 'void name;'],
   ['a refusal is fatal', /refusal/, 'storage/folders.ts', "['EPERM', ", '['],
   ['nothing is swept', /SIGKILL/, 'storage/hidden.ts', 'if (!isAlive) await', 'if (false) await'],
-  ['the folder of --via-file stays', /order/, 'export/via-file.ts', 'await removeTree(folder).catch(ignore);', ''],
-  ['a stamped name is replaced', /concurrent/, 'export/publish.ts', '!template.stamped && !options.noClobber', 'true'],
+  [
+    'the folder of --via-file stays',
+    /order/,
+    'export/capture/via-file.ts',
+    'await removeTree(folder).catch(ignore);',
+    '',
+  ],
+  [
+    'a stamped name is replaced',
+    /concurrent/,
+    'export/publish/publish.ts',
+    '!template.stamped && !options.noClobber',
+    'true',
+  ],
 ];
 
 /** Builds the mutant in a temporary folder, and passes its launcher to `use`. */

@@ -1,7 +1,7 @@
 import { Option } from 'clipanion';
 import { usageError } from '../../common/errors.js';
 import { escapeText, plural } from '../../common/text.js';
-import { checkLimits } from '../../export/check-options.js';
+import { checkLimits } from '../../export/job/conflicts.js';
 import { deleteExports } from '../../retention/delete.js';
 import { checkRules, hasRules } from '../../retention/policy.js';
 import { describeExports } from '../../reading/history.js';

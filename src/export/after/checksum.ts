@@ -1,6 +1,6 @@
 import { writeChecksum } from '../../storage/checksum.js';
-import type { Stored } from '../captured.js';
-import type { Job } from '../job.js';
+import type { Stored } from '../capture/captured.js';
+import type { Job } from '../job/job.js';
 import type { StageResult } from '../outcome.js';
 
 /** A file that is kept as unchanged has got its checksum already. */

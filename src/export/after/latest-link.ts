@@ -4,10 +4,10 @@ import { quote } from '../../common/text.js';
 import { makeFolders } from '../../storage/folders.js';
 import { publishSymlink } from '../../storage/symlink.js';
 import { entryAt, realPath } from '../../storage/target.js';
-import type { Stored } from '../captured.js';
-import type { Job } from '../job.js';
+import type { Stored } from '../capture/captured.js';
+import type { Job } from '../job/job.js';
 import type { StageResult } from '../outcome.js';
-import { linkPathOf, realPlace } from '../side-paths.js';
+import { linkPathOf, realPlace } from '../job/side-paths.js';
 
 export async function updateLatestLink({ options }: Job, stored: Stored): Promise<StageResult> {
   if (options.latestLink === undefined) return {};

@@ -6,8 +6,8 @@ import { quote } from '../../common/text.js';
 import { hasAgeExtension } from '../../formats/age/header.js';
 import { hasSignature } from '../../formats/signatures.js';
 import { FORMATS } from '../../formats/table.js';
-import type { Stored } from '../captured.js';
-import type { Job } from '../job.js';
+import type { Stored } from '../capture/captured.js';
+import type { Job } from '../job/job.js';
 import type { StageResult } from '../outcome.js';
 
 interface NamedFormat {

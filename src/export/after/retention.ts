@@ -3,8 +3,8 @@ import { findExports } from '../../history/exports.js';
 import { deleteExports } from '../../retention/delete.js';
 import { hasRules } from '../../retention/policy.js';
 import { planRetention } from '../../retention/plan.js';
-import type { Stored } from '../captured.js';
-import type { Job } from '../job.js';
+import type { Stored } from '../capture/captured.js';
+import type { Job } from '../job/job.js';
 import type { StageResult } from '../outcome.js';
 
 export async function applyRetention({ template, options }: Job, stored: Stored): Promise<StageResult> {

@@ -1,6 +1,6 @@
 import { systemError } from '../../common/errors.js';
-import type { Stored } from '../captured.js';
-import type { Job } from '../job.js';
+import type { Stored } from '../capture/captured.js';
+import type { Job } from '../job/job.js';
 import type { StageResult } from '../outcome.js';
 import { addChecksum } from './checksum.js';
 import { updateLatestLink } from './latest-link.js';

@@ -1,0 +1,40 @@
+import { tmpdir } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ArcteeError, ignore, systemError } from '../../common/errors.js';
+import { inFolder } from '../../common/paths.js';
+import { quote } from '../../common/text.js';
+import type { StagedFile } from '../../storage/staged-file.js';
+import { expandTemplate } from '../../template/expand.js';
+import { parseTemplate } from '../../template/parse.js';
+import type { Job } from '../job/job.js';
+import type { Failure } from '../outcome.js';
+
+/** Keeps finished output that could not get its name, as the command may not be repeatable. */
+export async function rescue(job: Job, file: StagedFile, cause: unknown): Promise<Failure> {
+  const { kind, message, hint } = systemError('publish the export', cause);
+  // The temporary folder is the last resort, for when the export's own has gone.
+  for (const folder of new Set([job.template.folder, job.folder, tmpdir()])) {
+    const rescuedPath = await keepIn(folder, file);
+    if (rescuedPath === undefined) continue;
+    const error = new ArcteeError(kind, `${message}; the whole output is kept as ${quote(rescuedPath)}`, {
+      hint: 'Mend the cause and move that file into place. arctee never deletes it.',
+      cause,
+    });
+    return { rescuedPath, error };
+  }
+  const lost = `${message}; the output could not be kept under another name either`;
+  return { error: new ArcteeError(kind, lost, { hint, cause }) };
+}
+
+async function keepIn(folder: string, file: StagedFile): Promise<string | undefined> {
+  // It lands outside any private dated folder that was meant for it.
+  await file.handle.chmod(0o600).catch(ignore);
+  for (;;) {
+    const name = expandTemplate(parseTemplate('.arctee-rescue-<utcnow>-<pid>'), Date.now());
+    const path = inFolder(folder, name);
+    const named = await file.publish(path, { replace: false }).catch(ignore);
+    if (file.state === 'published') return path;
+    if (named === undefined) return undefined;
+    await sleep(1000); // Another export in this process has taken the name.
+  }
+}

@@ -1,0 +1,100 @@
+import { dirname } from 'node:path';
+import { decryptSource } from '../../content/decrypt.js';
+import { inspect, type Inspected } from '../../content/inspect.js';
+import { judgeFile } from '../../content/judge.js';
+import { openSource, spoolSource, storedFile, type Source } from '../../content/source.js';
+import { sameBytes } from '../../common/byte-reader.js';
+import { peek, type Bytes } from '../../common/bytes.js';
+import { ArcteeError } from '../../common/errors.js';
+import { Scope } from '../../common/scope.js';
+import { withoutArmor } from '../../formats/age/armor.js';
+import { AGE_HEAD, describeRecipients, isEncrypted } from '../../formats/age/header.js';
+import type { Identity } from '../../formats/age/identities.js';
+import { findExports, findNewest } from '../../history/exports.js';
+import { readContent } from '../../content/read-content.js';
+import { writeChecksum } from '../../storage/checksum.js';
+import { syncFolder } from '../../storage/folders.js';
+import type { Captured, Stored } from '../capture/captured.js';
+import type { Job } from '../job/job.js';
+
+export interface Comparison {
+  unchanged?: Stored;
+  warnings?: string[];
+}
+
+/** Under `skipUnchanged`, finds the template's newest export if it is whole and has the same content as this output. */
+export async function findUnchanged(job: Job, captured: Captured): Promise<Comparison> {
+  const { template, options } = job;
+  if (!options.skipUnchanged) return {};
+  const scope = new Scope();
+  try {
+    const newest = findNewest(await findExports(template));
+    if (!newest?.certain) return {};
+    const { path } = newest.found;
+    const stored = await openSource(path, options.signal);
+    scope.onClose(() => stored.close());
+    const open = (source: Source): Promise<Inspected> => inspectDecrypted(source, job.identities, scope);
+    const earlier = await open(stored);
+    if (!(await hasSameContent(job, earlier, captured, open))) return {};
+    const { checksum } = await judgeFile(earlier);
+    await adopt(stored, options.mode, options.checksum === true && !checksum);
+    return { unchanged: { status: 'unchanged', path, isEmpty: captured.isEmpty } };
+  } catch (error) {
+    // Whatever stands in the way of keeping the earlier file, writing a new one is safe.
+    options.signal?.throwIfAborted();
+    const mayBeKeysFault = job.identities.length > 0 && error instanceof ArcteeError && error.kind !== 'damaged';
+    return mayBeKeysFault ? { warnings: [`--skip-unchanged could not compare: ${error.message}`] } : {};
+  } finally {
+    await scope.close();
+  }
+}
+
+async function inspectDecrypted(source: Source, identities: Identity[], scope: Scope): Promise<Inspected> {
+  const inspected = await inspect(source);
+  if (!inspected.isEncrypted || identities.length === 0) return inspected;
+  const decrypted = await decryptSource(source, identities);
+  scope.onClose(() => decrypted.close());
+  return inspect(decrypted);
+}
+
+/** Exit 0 now vouches for the earlier file, so it gets what a new one would have. */
+async function adopt(earlier: Source, mode: number | undefined, needsChecksum: boolean): Promise<void> {
+  const { handle, name, stats } = earlier;
+  if (mode !== undefined && mode !== (stats.mode & 0o7777)) await handle.chmod(mode);
+  // Whatever wrote it may not have flushed it.
+  await handle.sync();
+  await syncFolder(dirname(name));
+  if (needsChecksum) await writeChecksum(name, handle, earlier.read());
+}
+
+async function hasSameContent(
+  job: Job,
+  earlier: Inspected,
+  captured: Captured,
+  open: (source: Source) => Promise<Inspected>,
+): Promise<boolean> {
+  const { output, needsPacking } = captured;
+  const stored = storedFile(earlier.source);
+  const { name, signal } = stored;
+  // An encrypted archive is packed now, since only its header tells who can open it.
+  const file = needsPacking && job.encryption ? await captured.fileFor(job, name) : output;
+  if (!(await haveSameReaders(stored.read(), file.read(signal)))) return false;
+  if (needsPacking) return sameBytes(output.read(signal), readContent(earlier));
+  const fresh = await spoolSource(output, name, signal);
+  const isIdentical = stored.stats.size === output.size && (await sameBytes(stored.read(), fresh.read()));
+  if (isIdentical) return true;
+  // Both are decoded: the command may compress by itself, and gzip stamps the time on its output.
+  const freshFile = await open(fresh);
+  return sameBytes(earlier.bytes(), freshFile.bytes());
+}
+
+/** A plain file never stands for an encrypted one, nor does one with fewer recipients or more. */
+async function haveSameReaders(a: Bytes, b: Bytes): Promise<boolean> {
+  const readersOf = async (bytes: Bytes): Promise<string> => {
+    const start = await peek(bytes, (head) => head.length >= AGE_HEAD);
+    if (!isEncrypted(start.head)) return 'anyone';
+    const recipients = await describeRecipients(withoutArmor(start.bytes));
+    return recipients.join();
+  };
+  return (await readersOf(a)) === (await readersOf(b));
+}
