@@ -1,8 +1,8 @@
 // The options that the export has in common with a verb.
 import type { Tuning } from '../formats/encoder.js';
 import type { KeepRules } from '../retention/policy.js';
-import { group, option, repeatable } from './options.js';
-import { NUMBER, text, WINDOW } from './values.js';
+import { group, option, repeatable } from './line/options.js';
+import { NUMBER, text, WINDOW } from '../options/values.js';
 
 export const TUNING_OPTIONS: Tuning = group({
   level: option('--level', NUMBER, 'Compression level (ranges: arctee formats)'),

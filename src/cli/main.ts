@@ -1,18 +1,18 @@
-import './standard-streams.js';
+import './terminal/standard-streams.js';
 import { readFileSync } from 'node:fs';
 import { firstCause } from '../common/errors.js';
 import { decodeRaw } from '../common/raw-bytes.js';
 import { exitBeforeKoffi } from '../system/ffi.js';
 import { hasProc } from '../system/proc.js';
-import type { CommandClass } from './command.js';
-import { ExportCommand } from './export-command.js';
-import { sayError } from './messages.js';
-import { optionsOf } from './options.js';
+import type { CommandClass } from './line/command.js';
+import { ExportCommand } from './export/command.js';
+import { sayError } from './line/messages.js';
+import { optionsOf } from './line/options.js';
 import { runCommand } from './run.js';
-import { readExportLine, readVerbLine, type CommandLine } from './spellings.js';
-import { ReaderGone } from './terminal.js';
-import { chooseVerb } from './verb-or-path.js';
-import { loadVerb } from './verbs/all.js';
+import { readExportLine, readVerbLine, type CommandLine } from './line/spellings.js';
+import { ReaderGone } from './terminal/output.js';
+import { chooseVerb } from './line/verb-or-path.js';
+import { loadVerb } from './catalog.js';
 
 /** Runs the command line and exits. */
 export async function main(): Promise<never> {

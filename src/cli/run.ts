@@ -2,12 +2,12 @@ import { Cli } from 'clipanion';
 import { ArcteeError, firstCause, usageError } from '../common/errors.js';
 import { hasRawBytes } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
-import type { ArcteeCommand, CommandClass, Context } from './command.js';
-import { renderHelp } from './help.js';
-import { HELP } from './options.js';
-import { explainRefusal } from './refusal.js';
-import { isOption, type CommandLine } from './spellings.js';
-import { ReaderGone, writeOut } from './terminal.js';
+import type { ArcteeCommand, CommandClass, Context } from './line/command.js';
+import { renderHelp } from './manual/help.js';
+import { HELP } from './line/options.js';
+import { explainRefusal } from './line/refusal.js';
+import { isOption, type CommandLine } from './line/spellings.js';
+import { ReaderGone, writeOut } from './terminal/output.js';
 
 const MOST_OPERANDS = 8;
 

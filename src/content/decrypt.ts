@@ -1,7 +1,7 @@
 import { tmpdir } from 'node:os';
 import { firstBytes, mapErrors, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
-import { A_FUNCTION, A_SIGNAL, A_STRING, oneOrMany, type OptionTypes } from '../common/option-types.js';
+import { A_FUNCTION, A_SIGNAL, A_STRING, oneOrMany, type OptionTypes } from '../options/check.js';
 import { Scope } from '../common/scope.js';
 import { quote } from '../common/text.js';
 import { decrypt } from '../formats/age/age.js';

@@ -8,7 +8,7 @@ import {
   checkOptionTypes,
   checkPathType,
   type OptionTypes,
-} from '../common/option-types.js';
+} from '../options/check.js';
 import { decodeRaw, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { stemOf } from '../formats/names.js';

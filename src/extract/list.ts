@@ -1,5 +1,5 @@
 import { ArcteeError, firstCause } from '../common/errors.js';
-import { A_STRING, checkOptionTypes, checkPathType } from '../common/option-types.js';
+import { A_STRING, checkOptionTypes, checkPathType } from '../options/check.js';
 import { quote } from '../common/text.js';
 import type { Members } from '../formats/types.js';
 import { DECRYPT_OPTION_TYPES, openDecrypted, stillEncrypted, type DecryptOptions } from '../content/decrypt.js';

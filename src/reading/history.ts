@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { checkPathType } from '../common/option-types.js';
+import { checkPathType } from '../options/check.js';
 import type { Found } from '../history/exports.js';
 import { parseTemplate } from '../template/parse.js';
 import { requireExports } from './locate.js';

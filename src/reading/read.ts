@@ -4,7 +4,7 @@ import { inspect } from '../content/inspect.js';
 import type { Source } from '../content/source.js';
 import { copies, type Bytes } from '../common/bytes.js';
 import { firstCause, usageError } from '../common/errors.js';
-import { A_BOOLEAN, A_STRING, checkOptionTypes, checkPathType, type OptionTypes } from '../common/option-types.js';
+import { A_BOOLEAN, A_STRING, checkOptionTypes, checkPathType, type OptionTypes } from '../options/check.js';
 import { quote } from '../common/text.js';
 import { readContent, readMember, readRaw } from '../content/read-content.js';
 import { locate } from './locate.js';

@@ -10,7 +10,7 @@ import {
   checkOptionTypes,
   checkPathType,
   type OptionTypes,
-} from '../common/option-types.js';
+} from '../options/check.js';
 import { expandHome } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { formatDuration } from '../common/units.js';

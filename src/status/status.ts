@@ -2,7 +2,7 @@
 import { stat } from 'node:fs/promises';
 import { relative } from 'node:path';
 import { cannot, firstCause, type ArcteeError } from '../common/errors.js';
-import { A_NUMBER, A_SIGNAL, checkOptionTypes, checkPathType, type OptionTypes } from '../common/option-types.js';
+import { A_NUMBER, A_SIGNAL, checkOptionTypes, checkPathType, type OptionTypes } from '../options/check.js';
 import { expandHome } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { readReport } from '../history/report.js';

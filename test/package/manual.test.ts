@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
-import { ExportCommand } from '../../src/cli/export-command.js';
-import { optionsOf } from '../../src/cli/options.js';
-import { loadVerb, loadVerbs, VERB_NAMES } from '../../src/cli/verbs/all.js';
+import { ExportCommand } from '../../src/cli/export/command.js';
+import { optionsOf } from '../../src/cli/line/options.js';
+import { loadVerb, loadVerbs, VERB_NAMES } from '../../src/cli/catalog.js';
 import { buildOutcome } from '../../src/export/outcome.js';
 import { FORMATS } from '../../src/formats/table.js';
 import { PLACEHOLDER_NAMES } from '../../src/template/placeholders.js';

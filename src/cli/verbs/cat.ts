@@ -1,11 +1,11 @@
 import { exportBytes } from '../../reading/read.js';
-import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
-import { eachFile } from '../each-file.js';
-import { sayWarningOnce } from '../messages.js';
-import { flag, option } from '../options.js';
+import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
+import { eachFile } from '../views/each-file.js';
+import { sayWarningOnce } from '../line/messages.js';
+import { flag, option } from '../line/options.js';
 import { IDENTITY_OPTION } from '../common-options.js';
-import { writeOut } from '../terminal.js';
-import { text } from '../values.js';
+import { writeOut } from '../terminal/output.js';
+import { text } from '../../options/values.js';
 
 export default class CatCommand extends ArcteeCommand {
   static override paths = [['cat']];

@@ -5,10 +5,10 @@ import { usageError } from '../../common/errors.js';
 import { escapeText, quote } from '../../common/text.js';
 import { diffFiles } from '../../reading/diff.js';
 import { asTemplate, locate, requireExports, requireNewest } from '../../reading/locate.js';
-import { ArcteeCommand, type ArcteeUsage } from '../command.js';
+import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
 import { IDENTITY_OPTION } from '../common-options.js';
-import { sayWarningOnce } from '../messages.js';
-import { ReaderGone, writeOut } from '../terminal.js';
+import { sayWarningOnce } from '../line/messages.js';
+import { ReaderGone, writeOut } from '../terminal/output.js';
 
 export default class DiffCommand extends ArcteeCommand {
   static override paths = [['diff']];

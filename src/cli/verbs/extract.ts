@@ -3,15 +3,15 @@ import { expandHome } from '../../common/paths.js';
 import { plural } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
 import { locate } from '../../reading/locate.js';
-import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
-import { eachFile } from '../each-file.js';
-import { sayWarning, sayWarningOnce } from '../messages.js';
-import { flag, option } from '../options.js';
-import { showProgress } from '../progress.js';
+import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
+import { eachFile } from '../views/each-file.js';
+import { sayWarning, sayWarningOnce } from '../line/messages.js';
+import { flag, option } from '../line/options.js';
+import { showProgress } from '../terminal/progress.js';
 import { ENCODING_OPTION, IDENTITY_OPTION } from '../common-options.js';
-import { abortOnSignals } from '../signals.js';
-import { despiteClosedStdout, isWatched, printLine, say } from '../terminal.js';
-import { SIZE, text } from '../values.js';
+import { abortOnSignals } from '../terminal/signals.js';
+import { despiteClosedStdout, isWatched, printLine, say } from '../terminal/output.js';
+import { SIZE, text } from '../../options/values.js';
 
 export default class ExtractCommand extends ArcteeCommand {
   static override paths = [['extract']];

@@ -4,9 +4,9 @@ import { AGE_ENGINES } from '../../formats/age/age.js';
 import { findEngine, installHint } from '../../formats/engine.js';
 import { FORMATS } from '../../formats/table.js';
 import type { Engine, Format } from '../../formats/types.js';
-import { ArcteeCommand, type ArcteeUsage } from '../command.js';
-import { alignRows } from '../table.js';
-import { writeOut } from '../terminal.js';
+import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
+import { alignRows } from '../terminal/table.js';
+import { writeOut } from '../terminal/output.js';
 
 export default class FormatsCommand extends ArcteeCommand {
   static override paths = [['formats']];

@@ -1,13 +1,13 @@
 import { Option } from 'clipanion';
 import { usageError } from '../../common/errors.js';
 import { closestWord, quote } from '../../common/text.js';
-import { ArcteeCommand, type ArcteeUsage } from '../command.js';
-import { ExportCommand } from '../export-command.js';
-import { renderHelp } from '../help.js';
-import { renderManPage } from '../man-page.js';
-import { flag } from '../options.js';
-import { writeOut } from '../terminal.js';
-import { loadVerb, loadVerbs, VERB_NAMES } from './all.js';
+import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
+import { ExportCommand } from '../export/command.js';
+import { renderHelp } from '../manual/help.js';
+import { renderManPage } from '../manual/man-page.js';
+import { flag } from '../line/options.js';
+import { writeOut } from '../terminal/output.js';
+import { loadVerb, loadVerbs, VERB_NAMES } from '../catalog.js';
 
 export default class HelpCommand extends ArcteeCommand {
   static override paths = [['help']];

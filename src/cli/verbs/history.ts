@@ -5,10 +5,10 @@ import { formatSize } from '../../common/units.js';
 import { listExports, type ExportEntry } from '../../reading/history.js';
 import { requireExports, requireNewest } from '../../reading/locate.js';
 import { parseTemplate } from '../../template/parse.js';
-import { ArcteeCommand, type ArcteeUsage } from '../command.js';
-import { hintForNoExports, renderExports } from '../export-table.js';
-import { flag } from '../options.js';
-import { printLine, say, toJsonArray, writeOut } from '../terminal.js';
+import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
+import { hintForNoExports, renderExports } from '../views/export-table.js';
+import { flag } from '../line/options.js';
+import { printLine, say, toJsonArray, writeOut } from '../terminal/output.js';
 
 export default class HistoryCommand extends ArcteeCommand {
   static override paths = [['history']];

@@ -3,12 +3,12 @@ import { listArchive, type ArchiveMember } from '../../extract/list.js';
 import { escapeText } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
 import { locate } from '../../reading/locate.js';
-import { ArcteeCommand, type ArcteeUsage } from '../command.js';
-import { sayWarningOnce } from '../messages.js';
-import { flag } from '../options.js';
+import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
+import { sayWarningOnce } from '../line/messages.js';
+import { flag } from '../line/options.js';
 import { ENCODING_OPTION, IDENTITY_OPTION } from '../common-options.js';
-import { formatTime } from '../table.js';
-import { toJson, writeOut } from '../terminal.js';
+import { formatTime } from '../terminal/table.js';
+import { toJson, writeOut } from '../terminal/output.js';
 
 export default class ListCommand extends ArcteeCommand {
   static override paths = [['list']];

@@ -8,12 +8,12 @@ import { describeExports } from '../../reading/history.js';
 import { requireExports } from '../../reading/locate.js';
 import { planRetention } from '../../retention/plan.js';
 import { parseTemplate } from '../../template/parse.js';
-import { ArcteeCommand, type ArcteeUsage } from '../command.js';
-import { hintForNoExports, renderExports } from '../export-table.js';
-import { sayError } from '../messages.js';
-import { flag } from '../options.js';
+import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
+import { hintForNoExports, renderExports } from '../views/export-table.js';
+import { sayError } from '../line/messages.js';
+import { flag } from '../line/options.js';
 import { KEEP_OPTIONS } from '../common-options.js';
-import { despiteClosedStdout, say, writeOut } from '../terminal.js';
+import { despiteClosedStdout, say, writeOut } from '../terminal/output.js';
 
 export default class PruneCommand extends ArcteeCommand {
   static override paths = [['prune']];

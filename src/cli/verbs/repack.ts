@@ -5,14 +5,14 @@ import { checkTuning } from '../../formats/encoder.js';
 import { parseEncoding } from '../../formats/names.js';
 import { locate } from '../../reading/locate.js';
 import { repackFile } from '../../reading/repack.js';
-import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
-import { eachFile } from '../each-file.js';
-import { flag, option } from '../options.js';
-import { showProgress } from '../progress.js';
+import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
+import { eachFile } from '../views/each-file.js';
+import { flag, option } from '../line/options.js';
+import { showProgress } from '../terminal/progress.js';
 import { TUNING_OPTIONS } from '../common-options.js';
-import { abortOnSignals } from '../signals.js';
-import { isWatched, say } from '../terminal.js';
-import { FORMAT } from '../values.js';
+import { abortOnSignals } from '../terminal/signals.js';
+import { isWatched, say } from '../terminal/output.js';
+import { FORMAT } from '../../options/values.js';
 
 export default class RepackCommand extends ArcteeCommand {
   static override paths = [['repack']];

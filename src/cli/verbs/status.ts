@@ -2,13 +2,13 @@ import { ArcteeError, usageError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import type { SeriesStatus } from '../../status/health.js';
 import { getStatus, type Status } from '../../status/status.js';
-import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
-import { sayError, sayWarning } from '../messages.js';
-import { flag, option } from '../options.js';
-import { renderPrometheus } from '../status/prometheus.js';
-import { renderSummary, renderTable } from '../status/table.js';
-import { despiteClosedStdout, toJsonArray, writeOut } from '../terminal.js';
-import { DURATION } from '../values.js';
+import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
+import { sayError, sayWarning } from '../line/messages.js';
+import { flag, option } from '../line/options.js';
+import { renderPrometheus } from '../views/prometheus.js';
+import { renderSummary, renderTable } from '../views/status-table.js';
+import { despiteClosedStdout, toJsonArray, writeOut } from '../terminal/output.js';
+import { DURATION } from '../../options/values.js';
 
 export default class StatusCommand extends ArcteeCommand {
   static override paths = [['status']];

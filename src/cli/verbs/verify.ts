@@ -2,14 +2,14 @@ import { plural, quote } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
 import { hasAgeExtension } from '../../formats/age/header.js';
 import { verifyExports, type Verification, type VerifyOptions } from '../../reading/verify.js';
-import { ArcteeCommand, operands, type ArcteeUsage } from '../command.js';
-import { sayError, sayWarningOnce } from '../messages.js';
-import { flag, option } from '../options.js';
-import { showProgress } from '../progress.js';
+import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
+import { sayError, sayWarningOnce } from '../line/messages.js';
+import { flag, option } from '../line/options.js';
+import { showProgress } from '../terminal/progress.js';
 import { IDENTITY_OPTION } from '../common-options.js';
-import { abortOnSignals } from '../signals.js';
-import { isWatched, say } from '../terminal.js';
-import { DURATION } from '../values.js';
+import { abortOnSignals } from '../terminal/signals.js';
+import { isWatched, say } from '../terminal/output.js';
+import { DURATION } from '../../options/values.js';
 
 export default class VerifyCommand extends ArcteeCommand {
   static override paths = [['verify']];

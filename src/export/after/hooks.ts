@@ -1,7 +1,7 @@
 // --on-success and --on-failure. Whatever becomes of a hook, it is no more than a warning.
 import { bytesOf } from '../../common/bytes.js';
 import { ArcteeError, firstCause, ignore } from '../../common/errors.js';
-import { checkOptionTypes } from '../../common/option-types.js';
+import { checkOptionTypes } from '../../options/check.js';
 import { Scope } from '../../common/scope.js';
 import { quote } from '../../common/text.js';
 import { startTimer, unlessAborted } from '../../common/timers.js';

@@ -10,7 +10,7 @@ import {
   orNull,
   type OptionType,
   type OptionTypes,
-} from '../../common/option-types.js';
+} from '../../options/check.js';
 import type { Commands, ExportOptions } from './options.js';
 
 const COMMANDS = orNull('an array of words, or of such arrays', (value) => {

@@ -1,5 +1,5 @@
 import { usageError } from '../../common/errors.js';
-import { checkOptionTypes } from '../../common/option-types.js';
+import { checkOptionTypes } from '../../options/check.js';
 import { LONGEST_TIMER } from '../../common/timers.js';
 import { identityNames } from '../../formats/age/identities.js';
 import { COUNT_RULES } from '../../retention/policy.js';

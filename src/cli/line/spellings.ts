@@ -1,9 +1,9 @@
 // The Python arctee reads its line with argparse, which allows more than clipanion: `-r3`, `--retr 3`, `--level -1`,
 // and a command with no `--` before it. This rewrites each option as the one word `NAME` or `NAME=VALUE`. What it does
 // not know it passes on, for clipanion to refuse.
-import { usageError, type ArcteeError } from '../common/errors.js';
-import { parseEncoding } from '../formats/names.js';
-import { findProgram } from '../process/programs.js';
+import { usageError, type ArcteeError } from '../../common/errors.js';
+import { parseEncoding } from '../../formats/names.js';
+import { findProgram } from '../../process/programs.js';
 import { findOption, guessOption, splitOption } from './find-option.js';
 import { HELP, mainName, type OptionInfo } from './options.js';
 

@@ -1,12 +1,12 @@
 import { stat } from 'node:fs/promises';
 import { quote as shellQuote } from 'shlex';
-import { ignore } from '../common/errors.js';
-import { expandHome } from '../common/paths.js';
-import { formatDuration, formatSize } from '../common/units.js';
-import { hintOfOtherHosts } from '../history/other-hosts.js';
-import type { ExportEntry } from '../reading/history.js';
-import type { Template } from '../template/parse.js';
-import { alignRows, formatTime } from './table.js';
+import { ignore } from '../../common/errors.js';
+import { expandHome } from '../../common/paths.js';
+import { formatDuration, formatSize } from '../../common/units.js';
+import { hintOfOtherHosts } from '../../history/other-hosts.js';
+import type { ExportEntry } from '../../reading/history.js';
+import type { Template } from '../../template/parse.js';
+import { alignRows, formatTime } from '../terminal/table.js';
 
 /** The table of `history` and `prune`. `describe` gives its last column. */
 export function renderExports(

@@ -1,7 +1,7 @@
 // clipanion's own help gives each option three lines and calls every value #0.
-import type { CommandClass } from './command.js';
-import { optionsOf, type OptionInfo } from './options.js';
-import { VERB_NAMES } from './verbs/all.js';
+import type { CommandClass } from '../line/command.js';
+import { optionsOf, type OptionInfo } from '../line/options.js';
+import { VERB_NAMES } from '../catalog.js';
 
 const HELP_COLUMN = 30;
 

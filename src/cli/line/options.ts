@@ -3,9 +3,9 @@
 // Every value reaches clipanion as NAME=VALUE, so no option is declared to take the next word. That also spares it most
 // of the work of compiling a command.
 import { Option, type BaseContext } from 'clipanion';
-import { usageError } from '../common/errors.js';
-import { quote } from '../common/text.js';
-import type { ValueKind } from './values.js';
+import { usageError } from '../../common/errors.js';
+import { quote } from '../../common/text.js';
+import type { ValueKind } from '../../options/values.js';
 
 export interface OptionInfo {
   /** Its spellings. The last is the main one. */

@@ -1,5 +1,5 @@
 import { access } from 'node:fs';
-import { usualThreads } from '../formats/encoder.js';
+import { usualThreads } from '../../formats/encoder.js';
 
 /** gzip compresses on libuv's pool, which has four threads and also does the writing. It is sized on first use. */
 export function widenThreadPool(threads = usualThreads()): void {

@@ -1,6 +1,6 @@
 import { WriteStream } from 'node:tty';
-import { escapeText } from '../common/text.js';
-import { isFancy, writeErr } from './terminal.js';
+import { escapeText } from '../../common/text.js';
+import { isFancy, writeErr } from './output.js';
 
 const INTERVAL = 200;
 const SAVE = '\x1b7';

@@ -1,20 +1,20 @@
-import type { CommandClass } from '../command.js';
+import type { CommandClass } from './line/command.js';
 
 type LoadVerb = () => Promise<{ default: CommandClass }>;
 
 /** Each verb's code loads only when it is used. */
 export const VERBS: Record<string, LoadVerb> = {
-  status: () => import('./status.js'),
-  cat: () => import('./cat.js'),
-  history: () => import('./history.js'),
-  verify: () => import('./verify.js'),
-  diff: () => import('./diff.js'),
-  repack: () => import('./repack.js'),
-  prune: () => import('./prune.js'),
-  list: () => import('./list.js'),
-  extract: () => import('./extract.js'),
-  formats: () => import('./formats.js'),
-  help: () => import('./help.js'),
+  status: () => import('./verbs/status.js'),
+  cat: () => import('./verbs/cat.js'),
+  history: () => import('./verbs/history.js'),
+  verify: () => import('./verbs/verify.js'),
+  diff: () => import('./verbs/diff.js'),
+  repack: () => import('./verbs/repack.js'),
+  prune: () => import('./verbs/prune.js'),
+  list: () => import('./verbs/list.js'),
+  extract: () => import('./verbs/extract.js'),
+  formats: () => import('./verbs/formats.js'),
+  help: () => import('./verbs/help.js'),
 };
 
 export const VERB_NAMES = Object.keys(VERBS);

@@ -1,6 +1,6 @@
 import { Command, Option, type BaseContext, type Usage } from 'clipanion';
-import type { ArcteeError } from '../common/errors.js';
-import { exitCodeOf } from '../export/outcome.js';
+import type { ArcteeError } from '../../common/errors.js';
+import { exitCodeOf } from '../../export/outcome.js';
 import { sayError } from './messages.js';
 import { isOption, type CommandLine } from './spellings.js';
 

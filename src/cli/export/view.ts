@@ -1,15 +1,15 @@
-import type { ArcteeError } from '../common/errors.js';
-import { plural, quote } from '../common/text.js';
-import { steadyNow } from '../common/timers.js';
-import { formatDuration, formatSize } from '../common/units.js';
-import type { ExportEvent, ExportOptions } from '../export/job/options.js';
-import { mayBeMisreadLine, type ExportOutcome } from '../export/outcome.js';
-import { linuxCalls } from '../system/linux.js';
-import { sayError, sayWarning } from './messages.js';
-import { showProgress } from './progress.js';
-import { pathIn, type CommandLine } from './spellings.js';
-import { isWatched, printLine, say, writeErr } from './terminal.js';
-import { verbMeantBy } from './verb-or-path.js';
+import type { ArcteeError } from '../../common/errors.js';
+import { plural, quote } from '../../common/text.js';
+import { steadyNow } from '../../common/timers.js';
+import { formatDuration, formatSize } from '../../common/units.js';
+import type { ExportEvent, ExportOptions } from '../../export/job/options.js';
+import { mayBeMisreadLine, type ExportOutcome } from '../../export/outcome.js';
+import { linuxCalls } from '../../system/linux.js';
+import { sayError, sayWarning } from '../line/messages.js';
+import { showProgress } from '../terminal/progress.js';
+import { pathIn, type CommandLine } from '../line/spellings.js';
+import { isWatched, printLine, say, writeErr } from '../terminal/output.js';
+import { verbMeantBy } from '../line/verb-or-path.js';
 
 type ShownOptions = 'quiet' | 'dryRun' | 'retries' | 'checksum' | 'report' | 'skipUnchanged' | 'latestLink';
 type ViewOptions = Pick<ExportOptions, ShownOptions> & { verbose?: boolean; printPath?: boolean };

@@ -1,16 +1,16 @@
 import { Command, Option } from 'clipanion';
-import type { ArcteeError } from '../common/errors.js';
-import { refuseExport, runExportWithWarnings } from '../export/export.js';
-import type { ExportOptions } from '../export/job/options.js';
-import { ArcteeCommand, type ArcteeUsage } from './command.js';
-import { doubtCommands } from './command-doubts.js';
-import { completionScript, SHELLS } from './completion/all.js';
-import { ExportView } from './export-view.js';
-import { flag, option, repeatable } from './options.js';
-import { IDENTITY_OPTION, KEEP_OPTIONS, TUNING_OPTIONS } from './common-options.js';
-import { abortOnSignals } from './signals.js';
-import { pathIn, valueIn, type CommandLine } from './spellings.js';
-import { writeOut } from './terminal.js';
+import type { ArcteeError } from '../../common/errors.js';
+import { refuseExport, runExportWithWarnings } from '../../export/export.js';
+import type { ExportOptions } from '../../export/job/options.js';
+import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
+import { doubtCommands } from '../line/doubts.js';
+import { completionScript, SHELLS } from '../manual/completion.js';
+import { ExportView } from './view.js';
+import { flag, option, repeatable } from '../line/options.js';
+import { IDENTITY_OPTION, KEEP_OPTIONS, TUNING_OPTIONS } from '../common-options.js';
+import { abortOnSignals } from '../terminal/signals.js';
+import { pathIn, valueIn, type CommandLine } from '../line/spellings.js';
+import { writeOut } from '../terminal/output.js';
 import { widenThreadPool } from './thread-pool.js';
 import {
   choice,
@@ -24,9 +24,9 @@ import {
   STATUSES,
   text,
   type TypedCommand,
-} from './values.js';
-import { refuseDataAsCommand } from './verb-or-path.js';
-import { versionLine } from './version.js';
+} from '../../options/values.js';
+import { refuseDataAsCommand } from '../line/verb-or-path.js';
+import { versionLine } from '../manual/version.js';
 
 export class ExportCommand extends ArcteeCommand {
   static override paths = [Command.Default];

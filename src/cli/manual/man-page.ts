@@ -1,6 +1,6 @@
 // The man page, in roff. The build writes it to dist/arctee.1.
-import type { CommandClass } from './command.js';
-import { HELP, optionsOf, type OptionInfo } from './options.js';
+import type { CommandClass } from '../line/command.js';
+import { HELP, optionsOf, type OptionInfo } from '../line/options.js';
 import { versionLine } from './version.js';
 
 type Entry = [term: string, meaning: string];

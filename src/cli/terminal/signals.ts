@@ -1,4 +1,4 @@
-import { ArcteeError } from '../common/errors.js';
+import { ArcteeError } from '../../common/errors.js';
 
 /**
  * The signals that would end us and that can be caught. Node ignores SIGPIPE and SIGXFSZ, and has no names for the

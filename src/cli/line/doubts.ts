@@ -1,4 +1,4 @@
-import type { TypedCommand } from './values.js';
+import type { TypedCommand } from '../../options/values.js';
 
 const PIPELINE = `"bash -o pipefail -c 'FIRST | SECOND'"`;
 

@@ -3,7 +3,7 @@
 // as they load, and Node does whenever a socket closes. So this file, which loads first, gives them stand-ins.
 import { Readable, Writable } from 'node:stream';
 import { isatty } from 'node:tty';
-import { writeErr, writeOut } from './terminal.js';
+import { writeErr, writeOut } from './output.js';
 
 function replaceStream(name: 'stdin' | 'stdout' | 'stderr', stream: Readable | Writable): void {
   Object.defineProperty(process, name, { value: stream, configurable: true, enumerable: true });

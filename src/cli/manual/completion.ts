@@ -1,5 +1,5 @@
-import { optionsOf, type OptionInfo } from '../options.js';
-import { loadVerbs } from '../verbs/all.js';
+import { optionsOf, type OptionInfo } from '../line/options.js';
+import { loadVerbs } from '../catalog.js';
 import { bashCompletion } from './bash.js';
 import { fishCompletion } from './fish.js';
 import { zshCompletion } from './zsh.js';

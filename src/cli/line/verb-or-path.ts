@@ -1,14 +1,14 @@
 // A line's first word may be a verb, or the PATH of an export. This decides which, and catches the mix-ups.
 import { existsSync, statSync } from 'node:fs';
 import { extname } from 'node:path';
-import { usageError } from '../common/errors.js';
-import { rawPath } from '../common/raw-bytes.js';
-import { closestWord, quote } from '../common/text.js';
-import { splitAssignments } from '../process/command.js';
-import { findProgram, kindOfExecutable } from '../process/programs.js';
+import { usageError } from '../../common/errors.js';
+import { rawPath } from '../../common/raw-bytes.js';
+import { closestWord, quote } from '../../common/text.js';
+import { splitAssignments } from '../../process/command.js';
+import { findProgram, kindOfExecutable } from '../../process/programs.js';
 import { findOption, splitOption } from './find-option.js';
 import { isOption, type CommandLine } from './spellings.js';
-import { VERB_NAMES } from './verbs/all.js';
+import { VERB_NAMES } from '../catalog.js';
 
 /** Any other verb came later, when `arctee NAME COMMAND` was an export already, and such a line must stay one. */
 const VERBS_OF_FIRST_RELEASE = ['cat', 'history', 'verify', 'diff', 'repack', 'prune', 'list', 'extract', 'formats'];

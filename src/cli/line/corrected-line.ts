@@ -1,6 +1,6 @@
 import { quote as shellQuote } from 'shlex';
-import type { Fix } from '../common/errors.js';
-import { showCommand } from '../process/command.js';
+import type { Fix } from '../../common/errors.js';
+import { showCommand } from '../../process/command.js';
 import { findOption, guessOption, splitOption, typedName } from './find-option.js';
 import type { OptionInfo } from './options.js';
 import { isOption, type CommandLine } from './spellings.js';

@@ -1,7 +1,7 @@
 // Checks the options that a program hands to the library. JavaScript callers have no compiler to do that.
 import { distance } from 'fastest-levenshtein';
-import { usageError } from './errors.js';
-import { quote } from './text.js';
+import { usageError } from '../common/errors.js';
+import { quote } from '../common/text.js';
 
 export interface OptionType {
   expected: string;

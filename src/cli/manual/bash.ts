@@ -1,5 +1,5 @@
-import type { OptionInfo } from '../options.js';
-import type { ValueKind } from '../values.js';
+import type { OptionInfo } from '../line/options.js';
+import type { ValueKind } from '../../options/values.js';
 
 const ACTIONS = { file: '-f', folder: '-d', command: '-c' };
 

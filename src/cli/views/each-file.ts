@@ -1,6 +1,6 @@
-import { firstCause } from '../common/errors.js';
-import { sayError } from './messages.js';
-import { ReaderGone } from './terminal.js';
+import { firstCause } from '../../common/errors.js';
+import { sayError } from '../line/messages.js';
+import { ReaderGone } from '../terminal/output.js';
 
 /** Works through the files, reporting a failure and going on to the next. Returns how many failed. */
 export async function eachFile(files: string[], work: (file: string, index: number) => Promise<void>): Promise<number> {

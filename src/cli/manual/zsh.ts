@@ -1,6 +1,6 @@
 import { quote } from 'shlex';
-import type { OptionInfo } from '../options.js';
-import type { ValueKind } from '../values.js';
+import type { OptionInfo } from '../line/options.js';
+import type { ValueKind } from '../../options/values.js';
 
 const ACTIONS = { file: '_files', folder: '_files -/', command: '_command_names -e' };
 

@@ -1,5 +1,5 @@
 // Which option a word is, or was meant to be.
-import { closestWord } from '../common/text.js';
+import { closestWord } from '../../common/text.js';
 import { mainName, type OptionInfo } from './options.js';
 
 interface OptionWord {

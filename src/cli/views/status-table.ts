@@ -3,8 +3,8 @@ import { escapeText, plural } from '../../common/text.js';
 import { formatDuration, formatSize } from '../../common/units.js';
 import { STATES, type SeriesStatus, type State } from '../../status/health.js';
 import type { Status } from '../../status/status.js';
-import { alignRows } from '../table.js';
-import { hasUnicode, outputWidth, paint, type Colour } from '../terminal.js';
+import { alignRows } from '../terminal/table.js';
+import { hasUnicode, outputWidth, paint, type Colour } from '../terminal/output.js';
 
 const STATE_COLOURS: Record<State, Colour> = { failed: 'red', late: 'yellow', shrunk: 'yellow', ok: 'green' };
 const BARS = '▁▂▃▄▅▆▇█';

@@ -1,6 +1,6 @@
 // Says why clipanion has refused a line. Its own message repeats the words, secrets included, and suggests nothing.
-import { usageError, type ArcteeError } from '../common/errors.js';
-import { quote } from '../common/text.js';
+import { usageError, type ArcteeError } from '../../common/errors.js';
+import { quote } from '../../common/text.js';
 import type { CommandClass } from './command.js';
 import { abbreviatedBy, findOption, guessOption, splitOption, typedName } from './find-option.js';
 import { mainName, type OptionInfo } from './options.js';

@@ -1,9 +1,9 @@
 // Output goes straight to the descriptors, so that nothing is left to flush at exit.
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { errorCode, systemError } from '../common/errors.js';
-import { encodeRaw } from '../common/raw-bytes.js';
-import { escapeText, hideSecretKeys } from '../common/text.js';
+import { errorCode, systemError } from '../../common/errors.js';
+import { encodeRaw } from '../../common/raw-bytes.js';
+import { escapeText, hideSecretKeys } from '../../common/text.js';
 
 const COLOURS = { red: 31, green: 32, yellow: 33 };
 

@@ -1,7 +1,7 @@
-import type { ArcteeError } from '../common/errors.js';
+import type { ArcteeError } from '../../common/errors.js';
 import { correctedLine } from './corrected-line.js';
 import type { CommandLine } from './spellings.js';
-import { say } from './terminal.js';
+import { say } from '../terminal/output.js';
 
 /** What failed and why, the next step, and where there is one, the user's own line corrected. */
 export function sayError(error: ArcteeError, line?: CommandLine, suffix = ''): void {
