@@ -2,7 +2,7 @@
 import { firstCause, type ArcteeError } from '../common/errors.js';
 import { holdStderr, type HeldStderr } from '../process/held-stderr.js';
 import { workIn } from '../storage/hidden.js';
-import type { Unlock } from '../storage/lock.js';
+import type { Unlock } from '../storage/lock/lock.js';
 import { absoluteTemplate } from '../template/absolute.js';
 import { runAfterSteps } from './after/steps.js';
 import { checkOptions } from './job/conflicts.js';

@@ -2,8 +2,8 @@
 // An engine's code loads only when it is chosen.
 import { always, lz4HasChecksum, lzopHasChecksum, never, xzHasChecksum, zstdHasChecksum } from './checksums.js';
 import { onlyStreams } from './engines/xz-end.js';
-import { onlyFrames } from './engines/zstd-frames.js';
-import { LARGEST_WINDOW_LOG } from './engines/zstd-window.js';
+import { onlyFrames } from './zstd/frames.js';
+import { LARGEST_WINDOW_LOG } from './zstd/window.js';
 import { program, sevenZipEngines } from './programs.js';
 import type { Container, Format } from './types.js';
 
@@ -30,12 +30,12 @@ export const FORMATS: readonly Format[] = [
       {
         name: 'zstd-napi',
         install: 'arctee with `npm install --allow-scripts=zstd-napi`',
-        load: () => import('./engines/zstd-native.js').then((module) => module.loadAddon()),
+        load: () => import('./zstd/native.js').then((module) => module.loadAddon()),
       },
       {
         name: 'libzstd',
         install: "the libzstd library (apt install libzstd1) and arctee's optional dependencies",
-        load: () => import('./engines/zstd-native.js').then((module) => module.loadSystemLibrary()),
+        load: () => import('./zstd/native.js').then((module) => module.loadSystemLibrary()),
       },
       program('zstd', 'zstd', ({ level, threads }) => ['--ultra', `-${level}`, `-T${threads}`, '--check'], [
         `--long=${LARGEST_WINDOW_LOG}`,
@@ -43,7 +43,7 @@ export const FORMATS: readonly Format[] = [
       {
         name: 'node:zlib',
         install: 'Node 22.15 or later',
-        load: () => import('./engines/zstd-zlib.js').then((module) => module.zstd),
+        load: () => import('./zstd/zlib.js').then((module) => module.zstd),
       },
     ],
   },

@@ -2,8 +2,8 @@ import { spawn } from 'node:child_process';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { drain, tap } from '../common/bytes.js';
 import { ignore } from '../common/errors.js';
-import { readPipe } from './pipe-reader.js';
-import { createPipe } from './pipe.js';
+import { readPipe } from './pipes/pipe-reader.js';
+import { createPipe } from './pipes/pipe.js';
 import { catCommand } from './programs.js';
 
 export interface HeldStderr {

@@ -1,9 +1,9 @@
 import type { Bytes } from '../common/bytes.js';
 import { onAbort, unlessAborted } from '../common/timers.js';
 import { startChild, type Child, type ChildOptions, type Exit } from './child.js';
-import { Feed } from './feed.js';
-import { readPipe } from './pipe-reader.js';
-import { createPipe } from './pipe.js';
+import { Feed } from './pipes/feed.js';
+import { readPipe } from './pipes/pipe-reader.js';
+import { createPipe } from './pipes/pipe.js';
 
 export interface RunOptions extends Pick<ChildOptions, 'stderr' | 'env' | 'descriptors' | 'signal'> {
   /** The error that this ending amounts to, if any. */

@@ -3,7 +3,7 @@ import { isatty } from 'node:tty';
 import { promisify } from 'node:util';
 import { drain, type Bytes } from '../common/bytes.js';
 import { ignore } from '../common/errors.js';
-import { Feed } from './feed.js';
+import { Feed } from './pipes/feed.js';
 import { readThroughCat } from './stoppable-read.js';
 
 /** What one try gets as its stdin. */

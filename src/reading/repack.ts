@@ -9,7 +9,7 @@ import { inFolder } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import type { Tuning } from '../formats/encoder.js';
 import type { Encoding } from '../formats/types.js';
-import { accessOf } from '../storage/access.js';
+import { accessOf } from '../storage/access/access.js';
 import { writeChecksum } from '../storage/checksum.js';
 import { workIn } from '../storage/hidden.js';
 import { StagedFile } from '../storage/staged-file.js';

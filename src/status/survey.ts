@@ -7,7 +7,7 @@ import { createPacer } from '../common/timers.js';
 import { readReport, type ExportReport } from '../history/report.js';
 import { forEachEntry } from '../storage/entries.js';
 import { linuxCalls } from '../system/linux.js';
-import { inferTemplate, type Inferred } from '../template/infer.js';
+import { inferTemplate, type Inferred } from './infer.js';
 import { Tally } from './tally.js';
 
 export interface FoundReport {

@@ -1,9 +1,9 @@
 // What is known of the files of one shape, in bounded memory: a count, a total, and the newest few.
 import { statSync } from 'node:fs';
 import { inFolder } from '../common/paths.js';
-import { spellShape, type Inferred } from '../template/infer.js';
+import { spellShape, type Inferred } from './infer.js';
 import { PRECISION } from '../template/order.js';
-import { UNKNOWN_ZONE } from '../template/stamps.js';
+import { UNKNOWN_ZONE } from './stamps.js';
 import { DAY } from '../template/strftime.js';
 import { localTime } from '../template/zone/local.js';
 

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { firstBytes, readRange, type Bytes } from '../common/bytes.js';
 import { ArcteeError, cannot, ignore, tolerate } from '../common/errors.js';
 import { decodeText, quote } from '../common/text.js';
-import { accessOf } from './access.js';
+import { accessOf } from './access/access.js';
 import { writeSideFile } from './side-file.js';
 import { checksumPath, dropChecksum } from './stale-checksum.js';
 import { sameFile } from './target.js';

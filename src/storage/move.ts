@@ -5,7 +5,7 @@ import { errorCode, ignore } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { linuxCalls } from '../system/linux.js';
 import { REFUSALS } from './folders.js';
-import { takeLock } from './lock.js';
+import { takeLock } from './lock/lock.js';
 import { entryAt, sameFile } from './target.js';
 
 /** `unsupported` means that this way is closed here, and nothing has changed. */

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { bytesOf } from '../common/bytes.js';
-import { accessOf, accessOfNewFile, type Access } from './access.js';
+import { accessOf, accessOfNewFile, type Access } from './access/access.js';
 import { StagedFile } from './staged-file.js';
 import { resolveTarget } from './target.js';
 

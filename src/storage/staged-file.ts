@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { cannot, errorCode, ignore, systemError, tolerate } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { linuxCalls } from '../system/linux.js';
-import { giveAccess, type Access } from './access.js';
+import { giveAccess, type Access } from './access/access.js';
 import { REFUSALS, syncFolder } from './folders.js';
 import { hiddenPath } from './hidden.js';
 import { moveIfFree } from './move.js';

@@ -1,6 +1,6 @@
 import { constants } from 'node:fs';
 import { expect } from 'vitest';
-import { ZSTD } from '../../src/formats/engines/zstd-stream.js';
+import { ZSTD } from '../../src/formats/zstd/stream.js';
 import { LINUX, RENAMEAT2_BY_ARCH, STATX } from '../../src/system/constants.js';
 import { test } from '../support/box.js';
 

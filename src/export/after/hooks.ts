@@ -8,7 +8,7 @@ import { startTimer, unlessAborted } from '../../common/timers.js';
 import { formatDuration } from '../../common/units.js';
 import { describeExit, startChild, succeeded } from '../../process/child.js';
 import { canStart, parseCommand, startError, type Command } from '../../process/command.js';
-import { Feed } from '../../process/feed.js';
+import { Feed } from '../../process/pipes/feed.js';
 import { holdStderr } from '../../process/held-stderr.js';
 import { EXPORT_OPTION_TYPES, listCommands } from '../job/commands.js';
 import type { ExportOptions } from '../job/options.js';

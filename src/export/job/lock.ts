@@ -4,7 +4,7 @@ import { inFolder } from '../../common/paths.js';
 import { quote } from '../../common/text.js';
 import { formatDuration } from '../../common/units.js';
 import { makeFolders } from '../../storage/folders.js';
-import { takeLock, type Unlock } from '../../storage/lock.js';
+import { takeLock, type Unlock } from '../../storage/lock/lock.js';
 import { resolveTarget } from '../../storage/target.js';
 import { constantFolder } from '../../template/expand.js';
 import { constantText, type Template } from '../../template/parse.js';

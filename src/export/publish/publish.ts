@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ArcteeError, firstCause, ignore } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import { steadyNow } from '../../common/timers.js';
-import { accessOf, accessOfNewFile } from '../../storage/access.js';
+import { accessOf, accessOfNewFile } from '../../storage/access/access.js';
 import { makeFolders } from '../../storage/folders.js';
 import { workIn } from '../../storage/hidden.js';
 import type { StagedFile } from '../../storage/staged-file.js';

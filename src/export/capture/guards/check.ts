@@ -4,7 +4,7 @@ import { quote } from '../../../common/text.js';
 import { unlessAborted } from '../../../common/timers.js';
 import { describeExit, startChild, succeeded, type Stdio } from '../../../process/child.js';
 import type { Command } from '../../../process/command.js';
-import { Feed } from '../../../process/feed.js';
+import { Feed } from '../../../process/pipes/feed.js';
 import type { Job } from '../../job/job.js';
 import type { Guard } from './guard.js';
 

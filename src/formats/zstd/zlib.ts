@@ -1,9 +1,9 @@
 import zlib from 'node:zlib';
 import type { Bytes } from '../../common/bytes.js';
 import type { Codec, Settings } from '../types.js';
-import { CHUNK_SIZE, throughZlib } from './zlib-stream.js';
-import { readFrames } from './zstd-frames.js';
-import { LARGEST_WINDOW_LOG } from './zstd-window.js';
+import { CHUNK_SIZE, throughZlib } from '../engines/zlib-stream.js';
+import { readFrames } from './frames.js';
+import { LARGEST_WINDOW_LOG } from './window.js';
 
 /** Node has zstd from 22.15 on. */
 export const zstd: Codec | undefined =

@@ -1,6 +1,6 @@
 // The reverse of expanding a template: from a path with a time in it to the template that makes such paths.
-import { escapeTemplate } from './absolute.js';
-import { PRECISION } from './order.js';
+import { escapeTemplate } from '../template/absolute.js';
+import { PRECISION } from '../template/order.js';
 import { findStamps, UNKNOWN_ZONE, type Stamp } from './stamps.js';
 
 export interface Inferred {

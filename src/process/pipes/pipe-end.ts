@@ -1,4 +1,4 @@
-import type { Bytes } from '../common/bytes.js';
+import type { Bytes } from '../../common/bytes.js';
 
 /** One end of a pipe. It has one owner: call `close`, or hand it to a reader or a writer, but never both. */
 export interface PipeEnd {

@@ -2,7 +2,7 @@
 import { ignore } from '../../common/errors.js';
 import { loadLibzstd } from '../../system/libzstd.js';
 import type { Codec } from '../types.js';
-import { zstdCodec } from './zstd-stream.js';
+import { zstdCodec } from './stream.js';
 
 /** Loading it is the only test: npm may have installed the package without building it. */
 export async function loadAddon(): Promise<Codec | undefined> {

@@ -1,6 +1,6 @@
 import { Socket } from 'node:net';
-import type { Bytes } from '../common/bytes.js';
-import { ignore } from '../common/errors.js';
+import type { Bytes } from '../../common/bytes.js';
+import { ignore } from '../../common/errors.js';
 import { wakeLateReaders } from './fifo.js';
 import type { Pipe, PipeEnd, PipeReader, PipeWriter } from './pipe-end.js';
 import { readPipe } from './pipe-reader.js';

@@ -2,9 +2,9 @@
 // A folder opens only for reading, so its locks can only be shared ones. Each run therefore sets its own lock on
 // a byte, and then asks whether anyone else has one there.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { errorCode } from '../common/errors.js';
-import type { LinuxCalls } from '../system/linux.js';
-import { REFUSALS } from './folders.js';
+import { errorCode } from '../../common/errors.js';
+import type { LinuxCalls } from '../../system/linux.js';
+import { REFUSALS } from '../folders.js';
 
 const MOST_ROUNDS = 100;
 const LONGEST_PAUSE = 30;

@@ -1,5 +1,5 @@
 // Finds the times in a path, as scripts of any kind write them.
-import { PRECISION } from './order.js';
+import { PRECISION } from '../template/order.js';
 
 export interface Stamp {
   start: number;

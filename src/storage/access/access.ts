@@ -1,10 +1,10 @@
 // Who may use a file: its owner, group, mode and extended attributes, of which the ACL is one.
 import { constants, type Stats } from 'node:fs';
 import { open, unlink, type FileHandle } from 'node:fs/promises';
-import { ignore, tolerate } from '../common/errors.js';
+import { ignore, tolerate } from '../../common/errors.js';
 import { copyAttributesFrom, readAttributes, writeAttributes, type Attributes } from './attributes.js';
-import { REFUSALS } from './folders.js';
-import { hiddenPath } from './hidden.js';
+import { REFUSALS } from '../folders.js';
+import { hiddenPath } from '../hidden.js';
 
 export interface Access {
   uid: number;

@@ -1,6 +1,6 @@
 // Node gives a child a socket where it says "pipe", and `>/dev/stdout` cannot open a socket. These are real pipes.
-import { systemError } from '../common/errors.js';
-import { linuxCalls, type LinuxCalls } from '../system/linux.js';
+import { systemError } from '../../common/errors.js';
+import { linuxCalls, type LinuxCalls } from '../../system/linux.js';
 import { createFifo } from './fifo.js';
 import type { Pipe, PipeEnd } from './pipe-end.js';
 

@@ -5,9 +5,9 @@ import { constants } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { cannot, ignore, tolerate } from '../common/errors.js';
-import { steadyNow } from '../common/timers.js';
-import { linuxCalls } from '../system/linux.js';
+import { cannot, ignore, tolerate } from '../../common/errors.js';
+import { steadyNow } from '../../common/timers.js';
+import { linuxCalls } from '../../system/linux.js';
 import { lockFolderBytes } from './folder-lock.js';
 
 export type Unlock = () => Promise<void>;

@@ -2,10 +2,10 @@
 import { closeSync, constants, mkdtempSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
-import { ArcteeError } from '../common/errors.js';
-import { hasProc, pathOfDescriptor } from '../system/proc.js';
+import { ArcteeError } from '../../common/errors.js';
+import { hasProc, pathOfDescriptor } from '../../system/proc.js';
 import type { Pipe, PipeEnd } from './pipe-end.js';
-import { runUtility } from './programs.js';
+import { runUtility } from '../programs.js';
 
 // An end of a FIFO waits for the other end unless it is opened like this. A child gets its own end as a blocking one.
 const READ = constants.O_RDONLY | constants.O_NONBLOCK;

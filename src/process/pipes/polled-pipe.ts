@@ -2,9 +2,9 @@
 // never reports that the last writer has left. The descriptors are non-blocking, so the calls return at once.
 import { readSync, writeSync } from 'node:fs';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
-import { drain } from '../common/bytes.js';
-import { errorCode, ignore } from '../common/errors.js';
-import { onAbort, steadyNow } from '../common/timers.js';
+import { drain } from '../../common/bytes.js';
+import { errorCode, ignore } from '../../common/errors.js';
+import { onAbort, steadyNow } from '../../common/timers.js';
 import type { PipeEnd, PipeReader, PipeWriter } from './pipe-end.js';
 
 const READ_SIZE = 64 * 1024;

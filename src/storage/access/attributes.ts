@@ -1,8 +1,8 @@
 // Extended attributes. Linux keeps a file's ACL in one of them.
-import { errorCode } from '../common/errors.js';
-import { runUtility } from '../process/programs.js';
-import { linuxCalls } from '../system/linux.js';
-import { REFUSALS } from './folders.js';
+import { errorCode } from '../../common/errors.js';
+import { runUtility } from '../../process/programs.js';
+import { linuxCalls } from '../../system/linux.js';
+import { REFUSALS } from '../folders.js';
 
 export type Attributes = Map<string, Buffer>;
 

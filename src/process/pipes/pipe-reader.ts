@@ -1,5 +1,5 @@
 import { Socket } from 'node:net';
-import { onAbort } from '../common/timers.js';
+import { onAbort } from '../../common/timers.js';
 import type { PipeEnd, PipeReader } from './pipe-end.js';
 import { PolledPipe } from './polled-pipe.js';
 

@@ -4,7 +4,7 @@ import { ArcteeError, reasonOf } from '../../common/errors.js';
 import { createPacer } from '../../common/timers.js';
 import type { ZstdCompressor, ZstdDecompressor, ZstdLibrary } from '../../system/libzstd.js';
 import type { Codec, Settings } from '../types.js';
-import { LARGEST_WINDOW_LOG } from './zstd-window.js';
+import { LARGEST_WINDOW_LOG } from './window.js';
 
 /** The numbers of zstd.h, under its names. */
 export const ZSTD = {
