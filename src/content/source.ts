@@ -6,7 +6,7 @@ import { readRange, type Bytes } from '../common/bytes.js';
 import { aboutFile, ArcteeError, cannot, errorCode, ignore, reasonOf, systemError } from '../common/errors.js';
 import { escapeText, quote } from '../common/text.js';
 import { LARGEST_WINDOW_LOG } from '../formats/zstd/window.js';
-import { deleteExport } from '../retention/delete.js';
+import { deleteExport } from '../storage/delete.js';
 import { Spool } from '../storage/spool.js';
 import { sameFile } from '../storage/target.js';
 import { hasProc, pathOfDescriptor } from '../system/proc.js';

@@ -1,10 +1,9 @@
-import { lstatSync, unlinkSync } from 'node:fs';
 import { rmdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { errorCode, ignore, systemError, type ArcteeError } from '../common/errors.js';
+import { ignore, systemError, type ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { createPacer } from '../common/timers.js';
-import { checksumPath } from '../storage/stale-checksum.js';
+import { deleteExport } from '../storage/delete.js';
 import { constantFolder } from '../template/expand.js';
 import type { Template } from '../template/parse.js';
 
@@ -33,23 +32,4 @@ export async function deleteExports(template: Template, paths: string[], signal?
     for (const folder of emptied) await rmdir(folder).catch(ignore);
   }
   return pruned;
-}
-
-/**
- * The checksum goes first: no later run would find one whose export has gone.
- * The calls are synchronous, as trips to the thread pool would cost more than the work.
- */
-export function deleteExport(path: string): void {
-  deleteIfThere(checksumPath(path));
-  deleteIfThere(path);
-}
-
-function deleteIfThere(path: string): void {
-  try {
-    const entry = lstatSync(path, { throwIfNoEntry: false });
-    if (entry && !entry.isDirectory()) unlinkSync(path);
-  } catch (error) {
-    const code = errorCode(error);
-    if (code !== 'ENOENT' && code !== 'ENAMETOOLONG') throw systemError(`delete ${quote(path)}`, error);
-  }
 }
