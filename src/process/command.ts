@@ -10,6 +10,8 @@ export interface Command {
   /** The only part that messages may show: the rest may hold tokens. */
   name: string;
   program: string;
+  args: string[];
+  /** What is started: the program and its arguments, after `sh` if it needs that. */
   words: string[];
   env: Record<string, string>;
   /** The inherited descriptors that its words name. */
@@ -26,15 +28,29 @@ export function parseCommand(given: readonly string[], role: string): Command {
   if (program === '') {
     throw usageError(`${role} names no program`, 'If a variable should give its name, that is empty.');
   }
+  return resolveCommand({ program, args, env, descriptors: namedDescriptors(given) });
+}
+
+export function hasPlaceholder({ program, args, env }: Command, placeholder: string): boolean {
+  return [program, ...args, ...Object.values(env)].some((word) => word.includes(placeholder));
+}
+
+/** The command with the placeholder replaced in each of its words. */
+export function fillIn(command: Command, placeholder: string, value: string): Command {
+  const fill = (word: string): string => word.split(placeholder).join(value);
+  const env = Object.fromEntries(Object.entries(command.env).map(([name, text]) => [name, fill(text)]));
+  return resolveCommand({ ...command, program: fill(command.program), args: command.args.map(fill), env });
+}
+
+function resolveCommand(command: Omit<Command, 'name' | 'words'>): Command {
+  const { program, args, env } = command;
   // glibc runs a script without a #! line under sh by itself. musl and macOS do not.
   const path = findProgram(program, env.PATH);
   const needsShell = path !== undefined && kindOfExecutable(path) === 'text';
   return {
+    ...command,
     name: showCommand([program], env.PATH).join(' '),
-    program,
-    words: needsShell ? ['/bin/sh', '--', path, ...args] : words,
-    env,
-    descriptors: namedDescriptors(given),
+    words: needsShell ? ['/bin/sh', '--', path, ...args] : [program, ...args],
   };
 }
 
