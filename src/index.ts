@@ -2,7 +2,8 @@ export { extractArchive, type Extracted, type ExtractOptions } from './extract/e
 export { listArchive, type ArchiveMember, type ListOptions } from './extract/list.js';
 export { ArcteeError, type ErrorKind } from './common/errors.js';
 export { runExport } from './export/export.js';
-export type { ExportEvent, ExportOptions } from './export/job/options.js';
+export type { ExportEvent } from './export/job/events.js';
+export type { ExportOptions } from './export/job/options.js';
 export type { ExportOutcome } from './export/outcome.js';
 export type { ExportReport } from './history/report.js';
 export type { KeepWindow } from './retention/policy.js';

@@ -1,9 +1,10 @@
-import type { CommandClass } from './line/command.js';
+import { ExportCommand } from './export/command.js';
+import type { Catalog, CommandClass } from './line/command.js';
 
 type LoadVerb = () => Promise<{ default: CommandClass }>;
 
 /** Each verb's code loads only when it is used. */
-export const VERBS: Record<string, LoadVerb> = {
+const VERBS: Record<string, LoadVerb> = {
   status: () => import('./verbs/status.js'),
   cat: () => import('./verbs/cat.js'),
   history: () => import('./verbs/history.js'),
@@ -17,15 +18,15 @@ export const VERBS: Record<string, LoadVerb> = {
   help: () => import('./verbs/help.js'),
 };
 
-export const VERB_NAMES = Object.keys(VERBS);
-
-export async function loadVerb(name: string): Promise<CommandClass | undefined> {
-  if (!VERB_NAMES.includes(name)) return undefined;
-  const module = await VERBS[name]?.();
-  return module?.default;
-}
-
-export async function loadVerbs(): Promise<CommandClass[]> {
-  const modules = await Promise.all(Object.values(VERBS).map((load) => load()));
-  return modules.map((module) => module.default);
-}
+export const CATALOG: Catalog = {
+  main: ExportCommand,
+  verbNames: Object.keys(VERBS),
+  async loadVerb(name) {
+    const module = Object.hasOwn(VERBS, name) ? await VERBS[name]?.() : undefined;
+    return module?.default;
+  },
+  async loadVerbs() {
+    const modules = await Promise.all(Object.values(VERBS).map((load) => load()));
+    return modules.map((module) => module.default);
+  },
+};

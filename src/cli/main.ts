@@ -4,15 +4,15 @@ import { firstCause } from '../common/errors.js';
 import { decodeRaw } from '../common/raw-bytes.js';
 import { exitBeforeKoffi } from '../system/ffi.js';
 import { hasProc } from '../system/proc.js';
-import type { CommandClass } from './line/command.js';
+import { CATALOG } from './catalog.js';
 import { ExportCommand } from './export/command.js';
+import type { CommandClass } from './line/command.js';
 import { sayError } from './line/messages.js';
 import { optionsOf } from './line/options.js';
-import { runCommand } from './run.js';
 import { readExportLine, readVerbLine, type CommandLine } from './line/spellings.js';
-import { ReaderGone } from './terminal/output.js';
 import { chooseVerb } from './line/verb-or-path.js';
-import { loadVerb } from './catalog.js';
+import { runCommand } from './run.js';
+import { ReaderGone } from './terminal/output.js';
 
 /** Runs the command line and exits. */
 export async function main(): Promise<never> {
@@ -25,13 +25,13 @@ export async function main(): Promise<never> {
     exit(commandClass.failureCode);
   };
   process.on('uncaughtException', crash);
-  const code = await runCommand(commandClass, line).catch(crash);
+  const code = await runCommand(commandClass, { line, catalog: CATALOG }).catch(crash);
   exit(code);
 }
 
 async function chooseCommand(argv: string[]): Promise<[CommandClass, CommandLine]> {
   const exportLine = readExportLine(argv, optionsOf(ExportCommand));
-  const verb = await loadVerb(chooseVerb(argv, exportLine) ?? '');
+  const verb = await CATALOG.loadVerb(chooseVerb(argv, exportLine, CATALOG.verbNames) ?? '');
   return verb ? [verb, readVerbLine(argv, optionsOf(verb))] : [ExportCommand, exportLine];
 }
 

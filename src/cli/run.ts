@@ -2,27 +2,28 @@ import { Cli } from 'clipanion';
 import { ArcteeError, firstCause, usageError } from '../common/errors.js';
 import { hasRawBytes } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
-import type { ArcteeCommand, CommandClass, Context } from './line/command.js';
-import { renderHelp } from './manual/help.js';
+import type { ArcteeCommand, CommandClass, Context, Invocation } from './line/command.js';
 import { HELP } from './line/options.js';
 import { explainRefusal } from './line/refusal.js';
-import { isOption, type CommandLine } from './line/spellings.js';
+import { isOption } from './line/spellings.js';
+import { renderHelp } from './manual/help.js';
 import { ReaderGone, writeOut } from './terminal/output.js';
 
 const MOST_OPERANDS = 8;
 
 /** Has clipanion parse the line, runs the command, and returns the exit code. */
-export async function runCommand(commandClass: CommandClass, line: CommandLine): Promise<number> {
+export async function runCommand(commandClass: CommandClass, invocation: Invocation): Promise<number> {
+  const { line, catalog } = invocation;
   try {
     if (line.words.some((word) => HELP.names.includes(word))) {
-      writeOut(renderHelp(commandClass, line.words.includes('--help') ? 'full' : 'short'));
+      writeOut(renderHelp(commandClass, catalog, line.words.includes('--help') ? 'full' : 'short'));
       return 0;
     }
-    const command = parse(commandClass, line);
+    const command = parse(commandClass, invocation);
     return await command.execute();
   } catch (cause) {
     if (cause instanceof ReaderGone) return 0;
-    return commandClass.fail(firstCause(cause), line);
+    return commandClass.fail(firstCause(cause), invocation);
   }
 }
 
@@ -32,13 +33,14 @@ function withFewOperands(words: string[]): string[] {
   return words.filter((word) => isOption(word) || count++ < MOST_OPERANDS);
 }
 
-function parse(commandClass: CommandClass, line: CommandLine): ArcteeCommand {
+function parse(commandClass: CommandClass, invocation: Invocation): ArcteeCommand {
+  const { line } = invocation;
   if (line.mistake) throw line.mistake;
   const odd = line.words.find((word) => !isOption(word) && hasRawBytes(word));
   if (odd !== undefined) throw usageError(`${quote(odd)} is not UTF-8 text`, 'Rename the file, or link to it.');
   try {
     // clipanion compiles all the commands that it is given, so it gets only the one.
-    const command = Cli.from<Context>(commandClass).process(withFewOperands(line.words), { line });
+    const command = Cli.from<Context>(commandClass).process(withFewOperands(line.words), invocation);
     if (command instanceof commandClass) return command;
     throw new Error('clipanion has taken the line for a request for help');
   } catch (error) {

@@ -1,7 +1,6 @@
 import { tmpdir } from 'node:os';
 import { firstBytes, mapErrors, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
-import { A_FUNCTION, A_SIGNAL, A_STRING, oneOrMany, type OptionTypes } from '../options/check.js';
 import { Scope } from '../common/scope.js';
 import { quote } from '../common/text.js';
 import { decrypt } from '../formats/age/age.js';
@@ -14,25 +13,23 @@ import {
   isEncrypted,
   withoutAgeExtension,
 } from '../formats/age/header.js';
-import { identityNames, readIdentities, type Identity } from '../formats/age/identities.js';
+import { IDENTITY_OPTION, identityNames, readIdentities, type Identity } from '../formats/age/identities.js';
+import type { GivenOptions } from '../options/declare.js';
+import { callbackOption, SIGNAL_OPTION } from '../options/values.js';
 import { Spool } from '../storage/spool.js';
 import { FOREIGN_HEAD } from './foreign/signatures.js';
 import { formatOfName, recogniseByContent } from './recognise.js';
 import { openSource, readError, spoolSource, type Source } from './source.js';
 
-export interface DecryptOptions {
+export const DECRYPT_OPTIONS = {
   /** The file with the secret key for exports that are encrypted with age, or several. Default: `ARCTEE_IDENTITY`. */
-  identity?: string | readonly string[];
-  signal?: AbortSignal;
+  identity: IDENTITY_OPTION,
+  signal: SIGNAL_OPTION,
   /** Hears of what is amiss but stops nothing, such as an identity that cannot be used. */
-  onWarning?: (message: string) => void;
-}
-
-export const DECRYPT_OPTION_TYPES: OptionTypes<DecryptOptions> = {
-  identity: oneOrMany(A_STRING),
-  signal: A_SIGNAL,
-  onWarning: A_FUNCTION,
+  onWarning: callbackOption<string>(),
 };
+
+export type DecryptOptions = GivenOptions<typeof DECRYPT_OPTIONS>;
 
 /** Opens a file. If it is encrypted and there is an identity, the source reads as what is inside. */
 export async function openDecrypted(name: string, options: DecryptOptions): Promise<Source> {

@@ -42,7 +42,7 @@ export async function examineStream(
   bytes: Bytes,
   { compressor, archive }: Recognised,
   name: string,
-  signal: AbortSignal,
+  signal: AbortSignal | undefined,
 ): Promise<Finding> {
   if (compressor)
     return examineCompressed(bytes, compressor, name, signal).catch((error) => weigh(error, compressor.name));
@@ -76,7 +76,7 @@ async function examineCompressed(
   bytes: Bytes,
   compressor: Compressor,
   name: string,
-  signal: AbortSignal,
+  signal: AbortSignal | undefined,
 ): Promise<Finding> {
   const decoder = await requireDecoder(compressor);
   let outer = WHOLE;

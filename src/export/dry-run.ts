@@ -1,29 +1,32 @@
 import { relative } from 'node:path';
 import { findExports, plannedExport, sortExports } from '../history/exports.js';
-import { hasRules } from '../retention/policy.js';
 import { canStart, startError } from '../process/command.js';
 import { planRetention } from '../retention/plan.js';
 import { expandTemplate } from '../template/expand.js';
 import { findMissingHooks } from './after/hooks.js';
-import type { Job } from './job/job.js';
-import type { StageResult } from './outcome.js';
 import { announceTry } from './capture/try.js';
+import type { Job } from './job/job.js';
+import type { ReadyJob } from './job/prepare.js';
+import type { Ending } from './outcome.js';
 
 /** What a successful run would do at this moment. */
-export async function planExport(job: Job): Promise<StageResult[]> {
-  const { template, command, options } = job;
+export async function planExport(job: ReadyJob): Promise<Ending> {
+  const { template, command } = job;
   if (command && !canStart(command)) throw startError(command);
   announceTry(job, 0);
   const now = Date.now();
   const path = expandTemplate(template, now);
-  const retention = hasRules(options) ? await planDeletions(job, path, now) : {};
-  return [{ status: 'planned', path }, retention, { warnings: findMissingHooks(options) }];
+  const deleted = await planDeletions(job, path, now);
+  for (const warning of findMissingHooks(job)) job.warn(warning);
+  return { status: 'planned', path, deleted };
 }
 
-async function planDeletions({ template, options }: Job, path: string, now: number): Promise<StageResult> {
+async function planDeletions({ template, policy, warn }: Job, path: string, now: number): Promise<string[]> {
+  if (!policy) return [];
   const planned = plannedExport(template, path, relative(template.folder, path), now);
   const existing = await findExports(template);
   const others = existing.filter((found) => found.path !== path);
-  const plan = await planRetention(template, sortExports([...others, planned]), options, { path, isEmpty: false });
-  return { deleted: plan.doomed, warnings: plan.doubt === undefined ? [] : [plan.doubt] };
+  const plan = await planRetention(template, sortExports([...others, planned]), policy, { path, isEmpty: false });
+  if (plan.doubt !== undefined) warn(plan.doubt);
+  return plan.doomed;
 }

@@ -10,25 +10,36 @@ export interface ExportOutcome extends Omit<ExportReport, 'status' | 'error'> {
   stderr?: Uint8Array;
 }
 
-/** What one stage of an export did. */
-export type StageResult = Partial<
-  Pick<
-    ExportOutcome,
-    | 'status'
-    | 'path'
-    | 'tries'
-    | 'bytesIn'
-    | 'bytesOut'
-    | 'error'
-    | 'rescuedPath'
-    | 'deleted'
-    | 'warnings'
-    | 'stderr'
-    | 'template'
-  >
->;
+/** How the stages have ended. */
+export type Ending =
+  | { status: 'written' | 'unchanged'; path: string; bytesOut: number; deleted: string[] }
+  | { status: 'planned'; path: string; deleted: string[] }
+  | { status: 'skipped'; path: string }
+  | Failure;
 
-export type Failure = StageResult & { error: ArcteeError };
+export interface Failure {
+  status: 'failed';
+  error: ArcteeError;
+  /** A run may fail with its export in place. */
+  path?: string;
+  bytesOut?: number;
+  rescuedPath?: string;
+}
+
+/** What the command has done. A run that never started it has none. */
+export interface Effort {
+  tries: number;
+  bytesIn: number;
+}
+
+/** All that is known of a run once its stages are over. */
+export interface RunRecord {
+  startedAt: Date;
+  ending: Ending;
+  effort?: Effort;
+  warnings: string[];
+  stderr?: Uint8Array;
+}
 
 const EXIT_CODES: Partial<Record<ErrorKind, number>> = {
   usage: 2,
@@ -58,33 +69,35 @@ function signalNumber(signal: string): number {
   return numbers[signal] ?? Number(signal.slice('SIG'.length));
 }
 
-/** Puts together what the stages did, in their order. A run counts as failed unless one of them says otherwise. */
-export function buildOutcome(startedAt: Date, results: StageResult[], previous?: ExportReport): ExportOutcome {
-  const latest = <Key extends keyof StageResult>(key: Key): StageResult[Key] =>
-    results.findLast((result) => result[key] !== undefined)?.[key];
+export function failure(error: ArcteeError): Failure {
+  return { status: 'failed', error };
+}
+
+/** `template` is the job's, as an absolute one. `previous` is the report of the run before. */
+export function buildOutcome(record: RunRecord, template: string | undefined, previous?: ExportReport): ExportOutcome {
+  const { startedAt, ending, effort, warnings, stderr } = record;
+  const { status } = ending;
+  const failed = ending.status === 'failed' ? ending : undefined;
   const finishedAt = new Date();
-  const error = latest('error') ?? null;
-  const stderr = latest('stderr');
-  const status = latest('status') ?? 'failed';
   const hasSucceeded = status === 'written' || status === 'unchanged';
   const earlierFailures = hasSucceeded ? 0 : (previous?.failuresInARow ?? 0);
   return {
     status,
-    path: latest('path') ?? null,
-    exitCode: error ? exitCodeOf(error) : 0,
-    tries: latest('tries') ?? 0,
-    bytesIn: latest('bytesIn') ?? 0,
-    bytesOut: latest('bytesOut') ?? 0,
+    path: ending.path ?? null,
+    exitCode: failed ? exitCodeOf(failed.error) : 0,
+    tries: effort?.tries ?? 0,
+    bytesIn: effort?.bytesIn ?? 0,
+    bytesOut: 'bytesOut' in ending ? (ending.bytesOut ?? 0) : 0,
     startedAt: startedAt.toISOString(),
     finishedAt: finishedAt.toISOString(),
     durationMs: Math.max(0, finishedAt.getTime() - startedAt.getTime()),
-    error,
-    rescuedPath: latest('rescuedPath') ?? null,
-    deleted: latest('deleted') ?? [],
-    warnings: results.flatMap((result) => result.warnings ?? []),
-    template: latest('template') ?? previous?.template ?? null,
+    error: failed?.error ?? null,
+    rescuedPath: failed?.rescuedPath ?? null,
+    deleted: 'deleted' in ending ? ending.deleted : [],
+    warnings,
+    template: template ?? previous?.template ?? null,
     lastSuccessAt: hasSucceeded ? finishedAt.toISOString() : (previous?.lastSuccessAt ?? null),
-    failuresInARow: status === 'failed' ? earlierFailures + 1 : earlierFailures,
+    failuresInARow: failed ? earlierFailures + 1 : earlierFailures,
     ...(stderr && { stderr }),
   };
 }

@@ -1,59 +1,47 @@
 import { lstat, mkdir, readdir, rmdir } from 'node:fs/promises';
 import { aboutFile, ArcteeError, cannot, firstCause, ignore, systemError, usageError } from '../common/errors.js';
-import {
-  A_BOOLEAN,
-  A_FUNCTION,
-  A_NUMBER,
-  A_STRING,
-  checkOptionTypes,
-  checkPathType,
-  type OptionTypes,
-} from '../options/check.js';
 import { decodeRaw, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
+import { openDecrypted } from '../content/decrypt.js';
+import { loadEncoding } from '../content/encodings.js';
+import { inspect, type Inspected } from '../content/inspect.js';
+import { judgeFile } from '../content/judge.js';
+import { removeSource, storedFile, type Source } from '../content/source.js';
 import { stemOf } from '../formats/names.js';
 import type { Members } from '../formats/types.js';
+import { checkOptionTypes, checkPathType } from '../options/check.js';
+import { flag, option, type GivenOptions } from '../options/declare.js';
+import { callbackOption, SIZE, text } from '../options/values.js';
 import { checkChecksum } from '../storage/checksum.js';
 import { makeFolders, syncFolder } from '../storage/folders.js';
 import { hiddenPath, removeTree, workIn } from '../storage/hidden.js';
 import { createBudget } from './budget.js';
-import { DECRYPT_OPTION_TYPES, openDecrypted } from '../content/decrypt.js';
-import { loadEncoding } from '../content/encodings.js';
-import { inspect, type Inspected } from '../content/inspect.js';
-import { judgeFile } from '../content/judge.js';
-import { openArchive, type ListOptions } from './list.js';
 import { Landing } from './landing.js';
+import { LIST_OPTIONS, openArchive } from './list.js';
 import { Remarks } from './remarks.js';
 import { refuseForeignBytes } from './removal.js';
 import { salvage } from './salvage.js';
 import { settle } from './settle.js';
-import { removeSource, storedFile, type Source } from '../content/source.js';
 import { Unpacker } from './unpack.js';
 
-export interface ExtractOptions extends ListOptions {
+export const EXTRACT_OPTIONS = {
   /** The folder to unpack into, which is made if it is missing. Default: the current one. */
-  to?: string;
+  to: option('--to', text('DIR', 'folder'), 'Unpack into DIR (here)', {
+    mistakenAs: ['--dir', '--directory', '--output'],
+  }),
   /** Make a folder named for the archive even if it has one top-level entry. */
-  subdir?: boolean;
+  subdir: flag('--subdir', 'Always make a folder named for the archive'),
   /** Delete the archive once all of it is on disk. */
-  remove?: boolean;
+  remove: flag('--remove', 'Delete each archive that was extracted whole', { mistakenAs: ['--delete'] }),
   /** From a damaged archive, keep the members that are whole. It excludes `remove`. */
-  salvage?: boolean;
+  salvage: flag('--salvage', 'Keep the whole members of a damaged archive'),
   /** Fail past this many bytes. Default: the disk's free space. */
-  maxSize?: number;
-  onProgress?(progress: { members: number; bytes: number }): void;
-}
-
-const OPTION_TYPES: OptionTypes<ExtractOptions> = {
-  to: A_STRING,
-  subdir: A_BOOLEAN,
-  remove: A_BOOLEAN,
-  maxSize: A_NUMBER,
-  encoding: A_STRING,
-  salvage: A_BOOLEAN,
-  ...DECRYPT_OPTION_TYPES,
-  onProgress: A_FUNCTION,
+  maxSize: option('--max-size', SIZE, "Stop past SIZE (the disk's free space)"),
+  ...LIST_OPTIONS,
+  onProgress: callbackOption<{ members: number; bytes: number }>(),
 };
+
+export type ExtractOptions = GivenOptions<typeof EXTRACT_OPTIONS>;
 
 export interface Extracted {
   /** The new file or folder. */
@@ -69,7 +57,7 @@ export interface Extracted {
 /** Unpacks an archive or a compressed file: all of it or nothing, and never over anything. */
 export async function extractArchive(archive: string, options: ExtractOptions = {}): Promise<Extracted> {
   checkPathType(archive);
-  checkOptionTypes(options, OPTION_TYPES);
+  checkOptionTypes(options, EXTRACT_OPTIONS);
   if (options.salvage && options.remove)
     throw usageError(
       '--salvage and --remove exclude each other',

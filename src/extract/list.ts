@@ -1,11 +1,13 @@
 import { ArcteeError, firstCause } from '../common/errors.js';
-import { A_STRING, checkOptionTypes, checkPathType } from '../options/check.js';
 import { quote } from '../common/text.js';
-import type { Members } from '../formats/types.js';
-import { DECRYPT_OPTION_TYPES, openDecrypted, stillEncrypted, type DecryptOptions } from '../content/decrypt.js';
+import { DECRYPT_OPTIONS, openDecrypted, stillEncrypted } from '../content/decrypt.js';
 import { loadEncoding } from '../content/encodings.js';
 import { inspect, type Inspected } from '../content/inspect.js';
 import { asMember, readMembers } from '../content/members.js';
+import type { Members } from '../formats/types.js';
+import { checkOptionTypes, checkPathType } from '../options/check.js';
+import { option, type GivenOptions } from '../options/declare.js';
+import { text } from '../options/values.js';
 
 export interface ArchiveMember {
   /** As stored. A byte that is not UTF-8 appears as one of U+DC80 to U+DCFF. */
@@ -19,15 +21,20 @@ export interface ArchiveMember {
   target: string | null;
 }
 
-export interface ListOptions extends DecryptOptions {
+export const LIST_OPTIONS = {
   /** The code page of names that are not in UTF-8, such as `shift_jis` or `cp866`. */
-  encoding?: string;
-}
+  encoding: option('--encoding', text('NAME'), 'The code page of old names: shift_jis, cp866, ...', {
+    mistakenAs: ['--charset'],
+  }),
+  ...DECRYPT_OPTIONS,
+};
+
+export type ListOptions = GivenOptions<typeof LIST_OPTIONS>;
 
 /** The members of an archive, in its order. A compressed file has one. */
 export async function* listArchive(archive: string, options: ListOptions = {}): AsyncIterable<ArchiveMember> {
   checkPathType(archive);
-  checkOptionTypes(options, { encoding: A_STRING, ...DECRYPT_OPTION_TYPES });
+  checkOptionTypes(options, LIST_OPTIONS);
   const decodeName = await loadEncoding(options.encoding);
   const source = await openDecrypted(archive, options);
   try {

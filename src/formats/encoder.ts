@@ -1,16 +1,21 @@
 import { availableParallelism } from 'node:os';
 import { peek, type Bytes } from '../common/bytes.js';
 import { usageError } from '../common/errors.js';
+import { option, type GivenOptions } from '../options/declare.js';
+import { NUMBER } from '../options/values.js';
 import { requireEngine } from './engine.js';
 import { encodingName } from './names.js';
 import { beginsSignature, hasSignature, isTar, SIGNATURE_HEAD, TAR_HEAD } from './signatures.js';
 import { FORMATS, TAR } from './table.js';
 import type { Encoding, Members } from './types.js';
 
-export interface Tuning {
-  level?: number;
-  threads?: number;
-}
+/** Their limits depend on the format: see `checkTuning`. */
+export const TUNING_OPTIONS = {
+  level: option('--level', NUMBER, 'Compression level (ranges: arctee formats)'),
+  threads: option('--threads', NUMBER, 'Compression threads (the cores, at most 4)'),
+};
+
+export type Tuning = GivenOptions<typeof TUNING_OPTIONS>;
 
 /** What to do with some output. To `pack` it as a member has to wait until its name and size are known. */
 export type Treatment = 'store' | 'compress' | 'pack';

@@ -1,8 +1,11 @@
 import { basename } from 'node:path';
 import { usageError } from '../common/errors.js';
 import { closestWord, quote } from '../common/text.js';
+import { text } from '../options/values.js';
 import { FORMATS, TAR } from './table.js';
 import type { Encoding } from './types.js';
+
+export const FORMAT = text('FORMAT', encodingWords);
 
 /** Splits a file name into its stem and the encoding that its extension, in any case, stands for. */
 export function splitName(name: string): Encoding & { stem: string } {
@@ -30,7 +33,7 @@ export function parseEncoding(text: string): Encoding {
   );
 }
 
-export function encodingWords(): string[] {
+function encodingWords(): string[] {
   return [...new Set(FORMATS.flatMap(({ name, extensions }) => [name, ...extensions])), 'none'];
 }
 

@@ -1,26 +1,25 @@
 import { Readable } from 'node:stream';
-import { DECRYPT_OPTION_TYPES, openDecrypted, type DecryptOptions } from '../content/decrypt.js';
-import { inspect } from '../content/inspect.js';
-import type { Source } from '../content/source.js';
 import { copies, type Bytes } from '../common/bytes.js';
 import { firstCause, usageError } from '../common/errors.js';
-import { A_BOOLEAN, A_STRING, checkOptionTypes, checkPathType, type OptionTypes } from '../options/check.js';
 import { quote } from '../common/text.js';
+import { DECRYPT_OPTIONS, openDecrypted } from '../content/decrypt.js';
+import { inspect } from '../content/inspect.js';
 import { readContent, readMember, readRaw } from '../content/read-content.js';
+import type { Source } from '../content/source.js';
+import { checkOptionTypes, checkPathType } from '../options/check.js';
+import { flag, option, type GivenOptions } from '../options/declare.js';
+import { text } from '../options/values.js';
 import { locate } from './locate.js';
 
-export interface ReadOptions extends DecryptOptions {
+export const READ_OPTIONS = {
   /** The member to read from an archive of several. */
-  member?: string;
+  member: option('--member', text('NAME'), 'The member to print from an archive'),
   /** Only decompress: give an archive as it is, even if it holds just one file. */
-  raw?: boolean;
-}
-
-const OPTION_TYPES: OptionTypes<ReadOptions> = {
-  member: A_STRING,
-  raw: A_BOOLEAN,
-  ...DECRYPT_OPTION_TYPES,
+  raw: flag('--raw', 'Only decompress: leave an archive as it is'),
+  ...DECRYPT_OPTIONS,
 };
+
+export type ReadOptions = GivenOptions<typeof READ_OPTIONS>;
 
 /** The decoded content of a file, or of a template's newest export. The stream fails if the file is cut or damaged. */
 export function readExport(file: string, options: ReadOptions = {}): Readable {
@@ -30,7 +29,7 @@ export function readExport(file: string, options: ReadOptions = {}): Readable {
 /** @internal */
 export async function* exportBytes(file: string, options: ReadOptions): Bytes {
   checkPathType(file);
-  checkOptionTypes(options, OPTION_TYPES);
+  checkOptionTypes(options, READ_OPTIONS);
   const { member, raw, signal } = options;
   if (raw && member !== undefined) throw usageError('--raw and --member exclude each other', 'Give one or the other.');
   let source: Source | undefined;

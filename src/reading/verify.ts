@@ -1,37 +1,28 @@
 import { stat } from 'node:fs/promises';
-import { DECRYPT_OPTION_TYPES, openDecrypted, type DecryptOptions } from '../content/decrypt.js';
-import { inspect } from '../content/inspect.js';
-import { judgeFile } from '../content/judge.js';
 import { ArcteeError, firstCause, ignore } from '../common/errors.js';
-import {
-  A_BOOLEAN,
-  A_FUNCTION,
-  A_NUMBER,
-  checkOptionTypes,
-  checkPathType,
-  type OptionTypes,
-} from '../options/check.js';
 import { expandHome } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { formatDuration } from '../common/units.js';
+import { DECRYPT_OPTIONS, openDecrypted, type DecryptOptions } from '../content/decrypt.js';
+import { inspect } from '../content/inspect.js';
+import { judgeFile } from '../content/judge.js';
 import { findExports, MTIME_SLACK, type Found } from '../history/exports.js';
+import { checkOptionTypes, checkPathType } from '../options/check.js';
+import { flag, option, type GivenOptions } from '../options/declare.js';
+import { callbackOption, DURATION } from '../options/values.js';
 import { asTemplate, requireNewest } from './locate.js';
 
-export interface VerifyOptions extends DecryptOptions {
+export const VERIFY_OPTIONS = {
   /** Check every export of a template, not only the newest. */
-  all?: boolean;
+  all: flag('--all', 'Check every export of a template'),
   /** Fail if the newest is older than this many milliseconds. */
-  maxAge?: number;
+  maxAge: option('--max-age', DURATION, 'Fail if the newest is older than D, such as 2d'),
+  ...DECRYPT_OPTIONS,
   /** Called as a file is read. `index` counts from 1 to `count`. */
-  onProgress?(progress: { path: string; index: number; count: number; bytes: number }): void;
-}
-
-const OPTION_TYPES: OptionTypes<VerifyOptions> = {
-  all: A_BOOLEAN,
-  maxAge: A_NUMBER,
-  ...DECRYPT_OPTION_TYPES,
-  onProgress: A_FUNCTION,
+  onProgress: callbackOption<{ path: string; index: number; count: number; bytes: number }>(),
 };
+
+export type VerifyOptions = GivenOptions<typeof VERIFY_OPTIONS>;
 
 export interface Verification {
   /** The file, or the template if it has no exports. */
@@ -49,7 +40,7 @@ export interface Verification {
 /** Decodes a file, or a template's exports, in full. It goes on past a bad one, and throws only if aborted or misused. */
 export async function* verifyExports(file: string, options: VerifyOptions = {}): AsyncIterable<Verification, void> {
   checkPathType(file);
-  checkOptionTypes(options, OPTION_TYPES);
+  checkOptionTypes(options, VERIFY_OPTIONS);
   const { signal, maxAge } = options;
   let chosen: Chosen;
   try {

@@ -1,45 +1,41 @@
 // Decides which exports stay, and why. It touches nothing.
+import type { Found } from '../history/exports.js';
 import { PRECISION } from '../template/order.js';
 import { DAY, wallClock } from '../template/strftime.js';
-import type { Found } from '../history/exports.js';
-import { COUNT_RULES, windowOf, type KeepRules } from './policy.js';
+import { ruleName, type CountRule, type Policy, type Window } from './policy.js';
 import { windowStart } from './window.js';
 
 /** The exports that stay, each with its reasons. All others go. */
 export type Kept = Map<Found, string[]>;
 
-interface CountRule {
-  reason: string;
+interface Period {
   precision: number;
   /** The same number for all exports of one period. */
   periodOf(wall: Date, index: number, offset: number): number;
 }
 
-export const PERIODS: Record<(typeof COUNT_RULES)[number], CountRule> = {
-  keepLast: { reason: 'keep-last', precision: PRECISION.year, periodOf: (_, index) => index },
+export const PERIODS: Record<CountRule, Period> = {
+  keepLast: { precision: PRECISION.year, periodOf: (_, index) => index },
   keepHourly: {
-    reason: 'keep-hourly',
     precision: PRECISION.hour,
     // Taking the offset off again makes two hours of the one that repeats when the clocks go back.
     periodOf: (wall, _, offset) => Math.floor(wall.getTime() / 3600e3) * 60 - offset,
   },
-  keepDaily: { reason: 'keep-daily', precision: PRECISION.day, periodOf: (wall) => Math.floor(wall.getTime() / DAY) },
+  keepDaily: { precision: PRECISION.day, periodOf: (wall) => Math.floor(wall.getTime() / DAY) },
   keepWeekly: {
-    reason: 'keep-weekly',
     precision: PRECISION.week,
     // ISO weeks run from Monday, and 1970 began on a Thursday.
     periodOf: (wall) => Math.floor((wall.getTime() / DAY + 3) / 7),
   },
   keepMonthly: {
-    reason: 'keep-monthly',
     precision: PRECISION.month,
     periodOf: (wall) => wall.getUTCFullYear() * 12 + wall.getUTCMonth(),
   },
-  keepYearly: { reason: 'keep-yearly', precision: PRECISION.year, periodOf: (wall) => wall.getUTCFullYear() },
+  keepYearly: { precision: PRECISION.year, periodOf: (wall) => wall.getUTCFullYear() },
 };
 
 /** The exports come oldest first. `current` is the path that this run wrote or found unchanged. */
-export function decideRetention(exports: readonly Found[], rules: KeepRules, current?: string): Kept {
+export function decideRetention(exports: readonly Found[], { counts, window }: Policy, current?: string): Kept {
   const kept: Kept = new Map();
   for (const found of exports) {
     if (found.future) keep(kept, found, 'dated in the future');
@@ -47,12 +43,10 @@ export function decideRetention(exports: readonly Found[], rules: KeepRules, cur
     else if (found.path === current) keep(kept, found, 'current');
   }
   const ranked = rankExports(exports, current);
-  for (const rule of COUNT_RULES) {
-    for (const found of newestOfPeriods(ranked, PERIODS[rule], rules[rule] ?? 0)) {
-      keep(kept, found, PERIODS[rule].reason);
-    }
+  for (const [rule, count] of counts) {
+    for (const found of newestOfPeriods(ranked, PERIODS[rule], count)) keep(kept, found, ruleName(rule));
   }
-  for (const found of withinWindow(ranked, rules)) keep(kept, found, 'keep-within');
+  for (const found of window ? withinWindow(ranked, window) : []) keep(kept, found, 'keep-within');
   return kept;
 }
 
@@ -66,7 +60,7 @@ export function rankExports(exports: readonly Found[], current?: string): Found[
   return ranked.sort((a, b) => b.slot - a.slot || Number(b.path === current) - Number(a.path === current));
 }
 
-function newestOfPeriods(ranked: Found[], rule: CountRule, count: number): Found[] {
+function newestOfPeriods(ranked: Found[], rule: Period, count: number): Found[] {
   const newest = new Map<number, Found>();
   for (const [index, found] of ranked.entries()) {
     if (newest.size >= count) break;
@@ -77,10 +71,10 @@ function newestOfPeriods(ranked: Found[], rule: CountRule, count: number): Found
 }
 
 /** Like is compared with like: two times of writing where both are known, and otherwise the times in the names. */
-function withinWindow(ranked: Found[], rules: KeepRules): Found[] {
+function withinWindow(ranked: Found[], window: Window): Found[] {
   const [newest] = ranked;
-  if (!newest || rules.keepWithin === undefined) return [];
-  const byWriting = windowStart(newest, windowOf(rules));
-  const byName = windowStart({ ms: newest.named, offset: newest.offset }, windowOf(rules));
+  if (!newest) return [];
+  const byWriting = windowStart(newest, window);
+  const byName = windowStart({ ms: newest.named, offset: newest.offset }, window);
   return ranked.filter((found) => (found.exact && newest.exact ? found.ms > byWriting : found.named > byName));
 }

@@ -1,19 +1,12 @@
 // What retention would delete. An export, a dry run and `prune` all ask here.
-import { statSync } from 'node:fs';
-import { inspect } from '../content/inspect.js';
-import { withSource } from '../content/source.js';
-import { firstBytes } from '../common/bytes.js';
-import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
-import { withoutAgeExtension } from '../formats/age/header.js';
-import { splitName } from '../formats/names.js';
 import { areTied, type Found } from '../history/exports.js';
-import { decideRetention, keep, PERIODS, rankExports, type Kept } from './decide.js';
-import { COUNT_RULES, windowOf, type KeepRules } from './policy.js';
-import { doubtWindow } from './window.js';
 import { describeOrderFlaw } from '../template/mend-order.js';
 import type { Template } from '../template/parse.js';
-import { readContent } from '../content/read-content.js';
+import { decideRetention, keep, PERIODS, rankExports, type Kept } from './decide.js';
+import { hasContent, sizeOf } from './emptiness.js';
+import type { Policy } from './policy.js';
+import { doubtWindow } from './window.js';
 
 /** The export that this run wrote or found unchanged. */
 export interface Current {
@@ -32,24 +25,21 @@ export interface RetentionPlan {
   lastWithContent?: string;
 }
 
-/** In any format, an export of nothing is smaller than this. */
-const LARGEST_EMPTY = 64 * 1024;
-
 /** The exports come oldest first. */
 export async function planRetention(
   template: Template,
   exports: Found[],
-  rules: KeepRules,
+  policy: Policy,
   current?: Current,
 ): Promise<RetentionPlan> {
-  const kept = decideRetention(exports, rules, current?.path);
+  const kept = decideRetention(exports, policy, current?.path);
   const ranked = rankExports(exports, current?.path);
-  const doubt = describeOrderFlaw(template) ?? doubtWindow(windowOf(rules), ranked);
+  const doubt = describeOrderFlaw(template) ?? (policy.window && doubtWindow(policy.window, ranked));
   if (doubt !== undefined) {
     const inDoubt: Kept = new Map(exports.map((found) => [found, ['in doubt']]));
     return { kept: inDoubt, doomed: [], doubt: `nothing was deleted: ${doubt}` };
   }
-  const tie = keepTies(template, ranked, rules, kept, current);
+  const tie = keepTies(template, ranked, policy, kept, current);
   const withContent = await findNewestWithContent(ranked, current);
   if (withContent && !kept.has(withContent)) keep(kept, withContent, 'the newest with content');
   const doomed = exports.filter((found) => !kept.has(found)).map(({ path }) => path);
@@ -61,13 +51,12 @@ export async function planRetention(
 function keepTies(
   { order }: Template,
   ranked: Found[],
-  rules: KeepRules,
+  { counts }: Policy,
   kept: Kept,
   current?: Current,
 ): string | undefined {
-  const hasFinerRule = COUNT_RULES.some(
-    (rule) => rules[rule] && order.by === 'name' && PERIODS[rule].precision > order.precision,
-  );
+  const hasFinerRule =
+    order.by === 'name' && [...counts.keys()].some((rule) => PERIODS[rule].precision > order.precision);
   let doubt: string | undefined;
   for (const [index, found] of ranked.entries()) {
     const newer = ranked[index - 1];
@@ -80,39 +69,12 @@ function keepTies(
   return doubt;
 }
 
+/** An export of which that cannot be told counts as one with content. */
 async function findNewestWithContent(ranked: Found[], current?: Current): Promise<Found | undefined> {
-  const emptySize = current?.isEmpty ? sizeOf(current.path) : 0;
+  const emptySize = current?.isEmpty ? sizeOf(current.path) : undefined;
   for (const found of ranked) {
-    if (found.path !== current?.path) {
-      if (await hasContent(found.path, emptySize)) return found;
-    } else if (!current.isEmpty) return found;
+    const isEmpty = found.path === current?.path ? current.isEmpty : (await hasContent(found.path, emptySize)) === 'no';
+    if (!isEmpty) return found;
   }
   return undefined;
-}
-
-/** `emptySize` is the size that an empty export is known to have. That tells even where a filter has encrypted them. */
-async function hasContent(path: string, emptySize: number): Promise<boolean> {
-  const size = sizeOf(path);
-  if (size === 0 || size > LARGEST_EMPTY) return size > 0;
-  try {
-    return await withSource(path, undefined, async (source) => {
-      const inspected = await inspect(source);
-      if (inspected.isEncrypted) return emptySize === 0 || Math.abs(size - emptySize) > sizeJitter(path);
-      if (!inspected.archive && !inspected.compressor) return size !== emptySize;
-      const head = await firstBytes(readContent(inspected), 1);
-      return head.length > 0;
-    });
-  } catch (error) {
-    // Only a file that is known to be damaged is passed over.
-    return !(error instanceof ArcteeError && error.kind === 'damaged') && size !== emptySize;
-  }
-}
-
-/** An archive records a name and a time, which do not always compress to the same size. */
-function sizeJitter(path: string): number {
-  return splitName(withoutAgeExtension(path)).container ? 16 : 0;
-}
-
-function sizeOf(path: string): number {
-  return statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 }

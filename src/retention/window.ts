@@ -1,15 +1,15 @@
 // The window of --keep-within.
 import { median } from '../common/numbers.js';
 import { formatDuration } from '../common/units.js';
-import { DAY, wallClock, type Moment } from '../template/strftime.js';
 import type { Found } from '../history/exports.js';
-import type { KeepWindow } from './policy.js';
+import { DAY, wallClock, type Moment } from '../template/strftime.js';
+import type { Window } from './policy.js';
 
 const BARE_M = /(?<=[\d.]\s*)m(?![a-z])/i;
 const M_AMONG_DATE_UNITS = /(y|mo)[a-z]*[\s\d.]+m(?![a-z])|\dm[\s\d.]+[dhwy]/i;
 
 /** The instant at which the window that ends at `end` begins. A month before March 31 is the end of February. */
-export function windowStart(end: Moment, { months, ms }: Required<KeepWindow>): number {
+export function windowStart(end: Moment, { months, ms }: Window): number {
   const wall = wallClock(end);
   const year = wall.getUTCFullYear();
   const month = wall.getUTCMonth();
@@ -22,7 +22,7 @@ export function windowStart(end: Moment, { months, ms }: Required<KeepWindow>): 
 }
 
 /** In restic and borg `6m` is six months, and here six minutes. Says so if the exports suggest the mistake. */
-export function doubtWindow({ months, ms, spelled }: Required<KeepWindow>, ranked: Found[]): string | undefined {
+export function doubtWindow({ months, ms, spelled = '' }: Window, ranked: Found[]): string | undefined {
   const typed = spelled.trim();
   const hasNoUnit = /^[\d.]+$/.test(typed);
   if (!hasNoUnit && !BARE_M.test(typed)) return undefined;

@@ -2,10 +2,12 @@
 import { stat } from 'node:fs/promises';
 import { relative } from 'node:path';
 import { cannot, firstCause, type ArcteeError } from '../common/errors.js';
-import { A_NUMBER, A_SIGNAL, checkOptionTypes, checkPathType, type OptionTypes } from '../options/check.js';
 import { expandHome } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { readReport } from '../history/report.js';
+import { checkOptionTypes, checkPathType } from '../options/check.js';
+import { option, type GivenOptions } from '../options/declare.js';
+import { DURATION, SIGNAL_OPTION } from '../options/values.js';
 import { asTemplate } from '../reading/locate.js';
 import { escapeTemplate } from '../template/absolute.js';
 import { parseTemplate, type Template } from '../template/parse.js';
@@ -14,11 +16,13 @@ import { judgeSeries, STATES, type SeriesStatus } from './health.js';
 import { seriesOfTallies, seriesOfTemplate, type Series } from './series.js';
 import { findReports, surveyFolder, type FoundReport } from './survey.js';
 
-export interface StatusOptions {
+export const STATUS_OPTIONS = {
   /** A job is late after this many milliseconds without a success. Default: by its own usual interval. */
-  maxAge?: number;
-  signal?: AbortSignal;
-}
+  maxAge: option('--max-age', DURATION, 'Late after D (twice the usual interval)'),
+  signal: SIGNAL_OPTION,
+};
+
+export type StatusOptions = GivenOptions<typeof STATUS_OPTIONS>;
 
 export interface Status {
   /** Whether there is a series, all are ok, and there are no `errors`. */
@@ -44,13 +48,11 @@ interface Seen extends Pick<Status, 'rescued' | 'warnings'> {
   folders: string[];
 }
 
-const OPTION_TYPES: OptionTypes<StatusOptions> = { maxAge: A_NUMBER, signal: A_SIGNAL };
-
 /** Each place is a folder to walk, a template, or a report. It throws only if aborted or misused. */
 export async function getStatus(places: string | readonly string[], options: StatusOptions = {}): Promise<Status> {
   const given = [places].flat();
   given.forEach(checkPathType);
-  checkOptionTypes(options, OPTION_TYPES);
+  checkOptionTypes(options, STATUS_OPTIONS);
   const seen: Seen = { series: [], reports: [], files: 0, folders: [], rescued: [], warnings: [] };
   const errors: ArcteeError[] = [];
   for (const place of new Set(given)) {

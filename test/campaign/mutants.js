@@ -44,13 +44,7 @@ export const MUTANTS = [
     'await removeTree(folder).catch(ignore);',
     '',
   ],
-  [
-    'a stamped name is replaced',
-    /concurrent/,
-    'export/publish/publish.ts',
-    '!template.stamped && !options.noClobber',
-    'true',
-  ],
+  ['a stamped name is replaced', /concurrent/, 'export/publish/publish.ts', '!template.stamped && !noClobber', 'true'],
 ];
 
 /** Builds the mutant in a temporary folder, and passes its launcher to `use`. */

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
+import { CATALOG } from '../../src/cli/catalog.js';
 import { ExportCommand } from '../../src/cli/export/command.js';
 import { optionsOf } from '../../src/cli/line/options.js';
-import { loadVerb, loadVerbs, VERB_NAMES } from '../../src/cli/catalog.js';
 import { buildOutcome } from '../../src/export/outcome.js';
 import { FORMATS } from '../../src/formats/table.js';
 import { PLACEHOLDER_NAMES } from '../../src/template/placeholders.js';
@@ -42,9 +42,9 @@ test('the reference has exactly the options and placeholders that there are', ()
   expect(PLACEHOLDER_NAMES.filter((name) => !firstCells(reference).includes(`~${name}~`))).toEqual([]);
 });
 
-test.for(VERB_NAMES)('and those of %s', async (verb) => {
+test.for(CATALOG.verbNames)('and those of %s', async (verb) => {
   const row = new RegExp(`^\\| =${verb}\\b[^|]*`, 'm').exec(page('docs/reference.org'))[0];
-  const flags = flagsOf(await loadVerb(verb)).filter(
+  const flags = flagsOf(await CATALOG.loadVerb(verb)).filter(
     (flag) => !['-h', '--help', '--verbose', '--quiet'].includes(flag),
   );
   expect(flagsIn(row).sort()).toEqual([...new Set(flags.map((flag) => flag.replace(/^--keep-.*/, '--keep-')))].sort());
@@ -52,7 +52,7 @@ test.for(VERB_NAMES)('and those of %s', async (verb) => {
 
 test("the report's page has every field, and the formats page every extension and level", () => {
   expect(firstCells(page('docs/report.org')).match(/\w+/g).sort()).toEqual(
-    Object.keys(buildOutcome(new Date(), [])).sort(),
+    Object.keys(buildOutcome({ startedAt: new Date(), ending: { status: 'skipped' }, warnings: [] })).sort(),
   );
   for (const { name, extensions, tarExtensions = [], levels } of FORMATS) {
     const [, , listed, range] = new RegExp(`^\\| ${name} .*`, 'm').exec(page('docs/formats.org'))[0].split('|');
@@ -70,7 +70,7 @@ test('every link leads somewhere, and the README to every page', () => {
 
 test('the man page is clean, and has every verb and option', async ({ box }) => {
   box.needs('mandoc');
-  const commands = [ExportCommand, ...(await loadVerbs())];
+  const commands = [ExportCommand, ...(await CATALOG.loadVerbs())];
 
   expect(await box.out(`mandoc -T lint ${ROOT}/dist/arctee.1`)).toBe('');
 

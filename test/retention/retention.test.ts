@@ -2,8 +2,9 @@ import fs from 'node:fs';
 import { hostname } from 'node:os';
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { decideRetention } from '../../src/retention/decide.js';
 import { listExports, runExport } from '../../dist/lib/index.js';
+import { decideRetention } from '../../src/retention/decide.js';
+import { policyOf } from '../../src/retention/policy.js';
 import { SEED, test } from '../support/box.js';
 
 const found = (time, extra = {}) => ({
@@ -18,7 +19,7 @@ const found = (time, extra = {}) => ({
   ...extra,
 });
 const kept = (exports, rules, current?) => {
-  const decided = decideRetention(exports, rules, current);
+  const decided = decideRetention(exports, policyOf(rules), current);
   return exports.filter((one) => decided.has(one)).map(({ path }) => path);
 };
 const stamp = (ms) => new Date(ms).toISOString().replace(/[-:]|\.\d+/g, '');

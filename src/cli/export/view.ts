@@ -2,14 +2,16 @@ import type { ArcteeError } from '../../common/errors.js';
 import { plural, quote } from '../../common/text.js';
 import { steadyNow } from '../../common/timers.js';
 import { formatDuration, formatSize } from '../../common/units.js';
-import type { ExportEvent, ExportOptions } from '../../export/job/options.js';
+import type { ExportEvent } from '../../export/job/events.js';
+import type { ExportOptions } from '../../export/job/options.js';
 import { mayBeMisreadLine, type ExportOutcome } from '../../export/outcome.js';
 import { linuxCalls } from '../../system/linux.js';
+import type { Invocation } from '../line/command.js';
 import { sayError, sayWarning } from '../line/messages.js';
-import { showProgress } from '../terminal/progress.js';
-import { pathIn, type CommandLine } from '../line/spellings.js';
-import { isWatched, printLine, say, writeErr } from '../terminal/output.js';
+import { pathIn } from '../line/spellings.js';
 import { verbMeantBy } from '../line/verb-or-path.js';
+import { isWatched, printLine, say, writeErr } from '../terminal/output.js';
+import { showProgress } from '../terminal/progress.js';
 
 type ShownOptions = 'quiet' | 'dryRun' | 'retries' | 'checksum' | 'report' | 'skipUnchanged' | 'latestLink';
 type ViewOptions = Pick<ExportOptions, ShownOptions> & { verbose?: boolean; printPath?: boolean };
@@ -21,15 +23,15 @@ const FALLBACK_NOTE =
 /** All that the command says about an export. */
 export class ExportView {
   readonly #options: ViewOptions;
-  readonly #line: CommandLine;
+  readonly #invocation: Invocation;
   /** Under --quiet, retries are mentioned only if the run fails. */
   readonly #heldRetries: string[] = [];
   #state = { label: '', began: 0, bytesIn: 0, bytesOut: 0 };
   #hideProgress: (() => void) | undefined;
 
-  constructor(options: ViewOptions, line: CommandLine) {
+  constructor(options: ViewOptions, invocation: Invocation) {
     this.#options = options;
-    this.#line = line;
+    this.#invocation = invocation;
   }
 
   onEvent(event: ExportEvent): void {
@@ -89,13 +91,14 @@ export class ExportView {
     const after = tries > 1 ? ` (try ${tries} of ${this.#options.retries})` : '';
     const whole = path === null ? undefined : `; ${quote(path)} is whole, but may not survive a power cut`;
     const lost = tries > 0 && rescuedPath === null ? '; nothing was written' : '';
-    sayError(error, this.#line, after + (whole ?? lost));
+    sayError(error, this.#invocation.line, after + (whole ?? lost));
     if (mayBeMisreadLine(error)) this.#suggestVerb();
   }
 
   /** `arctee histroy TEMPLATE` fails as an export to the file `histroy`. */
   #suggestVerb(): void {
-    const verb = verbMeantBy(pathIn(this.#line) ?? '');
+    const { line, catalog } = this.#invocation;
+    const verb = verbMeantBy(pathIn(line) ?? '', catalog.verbNames);
     if (verb !== undefined) say(`  Did you mean the verb ${verb}? See arctee help ${verb}.`);
   }
 

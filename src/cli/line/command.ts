@@ -12,11 +12,23 @@ export interface ArcteeUsage extends Usage {
   examples: [string, string][];
 }
 
-export interface Context extends BaseContext {
+export type Context = BaseContext & Invocation;
+
+export interface Invocation {
   line: CommandLine;
+  catalog: Catalog;
 }
 
-/** What the export and the verbs have in common. A field made by `flag`, `option` or `repeatable` is an option. */
+/** All the commands that there are. It is handed down to those that speak of the others, such as `help`. */
+export interface Catalog {
+  main: CommandClass;
+  verbNames: string[];
+  /** Undefined for a word that is no verb. */
+  loadVerb(name: string): Promise<CommandClass | undefined>;
+  loadVerbs(): Promise<CommandClass[]>;
+}
+
+/** What the export and the verbs have in common. A field made by `declared` holds options. */
 export abstract class ArcteeCommand extends Command<Context> {
   declare static paths: string[][];
   declare static usage: ArcteeUsage;
@@ -24,7 +36,7 @@ export abstract class ArcteeCommand extends Command<Context> {
   static failureCode = 1;
 
   /** Reports a line that does not parse, or an error that `execute` throws. Returns the exit code. */
-  static fail(error: ArcteeError, line: CommandLine): Promise<number> {
+  static fail(error: ArcteeError, { line }: Invocation): Promise<number> {
     sayError(error, line);
     const hasOwnCode = error.kind === 'usage' || error.kind === 'interrupted';
     return Promise.resolve(hasOwnCode ? exitCodeOf(error) : this.failureCode);

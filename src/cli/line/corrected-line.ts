@@ -1,8 +1,8 @@
 import { quote as shellQuote } from 'shlex';
 import type { Fix } from '../../common/errors.js';
+import type { Flag } from '../../options/declare.js';
 import { showCommand } from '../../process/command.js';
 import { findOption, guessOption, splitOption, typedName } from './find-option.js';
-import type { OptionInfo } from './options.js';
 import { isOption, type CommandLine } from './spellings.js';
 
 /** The user's own line with the fix made, less all that may be secret. Undefined if it cannot be shown so. */
@@ -16,7 +16,7 @@ export function correctedLine({ options, words, command }: CommandLine, fix: Fix
 }
 
 /** Undefined for an option that is none of ours: it, and the words after it, may be meant for the command. */
-function showWord(word: string, options: OptionInfo[]): string[] | undefined {
+function showWord(word: string, options: Flag[]): string[] | undefined {
   if (!isOption(word)) return [word];
   const { name, attached } = splitOption(word);
   const info = findOption(name, options) ?? guessOption(word, attached, options);

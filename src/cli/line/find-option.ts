@@ -1,6 +1,7 @@
 // Which option a word is, or was meant to be.
 import { closestWord } from '../../common/text.js';
-import { mainName, type OptionInfo } from './options.js';
+import type { Flag } from '../../options/declare.js';
+import { mainName } from './options.js';
 
 interface OptionWord {
   name: string;
@@ -16,7 +17,7 @@ export function splitOption(word: string): OptionWord {
   return { name, hasEquals, attached: hasEquals || rest !== '' ? rest : undefined };
 }
 
-export function findOption(name: string, options: OptionInfo[]): OptionInfo | undefined {
+export function findOption(name: string, options: Flag[]): Flag | undefined {
   const exact = options.find(({ names }) => names.includes(name));
   if (exact) return exact;
   const abbreviated = abbreviatedBy(name, options);
@@ -24,13 +25,13 @@ export function findOption(name: string, options: OptionInfo[]): OptionInfo | un
 }
 
 /** Only the Python arctee's options may be cut short, so that no later option can make an old line ambiguous. */
-export function abbreviatedBy(name: string, options: OptionInfo[]): OptionInfo[] {
+export function abbreviatedBy(name: string, options: Flag[]): Flag[] {
   if (name.length < 3) return [];
   return options.filter(({ python, names }) => python && names.some((own) => own.startsWith(name)));
 }
 
 /** The option that an unknown one was likely meant to be. Its value helps: `--keep 7` is not `--keep 7d`. */
-export function guessOption(word: string, value: string | undefined, options: OptionInfo[]): OptionInfo | undefined {
+export function guessOption(word: string, value: string | undefined, options: Flag[]): Flag | undefined {
   const typed = typedName(word);
   if (typed.length <= 3) return undefined;
   const name = typed.replace(/^--?/, '--').toLowerCase();

@@ -1,9 +1,10 @@
 // Says why clipanion has refused a line. Its own message repeats the words, secrets included, and suggests nothing.
 import { usageError, type ArcteeError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
+import type { Flag } from '../../options/declare.js';
 import type { CommandClass } from './command.js';
 import { abbreviatedBy, findOption, guessOption, splitOption, typedName } from './find-option.js';
-import { mainName, type OptionInfo } from './options.js';
+import { mainName } from './options.js';
 import { isOption, type CommandLine } from './spellings.js';
 
 export function explainRefusal(refusal: Error, commandClass: CommandClass, line: CommandLine): ArcteeError {
@@ -21,7 +22,7 @@ export function explainRefusal(refusal: Error, commandClass: CommandClass, line:
   );
 }
 
-function findMistake(word: string, options: OptionInfo[], helpLine: string): ArcteeError | undefined {
+function findMistake(word: string, options: Flag[], helpLine: string): ArcteeError | undefined {
   const { name, attached } = splitOption(word);
   const info = findOption(name, options);
   if (!info) return unknownOption(word, options, helpLine);
@@ -32,7 +33,7 @@ function findMistake(word: string, options: OptionInfo[], helpLine: string): Arc
   return undefined;
 }
 
-function unknownOption(word: string, options: OptionInfo[], helpLine: string): ArcteeError {
+function unknownOption(word: string, options: Flag[], helpLine: string): ArcteeError {
   const typed = typedName(word);
   const ambiguous = abbreviatedBy(typed, options).map(mainName);
   if (ambiguous.length > 1) return usageError(`${quote(typed)} is ambiguous`, `Spell out ${ambiguous.join(' or ')}.`);

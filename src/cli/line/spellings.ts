@@ -3,13 +3,14 @@
 // not know it passes on, for clipanion to refuse.
 import { usageError, type ArcteeError } from '../../common/errors.js';
 import { parseEncoding } from '../../formats/names.js';
+import type { Flag } from '../../options/declare.js';
 import { findProgram } from '../../process/programs.js';
 import { findOption, guessOption, splitOption } from './find-option.js';
-import { HELP, mainName, type OptionInfo } from './options.js';
+import { HELP, mainName } from './options.js';
 
 export interface CommandLine {
   /** The options of the command that the line is for. */
-  options: OptionInfo[];
+  options: Flag[];
   /** arctee's own words, as clipanion reads them. */
   words: string[];
   /** The export's command. clipanion never sees it, since it takes the word `\x01` for the end of the line. */
@@ -32,14 +33,14 @@ export function pathIn({ words }: CommandLine): string | undefined {
   return words.includes('--') ? words.at(-1) : words.find((word) => !isOption(word));
 }
 
-export function readVerbLine(argv: string[], options: OptionInfo[]): CommandLine {
+export function readVerbLine(argv: string[], options: Flag[]): CommandLine {
   const left = [...argv];
   const words: string[] = [];
   while (left.length > 0) words.push(...takeWord(left, options));
   return { options, words, command: [] };
 }
 
-export function readExportLine(argv: string[], options: OptionInfo[]): CommandLine {
+export function readExportLine(argv: string[], options: Flag[]): CommandLine {
   const left = [...argv];
   const words: string[] = [];
   const hasPath = (): boolean => !words.every(isOption);
@@ -54,7 +55,7 @@ export function readExportLine(argv: string[], options: OptionInfo[]): CommandLi
 }
 
 /** Takes the next word off `left`, with its value if it has one. Several switches may share one dash. */
-function takeWord(left: string[], options: OptionInfo[]): string[] {
+function takeWord(left: string[], options: Flag[]): string[] {
   const word = left.shift() ?? '';
   if (!isOption(word)) return [word];
   const { name, attached, hasEquals } = splitOption(word);
@@ -112,7 +113,7 @@ function isShortFor(typed: string, name: string): boolean {
 }
 
 /** `-h` does not fit either: `arctee out df -h` must not exit 0 with nothing written. */
-function fitsAsOurs(word: string, options: OptionInfo[]): boolean {
+function fitsAsOurs(word: string, options: Flag[]): boolean {
   const { name, attached } = splitOption(word);
   const info = findOption(name, options);
   if (!info || info === HELP || attached === undefined) return false;

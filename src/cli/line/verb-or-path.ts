@@ -8,23 +8,22 @@ import { splitAssignments } from '../../process/command.js';
 import { findProgram, kindOfExecutable } from '../../process/programs.js';
 import { findOption, splitOption } from './find-option.js';
 import { isOption, type CommandLine } from './spellings.js';
-import { VERB_NAMES } from '../catalog.js';
 
 /** Any other verb came later, when `arctee NAME COMMAND` was an export already, and such a line must stay one. */
 const VERBS_OF_FIRST_RELEASE = ['cat', 'history', 'verify', 'diff', 'repack', 'prune', 'list', 'extract', 'formats'];
 
 /** The verb that the line is for, if any. `asExport` is the same line, read as an export's. */
-export function chooseVerb(argv: string[], asExport: CommandLine): string | undefined {
+export function chooseVerb(argv: string[], asExport: CommandLine, verbNames: string[]): string | undefined {
   const [first = ''] = argv;
-  if (!VERB_NAMES.includes(first) || argv.includes('--')) return undefined;
+  if (!verbNames.includes(first) || argv.includes('--')) return undefined;
   if (VERBS_OF_FIRST_RELEASE.includes(first)) return first;
-  const isHelpOnVerb = first === 'help' && VERB_NAMES.includes(argv[1] ?? '');
+  const isHelpOnVerb = first === 'help' && verbNames.includes(argv[1] ?? '');
   return isHelpOnVerb || !wouldExport(asExport) ? first : undefined;
 }
 
 /** In `arctee verify -- ./dump.sql` the file would be run as a script. On exFAT every file is executable. */
-export function refuseDataAsCommand(path: string, command: string[]): void {
-  const verb = verbMeantBy(path);
+export function refuseDataAsCommand(path: string, command: string[], verbNames: string[]): void {
+  const verb = verbMeantBy(path, verbNames);
   const [file] = command;
   if (verb === undefined || file === undefined || !isDataFile(file)) return;
   // A name such as `data` is close to a verb's by chance, so more is needed than a script without a #! line.
@@ -36,8 +35,8 @@ export function refuseDataAsCommand(path: string, command: string[]): void {
 }
 
 /** The verb that this PATH is, or is nearly. */
-export function verbMeantBy(path: string): string | undefined {
-  return /^[a-z]{3,}$/i.test(path) ? closestWord(path, VERB_NAMES) : undefined;
+export function verbMeantBy(path: string, verbNames: string[]): string | undefined {
+  return /^[a-z]{3,}$/i.test(path) ? closestWord(path, verbNames) : undefined;
 }
 
 function wouldExport({ options, words, command, mistake }: CommandLine): boolean {

@@ -1,9 +1,8 @@
-import type { OptionInfo } from '../line/options.js';
-import type { ValueKind } from '../../options/values.js';
+import type { Flag, ValueKind } from '../../options/declare.js';
 
 const ACTIONS = { file: '-f', folder: '-d', command: '-c' };
 
-export function bashCompletion(main: OptionInfo[], verbs: Record<string, OptionInfo[]>): string {
+export function bashCompletion(main: Flag[], verbs: Record<string, Flag[]>): string {
   const branches = Object.entries({ ...verbs, '*': main }).map(([pattern, options]) => branch(pattern, options));
   return `_arctee_offer() { local IFS=$'\\n'; COMPREPLY+=($(IFS=' '; compgen "$@" -- "$current")); }
 
@@ -29,7 +28,7 @@ complete -o filenames -F _arctee arctee
 `;
 }
 
-function branch(pattern: string, options: OptionInfo[]): string {
+function branch(pattern: string, options: Flag[]): string {
   const flags = options.flatMap(({ names }) => names);
   const values = options.flatMap(({ names, value }) =>
     value ? `        ${names.join('|')}) ${reply(value)}; return ;;\n` : [],

@@ -1,5 +1,6 @@
-import { optionsOf, type OptionInfo } from '../line/options.js';
-import { loadVerbs } from '../catalog.js';
+import type { Flag } from '../../options/declare.js';
+import type { Catalog } from '../line/command.js';
+import { optionsOf } from '../line/options.js';
 import { bashCompletion } from './bash.js';
 import { fishCompletion } from './fish.js';
 import { zshCompletion } from './zsh.js';
@@ -10,9 +11,8 @@ export type Shell = keyof typeof WRITERS;
 
 export const SHELLS = Object.keys(WRITERS) as Shell[];
 
-/** `main` is the options of the export. */
-export async function completionScript(shell: Shell, main: OptionInfo[]): Promise<string> {
-  const verbs: Record<string, OptionInfo[]> = {};
-  for (const verb of await loadVerbs()) verbs[verb.paths.flat().join(' ')] = optionsOf(verb);
-  return WRITERS[shell](main, verbs);
+export async function completionScript(shell: Shell, catalog: Catalog): Promise<string> {
+  const verbs: Record<string, Flag[]> = {};
+  for (const verb of await catalog.loadVerbs()) verbs[verb.paths.flat().join(' ')] = optionsOf(verb);
+  return WRITERS[shell](optionsOf(catalog.main), verbs);
 }

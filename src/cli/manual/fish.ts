@@ -1,5 +1,4 @@
-import type { OptionInfo } from '../line/options.js';
-import type { ValueKind } from '../../options/values.js';
+import type { Flag, ValueKind } from '../../options/declare.js';
 
 const ACTIONS = {
   file: '-r -F',
@@ -7,7 +6,7 @@ const ACTIONS = {
   command: "-x -a '(__fish_complete_command)'",
 };
 
-export function fishCompletion(main: OptionInfo[], verbs: Record<string, OptionInfo[]>): string {
+export function fishCompletion(main: Flag[], verbs: Record<string, Flag[]>): string {
   const names = Object.keys(verbs).join(' ');
   const lines = [
     ...main.map((info) => lineFor(info, 'export')),
@@ -35,7 +34,7 @@ ${lines.join('\n')}
 `;
 }
 
-function lineFor({ names, value, description }: OptionInfo, place: string): string {
+function lineFor({ names, value, description }: Flag, place: string): string {
   const spellings = names.map((name) => (name.startsWith('--') ? `-l ${name.slice(2)}` : `-s ${name.slice(1)}`));
   const words = ['complete -c arctee', `-n '__arctee_in ${place}'`, ...spellings, ...(value ? [action(value)] : [])];
   return `${words.join(' ')} -d '${description.replace(/['\\]/g, '\\$&')}'`;

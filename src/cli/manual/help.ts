@@ -1,14 +1,14 @@
 // clipanion's own help gives each option three lines and calls every value #0.
-import type { CommandClass } from '../line/command.js';
-import { optionsOf, type OptionInfo } from '../line/options.js';
-import { VERB_NAMES } from '../catalog.js';
+import type { Flag } from '../../options/declare.js';
+import type { Catalog, CommandClass } from '../line/command.js';
+import { optionsOf } from '../line/options.js';
 
 const HELP_COLUMN = 30;
 
 /** The short help of a command with many options shows only the common ones. */
-export function renderHelp(commandClass: CommandClass, length: 'short' | 'full' = 'full'): string {
+export function renderHelp(commandClass: CommandClass, catalog: Catalog, length: 'short' | 'full' = 'full'): string {
   const { forms, description, details, examples } = commandClass.usage;
-  const isMain = commandClass.paths[0]?.length === 0;
+  const isMain = commandClass === catalog.main;
   const options = optionsOf(commandClass);
   const sections = [
     `Usage: ${forms.map((form) => `arctee ${form}`).join('\n       ')}`,
@@ -16,11 +16,11 @@ export function renderHelp(commandClass: CommandClass, length: 'short' | 'full' 
     examples.map(([, line]) => `  ${line}`).join('\n'),
     isMain && length === 'short' ? renderCommonOptions(options) : `Options:\n${options.map(renderOption).join('\n')}`,
   ];
-  if (isMain) sections.push(`Verbs, each with its own --help:\n  arctee ${VERB_NAMES.join('|')}`);
+  if (isMain) sections.push(`Verbs, each with its own --help:\n  arctee ${catalog.verbNames.join('|')}`);
   return `${sections.join('\n\n')}\n`;
 }
 
-function renderCommonOptions(options: OptionInfo[]): string {
+function renderCommonOptions(options: Flag[]): string {
   const rows = options.flatMap(({ names, value, description, summary }) => {
     if (summary === undefined) return [];
     return renderOption({ names, value, description: summary === true ? description : summary });
@@ -28,7 +28,7 @@ function renderCommonOptions(options: OptionInfo[]): string {
   return `Common options (--help lists them all):\n${rows.join('\n')}`;
 }
 
-function renderOption({ names, value, description, heading }: OptionInfo): string {
+function renderOption({ names, value, description, heading }: Flag): string {
   const start = heading === undefined ? '' : `\n${heading}:\n`;
   const spelled = `  ${names.join(', ')}${value ? ` ${value.name}` : ''}`;
   const fits = spelled.length + 2 <= HELP_COLUMN;

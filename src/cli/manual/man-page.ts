@@ -1,6 +1,7 @@
 // The man page, in roff. The build writes it to dist/arctee.1.
+import type { Flag } from '../../options/declare.js';
 import type { CommandClass } from '../line/command.js';
-import { HELP, optionsOf, type OptionInfo } from '../line/options.js';
+import { HELP, optionsOf } from '../line/options.js';
 import { versionLine } from './version.js';
 
 type Entry = [term: string, meaning: string];
@@ -77,7 +78,7 @@ function renderDescription({ usage }: CommandClass): string[] {
   return [usage.description, ...(usage.details?.split('\n') ?? [])].map(text);
 }
 
-function renderOption({ names, value, description, heading }: OptionInfo): string[] {
+function renderOption({ names, value, description, heading }: Flag): string[] {
   const spellings = names.map((name) => `\\fB${text(name)}\\fR`).join(', ');
   const term = value ? `${spellings} \\fI${text(value.name)}\\fR` : spellings;
   return [...(heading === undefined ? [] : [`.SS ${heading}`]), '.TP', term, text(description)];

@@ -1,10 +1,9 @@
 import { quote } from 'shlex';
-import type { OptionInfo } from '../line/options.js';
-import type { ValueKind } from '../../options/values.js';
+import type { Flag, ValueKind } from '../../options/declare.js';
 
 const ACTIONS = { file: '_files', folder: '_files -/', command: '_command_names -e' };
 
-export function zshCompletion(main: OptionInfo[], verbs: Record<string, OptionInfo[]>): string {
+export function zshCompletion(main: Flag[], verbs: Record<string, Flag[]>): string {
   const branches = Object.entries(verbs).map(
     ([name, options]) => `    ${name})
       shift words; ((CURRENT--))
@@ -31,12 +30,12 @@ if [[ \${zsh_eval_context[-1]} == loadautofunc ]]; then _arctee "$@"; else compd
 `;
 }
 
-function argumentsOf(options: OptionInfo[], operands: string): string {
+function argumentsOf(options: Flag[], operands: string): string {
   const specs = options.flatMap((info) => info.names.map((name) => quote(specOf(name, info))));
   return ['_arguments -s', ...specs, operands].join(' \\\n        ');
 }
 
-function specOf(name: string, { value, description }: OptionInfo): string {
+function specOf(name: string, { value, description }: Flag): string {
   if (!value) return `${name}[${description}]`;
   const joiner = name.startsWith('--') ? '=' : '+';
   return `${name}${joiner}[${description}]:${value.name}:${action(value)}`;

@@ -1,11 +1,9 @@
-import { exportBytes } from '../../reading/read.js';
+import { exportBytes, READ_OPTIONS } from '../../reading/read.js';
 import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
-import { eachFile } from '../views/each-file.js';
 import { sayWarningOnce } from '../line/messages.js';
-import { flag, option } from '../line/options.js';
-import { IDENTITY_OPTION } from '../common-options.js';
+import { declared } from '../line/options.js';
 import { writeOut } from '../terminal/output.js';
-import { text } from '../../options/values.js';
+import { eachFile } from '../views/each-file.js';
 
 export default class CatCommand extends ArcteeCommand {
   static override paths = [['cat']];
@@ -20,19 +18,11 @@ export default class CatCommand extends ArcteeCommand {
   };
 
   files = operands();
-  member = option('--member', text('NAME'), 'The member to print from an archive');
-  raw = flag('--raw', 'Only decompress: leave an archive as it is');
-  identity = IDENTITY_OPTION;
+  options = declared(READ_OPTIONS);
 
   async execute(): Promise<number> {
-    const { member, raw, identity } = this;
     const failed = await eachFile(this.files, async (file) => {
-      const content = exportBytes(file === '-' ? '/dev/stdin' : file, {
-        member,
-        raw,
-        identity,
-        onWarning: sayWarningOnce,
-      });
+      const content = exportBytes(file === '-' ? '/dev/stdin' : file, { ...this.options, onWarning: sayWarningOnce });
       for await (const chunk of content) writeOut(chunk);
     });
     return failed > 0 ? 1 : 0;

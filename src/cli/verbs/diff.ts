@@ -3,11 +3,12 @@ import { isatty } from 'node:tty';
 import { Option } from 'clipanion';
 import { usageError } from '../../common/errors.js';
 import { escapeText, quote } from '../../common/text.js';
+import { DECRYPT_OPTIONS } from '../../content/decrypt.js';
 import { diffFiles } from '../../reading/diff.js';
 import { asTemplate, locate, requireExports, requireNewest } from '../../reading/locate.js';
 import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
-import { IDENTITY_OPTION } from '../common-options.js';
 import { sayWarningOnce } from '../line/messages.js';
+import { declared } from '../line/options.js';
 import { ReaderGone, writeOut } from '../terminal/output.js';
 
 export default class DiffCommand extends ArcteeCommand {
@@ -25,14 +26,14 @@ export default class DiffCommand extends ArcteeCommand {
 
   first = Option.String();
   second = Option.String({ required: false });
-  identity = IDENTITY_OPTION;
+  options = declared(DECRYPT_OPTIONS);
 
   async execute(): Promise<number> {
     const [a = '', b = ''] = await chooseFiles(this.first, this.second);
     const decoder = isatty(1) ? new StringDecoder() : undefined;
     let differs = false;
     try {
-      for await (const chunk of diffFiles(a, b, { identity: this.identity, onWarning: sayWarningOnce })) {
+      for await (const chunk of diffFiles(a, b, { ...this.options, onWarning: sayWarningOnce })) {
         differs = true;
         writeOut(decoder ? escapeText(decoder.write(chunk), '\n\t') : chunk);
       }

@@ -1,17 +1,15 @@
-import { extractArchive } from '../../extract/extract.js';
 import { expandHome } from '../../common/paths.js';
 import { plural } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
+import { EXTRACT_OPTIONS, extractArchive } from '../../extract/extract.js';
 import { locate } from '../../reading/locate.js';
 import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
-import { eachFile } from '../views/each-file.js';
 import { sayWarning, sayWarningOnce } from '../line/messages.js';
-import { flag, option } from '../line/options.js';
-import { showProgress } from '../terminal/progress.js';
-import { ENCODING_OPTION, IDENTITY_OPTION } from '../common-options.js';
-import { abortOnSignals } from '../terminal/signals.js';
+import { declared } from '../line/options.js';
 import { despiteClosedStdout, isWatched, printLine, say } from '../terminal/output.js';
-import { SIZE, text } from '../../options/values.js';
+import { showProgress } from '../terminal/progress.js';
+import { abortOnSignals } from '../terminal/signals.js';
+import { eachFile } from '../views/each-file.js';
 
 export default class ExtractCommand extends ArcteeCommand {
   static override paths = [['extract']];
@@ -26,29 +24,12 @@ export default class ExtractCommand extends ArcteeCommand {
   };
 
   files = operands();
-  to = option('--to', text('DIR', 'folder'), 'Unpack into DIR (here)', {
-    mistakenAs: ['--dir', '--directory', '--output'],
-  });
-  subdir = flag('--subdir', 'Always make a folder named for the archive');
-  remove = flag('--remove', 'Delete each archive that was extracted whole', { mistakenAs: ['--delete'] });
-  salvage = flag('--salvage', 'Keep the whole members of a damaged archive');
-  maxSize = option('--max-size', SIZE, "Stop past SIZE (the disk's free space)");
-  encoding = ENCODING_OPTION;
-  identity = IDENTITY_OPTION;
+  options = declared(EXTRACT_OPTIONS);
 
   async execute(): Promise<number> {
-    const { files, subdir, remove, salvage, maxSize, encoding, identity } = this;
-    const options = {
-      to: expandHome(this.to ?? '.'),
-      subdir,
-      remove,
-      salvage,
-      maxSize,
-      encoding,
-      identity,
-      onWarning: sayWarningOnce,
-      signal: abortOnSignals(),
-    };
+    const { files } = this;
+    const to = expandHome(this.options.to ?? '.');
+    const options = { ...this.options, to, onWarning: sayWarningOnce, signal: abortOnSignals() };
     const total: Amount = { members: 0, bytes: 0 };
     let isAnyUnfinished = false;
     const failed = await eachFile(files, async (file, index) => {
@@ -61,7 +42,7 @@ export default class ExtractCommand extends ArcteeCommand {
       total.bytes += extracted.bytes;
       extracted.warnings.forEach(sayWarning);
       for (const loss of extracted.lost) say(loss, 'red');
-      if (extracted.lost.length > 0 || (remove && !extracted.removed)) isAnyUnfinished = true;
+      if (extracted.lost.length > 0 || (options.remove && !extracted.removed)) isAnyUnfinished = true;
       despiteClosedStdout(() => printLine(extracted.path));
     });
     if (files.length > 1 || (failed === 0 && isWatched())) {

@@ -1,13 +1,12 @@
 import { Option } from 'clipanion';
 import { usageError } from '../../common/errors.js';
 import { closestWord, quote } from '../../common/text.js';
+import { flag } from '../../options/declare.js';
 import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
-import { ExportCommand } from '../export/command.js';
+import { declared } from '../line/options.js';
 import { renderHelp } from '../manual/help.js';
 import { renderManPage } from '../manual/man-page.js';
-import { flag } from '../line/options.js';
 import { writeOut } from '../terminal/output.js';
-import { loadVerb, loadVerbs, VERB_NAMES } from '../catalog.js';
 
 export default class HelpCommand extends ArcteeCommand {
   static override paths = [['help']];
@@ -18,22 +17,23 @@ export default class HelpCommand extends ArcteeCommand {
   };
 
   verb = Option.String({ required: false });
-  man = flag('--man', 'Print the man page, for man -l -');
+  options = declared({ man: flag('--man', 'Print the man page, for man -l -') });
 
   async execute(): Promise<number> {
-    if (this.man) {
-      writeOut(renderManPage(ExportCommand, await loadVerbs()));
+    const { catalog } = this.context;
+    if (this.options.man) {
+      writeOut(renderManPage(catalog.main, await catalog.loadVerbs()));
       return 0;
     }
-    const commandClass = this.verb === undefined ? ExportCommand : await loadVerb(this.verb);
-    if (!commandClass) throw unknownVerb(this.verb ?? '');
-    writeOut(renderHelp(commandClass));
+    const commandClass = this.verb === undefined ? catalog.main : await catalog.loadVerb(this.verb);
+    if (!commandClass) throw unknownVerb(this.verb ?? '', catalog.verbNames);
+    writeOut(renderHelp(commandClass, catalog));
     return 0;
   }
 }
 
-function unknownVerb(word: string): Error {
-  const meant = closestWord(word, VERB_NAMES);
-  const hint = meant === undefined ? `There are: ${VERB_NAMES.join(', ')}.` : `Did you mean ${meant}?`;
+function unknownVerb(word: string, verbNames: string[]): Error {
+  const meant = closestWord(word, verbNames);
+  const hint = meant === undefined ? `There are: ${verbNames.join(', ')}.` : `Did you mean ${meant}?`;
   return usageError(`there is no verb ${quote(word)}`, hint);
 }

@@ -2,13 +2,14 @@ import { Option } from 'clipanion';
 import { usageError } from '../../common/errors.js';
 import { escapeText, plural } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
+import { flag } from '../../options/declare.js';
 import { listExports, type ExportEntry } from '../../reading/history.js';
 import { requireExports, requireNewest } from '../../reading/locate.js';
 import { parseTemplate } from '../../template/parse.js';
 import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
-import { hintForNoExports, renderExports } from '../views/export-table.js';
-import { flag } from '../line/options.js';
+import { declared } from '../line/options.js';
 import { printLine, say, toJsonArray, writeOut } from '../terminal/output.js';
+import { hintForNoExports, renderExports } from '../views/export-table.js';
 
 export default class HistoryCommand extends ArcteeCommand {
   static override paths = [['history']];
@@ -19,20 +20,22 @@ export default class HistoryCommand extends ArcteeCommand {
   };
 
   template = Option.String();
-  json = flag('--json', 'Print a JSON array');
-  latest = flag('--latest', 'Print just the path of the newest export');
+  options = declared({
+    json: flag('--json', 'Print a JSON array'),
+    latest: flag('--latest', 'Print just the path of the newest export'),
+  });
 
   async execute(): Promise<number> {
-    if (this.latest) return this.#printLatest();
+    if (this.options.latest) return this.#printLatest();
     const entries = await listExports(this.template);
-    writeOut(this.json ? toJsonArray(entries) : renderTable(entries));
+    writeOut(this.options.json ? toJsonArray(entries) : renderTable(entries));
     const hint = entries.length === 0 ? await hintForNoExports(parseTemplate(this.template)) : undefined;
     if (hint !== undefined) say(hint);
     return 0;
   }
 
   async #printLatest(): Promise<number> {
-    if (this.json) throw usageError('--latest and --json exclude each other', 'Give one or the other.');
+    if (this.options.json) throw usageError('--latest and --json exclude each other', 'Give one or the other.');
     const template = parseTemplate(this.template);
     const [newest] = await requireNewest(template, await requireExports(template), 1);
     printLine(newest?.path ?? '');

@@ -1,14 +1,14 @@
 import { Option } from 'clipanion';
-import { listArchive, type ArchiveMember } from '../../extract/list.js';
 import { escapeText } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
+import { LIST_OPTIONS, listArchive, type ArchiveMember } from '../../extract/list.js';
+import { flag } from '../../options/declare.js';
 import { locate } from '../../reading/locate.js';
 import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
 import { sayWarningOnce } from '../line/messages.js';
-import { flag } from '../line/options.js';
-import { ENCODING_OPTION, IDENTITY_OPTION } from '../common-options.js';
-import { formatTime } from '../terminal/table.js';
+import { declared } from '../line/options.js';
 import { toJson, writeOut } from '../terminal/output.js';
+import { formatTime } from '../terminal/table.js';
 
 export default class ListCommand extends ArcteeCommand {
   static override paths = [['list']];
@@ -19,14 +19,12 @@ export default class ListCommand extends ArcteeCommand {
   };
 
   archive = Option.String();
-  json = flag('--json', 'Print a JSON array');
-  encoding = ENCODING_OPTION;
-  identity = IDENTITY_OPTION;
+  options = declared({ json: flag('--json', 'Print a JSON array'), ...LIST_OPTIONS });
 
   async execute(): Promise<number> {
-    const { encoding, identity } = this;
-    const members = listArchive(await locate(this.archive), { encoding, identity, onWarning: sayWarningOnce });
-    if (this.json) await printJson(members);
+    const { json, ...options } = this.options;
+    const members = listArchive(await locate(this.archive), { ...options, onWarning: sayWarningOnce });
+    if (json) await printJson(members);
     else for await (const member of members) writeOut(`${describe(member)}\n`);
     return 0;
   }

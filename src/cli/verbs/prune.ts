@@ -1,19 +1,19 @@
 import { Option } from 'clipanion';
 import { usageError } from '../../common/errors.js';
 import { escapeText, plural } from '../../common/text.js';
-import { checkLimits } from '../../export/job/conflicts.js';
-import { deleteExports } from '../../retention/delete.js';
-import { checkRules, hasRules } from '../../retention/policy.js';
+import { readOptions } from '../../options/check.js';
+import { flag } from '../../options/declare.js';
 import { describeExports } from '../../reading/history.js';
 import { requireExports } from '../../reading/locate.js';
+import { deleteExports } from '../../retention/delete.js';
 import { planRetention } from '../../retention/plan.js';
+import { KEEP_OPTIONS, readPolicy } from '../../retention/policy.js';
 import { parseTemplate } from '../../template/parse.js';
 import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
-import { hintForNoExports, renderExports } from '../views/export-table.js';
 import { sayError } from '../line/messages.js';
-import { flag } from '../line/options.js';
-import { KEEP_OPTIONS } from '../common-options.js';
+import { declared } from '../line/options.js';
 import { despiteClosedStdout, say, writeOut } from '../terminal/output.js';
+import { hintForNoExports, renderExports } from '../views/export-table.js';
 
 export default class PruneCommand extends ArcteeCommand {
   static override paths = [['prune']];
@@ -29,20 +29,18 @@ export default class PruneCommand extends ArcteeCommand {
   };
 
   template = Option.String();
-  keep = KEEP_OPTIONS;
-  dryRun = flag('--dry-run', 'Say what would be kept and deleted');
+  options = declared({ ...KEEP_OPTIONS, dryRun: flag('--dry-run', 'Say what would be kept and deleted') });
 
   async execute(): Promise<number> {
-    const { keep, dryRun } = this;
+    const { dryRun } = this.options;
     const template = parseTemplate(this.template);
-    if (!hasRules(keep)) {
+    const policy = readPolicy(readOptions(this.options, KEEP_OPTIONS), template);
+    if (!policy) {
       const fix = { add: ['--keep-daily', '7', '--dry-run'] };
       throw usageError('prune needs a rule for what to keep', 'Add one of the --keep options.', fix);
     }
-    checkLimits(keep);
-    checkRules(keep, template);
     const exports = await requireExports(template);
-    const { kept, doomed, doubt } = await planRetention(template, exports, keep);
+    const { kept, doomed, doubt } = await planRetention(template, exports, policy);
     const entries = describeExports(exports);
     const { deleted, errors } = dryRun ? { deleted: doomed, errors: [] } : await deleteExports(template, doomed);
 

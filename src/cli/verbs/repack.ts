@@ -1,18 +1,17 @@
 import { usageError } from '../../common/errors.js';
 import { plural, quote } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
-import { checkTuning } from '../../formats/encoder.js';
-import { parseEncoding } from '../../formats/names.js';
+import { checkTuning, TUNING_OPTIONS } from '../../formats/encoder.js';
+import { FORMAT, parseEncoding } from '../../formats/names.js';
+import { flag, option } from '../../options/declare.js';
 import { locate } from '../../reading/locate.js';
 import { repackFile } from '../../reading/repack.js';
 import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
-import { eachFile } from '../views/each-file.js';
-import { flag, option } from '../line/options.js';
-import { showProgress } from '../terminal/progress.js';
-import { TUNING_OPTIONS } from '../common-options.js';
-import { abortOnSignals } from '../terminal/signals.js';
+import { declared } from '../line/options.js';
 import { isWatched, say } from '../terminal/output.js';
-import { FORMAT } from '../../options/values.js';
+import { showProgress } from '../terminal/progress.js';
+import { abortOnSignals } from '../terminal/signals.js';
+import { eachFile } from '../views/each-file.js';
 
 export default class RepackCommand extends ArcteeCommand {
   static override paths = [['repack']];
@@ -23,16 +22,18 @@ export default class RepackCommand extends ArcteeCommand {
   };
 
   files = operands();
-  to = option('--to', FORMAT, 'zstd, xz, zip, tar.zst, none, ...', { mistakenAs: ['--compression', '--format'] });
-  remove = flag('--remove', 'Delete the source once the copy decodes the same', { mistakenAs: ['--delete'] });
-  tuning = TUNING_OPTIONS;
+  options = declared({
+    to: option('--to', FORMAT, 'zstd, xz, zip, tar.zst, none, ...', { mistakenAs: ['--compression', '--format'] }),
+    remove: flag('--remove', 'Delete the source once the copy decodes the same', { mistakenAs: ['--delete'] }),
+    ...TUNING_OPTIONS,
+  });
 
   async execute(): Promise<number> {
-    const { files, remove, tuning } = this;
-    if (this.to === undefined) throw usageError('repack needs a format', 'Add --to FORMAT.', { add: ['--to', 'zstd'] });
-    const to = parseEncoding(this.to);
-    checkTuning(to, tuning);
-    const options = { to, remove, ...tuning, signal: abortOnSignals() };
+    const { files } = this;
+    if (this.options.to === undefined)
+      throw usageError('repack needs a format', 'Add --to FORMAT.', { add: ['--to', 'zstd'] });
+    const options = { ...this.options, to: parseEncoding(this.options.to), signal: abortOnSignals() };
+    checkTuning(options.to, options);
     const failed = await eachFile(files, async (file, index) => {
       const source = await locate(file);
       let written = 0;

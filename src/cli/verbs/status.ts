@@ -1,14 +1,14 @@
 import { ArcteeError, usageError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
+import { flag } from '../../options/declare.js';
 import type { SeriesStatus } from '../../status/health.js';
-import { getStatus, type Status } from '../../status/status.js';
+import { getStatus, STATUS_OPTIONS, type Status } from '../../status/status.js';
 import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
 import { sayError, sayWarning } from '../line/messages.js';
-import { flag, option } from '../line/options.js';
+import { declared } from '../line/options.js';
+import { despiteClosedStdout, toJsonArray, writeOut } from '../terminal/output.js';
 import { renderPrometheus } from '../views/prometheus.js';
 import { renderSummary, renderTable } from '../views/status-table.js';
-import { despiteClosedStdout, toJsonArray, writeOut } from '../terminal/output.js';
-import { DURATION } from '../../options/values.js';
 
 export default class StatusCommand extends ArcteeCommand {
   static override paths = [['status']];
@@ -23,15 +23,17 @@ export default class StatusCommand extends ArcteeCommand {
   };
 
   places = operands();
-  maxAge = option('--max-age', DURATION, 'Late after D (twice the usual interval)');
-  json = flag('--json', 'Print a JSON array');
-  prometheus = flag('--prometheus', 'Print metrics, and exit 0 on problems too');
-  quiet = flag('-q,--quiet', 'Print only the problems');
+  options = declared(STATUS_OPTIONS);
+  output = declared({
+    json: flag('--json', 'Print a JSON array'),
+    prometheus: flag('--prometheus', 'Print metrics, and exit 0 on problems too'),
+    quiet: flag('-q,--quiet', 'Print only the problems'),
+  });
 
   async execute(): Promise<number> {
-    if (this.json && this.prometheus)
-      throw usageError('--json and --prometheus exclude each other', 'Give one or the other.');
-    const status = await getStatus(this.places, { maxAge: this.maxAge });
+    const { json, prometheus } = this.output;
+    if (json && prometheus) throw usageError('--json and --prometheus exclude each other', 'Give one or the other.');
+    const status = await getStatus(this.places, this.options);
     despiteClosedStdout(() => writeOut(this.#render(status)));
     for (const path of status.rescued) {
       sayWarning(`${quote(path)} is a rescued export that could not get its name. Move it into place, or delete it`);
@@ -39,15 +41,16 @@ export default class StatusCommand extends ArcteeCommand {
     status.warnings.forEach(sayWarning);
     for (const error of status.errors) sayError(error);
     if (status.series.length === 0 && status.errors.length === 0) sayError(nothingFound(this.places));
-    return status.ok || this.prometheus ? 0 : 1;
+    return status.ok || prometheus ? 0 : 1;
   }
 
   #render(status: Status): string {
-    if (this.prometheus) return renderPrometheus(status);
-    const shown = status.series.filter(({ state }) => !this.quiet || state !== 'ok');
-    if (this.json) return toJsonArray(shown.map(jsonFields));
+    const { json, prometheus, quiet } = this.output;
+    if (prometheus) return renderPrometheus(status);
+    const shown = status.series.filter(({ state }) => !quiet || state !== 'ok');
+    if (json) return toJsonArray(shown.map(jsonFields));
     if (shown.length === 0) return '';
-    const lines = this.quiet ? renderTable(shown) : [...renderTable(shown), renderSummary(status)];
+    const lines = quiet ? renderTable(shown) : [...renderTable(shown), renderSummary(status)];
     return `${lines.join('\n')}\n`;
   }
 }

@@ -1,15 +1,14 @@
 import { plural, quote } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
 import { hasAgeExtension } from '../../formats/age/header.js';
-import { verifyExports, type Verification, type VerifyOptions } from '../../reading/verify.js';
+import { flag } from '../../options/declare.js';
+import { VERIFY_OPTIONS, verifyExports, type Verification, type VerifyOptions } from '../../reading/verify.js';
 import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
 import { sayError, sayWarningOnce } from '../line/messages.js';
-import { flag, option } from '../line/options.js';
-import { showProgress } from '../terminal/progress.js';
-import { IDENTITY_OPTION } from '../common-options.js';
-import { abortOnSignals } from '../terminal/signals.js';
+import { declared } from '../line/options.js';
 import { isWatched, say } from '../terminal/output.js';
-import { DURATION } from '../../options/values.js';
+import { showProgress } from '../terminal/progress.js';
+import { abortOnSignals } from '../terminal/signals.js';
 
 export default class VerifyCommand extends ArcteeCommand {
   static override paths = [['verify']];
@@ -23,18 +22,14 @@ export default class VerifyCommand extends ArcteeCommand {
   };
 
   files = operands();
-  all = flag('--all', 'Check every export of a template');
-  maxAge = option('--max-age', DURATION, 'Fail if the newest is older than D, such as 2d');
-  verbose = flag('-v,--verbose', 'Name each good file, and always sum up');
-  identity = IDENTITY_OPTION;
+  options = declared(VERIFY_OPTIONS);
+  output = declared({ verbose: flag('-v,--verbose', 'Name each good file, and always sum up') });
 
   async execute(): Promise<number> {
     const totals: Totals = { files: 0, failed: 0, unchecked: 0, bytes: 0, checksums: 0 };
     let current = { path: '', index: 1, count: 1, bytes: 0 };
     const options: VerifyOptions = {
-      all: this.all,
-      maxAge: this.maxAge,
-      identity: this.identity,
+      ...this.options,
       onWarning: sayWarningOnce,
       signal: abortOnSignals(),
       onProgress: (progress) => (current = progress),
@@ -48,13 +43,13 @@ export default class VerifyCommand extends ArcteeCommand {
         for await (const result of verifyExports(file, options)) {
           addUp(totals, result);
           for (const error of result.errors) sayError(error);
-          if (result.ok && this.verbose) sayPassed(result);
+          if (result.ok && this.output.verbose) sayPassed(result);
         }
       }
     } finally {
       hideProgress();
     }
-    if (totals.failed > 0 || this.verbose || isWatched()) sayTotals(totals);
+    if (totals.failed > 0 || this.output.verbose || isWatched()) sayTotals(totals);
     return totals.failed > 0 ? 1 : 0;
   }
 }

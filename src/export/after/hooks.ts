@@ -1,88 +1,68 @@
 // --on-success and --on-failure. Whatever becomes of a hook, it is no more than a warning.
 import { bytesOf } from '../../common/bytes.js';
 import { ArcteeError, firstCause, ignore } from '../../common/errors.js';
-import { checkOptionTypes } from '../../options/check.js';
 import { Scope } from '../../common/scope.js';
 import { quote } from '../../common/text.js';
 import { startTimer, unlessAborted } from '../../common/timers.js';
 import { formatDuration } from '../../common/units.js';
 import { describeExit, startChild, succeeded } from '../../process/child.js';
-import { canStart, parseCommand, startError, type Command } from '../../process/command.js';
-import { Feed } from '../../process/pipes/feed.js';
+import { canStart, fillIn, startError, type Command } from '../../process/command.js';
 import { holdStderr } from '../../process/held-stderr.js';
-import { EXPORT_OPTION_TYPES, listCommands } from '../job/commands.js';
-import type { ExportOptions } from '../job/options.js';
+import { Feed } from '../../process/pipes/feed.js';
+import type { Audience } from '../job/audience.js';
 import type { ExportOutcome } from '../outcome.js';
 import { formatReport } from './report.js';
 
-type Options = Partial<ExportOptions>;
-
-const HOOK_FLAGS = { onSuccess: '--on-success', onFailure: '--on-failure' } as const;
 const STDERR = 2;
 /** After a signal someone is waiting for arctee to end, but the hook must still get its chance. */
 const TIME_AFTER_SIGNAL = 5000;
 
-/** Refuses a hook that is no command at all. */
-export function checkHooks(options: Options): void {
-  for (const hook of ['onSuccess', 'onFailure'] as const) parseHooks(options, hook, '<path>');
-}
-
 /** For a dry run: the warnings about hooks whose programs are missing. */
-export function findMissingHooks(options: Options): string[] {
-  return (['onSuccess', 'onFailure'] as const).flatMap((hook) => {
-    const missing = parseHooks(options, hook, '<path>').filter((command) => !canStart(command));
-    return missing.map((command) => `${HOOK_FLAGS[hook]}: ${startError(command).message}`);
-  });
+export function findMissingHooks({ onSuccess, onFailure }: Audience): string[] {
+  const describe = (flag: string, hooks: Command[]): string[] =>
+    hooks.filter((hook) => !canStart(hook)).map((hook) => `${flag}: ${startError(hook).message}`);
+  return [...describe('--on-success', onSuccess), ...describe('--on-failure', onFailure)];
 }
 
 /** Returns the warnings. */
-export async function runHooks(options: Options, outcome: ExportOutcome): Promise<string[]> {
-  if (options.dryRun || outcome.status === 'skipped' || outcome.error?.kind === 'locked') return [];
-  const hook = outcome.error ? 'onFailure' : 'onSuccess';
-  if (!options[hook]) return [];
-  let commands: Command[];
-  try {
-    checkOptionTypes(options, EXPORT_OPTION_TYPES);
-    commands = parseHooks(options, hook, outcome.path ?? outcome.rescuedPath ?? options.path ?? '');
-  } catch {
-    return []; // The run has failed for this very mistake, and nothing is to be run.
-  }
+export async function runHooks(audience: Audience, outcome: ExportOutcome): Promise<string[]> {
+  if (audience.dryRun || outcome.status === 'skipped' || outcome.error?.kind === 'locked') return [];
+  const flag = outcome.error ? '--on-failure' : '--on-success';
+  const hooks = outcome.error ? audience.onFailure : audience.onSuccess;
+  const path = outcome.path ?? outcome.rescuedPath ?? audience.path ?? '';
   const warnings: string[] = [];
-  for (const command of commands) {
+  for (const hook of hooks) {
     try {
-      await runHook(command, formatReport(outcome), options);
+      await runHook(withPath(hook, path), formatReport(outcome), audience);
     } catch (cause) {
-      warnings.push(`${HOOK_FLAGS[hook]}: ${firstCause(cause).message}`);
+      warnings.push(`${flag}: ${firstCause(cause).message}`);
     }
   }
   return warnings;
 }
 
-function parseHooks(options: Options, hook: keyof typeof HOOK_FLAGS, path: string): Command[] {
+function withPath(command: Command, path: string): Command {
   // A program could take a leading dash for an option, and rclone, rsync and scp take `name:` for a remote.
   const safePath = /^-|^[^/]*:/.test(path) ? `./${path}` : path;
-  return listCommands(options[hook]).map((given) => {
-    const words = given.map((word) => word.split('<path>').join(safePath));
-    return parseCommand(words, HOOK_FLAGS[hook]);
-  });
+  return fillIn(command, '<path>', safePath);
 }
 
-async function runHook(command: Command, report: string, options: Options): Promise<void> {
-  const held = options.quiet ? await holdStderr() : undefined;
-  const scope = limitTime(command, options);
+async function runHook(command: Command, report: string, audience: Audience): Promise<void> {
+  const held = audience.quiet ? await holdStderr() : undefined;
+  const scope = limitTime(command, audience);
   try {
     await runWithInput(command, report, held?.fd ?? STDERR, scope);
     await held?.finish();
   } catch (error) {
     const output = await held?.finish();
-    if (output) options.onEvent?.({ type: 'hook-output', output });
+    if (output) audience.onEvent?.({ type: 'hook-output', output });
     throw error;
   } finally {
     await scope.close();
   }
 }
 
-function limitTime({ name }: Command, { signal, timeout = Infinity }: Options): Scope {
+function limitTime({ name }: Command, { signal, timeout = Infinity }: Audience): Scope {
   const scope = new Scope(signal?.aborted ? undefined : signal);
   const limit = signal?.aborted ? Math.min(timeout, TIME_AFTER_SIGNAL) : timeout;
   if (limit === Infinity) return scope;

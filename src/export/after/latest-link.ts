@@ -4,22 +4,21 @@ import { quote } from '../../common/text.js';
 import { makeFolders } from '../../storage/folders.js';
 import { publishSymlink } from '../../storage/symlink.js';
 import { entryAt, realPath } from '../../storage/target.js';
-import type { Stored } from '../capture/captured.js';
+import { expandTemplate } from '../../template/expand.js';
 import type { Job } from '../job/job.js';
-import type { StageResult } from '../outcome.js';
-import { linkPathOf, realPlace } from '../job/side-paths.js';
+import { realPlace } from '../job/side-paths.js';
+import type { Stored } from '../publish/stored.js';
 
-export async function updateLatestLink({ options }: Job, stored: Stored): Promise<StageResult> {
-  if (options.latestLink === undefined) return {};
-  const link = linkPathOf(options.latestLink);
+export async function updateLatestLink({ latestLink, mkdir, warn }: Job, stored: Stored): Promise<void> {
+  if (!latestLink) return;
+  const link = expandTemplate(latestLink, Date.now());
   const failed = cannot(`point the link ${quote(link)} at the export`);
   const existing = await entryAt(link).catch(failed);
   if (existing && !existing.isSymbolicLink()) {
-    return { warnings: [`${quote(link)} is not a symlink, so --latest-link has left it alone. Move it away`] };
+    return warn(`${quote(link)} is not a symlink, so --latest-link has left it alone. Move it away`);
   }
-  if (options.mkdir) await makeFolders(dirname(link));
+  if (mkdir) await makeFolders(dirname(link));
   await pointAt(link, stored.path).catch(failed);
-  return {};
 }
 
 async function pointAt(link: string, path: string): Promise<void> {

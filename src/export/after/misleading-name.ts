@@ -6,9 +6,8 @@ import { quote } from '../../common/text.js';
 import { hasAgeExtension } from '../../formats/age/header.js';
 import { hasSignature } from '../../formats/signatures.js';
 import { FORMATS } from '../../formats/table.js';
-import type { Stored } from '../capture/captured.js';
 import type { Job } from '../job/job.js';
-import type { StageResult } from '../outcome.js';
+import type { Stored } from '../publish/stored.js';
 
 interface NamedFormat {
   /** What the name says that the file is. */
@@ -44,15 +43,15 @@ const NAMED_FORMATS: Record<string, NamedFormat> = {
 const HEAD = 512;
 
 /** It goes by the finished file, since the command may well write that format itself. */
-export async function warnOfMisleadingName(_job: Job, { path, file }: Stored): Promise<StageResult> {
+export async function warnOfMisleadingName({ warn }: Job, { path, file }: Stored): Promise<void> {
   const named = NAMED_FORMATS[extname(path).toLowerCase()];
-  if (!named || !file || (file.size === 0 && !hasAgeExtension(path))) return {};
+  if (!named || !file || (file.size === 0 && !hasAgeExtension(path))) return;
   const head = await firstBytes(file.read(), HEAD);
-  if (named.start.test(head.toString('latin1'))) return {};
+  if (named.start.test(head.toString('latin1'))) return;
   const actual = describeContent(head);
-  if (actual === undefined && named.hasBinaryForm) return {};
+  if (actual === undefined && named.hasBinaryForm) return;
   const problem = `${quote(path)} is not ${named.promise}, as its name says, but ${actual ?? 'what the command printed'}`;
-  return { warnings: [`${problem}. ${named.remedy}`] };
+  warn(`${problem}. ${named.remedy}`);
 }
 
 function describeContent(head: Buffer): string | undefined {

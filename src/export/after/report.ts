@@ -7,9 +7,9 @@ import { quote } from '../../common/text.js';
 import { readReport, type ExportReport } from '../../history/report.js';
 import { workIn } from '../../storage/hidden.js';
 import { writeSideFile } from '../../storage/side-file.js';
-import type { ExportOptions } from '../job/options.js';
-import { mayBeMisreadLine, type ExportOutcome } from '../outcome.js';
+import type { Audience } from '../job/audience.js';
 import { checkReportPath } from '../job/side-paths.js';
+import { mayBeMisreadLine, type ExportOutcome } from '../outcome.js';
 
 export function formatReport({ status, error, stderr: _, ...fields }: ExportOutcome): string {
   const report: ExportReport = { status: status as ExportReport['status'], ...fields, error: error?.message ?? null };
@@ -17,17 +17,17 @@ export function formatReport({ status, error, stderr: _, ...fields }: ExportOutc
 }
 
 /** The report that this run's will replace. */
-export async function readPreviousReport({ report }: Partial<ExportOptions>): Promise<ExportReport | undefined> {
-  if (typeof report !== 'string' || (await isStream(expandHome(report)))) return undefined;
+export async function readPreviousReport({ report }: Audience): Promise<ExportReport | undefined> {
+  if (report === undefined || (await isStream(expandHome(report)))) return undefined;
   return readReport(expandHome(report));
 }
 
 /** Returns its warnings: a report that cannot be written does not fail the export. */
-export async function writeReport(options: Partial<ExportOptions>, outcome: ExportOutcome): Promise<string[]> {
-  const { report } = options;
-  if (typeof report !== 'string' || options.dryRun) return [];
+export async function writeReport(audience: Audience, outcome: ExportOutcome): Promise<string[]> {
+  const { report } = audience;
+  if (report === undefined || audience.dryRun) return [];
   try {
-    await checkReportPath(options);
+    await checkReportPath(audience);
   } catch {
     return []; // The run has failed already, for this reason or an earlier one.
   }
@@ -50,9 +50,9 @@ export async function writeReport(options: Partial<ExportOptions>, outcome: Expo
 }
 
 /** Writes the report again, with more warnings. A stream has had its one report, and gets no second. */
-export async function amendReport(options: Partial<ExportOptions>, outcome: ExportOutcome): Promise<void> {
-  const isFile = (await readPreviousReport(options)) !== undefined;
-  if (isFile) await writeReport(options, outcome);
+export async function amendReport(audience: Audience, outcome: ExportOutcome): Promise<void> {
+  const isFile = (await readPreviousReport(audience)) !== undefined;
+  if (isFile) await writeReport(audience, outcome);
 }
 
 /** A rename would replace /dev/null itself, or the log file behind /dev/stdout. */

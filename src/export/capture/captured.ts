@@ -1,43 +1,39 @@
 import type { Spool } from '../../storage/spool.js';
 import { StagedFile } from '../../storage/staged-file.js';
-import type { Job } from '../job/job.js';
-import { packAs } from './pack.js';
-
-/** An export that is on disk under its name. */
-export interface Stored {
-  status: 'written' | 'unchanged';
-  path: string;
-  /** Whether the command printed nothing. */
-  isEmpty: boolean;
-  /** The new file, still open. An unchanged export has none. */
-  file?: StagedFile;
-  bytesOut?: number;
-}
+import type { ReadyJob } from '../job/prepare.js';
+import { packAs, type Packed } from './pack.js';
 
 /** The whole output of a try that succeeded. */
 export class Captured {
   /** The finished file, or else a spool that has yet to become the member of an archive. */
   readonly output: StagedFile | Spool;
   readonly isEmpty: boolean;
-  #packed: { path: string; archive: StagedFile } | undefined;
+  /** The doubts of the guards and the judges. */
+  readonly warnings: string[];
+  #packed: (Packed & { path: string }) | undefined;
 
-  constructor(output: StagedFile | Spool, isEmpty: boolean) {
+  constructor(output: StagedFile | Spool, isEmpty: boolean, warnings: string[]) {
     this.output = output;
     this.isEmpty = isEmpty;
+    this.warnings = warnings;
   }
 
   get needsPacking(): boolean {
     return !(this.output instanceof StagedFile);
   }
 
+  /** The judges' doubts about the archive that was packed last. */
+  get packingWarnings(): string[] {
+    return this.#packed?.warnings ?? [];
+  }
+
   /** The file to publish under that path. */
-  async fileFor(job: Job, path: string): Promise<StagedFile> {
+  async fileFor(job: ReadyJob, path: string): Promise<StagedFile> {
     if (this.output instanceof StagedFile) return this.output;
     if (this.#packed?.path === path) return this.#packed.archive;
     await this.#packed?.archive.discard();
-    const archive = await packAs(job, this.output, path);
-    this.#packed = { path, archive };
-    return archive;
+    this.#packed = { path, ...(await packAs(job, this.output, path)) };
+    return this.#packed.archive;
   }
 
   async discard(): Promise<void> {

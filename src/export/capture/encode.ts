@@ -1,39 +1,59 @@
+// The one chain that makes an export's bytes: the format, then any --ccmd, then any encryption.
+// A judge watches whatever arctee has not made itself.
 import type { Bytes } from '../../common/bytes.js';
+import { quote } from '../../common/text.js';
+import type { Member } from '../../formats/types.js';
 import type { Spool } from '../../storage/spool.js';
+import type { ReadyJob } from '../job/prepare.js';
 import { throughCustomFilter } from './custom-filter.js';
-import type { Job } from '../job/job.js';
 import { OutputJudge } from './output-judge.js';
+
+/** What the format is to do, and with what. */
+export type Input = { treatment: 'store' | 'compress'; bytes: Bytes } | { treatment: 'pack'; member: Member };
 
 export interface Encoded {
   bytes: Bytes;
-  /** Whether the bytes have yet to become the member of an archive. `packAs` then does the rest. */
-  needsPacking: boolean;
   /** To call once the bytes are in the file. It rejects damaged output, and returns any warnings. */
   conclude(file: Spool): Promise<string[]>;
 }
 
-/** format -> --ccmd -> encryption. A judge watches whatever arctee has not made itself. */
-export async function encodeOutput(job: Job, output: Bytes, signal: AbortSignal): Promise<Encoded> {
-  const { encoder, filter, encryption, ending, near, options } = job;
-  const isUnchecked = encoder.format === 'none' && options.compression !== undefined;
-  const outputJudge = new OutputJudge(filter ? '' : ending, signal, (filter ?? encryption) && { spoolIn: near });
-  const filterJudge = new OutputJudge(ending, signal, encryption && { spoolIn: near });
-  const conclude = async (file: Spool): Promise<string[]> => {
+export function encode(job: ReadyJob, input: Input, signal: AbortSignal | undefined): Encoded {
+  const { format, encoder, compressionCmd: filter, encryption } = job;
+  // `-c none` is the way to store output without having it decoded.
+  const isUnchecked = format.chosenBy === 'option' && encoder.format === 'none';
+  const common = { depth: isUnchecked ? 'name' : 'whole', scratchFolder: job.near, signal } as const;
+  // The name speaks of what the filter prints, if there is one.
+  const outputJudge = new OutputJudge({
+    ...common,
+    name: filter ? undefined : format.ending,
+    canReadBack: !filter && !encryption,
+  });
+  const filterJudge = new OutputJudge({ ...common, name: format.ending, canReadBack: !encryption });
+
+  let bytes = applyFormat(job, input, outputJudge, signal);
+  if (filter) bytes = filterJudge.watchFile(throughCustomFilter(filter, bytes, job.stderr, signal));
+  if (encryption) bytes = encryption.encrypt(bytes, signal);
+
+  async function conclude(file: Spool): Promise<string[]> {
     const outputWarnings = await outputJudge.conclude(file);
     const filterWarnings = await filterJudge.conclude(file);
     return [...outputWarnings, ...filterWarnings];
-  };
-
-  const chosen = await encoder.choose(output);
-  let { bytes } = chosen;
-  if (chosen.treatment === 'pack') return { bytes, needsPacking: true, conclude };
-  const goesStraightToFilter = filter !== undefined && encoder.format === 'none';
-  if (chosen.treatment === 'compress') bytes = encoder.compress(outputJudge.watchContent(bytes), signal);
-  else if (!goesStraightToFilter) bytes = outputJudge.watchFile(bytes, { nameOnly: isUnchecked });
-  if (filter) {
-    const filtered = throughCustomFilter(filter, bytes, job.stderr, signal);
-    bytes = filterJudge.watchFile(filtered, { nameOnly: isUnchecked });
   }
-  if (encryption) bytes = encryption.encrypt(bytes, signal);
-  return { bytes, needsPacking: false, conclude };
+  return { bytes, conclude };
+}
+
+/** The chain, for people. */
+export function describeEncoding({ encoder, compressionCmd: filter, encryption }: ReadyJob): string {
+  const stages = filter && encoder.format === 'none' ? [] : [encoder.description];
+  if (filter) stages.push(`through ${quote(filter.name)}`);
+  if (encryption) stages.push(`age, engine ${encryption.engine}`);
+  return stages.join('; then ');
+}
+
+function applyFormat(job: ReadyJob, input: Input, judge: OutputJudge, signal: AbortSignal | undefined): Bytes {
+  const { encoder } = job;
+  if (input.treatment === 'pack') return encoder.pack([input.member], job.folder, signal);
+  if (input.treatment === 'compress') return encoder.compress(judge.watchContent(input.bytes), signal);
+  const goesStraightToFilter = job.compressionCmd !== undefined && encoder.format === 'none';
+  return goesStraightToFilter ? input.bytes : judge.watchFile(input.bytes);
 }

@@ -1,41 +1,46 @@
 // Holds an export against what `verify` will ask of it, while it streams. Only output that is a compressed file or an
 // archive already needs that: of any other, just the first bytes are looked at.
+import { peek, tap, type Bytes } from '../../common/bytes.js';
+import { ArcteeError, firstCause, reasonOf } from '../../common/errors.js';
+import { tee } from '../../common/tee.js';
+import { escapeText, quote } from '../../common/text.js';
 import { examineEncrypted, examineFile, examineStream, type Finding } from '../../content/findings.js';
 import { FOREIGN_HEAD } from '../../content/foreign/signatures.js';
 import { formatOfName, isPlainText, recogniseByContent, recogniseInside } from '../../content/recognise.js';
 import type { Recognised } from '../../content/recognise.js';
 import { readError, spoolSource } from '../../content/source.js';
-import { peek, tap, type Bytes } from '../../common/bytes.js';
-import { ArcteeError, firstCause, reasonOf } from '../../common/errors.js';
-import { tee } from '../../common/tee.js';
-import { escapeText, quote } from '../../common/text.js';
 import { isEncrypted } from '../../formats/age/header.js';
 import { TAR_BLOCK, TAR_HEAD } from '../../formats/signatures.js';
 import { Spool } from '../../storage/spool.js';
 
-/** For bytes that are filtered or encrypted afterwards, and so cannot be read back from the file. */
-interface Wrapped {
-  /** The folder for a nameless copy of a zip or 7z, which cannot be judged as a stream. */
-  spoolIn: string;
+export interface Expectation {
+  /** The end of the name that the bytes must fit. Undefined if the name speaks of a later stage. */
+  name: string | undefined;
+  /** Whether to decode the bytes, or only to look whether the name fits them. */
+  depth: 'whole' | 'name';
+  /** False for bytes that are filtered or encrypted on their way to the file. */
+  canReadBack: boolean;
+  /** For a nameless copy of a zip or 7z that cannot be read back, as neither can be judged as a stream. */
+  scratchFolder: string;
+  signal: AbortSignal | undefined;
 }
 
+/** What the readers and their messages call bytes that have no name of their own. */
+const NO_NAME = 'output';
 const SILENCE = 'To silence this, add -c none';
 
 export class OutputJudge {
+  readonly #expected: Expectation;
   readonly #name: string;
-  readonly #signal: AbortSignal;
-  readonly #wrapped: Wrapped | undefined;
   readonly #warnings: string[] = [];
   #recognised: Recognised = {};
   #finding: Finding = { kind: 'whole' };
   #endsInZero = false;
   #size = 0;
 
-  /** `name` is the end of the export's name, which is all that tells a format. */
-  constructor(name: string, signal: AbortSignal, wrapped?: Wrapped) {
-    this.#name = name;
-    this.#signal = signal;
-    this.#wrapped = wrapped;
+  constructor(expected: Expectation) {
+    this.#expected = expected;
+    this.#name = expected.name ?? NO_NAME;
   }
 
   /** For output that arctee is about to compress. */
@@ -46,34 +51,29 @@ export class OutputJudge {
     });
   }
 
-  /** For bytes that become the file as they are. With `nameOnly`, it only looks whether the name fits them. */
-  watchFile(bytes: Bytes, { nameOnly = false } = {}): Bytes {
+  /** For bytes that become the file as they are. */
+  watchFile(bytes: Bytes): Bytes {
     const watched = tap(bytes, (chunk) => {
       this.#size += chunk.length;
       if (chunk.length > 0) this.#endsInZero = chunk.at(-1) === 0;
     });
     return tee(watched, async (copy) => {
       const start = await peek(copy, (head) => head.length >= FOREIGN_HEAD);
-      const recognised = recogniseByContent(start.head, this.#name);
-      if (isEncrypted(start.head) && !nameOnly) this.#finding = await examineEncrypted(start.bytes);
-      else if (!recognised.archive && !recognised.compressor) this.#checkName(start.head);
-      else if (nameOnly) return;
-      else if (this.#wrapped && ['zip', '7z'].includes(recognised.archive ?? ''))
-        await this.#judgeCopy(start.bytes, recognised, this.#wrapped);
-      else await this.#judge(start.bytes, recognised);
+      await this.#judgeByHead(start.head, start.bytes);
     });
   }
 
   /** To call once the file is written. It rejects damaged output, and returns any warnings. */
   async conclude(file: Spool): Promise<string[]> {
+    const { canReadBack, signal } = this.#expected;
     const mayBePadded = this.#mayBePadded();
-    if (this.#wrapped && mayBePadded && this.#size % TAR_BLOCK === 0) {
+    if (!canReadBack && mayBePadded && this.#size % TAR_BLOCK === 0) {
       return [`stored unchecked: the output ends in zeros, which may be padding or damage. ${SILENCE}`];
     }
-    const needsFile = !this.#wrapped && (this.#finding.kind === 'needs-file' || mayBePadded);
+    const needsFile = canReadBack && (this.#finding.kind === 'needs-file' || mayBePadded);
     const finding = needsFile ? await this.#judgeFile(file) : this.#finding;
     if (!('error' in finding)) return this.#warnings;
-    this.#signal.throwIfAborted();
+    signal?.throwIfAborted();
     const error = firstCause(readError({ name: this.#name }, finding.error));
     const message = error.message.replace(quote(this.#name), 'the output');
     if (error.kind === 'refused') return [`stored unchecked: ${message}. ${SILENCE}`];
@@ -96,14 +96,25 @@ export class OutputJudge {
     return 'error' in this.#finding && this.#endsInZero && !knowsPadding;
   }
 
-  async #judge(bytes: Bytes, recognised: Recognised): Promise<void> {
-    this.#recognised = recognised;
-    this.#finding = await examineStream(bytes, recognised, this.#name, this.#signal);
+  async #judgeByHead(head: Buffer, bytes: Bytes): Promise<void> {
+    const recognised = recogniseByContent(head, this.#name);
+    const isRecognised = recognised.archive !== undefined || recognised.compressor !== undefined;
+    if (!isRecognised) this.#checkName(head);
+    if (this.#expected.depth === 'name') return;
+    const needsCopy = !this.#expected.canReadBack && ['zip', '7z'].includes(recognised.archive ?? '');
+    if (isEncrypted(head)) this.#finding = await examineEncrypted(bytes);
+    else if (needsCopy) await this.#judgeCopy(bytes, recognised);
+    else await this.#judge(bytes, recognised);
   }
 
-  async #judgeCopy(bytes: Bytes, recognised: Recognised, { spoolIn }: Wrapped): Promise<void> {
+  async #judge(bytes: Bytes, recognised: Recognised): Promise<void> {
     this.#recognised = recognised;
-    const copy = await Spool.create(spoolIn);
+    this.#finding = await examineStream(bytes, recognised, this.#name, this.#expected.signal);
+  }
+
+  async #judgeCopy(bytes: Bytes, recognised: Recognised): Promise<void> {
+    this.#recognised = recognised;
+    const copy = await Spool.create(this.#expected.scratchFolder);
     try {
       await copy.write(bytes);
       this.#finding = await this.#judgeFile(copy);
@@ -113,7 +124,7 @@ export class OutputJudge {
   }
 
   async #judgeFile(file: Spool): Promise<Finding> {
-    const finding = await examineFile(await spoolSource(file, this.#name, this.#signal), this.#recognised);
+    const finding = await examineFile(await spoolSource(file, this.#name, this.#expected.signal), this.#recognised);
     // This reading knows less of which layer has failed, so what the first has proven stands.
     return finding.kind === 'doubt' && this.#finding.kind === 'damage' ? this.#finding : finding;
   }

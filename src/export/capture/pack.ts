@@ -5,39 +5,42 @@ import { splitName } from '../../formats/names.js';
 import type { Member } from '../../formats/types.js';
 import type { Spool } from '../../storage/spool.js';
 import { StagedFile } from '../../storage/staged-file.js';
-import { throughCustomFilter } from './custom-filter.js';
-import type { Job } from '../job/job.js';
+import type { ReadyJob } from '../job/prepare.js';
+import { encode } from './encode.js';
+
+export interface Packed {
+  archive: StagedFile;
+  warnings: string[];
+}
 
 /**
  * Packs the output as the one member of a zip, tar or 7z. That has to wait until now: a tar header needs the size,
  * and the member is named after the file, whose placeholders are expanded only after the try.
  */
-export async function packAs(job: Job, output: Spool, path: string): Promise<StagedFile> {
-  const { encoder, folder, near, options } = job;
+export async function packAs(job: ReadyJob, output: Spool, path: string): Promise<Packed> {
   const member: Member = {
     name: memberName(job, path),
     type: 'file',
     size: output.size,
-    mode: await memberMode(path, options.mode),
+    mode: await memberMode(path, job.mode),
     mtime: new Date(),
-    content: output.read(options.signal),
+    content: output.read(job.signal),
   };
-  const archive = await StagedFile.create(folder, near);
+  const archive = await StagedFile.create(job.folder, job.near);
   try {
-    const packed = encoder.pack([member], folder, options.signal);
-    const filtered = job.filter ? throughCustomFilter(job.filter, packed, job.stderr, options.signal) : packed;
-    await archive.write(job.encryption?.encrypt(filtered, options.signal) ?? filtered);
-    return archive;
+    const encoded = encode(job, { treatment: 'pack', member }, job.signal);
+    await archive.write(encoded.bytes);
+    return { archive, warnings: await encoded.conclude(archive) };
   } catch (error) {
     await archive.discard();
     throw error;
   }
 }
 
-function memberName({ encoder: { format }, filter, encryption }: Job, path: string): string {
+function memberName({ encoder: { format }, compressionCmd, encryption }: ReadyJob, path: string): string {
   // The last extension is then that of the outer layer, as in `x.zip.age` and `x.zip.gpg`.
   const inner = splitName(basename(path, extname(path)));
-  const { stem } = (filter ?? encryption) && inner.container ? inner : splitName(basename(path));
+  const { stem } = (compressionCmd ?? encryption) && inner.container ? inner : splitName(basename(path));
   if (['', '.', '..'].includes(stem)) return 'data';
   // Zip takes a backslash for a separator and "c:" for a drive.
   return format === 'zip' ? stem.replace(/\\|(?<=^[a-z]):/gi, '_') : stem;

@@ -1,21 +1,22 @@
 import pRetry from 'p-retry';
 import { ArcteeError, firstCause } from '../../common/errors.js';
 import { replayStdin } from '../../process/stdin.js';
-import type { Job } from '../job/job.js';
+import type { ReadyJob } from '../job/prepare.js';
+import { failure } from '../outcome.js';
 import { runTry, type Tried } from './try.js';
 
 /** Another try cannot mend a disk, a compressor or a missing program. */
 const WORTH_RETRYING = ['command', 'timeout', 'rejected'];
 
 /** Returns the last try. */
-export async function captureWithRetries(job: Job): Promise<Tried> {
-  const { retries: tries = 1, retryDelay = 1000, signal, onEvent } = job.options;
-  const { retryMaxDelay = Math.max(60_000, retryDelay) } = job.options;
+export async function captureWithRetries(job: ReadyJob): Promise<Tried> {
+  const { retries: tries, retryDelay, signal, onEvent } = job;
+  const { retryMaxDelay = Math.max(60_000, retryDelay) } = job;
   const stdinForTry = tries > 1 ? await replayStdin() : undefined;
-  let last: Tried = {};
+  let last: Tried | undefined;
   const tryOnce = async (number: number): Promise<Tried> => {
     last = await runTry(job, number, stdinForTry);
-    if (last.error) throw last.error;
+    if ('error' in last.result) throw last.result.error;
     return last;
   };
   try {
@@ -35,7 +36,7 @@ export async function captureWithRetries(job: Job): Promise<Tried> {
     });
   } catch (cause) {
     // p-retry drops a result if the signal has aborted meanwhile.
-    await last.captured?.discard();
-    return { tries: last.tries, bytesIn: last.bytesIn, error: firstCause(cause, signal) };
+    if (last && !('error' in last.result)) await last.result.discard();
+    return { effort: last?.effort ?? { tries: 0, bytesIn: 0 }, result: failure(firstCause(cause, signal)) };
   }
 }

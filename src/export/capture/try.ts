@@ -7,29 +7,28 @@ import { formatDuration } from '../../common/units.js';
 import type { StdinForTry } from '../../process/stdin.js';
 import { Spool } from '../../storage/spool.js';
 import { StagedFile } from '../../storage/staged-file.js';
+import type { ReadyJob } from '../job/prepare.js';
+import { failure, type Effort, type Failure } from '../outcome.js';
 import { Captured } from './captured.js';
-import { encodeOutput } from './encode.js';
+import { describeEncoding, encode } from './encode.js';
 import { guardOutput, startGuards } from './guards/all.js';
-import type { Job } from '../job/job.js';
-import type { StageResult } from '../outcome.js';
 import { startSource } from './source.js';
 
-/** A try has either an `error` or what it `captured`. */
-export interface Tried extends StageResult {
-  captured?: Captured;
+export interface Tried {
+  effort: Effort;
+  result: Captured | Failure;
 }
 
 /** command -> guards -> encoding -> staged file. A failure at any stage stops the others. */
-export async function runTry(job: Job, number: number, stdinForTry?: StdinForTry): Promise<Tried> {
-  const { options } = job;
+export async function runTry(job: ReadyJob, number: number, stdinForTry?: StdinForTry): Promise<Tried> {
   let file: Spool = await StagedFile.create(job.folder, job.near);
   let captured: Captured | undefined;
-  const scope = new Scope(options.signal);
+  const scope = new Scope(job.signal);
   const progress = { bytesIn: 0, bytesOut: 0 };
   const count = (bytes: Bytes, side: keyof typeof progress): Bytes =>
     tap(bytes, (chunk) => {
       progress[side] += chunk.length;
-      options.onEvent?.({ type: 'progress', ...progress });
+      job.onEvent?.({ type: 'progress', ...progress });
     });
   try {
     startTimeout(job, scope);
@@ -37,47 +36,36 @@ export async function runTry(job: Job, number: number, stdinForTry?: StdinForTry
     const output = await startSource(job, scope, stdinForTry);
     const guards = await startGuards(job, scope);
     const guarded = guardOutput(count(output, 'bytesIn'), guards);
-    const encoded = await encodeOutput(job, guarded, scope.signal);
-    if (encoded.needsPacking) {
+    const { treatment, bytes } = await job.encoder.choose(guarded);
+    // What is to be packed waits as it is, until its size and its name are known.
+    const encoded = treatment === 'pack' ? undefined : encode(job, { treatment, bytes }, scope.signal);
+    if (!encoded) {
       await file.discard();
       file = await Spool.createUnnamed(job.near);
     }
-    await file.write(count(encoded.bytes, 'bytesOut'));
+    await file.write(count(encoded?.bytes ?? bytes, 'bytesOut'));
 
     const guardWarnings = guards.flatMap((guard) => guard.warnings?.() ?? []);
-    const judgeWarnings = await encoded.conclude(file);
+    const judgeWarnings = (await encoded?.conclude(file)) ?? [];
     await scope.close();
-    captured = new Captured(file, progress.bytesIn === 0);
+    captured = new Captured(file, progress.bytesIn === 0, [...guardWarnings, ...judgeWarnings]);
     for (const guard of guards) await guard.checkFile?.(captured);
-    return { tries: number, bytesIn: progress.bytesIn, warnings: [...guardWarnings, ...judgeWarnings], captured };
+    return { effort: { tries: number, bytesIn: progress.bytesIn }, result: captured };
   } catch (cause) {
-    const error = firstCause(cause, scope.signal.aborted ? scope.signal : options.signal);
+    const error = firstCause(cause, scope.signal.aborted ? scope.signal : job.signal);
     scope.fail(error);
     await scope.close();
     await (captured ?? file).discard();
-    return { tries: number, bytesIn: progress.bytesIn, error };
+    return { effort: { tries: number, bytesIn: progress.bytesIn }, result: failure(error) };
   }
 }
 
-export function announceTry(job: Job, number: number): void {
-  const { options, command } = job;
-  options.onEvent?.({
-    type: 'try',
-    try: number,
-    tries: options.retries ?? 1,
-    program: command?.name ?? null,
-    encoder: describeEncoding(job),
-  });
+export function announceTry(job: ReadyJob, number: number): void {
+  const program = job.command?.name ?? null;
+  job.onEvent?.({ type: 'try', try: number, tries: job.retries, program, encoder: describeEncoding(job) });
 }
 
-function describeEncoding({ encoder, filter, encryption }: Job): string {
-  const stages = filter && encoder.format === 'none' ? [] : [encoder.description];
-  if (filter) stages.push(`through ${quote(filter.name)}`);
-  if (encryption) stages.push(`age, engine ${encryption.engine}`);
-  return stages.join('; then ');
-}
-
-function startTimeout({ command, options: { timeout } }: Job, scope: Scope): void {
+function startTimeout({ command, timeout }: ReadyJob, scope: Scope): void {
   if (timeout === undefined) return;
   const what = command ? quote(command.name) : 'reading stdin';
   const error = new ArcteeError('timeout', `${what} timed out after ${formatDuration(timeout)}`, {

@@ -6,46 +6,32 @@ import { ArcteeError, cannot, ignore, tolerate } from '../../common/errors.js';
 import { Scope } from '../../common/scope.js';
 import { quote } from '../../common/text.js';
 import { splitName } from '../../formats/names.js';
-import type { Stdio } from '../../process/child.js';
-import { parseCommand, type Command } from '../../process/command.js';
+import { fillIn, type Command } from '../../process/command.js';
 import { forwardToStderr } from '../../process/forward.js';
 import type { Producer } from '../../process/run.js';
 import { makePrivateFolder, removeTree } from '../../storage/hidden.js';
-import type { ExportOptions } from '../job/options.js';
-
-/** What it needs of the job. */
-interface Place {
-  options: ExportOptions;
-  folder: string;
-  ending: string;
-  stderr: Stdio;
-}
-
-export const OUTPUT = '<output>';
-
-export function namesOutput(words: readonly string[]): boolean {
-  return words.some((word) => word.includes(OUTPUT));
-}
+import { OUTPUT } from '../job/commands.js';
+import type { ReadyJob } from '../job/prepare.js';
 
 /** Runs the command to its end, and returns the content of its file. Each try has a new folder, which goes with it. */
 export async function runViaFile(
-  place: Place,
+  job: ReadyJob,
+  given: Command,
   scope: Scope,
   start: (command: Command) => Promise<Producer>,
 ): Promise<Bytes> {
-  const folder = await makePrivateFolder(place.folder);
+  const folder = await makePrivateFolder(job.folder);
   // The folder goes only once the command has stopped and its file is closed.
   const users = new Scope();
   scope.onClose(async () => {
     await users.close();
     await removeTree(folder).catch(ignore);
   });
-  const path = join(folder, `output${extensionFor(place.ending)}`);
-  const words = (place.options.command ?? []).map((word) => word.split(OUTPUT).join(path));
-  const command = parseCommand(words, 'the command');
+  const path = join(folder, `output${extensionFor(job.format.ending)}`);
+  const command = fillIn(given, OUTPUT, path);
   const producer = await start(command);
   users.onClose(() => producer.close());
-  await forwardToStderr(producer.output, place.stderr, scope.signal);
+  await forwardToStderr(producer.output, job.stderr, scope.signal);
   await requireFile(path, command);
   const file = await open(path).catch(cannot(`read the command's ${OUTPUT}`));
   users.onClose(() => file.close().catch(ignore));

@@ -1,76 +1,83 @@
-import {
-  A_BOOLEAN,
-  A_COMMAND,
-  A_FUNCTION,
-  A_NUMBER,
-  A_SIGNAL,
-  A_STRING,
-  isWordList,
-  oneOrMany,
-  orNull,
-  type OptionType,
-  type OptionTypes,
-} from '../../options/check.js';
-import type { Commands, ExportOptions } from './options.js';
+// The options whose value is a command.
+import { split } from 'shlex';
+import { libraryOnly, longName, option, orNull, refined } from '../../options/declare.js';
+import type { Declaration, Details, ValueKind } from '../../options/declare.js';
+import { parseCommand, showCommand, type Command } from '../../process/command.js';
 
-const COMMANDS = orNull('an array of words, or of such arrays', (value) => {
-  return isWordList(value) || (Array.isArray(value) && value.every(isWordList));
-});
+type Words = readonly string[];
 
-const A_WINDOW: OptionType = {
-  expected: 'a number, or an object with months or ms',
-  fits(value) {
-    if (typeof value !== 'object' || value === null) return typeof value === 'number';
-    return Object.keys(value).every((key) => ['months', 'ms', 'spelled'].includes(key));
-  },
+/** The words of one command, or a list of such commands. */
+export type Commands = Words | readonly Words[];
+
+/** Under --via-file, the path that the command writes to. */
+export const OUTPUT = '<output>';
+
+const PIPELINE = `"bash -o pipefail -c 'FIRST | SECOND'"`;
+
+export const COMMAND: ValueKind<Words> = {
+  name: 'CMD',
+  expected: 'a command with its quotes closed',
+  type: orNull('an array of words', isWordList),
+  parse: splitWords,
+  complete: 'command',
+  show: (text) => showCommand(splitWords(text) ?? [text]).join(' '),
 };
 
-export const EXPORT_OPTION_TYPES: OptionTypes<ExportOptions> = {
-  path: A_STRING,
-  command: A_COMMAND,
-  stdin: A_BOOLEAN,
-  retries: A_NUMBER,
-  retryDelay: A_NUMBER,
-  retryMaxDelay: A_NUMBER,
-  compression: A_STRING,
-  compressionCmd: A_COMMAND,
-  level: A_NUMBER,
-  threads: A_NUMBER,
-  recipient: oneOrMany(A_STRING),
-  identity: oneOrMany(A_STRING),
-  okExit: oneOrMany(A_NUMBER),
-  viaFile: A_BOOLEAN,
-  mkdir: A_BOOLEAN,
-  mode: A_NUMBER,
-  noClobber: A_BOOLEAN,
-  timeout: A_NUMBER,
-  lock: A_BOOLEAN,
-  lockWait: A_NUMBER,
-  every: A_NUMBER,
-  minSize: A_NUMBER,
-  maxShrink: A_NUMBER,
-  validate: A_STRING,
-  check: COMMANDS,
-  skipUnchanged: A_BOOLEAN,
-  keepLast: A_NUMBER,
-  keepHourly: A_NUMBER,
-  keepDaily: A_NUMBER,
-  keepWeekly: A_NUMBER,
-  keepMonthly: A_NUMBER,
-  keepYearly: A_NUMBER,
-  keepWithin: A_WINDOW,
-  checksum: A_BOOLEAN,
-  latestLink: A_STRING,
-  onSuccess: COMMANDS,
-  onFailure: COMMANDS,
-  report: A_STRING,
-  quiet: A_BOOLEAN,
-  dryRun: A_BOOLEAN,
-  signal: A_SIGNAL,
-  onEvent: A_FUNCTION,
-};
+/** The export's own command, which the command line has after `--`. */
+export const MAIN_COMMAND = refined(libraryOnly<Words>(COMMAND.type), (words) =>
+  words && words.length > 0 ? parseCommand(words, 'the command') : undefined,
+);
 
-export function listCommands(given: Commands | undefined): readonly (readonly string[])[] {
-  if (!given) return [];
-  return isWordList(given) ? [given] : (given as string[][]);
+/** Of several, the last one counts. */
+export function commandOption(
+  names: string,
+  description: string,
+  details?: Details,
+): Declaration<Words, Command | undefined> {
+  const name = longName(names);
+  const onlyTheLast = `only the last ${name} counts. To chain them, write ${name} ${PIPELINE}`;
+  const declared = option(names, COMMAND, description, {
+    ...details,
+    gather: (commands) => commands.at(-1),
+    doubt: (texts) => [...(texts.length > 1 ? [onlyTheLast] : []), ...doubtShellSyntax(texts, name)],
+  });
+  return refined(declared, (words) => words && parseCommand(words, name));
+}
+
+/** Each one that is given is run. */
+export function commandsOption(name: string, description: string, details?: Details): Declaration<Commands, Command[]> {
+  const isCommandList = (value: unknown): boolean => Array.isArray(value) && value.every(isWordList);
+  const type = orNull('an array of words, or of such arrays', (value) => isWordList(value) || isCommandList(value));
+  const declared = option<Commands>(name, { ...COMMAND, type }, description, {
+    ...details,
+    gather: (commands) => commands,
+    doubt: (texts) => doubtShellSyntax(texts, name),
+  });
+  return refined(declared, (given) => {
+    const commands = isWordList(given) ? [given] : (given ?? []);
+    return commands.map((words) => parseCommand(words, name));
+  });
+}
+
+/** Looks for a sign, outside any quotes, that only a shell would understand. */
+function doubtShellSyntax(texts: string[], name: string): string[] {
+  return texts.flatMap((text) => {
+    const unquoted = text.replace(/'[^']*'|"(?:\\.|[^"\\])*"|\\./gs, 'x');
+    const operator = /\|+|&&|(?<=\s)\d?>+|;(?=\s)/.exec(unquoted)?.[0];
+    if (operator === undefined) return [];
+    const problem = `no shell reads ${name}, so its program gets the ${operator} as an argument`;
+    return `${problem}. If that is meant, put it in quotes. Otherwise write ${name} ${PIPELINE}`;
+  });
+}
+
+function isWordList(value: unknown): value is Words {
+  return Array.isArray(value) && value.every((word) => typeof word === 'string');
+}
+
+function splitWords(text: string): string[] | undefined {
+  try {
+    return split(text);
+  } catch {
+    return undefined;
+  }
 }

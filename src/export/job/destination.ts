@@ -7,8 +7,7 @@ import { makeFolders } from '../../storage/folders.js';
 import { entryAt, resolveTarget, type Target } from '../../storage/target.js';
 import { mountIdOf } from '../../system/proc.js';
 import { constantFolder, expandTemplate } from '../../template/expand.js';
-import type { Template } from '../../template/parse.js';
-import type { ExportOptions } from './options.js';
+import type { Job } from './job.js';
 
 const LONGEST_NAME = 255;
 const STICKY = 0o1000;
@@ -21,17 +20,17 @@ export interface Destination {
 }
 
 /** Checks that an export made now could be published, and returns where to stage it. */
-export async function prepareDestination(template: Template, options: ExportOptions): Promise<Destination> {
+export async function prepareDestination({ template, mkdir, dryRun, noClobber }: Job): Promise<Destination> {
   const path = expandTemplate(template, Date.now());
   checkName(path);
   if (!(await statFolder(template.folder))) {
-    if (!options.mkdir) throw missingFolder(template.folder, true);
-    if (!options.dryRun) await makeFolders(template.folder);
+    if (!mkdir) throw missingFolder(template.folder, true);
+    if (!dryRun) await makeFolders(template.folder);
     // mkdir is content with a symlink that leads nowhere.
-    if (!options.dryRun && !(await statFolder(template.folder))) throw missingFolder(template.folder, false);
+    if (!dryRun && !(await statFolder(template.folder))) throw missingFolder(template.folder, false);
   }
   const target: Target = template.stamped ? { path } : await resolveTarget(path);
-  if (options.noClobber && !template.stamped && (await entryAt(path))) throw nameTaken(path);
+  if (noClobber && !template.stamped && (await entryAt(path))) throw nameTaken(path);
   const folder = await nearestFolder(dirname(target.path));
   await checkWritable(folder).catch(cannot(`write in ${quote(folder)}`));
   if (target.existing) await checkReplaceable(target.path, target.existing);

@@ -2,14 +2,14 @@ import { ArcteeError } from '../../common/errors.js';
 import { Scope } from '../../common/scope.js';
 import { startTimer, unlessAborted } from '../../common/timers.js';
 import { formatDuration } from '../../common/units.js';
-import type { ExportOptions } from './options.js';
+import type { Job } from './job.js';
 
 /** A timeout that is short for the command's sake must not fail the checks on a slow machine. */
 const SHORTEST_LIMIT = 2000;
 
 /** Lets the timeout and a signal end the checks before the first try, whatever they are waiting for. */
 export async function withEarlyLimit<T>(
-  { timeout, signal }: ExportOptions,
+  { timeout, signal }: Job,
   check: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
   const scope = new Scope(signal);

@@ -12,10 +12,10 @@ import type { Part } from '../../template/placeholders.js';
 import type { Job } from './job.js';
 
 /** Takes the lock, if the job asks for one. */
-export async function lockJob({ template, options }: Job): Promise<Unlock | undefined> {
-  const isWanted = options.lock || options.lockWait !== undefined;
-  if (!isWanted || options.dryRun) return undefined;
-  const { lockWait = 0, signal } = options;
+export async function lockJob(job: Job): Promise<Unlock | undefined> {
+  const isWanted = job.lock || job.lockWait !== undefined;
+  if (!isWanted || job.dryRun) return undefined;
+  const { template, lockWait = 0, signal } = job;
   const { folder, name } = await placeOfLock(template);
   const unlock = await takeLock(folder, name, lockWait, signal);
   if (unlock) return unlock;

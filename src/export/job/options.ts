@@ -1,73 +1,138 @@
-import type { ArcteeError } from '../../common/errors.js';
-import type { KeepRules } from '../../retention/policy.js';
+// Every option of the export, in the order of --help. The comments are the library's documentation.
+import { usageError } from '../../common/errors.js';
+import { LONGEST_TIMER } from '../../common/timers.js';
+import { IDENTITY_OPTION } from '../../formats/age/identities.js';
+import { TUNING_OPTIONS } from '../../formats/encoder.js';
+import { FORMAT } from '../../formats/names.js';
+import { flag, libraryOnly, option, refined, repeatable, withDefault } from '../../options/declare.js';
+import type { CheckedOptions, GivenOptions, ValueKind } from '../../options/declare.js';
+import { A_NUMBER, A_STRING, callbackOption, choice, DURATION, FILE, limited, MODE } from '../../options/values.js';
+import { NUMBER, PERCENT, SIGNAL_OPTION, SIZE, text, wholeNumbers } from '../../options/values.js';
+import { KEEP_OPTIONS } from '../../retention/policy.js';
+import { commandOption, commandsOption, MAIN_COMMAND } from './commands.js';
+import type { ExportEvent } from './events.js';
 
-/** The words of one command, or a list of such commands. */
-export type Commands = readonly string[] | readonly (readonly string[])[];
+const TRIES = limited(NUMBER, wholeNumbers(1, Infinity, 'at least 1, as it counts the first try too'));
+const WAIT = limited(DURATION, { expected: 'a duration', allows: (ms) => ms >= 0 });
+const PERIOD = limited(DURATION, { expected: 'longer than zero', allows: (ms) => ms > 0 });
+const DELAY = limited(DURATION, {
+  expected: 'a duration of 24 days at most',
+  allows: (ms) => ms >= 0 && ms <= LONGEST_TIMER,
+});
+const LEAST_SIZE = limited(SIZE, { expected: 'a size', allows: (bytes) => bytes >= 0 });
+
+const JSON_FORM = choice(['json', 'jsonl'], 'For other data, use --check.');
+const STATUSES: ValueKind<number, number[]> = {
+  name: 'N[,N...]',
+  expected: 'exit statuses, such as 1 or 1,24',
+  type: A_NUMBER,
+  parse: (typed) => (/^\d+(\s*,\s*\d+)*$/.test(typed.trim()) ? typed.split(',').map(Number) : undefined),
+  limit: wholeNumbers(0, 255, 'exit statuses, from 0 to 255'),
+};
+
+export const EXPORT_OPTIONS = {
+  path: refined(libraryOnly<string>(A_STRING), requirePath),
+  /** The program and its arguments, after any `NAME=value` words. Give this or `stdin`. */
+  command: MAIN_COMMAND,
+  /** Total tries. Default: 1. */
+  retries: withDefault(
+    option('-r,--retries', TRIES, 'Total tries (1)', {
+      python: true,
+      summary: true,
+      mistakenAs: ['--retry', '--tries', '--attempts'],
+    }),
+    1,
+  ),
+  retryDelay: withDefault(option('--retry-delay', DELAY, 'Wait before the second try, then doubled (1s)'), 1000),
+  retryMaxDelay: option('--retry-max-delay', DELAY, 'Longest wait between tries (60s)'),
+  /** A format's name or extension, or `none`. Default: by the path's extension. */
+  compression: option('-c,--compression', FORMAT, 'zstd, gz, xz, zip, tar.zst, none, ...', {
+    python: true,
+    summary: true,
+    mistakenAs: ['--format'],
+  }),
+  /** A program and its arguments to filter the output through, after any `compression`. */
+  compressionCmd: commandOption('--ccmd,--compression-cmd', 'Filter through CMD, after any -c (no shell)', {
+    python: true,
+  }),
+  ...TUNING_OPTIONS,
+  /** Encrypt with age. Each is a public key, or a file of them. */
+  recipient: refined(
+    repeatable('--recipient', text('KEY|FILE', 'file'), 'Encrypt with age, to a public key', {
+      summary: true,
+      mistakenAs: ['--encrypt'],
+    }),
+    refuseNoKeys,
+  ),
+  /** The file with the secret key by which `skipUnchanged` reads encrypted exports, or several. Default: `ARCTEE_IDENTITY`. */
+  identity: IDENTITY_OPTION,
+  mkdir: flag('--mkdir', 'Create missing folders', { summary: true, mistakenAs: ['--parents', '--create-dirs'] }),
+  mode: option('--mode', MODE, "The file's mode (that of the file it replaces)", { mistakenAs: ['--chmod'] }),
+  noClobber: flag('--no-clobber', 'Never replace a file', { mistakenAs: ['--no-overwrite'] }),
+  /** Export this process's stdin. */
+  stdin: flag('--stdin', 'Export stdin in place of a command'),
+  /** Export the file that the command writes to `<output>`, in place of its stdout. */
+  viaFile: flag('--via-file', 'Export the file that COMMAND writes to <output>'),
+  /** Exit statuses of the command that count as success, besides 0. */
+  okExit: repeatable('--ok-exit', STATUSES, 'Take these exit statuses for success too'),
+
+  /** For each try. */
+  timeout: option('--timeout', PERIOD, 'Stop a try after D, such as 90s, 10m or 1h30m', {
+    heading: 'Unattended runs',
+    summary: true,
+  }),
+  lock: flag('--lock', 'One run per PATH at a time', { summary: true }),
+  /** How long to wait for the lock. It implies `lock`. */
+  lockWait: option('--lock-wait', WAIT, 'Wait up to D for the lock'),
+  /** Run nothing if the newest export is younger than this. */
+  every: option('--every', PERIOD, 'Run nothing if an export is younger than D'),
+
+  minSize: option('--min-size', LEAST_SIZE, 'Reject output smaller than SIZE, such as 10k', { heading: 'Guards' }),
+  /** Reject a file that is more than this many percent smaller than the newest export. */
+  maxShrink: option('--max-shrink', PERCENT, 'Reject a file over P% smaller than the newest', { summary: true }),
+  validate: option('--validate', JSON_FORM, 'Reject output that is not valid'),
+  /** A program and its arguments, which gets the output on stdin and must exit 0. */
+  check: commandsOption('--check', 'Reject output unless CMD, reading it, exits 0'),
+
+  skipUnchanged: flag('--skip-unchanged', 'Write nothing if the newest export is the same', { heading: 'Afterwards' }),
+  ...KEEP_OPTIONS,
+  checksum: flag('--checksum', 'Also write PATH.sha256', { mistakenAs: ['--sha256'] }),
+  /** Where to keep a symlink to the newest export. */
+  latestLink: option('--latest-link', text('PATH', 'file'), 'Keep a symlink there to the newest export'),
+  /** Run last, with the report's JSON on stdin. `<path>` in a word becomes the export's path. */
+  onSuccess: commandsOption('--on-success', 'Run CMD last; <path> is the export'),
+  onFailure: commandsOption('--on-failure', 'Run CMD last, with the report on its stdin', { summary: true }),
+
+  /** A file for the JSON report. */
+  report: option('--report', FILE, 'Write how the run ended, as JSON', { heading: 'Output' }),
+  dryRun: flag('--dry-run', 'Say what would be run, written and deleted', { summary: true }),
+  /** Hold the command's stderr for the outcome, in place of letting it through to this process's. */
+  quiet: flag('-q,--quiet', "Show the command's stderr only if the run fails", {
+    summary: true,
+    mistakenAs: ['--silent'],
+  }),
+  /** Stops the command and its descendants. Once the file is published it no longer changes the outcome. */
+  signal: SIGNAL_OPTION,
+  onEvent: callbackOption<ExportEvent>(),
+};
 
 /** The options of the command, by the same names. Times are in milliseconds and sizes in bytes. */
-export interface ExportOptions extends KeepRules {
+export interface ExportOptions extends GivenOptions<typeof EXPORT_OPTIONS> {
   /** Where the export goes, with placeholders. */
   path: string;
-  /** The program and its arguments, after any `NAME=value` words. Give this or `stdin`. */
-  command?: readonly string[];
-  /** Export this process's stdin. */
-  stdin?: boolean;
-  /** Total tries. Default: 1. */
-  retries?: number;
-  retryDelay?: number;
-  retryMaxDelay?: number;
-  /** A format's name or extension, or `none`. Default: by the path's extension. */
-  compression?: string;
-  /** A program and its arguments to filter the output through, after any `compression`. */
-  compressionCmd?: readonly string[];
-  level?: number;
-  threads?: number;
-  /** Encrypt with age. Each is a public key, or a file of them. */
-  recipient?: string | readonly string[];
-  /** The file with the secret key by which `skipUnchanged` reads encrypted exports, or several. Default: `ARCTEE_IDENTITY`. */
-  identity?: string | readonly string[];
-  /** Exit statuses of the command that count as success, besides 0. */
-  okExit?: number | readonly number[];
-  /** Export the file that the command writes to `<output>`, in place of its stdout. */
-  viaFile?: boolean;
-  mkdir?: boolean;
-  mode?: number;
-  noClobber?: boolean;
-  /** For each try. */
-  timeout?: number;
-  lock?: boolean;
-  /** How long to wait for the lock. It implies `lock`. */
-  lockWait?: number;
-  /** Run nothing if the newest export is younger than this. */
-  every?: number;
-  minSize?: number;
-  /** Reject a file that is more than this many percent smaller than the newest export. */
-  maxShrink?: number;
-  validate?: 'json' | 'jsonl';
-  /** A program and its arguments, which gets the output on stdin and must exit 0. */
-  check?: Commands;
-  skipUnchanged?: boolean;
-  checksum?: boolean;
-  /** Where to keep a symlink to the newest export. */
-  latestLink?: string;
-  /** Run last, with the report's JSON on stdin. `<path>` in a word becomes the export's path. */
-  onSuccess?: Commands;
-  onFailure?: Commands;
-  /** A file for the JSON report. */
-  report?: string;
-  /** Hold the command's stderr for the outcome, in place of letting it through to this process's. */
-  quiet?: boolean;
-  dryRun?: boolean;
-  /** Stops the command and its descendants. Once the file is published it no longer changes the outcome. */
-  signal?: AbortSignal;
-  onEvent?: (event: ExportEvent) => void;
 }
 
-/** Later releases may add types. */
-export type ExportEvent =
-  /** `encoder` describes the format and its engine, for people. */
-  | { type: 'try'; try: number; tries: number; program: string | null; encoder: string }
-  | { type: 'progress'; bytesIn: number; bytesOut: number }
-  /** Under `quiet`, what a hook that failed has printed. */
-  | { type: 'hook-output'; output: Uint8Array }
-  | { type: 'retry'; try: number; tries: number; delay: number; error: ArcteeError };
+/** Each option by itself is within its limits, has its default, and is parsed if it is a command. */
+export type Settings = CheckedOptions<typeof EXPORT_OPTIONS>;
+
+function requirePath(path: string | undefined): string {
+  if (path === undefined) throw usageError('no PATH was given', 'The form is: arctee PATH -- COMMAND');
+  return path;
+}
+
+/** An empty list would otherwise publish plain text. */
+function refuseNoKeys(keys: string[], given: unknown): string[] {
+  if (given !== undefined && keys.length === 0)
+    throw usageError('--recipient names no key', 'Give one, or leave it out.');
+  return keys;
+}

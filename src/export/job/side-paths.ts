@@ -6,33 +6,28 @@ import { quote } from '../../common/text.js';
 import { realPath } from '../../storage/target.js';
 import { expandTemplate } from '../../template/expand.js';
 import { createMatcher } from '../../template/match.js';
-import { parseTemplate } from '../../template/parse.js';
-import type { ExportOptions } from './options.js';
+import type { Template } from '../../template/parse.js';
+import type { Job } from './job.js';
 
-export async function checkReportPath({ report, path }: Partial<ExportOptions>): Promise<void> {
+export async function checkReportPath({ report, template }: { report?: string; template?: Template }): Promise<void> {
   if (report === undefined) return;
   if (report === '') throw usageError('--report names no file', 'Give it one, or leave it out.');
-  if (path === undefined) return;
-  const isTaken = await isExportName(expandHome(report), path, realPath).catch(ignore);
+  if (template === undefined) return;
+  const isTaken = await isExportName(expandHome(report), template, realPath).catch(ignore);
   if (isTaken) {
     throw usageError(`the report ${quote(report)} has the name of an export`, 'Give --report a file of its own.');
   }
 }
 
-export async function checkLinkPath({ latestLink, path, report }: ExportOptions): Promise<void> {
-  if (latestLink === undefined) return;
-  if (latestLink === '') throw usageError('--latest-link names no file', 'Give it one, or leave it out.');
-  const link = linkPathOf(latestLink);
-  const isExport = await isExportName(link, path, realPlace).catch(ignore);
+export async function checkLinkPath({ latestLink, template, report }: Job): Promise<void> {
+  if (!latestLink) return;
+  const link = expandTemplate(latestLink, Date.now());
+  const isExport = await isExportName(link, template, realPlace).catch(ignore);
   // A report would be written through the link, into the export.
   const isReport = report !== undefined && (await realPlace(expandHome(report))) === (await realPlace(link));
   if (!isExport && !isReport) return;
-  const other = isExport ? 'an export' : 'the report';
-  throw usageError(`the link ${quote(latestLink)} has the name of ${other}`, 'Give --latest-link a name of its own.');
-}
-
-export function linkPathOf(latestLink: string): string {
-  return expandTemplate(parseTemplate(latestLink), Date.now());
+  const problem = `the link ${quote(latestLink.source)} has the name of ${isExport ? 'an export' : 'the report'}`;
+  throw usageError(problem, 'Give --latest-link a name of its own.');
 }
 
 /** Like `realPath`, but a symlink at the end of the path is not followed. */
@@ -40,8 +35,11 @@ export async function realPlace(path: string): Promise<string> {
   return join(await realPath(dirname(path)), basename(path));
 }
 
-async function isExportName(file: string, path: string, resolve: (path: string) => Promise<string>): Promise<boolean> {
-  const template = parseTemplate(path);
+async function isExportName(
+  file: string,
+  template: Template,
+  resolve: (path: string) => Promise<string>,
+): Promise<boolean> {
   const real = await resolve(file);
   const nextExport = await resolve(expandTemplate(template, Date.now()));
   if (real === nextExport) return true;

@@ -10,17 +10,18 @@ import type { StagedFile } from '../../storage/staged-file.js';
 import { dropChecksum } from '../../storage/stale-checksum.js';
 import { entryAt, resolveTarget, type Target } from '../../storage/target.js';
 import { expandTemplate } from '../../template/expand.js';
-import type { Captured, Stored } from '../capture/captured.js';
+import type { Captured } from '../capture/captured.js';
 import { nameTaken } from '../job/destination.js';
-import type { Job } from '../job/job.js';
-import type { Failure } from '../outcome.js';
+import type { ReadyJob } from '../job/prepare.js';
+import { failure, type Failure } from '../outcome.js';
 import { rescue } from './rescue.js';
+import type { Stored } from './stored.js';
 
 const COLLISION_WAIT = 60_000;
 
 /** Gives the output its name, durably. Output that cannot get one is rescued. */
-export async function publishExport(job: Job, captured: Captured): Promise<Stored | Failure> {
-  const { template, options } = job;
+export async function publishExport(job: ReadyJob, captured: Captured): Promise<Stored | Failure> {
+  const { template, signal } = job;
   const deadline = steadyNow() + COLLISION_WAIT;
   for (;;) {
     const path = expandTemplate(template, Date.now());
@@ -30,36 +31,37 @@ export async function publishExport(job: Job, captured: Captured): Promise<Store
       const file = await captured.fileFor(job, path);
       try {
         const isNamed = await publishAs(job, file, path);
-        if (isNamed) return { status: 'written', path, file, bytesOut: file.size, isEmpty: captured.isEmpty };
+        if (isNamed) return { status: 'written', path, file, isEmpty: captured.isEmpty };
         if (isLastChance) throw template.stamped ? allTaken(path) : nameTaken(path);
       } catch (cause) {
         return saveWhatIsLeft(job, file, path, cause);
       }
     }
     // No suffix tells two exports apart, as readers parse these names: the later one takes the next second.
-    await sleep(1001 - (Date.now() % 1000), undefined, { signal: options.signal });
+    await sleep(1001 - (Date.now() % 1000), undefined, { signal });
   }
 }
 
 /** Finished data that is in place, or was rescued, is news that a signal must not hide. */
-async function saveWhatIsLeft(job: Job, file: StagedFile, path: string, cause: unknown): Promise<Failure> {
-  const { signal } = job.options;
-  if (file.state === 'published') return { path, bytesOut: file.size, error: firstCause(cause) };
-  if (file.state === 'lost' || signal?.aborted) return { error: firstCause(cause, signal) };
+async function saveWhatIsLeft(job: ReadyJob, file: StagedFile, path: string, cause: unknown): Promise<Failure> {
+  const { signal } = job;
+  if (file.state === 'published') return { ...failure(firstCause(cause)), path, bytesOut: file.size };
+  if (file.state === 'lost' || signal?.aborted) return failure(firstCause(cause, signal));
   return rescue(job, file, cause);
 }
 
-async function publishAs({ template, options, folder }: Job, file: StagedFile, path: string): Promise<boolean> {
-  const replace = !template.stamped && !options.noClobber;
+async function publishAs(job: ReadyJob, file: StagedFile, path: string): Promise<boolean> {
+  const { template, folder, noClobber, mode, signal } = job;
+  const replace = !template.stamped && !noClobber;
   await makeFolders(dirname(path), template.folder);
   const { path: target, existing }: Target = replace ? await resolveTarget(path) : { path };
   const beforeNaming = async (): Promise<void> => {
-    options.signal?.throwIfAborted();
+    signal?.throwIfAborted();
     for (const name of new Set([path, target])) await dropChecksum(name, replace);
   };
   const publish = async (): Promise<boolean> => {
     const access = existing ? accessOf(target, existing) : await accessOfNewFile(dirname(target));
-    return file.publish(target, { replace, access, mode: options.mode, beforeNaming });
+    return file.publish(target, { replace, access, mode, beforeNaming });
   };
   return dirname(target) === folder ? publish() : workIn(dirname(target), publish);
 }

@@ -6,11 +6,11 @@ import { quote } from '../../common/text.js';
 import type { StagedFile } from '../../storage/staged-file.js';
 import { expandTemplate } from '../../template/expand.js';
 import { parseTemplate } from '../../template/parse.js';
-import type { Job } from '../job/job.js';
-import type { Failure } from '../outcome.js';
+import type { ReadyJob } from '../job/prepare.js';
+import { failure, type Failure } from '../outcome.js';
 
 /** Keeps finished output that could not get its name, as the command may not be repeatable. */
-export async function rescue(job: Job, file: StagedFile, cause: unknown): Promise<Failure> {
+export async function rescue(job: ReadyJob, file: StagedFile, cause: unknown): Promise<Failure> {
   const { kind, message, hint } = systemError('publish the export', cause);
   // The temporary folder is the last resort, for when the export's own has gone.
   for (const folder of new Set([job.template.folder, job.folder, tmpdir()])) {
@@ -20,10 +20,10 @@ export async function rescue(job: Job, file: StagedFile, cause: unknown): Promis
       hint: 'Mend the cause and move that file into place. arctee never deletes it.',
       cause,
     });
-    return { rescuedPath, error };
+    return { ...failure(error), rescuedPath };
   }
   const lost = `${message}; the output could not be kept under another name either`;
-  return { error: new ArcteeError(kind, lost, { hint, cause }) };
+  return failure(new ArcteeError(kind, lost, { hint, cause }));
 }
 
 async function keepIn(folder: string, file: StagedFile): Promise<string | undefined> {

@@ -1,49 +1,45 @@
 import { dirname } from 'node:path';
-import { decryptSource } from '../../content/decrypt.js';
-import { inspect, type Inspected } from '../../content/inspect.js';
-import { judgeFile } from '../../content/judge.js';
-import { openSource, spoolSource, storedFile, type Source } from '../../content/source.js';
 import { sameBytes } from '../../common/byte-reader.js';
 import { peek, type Bytes } from '../../common/bytes.js';
 import { ArcteeError } from '../../common/errors.js';
 import { Scope } from '../../common/scope.js';
+import { decryptSource } from '../../content/decrypt.js';
+import { inspect, type Inspected } from '../../content/inspect.js';
+import { judgeFile } from '../../content/judge.js';
+import { readContent } from '../../content/read-content.js';
+import { openSource, spoolSource, storedFile, type Source } from '../../content/source.js';
 import { withoutArmor } from '../../formats/age/armor.js';
 import { AGE_HEAD, describeRecipients, isEncrypted } from '../../formats/age/header.js';
 import type { Identity } from '../../formats/age/identities.js';
 import { findExports, findNewest } from '../../history/exports.js';
-import { readContent } from '../../content/read-content.js';
 import { writeChecksum } from '../../storage/checksum.js';
 import { syncFolder } from '../../storage/folders.js';
-import type { Captured, Stored } from '../capture/captured.js';
-import type { Job } from '../job/job.js';
-
-export interface Comparison {
-  unchanged?: Stored;
-  warnings?: string[];
-}
+import type { Captured } from '../capture/captured.js';
+import type { ReadyJob } from '../job/prepare.js';
+import type { Stored } from './stored.js';
 
 /** Under `skipUnchanged`, finds the template's newest export if it is whole and has the same content as this output. */
-export async function findUnchanged(job: Job, captured: Captured): Promise<Comparison> {
-  const { template, options } = job;
-  if (!options.skipUnchanged) return {};
+export async function findUnchanged(job: ReadyJob, captured: Captured): Promise<Stored | undefined> {
+  if (!job.skipUnchanged) return undefined;
   const scope = new Scope();
   try {
-    const newest = findNewest(await findExports(template));
-    if (!newest?.certain) return {};
+    const newest = findNewest(await findExports(job.template));
+    if (!newest?.certain) return undefined;
     const { path } = newest.found;
-    const stored = await openSource(path, options.signal);
+    const stored = await openSource(path, job.signal);
     scope.onClose(() => stored.close());
     const open = (source: Source): Promise<Inspected> => inspectDecrypted(source, job.identities, scope);
     const earlier = await open(stored);
-    if (!(await hasSameContent(job, earlier, captured, open))) return {};
+    if (!(await hasSameContent(job, earlier, captured, open))) return undefined;
     const { checksum } = await judgeFile(earlier);
-    await adopt(stored, options.mode, options.checksum === true && !checksum);
-    return { unchanged: { status: 'unchanged', path, isEmpty: captured.isEmpty } };
+    await adopt(stored, job.mode, job.checksum && !checksum);
+    return { status: 'unchanged', path, isEmpty: captured.isEmpty };
   } catch (error) {
     // Whatever stands in the way of keeping the earlier file, writing a new one is safe.
-    options.signal?.throwIfAborted();
+    job.signal?.throwIfAborted();
     const mayBeKeysFault = job.identities.length > 0 && error instanceof ArcteeError && error.kind !== 'damaged';
-    return mayBeKeysFault ? { warnings: [`--skip-unchanged could not compare: ${error.message}`] } : {};
+    if (mayBeKeysFault) job.warn(`--skip-unchanged could not compare: ${error.message}`);
+    return undefined;
   } finally {
     await scope.close();
   }
@@ -68,7 +64,7 @@ async function adopt(earlier: Source, mode: number | undefined, needsChecksum: b
 }
 
 async function hasSameContent(
-  job: Job,
+  job: ReadyJob,
   earlier: Inspected,
   captured: Captured,
   open: (source: Source) => Promise<Inspected>,

@@ -2,6 +2,8 @@ import { statSync } from 'node:fs';
 import { ArcteeError, usageError } from '../../common/errors.js';
 import { expandHome } from '../../common/paths.js';
 import { decodeText, hasSecretKey, quote } from '../../common/text.js';
+import { repeatable } from '../../options/declare.js';
+import { FILE } from '../../options/values.js';
 import { hasTerminal } from '../../process/child.js';
 import { isEncrypted } from './header.js';
 import { readKeyFile, unusableSshType } from './key-files.js';
@@ -19,6 +21,8 @@ export interface Identities {
   identities: Identity[];
   warnings: string[];
 }
+
+export const IDENTITY_OPTION = repeatable('--identity', FILE, 'The age key to decrypt with (ARCTEE_IDENTITY)');
 
 const OTHER_KEY = 'Give an age key, or an SSH key of type ed25519 or RSA.';
 

@@ -1,6 +1,6 @@
 import type { Bytes } from '../../../common/bytes.js';
 import type { Scope } from '../../../common/scope.js';
-import type { Job } from '../../job/job.js';
+import type { ReadyJob } from '../../job/prepare.js';
 import { startChecks } from './check.js';
 import type { Guard, StartGuards } from './guard.js';
 import { startValidation } from './json.js';
@@ -10,7 +10,7 @@ import { startMinSize } from './min-size.js';
 /** Where several would reject the output, the first is the one reported. */
 const GUARDS: StartGuards[] = [startMinSize, startValidation, startChecks, startMaxShrink];
 
-export async function startGuards(job: Job, scope: Scope): Promise<Guard[]> {
+export async function startGuards(job: ReadyJob, scope: Scope): Promise<Guard[]> {
   const guards: Guard[] = [];
   for (const start of GUARDS) {
     const started = await start(job, scope);

@@ -5,10 +5,10 @@ import { unlessAborted } from '../../../common/timers.js';
 import { describeExit, startChild, succeeded, type Stdio } from '../../../process/child.js';
 import type { Command } from '../../../process/command.js';
 import { Feed } from '../../../process/pipes/feed.js';
-import type { Job } from '../../job/job.js';
+import type { ReadyJob } from '../../job/prepare.js';
 import type { Guard } from './guard.js';
 
-export async function startChecks({ checks, stderr }: Job, scope: Scope): Promise<Guard[]> {
+export async function startChecks({ check: checks, stderr }: ReadyJob, scope: Scope): Promise<Guard[]> {
   const guards: Guard[] = [];
   for (const check of checks) guards.push(await checkGuard(check, stderr, scope));
   return guards;

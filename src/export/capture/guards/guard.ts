@@ -1,6 +1,6 @@
 import type { Scope } from '../../../common/scope.js';
+import type { ReadyJob } from '../../job/prepare.js';
 import type { Captured } from '../captured.js';
-import type { Job } from '../../job/job.js';
 
 /** Looks at the output of one try. To reject it, any method throws an error of the kind `rejected`. */
 export interface Guard {
@@ -14,4 +14,4 @@ export interface Guard {
 }
 
 /** Makes the guards of one kind that the job's options ask for, which may be none. */
-export type StartGuards = (job: Job, scope: Scope) => Guard[] | Promise<Guard[]>;
+export type StartGuards = (job: ReadyJob, scope: Scope) => Guard[] | Promise<Guard[]>;

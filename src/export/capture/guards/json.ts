@@ -9,7 +9,7 @@ import { Utf8Check } from './utf8.js';
 const BYTES_PAST_FAULT = 8;
 const CONVERT = 'Have the command print UTF-8, or pipe it through `iconv -f ENCODING -t utf-8`';
 
-export function startValidation({ options: { validate } }: Job): Guard[] {
+export function startValidation({ validate }: Job): Guard[] {
   return validate === undefined ? [] : [jsonGuard(validate)];
 }
 

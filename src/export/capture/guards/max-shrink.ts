@@ -4,17 +4,17 @@ import { quote } from '../../../common/text.js';
 import { formatSize } from '../../../common/units.js';
 import { findExports, findNewest } from '../../../history/exports.js';
 import { expandTemplate } from '../../../template/expand.js';
+import type { ReadyJob } from '../../job/prepare.js';
 import type { Captured } from '../captured.js';
-import type { Job } from '../../job/job.js';
 import type { Guard } from './guard.js';
 
-export function startMaxShrink(job: Job): Guard[] {
-  const { maxShrink } = job.options;
+export function startMaxShrink(job: ReadyJob): Guard[] {
+  const { maxShrink } = job;
   return maxShrink === undefined ? [] : [{ checkFile: (captured) => checkShrink(job, captured, maxShrink) }];
 }
 
 /** It compares sizes on disk, which needs no key and no decoding. */
-async function checkShrink(job: Job, captured: Captured, maxShrink: number): Promise<void> {
+async function checkShrink(job: ReadyJob, captured: Captured, maxShrink: number): Promise<void> {
   const newest = findNewest(await findExports(job.template))?.found;
   if (!newest) return;
   const before = statSync(newest.path, { throwIfNoEntry: false })?.size ?? 0;

@@ -3,7 +3,7 @@ import { plural } from '../../../common/text.js';
 import type { Job } from '../../job/job.js';
 import type { Guard } from './guard.js';
 
-export function startMinSize({ options: { minSize } }: Job): Guard[] {
+export function startMinSize({ minSize }: Job): Guard[] {
   return minSize === undefined ? [] : [sizeGuard(minSize)];
 }
 

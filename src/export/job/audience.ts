@@ -1,0 +1,59 @@
+// Who is told how a run has ended. They must hear of options that were refused, too.
+import { checkOptionTypes, readOptions } from '../../options/check.js';
+import { parseTemplate, type Template } from '../../template/parse.js';
+import type { Job } from './job.js';
+import { EXPORT_OPTIONS, type Settings } from './options.js';
+
+type Told = 'report' | 'onSuccess' | 'onFailure' | 'timeout' | 'quiet' | 'dryRun' | 'signal' | 'onEvent';
+
+export interface Audience extends Pick<Job, Told | 'policy'> {
+  /** PATH as it was given, if it was. */
+  path?: string;
+  /** Missing if PATH does not parse. */
+  template?: Template;
+}
+
+export function audienceOf(job: Job): Audience {
+  return { ...job, path: job.template.source };
+}
+
+/** From options that make no job, it takes each one that is right by itself. */
+export function salvageAudience(options: object): Audience {
+  const read = <Name extends keyof Settings>(name: Name): Settings[Name] | undefined =>
+    attempt(() => {
+      const given: unknown = Reflect.get(options, name);
+      return readOptions({ [name]: given }, { [name]: EXPORT_OPTIONS[name] })[name] as Settings[Name];
+    });
+  const path = read('path');
+  // A misspelled or mistyped option may be `dryRun`, so then nothing is run.
+  const mayRun = hasRightTypes(options);
+  return {
+    path,
+    template: path === undefined ? undefined : attempt(() => parseTemplate(path)),
+    report: read('report'),
+    onSuccess: [],
+    onFailure: mayRun ? (read('onFailure') ?? []) : [],
+    timeout: read('timeout'),
+    quiet: read('quiet') ?? false,
+    dryRun: read('dryRun') ?? true,
+    signal: read('signal'),
+    onEvent: read('onEvent'),
+  };
+}
+
+function hasRightTypes(options: object): boolean {
+  try {
+    checkOptionTypes(options, EXPORT_OPTIONS);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function attempt<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}
