@@ -94,6 +94,15 @@ export function ignore(): undefined {
   return undefined;
 }
 
+/** For a call whose failure only means that there is no answer. */
+export function attempt<T>(call: () => T): T | undefined {
+  try {
+    return call();
+  } catch {
+    return undefined;
+  }
+}
+
 export function errorCode(error: unknown): string | undefined {
   const { code, errno } = (error ?? {}) as NodeJS.ErrnoException;
   if (errno === undefined || !/^unknown/i.test(code ?? '')) return code;

@@ -1,35 +1,41 @@
 // Finds the series that each report speaks of.
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
+import { attempt } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { findExports } from '../history/exports.js';
 import { escapeTemplate } from '../template/absolute.js';
 import { createMatcher } from '../template/match.js';
 import type { Template } from '../template/parse.js';
-import { seriesOfTemplate, tryToParse, type Series } from './series.js';
+import { seriesOfTemplate, tryToParse, type Series, type Watched } from './series.js';
 import type { FoundReport } from './survey.js';
 
 /** The series with their reports. A report's own template beats an inferred one, and may make a series of its own. */
 export async function attachReports(
-  inferred: Series[],
-  reports: FoundReport[],
+  inferred: readonly Series[],
+  reports: readonly FoundReport[],
   warn: (error: unknown) => void,
-): Promise<Series[]> {
-  let all = inferred;
+): Promise<Watched[]> {
+  let rows: Watched[] = inferred.map((series) => ({ series }));
   // Of two reports on one job, the later one counts.
   for (const found of reports.toSorted((a, b) => a.report.finishedAt.localeCompare(b.report.finishedAt))) {
-    const template = await templateOf(found);
-    const covered = template ? all.filter(coveredBy(template)) : [];
-    const series = await seriesFor(found, template, covered, all).catch((error: unknown) => {
-      // Its folder may be closed to this user. The job must show all the same.
-      warn(error);
-      return template && { template, count: 0, totalSize: 0, recent: [] };
-    });
-    if (!series) continue;
-    const others = all.filter((one) => one !== series && !covered.includes(one));
-    all = [...others, { ...series, report: found.report }];
+    rows = await withReport(rows, found, warn);
   }
-  return all;
+  return rows;
+}
+
+async function withReport(rows: Watched[], found: FoundReport, warn: (error: unknown) => void): Promise<Watched[]> {
+  const all = rows.map(({ series }) => series);
+  const template = await templateOf(found);
+  const covered = template ? all.filter(coveredBy(template)) : [];
+  const series = await seriesFor(found, template, covered, all).catch((error: unknown) => {
+    // Its folder may be closed to this user. The job must show all the same.
+    warn(error);
+    return template && { template, count: 0, totalSize: 0, recent: [] };
+  });
+  if (!series) return rows;
+  const others = rows.filter((row) => row.series !== series && !covered.includes(row.series));
+  return [...others, { series, report: found.report }];
 }
 
 /** Whether the report is of that very series. */
@@ -87,9 +93,5 @@ function coveredBy(template: Template): (series: Series) => boolean {
 }
 
 function realFolder(folder: string): string {
-  try {
-    return realpathSync.native(folder);
-  } catch {
-    return resolve(folder);
-  }
+  return attempt(() => realpathSync.native(folder)) ?? resolve(folder);
 }

@@ -1,7 +1,7 @@
 // Decides the state of a series, and why. It touches nothing.
 import { median } from '../common/numbers.js';
 import { formatDuration, formatSize } from '../common/units.js';
-import type { Series } from './series.js';
+import type { Watched } from './series.js';
 
 /** The worst comes first. */
 export const STATES = ['failed', 'late', 'shrunk', 'ok'] as const;
@@ -30,16 +30,16 @@ export interface SeriesStatus {
 /** How many gaps or sizes say what is usual. */
 const USUAL = 5;
 
-export function judgeSeries(series: Series, now: number, maxAge?: number): SeriesStatus {
-  const { template, count, totalSize, recent } = series;
+export function judgeSeries(watched: Watched, now: number, maxAge?: number): SeriesStatus {
+  const { template, count, totalSize, recent } = watched.series;
   const newest = recent.at(-1);
   const times = recent.slice(-USUAL - 1).map(({ ms }) => ms);
   const gaps = times.slice(1).map((ms, index) => ms - (times[index] ?? ms));
   const recentSizes = recent.map(({ size }) => size);
   const interval = median(gaps);
   const reasons = {
-    failed: whyFailed(series),
-    late: whyLate(series, gaps, now, maxAge),
+    failed: whyFailed(watched),
+    late: whyLate(watched, gaps, now, maxAge),
     shrunk: whyShrunk(recentSizes),
     ok: null,
   };
@@ -58,13 +58,14 @@ export function judgeSeries(series: Series, now: number, maxAge?: number): Serie
   };
 }
 
-function whyFailed({ report }: Series): string | undefined {
+function whyFailed({ report }: Watched): string | undefined {
   if (report?.status !== 'failed') return undefined;
   const runs = report.failuresInARow > 1 ? `the last ${report.failuresInARow} runs` : 'the last run';
   return `${runs} failed: ${String(report.error)}`;
 }
 
-function whyLate({ recent, report, count }: Series, gaps: number[], now: number, maxAge?: number): string | undefined {
+function whyLate({ series, report }: Watched, gaps: number[], now: number, maxAge?: number): string | undefined {
+  const { recent, count } = series;
   const newest = recent.at(-1);
   if (!newest) return count === 0 ? 'it has no exports' : 'all its exports are dated in the future';
   // Under --skip-unchanged a healthy job writes nothing.

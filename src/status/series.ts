@@ -1,5 +1,6 @@
 // A series is the exports of one job. It comes from a template that was given, or from one that was inferred.
 import { statSync } from 'node:fs';
+import { attempt } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { dateCandidates, findExports, withoutFuture, type Found } from '../history/exports.js';
 import type { ExportReport } from '../history/report.js';
@@ -16,6 +17,11 @@ export interface Series {
   recent: { path: string; ms: number; size: number }[];
   /** The path of one of its exports, which may be dated in the future. */
   example?: string;
+}
+
+/** A series, with the report of its job if there is one. */
+export interface Watched {
+  series: Series;
   report?: ExportReport;
 }
 
@@ -52,11 +58,7 @@ export function seriesOfTallies(root: string, tallies: Tally[]): Series[] {
 
 /** Undefined for a text that is no template, such as a name with `<now` in it. */
 export function tryToParse(source: string): Template | undefined {
-  try {
-    return parseTemplate(source);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => parseTemplate(source));
 }
 
 function newestOf(exports: Found[]): Series['recent'] {

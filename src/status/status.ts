@@ -70,7 +70,17 @@ export async function getStatus(places: string | readonly string[], options: Sta
   const now = Date.now();
   const series = all.map((one) => judgeSeries(one, now, options.maxAge)).sort(worstFirst);
   const ok = series.length > 0 && errors.length === 0 && series.every(({ state }) => state === 'ok');
-  return { ok, series, otherFiles: countOtherFiles(seen, all), rescued: seen.rescued, warnings: seen.warnings, errors };
+  return {
+    ok,
+    series,
+    otherFiles: countOtherFiles(
+      seen,
+      all.map((row) => row.series),
+    ),
+    rescued: seen.rescued,
+    warnings: seen.warnings,
+    errors,
+  };
 }
 
 async function look(place: string, seen: Seen, signal: AbortSignal | undefined): Promise<void> {
