@@ -1,5 +1,6 @@
 // Node closes the descriptors that it inherited before it starts a program. Those that a command names are passed on.
 import { fstatSync, lstatSync, readdirSync, type Stats } from 'node:fs';
+import { attempt } from '../common/errors.js';
 
 const DESCRIPTOR_PATH = /\/(?:dev|proc\/self)\/fd\/(\d{1,7})(?!\d)/g;
 const FIRST_EXTRA = 3;
@@ -37,9 +38,5 @@ function holdsOtherEnd(fd: number, pipe: Stats): boolean {
 }
 
 function statDescriptor(fd: number): Stats | undefined {
-  try {
-    return fstatSync(fd);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => fstatSync(fd));
 }

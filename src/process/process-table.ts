@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
+import { attempt } from '../common/errors.js';
 import { hasProc, readProcFile, readProcLink } from '../system/proc.js';
 import { findUtility } from './programs.js';
 
@@ -71,9 +72,5 @@ function askPs(): ProcessEntry[] {
 }
 
 function listFolder(path: string): string[] {
-  try {
-    return readdirSync(path);
-  } catch {
-    return [];
-  }
+  return attempt(() => readdirSync(path)) ?? [];
 }

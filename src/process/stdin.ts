@@ -2,7 +2,7 @@ import { closeSync, fstatSync, openSync, read, readFileSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { promisify } from 'node:util';
 import { drain, type Bytes } from '../common/bytes.js';
-import { ignore } from '../common/errors.js';
+import { attempt, ignore } from '../common/errors.js';
 import { Feed } from './pipes/feed.js';
 import { readThroughCat } from './stoppable-read.js';
 
@@ -42,11 +42,7 @@ export async function replayStdin(): Promise<StdinForTry> {
 }
 
 function reportedOffset(): number | undefined {
-  try {
-    return Number(/^pos:\s*(\d+)/m.exec(readFileSync('/proc/self/fdinfo/0', 'latin1'))?.[1] ?? 0);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => Number(/^pos:\s*(\d+)/m.exec(readFileSync('/proc/self/fdinfo/0', 'latin1'))?.[1] ?? 0));
 }
 
 async function reopenAt(offset: number): Promise<TryStdin> {

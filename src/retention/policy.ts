@@ -64,7 +64,7 @@ export const KEEP_OPTIONS = {
 
 export type KeepRules = GivenOptions<typeof KEEP_OPTIONS>;
 
-export const COUNT_RULES = ['keepLast', 'keepHourly', 'keepDaily', 'keepWeekly', 'keepMonthly', 'keepYearly'] as const;
+const COUNT_RULES = ['keepLast', 'keepHourly', 'keepDaily', 'keepWeekly', 'keepMonthly', 'keepYearly'] as const;
 
 export type CountRule = (typeof COUNT_RULES)[number];
 

@@ -2,7 +2,7 @@
 // Within one pid namespace the pid tells. Between containers, a lock that the maker holds on the folder does.
 import { closeSync, constants, openSync, statSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { errorCode } from '../common/errors.js';
+import { attempt, errorCode } from '../common/errors.js';
 import { startTimeOf, statFields } from '../process/process-table.js';
 import { linuxCalls } from '../system/linux.js';
 import { readProcFile, readProcLink } from '../system/proc.js';
@@ -129,11 +129,7 @@ function identify(folder: string): string | undefined {
 }
 
 function openFolder(folder: string): number | undefined {
-  try {
-    return openSync(folder, constants.O_RDONLY | constants.O_DIRECTORY);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => openSync(folder, constants.O_RDONLY | constants.O_DIRECTORY));
 }
 
 /** FNV-1a in eight hex digits: `node:crypto` would add to every start-up. */

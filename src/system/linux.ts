@@ -1,6 +1,7 @@
 // The system calls that Node lacks. Each throws an error like those of `node:fs`.
 import { constants } from 'node:os';
 import type { LibraryHandle, TypeObject } from 'koffi';
+import { attempt } from '../common/errors.js';
 import { decodeRaw, encodeRaw } from '../common/raw-bytes.js';
 import { LINUX, RENAMEAT2_BY_ARCH, STATX } from './constants.js';
 import { callError, loadKoffi, type Koffi } from './ffi.js';
@@ -151,11 +152,7 @@ export class LinuxCalls {
 
 /** For a function that not every C library has. */
 function findIn(libc: LibraryHandle, prototype: string): CFunction | undefined {
-  try {
-    return libc.func(prototype);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => libc.func(prototype));
 }
 
 /** A `struct flock` for one byte. */

@@ -1,5 +1,6 @@
 // What Linux's /proc tells about our own descriptors. A chroot or a minimal container may have no /proc.
 import { closeSync, openSync, readFileSync, readlinkSync } from 'node:fs';
+import { attempt } from '../common/errors.js';
 import { LINUX } from './constants.js';
 
 let usable: boolean | undefined;
@@ -17,11 +18,7 @@ export function pathOfDescriptor(fd: number): string {
 
 /** Undefined if the link is gone, or is another user's. */
 export function readProcLink(path: string): string | undefined {
-  try {
-    return readlinkSync(path);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => readlinkSync(path));
 }
 
 /** The number of the mount that a path lies on. A device number would not tell a bind mount from its source. */
@@ -38,9 +35,5 @@ export function mountIdOf(path: string): string | undefined {
 
 /** Undefined if the file is not there, or is closed to us. */
 export function readProcFile(path: string): string | undefined {
-  try {
-    return readFileSync(path, 'latin1');
-  } catch {
-    return undefined;
-  }
+  return attempt(() => readFileSync(path, 'latin1'));
 }

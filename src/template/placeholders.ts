@@ -1,5 +1,5 @@
 import { hostname, userInfo } from 'node:os';
-import { usageError } from '../common/errors.js';
+import { attempt, usageError } from '../common/errors.js';
 import { closestWord, quote } from '../common/text.js';
 import { findDirective, SHORTHANDS, type Directive, type Zone } from './strftime.js';
 
@@ -78,9 +78,5 @@ function hostValue(fromHost: HostValue, value: string, format?: string): Part[] 
 }
 
 function userName(): string {
-  try {
-    return userInfo().username;
-  } catch {
-    return String(process.getuid?.());
-  }
+  return attempt(() => userInfo().username) ?? String(process.getuid?.());
 }

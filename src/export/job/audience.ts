@@ -1,4 +1,5 @@
 // Who is told how a run has ended. They must hear of options that were refused, too.
+import { attempt } from '../../common/errors.js';
 import { checkOptionTypes, readOptions } from '../../options/check.js';
 import { parseTemplate, type Template } from '../../template/parse.js';
 import type { Job } from './job.js';
@@ -47,13 +48,5 @@ function hasRightTypes(options: object): boolean {
     return true;
   } catch {
     return false;
-  }
-}
-
-function attempt<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
   }
 }

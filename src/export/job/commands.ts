@@ -1,5 +1,6 @@
 // The options whose value is a command.
 import { split } from 'shlex';
+import { attempt } from '../../common/errors.js';
 import { libraryOnly, longName, option, orNull, refined } from '../../options/declare.js';
 import type { Declaration, Details, ValueKind } from '../../options/declare.js';
 import { parseCommand, showCommand, type Command } from '../../process/command.js';
@@ -75,9 +76,5 @@ function isWordList(value: unknown): value is Words {
 }
 
 function splitWords(text: string): string[] | undefined {
-  try {
-    return split(text);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => split(text));
 }
