@@ -3,41 +3,6 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** Each folder of src/ may import only from those after it. */
-const LAYERS = [
-  'cli',
-  'export',
-  'status',
-  'reading',
-  'archive',
-  'history',
-  'formats',
-  'template',
-  'storage',
-  'process',
-  'system',
-  'common',
-];
-
-const layerRules = LAYERS.map((layer, index) => {
-  const above = `^(\\.\\.\\x2f)+(${['index\\.js', ...LAYERS.slice(0, index).map((name) => `${name}\\x2f`)].join('|')})`;
-  const imports = ':matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration)';
-  const loud = ['exit', 'exitCode', 'on', 'once', 'stdout', 'stderr'];
-  return {
-    files: [`src/${layer}/**`],
-    rules: {
-      'no-restricted-syntax': [
-        'error',
-        { selector: `${imports}[source.value=/${above}/]`, message: `Imports go one way: ${LAYERS.join(' > ')}.` },
-      ],
-      'no-restricted-properties': [
-        layer === 'cli' ? 'off' : 'error',
-        ...loud.map((property) => ({ object: 'process', property, message: 'Only src/cli prints, exits or listens.' })),
-      ],
-    },
-  };
-});
-
 export default defineConfig(
   { ignores: ['dist/'] },
   js.configs.recommended,
@@ -56,7 +21,20 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
     },
   },
-  layerRules,
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/cli/**'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        ...['exit', 'exitCode', 'on', 'once', 'stdout', 'stderr'].map((property) => ({
+          object: 'process',
+          property,
+          message: 'Only src/cli prints, exits or listens.',
+        })),
+      ],
+    },
+  },
   {
     files: ['src/**/*.ts'],
     ignores: ['src/system/**'],

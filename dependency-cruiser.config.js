@@ -1,0 +1,45 @@
+// The layers of src/. `npm run lint` fails for an import that points up, and for any cycle.
+
+/** In each list, a folder may import only from those after it. */
+const LAYERS = {
+  src: [
+    ...['cli', 'export', 'status', 'retention', 'reading', 'extract', 'content', 'history'],
+    ...['formats', 'template', 'storage', 'process', 'system', 'options', 'common'],
+  ],
+  'src/cli': ['verbs', 'export', 'views', 'manual', 'line', 'terminal'],
+  'src/export': ['after', 'publish', 'capture', 'job'],
+};
+
+/** The files that tie a list's folders together stand above them all. */
+const TOPS = { src: ['index'], 'src/cli': ['main', 'run', 'catalog'], 'src/export': ['export', 'dry-run'] };
+
+const layerRules = Object.entries(LAYERS).flatMap(([parent, folders]) =>
+  folders.map((folder, index) => {
+    const above = [...TOPS[parent].map((file) => `${file}\\.ts`), ...folders.slice(0, index).map((name) => `${name}/`)];
+    return {
+      name: 'imports-point-down',
+      severity: 'error',
+      from: { path: `^${parent}/${folder}/` },
+      to: { path: `^${parent}/(${above.join('|')})` },
+    };
+  }),
+);
+
+export default {
+  forbidden: [
+    ...layerRules,
+    { name: 'no-cycle', severity: 'error', from: {}, to: { circular: true } },
+    { name: 'every-import-is-seen', severity: 'error', from: {}, to: { path: '^\\.', couldNotResolve: true } },
+    {
+      name: 'every-folder-is-a-layer',
+      severity: 'error',
+      from: {},
+      to: { path: '^src/', pathNot: `^src/(${LAYERS.src.join('|')})/` },
+    },
+  ],
+  options: {
+    doNotFollow: { path: 'node_modules' },
+    // An import of types alone ties two files together for a reader just as much.
+    tsPreCompilationDeps: true,
+  },
+};
