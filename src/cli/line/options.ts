@@ -15,7 +15,7 @@ export const HELP: Flag = { names: ['-h', '--help'], description: 'Show this hel
 /** A field of a command that gets these options, as the library takes them. */
 export function declared<Table extends OptionTable>(table: Table): GivenOptions<Table> {
   const members = Object.entries(table).flatMap(([key, { flag }]) =>
-    flag ? { key, flag, field: fieldFor(flag) } : [],
+    flag ? { key, flag, field: fieldFor(flag) as Field } : [],
   );
   const group = Option.makeCommandOption({
     definition(builder) {
@@ -42,11 +42,10 @@ export function mainName({ names }: Flag): string {
   return names.at(-1) ?? '';
 }
 
-function fieldFor({ names, value, gather }: Flag): Field {
+function fieldFor({ names, value, gather }: Flag): unknown {
   const spellings = names.join(',');
-  if (!value) return Option.Boolean(spellings) as unknown as Field;
-  if (gather) return Option.Array(spellings, { arity: 0 }) as unknown as Field;
-  return Option.String(spellings, { tolerateBoolean: true }) as unknown as Field;
+  if (!value) return Option.Boolean(spellings);
+  return gather ? Option.Array(spellings, { arity: 0 }) : Option.String(spellings, { tolerateBoolean: true });
 }
 
 function valueOf(flag: Flag, typed: unknown): unknown {
