@@ -53,7 +53,8 @@ export async function judgeStructure(inspected: Inspected): Promise<number> {
 
 async function judgeEncrypted({ source, bytes }: Inspected): Promise<number> {
   try {
-    return await checkStructure(withoutArmor(bytes()));
+    const { size } = await checkStructure(withoutArmor(bytes()));
+    return size;
   } catch (error) {
     throw readError(source, error);
   }

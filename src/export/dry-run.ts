@@ -26,7 +26,12 @@ async function planDeletions({ template, policy, warn }: Job, path: string, now:
   const planned = plannedExport(template, path, relative(template.folder, path), now);
   const existing = await findExports(template);
   const others = existing.filter((found) => found.path !== path);
-  const plan = await planRetention(template, sortExports([...others, planned]), policy, { path, isEmpty: false });
+  const plan = await planRetention(template, sortExports([...others, planned]), policy, {
+    path,
+    isEmpty: false,
+    isNew: true,
+  });
   if (plan.doubt !== undefined) warn(plan.doubt);
+  for (const warning of plan.warnings) warn(warning);
   return plan.doomed;
 }

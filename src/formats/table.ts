@@ -2,10 +2,10 @@
 // An engine's code loads only when it is chosen.
 import { always, lz4HasChecksum, lzopHasChecksum, never, xzHasChecksum, zstdHasChecksum } from './checksums.js';
 import { onlyStreams } from './engines/xz-end.js';
-import { onlyFrames } from './zstd/frames.js';
-import { LARGEST_WINDOW_LOG } from './zstd/window.js';
 import { program, sevenZipEngines } from './programs.js';
 import type { Container, Format } from './types.js';
+import { onlyFrames } from './zstd/frames.js';
+import { LARGEST_WINDOW_LOG } from './zstd/window.js';
 
 export const TAR: Container = {
   kind: 'container',
@@ -22,6 +22,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ['zst', 'zstd'],
     tarExtensions: ['tzst'],
     magic: ['28b52ffd', '5.2a4d18'],
+    emptySize: 13,
     hasChecksum: zstdHasChecksum,
     delimit: onlyFrames,
     levels: { min: 1, max: 22, usual: 3 },
@@ -53,6 +54,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ['gz'],
     tarExtensions: ['tgz'],
     magic: ['1f8b080.', '1f8b081.'],
+    emptySize: 20,
     hasChecksum: always,
     // Node's zlib is Chromium's, whose 5 is about as tight as gzip's 6.
     levels: { min: 1, max: 9, usual: 5 },
@@ -64,6 +66,7 @@ export const FORMATS: readonly Format[] = [
     name: 'brotli',
     extensions: ['br'],
     magic: [],
+    emptySize: 1,
     hasChecksum: never,
     // Brotli's own default, 11, takes minutes for a hundred megabytes.
     levels: { min: 0, max: 11, usual: 5 },
@@ -84,6 +87,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ['xz'],
     tarExtensions: ['txz'],
     magic: ['fd377a585a00'],
+    emptySize: 32,
     hasChecksum: xzHasChecksum,
     delimit: onlyStreams,
     levels: { min: 0, max: 9, usual: 6 },
@@ -104,6 +108,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ['lzma'],
     // No signature as such: the usual properties, a dictionary size, an unknown or plausible length, and a zero.
     magic: ['5d00......ffffffffffffffff00', '5d00................00000000'],
+    emptySize: 23,
     hasChecksum: never,
     levels: { min: 0, max: 9, usual: 6 },
     engines: [program('xz', 'xz-utils', ({ level }) => ['-Flzma', `-${level}`], ['-Flzma'])],
@@ -114,6 +119,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ['bz2'],
     tarExtensions: ['tbz2', 'tbz'],
     magic: ['425a683.314159265359', '425a683.177245385090'],
+    emptySize: 14,
     hasChecksum: always,
     levels: { min: 1, max: 9, usual: 9 },
     threaded: true,
@@ -130,6 +136,7 @@ export const FORMATS: readonly Format[] = [
     name: 'lz4',
     extensions: ['lz4'],
     magic: ['04224d18', '02214c18', '5.2a4d18'],
+    emptySize: 15,
     hasChecksum: lz4HasChecksum,
     levels: { min: 1, max: 12, usual: 1 },
     engines: [program('lz4', 'lz4', ({ level }) => [`-${level}`])],
@@ -140,6 +147,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ['lz'],
     tarExtensions: ['tlz'],
     magic: ['4c5a495001..00'],
+    emptySize: 36,
     hasChecksum: always,
     levels: { min: 0, max: 9, usual: 6 },
     engines: [program('lzip', 'lzip', ({ level }) => [`-${level}`], ['--trailing-error'])],
@@ -150,6 +158,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ['lzo'],
     tarExtensions: ['tzo'],
     magic: ['894c5a4f000d0a1a0a'],
+    emptySize: 42,
     hasChecksum: lzopHasChecksum,
     levels: { min: 1, max: 9, usual: 3 },
     engines: [program('lzop', 'lzop', ({ level }) => [`-${level}`], [], /^[^\n]*multipart archive[^\n]*$/)],
@@ -159,6 +168,7 @@ export const FORMATS: readonly Format[] = [
     name: 'compress',
     extensions: ['Z'],
     magic: ['1f9d8.', '1f9d90'],
+    emptySize: 3,
     hasChecksum: never,
     // Without -f it exits 2 when the data does not shrink.
     engines: [program('compress', 'ncompress', () => ['-f'])],

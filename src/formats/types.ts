@@ -64,6 +64,8 @@ export interface Compressor extends Row<Codec> {
   kind: 'compressor';
   /** Short for `.tar` and its first extension. */
   tarExtensions?: string[];
+  /** The size of a file of nothing. One byte of content makes it larger. */
+  emptySize: number;
   /** Whether a file that begins so has a checksum of its content. Some formats leave that to the writer. */
   hasChecksum(head: Buffer): boolean;
   /** For a format whose engines cannot tell a cut from other data after the end: see `delimited`. */

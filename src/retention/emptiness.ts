@@ -1,47 +1,82 @@
-// Whether an export holds anything.
-import { statSync } from 'node:fs';
+// Whether an export holds anything, told from the file itself.
+import { basename } from 'node:path';
 import { firstBytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
-import { inspect } from '../content/inspect.js';
+import { inspect, type Inspected } from '../content/inspect.js';
+import { readMembers } from '../content/members.js';
 import { readContent } from '../content/read-content.js';
-import { withSource } from '../content/source.js';
-import { withoutAgeExtension } from '../formats/age/header.js';
+import { readError, withSource } from '../content/source.js';
+import { withoutArmor } from '../formats/age/armor.js';
+import { checkStructure, withoutAgeExtension } from '../formats/age/header.js';
 import { splitName } from '../formats/names.js';
+import { EMPTY_TAR, TAR_BLOCK } from '../formats/signatures.js';
+import { FORMATS, TAR } from '../formats/table.js';
+import type { Encoding } from '../formats/types.js';
 
 export type Answer = 'yes' | 'no' | 'unknown';
 
-/** In any format, an export of nothing is smaller than this. */
-const LARGEST_EMPTY = 64 * 1024;
+/** What a job knows of its files beyond their names. */
+export interface Making {
+  /** What `-c` has chosen. */
+  encoding?: Encoding;
+  /** Whether a `--ccmd` has had the last word on their format. */
+  isFiltered?: boolean;
+}
 
-/** `emptySize` is the size that an empty export is known to have, if any. That tells even where they are encrypted. */
-export async function hasContent(path: string, emptySize: number | undefined): Promise<Answer> {
-  const size = sizeOf(path);
-  if (size === undefined || size === 0) return 'no';
+/** In any format, and to any likely number of recipients, an export of nothing is smaller than this. */
+const LARGEST_EMPTY = 64 * 1024;
+/** What gpg and its like make of nothing, to several recipients. */
+const LARGEST_EMPTY_FILTERED = 4096;
+/** What a zip, a 7z or a compressed tar takes for one empty member, not counting its name. */
+const LARGEST_EMPTY_ARCHIVE = 256;
+const FILTERED_NAME = /\.(gpg|pgp|asc|enc)$/i;
+
+export async function hasContent(path: string, size: number, making: Making): Promise<Answer> {
+  if (size === 0) return 'no';
   if (size > LARGEST_EMPTY) return 'yes';
-  const bySize = (jitter: number): Answer => {
-    if (emptySize === undefined) return 'unknown';
-    return Math.abs(size - emptySize) > jitter ? 'yes' : 'no';
-  };
   try {
-    return await withSource(path, undefined, async (source) => {
-      const inspected = await inspect(source);
-      if (inspected.isEncrypted) return bySize(sizeJitter(path));
-      // It may be a filter's output.
-      if (!inspected.archive && !inspected.compressor) return bySize(0);
-      const head = await firstBytes(readContent(inspected), 1);
-      return head.length > 0 ? 'yes' : 'no';
-    });
+    return await withSource(path, undefined, async (source) => judge(await inspect(source), making));
   } catch (error) {
-    return error instanceof ArcteeError && error.kind === 'damaged' ? 'no' : bySize(0);
+    // A file that is damaged holds nothing that could be restored.
+    return error instanceof ArcteeError && error.kind === 'damaged' ? 'no' : 'unknown';
   }
 }
 
-/** Undefined if the file has gone. */
-export function sizeOf(path: string): number | undefined {
-  return statSync(path, { throwIfNoEntry: false })?.size;
+async function judge(inspected: Inspected, making: Making): Promise<Answer> {
+  const { source, archive, compressor } = inspected;
+  const name = withoutAgeExtension(basename(source.name));
+  if (inspected.isEncrypted) {
+    const { plainSize } = await checkStructure(withoutArmor(source.read())).catch((error: unknown) => {
+      throw readError(source, error);
+    });
+    return bySize(plainSize, name, making);
+  }
+  if (archive && !(await hasMembers(inspected))) return 'no';
+  if (archive ?? compressor) {
+    const head = await firstBytes(readContent(inspected), 1);
+    return head.length > 0 ? 'yes' : 'no';
+  }
+  const isFiltered = making.isFiltered === true || FILTERED_NAME.test(name);
+  return isFiltered && source.stats.size <= LARGEST_EMPTY_FILTERED ? 'unknown' : 'yes';
 }
 
-/** An archive records a name and a time, which do not always compress to the same size. */
-function sizeJitter(path: string): number {
-  return splitName(withoutAgeExtension(path)).container ? 16 : 0;
+/** For a file that cannot be opened, and whose content has this size. */
+function bySize(size: number, name: string, making: Making): Answer {
+  if (size === 0) return 'no';
+  const { container, compressor } = making.encoding ?? splitName(name);
+  const unknownUpTo = (largestEmpty: number): Answer => (size <= largestEmpty ? 'unknown' : 'yes');
+  if (making.isFiltered && !container && !compressor) return unknownUpTo(LARGEST_EMPTY_FILTERED);
+  // A header and the two blocks that end a tar.
+  if (container === TAR && !compressor) return size <= 3 * TAR_BLOCK ? 'no' : unknownUpTo(EMPTY_TAR);
+  if (container) return unknownUpTo(LARGEST_EMPTY_ARCHIVE + 2 * Buffer.byteLength(name));
+  if (compressor) return size <= compressor.emptySize ? 'no' : 'yes';
+  // The name tells no format, but -c or the command may have compressed it.
+  return FORMATS.some((format) => format.kind === 'compressor' && format.emptySize === size) ? 'unknown' : 'yes';
+}
+
+async function hasMembers(inspected: Inspected): Promise<boolean> {
+  const members = readMembers(inspected)[Symbol.asyncIterator]();
+  const first = await members.next();
+  await members.return?.();
+  return first.done !== true;
 }

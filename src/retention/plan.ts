@@ -1,19 +1,13 @@
 // What retention would delete. An export, a dry run and `prune` all ask here.
 import { quote } from '../common/text.js';
+import { formatSize } from '../common/units.js';
 import { areTied, type Found } from '../history/exports.js';
 import { describeOrderFlaw } from '../template/mend-order.js';
 import type { Template } from '../template/parse.js';
 import { decideRetention, keep, PERIODS, rankExports, type Kept } from './decide.js';
-import { hasContent, sizeOf } from './emptiness.js';
+import { findCollapses, findLastWithContent, sizeOf, type Current } from './last-good.js';
 import type { Policy } from './policy.js';
 import { doubtWindow } from './window.js';
-
-/** The export that this run wrote or found unchanged. */
-export interface Current {
-  path: string;
-  /** Whether the command printed nothing. */
-  isEmpty: boolean;
-}
 
 export interface RetentionPlan {
   kept: Kept;
@@ -21,8 +15,8 @@ export interface RetentionPlan {
   doomed: string[];
   /** Why less is deleted than the rules say. */
   doubt?: string;
-  /** The export before the current one, if that has content and the current one has none. */
-  lastWithContent?: string;
+  /** Signs that the job exports nothing of worth. */
+  warnings: string[];
 }
 
 /** The exports come oldest first. */
@@ -37,14 +31,12 @@ export async function planRetention(
   const doubt = describeOrderFlaw(template) ?? (policy.window && doubtWindow(policy.window, ranked));
   if (doubt !== undefined) {
     const inDoubt: Kept = new Map(exports.map((found) => [found, ['in doubt']]));
-    return { kept: inDoubt, doomed: [], doubt: `nothing was deleted: ${doubt}` };
+    return { kept: inDoubt, doomed: [], doubt: `nothing was deleted: ${doubt}`, warnings: [] };
   }
   const tie = keepTies(template, ranked, policy, kept, current);
-  const withContent = await findNewestWithContent(ranked, current);
-  if (withContent && !kept.has(withContent)) keep(kept, withContent, 'the newest with content');
+  const warnings = [...(await keepContent(ranked, kept, current)), ...keepCollapsed(ranked, kept)];
   const doomed = exports.filter((found) => !kept.has(found)).map(({ path }) => path);
-  const isFirstEmpty = current?.isEmpty === true && withContent === ranked[1];
-  return { kept, doomed, doubt: tie, lastWithContent: isFirstEmpty ? withContent?.path : undefined };
+  return { kept, doomed, doubt: tie, warnings };
 }
 
 /** Keeps each export that a rule might have chosen, were more known of its time. Returns the doubt, if there is one. */
@@ -69,12 +61,28 @@ function keepTies(
   return doubt;
 }
 
-/** An export of which that cannot be told counts as one with content. */
-async function findNewestWithContent(ranked: Found[], current?: Current): Promise<Found | undefined> {
-  const emptySize = current?.isEmpty ? sizeOf(current.path) : undefined;
-  for (const found of ranked) {
-    const isEmpty = found.path === current?.path ? current.isEmpty : (await hasContent(found.path, emptySize)) === 'no';
-    if (!isEmpty) return found;
+/** Returns the warning, on the first night without content. */
+async function keepContent(ranked: Found[], kept: Kept, current?: Current): Promise<string[]> {
+  const answers = await findLastWithContent(ranked, current);
+  for (const [found, answer] of answers) {
+    if (!kept.has(found))
+      keep(kept, found, answer === 'yes' ? 'the newest with content' : 'possibly the last with content');
   }
-  return undefined;
+  const before = ranked[1];
+  if (!current?.isEmpty || !current.isNew || !before || !answers.has(before)) return [];
+  const isSure = answers.get(before) === 'yes';
+  // One of the same size is likely empty as well, and its run has warned.
+  if (!isSure && sizeOf(before.path) === sizeOf(current.path)) return [];
+  const keeping = `${quote(before.path)} is kept as ${isSure ? 'the' : 'possibly the'} newest export with content`;
+  return [`the output is empty; ${keeping}. To make that a failure, add --min-size 1`];
+}
+
+/** Returns a warning for each export that nothing else keeps. */
+function keepCollapsed(ranked: Found[], kept: Kept): string[] {
+  const collapses = findCollapses(ranked).filter(({ found }) => !kept.has(found));
+  for (const { found } of collapses) keep(kept, found, 'more than ten times the size of every later one');
+  return collapses.map(({ found, size, largestLater }) => {
+    const sizes = `it is ${formatSize(size)}, and no later export is more than ${formatSize(largestLater)}`;
+    return `kept ${quote(found.path)}, as ${sizes}. Check the command. If the change is real, delete that file by hand`;
+  });
 }

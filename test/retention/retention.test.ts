@@ -228,20 +228,24 @@ test('a rotation that has stopped is stale, and an mtime in the future does not 
 });
 
 test.for([
-  ['', ''],
-  ['.zst', ''],
-  ['.zip', ''],
-  ['.enc', `--ccmd 'sh -c "echo header; cat"'`],
-])('empty output under %j never pushes out the last content, and warns once', async ([extension, filter], { box }) => {
-  const night = (command) =>
-    box.err(`arctee 'out/<utcnow:%F_%T.%f>${extension}' ${filter} --keep-last 1 -- ${command}`);
-  await night('echo data');
-  const [withContent] = box.ls();
+  ['', '', 2],
+  ['.zst', '', 2],
+  ['.zip', '', 2],
+  // A filter's output may hold anything, so every one of these stays.
+  ['.enc', `--ccmd 'sh -c "echo header; cat"'`, 4],
+])(
+  'empty output under %j never pushes out the last content, and warns once',
+  async ([extension, filter, count], { box }) => {
+    const night = (command) =>
+      box.err(`arctee 'out/<utcnow:%F_%T.%f>${extension}' ${filter} --keep-last 1 -- ${command}`);
+    await night('echo data');
+    const [withContent] = box.ls();
 
-  const said = [await night('true'), await night('true'), await night('true')];
+    const said = [await night('true'), await night('true'), await night('true')];
 
-  expect(said.map((text) => /warning: the output is empty/.test(text))).toEqual([true, false, false]);
-  expect([box.ls()[0], box.ls().length]).toEqual([withContent, 2]);
-  await night('echo again');
-  expect(box.ls().length).toBe(1);
-});
+    expect(said.map((text) => /warning: the output is empty/.test(text))).toEqual([true, false, false]);
+    expect([box.ls()[0], box.ls().length]).toEqual([withContent, count]);
+    await night('echo again');
+    expect(box.ls().length).toBe(1);
+  },
+);

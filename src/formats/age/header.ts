@@ -31,8 +31,11 @@ export async function describeRecipients(bytes: Bytes): Promise<string[]> {
   return readHeader(reader).finally(() => reader.close());
 }
 
-/** Fails unless the header is well formed and the payload has a length that one can have. Returns the file's size. */
-export async function checkStructure(bytes: Bytes): Promise<number> {
+/**
+ * Fails unless the header is well formed and the payload has a length that one can have. That length also tells the
+ * size of what is inside.
+ */
+export async function checkStructure(bytes: Bytes): Promise<{ size: number; plainSize: number }> {
   const reader = new ByteReader(bytes);
   try {
     await readHeader(reader);
@@ -42,7 +45,7 @@ export async function checkStructure(bytes: Bytes): Promise<number> {
     const lastChunk = length % SEALED_CHUNK_SIZE || SEALED_CHUNK_SIZE;
     // Only the one chunk of an empty file may be a tag alone.
     if (length !== TAG_SIZE && (length < TAG_SIZE || lastChunk <= TAG_SIZE)) throw new Error('unexpected end of file');
-    return reader.position;
+    return { size: reader.position, plainSize: length - TAG_SIZE * Math.ceil(length / SEALED_CHUNK_SIZE) };
   } finally {
     await reader.close();
   }

@@ -205,7 +205,7 @@ test.concurrent.for(['f.age', 'f.gz.age', 'f.tar.age'])(
 
 test('retention keeps the newest encrypted export that has content', async ({ box }) => {
   await makeKey(box);
-  const run = (command) => `arctee 'out/<utcnow>.tar.gz.age' --recipient key.pub --keep-last 1 -- ${command}`;
+  const run = (command) => `arctee 'out/<utcnow>.gz.age' --recipient key.pub --keep-last 1 -- ${command}`;
   await box.sh(`${run('seq 999')}; ${run('true')}; ${run('true')}; ${run('true')}`);
   expect(await box.out('arctee cat out/* --identity key | wc -l; ls out | wc -l')).toBe('999\n2\n');
 });

@@ -1,0 +1,61 @@
+// Keeps the last good export when those after it are empty or have collapsed, whatever the rules say.
+import { statSync } from 'node:fs';
+import type { Found } from '../history/exports.js';
+import { hasContent, type Answer, type Making } from './emptiness.js';
+
+/** The export that this run wrote or found unchanged. A dry run's is not on disk. */
+export interface Current extends Making {
+  path: string;
+  /** Whether the command printed nothing. Undefined if this run has not run it. */
+  isEmpty?: boolean;
+  isNew: boolean;
+}
+
+export interface Collapse {
+  found: Found;
+  size: number;
+  /** The size of the largest export after it. */
+  largestLater: number;
+}
+
+const COLLAPSE_FACTOR = 10;
+
+/** The newest export that is known to have content, and each newer one that may have. All come newest first. */
+export async function findLastWithContent(ranked: Found[], current?: Current): Promise<Map<Found, Answer>> {
+  const answers = new Map<Found, Answer>();
+  for (const found of ranked) {
+    const answer = await answerFor(found, current);
+    if (answer !== 'no') answers.set(found, answer);
+    if (answer === 'yes') break;
+  }
+  return answers;
+}
+
+/** Each export that is more than ten times the size of every one after it. They come newest first. */
+export function findCollapses(ranked: Found[]): Collapse[] {
+  const collapses: Collapse[] = [];
+  let largestLater: number | undefined;
+  for (const found of ranked) {
+    const size = sizeOf(found.path);
+    if (size === undefined) continue;
+    if (largestLater !== undefined && size > COLLAPSE_FACTOR * largestLater)
+      collapses.push({ found, size, largestLater });
+    largestLater = Math.max(size, largestLater ?? 0);
+  }
+  return collapses;
+}
+
+async function answerFor({ path }: Found, current: Current | undefined): Promise<Answer> {
+  const size = sizeOf(path);
+  const printedNothing = path === current?.path ? current.isEmpty : undefined;
+  if (printedNothing) return 'no';
+  const byFile = size === undefined ? undefined : await hasContent(path, size, current ?? {});
+  // A command that prints something may still have printed an empty gzip, which only the file shows.
+  if (printedNothing === false) return byFile === 'no' ? 'no' : 'yes';
+  return byFile ?? 'no';
+}
+
+/** Undefined if there is no such file. */
+export function sizeOf(path: string): number | undefined {
+  return statSync(path, { throwIfNoEntry: false })?.size;
+}
