@@ -12,6 +12,7 @@ import { audienceOf, salvageAudience } from './job/audience.js';
 import { findRecentExport } from './job/every.js';
 import { readJob, type Job } from './job/job.js';
 import { lockJob } from './job/lock.js';
+import { warnOfOldName } from './job/old-name.js';
 import type { ExportOptions } from './job/options.js';
 import { prepareJob, type ReadyJob } from './job/prepare.js';
 import { failure, type Ending, type ExportOutcome, type RunRecord } from './outcome.js';
@@ -65,6 +66,7 @@ export function refuseExport(options: object, error: ArcteeError, warnings: stri
 async function exportIfDue(job: ReadyJob): Promise<Result> {
   const recent = await findRecentExport(job);
   if (recent !== undefined) return { ending: { status: 'skipped', path: recent } };
+  await warnOfOldName(job);
   if (job.dryRun) return { ending: await planExport(job) };
   return workIn(job.folder, () => captureAndStore(job));
 }

@@ -16,6 +16,12 @@ export function splitName(name: string): Encoding & { stem: string } {
   return isCompressedTar ? { ...encoding, container: TAR, stem: stem.slice(0, -4) } : { ...encoding, stem };
 }
 
+/** The end of a name that tells its format and its encryption, such as `.tar.gz.age`. It may be empty. */
+export function formatEnding(name: string): string {
+  const { stem } = splitName(name.replace(/\.(age|gpg|pgp|enc)$/i, ''));
+  return name.slice(stem.length);
+}
+
 /** Reads the value of `--compression` or `--to`: a name or an extension, perhaps after `tar.`, or `none`. */
 export function parseEncoding(text: string): Encoding {
   const word = text.trim().toLowerCase().replace(/^\./, '');

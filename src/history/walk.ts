@@ -1,4 +1,5 @@
 // Finds the files whose paths have a template's shape.
+import type { Dirent } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { ignore } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
@@ -13,13 +14,20 @@ export interface Candidate {
   linked: boolean;
 }
 
-export async function findCandidates(template: Template): Promise<Candidate[]> {
+interface Search {
+  found: Candidate[];
+  most: number;
+}
+
+/** It stops looking once it has found `most`. */
+export async function findCandidates(template: Template, most = Infinity): Promise<Candidate[]> {
   const candidates: Candidate[] = [];
-  await walk(template, { relative: '.', linked: false }, 0, candidates);
+  await walk(template, { relative: '.', linked: false }, 0, { found: candidates, most });
   return candidates;
 }
 
-async function walk(template: Template, parent: Candidate, depth: number, found: Candidate[]): Promise<void> {
+async function walk(template: Template, parent: Candidate, depth: number, search: Search): Promise<void> {
+  const { found, most } = search;
   const segment = template.segments[depth] ?? [];
   const isLast = depth === template.segments.length - 1;
   const folder = parent.relative === '.' ? template.folder : inFolder(template.folder, parent.relative);
@@ -28,7 +36,7 @@ async function walk(template: Template, parent: Candidate, depth: number, found:
     linked: parent.linked || linked,
   });
   const name = constantText(segment);
-  if (name !== undefined && !isLast) return walk(template, child(name), depth + 1, found);
+  if (name !== undefined && !isLast) return walk(template, child(name), depth + 1, search);
   if (name !== undefined && hasOneName(template)) {
     // A fixed name is its own export, even as a symlink.
     const stats = await stat(inFolder(folder, name)).catch(ignore);
@@ -37,12 +45,13 @@ async function walk(template: Template, parent: Candidate, depth: number, found:
   }
   const pattern = segmentPattern(segment);
   const subfolders: Candidate[] = [];
-  forEachEntry(folder, (entry) => {
+  const visit = (entry: Dirent): void => {
     if (!pattern.test(entry.name)) return;
     if (!isLast) subfolders.push(child(entry.name, entry.isSymbolicLink()));
     else if (entry.isFile()) found.push(child(entry.name));
-  });
-  for (const subfolder of subfolders) await walk(template, subfolder, depth + 1, found);
+  };
+  forEachEntry(folder, visit, () => found.length >= most);
+  for (const subfolder of subfolders) await walk(template, subfolder, depth + 1, search);
 }
 
 /** Whether every run on this machine writes the same path. */

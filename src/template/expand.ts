@@ -18,6 +18,7 @@ export function expandTemplate(template: Template, ms: number): string {
       case 'zoneName':
         return localTime(ms).name;
       case 'anyHost':
+      case 'anyEnding':
         return '*';
       case 'pid':
         return String(process.pid);

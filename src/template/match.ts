@@ -126,6 +126,8 @@ function patternOfPart(part: Part): string {
       return `(${[ZONE_NAMES, ...ownZoneNames().map(escapePattern)].join('|')})`;
     case 'anyHost':
       return String.raw`([\w.-]+?)`;
+    case 'anyEnding':
+      return String.raw`(?:\.\w+)*`;
     case 'pid':
       return String.raw`[1-9]\d{0,6}`;
     case 'uuid4':

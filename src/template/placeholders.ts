@@ -8,7 +8,9 @@ export type Part =
   | { kind: 'text'; text: string; fromHost?: HostValue }
   | { kind: 'time'; zone: Zone; directive: Directive }
   /** `anyHost` is never typed. It stands in for the host's name, to look for the exports of other machines. */
-  | { kind: 'pid' | 'uuid4' | 'zoneName' | 'anyHost' };
+  | { kind: 'pid' | 'uuid4' | 'zoneName' | 'anyHost' }
+  /** Nor is this. It stands for any extensions or none, to look for a job's exports in other formats. */
+  | { kind: 'anyEnding' };
 
 type HostValue = 'hostname' | 'platform' | 'user';
 

@@ -1,0 +1,17 @@
+import { ignore } from '../../common/errors.js';
+import { plural, quote } from '../../common/text.js';
+import { findOtherFormats } from '../../history/other-formats.js';
+import { policyOf, pruneLine } from '../../retention/policy.js';
+import type { Job } from './job.js';
+
+/** On the first run under a new extension: the options that look at earlier exports no longer see the old ones. */
+export async function warnOfOldName({ template, policy, maxShrink, warn }: Job): Promise<void> {
+  if (!policy && maxShrink === undefined) return;
+  const options = [policy && 'the --keep options', maxShrink !== undefined && '--max-shrink'].filter(Boolean);
+  const others = (await findOtherFormats(template).catch(ignore)) ?? [];
+  for (const { template: old, count } of others) {
+    const problem = `${quote(old.source)} has ${plural(count, 'export')}, no longer seen by ${options.join(' or ')} under the new name`;
+    const line = pruneLine(old.source, policy ?? policyOf({ keepLast: 1 }));
+    warn(`${problem}. ${old.dated ? `To thin them out, run: ${line}` : 'Delete what you no longer need by hand'}`);
+  }
+}

@@ -1,0 +1,39 @@
+import { formatEnding } from '../formats/names.js';
+import { parseTemplate, type Template } from '../template/parse.js';
+import type { Part } from '../template/placeholders.js';
+import { findExports } from './exports.js';
+import { findCandidates } from './walk.js';
+
+export interface OtherFormat {
+  template: Template;
+  count: number;
+}
+
+/** For a template without exports: those that have some, and differ from it only in their format or encryption. */
+export async function findOtherFormats(template: Template): Promise<OtherFormat[]> {
+  const own = await findCandidates(template, 1);
+  if (own.length > 0) return [];
+  const ending = formatEnding(template.ending);
+  const candidates = await findCandidates(withAnyEnding(template, ending));
+  const endings = new Set(candidates.map(({ relative }) => formatEnding(relative)));
+  const others: OtherFormat[] = [];
+  for (const other of endings) {
+    const otherTemplate = parseTemplate(withoutEnd(template.source, ending) + other);
+    const { length: count } = await findExports(otherTemplate);
+    if (count > 0) others.push({ template: otherTemplate, count });
+  }
+  return others;
+}
+
+function withAnyEnding(template: Template, ending: string): Template {
+  const name = template.segments.at(-1) ?? [];
+  const parts = name.map((part): Part => {
+    const isEnd = part === name.at(-1) && part.kind === 'text';
+    return isEnd ? { ...part, text: withoutEnd(part.text, ending) } : part;
+  });
+  return { ...template, segments: template.segments.with(-1, [...parts, { kind: 'anyEnding' }]) };
+}
+
+function withoutEnd(text: string, end: string): string {
+  return text.slice(0, text.length - end.length);
+}
