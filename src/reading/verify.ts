@@ -6,10 +6,13 @@ import { formatDuration } from '../common/units.js';
 import { DECRYPT_OPTIONS, openDecrypted, type DecryptOptions } from '../content/decrypt.js';
 import { inspect } from '../content/inspect.js';
 import { judgeFile } from '../content/judge.js';
+import { formatEnding } from '../formats/names.js';
 import { findExports, MTIME_SLACK, type Found } from '../history/exports.js';
 import { checkOptionTypes, checkPathType } from '../options/check.js';
 import { flag, option, type GivenOptions } from '../options/declare.js';
 import { callbackOption, DURATION } from '../options/values.js';
+import { checksumPath } from '../storage/stale-checksum.js';
+import { entryAt, followLink } from '../storage/target.js';
 import { asTemplate, requireNewest } from './locate.js';
 
 export const VERIFY_OPTIONS = {
@@ -85,7 +88,7 @@ async function choose(file: string, all = false): Promise<Chosen> {
 }
 
 async function check(result: Verification, options: DecryptOptions, report: () => void): Promise<void> {
-  const source = await openDecrypted(result.path, options);
+  const source = await openDecrypted(await nameToCheck(result.path), options);
   try {
     const verdict = await judgeFile(await inspect(source), (count) => {
       result.bytes += count;
@@ -95,6 +98,12 @@ async function check(result: Verification, options: DecryptOptions, report: () =
   } finally {
     await source.close();
   }
+}
+
+/** A link such as `latest` promises no format, but its target's name does. A checksum of its own goes by the link. */
+async function nameToCheck(path: string): Promise<string> {
+  const hasOwnPromise = formatEnding(path) !== '' || (await entryAt(checksumPath(path)).catch(ignore));
+  return hasOwnPromise ? path : followLink(path);
 }
 
 function checkAge(path: string, age: number, maxAge: number): ArcteeError[] {

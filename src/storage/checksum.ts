@@ -6,7 +6,16 @@ import { decodeText, quote } from '../common/text.js';
 import { accessOf } from './access/access.js';
 import { writeSideFile } from './side-file.js';
 import { checksumPath, dropChecksum } from './stale-checksum.js';
-import { sameFile } from './target.js';
+import { followLink, sameFile } from './target.js';
+
+interface Sum {
+  hex: string;
+  name: string;
+}
+
+const GNU_LINE = /^\\?(?<hex>[0-9a-f]{64})\b\s*\*?(?<name>.*)/i;
+const TAGGED_LINE = /^(?:[^(]*\((?<name>.*)\))?[^=]*= ?(?<hex>[0-9a-f]{64})\b/i;
+const LARGEST_LIST = 4 * 1024 * 1024;
 
 export async function sha256(bytes: Bytes): Promise<string> {
   // node:crypto is slow to load, and most exports have no checksum.
@@ -31,21 +40,44 @@ export async function writeChecksum(path: string, file: FileHandle, content: Byt
   }
 }
 
-/** Holds `content` against `path.sha256`. False if there is none; a mismatch throws. */
+/**
+ * Holds `content` against `path.sha256` and, for a symlink, against its target's. False if there is none; a mismatch
+ * throws.
+ */
 export async function checkChecksum(path: string, content: Bytes): Promise<boolean> {
-  const sidecar = checksumPath(path);
-  const recorded = await readStart(sidecar).catch(cannot(`read ${quote(sidecar)}`));
-  if (recorded === undefined) return false;
-  const sums = recorded.split('\n').flatMap((line) => {
-    const hex = /(?:^\\?|= ?)([0-9a-f]{64})\b/i.exec(line.trim())?.[1];
-    return hex === undefined ? [] : [{ hex: hex.toLowerCase(), line }];
-  });
-  // A script may have listed several files in it.
-  const sum = sums.find(({ line }) => line.trimEnd().endsWith(basename(path))) ?? sums[0];
-  if (sum?.hex === (await sha256(content))) return true;
-  const problem = sum ? `it does not match ${quote(sidecar)}` : `${quote(sidecar)} holds no SHA-256 checksum`;
-  throw new ArcteeError('damaged', `${quote(path)} fails its checksum: ${problem}`, {
-    hint: 'One of the two has changed since it was written. Compare them with another copy.',
+  let actual: string | undefined;
+  for (const name of new Set([path, await followLink(path)])) {
+    const sidecar = checksumPath(name);
+    const text = await readStart(sidecar).catch(cannot(`read ${quote(sidecar)}`));
+    if (text === undefined) continue;
+    actual ??= await sha256(content);
+    const problem = findMismatch(parseSums(text), basename(name), actual, quote(sidecar));
+    if (problem === undefined) continue;
+    throw new ArcteeError('damaged', `${quote(path)} fails its checksum: ${problem}`, {
+      hint: 'One of the two has changed since it was written. Compare them with another copy.',
+    });
+  }
+  return actual !== undefined;
+}
+
+/** A script may have listed several files. A lone line counts under any name, since the file may have been renamed. */
+function findMismatch(sums: Sum[], name: string, actual: string, sidecar: string): string | undefined {
+  if (sums.length === 0) return `${sidecar} holds no SHA-256 checksum`;
+  const exact = sums.filter((sum) => sum.name === name || sum.name === `./${name}`);
+  const inFolders = sums.filter((sum) => basename(sum.name) === name);
+  const candidates = [exact, inFolders].find(({ length }) => length > 0) ?? sums;
+  if (candidates.some(({ hex }) => hex === actual)) return undefined;
+  const isListed = candidates !== sums || sums.length === 1;
+  return isListed ? `it does not match ${sidecar}` : `${sidecar} has no line for it`;
+}
+
+/** The lines of sha256sum, in its own form or with --tag. Both begin with a backslash if the name is escaped. */
+function parseSums(text: string): Sum[] {
+  return text.split('\n').flatMap((line) => {
+    const { hex, name = '' } = (GNU_LINE.exec(line.trim()) ?? TAGGED_LINE.exec(line.trim()))?.groups ?? {};
+    const unescape = (_: string, letter: string): string => ({ n: '\n', r: '\r' })[letter] ?? letter;
+    const plain = line.startsWith('\\') ? name.replace(/\\(.)/g, unescape) : name;
+    return hex === undefined ? [] : { hex: hex.toLowerCase(), name: plain };
   });
 }
 
@@ -54,7 +86,7 @@ async function readStart(path: string): Promise<string | undefined> {
   if (!file) return undefined;
   try {
     const { size } = await file.stat();
-    const head = await firstBytes(readRange(file, 0, size), 65536);
+    const head = await firstBytes(readRange(file, 0, size), LARGEST_LIST);
     return decodeText(head);
   } finally {
     await file.close();

@@ -48,3 +48,11 @@ export async function realPath(path: string): Promise<string> {
   const real = await realpath(path).catch(ignore);
   return real ?? join(await realPath(dirname(path)), basename(path));
 }
+
+/** The file that a symlink leads to. Any other path stays as it is, and so does a link to a pipe or to nothing. */
+export async function followLink(path: string): Promise<string> {
+  const target = await resolveTarget(path).catch(ignore);
+  // The links in /proc and /dev/fd name files that may since have been deleted.
+  const isThere = target?.existing && sameFile(target.existing, await stat(target.path).catch(ignore));
+  return isThere ? target.path : path;
+}

@@ -1,5 +1,6 @@
+import { stat } from 'node:fs/promises';
 import { dirname, relative } from 'node:path';
-import { cannot } from '../../common/errors.js';
+import { cannot, ignore } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import { makeFolders } from '../../storage/folders.js';
 import { publishSymlink } from '../../storage/symlink.js';
@@ -16,6 +17,10 @@ export async function updateLatestLink({ latestLink, mkdir, warn }: Job, stored:
   const existing = await entryAt(link).catch(failed);
   if (existing && !existing.isSymbolicLink()) {
     return warn(`${quote(link)} is not a symlink, so --latest-link has left it alone. Move it away`);
+  }
+  const target = existing && (await stat(link).catch(ignore));
+  if (target?.isDirectory()) {
+    return warn(`${quote(link)} is a symlink to a folder, so --latest-link has left it alone. Name a link of its own`);
   }
   if (mkdir) await makeFolders(dirname(link));
   await pointAt(link, stored.path).catch(failed);
