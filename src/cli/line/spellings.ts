@@ -7,6 +7,7 @@ import type { Flag } from '../../options/declare.js';
 import { findProgram } from '../../process/programs.js';
 import { findOption, guessOption, splitOption } from './find-option.js';
 import { HELP, mainName } from './options.js';
+import { findUnquoted } from './unquoted.js';
 
 export interface CommandLine {
   /** The options of the command that the line is for. */
@@ -45,7 +46,11 @@ export function readExportLine(argv: string[], options: Flag[]): CommandLine {
   const words: string[] = [];
   const hasPath = (): boolean => !words.every(isOption);
   while (left[0] !== undefined && left[0] !== '--') {
-    if (hasPath() && !isOption(left[0])) return takeBareCommand(left, { options, words, command: [] });
+    if (hasPath() && !isOption(left[0])) {
+      const unquoted = findUnquoted(words.filter(isOption), left, options);
+      if (!unquoted) return takeBareCommand(left, { options, words, command: [] });
+      return { options, words: words.filter((word) => word !== unquoted.word), command: [], mistake: unquoted.mistake };
+    }
     words.push(...takeWord(left, options));
   }
   const command = left.slice(1);
