@@ -15,7 +15,8 @@ export type ErrorKind =
   | 'interrupted'
   | 'system'
   | 'damaged'
-  | 'refused';
+  | 'refused'
+  | 'upload';
 
 /** An edit that would mend the user's command line. */
 export type Fix = { replace: string; with: string } | { add: string[] };
@@ -23,6 +24,8 @@ export type Fix = { replace: string; with: string } | { add: string[] };
 export interface ErrorDetails {
   hint?: string;
   fix?: Fix;
+  /** Another try would end in the same way. */
+  isFinal?: boolean;
   status?: number;
   signal?: string;
   cause?: unknown;
@@ -40,6 +43,8 @@ export class ArcteeError extends Error {
   readonly signal?: string;
   /** @internal */
   readonly fix?: Fix;
+  /** @internal */
+  readonly isFinal?: boolean;
 
   constructor(kind: ErrorKind, message: string, details: ErrorDetails = {}) {
     super(message, { cause: details.cause });
@@ -48,6 +53,7 @@ export class ArcteeError extends Error {
     this.status = details.status;
     this.signal = details.signal;
     this.fix = details.fix;
+    this.isFinal = details.isFinal;
   }
 }
 

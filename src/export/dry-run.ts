@@ -3,7 +3,6 @@ import { findExports, plannedExport, sortExports } from '../history/exports.js';
 import { canStart, startError } from '../process/command.js';
 import { planRetention } from '../retention/plan.js';
 import { expandTemplate } from '../template/expand.js';
-import { findMissingHooks } from './after/hooks.js';
 import { announceTry } from './capture/try.js';
 import type { Job } from './job/job.js';
 import type { ReadyJob } from './job/prepare.js';
@@ -17,8 +16,15 @@ export async function planExport(job: ReadyJob): Promise<Ending> {
   const now = Date.now();
   const path = expandTemplate(template, now);
   const deleted = await planDeletions(job, path, now);
-  for (const warning of findMissingHooks(job)) job.warn(warning);
+  warnOfMissingPrograms(job);
   return { status: 'planned', path, deleted };
+}
+
+function warnOfMissingPrograms({ upload, onSuccess, onFailure, warn }: Job): void {
+  const commandsByFlag = { '--upload': upload, '--on-success': onSuccess, '--on-failure': onFailure };
+  for (const [flag, commands] of Object.entries(commandsByFlag)) {
+    for (const command of commands) if (!canStart(command)) warn(`${flag}: ${startError(command).message}`);
+  }
 }
 
 async function planDeletions({ template, policy, warn }: Job, path: string, now: number): Promise<string[]> {

@@ -1,10 +1,12 @@
 // One export, from its options to its outcome: the stages in their order.
 import { firstCause, type ArcteeError } from '../common/errors.js';
+import type { Found } from '../history/exports.js';
 import { holdStderr, type HeldStderr } from '../process/held-stderr.js';
-import { workIn } from '../storage/hidden.js';
+import { sweep, workIn } from '../storage/hidden.js';
 import type { Unlock } from '../storage/lock/lock.js';
 import { announce } from './after/announce.js';
 import { runAfterSteps } from './after/steps.js';
+import { owesUpload } from './after/upload.js';
 import type { Captured } from './capture/captured.js';
 import { captureWithRetries } from './capture/retry.js';
 import { planExport } from './dry-run.js';
@@ -65,10 +67,22 @@ export function refuseExport(options: object, error: ArcteeError, warnings: stri
 
 async function exportIfDue(job: ReadyJob): Promise<Result> {
   const recent = await findRecentExport(job);
-  if (recent !== undefined) return { ending: { status: 'skipped', path: recent } };
+  if (recent) return { ending: await settleForRecent(job, recent) };
   await warnOfOldName(job);
   if (job.dryRun) return { ending: await planExport(job) };
   return workIn(job.folder, () => captureAndStore(job));
+}
+
+/** The command need not run, but an earlier run may have left its upload undone, or plain text behind. */
+async function settleForRecent(job: ReadyJob, recent: Found): Promise<Ending> {
+  const skipped = { status: 'skipped', path: recent.path } as const;
+  const isOwed = await owesUpload(job, recent);
+  if (job.dryRun) {
+    if (isOwed) job.warn('the last upload has not succeeded, so a real run would try that again');
+    return skipped;
+  }
+  await sweep(job.folder);
+  return isOwed ? runAfterSteps(job, { status: 'unchanged', path: recent.path }) : skipped;
 }
 
 async function captureAndStore(job: ReadyJob): Promise<Result> {
@@ -88,6 +102,7 @@ async function store(job: ReadyJob, captured: Captured): Promise<Ending> {
   const stored = (await findUnchanged(job, captured)) ?? (await publishExport(job, captured));
   if (stored.status === 'failed') return stored;
   for (const warning of captured.packingWarnings) job.warn(warning);
-  const deleted = await runAfterSteps(job, stored);
-  return { status: stored.status, path: stored.path, bytesOut: stored.file?.size ?? 0, deleted };
+  // An upload of the whole folder must not find a second copy there.
+  if (stored.status === 'unchanged') await captured.discard();
+  return runAfterSteps(job, stored);
 }

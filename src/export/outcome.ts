@@ -44,6 +44,7 @@ export interface RunRecord {
 const EXIT_CODES: Partial<Record<ErrorKind, number>> = {
   usage: 2,
   rejected: 65,
+  upload: 69,
   exists: 73,
   locked: 75,
   timeout: 124,

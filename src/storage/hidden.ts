@@ -33,8 +33,8 @@ export async function workIn<T>(folder: string, work: () => Promise<T>): Promise
   }
 }
 
-/** It never fails. */
-async function sweep(folder: string): Promise<void> {
+/** Removes what dead runs have left in the folder. It never fails. */
+export async function sweep(folder: string): Promise<void> {
   for (const [path, maker] of hiddenPathsIn(folder)) {
     const isAlive = isMakerAlive(maker, folder) ?? (await hasChangedLately(path));
     if (!isAlive) await removeTree(path).catch(ignore);

@@ -136,14 +136,29 @@ test('Encrypting with gpg', async ({ box }) => {
 test('Off-site with rclone', async ({ box }) => {
   box.needs('rclone');
   const [job, restore] = blocksOf(box, 'Off-site with rclone');
-  box.env.RCLONE_CONFIG = box.path('rclone.conf');
-  box.write('rclone.conf', '');
-  expect(await box.err(job)).toContain('warning: --on-success');
-  box.write('rclone.conf', `[remote]\ntype = alias\nremote = ${box.path('remote')}\n`);
+  const address = `127.0.0.1:${await freePort()}`;
+  // rclone would otherwise keep trying for minutes by itself.
+  const settings = { RCLONE_CONFIG: box.path('rclone.conf'), RCLONE_RETRIES: '1', RCLONE_LOW_LEVEL_RETRIES: '1' };
+  Object.assign(box.env, settings, { no_proxy: '127.0.0.1' });
+  box.write('rclone.conf', `[remote]\ntype = webdav\nurl = http://${address}\n`);
+  const startServer = async () => {
+    const server = box.start(`exec rclone serve webdav remote --addr ${address}`);
+    await until(async () => (await box.start('rclone lsf remote:').done).code === 0);
+    return server;
+  };
+  await box.sh('mkdir remote out/.arctee-other; echo plain >out/.arctee-other/output.sql');
+  const server = await startServer();
+  await box.sh(job);
 
+  server.child.kill();
+  await server.done;
+  expect(await box.err(job, 69)).toMatch(/try 2 of 3 failed: --upload[^]*is whole, but not uploaded/);
+  expect(box.ls().filter((name) => name.endsWith('.zst'))).toHaveLength(2);
+  await startServer();
   await box.sh(`${job}rm -r out; ${restore}`);
 
-  expect([box.read('restored.sql'), box.ls('fetched').length]).toEqual([DUMP, 2]);
+  expect([box.read('restored.sql'), box.ls('fetched').length]).toEqual([DUMP, 6]);
+  expect(await box.out('find remote -name "*arctee*"')).toBe('');
 });
 
 test('A ping to a monitor', async ({ box }) => {

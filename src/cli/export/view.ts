@@ -13,7 +13,7 @@ import { verbMeantBy } from '../line/verb-or-path.js';
 import { isWatched, printLine, say, writeErr } from '../terminal/output.js';
 import { showProgress } from '../terminal/progress.js';
 
-type ShownOptions = 'quiet' | 'dryRun' | 'retries' | 'checksum' | 'report' | 'skipUnchanged' | 'latestLink';
+type ShownOptions = 'quiet' | 'dryRun' | 'retries' | 'checksum' | 'report' | 'skipUnchanged' | 'latestLink' | 'upload';
 type ViewOptions = Pick<ExportOptions, ShownOptions> & { verbose?: boolean; printPath?: boolean };
 
 const FALLBACK_NOTE =
@@ -89,9 +89,9 @@ export class ExportView {
     writeLines(stderr);
     for (const line of this.#heldRetries) say(line, 'yellow');
     const after = tries > 1 ? ` (try ${tries} of ${this.#options.retries})` : '';
-    const whole = path === null ? undefined : `; ${quote(path)} is whole, but may not survive a power cut`;
     const lost = tries > 0 && rescuedPath === null ? '; nothing was written' : '';
-    sayError(error, this.#invocation.line, after + (whole ?? lost));
+    // If the export is in place, the error itself says what is amiss.
+    sayError(error, this.#invocation.line, path === null ? after + lost : '');
     if (mayBeMisreadLine(error)) this.#suggestVerb();
   }
 
@@ -103,19 +103,21 @@ export class ExportView {
   }
 
   #printPlan({ path, deleted }: ExportOutcome): void {
-    const { checksum, report, skipUnchanged, latestLink } = this.#options;
+    const { checksum, report, skipUnchanged, latestLink, upload } = this.#options;
     printLine(`would write ${path}${skipUnchanged ? ', unless it is unchanged' : ''}`);
     if (checksum) printLine(`would write ${path}.sha256`);
     if (latestLink !== undefined) printLine(`would point ${latestLink} at it`);
+    if (upload) printLine('would upload it');
     if (report !== undefined) printLine(`would write ${report}`);
     for (const doomed of deleted) printLine(`would delete ${doomed}`);
   }
 
-  #saySummary({ status, path, bytesIn, bytesOut, durationMs, deleted }: ExportOutcome): void {
+  #saySummary({ status, path, tries, bytesIn, bytesOut, durationMs, deleted }: ExportOutcome): void {
     const sizes = `${formatSize(bytesIn)} in, ${formatSize(bytesOut)} out, ${formatDuration(durationMs)}`;
     const file = quote(path ?? '');
     if (status === 'written') say(`wrote ${file} (${sizes})`, 'green');
     else if (status === 'skipped') say(`skipped, as ${file} is younger than --every`, 'green');
+    else if (tries === 0) say(`uploaded ${file}, which an earlier run had written`, 'green');
     else say(`unchanged since ${file}`, 'green');
     if (this.#options.verbose) for (const old of deleted) say(`deleted ${quote(old)}`);
     else if (deleted.length > 0) say(`deleted ${plural(deleted.length, 'old export')}`);

@@ -16,6 +16,7 @@ const EXIT_CODES: Entry[] = [
   ['0', 'A whole export is on disk: written, unchanged, or young enough for --every.'],
   ['2', 'A mistake in the command line.'],
   ['65', 'The output was rejected.'],
+  ['69', 'The export is on disk, but an --upload has failed.'],
   ['73', '--no-clobber met a file.'],
   ['75', 'Another run holds the lock.'],
   ['124', 'The last try timed out.'],

@@ -71,7 +71,7 @@ export const EXPORT_OPTIONS = {
   noClobber: flag('--no-clobber', 'Never replace a file', { mistakenAs: ['--no-overwrite'] }),
   /** Export this process's stdin. */
   stdin: flag('--stdin', 'Export stdin in place of a command'),
-  /** Export the file that the command writes to `<output>`, in place of its stdout. */
+  /** Export the file or folder that the command writes to `<output>`, in place of its stdout. */
   viaFile: flag('--via-file', 'Export the file that COMMAND writes to <output>'),
   /** Exit statuses of the command that count as success, besides 0. */
   okExit: repeatable('--ok-exit', STATUSES, 'Take these exit statuses for success too'),
@@ -91,7 +91,7 @@ export const EXPORT_OPTIONS = {
   /** Reject a file that is more than this many percent smaller than the newest export. */
   maxShrink: option('--max-shrink', PERCENT, 'Reject a file over P% smaller than the newest', { summary: true }),
   validate: option('--validate', JSON_FORM, 'Reject output that is not valid'),
-  /** A program and its arguments, which gets the output on stdin and must exit 0. */
+  /** A program and its arguments, which must exit 0. It gets the output on stdin, or opens `<output>` itself. */
   check: commandsOption('--check', 'Reject output unless CMD, reading it, exits 0'),
 
   skipUnchanged: flag('--skip-unchanged', 'Write nothing if the newest export is the same', { heading: 'Afterwards' }),
@@ -99,6 +99,10 @@ export const EXPORT_OPTIONS = {
   checksum: flag('--checksum', 'Also write PATH.sha256', { mistakenAs: ['--sha256'] }),
   /** Where to keep a symlink to the newest export. */
   latestLink: option('--latest-link', text('PATH', 'file'), 'Keep a symlink there to the newest export'),
+  /** Run once the export is durable. If one fails, so does the run, and nothing is deleted. `<path>` is as in hooks. */
+  upload: commandsOption('--upload', 'Copy the export with CMD; failing, exit 69', {
+    mistakenAs: ['--copy', '--remote'],
+  }),
   /** Run last, with the report's JSON on stdin. `<path>` in a word becomes the export's path. */
   onSuccess: commandsOption('--on-success', 'Run CMD last; <path> is the export'),
   onFailure: commandsOption('--on-failure', 'Run CMD last, with the report on its stdin', { summary: true }),
@@ -111,7 +115,7 @@ export const EXPORT_OPTIONS = {
     summary: true,
     mistakenAs: ['--silent'],
   }),
-  /** Stops the command and its descendants. Once the file is published it no longer changes the outcome. */
+  /** Stops the command and its descendants. Once the file is published and uploaded, it no longer changes the outcome. */
   signal: SIGNAL_OPTION,
   onEvent: callbackOption<ExportEvent>(),
 };

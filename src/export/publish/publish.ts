@@ -45,7 +45,11 @@ export async function publishExport(job: ReadyJob, captured: Captured): Promise<
 /** Finished data that is in place, or was rescued, is news that a signal must not hide. */
 async function saveWhatIsLeft(job: ReadyJob, file: StagedFile, path: string, cause: unknown): Promise<Failure> {
   const { signal } = job;
-  if (file.state === 'published') return { ...failure(firstCause(cause)), path, bytesOut: file.size };
+  if (file.state === 'published') {
+    const error = firstCause(cause);
+    const message = `${error.message}; ${quote(path)} is whole, but may not survive a power cut`;
+    return { ...failure(new ArcteeError(error.kind, message, error)), path, bytesOut: file.size };
+  }
   if (file.state === 'lost' || signal?.aborted) return failure(firstCause(cause, signal));
   return rescue(job, file, cause);
 }

@@ -4,8 +4,8 @@ import type { StagedFile } from '../../storage/staged-file.js';
 export interface Stored {
   status: 'written' | 'unchanged';
   path: string;
-  /** Whether the command printed nothing. */
-  isEmpty: boolean;
+  /** Whether the command printed nothing. Undefined if this run only finishes an earlier one's upload. */
+  isEmpty?: boolean;
   /** The new file, still open. An unchanged export has none. */
   file?: StagedFile;
 }
