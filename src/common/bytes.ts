@@ -132,3 +132,18 @@ export function isZeros(bytes: Buffer): boolean {
 export function lengthWithoutZeros(bytes: Buffer): number {
   return isZeros(bytes) ? 0 : bytes.findLastIndex((byte) => byte !== 0) + 1;
 }
+
+/** The stream in chunks of that size, for one whose own are many and small. */
+export async function* inChunksOf(bytes: Bytes, size: number): Bytes {
+  const buffer = Buffer.allocUnsafeSlow(size);
+  let filled = 0;
+  for await (const chunk of bytes) {
+    for (let at = 0; at < chunk.length;) {
+      const copied = chunk.copy(buffer, filled, at);
+      at += copied;
+      filled = (filled + copied) % size;
+      if (filled === 0) yield buffer;
+    }
+  }
+  if (filled > 0) yield buffer.subarray(0, filled);
+}

@@ -40,7 +40,7 @@ export const MUTANTS = [
   [
     'the folder of --via-file stays',
     /order/,
-    'export/capture/via-file.ts',
+    'export/capture/via-file/run.ts',
     'await removeTree(folder).catch(ignore);',
     '',
   ],

@@ -152,7 +152,7 @@ export class Scene {
   async judgeSweep() {
     const hidden = () => [...this.files().keys()].filter((path) => /(^|\/)\.arctee-(?!rescue)/.test(path));
     if (hidden().length === 0) return [];
-    // A run that --every skips does nothing at all.
+    // A run that --every skips looks only in the template's own folder.
     if (this.target === 'script') await sleep(1000);
     const { code } = await this.start().done;
     return [...(code === 0 ? [] : [`the next run exits ${code}`]), ...hidden().map((path) => `${path} was not swept`)];

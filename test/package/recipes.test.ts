@@ -27,6 +27,14 @@ async function serve(box, handle) {
   return `http://127.0.0.1:${server.address().port}`;
 }
 
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
 /** The server dies with the box. It has no network, only a socket in `db/`. */
 async function startDatabase(box, line, probe) {
   box.start(line);
@@ -44,8 +52,9 @@ async function checkDatabaseRecipe(box, title, sql) {
   expect(await box.out(sql('restored', 'select sum(a) from t'))).toBe('15\n');
 }
 
-test('PostgreSQL', async ({ box }) => {
-  box.needs('/usr/lib/postgresql', 'pg_dump', 'psql');
+/** Returns the line that stops it. */
+async function startPostgres(box) {
+  box.needs('/usr/lib/postgresql', 'pg_dump', 'pg_restore', 'psql');
   const bin = `/usr/lib/postgresql/${fs.readdirSync('/usr/lib/postgresql').sort().at(-1)}/bin`;
   // It refuses to run as root.
   const asUser = process.getuid() === 0 ? box.asNobody() : '';
@@ -53,10 +62,27 @@ test('PostgreSQL', async ({ box }) => {
   await box.sh(`mkdir -m 777 db; ${asUser} ${bin}/initdb -NU tester -A trust db/data`);
   const server = `exec ${asUser} ${bin}/postgres -D db/data -F -k $PGHOST -h '' -c shared_memory_type=mmap -c dynamic_shared_memory_type=mmap`;
   await startDatabase(box, server, "psql postgres -c 'create database app' -c 'create database restored'");
+  return `${asUser} ${bin}/pg_ctl -D db/data stop`;
+}
 
-  await checkDatabaseRecipe(box, 'PostgreSQL', (database, query) => `psql -Atq ${database} -c '${query}'`);
+const psql = (database, query) => `psql -Atq ${database} -c '${query}'`;
 
-  await box.sh(`${asUser} ${bin}/pg_ctl -D db/data stop`);
+test('PostgreSQL', async ({ box }) => {
+  const stop = await startPostgres(box);
+  await checkDatabaseRecipe(box, 'PostgreSQL', psql);
+  await box.sh(stop);
+});
+
+test('A large PostgreSQL database', async ({ box }) => {
+  const stop = await startPostgres(box);
+  const [job, restore] = blocksOf(box, 'A large PostgreSQL database');
+  for (const table of 'abc') await box.sh(psql('app', `create table ${table} as select generate_series(1, 9999) n`));
+
+  expect(await box.err(job + restore)).toBe('');
+
+  expect(await box.out(psql('restored', 'select count(*) from a natural join b natural join c'))).toBe('9999\n');
+  expect(await box.out('zstd -dc out/* | tar t')).toMatch(/^(\d+\.dat\n){3}toc\.dat\n$/);
+  await box.sh(stop);
 });
 
 test('MariaDB', async ({ box }) => {

@@ -56,7 +56,7 @@ const PACKAGES = {
   patch: 'patch',
   pbzip2: 'pbzip2',
   pixz: 'pixz',
-  postgresql: 'pg_dump psql /usr/lib/postgresql',
+  postgresql: 'pg_dump pg_restore psql /usr/lib/postgresql',
   procps: 'ps kill',
   prometheus: 'promtool',
   python3: 'python3',

@@ -1,5 +1,5 @@
 // Where a try's bytes come from.
-import type { Bytes } from '../../common/bytes.js';
+import { isZeros, type Bytes } from '../../common/bytes.js';
 import { ArcteeError, firstCause } from '../../common/errors.js';
 import type { Scope } from '../../common/scope.js';
 import { quote } from '../../common/text.js';
@@ -8,38 +8,65 @@ import { startError, type Command } from '../../process/command.js';
 import { abortOnFailure, startProducer, type Producer } from '../../process/run.js';
 import { readStdin, type StdinForTry } from '../../process/stdin.js';
 import type { ReadyJob } from '../job/prepare.js';
-import { runViaFile } from './via-file.js';
+import { hintOfOtherUser } from './via-file/other-user.js';
+import { runViaFile } from './via-file/run.js';
+
+export interface SourceOptions {
+  scope: Scope;
+  stdinForTry?: StdinForTry;
+  /** Its warnings count only if this try is the one that succeeds. */
+  warn: (message: string) => void;
+}
+
+const NOTHING_HINT = '--ok-exit does not cover a try that has written no tar.';
 
 /** The output fails at its end if the command did. */
-export async function startSource(job: ReadyJob, scope: Scope, stdinForTry?: StdinForTry): Promise<Bytes> {
-  const { command, viaFile } = job;
+export async function startSource(job: ReadyJob, { scope, stdinForTry, warn }: SourceOptions): Promise<Bytes> {
+  const { command } = job;
   if (!command) return readStdin(scope.signal);
   const replayed = await stdinForTry?.((error) => scope.fail(firstCause(error)));
   scope.onClose(() => replayed?.close());
-  const start = (one: Command): Promise<Producer> => startCommand(one, job, replayed?.fd ?? 'inherit', scope);
-  if (viaFile) return runViaFile(job, command, scope, start);
-  const producer = await start(command);
-  return producer.output;
+  let exit: Exit | undefined;
+  const start = async (one: Command): Promise<Producer> => {
+    const producer = await startCommand(one, job, replayed?.fd ?? 'inherit', scope);
+    void producer.child.exited.then((ended) => (exit = ended));
+    return producer;
+  };
+  // tar's status 1 may mean that a file has changed, but from a tar that wrote nothing it means failure.
+  const onNothing = (): void => {
+    if (job.format.isTar && exit && exit.status !== 0) throw commandError(command, exit, NOTHING_HINT);
+  };
+  const output = job.viaFile
+    ? await runViaFile(job, command, { scope, start, onNothing, warn })
+    : (await start(command)).output;
+  return job.okExit.length > 0 ? watchForNothing(output, onNothing) : output;
 }
 
-async function startCommand(
-  command: Command,
-  { okExit, stderr }: ReadyJob,
-  stdin: Stdio,
-  scope: Scope,
-): Promise<Producer> {
+/** A tar without members is all zeros. */
+async function* watchForNothing(output: Bytes, onNothing: () => void): Bytes {
+  let isNothing = true;
+  for await (const chunk of output) {
+    isNothing &&= isZeros(chunk);
+    yield chunk;
+  }
+  if (isNothing) onNothing();
+}
+
+async function startCommand(command: Command, job: ReadyJob, stdin: Stdio, scope: Scope): Promise<Producer> {
   const { words, env, descriptors } = command;
-  const okStatuses = [0, ...okExit];
-  const judge = (exit: Exit): Error | undefined =>
-    okStatuses.some((status) => status === exit.status) ? undefined : commandError(command, exit);
+  const { okExit, stderr, viaFile } = job;
+  const judge = (exit: Exit): Error | undefined => {
+    if ([0, ...okExit].some((status) => status === exit.status)) return undefined;
+    return commandError(command, exit, viaFile ? hintOfOtherUser(command) : undefined);
+  };
   const producer = await startProducer(words, { env, descriptors, stdin, stderr, signal: scope.signal, judge });
   abortOnFailure(producer.child, { judge }, scope.controller);
   scope.onClose(() => producer.close());
   return producer;
 }
 
-function commandError(command: Command, exit: Exit): ArcteeError {
+function commandError(command: Command, exit: Exit, usualHint?: string): ArcteeError {
   if (exit.startError !== undefined) return startError(command, exit.startError);
-  const hint = exit.signal === 'SIGKILL' ? 'It may have run out of memory: see the kernel log.' : undefined;
+  const hint = exit.signal === 'SIGKILL' ? 'It may have run out of memory: see the kernel log.' : usualHint;
   return new ArcteeError('command', `${quote(command.name)} ${describeExit(exit)}`, { ...exit, hint });
 }

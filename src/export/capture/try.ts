@@ -33,7 +33,8 @@ export async function runTry(job: ReadyJob, number: number, stdinForTry?: StdinF
   try {
     startTimeout(job, scope);
     announceTry(job, number);
-    const output = await startSource(job, scope, stdinForTry);
+    const warnings: string[] = [];
+    const output = await startSource(job, { scope, stdinForTry, warn: (warning) => warnings.push(warning) });
     const guards = await startGuards(job, scope);
     const guarded = guardOutput(count(output, 'bytesIn'), guards);
     const { treatment, bytes } = await job.encoder.choose(guarded);
@@ -48,7 +49,7 @@ export async function runTry(job: ReadyJob, number: number, stdinForTry?: StdinF
     const guardWarnings = guards.flatMap((guard) => guard.warnings?.() ?? []);
     const judgeWarnings = (await encoded?.conclude(file)) ?? [];
     await scope.close();
-    captured = new Captured(file, progress.bytesIn === 0, [...guardWarnings, ...judgeWarnings]);
+    captured = new Captured(file, progress.bytesIn === 0, [...warnings, ...guardWarnings, ...judgeWarnings]);
     for (const guard of guards) await guard.checkFile?.(captured);
     return { effort: { tries: number, bytesIn: progress.bytesIn }, result: captured };
   } catch (cause) {

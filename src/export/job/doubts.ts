@@ -17,6 +17,11 @@ export function findDoubts(settings: Settings, template: Template): string[] {
   if (!viaFile && command && hasPlaceholder(command, OUTPUT)) {
     warnings.push(`${OUTPUT} reaches the command as it is. To export the file that it writes, add --via-file`);
   }
+  if (!viaFile && settings.check.some((check) => hasPlaceholder(check, OUTPUT))) {
+    warnings.push(
+      `${OUTPUT} reaches --check as it is, since there is no --via-file. The check gets the output on its stdin`,
+    );
+  }
   const { compressor, container } = splitName(template.ending);
   if (recipient.length > 0 && (compressor ?? container)) {
     warnings.push('the file is encrypted, which other tools will not expect of its name. Add .age to PATH');

@@ -3,6 +3,7 @@ import { usageError } from '../../common/errors.js';
 import { withoutAgeExtension } from '../../formats/age/header.js';
 import { checkTuning, type Tuning } from '../../formats/encoder.js';
 import { parseEncoding, splitName } from '../../formats/names.js';
+import { TAR } from '../../formats/table.js';
 import type { Encoding } from '../../formats/types.js';
 import { readOptions } from '../../options/check.js';
 import { readPolicy, type KeepRules, type Policy } from '../../retention/policy.js';
@@ -28,6 +29,8 @@ export interface JobFormat {
   tuning: Tuning;
   /** The end of the name that tells the format, less any `.age` that encryption accounts for. */
   ending: string;
+  /** Whether the name or -c says that the export is a tar, under whatever compression or filter. */
+  isTar: boolean;
 }
 
 export function readJob(options: unknown, warn: Job['warn']): Job {
@@ -48,11 +51,19 @@ export function readJob(options: unknown, warn: Job['warn']): Job {
 function readFormat(settings: Settings, template: Template): JobFormat {
   const { compression, compressionCmd, recipient, level, threads } = settings;
   const ending = recipient.length > 0 ? withoutAgeExtension(template.ending) : template.ending;
-  const named = compressionCmd ? {} : splitName(ending);
-  const encoding = compression === undefined ? named : parseEncoding(compression);
+  const named: Encoding = compressionCmd ? {} : splitName(ending);
+  const encoding: Encoding = compression === undefined ? named : parseEncoding(compression);
   const tuning = { level, threads };
   checkTuning(encoding, tuning);
-  return { encoding, chosenBy: compression === undefined ? 'name' : 'option', tuning, ending };
+  const isTar = [encoding, splitName(ending), splitName(withoutLastExtension(ending))].some(
+    ({ container }) => container === TAR,
+  );
+  return { encoding, chosenBy: compression === undefined ? 'name' : 'option', tuning, ending, isTar };
+}
+
+/** That of a filter, as in `.tar.zst.gpg`. */
+function withoutLastExtension(ending: string): string {
+  return ending.replace(/\.[^.]*$/, '');
 }
 
 function readLink({ latestLink }: Settings): Template | undefined {

@@ -1,33 +1,67 @@
 import { Header, type HeaderData } from 'tar/header';
 import { Pax } from 'tar/pax';
 import type { Bytes } from '../../common/bytes.js';
-import { hasRawBytes } from '../../common/raw-bytes.js';
+import { encodeRaw, hasRawBytes } from '../../common/raw-bytes.js';
 import { cannotHold, modeOf } from '../members.js';
 import { TAR_BLOCK } from '../signatures.js';
 import type { Member, Members, Packer } from '../types.js';
 
 const TYPES = { file: 'File', folder: 'Directory', symlink: 'SymbolicLink', hardlink: 'Link' } as const;
 
-export const tar: Packer = { pack };
+/** What GNU tar writes in place of a name that an entry of its own holds. */
+const RAW_NAME = '././@LongLink';
 
-async function* pack(members: Members): Bytes {
+type LongEntryType = 'NextFileHasLongPath' | 'NextFileHasLongLinkpath';
+
+export const tar: Packer = { pack: (members) => packTar(refuseLosses(members)) };
+
+/** A name that is not UTF-8 gets an entry of GNU's before it, which holds any bytes. */
+export async function* packTar(members: Members): Bytes {
   for await (const member of members) {
     yield headerOf(member);
     yield* member.content;
-    if (member.size % TAR_BLOCK > 0) yield Buffer.alloc(TAR_BLOCK - (member.size % TAR_BLOCK));
+    if (member.size % TAR_BLOCK > 0) yield paddingFor(member.size);
   }
   yield Buffer.alloc(2 * TAR_BLOCK);
+}
+
+async function* refuseLosses(members: Members): AsyncIterable<Member> {
+  for await (const member of members) {
+    const { name, type, size, target } = member;
+    if (type === 'hardlink' && size > 0) throw cannotHold('tar', member, 'its data comes with a later hard link');
+    if (hasRawBytes(name + (target ?? ''))) throw cannotHold('tar', member, 'its name is not UTF-8');
+    yield member;
+  }
 }
 
 function headerOf(member: Member): Buffer {
   const { name, type, size, mtime, target } = member;
   if (type === 'special') throw cannotHold('tar', member, 'it is a device, FIFO or socket');
-  if (type === 'hardlink' && size > 0) throw cannotHold('tar', member, 'its data comes with a later hard link');
-  if (hasRawBytes(name + (target ?? ''))) throw cannotHold('tar', member, 'its name is not UTF-8');
-  const mode = modeOf(member);
-  const fields: HeaderData = { path: name, linkpath: target, size, mtime };
+  const blocks: Buffer[] = [];
+  const spell = (text: string, entryType: LongEntryType): string => {
+    if (!hasRawBytes(text)) return text;
+    blocks.push(longEntry(text, entryType));
+    return RAW_NAME;
+  };
+  const path = spell(name, 'NextFileHasLongPath');
+  const linkpath = target && spell(target, 'NextFileHasLongLinkpath');
+  const fields: HeaderData = { path, linkpath, size, mtime };
   const owner = { uid: process.getuid?.(), gid: process.getgid?.() };
   const block = Buffer.alloc(TAR_BLOCK);
-  const needsPax = new Header({ ...fields, ...owner, mode, type: TYPES[type] }).encode(block);
-  return needsPax ? Buffer.concat([new Pax(fields).encode(), block]) : block;
+  const needsPax = new Header({ ...fields, ...owner, mode: modeOf(member), type: TYPES[type] }).encode(block);
+  // pax's names would take precedence over GNU's.
+  const inPax = (text: string | undefined): string | undefined => (text === RAW_NAME ? undefined : text);
+  if (needsPax) blocks.unshift(new Pax({ ...fields, path: inPax(path), linkpath: inPax(linkpath) }).encode());
+  return Buffer.concat([...blocks, block]);
+}
+
+function longEntry(text: string, type: LongEntryType): Buffer {
+  const bytes = encodeRaw(`${text}\0`);
+  const block = Buffer.alloc(TAR_BLOCK);
+  new Header({ path: RAW_NAME, size: bytes.length, mode: 0o644, type }).encode(block);
+  return Buffer.concat([block, bytes, paddingFor(bytes.length)]);
+}
+
+function paddingFor(size: number): Buffer {
+  return Buffer.alloc((TAR_BLOCK - (size % TAR_BLOCK)) % TAR_BLOCK);
 }

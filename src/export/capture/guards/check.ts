@@ -1,17 +1,37 @@
-import { ArcteeError } from '../../../common/errors.js';
+import { ArcteeError, firstCause } from '../../../common/errors.js';
 import type { Scope } from '../../../common/scope.js';
 import { quote } from '../../../common/text.js';
 import { unlessAborted } from '../../../common/timers.js';
 import { describeExit, startChild, succeeded, type Stdio } from '../../../process/child.js';
-import type { Command } from '../../../process/command.js';
+import { fillIn, hasPlaceholder, type Command } from '../../../process/command.js';
+import { runHelper } from '../../../process/helper.js';
 import { Feed } from '../../../process/pipes/feed.js';
+import { OUTPUT } from '../../job/commands.js';
 import type { ReadyJob } from '../../job/prepare.js';
 import type { Guard } from './guard.js';
 
-export async function startChecks({ check: checks, stderr }: ReadyJob, scope: Scope): Promise<Guard[]> {
+export async function startChecks(job: ReadyJob, scope: Scope): Promise<Guard[]> {
   const guards: Guard[] = [];
-  for (const check of checks) guards.push(await checkGuard(check, stderr, scope));
+  for (const check of job.check) if (!opensOutput(job, check)) guards.push(await checkGuard(check, job.stderr, scope));
   return guards;
+}
+
+/** Runs the checks that open the command's file or folder themselves. They come before it is read, as they may change it. */
+export async function checkWrittenOutput(job: ReadyJob, path: string, signal: AbortSignal): Promise<void> {
+  for (const check of job.check.filter((one) => opensOutput(job, one))) {
+    try {
+      await runHelper(fillIn(check, OUTPUT, path), { stdout: 'ignore', stderr: job.stderr, signal });
+    } catch (cause) {
+      signal.throwIfAborted();
+      const { kind, message } = firstCause(cause);
+      const hint = 'Run the command by hand, and the check on what it writes, to see why.';
+      throw new ArcteeError(kind === 'command' ? 'rejected' : 'system', `the check ${message}`, { hint });
+    }
+  }
+}
+
+function opensOutput({ viaFile }: ReadyJob, check: Command): boolean {
+  return viaFile && hasPlaceholder(check, OUTPUT);
 }
 
 /** Runs the user's check beside the command. Its stdout is dropped, as `jq .` would print the whole export. */

@@ -1,0 +1,65 @@
+// --via-file: for a tool that cannot write to stdout, the export is the file or the folder that it writes.
+import { open } from 'node:fs/promises';
+import { extname, join } from 'node:path';
+import { readRange, type Bytes } from '../../../common/bytes.js';
+import { cannot, ignore } from '../../../common/errors.js';
+import { Scope } from '../../../common/scope.js';
+import { splitName } from '../../../formats/names.js';
+import { fillIn, type Command } from '../../../process/command.js';
+import { forwardToStderr } from '../../../process/forward.js';
+import type { Producer } from '../../../process/run.js';
+import { makePrivateFolder, removeTree } from '../../../storage/hidden.js';
+import { entryAt } from '../../../storage/target.js';
+import { OUTPUT } from '../../job/commands.js';
+import type { ReadyJob } from '../../job/prepare.js';
+import { checkWrittenOutput } from '../guards/check.js';
+import { findWritten, type Listener } from './written.js';
+
+/** One try of the command. */
+export interface ToolTry extends Listener {
+  scope: Scope;
+  start(command: Command): Promise<Producer>;
+}
+
+/** Runs the command to its end, and returns what it has written. Each try has a new folder, which goes with it. */
+export async function runViaFile(job: ReadyJob, given: Command, attempt: ToolTry): Promise<Bytes> {
+  const { scope, warn } = attempt;
+  const { signal } = scope;
+  const folder = await makePrivateFolder(job.folder);
+  // The folder goes only once the command has stopped and its file is closed.
+  const users = new Scope();
+  scope.onClose(async () => {
+    await users.close();
+    await removeTree(folder).catch(ignore);
+  });
+  const began = await timeOnDisk(folder);
+  const path = join(folder, `output${extensionFor(job.format.ending)}`);
+  const command = fillIn(given, OUTPUT, path);
+  const producer = await attempt.start(command);
+  users.onClose(() => producer.close());
+  await forwardToStderr(producer.output, job.stderr, signal);
+
+  const written = await findWritten(job, path, command, attempt);
+  await checkWrittenOutput(job, path, signal);
+  if (written.isDirectory()) {
+    const { packFolder } = await import('./folder.js');
+    return packFolder(path, { levelTimesFrom: job.skipUnchanged ? began : undefined, signal, warn });
+  }
+  const file = await open(path).catch(cannot(`read the command's ${OUTPUT}`));
+  users.onClose(() => file.close().catch(ignore));
+  const { size } = await file.stat();
+  return readRange(file, 0, size, signal);
+}
+
+/** Many tools choose their format by the extension, and zip adds its own to a name that has none. */
+function extensionFor(ending: string): string {
+  const { stem, container } = splitName(ending);
+  const extension = container ? `.${container.extensions[0]}` : extname(`name${stem}`);
+  return /^\.\w+$/.test(extension) ? extension : '';
+}
+
+/** The folder has just been made. A file server's clock need not be ours. */
+async function timeOnDisk(folder: string): Promise<number | undefined> {
+  const stats = await entryAt(folder);
+  return stats?.mtimeMs;
+}
