@@ -12,12 +12,14 @@ import { optionsOf } from './line/options.js';
 import { readExportLine, readVerbLine, type CommandLine } from './line/spellings.js';
 import { chooseVerb } from './line/verb-or-path.js';
 import { runCommand } from './run.js';
+import { dropHarmlessWarnings } from './terminal/node-warnings.js';
 import { ReaderGone } from './terminal/output.js';
 
 /** Runs the command line and exits. */
 export async function main(): Promise<never> {
   // Should the event loop ever run dry with work unfinished, that must not read as success.
   process.exitCode = ExportCommand.failureCode;
+  dropHarmlessWarnings();
   const [commandClass, line] = await chooseCommand(rawArguments());
   const crash = (error: unknown): never => {
     if (error instanceof ReaderGone) exit(0);

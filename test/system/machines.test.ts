@@ -147,3 +147,16 @@ test('a log that cannot be flushed does not keep it from exiting', async ({ box 
 
   expect([box.read('out/f'), box.read('log')]).toEqual(['a\n', '']);
 });
+
+test("Node's warning that X25519 is experimental is dropped, and no other", async ({ box }) => {
+  const experimental = 'The X25519 Web Crypto API algorithm is an experimental feature and might change at any time';
+  box.write(
+    'warn.cjs',
+    `setImmediate(() => ['${experimental}', 'Another'].forEach((text) => process.emitWarning(text, 'ExperimentalWarning')));`,
+  );
+
+  const stderr = await box.err('NODE_OPTIONS=--require=./warn.cjs arctee out/f -- echo a');
+
+  expect(stderr).toContain('ExperimentalWarning: Another');
+  expect(stderr).not.toContain('X25519');
+});
