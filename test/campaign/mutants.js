@@ -45,9 +45,30 @@ export const MUTANTS = [
     '',
   ],
   ['a stamped name is replaced', /concurrent/, 'export/publish/publish.ts', '!template.stamped && !noClobber', 'true'],
+  ['a collapse is not seen', /year/, 'retention/last-good.ts', 'COLLAPSE_FACTOR = 10', 'COLLAPSE_FACTOR = Infinity'],
+  [
+    'retention goes on after a failed upload',
+    /year/,
+    'export/after/steps.ts',
+    'if (uploadError) return',
+    'if (uploadError) await applyRetention(job, stored);\n  if (uploadError) return',
+  ],
+  ['a failed upload is forgotten', /year/, 'export/export.ts', 'await owesUpload(job, recent)', 'false'],
+  ['a skipped run sweeps nothing', /year/, 'export/export.ts', 'await sweep(job.folder);', ''],
+  [
+    'exports of the future are deleted',
+    /year/,
+    'retention/decide.ts',
+    "keep(kept, found, 'dated in the future')",
+    'continue',
+  ],
+  ['weeks begin on Thursday', /year/, 'retention/decide.ts', 'DAY + 3) / 7', 'DAY) / 7'],
+  ['nothing is ever deleted', /year/, 'retention/plan.ts', '!kept.has(found)).map', 'false).map'],
+  ['the export is not encrypted', /year/, 'export/job/prepare.ts', 'encoder, encryption,', 'encoder,'],
+  ['a skipped run calls its hooks', /year/, 'export/after/hooks.ts', "outcome.status === 'skipped' || ", ''],
 ];
 
-/** Builds the mutant in a temporary folder, and passes its launcher to `use`. */
+/** Builds the mutant in a temporary folder, and passes its folder to `use`. */
 export async function withMutant([name, , file, ...edits], use) {
   const folder = fs.mkdtempSync(join(tmpdir(), 'arctee-mutant-'));
   try {
@@ -63,7 +84,7 @@ export async function withMutant([name, , file, ...edits], use) {
     }
     fs.writeFileSync(path, source);
     execFileSync(process.execPath, ['build.config.js'], { cwd: folder });
-    return await use(join(folder, 'bin/arctee.js'));
+    return await use(folder);
   } finally {
     fs.rmSync(folder, { recursive: true });
   }

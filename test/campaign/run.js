@@ -1,5 +1,5 @@
 // The fault campaign: `npm run campaign`. See docs/guarantees.org.
-// --short runs a seeded sample of it, and --only runs just the failed calls and kills (faults) or the cuts (power).
+// --short runs a seeded sample of it, and --only runs one stage: faults, power or year.
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { seededRandom } from '../support/random.js';
@@ -8,8 +8,10 @@ import { crowdTrials, killTrials } from './kills.js';
 import { MUTANTS, withMutant } from './mutants.js';
 import { cutPower, SYSTEMS } from './power/cuts.js';
 import { JOBS } from './power/jobs.js';
+import { printYears, yearTrials } from './year/stage.js';
 
-const BIN = join(import.meta.dirname, '../../bin/arctee.js');
+const ROOT = join(import.meta.dirname, '../..');
+const BIN = join(ROOT, 'bin/arctee.js');
 const FULL = {
   faults: { share: 1, kills: 1000, crowd: 50 },
   power: {
@@ -18,6 +20,7 @@ const FULL = {
     jobs: Object.keys(JOBS),
     cuts: { before: 20, after: 3 },
   },
+  year: { years: 2000, fullYears: 10 },
 };
 const SHORT = {
   faults: { share: 0.06, kills: 18, crowd: 3 },
@@ -27,10 +30,12 @@ const SHORT = {
     jobs: ['retention', 'script'],
     cuts: { before: 4, after: 1 },
   },
+  year: { years: 8, fullYears: 0 },
 };
 const FOR_MUTANTS = {
   faults: { kills: 100, crowd: 10 },
   power: { systems: ['btrfs'], stagings: ['nameless'], jobs: ['replace', 'extract'], cuts: { before: 2, after: 1 } },
+  year: { years: 600, fullYears: 0 },
 };
 
 const { values } = parseArgs({
@@ -38,11 +43,11 @@ const { values } = parseArgs({
 });
 const random = seededRandom(Number(values.seed));
 const size = values.short ? SHORT : FULL;
-const stages = ['faults', 'power'].filter((stage) => (values.only ?? stage) === stage);
-if (stages.length === 0) throw new Error('--only takes faults or power');
+const stages = Object.keys(FULL).filter((stage) => (values.only ?? stage) === stage);
+if (stages.length === 0) throw new Error('--only takes faults, power or year');
 
 const isBroken = ({ broken }) => broken.length > 0;
-const stageOf = ([, kind]) => (kind.test('power cut') ? 'power' : 'faults');
+const stageOf = ([, kind]) => (kind.test('power cut') ? 'power' : kind.test('year') ? 'year' : 'faults');
 
 async function allTrials(bin, { kills, crowd }) {
   return [
@@ -67,6 +72,7 @@ async function runTrials(trials, enough = () => false) {
 
 async function runStage(stage) {
   if (stage === 'power') return cutPower(BIN, size.power, random);
+  if (stage === 'year') return runTrials(yearTrials(ROOT, size.year, random));
   const trials = await allTrials(BIN, size.faults);
   return runTrials(trials.filter(({ kind }) => !/^(failed|refusal)/.test(kind) || random() < size.faults.share));
 }
@@ -74,9 +80,14 @@ async function runStage(stage) {
 /** The first result that shows the mutant to be broken. */
 function catchMutant(mutant) {
   const [, kind] = mutant;
-  return withMutant(mutant, async (bin) => {
+  return withMutant(mutant, async (folder) => {
+    const bin = join(folder, 'bin/arctee.js');
     if (stageOf(mutant) === 'power') return (await cutPower(bin, FOR_MUTANTS.power, random)).find(isBroken);
-    const chosen = (await allTrials(bin, FOR_MUTANTS.faults)).filter((trial) => kind.test(trial.kind));
+    const trials =
+      stageOf(mutant) === 'year'
+        ? yearTrials(folder, FOR_MUTANTS.year, random)
+        : await allTrials(bin, FOR_MUTANTS.faults);
+    const chosen = trials.filter((trial) => kind.test(trial.kind));
     return (await runTrials(chosen, (done) => done.some(isBroken))).find(isBroken);
   });
 }
@@ -88,19 +99,24 @@ function printResults(results) {
     row.trials++;
     row[result.left]++;
     row.broken += Number(isBroken(result));
-    if (isBroken(result)) console.log(`BROKEN ${result.kind}, ${result.label}: ${result.broken.join('; ')}`);
   }
   console.table(table);
 }
 
 for (const stage of stages) {
   const results = await runStage(stage);
-  printResults(results);
+  for (const { kind, label, broken, replay } of results.filter(isBroken)) {
+    console.log(`BROKEN ${kind}, ${label}: ${broken.join('; ')}`);
+    if (replay) console.log(`  ${replay}`);
+  }
+  if (stage === 'year') printYears(results);
+  else printResults(results);
   if (results.some(isBroken)) process.exitCode = 1;
   const mutants = MUTANTS.filter((mutant) => stageOf(mutant) === stage);
   for (const mutant of values.short ? mutants.slice(0, 1) : mutants) {
     const caught = await catchMutant(mutant);
     if (!caught) process.exitCode = 1;
     console.log(`mutant "${mutant[0]}": ${caught ? `caught (${caught.broken[0].split('\n')[0]})` : 'MISSED'}`);
+    if (caught?.replay) console.log(`  ${caught.replay}`);
   }
 }

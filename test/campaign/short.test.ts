@@ -17,3 +17,16 @@ test('so is a sample of power cuts on a real kernel', { timeout: 400_000 }, asyn
   box.useSystemPath();
   expect(await box.out(`${SAMPLE} --only power`)).toMatch(/after the exit, btrfs[^]*has no name": caught/);
 });
+
+test(
+  'so are a few simulated years, and a broken copy shrinks to a story that can be replayed',
+  { timeout: 600_000 },
+  async ({ box }) => {
+    const output = await box.out(`${SAMPLE} --only year`);
+
+    expect(output).toMatch(/written 0[^]*"a collapse is not seen": caught .*the last good export/);
+    const [, story] = /--replay '(.*)'/.exec(output);
+    expect(JSON.parse(story).spells.length).toBeLessThan(4);
+    expect(await box.out(`node ${ROOT}/test/campaign/year/run.js --replay '${story}'`)).not.toContain('fault');
+  },
+);

@@ -1,0 +1,38 @@
+// The campaign's stage of simulated years. Each batch has a process of its own, since it sets that process's clock.
+import { execFile } from 'node:child_process';
+import { join } from 'node:path';
+
+/** The library starts programs faster from a young process. */
+const BATCH = 20;
+
+/** Trials, in the form of the other stages', for the arctee in that folder. */
+export function yearTrials(folder, { years, fullYears }, random) {
+  const trial = (kind, flags) => {
+    const seed = Math.floor(random() * 2 ** 31);
+    return { kind, label: `seed ${seed}`, run: () => runBatch(folder, ['--seed', String(seed), ...flags]) };
+  };
+  const sizes = Array.from({ length: Math.ceil(years / BATCH) }, (_, index) => Math.min(BATCH, years - index * BATCH));
+  return [
+    ...Array.from({ length: fullYears }, () => trial('years with every night', ['--years', '1', '--full'])),
+    ...sizes.map((size) => trial('years', ['--years', String(size)])),
+  ];
+}
+
+export function printYears(results) {
+  const table = {};
+  for (const { kind, years, endings } of results) {
+    const row = (table[kind] ??= {});
+    for (const [name, count] of Object.entries({ years, ...endings })) row[name] = (row[name] ?? 0) + count;
+  }
+  console.table(table);
+}
+
+async function runBatch(folder, flags) {
+  const args = [join(import.meta.dirname, 'run.js'), '--library', join(folder, 'dist/lib/index.js'), ...flags];
+  const output = await new Promise((resolve, reject) => {
+    execFile(process.execPath, args, (error, stdout) => (stdout === '' ? reject(error) : resolve(stdout)));
+  });
+  const { fault, story, ...counts } = JSON.parse(output);
+  const replay = `node test/campaign/year/run.js --replay '${JSON.stringify(story)}'`;
+  return { ...counts, replay, broken: fault === undefined ? [] : [fault.split('\n')[0]] };
+}
