@@ -17,6 +17,7 @@ export function expandTemplate(template: Template, ms: number): string {
         return printDirective(part.directive, momentIn(part.zone, ms));
       case 'zoneName':
         return localTime(ms).name;
+      case 'any':
       case 'anyHost':
       case 'anyEnding':
         return '*';

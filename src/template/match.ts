@@ -124,6 +124,8 @@ function patternOfPart(part: Part): string {
       return `(${directivePattern(part.directive)})`;
     case 'zoneName':
       return `(${[ZONE_NAMES, ...ownZoneNames().map(escapePattern)].join('|')})`;
+    case 'any':
+      return '[^/]*';
     case 'anyHost':
       return String.raw`([\w.-]+?)`;
     case 'anyEnding':

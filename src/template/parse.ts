@@ -1,4 +1,4 @@
-import { usageError, type ArcteeError } from '../common/errors.js';
+import { attempt, usageError, type ArcteeError } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { hasRawBytes } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
@@ -63,6 +63,25 @@ export function parseTemplate(source: string): Template {
   };
 }
 
+/** For whatever writes or deletes by a template. */
+export function parseExactTemplate(source: string): Template {
+  const template = parseTemplate(source);
+  if (!hasAny(template)) return template;
+  throw usageError(
+    `${quote(source)} has <any>, which is only for reading: it names no file, and may match those of other jobs`,
+    'Give the template as the job itself has it. For the literal text, write <<any>>.',
+  );
+}
+
+export function hasAny({ segments }: Template): boolean {
+  return segments.some((segment) => segment.some(({ kind }) => kind === 'any'));
+}
+
+/** Undefined for a text that is no template, such as a name with `<now` in it. */
+export function tryToParse(source: string): Template | undefined {
+  return attempt(() => parseTemplate(source));
+}
+
 /** The text of a segment that is the same on every run on this machine. */
 export function constantText(segment: Part[]): string | undefined {
   return segment.every((part) => part.kind === 'text') ? segment.map((part) => part.text).join('') : undefined;
@@ -76,6 +95,7 @@ function splitSegments(parts: Part[]): Part[][] {
     for (const [index, piece] of pieces.entries()) {
       if (index > 0) segments.push((current = []));
       const previous = current.at(-1);
+      if (piece.kind === 'any' && previous?.kind === 'any') continue;
       if (piece.kind !== 'text') current.push(piece);
       else if (previous?.kind === 'text' && previous.fromHost === piece.fromHost) previous.text += piece.text;
       else if (piece.text !== '') current.push(piece);

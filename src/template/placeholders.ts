@@ -9,7 +9,9 @@ export type Part =
   | { kind: 'time'; zone: Zone; directive: Directive }
   /** `anyHost` is never typed. It stands in for the host's name, to look for the exports of other machines. */
   | { kind: 'pid' | 'uuid4' | 'zoneName' | 'anyHost' }
-  /** Nor is this. It stands for any extensions or none, to look for a job's exports in other formats. */
+  /** Any text within one name. Only a template for reading may have it. */
+  | { kind: 'any' }
+  /** Never typed. It stands for any extensions or none, to look for a job's exports in other formats. */
   | { kind: 'anyEnding' };
 
 type HostValue = 'hostname' | 'platform' | 'user';
@@ -30,9 +32,11 @@ const PLACEHOLDERS = new Map<string, (format?: string) => Part[] | undefined>([
   ['user', (format) => hostValue('user', userName(), format)],
   ['pid', (format) => (format === undefined ? [{ kind: 'pid' }] : undefined)],
   ['uuid4', (format) => (format === undefined ? [{ kind: 'uuid4' }] : undefined)],
+  ['any', (format) => (format === undefined ? [{ kind: 'any' }] : undefined)],
 ]);
 
-export const PLACEHOLDER_NAMES = [...PLACEHOLDERS.keys()];
+/** Those that an export can fill in. */
+export const PLACEHOLDER_NAMES = [...PLACEHOLDERS.keys()].filter((name) => name !== 'any');
 
 /** The parts that one placeholder stands for. `spelled` is all of it, brackets included. */
 export function placeholderParts(spelled: string): Part[] {

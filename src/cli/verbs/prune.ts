@@ -8,7 +8,7 @@ import { requireExports } from '../../reading/locate.js';
 import { deleteExports } from '../../retention/delete.js';
 import { planRetention } from '../../retention/plan.js';
 import { KEEP_OPTIONS, readPolicy } from '../../retention/policy.js';
-import { parseTemplate } from '../../template/parse.js';
+import { parseExactTemplate } from '../../template/parse.js';
 import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
 import { sayError } from '../line/messages.js';
 import { declared } from '../line/options.js';
@@ -33,7 +33,7 @@ export default class PruneCommand extends ArcteeCommand {
 
   async execute(): Promise<number> {
     const { dryRun } = this.options;
-    const template = parseTemplate(this.template);
+    const template = parseExactTemplate(this.template);
     const policy = readPolicy(readOptions(this.options, KEEP_OPTIONS), template);
     if (!policy) {
       const fix = { add: ['--keep-daily', '7', '--dry-run'] };

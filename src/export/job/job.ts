@@ -7,7 +7,7 @@ import { TAR } from '../../formats/table.js';
 import type { Encoding } from '../../formats/types.js';
 import { readOptions } from '../../options/check.js';
 import { readPolicy, type KeepRules, type Policy } from '../../retention/policy.js';
-import { parseTemplate, type Template } from '../../template/parse.js';
+import { parseExactTemplate, type Template } from '../../template/parse.js';
 import { checkConflicts } from './conflicts.js';
 import { findDoubts } from './doubts.js';
 import { EXPORT_OPTIONS, type Settings } from './options.js';
@@ -36,7 +36,7 @@ export interface JobFormat {
 export function readJob(options: unknown, warn: Job['warn']): Job {
   const settings = readOptions(options, EXPORT_OPTIONS);
   checkConflicts(settings);
-  const template = parseTemplate(settings.path);
+  const template = parseExactTemplate(settings.path);
   for (const doubt of findDoubts(settings, template)) warn(doubt);
   return {
     ...settings,
@@ -68,5 +68,5 @@ function withoutLastExtension(ending: string): string {
 
 function readLink({ latestLink }: Settings): Template | undefined {
   if (latestLink === '') throw usageError('--latest-link names no file', 'Give it one, or leave it out.');
-  return latestLink === undefined ? undefined : parseTemplate(latestLink);
+  return latestLink === undefined ? undefined : parseExactTemplate(latestLink);
 }
