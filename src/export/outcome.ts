@@ -1,6 +1,7 @@
 import { constants } from 'node:os';
 import type { ArcteeError, ErrorKind } from '../common/errors.js';
 import type { ExportReport } from '../history/report.js';
+import { recordFailure, recordSuccess, unchangedRecord, type TrackRecord } from './track-record.js';
 
 export interface ExportOutcome extends Omit<ExportReport, 'status' | 'error'> {
   /** A dry run ends as `planned`, with the `path` it would write and the exports it would have `deleted`. */
@@ -74,14 +75,16 @@ export function failure(error: ArcteeError): Failure {
   return { status: 'failed', error };
 }
 
-/** `template` is the job's, as an absolute one. `previous` is the report of the run before. */
-export function buildOutcome(record: RunRecord, template: string | undefined, previous?: ExportReport): ExportOutcome {
+/** `previous` is the report of this job's run before. */
+export function buildOutcome(
+  record: RunRecord,
+  job: Pick<ExportReport, 'template' | 'lateAfterSeconds'>,
+  previous?: ExportReport,
+): ExportOutcome {
   const { startedAt, ending, effort, warnings, stderr } = record;
   const { status } = ending;
   const failed = ending.status === 'failed' ? ending : undefined;
   const finishedAt = new Date();
-  const hasSucceeded = status === 'written' || status === 'unchanged';
-  const earlierFailures = hasSucceeded ? 0 : (previous?.failuresInARow ?? 0);
   return {
     status,
     path: ending.path ?? null,
@@ -96,9 +99,15 @@ export function buildOutcome(record: RunRecord, template: string | undefined, pr
     rescuedPath: failed?.rescuedPath ?? null,
     deleted: 'deleted' in ending ? ending.deleted : [],
     warnings,
-    template: template ?? previous?.template ?? null,
-    lastSuccessAt: hasSucceeded ? finishedAt.toISOString() : (previous?.lastSuccessAt ?? null),
-    failuresInARow: failed ? earlierFailures + 1 : earlierFailures,
+    template: job.template ?? previous?.template ?? null,
+    ...trackRecordAfter(ending, finishedAt, previous),
+    lateAfterSeconds: job.lateAfterSeconds,
     ...(stderr && { stderr }),
   };
+}
+
+function trackRecordAfter(ending: Ending, now: Date, earlier?: TrackRecord): TrackRecord {
+  if (ending.status === 'written' || ending.status === 'unchanged') return recordSuccess(earlier, now);
+  if (ending.status === 'failed' && ending.error.kind !== 'locked') return recordFailure(earlier, ending.error);
+  return unchangedRecord(earlier);
 }

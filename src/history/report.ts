@@ -1,5 +1,7 @@
 // The file that `--report` writes, and how to read one back.
 import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
+import { rawPath } from '../common/raw-bytes.js';
+import { decodeText } from '../common/text.js';
 
 /** The JSON that `--report` writes. It never holds the command's arguments. */
 export interface ExportReport {
@@ -28,48 +30,84 @@ export interface ExportReport {
   template: string | null;
   /** When a run last ended as written or unchanged. It is carried over from the report before. */
   lastSuccessAt: string | null;
-  /** How many runs have failed since then, this one included. */
+  /** How many runs have failed since then, this one included. One that found the lock held does not count. */
   failuresInARow: number;
+  /** When the last 200 of those successes were, in the order of their runs. */
+  successes: string[];
+  /** How many hooks have failed. A run that is skipped or finds the lock held carries this over, and the next too. */
+  failedHooks: number;
+  /** Why the run, or else its first hook to fail, has failed. */
+  lastFailure: string | null;
+  /** What `--late-after` has declared. */
+  lateAfterSeconds: number | null;
 }
+
+type Fields = Partial<Record<keyof ExportReport, unknown>>;
 
 /** Room for the names of some 100,000 deleted exports. */
 const LARGEST_REPORT = 16 * 1024 * 1024;
-/** `status` comes first in every report. Any other JSON file is then not read further. */
-const REPORT_START = /^\s*\{\s*"status"\s*:/;
+/** A larger JSON file is read only if it begins as arctee, or `jq -S`, writes a report. */
+const USUAL_REPORT = 64 * 1024;
+const REPORT_START = /^\s*\{\s*"(status|bytesIn)"\s*:/;
+const EXIT_LOCKED = 75;
 
 /** The report in that regular file. Undefined if it holds something else, or cannot be read. */
 export function readReport(path: string): ExportReport | undefined {
   try {
-    const report = JSON.parse(readIfLikeReport(path) ?? '{}') as Partial<ExportReport>;
+    const report = JSON.parse(readIfLikeReport(path) ?? '{}') as Fields;
     const isReport =
       typeof report.exitCode === 'number' && typeof report.finishedAt === 'string' && 'bytesIn' in report;
-    return isReport ? withLaterFields(report as ExportReport) : undefined;
+    return isReport ? withLaterFields(report) : undefined;
   } catch {
     return undefined;
   }
 }
 
-/** The reports of the first release have no template and no record of earlier runs. */
-function withLaterFields(report: ExportReport): ExportReport {
-  const hasFailed = report.status === 'failed';
-  const { template, lastSuccessAt, failuresInARow } = report as Partial<Record<keyof ExportReport, unknown>>;
-  const ownSuccess = hasFailed || report.status === 'skipped' ? null : report.finishedAt;
+/** An earlier release's report lacks some fields, which follow from those it has. */
+function withLaterFields(fields: Fields): ExportReport {
+  const hasFailed = fields.status === 'failed';
+  const ownSuccess = hasFailed || fields.status === 'skipped' ? null : asText(fields.finishedAt);
+  const lastSuccessAt = asText(fields.lastSuccessAt) ?? ownSuccess;
+  const hookFailures = textsIn(fields.warnings).filter((text) => /^--on-(success|failure): /.test(text));
+  // Earlier releases counted a held lock as a failure.
+  const wasLockCounted = fields.successes === undefined && fields.exitCode === EXIT_LOCKED && fields.tries === 0;
+  const failures = asNumber(fields.failuresInARow) ?? Number(hasFailed);
+  const ownFailure = wasLockCounted ? null : (asText(fields.error) ?? hookFailures[0] ?? null);
   return {
-    ...report,
-    template: typeof template === 'string' ? template : null,
-    lastSuccessAt: typeof lastSuccessAt === 'string' ? lastSuccessAt : ownSuccess,
-    failuresInARow: typeof failuresInARow === 'number' ? failuresInARow : Number(hasFailed),
+    ...(fields as ExportReport),
+    path: asText(fields.path),
+    template: asText(fields.template),
+    lastSuccessAt,
+    failuresInARow: wasLockCounted ? Math.max(0, failures - 1) : failures,
+    successes: textsIn(fields.successes ?? [lastSuccessAt]),
+    failedHooks: asNumber(fields.failedHooks) ?? hookFailures.length,
+    lastFailure: 'lastFailure' in fields ? asText(fields.lastFailure) : ownFailure,
+    lateAfterSeconds: asNumber(fields.lateAfterSeconds),
   };
 }
 
 function readIfLikeReport(path: string): string | undefined {
-  const fd = openSync(path, 'r');
+  const fd = openSync(rawPath(path), 'r');
   try {
-    const head = Buffer.alloc(64);
+    const head = Buffer.alloc(128);
     readSync(fd, head, { position: 0 });
-    const isLikeReport = REPORT_START.test(head.toString()) && fstatSync(fd).size <= LARGEST_REPORT;
-    return isLikeReport ? readFileSync(fd, 'utf8') : undefined;
+    const start = decodeText(head);
+    if (!start.trimStart().startsWith('{')) return undefined;
+    const largest = REPORT_START.test(start) ? LARGEST_REPORT : USUAL_REPORT;
+    return fstatSync(fd).size <= largest ? decodeText(readFileSync(fd)) : undefined;
   } finally {
     closeSync(fd);
   }
+}
+
+function asText(value: unknown): string | null {
+  return typeof value === 'string' ? value : null;
+}
+
+function asNumber(value: unknown): number | null {
+  return typeof value === 'number' ? value : null;
+}
+
+function textsIn(list: unknown): string[] {
+  return Array.isArray(list) ? list.filter((one) => typeof one === 'string') : [];
 }

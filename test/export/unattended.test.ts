@@ -100,6 +100,10 @@ describe.concurrent('side files', () => {
       template: box.path('out/f'),
       lastSuccessAt: time,
       failuresInARow: 0,
+      successes: [time],
+      failedHooks: 0,
+      lastFailure: null,
+      lateAfterSeconds: null,
     });
     const endings = {
       'out/f -- false': 1,

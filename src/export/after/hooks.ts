@@ -10,21 +10,31 @@ import { formatReport } from './report.js';
 /** After a signal someone is waiting for arctee to end, but the hook must still get its chance. */
 const TIME_AFTER_SIGNAL = 5000;
 
-/** Returns the warnings. */
-export async function runHooks(audience: Audience, outcome: ExportOutcome): Promise<string[]> {
-  if (audience.dryRun || outcome.status === 'skipped' || outcome.error?.kind === 'locked') return [];
+/** Returns the outcome with the hooks' failures in it. Each hook is told of those before it. */
+export async function runHooks(audience: Audience, outcome: ExportOutcome): Promise<ExportOutcome> {
+  if (audience.dryRun || outcome.status === 'skipped' || outcome.error?.kind === 'locked') return outcome;
   const flag = outcome.error ? '--on-failure' : '--on-success';
   const hooks = outcome.error ? audience.onFailure : audience.onSuccess;
   const path = outcome.path ?? outcome.rescuedPath ?? audience.path ?? '';
-  const warnings: string[] = [];
+  let soFar = outcome;
   for (const hook of hooks) {
     try {
-      await runHook(withPath(hook, path), formatReport(outcome), audience);
+      await runHook(withPath(hook, path), formatReport(soFar), audience);
     } catch (cause) {
-      warnings.push(`${flag}: ${firstCause(cause).message}`);
+      soFar = withFailedHook(soFar, `${flag}: ${firstCause(cause).message}`);
     }
   }
-  return warnings;
+  return soFar;
+}
+
+function withFailedHook(outcome: ExportOutcome, message: string): ExportOutcome {
+  const { warnings, failedHooks, lastFailure } = outcome;
+  return {
+    ...outcome,
+    warnings: [...warnings, message],
+    failedHooks: failedHooks + 1,
+    lastFailure: lastFailure ?? message,
+  };
 }
 
 async function runHook(command: Command, report: string, audience: Audience): Promise<void> {

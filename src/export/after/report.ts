@@ -7,6 +7,8 @@ import { quote } from '../../common/text.js';
 import { readReport, type ExportReport } from '../../history/report.js';
 import { workIn } from '../../storage/hidden.js';
 import { writeSideFile } from '../../storage/side-file.js';
+import { identityOf } from '../../template/identity.js';
+import { tryToParse } from '../../template/parse.js';
 import type { Audience } from '../job/audience.js';
 import { checkReportPath } from '../job/side-paths.js';
 import { mayBeMisreadLine, type ExportOutcome } from '../outcome.js';
@@ -20,6 +22,12 @@ export function formatReport({ status, error, stderr: _, ...fields }: ExportOutc
 export async function readPreviousReport({ report }: Audience): Promise<ExportReport | undefined> {
   if (report === undefined || (await isStream(expandHome(report)))) return undefined;
   return readReport(expandHome(report));
+}
+
+/** Whether the report names another template than the job's, however the two are spelled. */
+export function isOfOtherJob(report: ExportReport, { template }: Pick<Audience, 'template'>): boolean {
+  const earlier = report.template === null ? undefined : tryToParse(report.template);
+  return earlier !== undefined && template !== undefined && identityOf(earlier) !== identityOf(template);
 }
 
 /** Returns its warnings: a report that cannot be written does not fail the export. */

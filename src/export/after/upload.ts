@@ -6,7 +6,7 @@ import type { Command } from '../../process/command.js';
 import { runHelper, withPath } from '../../process/helper.js';
 import { withRetries } from '../job/backoff.js';
 import type { ReadyJob } from '../job/prepare.js';
-import { readPreviousReport } from './report.js';
+import { isOfOtherJob, readPreviousReport } from './report.js';
 
 /** Runs each upload in turn. Returns the error of the first that fails. */
 export async function uploadExport(job: ReadyJob, path: string): Promise<ArcteeError | undefined> {
@@ -25,7 +25,7 @@ export async function uploadExport(job: ReadyJob, path: string): Promise<ArcteeE
 /** Whether the report shows that this export may not have been uploaded. */
 export async function owesUpload(job: ReadyJob, recent: Found): Promise<boolean> {
   const report = job.upload.length > 0 ? await readPreviousReport(job) : undefined;
-  if (!report) return false;
+  if (!report || isOfOtherJob(report, job)) return false;
   if (report.status === 'failed' && report.path !== null) return true;
   // A run that was killed as it uploaded has left no report, and one that found the lock held has replaced it.
   if (report.lastSuccessAt === null) return report.failuresInARow > 0;

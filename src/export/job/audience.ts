@@ -1,11 +1,11 @@
 // Who is told how a run has ended. They must hear of options that were refused, too.
 import { attempt } from '../../common/errors.js';
 import { checkOptionTypes, readOptions } from '../../options/check.js';
-import { parseTemplate, type Template } from '../../template/parse.js';
+import { tryToParse, type Template } from '../../template/parse.js';
 import type { Job } from './job.js';
 import { EXPORT_OPTIONS, type Settings } from './options.js';
 
-type Told = 'report' | 'onSuccess' | 'onFailure' | 'timeout' | 'quiet' | 'dryRun' | 'signal' | 'onEvent';
+type Told = 'report' | 'lateAfter' | 'onSuccess' | 'onFailure' | 'timeout' | 'quiet' | 'dryRun' | 'signal' | 'onEvent';
 
 export interface Audience extends Pick<Job, Told | 'policy'> {
   /** PATH as it was given, if it was. */
@@ -30,8 +30,9 @@ export function salvageAudience(options: object): Audience {
   const mayRun = hasRightTypes(options);
   return {
     path,
-    template: path === undefined ? undefined : attempt(() => parseTemplate(path)),
+    template: path === undefined ? undefined : tryToParse(path),
     report: read('report'),
+    lateAfter: read('lateAfter'),
     onSuccess: [],
     onFailure: mayRun ? (read('onFailure') ?? []) : [],
     timeout: read('timeout'),

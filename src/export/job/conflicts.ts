@@ -12,6 +12,12 @@ export function checkConflicts(settings: Settings): void {
   if (compressionCmd && compression === undefined && (level ?? threads) !== undefined) {
     throw usageError('--level and --threads do not reach a --ccmd', "Put the program's own options in its command.");
   }
+  if (settings.lateAfter !== undefined && settings.report === undefined) {
+    throw usageError(
+      '--late-after needs --report, which is where status finds it',
+      'Add --report FILE, in the folder that status looks at.',
+    );
+  }
   if (recipient.length > 0 && skipUnchanged && identityNames(identity).length === 0) {
     throw usageError(
       '--skip-unchanged cannot read an encrypted export without its secret key',

@@ -22,6 +22,9 @@ export function findDoubts(settings: Settings, template: Template): string[] {
       `${OUTPUT} reaches --check as it is, since there is no --via-file. The check gets the output on its stdin`,
     );
   }
+  if ((settings.lateAfter ?? Infinity) <= (settings.every ?? 0)) {
+    warnings.push('--late-after is no longer than --every, so status will call the job late before each export');
+  }
   const { compressor, container } = splitName(template.ending);
   if (recipient.length > 0 && (compressor ?? container)) {
     warnings.push('the file is encrypted, which other tools will not expect of its name. Add .age to PATH');

@@ -109,6 +109,8 @@ export const EXPORT_OPTIONS = {
 
   /** A file for the JSON report. */
   report: option('--report', FILE, 'Write how the run ended, as JSON', { heading: 'Output' }),
+  /** Stored in the report, so that `getStatus` calls the job late after this long without a success. */
+  lateAfter: option('--late-after', PERIOD, 'Have status call the job late after D', { mistakenAs: ['--max-age'] }),
   dryRun: flag('--dry-run', 'Say what would be run, written and deleted', { summary: true }),
   /** Hold the command's stderr for the outcome, in place of letting it through to this process's. */
   quiet: flag('-q,--quiet', "Show the command's stderr only if the run fails", {

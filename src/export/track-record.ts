@@ -1,0 +1,37 @@
+// The fields of a report that speak of earlier runs too. `status` judges a job by them.
+import type { ArcteeError } from '../common/errors.js';
+import type { ExportReport } from '../history/report.js';
+
+export type TrackRecord = Pick<
+  ExportReport,
+  'lastSuccessAt' | 'failuresInARow' | 'successes' | 'failedHooks' | 'lastFailure'
+>;
+
+const NO_RUNS: TrackRecord = {
+  lastSuccessAt: null,
+  failuresInARow: 0,
+  successes: [],
+  failedHooks: 0,
+  lastFailure: null,
+};
+const MOST_SUCCESSES = 200;
+
+/** After a run that was skipped or found the lock held, which says nothing about the job. */
+export function unchangedRecord(earlier: TrackRecord = NO_RUNS): TrackRecord {
+  const { lastSuccessAt, failuresInARow, successes, failedHooks, lastFailure } = earlier;
+  return { lastSuccessAt, failuresInARow, successes, failedHooks, lastFailure };
+}
+
+export function recordFailure(earlier: TrackRecord | undefined, error: ArcteeError): TrackRecord {
+  const record = unchangedRecord(earlier);
+  return { ...record, failuresInARow: record.failuresInARow + 1, failedHooks: 0, lastFailure: error.message };
+}
+
+export function recordSuccess(earlier: TrackRecord | undefined, now: Date): TrackRecord {
+  const all = earlier?.successes ?? [];
+  const past = all.filter((time) => Date.parse(time) <= now.getTime());
+  // A few times in the future are of nights when the clock was ahead. If most are, it is tonight's clock that is behind.
+  const kept = past.length >= all.length / 2 ? past : all;
+  const successes = [...kept, now.toISOString()].slice(-MOST_SUCCESSES);
+  return { ...NO_RUNS, lastSuccessAt: now.toISOString(), successes };
+}
