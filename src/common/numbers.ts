@@ -5,3 +5,8 @@ export function median(values: readonly number[]): number | undefined {
   const upper = sorted[Math.floor(sorted.length / 2)];
   return lower === undefined || upper === undefined ? undefined : (lower + upper) / 2;
 }
+
+/** From each value to the next. */
+export function gapsOf(values: readonly number[]): number[] {
+  return values.slice(1).map((value, index) => value - (values[index] as number));
+}

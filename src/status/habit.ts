@@ -1,0 +1,128 @@
+// How often a job runs, and how long it may now be silent, from the times of its runs. It touches nothing.
+import { gapsOf, median } from '../common/numbers.js';
+import { DAY } from '../template/strftime.js';
+import { areRegular, withoutTrials } from './trials.js';
+
+export interface Habit {
+  /** The usual time from one run to the next. */
+  interval: number;
+  /** How long after its last run the job is late. */
+  limit: number;
+  /** What has set the limit. */
+  basis: 'interval' | 'pause' | 'one gap';
+  /** Whether its gaps are alike, as a timer makes them. */
+  isRegular: boolean;
+}
+
+/** The time between two runs. */
+interface Gap {
+  start: number;
+  length: number;
+}
+
+/** All gaps, newest first. Only the first `own` are the job's as it now runs. */
+interface Gaps {
+  all: Gap[];
+  own: number;
+  interval: number;
+}
+
+const HOUR = 3600e3;
+const WEEK = 7 * DAY;
+/** From Friday to Monday, with an hour for the clocks going back and one for a slow run. */
+const WEEKEND = 3 * DAY + 2 * HOUR;
+const AFTER_ONE_GAP = 8 * DAY;
+/** A pause may run over by a quarter. */
+const PAUSE_MARGIN = 1.25;
+/** Two gaps in a row that are this many times the usual one are retention's, or an earlier schedule's. */
+const THINNED = 3.5;
+const FEW_GAPS = 10;
+
+/** `times` come oldest first. Retention may have thinned those of files, but not a report's. Undefined without a gap. */
+export function findHabit(times: number[], source: 'files' | 'report'): Habit | undefined {
+  const runs = withoutTrials(times);
+  const all = gapsOf(runs)
+    .map((length, index) => ({ start: runs[index] as number, length }))
+    .reverse();
+  if (all.length === 0) return undefined;
+  const own = countOwnGaps(all, source);
+  const newest = lengthsOf(all.slice(0, Math.min(own, 9)));
+  // A few runs by hand sway the first of these, and a job that has slowed down the second.
+  const interval = Math.max(median(newest.slice(0, 5)) as number, median(newest) as number);
+  const isRegular = own > 1 && areRegular(newest);
+  if (own === 1 && 2 * interval < AFTER_ONE_GAP) return { interval, limit: AFTER_ONE_GAP, basis: 'one gap', isRegular };
+  const gaps = { all, own, interval };
+  const pause = Math.max(pauseByCalendar(gaps, runs.at(-1) as number), pauseAtAnyTime(gaps));
+  const limit = Math.max(2 * interval, PAUSE_MARGIN * pause);
+  return { interval, limit, basis: limit > 2 * interval ? 'pause' : 'interval', isRegular };
+}
+
+function countOwnGaps(all: Gap[], source: 'files' | 'report'): number {
+  const usual = (count: number): number => median(lengthsOf(all.slice(0, count))) as number;
+  const usualOfMany = usual(9);
+  for (let count = source === 'files' ? 1 : 3; count < all.length - 1; count++) {
+    const shorter = Math.min((all[count] as Gap).length, (all[count + 1] as Gap).length);
+    const areLong = shorter >= THINNED * (count < 9 ? usual(count) : usualOfMany);
+    if (areLong && (count >= 9 || lookScheduled(all, count))) return count;
+  }
+  return all.length;
+}
+
+/** Whether the newest few gaps are a timer's, and not those of runs by hand between a slow job's own. */
+function lookScheduled(all: Gap[], count: number): boolean {
+  const lengths = lengthsOf(all.slice(0, count));
+  if (count > 1) return areRegular(lengths) || lengths.every(isWholeDays);
+  // One gap shows nothing by itself. But what retention keeps of a month is its last export.
+  const reach = Math.max(lengths[0] as number, WEEKEND);
+  return all.slice(1, 3).every(({ start }) => new Date(start).getUTCMonth() !== new Date(start + reach).getUTCMonth());
+}
+
+/** How long the job has rested from this time of the week, or else from this time of the day. */
+function pauseByCalendar(gaps: Gaps, from: number): number {
+  const weekly = [1, 2, 3].flatMap((weeks) => waitFrom(gaps, from - weeks * WEEK) ?? []).sort((a, b) => a - b);
+  // The middle one leaves out an outage, and a run by hand.
+  return weekly[Math.floor(weekly.length / 2)] ?? waitFrom(gaps, from - DAY) ?? 0;
+}
+
+/** How long it was from about that time to the next run. Undefined if the history does not show it. */
+function waitFrom(gaps: Gaps, time: number): number | undefined {
+  // That day's run may have come a little later, or by a clock that has changed since.
+  const slack = Math.min(gaps.interval, DAY) / 2 + HOUR;
+  let wait: number | undefined;
+  for (const [index, { start, length }] of gaps.all.entries()) {
+    if (start + length <= time) break;
+    if (start <= time + slack && isJobsOwn(gaps, index))
+      wait = Math.max(wait ?? 0, start + length - Math.max(time, start));
+  }
+  return wait;
+}
+
+/** Retention's gaps only grow with age. So one among them that is longer than the one before it shows a pause. */
+function isJobsOwn({ all, own }: Gaps, index: number): boolean {
+  const { length } = all[index] as Gap;
+  if (index < own) return length < WEEK - DAY / 2;
+  const before = all[index + 1]?.length ?? 0;
+  return length <= WEEKEND && (index === own || length > 1.5 * before);
+}
+
+/** A pause that keeps to no calendar, as a laptop's, is a habit once it has come twice. */
+function pauseAtAnyTime(gaps: Gaps): number {
+  // Where retention has thinned the rest, the oldest gap may be its work too.
+  const sure = gaps.own < gaps.all.length ? gaps.own - 1 : gaps.own;
+  const newest = gaps.all.slice(0, Math.min(sure, 20));
+  const pauses = newest.filter(({ length }) => PAUSE_MARGIN * length > 2 * gaps.interval);
+  const unexpected = pauses.filter(({ start, length }) => length > PAUSE_MARGIN * pauseByCalendar(gaps, start));
+  const [, secondLongest = 0] = lengthsOf(unexpected).sort((a, b) => b - a);
+  if (gaps.own >= FEW_GAPS) return secondLongest;
+  // So short a history cannot show a night or a weekend twice.
+  return Math.max(secondLongest, ...lengthsOf(pauses).filter((length) => length <= WEEKEND));
+}
+
+function isWholeDays(length: number): boolean {
+  const days = Math.round(length / DAY);
+  return days > 0 && Math.abs(length - days * DAY) <= 1.25 * HOUR;
+}
+
+function lengthsOf(gaps: Gap[]): number[] {
+  return gaps.map(({ length }) => length);
+}

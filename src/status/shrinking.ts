@@ -1,0 +1,46 @@
+// Whether a job's exports have become much smaller. It touches nothing.
+import { median } from '../common/numbers.js';
+import { formatDuration, formatSize } from '../common/units.js';
+import { DAY } from '../template/strftime.js';
+
+export interface Sized {
+  ms: number;
+  size: number;
+}
+
+/** How many sizes say what is usual. */
+const USUAL = 5;
+const FALL_LASTS = 30 * DAY;
+
+/** The exports come oldest first. Undefined if they have not shrunk. */
+export function whyShrunk(exports: Sized[], now: number): string | undefined {
+  const newest = exports.at(-1)?.size ?? 0;
+  const remedy = 'Look at what the command prints';
+  const fall = findFall(exports, now);
+  if (fall) {
+    const before = `${formatSize(fall.usual)} was usual until ${formatDuration(Math.max(0, now - fall.ms))} ago`;
+    return `the newest export is ${formatSize(newest)}, where ${before}. ${remedy}. If that is right, this clears in ${formatDuration(fall.ms + FALL_LASTS - now)}`;
+  }
+  const usual = usualBefore(exports, exports.length - 1);
+  if (newest >= usual / 2) return undefined;
+  return `the newest export is ${formatSize(newest)}, where ${formatSize(usual)} is usual. ${remedy}`;
+}
+
+/** A recent fall to under a tenth, after which no export has been of half the size again. */
+function findFall(exports: Sized[], now: number): { ms: number; usual: number } | undefined {
+  let largestSince = 0;
+  for (let index = exports.length - 1; index > 0; index--) {
+    const { ms, size } = exports[index] as Sized;
+    if (now - ms >= FALL_LASTS) break;
+    largestSince = Math.max(largestSince, size);
+    const sizeBefore = (exports[index - 1] as Sized).size;
+    if (size >= sizeBefore) continue;
+    const usual = usualBefore(exports, index);
+    if (size < usual / 10 && sizeBefore >= usual / 10 && largestSince < usual / 2) return { ms, usual };
+  }
+  return undefined;
+}
+
+function usualBefore(exports: Sized[], index: number): number {
+  return median(exports.slice(Math.max(0, index - USUAL), index).map(({ size }) => size)) ?? 0;
+}
