@@ -1,0 +1,103 @@
+// When each of a job's files was written: by its name, unless the mtimes show the names to mean something else.
+import { inFolder } from '../common/paths.js';
+import { gapsOf, median } from '../common/numbers.js';
+import { PRECISION } from '../template/order.js';
+import { DAY } from '../template/strftime.js';
+import { MTIME_SLACK } from '../history/exports.js';
+import type { Form, SeenFile } from './form.js';
+import type { Reading } from './names/spell.js';
+import { instantsOf } from './wall-clock.js';
+
+export interface DatedFile {
+  path: string;
+  ms: number;
+  size: number;
+  future: boolean;
+}
+
+export interface Dating extends Reading {
+  /** Whether the mtimes are those of the writing, and not of one copy of the whole folder. */
+  trustsMtime: boolean;
+}
+
+interface FileOfForm {
+  file: SeenFile;
+  form: Form;
+}
+
+const HOUR = 3600e3;
+const PERIOD_LENGTHS: Record<number, number> = {
+  [PRECISION.year]: 366 * DAY,
+  [PRECISION.month]: 31 * DAY,
+  [PRECISION.day]: DAY,
+  [PRECISION.hour]: HOUR,
+  [PRECISION.minute]: 60e3,
+};
+/** How many of the newest files are asked. */
+const WITNESSES = 8;
+
+export function chooseDating(forms: Form[]): Dating {
+  const all = forms.flatMap((form) => form.files.slice(-WITNESSES).map((file) => ({ file, form })));
+  const newest = all.sort((a, b) => a.file.ms - b.file.ms).slice(-WITNESSES);
+  const mtimes = newest.map(({ file }) => file.mtime).sort((a, b) => a - b);
+  const trustsMtime = (median(gapsOf(mtimes)) ?? 0) >= HOUR / 2;
+  const past = newest.findLast(({ file }) => file.ms <= Date.now() + DAY);
+  const isUtc = forms.some((form) => form.hasSkippedLocalTime) || (past !== undefined && mtimeFitsUtc(past));
+  return {
+    zone: isUtc ? 'utcnow' : 'now',
+    hasOddFraction: forms.some((form) => form.hasOddFraction),
+    isByMtime: trustsMtime && areContradicted(newest),
+    trustsMtime,
+  };
+}
+
+/** Oldest first. */
+export function dateFiles(forms: Form[], dating: Dating): DatedFile[] {
+  const now = Date.now();
+  const dated = forms.flatMap((form) =>
+    form.files.map((file) => {
+      const isByName = form.sample.precision !== undefined && !dating.isByMtime;
+      const start = isByName ? startOf({ file, form }, dating) : file.mtime - MTIME_SLACK;
+      const ms = isByName ? withinPeriod({ file, form }, start, dating) : file.mtime;
+      return { path: inFolder(form.root, file.relative), ms, size: file.size, future: start > now, mtime: file.mtime };
+    }),
+  );
+  return dated.sort((a, b) => a.ms - b.ms || a.mtime - b.mtime || (a.path < b.path ? -1 : 1));
+}
+
+/** The start of the period that the name tells. */
+function startOf({ file, form }: FileOfForm, { zone }: Pick<Reading, 'zone'>): number {
+  if (!form.sample.lacksZone || zone === 'utcnow') return file.ms;
+  const [first = file.ms, second] = instantsOf(file.ms);
+  // In the hour that repeats, the mtime tells the first pass from the second.
+  return second !== undefined && file.mtime > second - 60e3 ? second : first;
+}
+
+/** Where the name tells only a period, the mtime may tell when in it. A job may also name its file after yesterday. */
+function withinPeriod({ file, form }: FileOfForm, start: number, { trustsMtime }: Dating): number {
+  const period = periodOf(form);
+  const grace = trustsMtime && period >= DAY ? DAY : 0;
+  return file.mtime >= start && file.mtime < start + period + grace ? Math.floor(file.mtime) : start;
+}
+
+/** Scripts mostly name their files by the local time. An mtime may show that this one does not. */
+function mtimeFitsUtc(one: FileOfForm): boolean {
+  const period = periodOf(one.form);
+  if (!one.form.sample.lacksZone || period > DAY) return false;
+  const { mtime, ms } = one.file;
+  const missBy = (start: number): number => Math.max(0, start - mtime, mtime - start - period);
+  return missBy(ms) < missBy(startOf(one, { zone: 'now' })) && missBy(ms) < HOUR / 2;
+}
+
+/** A touch or a restore makes an mtime later than the name, so more of those are needed than of earlier ones. */
+function areContradicted(files: FileOfForm[]): boolean {
+  // A time with its zone cannot be mistaken for anything else.
+  const doubtful = files.filter(({ form }) => form.sample.lacksZone || form.sample.shape.includes('%s'));
+  const earlier = doubtful.filter(({ file }) => file.mtime < file.ms - 2 * DAY).length;
+  const later = doubtful.filter(({ file, form }) => file.mtime > file.ms + periodOf(form) + 2 * DAY).length;
+  return earlier >= files.length / 2 || earlier + later > Math.max(2, files.length / 2);
+}
+
+function periodOf({ sample }: Form): number {
+  return PERIOD_LENGTHS[sample.precision ?? PRECISION.second] ?? 0;
+}

@@ -1,0 +1,84 @@
+// A form is the files of one shape. It keeps a count and a total of them all, but only the newer ones by name.
+import { DAY } from '../template/strftime.js';
+import type { Inferred } from './names/infer.js';
+import { cutShape, type Pieces } from './names/pieces.js';
+import { existsLocally } from './wall-clock.js';
+
+export interface SeenFile {
+  /** Its path within the folder that is walked. */
+  relative: string;
+  /** As in `Inferred`. */
+  ms: number;
+  size: number;
+  mtime: number;
+}
+
+/** The judge looks back this far, and at a few exports more. */
+const RECENT = 32 * DAY;
+const OLDER = 32;
+const LEAST_ROOM = 128;
+
+export class Form {
+  count = 0;
+  totalSize = 0;
+  /** The time of its oldest file. */
+  since = Infinity;
+  hasOddFraction = false;
+  /** Whether a name has a time that the local clock skips, and so must be in UTC. */
+  hasSkippedLocalTime = false;
+  #files: SeenFile[] = [];
+  #room: number;
+  #oldestKept = -Infinity;
+  #isSorted = true;
+  #pieces: Pieces | undefined;
+
+  /** `sample` is its first file, which is as good as any to tell what they look like. `root` is the folder walked. */
+  constructor(
+    readonly sample: Inferred,
+    readonly root: string,
+    keepsAll: boolean,
+  ) {
+    this.#room = keepsAll ? Infinity : LEAST_ROOM;
+  }
+
+  add(file: SeenFile, { lacksZone, hasOddFraction }: Inferred): void {
+    this.count++;
+    this.totalSize += file.size;
+    this.since = Math.min(this.since, file.ms);
+    this.hasOddFraction ||= hasOddFraction;
+    this.hasSkippedLocalTime ||= lacksZone && !existsLocally(file.ms);
+    if (file.ms < this.#oldestKept) return;
+    this.#files.push(file);
+    this.#isSorted = false;
+    if (this.#files.length >= this.#room) this.#dropOlder();
+  }
+
+  /** Oldest first. */
+  get files(): SeenFile[] {
+    if (!this.#isSorted) this.#files.sort((a, b) => a.ms - b.ms);
+    this.#isSorted = true;
+    return this.#files;
+  }
+
+  get newest(): SeenFile {
+    return this.files.at(-1) as SeenFile;
+  }
+
+  get pieces(): Pieces {
+    const { shape, wall, ms } = this.sample;
+    return (this.#pieces ??= cutShape(shape, [wall, this.newest.ms + wall - ms]));
+  }
+
+  #dropOlder(): void {
+    this.#files = worthJudging(this.files);
+    this.#oldestKept = this.#files.length < this.count ? (this.#files[0] as SeenFile).ms : -Infinity;
+    this.#room = Math.max(LEAST_ROOM, 2 * this.#files.length);
+  }
+}
+
+/** Of exports that come oldest first, those that can matter to their job's state. */
+export function worthJudging<Dated extends { ms: number }>(exports: Dated[]): Dated[] {
+  const start = Date.now() - RECENT;
+  const older = exports.findLastIndex(({ ms }) => ms < start) + 1;
+  return exports.slice(Math.max(0, older - OLDER));
+}

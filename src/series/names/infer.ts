@@ -1,0 +1,135 @@
+// The reverse of expanding a template: from a path with a time in it to the shape of such paths.
+import { PRECISION } from '../../template/order.js';
+import { DAY } from '../../template/strftime.js';
+import { localTime } from '../../template/zone/local.js';
+import { findLooseTime, type Span } from './loose-time.js';
+import { findStamps, isUnix, UNKNOWN_ZONE, type Stamp } from './stamps.js';
+
+/**
+ * A shape is the path with each time and UUID replaced by a mark: `MARK`, a letter for its kind, its text, and `MARK`
+ * again. A path may hold any character but NUL, so the mark begins with that.
+ */
+export const MARK = '\0|';
+export const MARK_KINDS = { time: 't', otherTime: 'o', looseTime: 'l', uuid: 'u' } as const;
+
+export interface Inferred {
+  shape: string;
+  /** The time as the path gives it: on the wall clock if it lacks a zone. The mtime, if the path gives none. */
+  ms: number;
+  /** The same on the wall clock. */
+  wall: number;
+  /** Undefined if the time is the mtime. */
+  precision?: number;
+  lacksZone: boolean;
+  hasOddFraction: boolean;
+  /** Whether the time is in the file's own name, and not only in its folders. */
+  isInName: boolean;
+}
+
+const UUID4 = /[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}/g;
+/** A name's time is that of the job's start, and in any zone. */
+const SLACK = 2 * DAY;
+/** As in `17-03-2025_03-15`, whose end looks like a date that begins with the year. */
+const DAY_AND_MONTH = /(?<!\d)\d\d?([-_. ]\d\d?[-_. ]|[-_. ]?\p{L}{3,9}[-_. ]?)$/u;
+
+const ISO_LENGTHS: Record<number, number> = {
+  [PRECISION.year]: 4,
+  [PRECISION.month]: 7,
+  [PRECISION.day]: 10,
+  [PRECISION.hour]: 13,
+  [PRECISION.minute]: 16,
+  [PRECISION.second]: 19,
+};
+
+/** Undefined if the path has no time. */
+export function inferShape(given: string, mtime: number): Inferred | undefined {
+  // The digits of a UUID may look like a date.
+  const path = given.length > 36 ? given.replace(UUID4, mark(MARK_KINDS.uuid, '')) : given;
+  const stamps = findStamps(path);
+  const main = chooseMain(stamps, mtime);
+  const loose = !main || mayBeMisread(main, path, mtime) ? findLooseTime(path, mtime) : undefined;
+  if (loose && (!main || isBetter(loose, main, mtime))) return withLooseTime(path, loose, mtime);
+  return main && withStamps(path, stamps, main);
+}
+
+function withStamps(path: string, stamps: Stamp[], main: Stamp): Inferred {
+  let shape = '';
+  let done = 0;
+  for (const stamp of stamps) {
+    const isOwn = stamp === main || isCoarserViewOf(stamp, main);
+    // Any other time is a part of the name, as in `since-2020-01-01`.
+    const marked = isOwn
+      ? mark(MARK_KINDS.time, `${main.zone}:${stamp.format}`)
+      : mark(MARK_KINDS.otherTime, path.slice(stamp.start, stamp.end));
+    shape += path.slice(done, stamp.start) + marked;
+    done = stamp.end;
+  }
+  shape += path.slice(done);
+  const { ms, wall, precision, hasOddFraction } = main;
+  const isInName = !path.includes('/', main.end);
+  return { shape, ms, wall, precision, lacksZone: main.zone === UNKNOWN_ZONE, hasOddFraction, isInName };
+}
+
+function withLooseTime(path: string, { start, end }: Span, mtime: number): Inferred {
+  // Such a span may reach over dated folders.
+  const marks = path
+    .slice(start, end)
+    .split('/')
+    .map(() => mark(MARK_KINDS.looseTime, ''));
+  const shape = path.slice(0, start) + marks.join('/') + path.slice(end);
+  const wall = mtime + localTime(mtime).offset * 60e3;
+  return { shape, ms: mtime, wall, lacksZone: false, hasOddFraction: false, isInName: !path.includes('/', end) };
+}
+
+function mark(kind: string, text: string): string {
+  return MARK + kind + text + MARK;
+}
+
+/** Of several times, the export's own is the one near its mtime, or else the latest that has passed. */
+function chooseMain(stamps: Stamp[], mtime: number): Stamp | undefined {
+  if (stamps.length < 2) return stamps[0];
+  const dates = stamps.filter(({ precision }) => precision >= PRECISION.day);
+  // Ten digits beside a date of another day are an account number or the like.
+  const spelled = dates.filter((stamp) => !isUnix(stamp));
+  const likely = dates.filter((one) => spelled.length === 0 || spelled.some(({ ms }) => isNear(one.ms, ms)));
+  const nearMtime = likely.filter(({ ms }) => isNear(ms, mtime));
+  const latest = Math.max(...likely.map(({ ms }) => ms).filter((ms) => ms < Date.now() + DAY));
+  const nearLatest = likely.filter(({ ms }) => isNear(ms, latest));
+  const best = [nearMtime, nearLatest, likely].find(({ length }) => length > 0) ?? stamps;
+  return best.reduce((finest, stamp) => (stamp.precision >= finest.precision ? stamp : finest));
+}
+
+/** Most names are beyond doubt, and are spared the slow search for a loose time. */
+function mayBeMisread(main: Stamp, path: string, mtime: number): boolean {
+  if (main.precision < PRECISION.day) return true;
+  if (isUnix(main)) return !isNear(main.ms, mtime);
+  if (main.zone !== UNKNOWN_ZONE) return false;
+  if (DAY_AND_MONTH.test(path.slice(0, main.start))) return true;
+  if (isNear(main.ms, mtime)) return false;
+  const date = new Date(main.wall);
+  const swapped = Date.UTC(date.getUTCFullYear(), date.getUTCDate() - 1, date.getUTCMonth() + 1);
+  return date.getUTCDate() <= 12 && isNear(swapped, mtime);
+}
+
+function isBetter(loose: Span, main: Stamp, mtime: number): boolean {
+  if (loose.start >= main.end || loose.end <= main.start) return main.precision === PRECISION.year;
+  if (loose.start < main.start || main.precision === PRECISION.year) return true;
+  const fitsMtime = main.precision === PRECISION.month && isoOf(main.wall).slice(0, 7) === isoOf(mtime).slice(0, 7);
+  const isLonger = main.precision < PRECISION.day && loose.end > main.end;
+  return isLonger || !(fitsMtime || isNear(main.ms, mtime));
+}
+
+/** Whether both tell the same time, as a dated folder does with the file in it. */
+function isCoarserViewOf(stamp: Stamp, main: Stamp): boolean {
+  if (isUnix(stamp) || (stamp.zone !== UNKNOWN_ZONE && stamp.zone !== main.zone)) return false;
+  const length = ISO_LENGTHS[stamp.precision];
+  return stamp.precision <= main.precision && isoOf(stamp.wall).slice(0, length) === isoOf(main.wall).slice(0, length);
+}
+
+function isNear(a: number, b: number): boolean {
+  return Math.abs(a - b) < SLACK;
+}
+
+function isoOf(ms: number): string {
+  return new Date(ms).toISOString();
+}

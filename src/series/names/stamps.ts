@@ -1,0 +1,137 @@
+// Finds the times in a path, as scripts of any kind write them.
+import { PRECISION } from '../../template/order.js';
+
+export interface Stamp {
+  start: number;
+  end: number;
+  ms: number;
+  /** The time on the wall clock, with no offset taken off. */
+  wall: number;
+  precision: number;
+  /** As strftime spells it. */
+  format: string;
+  zone: string;
+  /** Whether it has a fraction of a second that %f would not print. */
+  hasOddFraction: boolean;
+}
+
+export const UNKNOWN_ZONE = '?';
+
+/** `2026/12/2026-12-21` is a folder and then a date, not one long time. */
+const SLASH = String.raw`/(?!\2)`;
+const DATE_GAP = `([-_.]?|${SLASH})`;
+const OFFSET = String.raw`(?!-00:?00)[+-](?:0\d|1[0-4]):?[0-5]\d`;
+const SECOND = String.raw`(?:(\9|m)([0-5]\d)([.,]\d{3,9}|[-_]\d{3}(?=Z))?)?`;
+const MINUTE = String.raw`(?:([-_.:h]?)([0-5]\d)${SECOND}(Z|${OFFSET})?)?`;
+/** What follows a date may begin like a time of day: a version, a second date, or a hexadecimal number. */
+const NOT_A_TIME = String.raw`\d\d(?:\.\d\d)?\.\d(?!\d)|20\d\d[-_.][01]\d[-_.][0-3]\d|(?=\d*[a-f])[\da-f]{8,}(?![a-z])`;
+const HOUR = String.raw`(?:([-_. T]?|${SLASH})(?!${NOT_A_TIME})([01]\d|2[0-3])${MINUTE})?`;
+const DAY = String.raw`(?:${DATE_GAP}(0[1-9]|[12]\d|3[01])${HOUR})?`;
+const MONTH = String.raw`(?:${DATE_GAP}(0[1-9]|1[0-2])${DAY})?`;
+/** From 2001 to 2033, in seconds or in a finer unit. */
+const UNIX = String.raw`(1\d{9}(?:\d{3}){0,3})`;
+/** Unix time, or a year that is followed by ever finer fields. */
+const STAMP = new RegExp(String.raw`(?<!\d)(?:${UNIX}|(19[7-9]\d|20\d\d)${MONTH})(?!\d)`, 'g');
+
+/** The times in a path. */
+export function findStamps(path: string): Stamp[] {
+  const stamps: Stamp[] = [];
+  STAMP.lastIndex = 0;
+  for (let match = STAMP.exec(path); match; match = STAMP.exec(path)) {
+    const found = match[1] === undefined ? readDate(match) : readUnixTime(match);
+    if (!found || isStartOfVersion(found, path)) continue;
+    const stamp = contradicts(found, stamps.at(-1)) ? dateOf(found) : found;
+    const isOwnFolder = (stamp.start === 0 || path[stamp.start - 1] === '/') && path[stamp.end] === '/';
+    // In a name, four digits alone are as likely anything else.
+    if (stamp.precision > PRECISION.year || isOwnFolder) stamps.push(stamp);
+  }
+  return stamps;
+}
+
+/** Whether its time of day is not that of the Unix time just before it, in any zone. It may then be a version. */
+function contradicts(stamp: Stamp, before: Stamp | undefined): boolean {
+  if (!before || !isUnix(before) || isUnix(stamp) || stamp.precision < PRECISION.minute) return false;
+  const quarterHours = (stamp.wall - before.wall) / (15 * 60e3);
+  const isSameDay = Math.abs(quarterHours) < 4 * 24;
+  return isSameDay && stamp.format.includes('%H.') && Math.abs(quarterHours - Math.round(quarterHours)) > 1 / 15;
+}
+
+/** The stamp without its time of day. */
+function dateOf(stamp: Stamp): Stamp {
+  const format = stamp.format.slice(0, stamp.format.indexOf('%d') + 2);
+  const wall = stamp.wall - (stamp.wall % (24 * 3600e3));
+  // %Y prints two characters more than it has, and %m and %d as many.
+  const end = stamp.start + format.length + 2;
+  return { ...stamp, end, format, wall, ms: wall, precision: PRECISION.day, zone: UNKNOWN_ZONE };
+}
+
+export function isUnix({ format }: Stamp): boolean {
+  return format.startsWith('%s');
+}
+
+/** As in `2024.11.3`. */
+function isStartOfVersion({ precision, end, format }: Stamp, path: string): boolean {
+  return precision === PRECISION.month && format.includes('.') && /^\.\d/.test(path.slice(end));
+}
+
+function readUnixTime({ 0: text, index }: RegExpExecArray): Stamp {
+  const ms = Number(text.slice(0, 10)) * 1000;
+  return {
+    start: index,
+    end: index + text.length,
+    ms,
+    wall: ms,
+    precision: PRECISION.second,
+    format: text.length > 10 ? '%s%f' : '%s',
+    zone: 'utcnow',
+    hasOddFraction: text.length > 10,
+  };
+}
+
+/** Undefined if it is no real date. */
+function readDate(match: RegExpExecArray): Stamp | undefined {
+  const { 2: year, 4: month, 6: day, 8: hour, 10: minute, 12: second, 13: fraction, 14: zone } = match;
+  const date = Date.UTC(Number(year), Number(month ?? 1) - 1, Number(day ?? 1));
+  if (Number(day) > 28 && new Date(date).getUTCDate() !== Number(day)) return undefined;
+  const wall = date + ((Number(hour ?? 0) * 60 + Number(minute ?? 0)) * 60 + Number(second ?? 0)) * 1000;
+  return {
+    start: match.index,
+    end: match.index + match[0].length,
+    ms: wall - offsetOf(zone) * 60e3,
+    wall,
+    precision: precisionOf(match),
+    format: formatOf(match),
+    zone: zone === undefined ? UNKNOWN_ZONE : zone === 'Z' ? 'utcnow' : 'now',
+    // %f is microseconds of which the last three are zero.
+    hasOddFraction: fraction !== undefined && !/^.\d{3}000$/.test(fraction),
+  };
+}
+
+/** The odd groups are the gaps between the fields. */
+function formatOf(match: RegExpExecArray): string {
+  const { 3: monthGap, 5: dayGap, 7: hourGap, 9: minuteGap, 11: secondGap, 13: fraction, 14: zone } = match;
+  let format = '%Y';
+  if (monthGap !== undefined) format += `${monthGap}%m`;
+  if (dayGap !== undefined) format += `${dayGap}%d`;
+  if (hourGap !== undefined) format += `${hourGap}%H`;
+  if (minuteGap !== undefined) format += `${minuteGap}%M`;
+  if (secondGap !== undefined) format += `${secondGap}%S`;
+  if (fraction !== undefined) format += `${fraction[0]}%f`;
+  if (zone === undefined || zone === 'Z') return format + (zone ?? '');
+  return format + (zone.includes(':') ? '%:z' : '%z');
+}
+
+function precisionOf({ 4: month, 6: day, 8: hour, 10: minute, 12: second }: RegExpExecArray): number {
+  if (second !== undefined) return PRECISION.second;
+  if (minute !== undefined) return PRECISION.minute;
+  if (hour !== undefined) return PRECISION.hour;
+  if (day !== undefined) return PRECISION.day;
+  return month === undefined ? PRECISION.year : PRECISION.month;
+}
+
+/** In minutes. `zone` is `Z` or an offset. */
+function offsetOf(zone: string | undefined): number {
+  if (zone === undefined || zone === 'Z') return 0;
+  const minutes = Number(zone.slice(1, 3)) * 60 + Number(zone.slice(-2));
+  return zone.startsWith('-') ? -minutes : minutes;
+}
