@@ -3,7 +3,7 @@
 /** In each list, a folder may import only from those after it. */
 const LAYERS = {
   src: [
-    ...['cli', 'export', 'status', 'retention', 'reading', 'extract', 'content', 'history'],
+    ...['cli', 'export', 'status', 'retention', 'reading', 'series', 'extract', 'content', 'history'],
     ...['formats', 'template', 'storage', 'process', 'system', 'options', 'common'],
   ],
   'src/cli': ['verbs', 'export', 'views', 'manual', 'line', 'terminal'],

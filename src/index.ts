@@ -10,5 +10,5 @@ export type { KeepWindow } from './retention/policy.js';
 export { listExports, type ExportEntry } from './reading/history.js';
 export { readExport, type ReadOptions } from './reading/read.js';
 export { verifyExports, type Verification, type VerifyOptions } from './reading/verify.js';
-export type { SeriesStatus } from './status/health.js';
+export type { SeriesStatus } from './status/describe.js';
 export { getStatus, type Status, type StatusOptions } from './status/status.js';

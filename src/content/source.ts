@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { readRange, type Bytes } from '../common/bytes.js';
 import { aboutFile, ArcteeError, cannot, errorCode, ignore, reasonOf, systemError } from '../common/errors.js';
+import { rawPath } from '../common/raw-bytes.js';
 import { escapeText, quote } from '../common/text.js';
 import { LARGEST_WINDOW_LOG } from '../formats/zstd/window.js';
 import { deleteExport } from '../storage/delete.js';
@@ -49,7 +50,7 @@ const LIMITS: [said: RegExp, meaning: string, hint: string][] = [
 
 export async function openSource(name: string, signal?: AbortSignal): Promise<Source> {
   const failed = cannot(`read ${quote(name)}`);
-  const handle = await open(name).catch(failed);
+  const handle = await open(rawPath(name)).catch(failed);
   const stats = await handle.stat();
   const close = (): Promise<void> => handle.close().catch(ignore);
   if (stats.isFile()) {

@@ -2,6 +2,7 @@
 import { statSync } from 'node:fs';
 import { systemError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
+import { rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { createMatcher, type NameTime } from '../template/match.js';
 import { PRECISION } from '../template/order.js';
@@ -115,7 +116,7 @@ function dateByMtime(template: Template, path: string, mtime: number, now: numbe
 /** Undefined if another run has deleted the file meanwhile. */
 function readMtime(path: string): number | undefined {
   try {
-    return statSync(path, { throwIfNoEntry: false })?.mtimeMs;
+    return statSync(rawPath(path), { throwIfNoEntry: false })?.mtimeMs;
   } catch (error) {
     throw systemError(`read the time of ${quote(path)}`, error);
   }

@@ -1,11 +1,10 @@
 // Finds the files whose paths have a template's shape.
-import type { Dirent } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { ignore } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
-import { forEachEntry } from '../storage/entries.js';
+import { forEachEntry, type EntryType } from '../storage/entries.js';
 import { segmentPattern } from '../template/match.js';
-import { constantText, type Template } from '../template/parse.js';
+import { constantText, hasAny, type Template } from '../template/parse.js';
 
 export interface Candidate {
   /** The path within the template's folder. */
@@ -35,20 +34,21 @@ async function walk(template: Template, parent: Candidate, depth: number, search
     relative: inFolder(parent.relative, name),
     linked: parent.linked || linked,
   });
-  const name = constantText(segment);
-  if (name !== undefined && !isLast) return walk(template, child(name), depth + 1, search);
-  if (name !== undefined && hasOneName(template)) {
+  const fixedName = constantText(segment);
+  if (fixedName !== undefined && !isLast) return walk(template, child(fixedName), depth + 1, search);
+  if (fixedName !== undefined && hasOneName(template)) {
     // A fixed name is its own export, even as a symlink.
-    const stats = await stat(inFolder(folder, name)).catch(ignore);
-    if (stats?.isFile()) found.push(child(name));
+    const stats = await stat(inFolder(folder, fixedName)).catch(ignore);
+    if (stats?.isFile()) found.push(child(fixedName));
     return;
   }
   const pattern = segmentPattern(segment);
   const subfolders: Candidate[] = [];
-  const visit = (entry: Dirent): void => {
-    if (!pattern.test(entry.name)) return;
-    if (!isLast) subfolders.push(child(entry.name, entry.isSymbolicLink()));
-    else if (entry.isFile()) found.push(child(entry.name));
+  const isLoose = hasAny(template);
+  const visit = (name: string, entry: EntryType): void => {
+    if (!pattern.test(name) || (isLoose && isSideFile(name))) return;
+    if (!isLast) subfolders.push(child(name, entry.isSymbolicLink()));
+    else if (entry.isFile()) found.push(child(name));
   };
   forEachEntry(folder, visit, () => found.length >= most);
   for (const subfolder of subfolders) await walk(template, subfolder, depth + 1, search);
@@ -57,4 +57,9 @@ async function walk(template: Template, parent: Candidate, depth: number, search
 /** Whether every run on this machine writes the same path. */
 export function hasOneName(template: Template): boolean {
   return template.segments.every((segment) => constantText(segment) !== undefined);
+}
+
+/** What arctee keeps beside the exports. */
+export function isSideFile(name: string): boolean {
+  return name.startsWith('.arctee-') || name.endsWith('.sha256');
 }

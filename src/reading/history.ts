@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { rawPath } from '../common/raw-bytes.js';
 import { checkPathType } from '../options/check.js';
 import type { Found } from '../history/exports.js';
 import { parseTemplate } from '../template/parse.js';
@@ -24,7 +25,7 @@ export async function listExports(template: string): Promise<ExportEntry[]> {
 /** @internal */
 export function describeExports(exports: Found[]): ExportEntry[] {
   return exports.flatMap(({ path, named, future }) => {
-    const size = statSync(path, { throwIfNoEntry: false })?.size;
+    const size = statSync(rawPath(path), { throwIfNoEntry: false })?.size;
     return size === undefined ? [] : [{ path, time: new Date(named), size, future }];
   });
 }

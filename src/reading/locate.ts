@@ -1,16 +1,11 @@
 import { stat } from 'node:fs/promises';
-import { ArcteeError, cannot, ignore } from '../common/errors.js';
+import { ArcteeError, cannot } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { plural, quote } from '../common/text.js';
 import { findExports, withoutFuture, type Found } from '../history/exports.js';
 import { hintOfOtherHosts } from '../history/other-hosts.js';
-import { parseTemplate, type Template } from '../template/parse.js';
-
-/** The template that `file` is, unless it has no placeholders or a file has that very name. */
-export async function asTemplate(file: string): Promise<Template | undefined> {
-  if (!/[{}<]/.test(file) || (await stat(expandHome(file)).catch(ignore))) return undefined;
-  return parseTemplate(file);
-}
+import { asTemplate } from '../template/as-template.js';
+import type { Template } from '../template/parse.js';
 
 /** The path that `file` means: itself, or the newest export if it is a template. */
 export async function locate(file: string): Promise<string> {

@@ -7,17 +7,19 @@ import { DECRYPT_OPTIONS, openDecrypted, type DecryptOptions } from '../content/
 import { inspect } from '../content/inspect.js';
 import { judgeFile } from '../content/judge.js';
 import { formatEnding } from '../formats/names.js';
-import { findExports, MTIME_SLACK, type Found } from '../history/exports.js';
+import { findExports, MTIME_SLACK } from '../history/exports.js';
 import { checkOptionTypes, checkPathType } from '../options/check.js';
 import { flag, option, type GivenOptions } from '../options/declare.js';
 import { callbackOption, DURATION } from '../options/values.js';
+import { findSeries } from '../series/find.js';
 import { checksumPath } from '../storage/stale-checksum.js';
 import { entryAt, followLink } from '../storage/target.js';
-import { asTemplate, requireNewest } from './locate.js';
+import { asTemplate } from '../template/as-template.js';
+import { requireNewest } from './locate.js';
 
 export const VERIFY_OPTIONS = {
-  /** Check every export of a template, not only the newest. */
-  all: flag('--all', 'Check every export of a template'),
+  /** Check every export of a template or a folder, not only the newest. */
+  all: flag('--all', 'Check every export, not only the newest'),
   /** Fail if the newest is older than this many milliseconds. */
   maxAge: option('--max-age', DURATION, 'Fail if the newest is older than D, such as 2d'),
   ...DECRYPT_OPTIONS,
@@ -28,7 +30,7 @@ export const VERIFY_OPTIONS = {
 export type VerifyOptions = GivenOptions<typeof VERIFY_OPTIONS>;
 
 export interface Verification {
-  /** The file, or the template if it has no exports. */
+  /** The file, or the template or folder whose exports could not be found. */
   path: string;
   ok: boolean;
   /** The size of its content. */
@@ -40,20 +42,24 @@ export interface Verification {
   errors: ArcteeError[];
 }
 
-/** Decodes a file, or a template's exports, in full. It goes on past a bad one, and throws only if aborted or misused. */
+/**
+ * Decodes a file, or the exports of a template or of each series in a folder, in full. It goes on past a bad one, and
+ * throws only if aborted or misused.
+ */
 export async function* verifyExports(file: string, options: VerifyOptions = {}): AsyncIterable<Verification, void> {
   checkPathType(file);
   checkOptionTypes(options, VERIFY_OPTIONS);
   const { signal, maxAge } = options;
   let chosen: Chosen;
   try {
-    chosen = await choose(file, options.all);
+    chosen = await choose(file, options);
   } catch (cause) {
     const error = firstCause(cause, signal);
     if (error.kind === 'usage' || error.kind === 'interrupted') throw error;
-    yield { path: file, ok: false, bytes: 0, checksum: false, checked: false, errors: [error] };
-    return;
+    chosen = { paths: [], newest: new Map(), errors: [error] };
   }
+  for (const error of chosen.errors)
+    yield { path: file, ok: false, bytes: 0, checksum: false, checked: false, errors: [error] };
   for (const [index, path] of chosen.paths.entries()) {
     const result: Verification = { path, ok: false, bytes: 0, checksum: false, checked: false, errors: [] };
     const report = (): void =>
@@ -64,7 +70,7 @@ export async function* verifyExports(file: string, options: VerifyOptions = {}):
       if (signal?.aborted || failure.kind === 'usage') throw failure;
       result.errors.push(failure);
     });
-    const age = path === chosen.newest?.path ? Date.now() - chosen.newest.ms : 0;
+    const age = Date.now() - (chosen.newest.get(path) ?? Date.now());
     if (maxAge !== undefined) result.errors.push(...checkAge(path, age, maxAge));
     yield { ...result, ok: result.errors.length === 0 };
   }
@@ -72,19 +78,43 @@ export async function* verifyExports(file: string, options: VerifyOptions = {}):
 
 interface Chosen {
   paths: string[];
-  newest?: Pick<Found, 'path' | 'ms'>;
+  /** The time of each series' newest export, by its path. */
+  newest: Map<string, number>;
+  /** What stands in the way of finding them all. */
+  errors: ArcteeError[];
 }
 
-async function choose(file: string, all = false): Promise<Chosen> {
+async function choose(file: string, options: VerifyOptions): Promise<Chosen> {
   const template = await asTemplate(file);
   if (!template) {
     const path = expandHome(file);
     const stats = await stat(path).catch(ignore);
-    return { paths: [path], newest: stats && { path, ms: stats.mtimeMs } };
+    if (stats?.isDirectory()) return chooseInFolder(file, options);
+    return { paths: [path], newest: new Map(stats ? [[path, stats.mtimeMs]] : []), errors: [] };
   }
   const found = await findExports(template);
   const latest = await requireNewest(template, found, 1);
-  return { paths: (all ? found : latest).map(({ path }) => path), newest: latest[0] };
+  const paths = (options.all ? found : latest).map(({ path }) => path);
+  return { paths, newest: new Map(latest.map(({ path, ms }) => [path, ms])), errors: [] };
+}
+
+async function chooseInFolder(folder: string, { all, signal }: VerifyOptions): Promise<Chosen> {
+  const { series, errors, unreadable } = await findSeries([folder], { keepsAll: all, signal });
+  const chosen: Chosen = { paths: [], newest: new Map(), errors: [...errors, ...unreadable] };
+  for (const { template, files } of series.toSorted((a, b) => (a.template < b.template ? -1 : 1))) {
+    const newest = files.findLast(({ future }) => !future);
+    if (newest) chosen.newest.set(newest.path, newest.ms);
+    else chosen.errors.push(noExports(template));
+    for (const file of files) if (all || file === newest) chosen.paths.push(file.path);
+  }
+  if (series.length === 0 && errors.length === 0) chosen.errors.push(noExports(folder));
+  return chosen;
+}
+
+function noExports(place: string): ArcteeError {
+  return new ArcteeError('refused', `found no exports in ${quote(place)}`, {
+    hint: 'Check that the disk is mounted, and the clock. Name any file without a date in its path by itself.',
+  });
 }
 
 async function check(result: Verification, options: DecryptOptions, report: () => void): Promise<void> {

@@ -2,6 +2,7 @@ import { open, stat, type FileHandle } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { firstBytes, readRange, type Bytes } from '../common/bytes.js';
 import { ArcteeError, cannot, ignore, tolerate } from '../common/errors.js';
+import { rawPath } from '../common/raw-bytes.js';
 import { decodeText, quote } from '../common/text.js';
 import { accessOf } from './access/access.js';
 import { writeSideFile } from './side-file.js';
@@ -82,7 +83,7 @@ function parseSums(text: string): Sum[] {
 }
 
 async function readStart(path: string): Promise<string | undefined> {
-  const file = await open(path).catch(tolerate('ENOENT', 'ENAMETOOLONG'));
+  const file = await open(rawPath(path)).catch(tolerate('ENOENT', 'ENAMETOOLONG'));
   if (!file) return undefined;
   try {
     const { size } = await file.stat();

@@ -1,8 +1,10 @@
 // Hidden names, and clearing up those that dead runs have left.
-import { chmod, lstat, mkdir, readdir, realpath, rmdir, unlink } from 'node:fs/promises';
+import { unlinkSync } from 'node:fs';
+import { chmod, lstat, mkdir, realpath, rmdir, unlink } from 'node:fs/promises';
 import { cannot, ignore } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
-import { decodeRaw, rawPath } from '../common/raw-bytes.js';
+import { rawPath } from '../common/raw-bytes.js';
+import { createPacer } from '../common/timers.js';
 import { quote } from '../common/text.js';
 import { forEachEntry } from './entries.js';
 import { isMakerAlive, newHiddenName, parseHiddenName, showPresence, type Maker } from './maker.js';
@@ -44,7 +46,7 @@ export async function sweep(folder: string): Promise<void> {
 function hiddenPathsIn(folder: string): Map<string, Maker> {
   const makers = new Map<string, Maker>();
   try {
-    forEachEntry(folder, ({ name }) => {
+    forEachEntry(folder, (name) => {
       const maker = parseHiddenName(name);
       if (maker) makers.set(inFolder(folder, name), maker);
     });
@@ -65,6 +67,18 @@ export async function removeTree(path: string): Promise<void> {
   const entry = await lstat(raw);
   if (!entry.isDirectory()) return unlink(raw);
   await chmod(raw, 0o700).catch(ignore);
-  for (const name of await readdir(raw, 'buffer')) await removeTree(`${path}/${decodeRaw(name)}`);
+  const pauseIfDue = createPacer();
+  const names: string[] = [];
+  const folders = new Set<string>();
+  forEachEntry(path, (name, type) => {
+    names.push(name);
+    if (type.isDirectory()) folders.add(name);
+  });
+  for (const name of names) {
+    await pauseIfDue();
+    // For many small files, trips to the thread pool would cost more than the work.
+    if (folders.has(name)) await removeTree(inFolder(path, name));
+    else unlinkSync(rawPath(inFolder(path, name)));
+  }
   await rmdir(raw);
 }

@@ -32,10 +32,11 @@ export const LINUX = {
   __O_TMPFILE: 0o20000000,
   RENAME_NOREPLACE: 1,
   SEEK_SET: 0,
+  STATX_MTIME: 0x40,
   STATX_SIZE: 0x200,
   XATTR_LIST_MAX: 65536,
   XATTR_SIZE_MAX: 65536,
 } as const;
 
 /** `struct statx` is the same on every architecture. */
-export const STATX = { length: 256, sizeAt: 40 } as const;
+export const STATX = { length: 256, sizeAt: 40, mtimeSecondsAt: 112, mtimeNanosecondsAt: 120 } as const;

@@ -48,7 +48,8 @@ export class LinuxCalls {
   readonly #functions = new Map<string, CFunction>();
   readonly #lockPointer: TypeObject;
   readonly #statx: CFunction | undefined;
-  readonly #statxResult = new BigUint64Array(STATX.length / 8);
+  readonly #statxResult = new BigInt64Array(STATX.length / 8);
+  readonly #statxWords = new Uint32Array(this.#statxResult.buffer);
 
   constructor(koffi: Koffi) {
     this.#koffi = koffi;
@@ -131,10 +132,14 @@ export class LinuxCalls {
     this.#call('fremovexattr', fd, cString(name));
   }
 
-  /** The size of a file in an open folder, in half the time of `lstat`. Undefined on any failure, or an old C library. */
-  sizeIn(folder: number, name: string): number | undefined {
-    const result = this.#statx?.(folder, name, LINUX.AT_SYMLINK_NOFOLLOW, LINUX.STATX_SIZE, this.#statxResult);
-    return result === 0 ? Number(this.#statxResult[STATX.sizeAt / 8]) : undefined;
+  /** Of a file in an open folder, in half the time of `lstat`. Undefined on any failure, or an old C library. */
+  statIn(folder: number, name: string): { size: number; mtimeMs: number } | undefined {
+    const wanted = LINUX.STATX_SIZE | LINUX.STATX_MTIME;
+    const longs = this.#statxResult;
+    if (this.#statx?.(folder, name, LINUX.AT_SYMLINK_NOFOLLOW, wanted, longs) !== 0) return undefined;
+    const seconds = Number(longs[STATX.mtimeSecondsAt / 8]);
+    const nanoseconds = this.#statxWords[STATX.mtimeNanosecondsAt / 4] ?? 0;
+    return { size: Number(longs[STATX.sizeAt / 8]), mtimeMs: seconds * 1000 + nanoseconds / 1e6 };
   }
 
   /** A call that a signal has interrupted is made again. errno belongs to the last call, so it is read at once. */

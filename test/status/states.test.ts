@@ -11,7 +11,13 @@ describe.concurrent('by the ages of its exports in days', () => {
   test.for([
     [[1.9, 2.9, 3.9], 'ok'],
     [[2.1, 3.1, 4.1], 'late'],
-    [[100, 101], 'ok'],
+    [[300], 'unknown'],
+    [[7.9, 8.9], 'ok', 'a single gap'],
+    [[8.1, 9.1], 'late'],
+    [[59, 89], 'ok'],
+    [[61, 91], 'late'],
+    [[1, 1.001, 1.003], 'unknown', 'three runs by hand'],
+    [[36, 36.001, 36.003], 'late'],
     [[2.9, 3.9, 4.9, 5.9, 6.9, 9.9], 'ok', 'a weekday job on Monday morning'],
     [[3.9, 4.9, 5.9, 6.9, 7.9, 10.9], 'late', 'that job on Tuesday morning'],
     [[2.1, 3.1, 4.1, 5.1, 6.1, 7.1, 99], 'late', 'a long gap that is no longer among the last five'],
@@ -33,6 +39,11 @@ describe.concurrent('by their sizes, newest first', () => {
     [[49, 100], 'shrunk'],
     [[49, 1, 1, 100, 100, 100, 1, 1], 'shrunk'],
     [[0, 0, 0], 'ok'],
+    [[...Array(30).fill(9), 100, 100], 'shrunk'],
+    [[...Array(31).fill(9), 100, 100], 'ok'],
+    [[...Array(9).fill(10), 100, 100], 'ok'],
+    [[49, 49, 49, 49, 9, 100, 100], 'shrunk'],
+    [[50, 9, 9, 9, 9, 100, 100], 'ok'],
   ])('%j is %s', async ([sizes, state], { box }) => {
     writeSeries(box, 'out/<utcnow>', [...sizes.keys()], sizes);
     expect(await stateOf(box)).toBe(state);
@@ -49,10 +60,18 @@ test('a job whose data stays the same is ok while it succeeds, and failed once i
   );
 });
 
+test('an unknown series is listed and raises no alarm, and --max-age gives it a verdict', async ({ box }) => {
+  writeSeries(box, 'out/<utcnow>', [300]);
+
+  expect(await box.out('arctee status out -q; arctee status out -q --json')).toBe('[]\n');
+  expect(await box.out('arctee status out --prometheus')).toMatch(/state="unknown"\} 1\n.*state="ok"\} 0\n/);
+  expect([await stateOf(box, { maxAge: 301 * DAY }), await stateOf(box, { maxAge: DAY })]).toEqual(['ok', 'late']);
+});
+
 test('a missing folder fails, and the others are still shown', async ({ box }) => {
   writeSeries(box, 'out/<utcnow>', [1]);
   const { stdout, stderr } = await box.sh('arctee status missing out', 1);
-  expect([stdout, stderr]).toEqual([expect.stringContaining('1 ok'), expect.stringContaining("'missing'")]);
+  expect([stdout, stderr]).toEqual([expect.stringContaining('1 unknown'), expect.stringContaining("'missing'")]);
 });
 
 test('no series at all fails', async ({ box }) => {
@@ -79,8 +98,9 @@ test('--json has these fields, with problems first', async ({ box }) => {
     intervalSeconds: 86400,
     size: 1,
     totalSize: 21,
+    reason: expect.stringContaining('1 B, where 10 B is usual'),
   });
-  expect(second).toMatchObject({ state: 'ok', intervalSeconds: null });
+  expect(second).toMatchObject({ state: 'unknown', intervalSeconds: null });
 });
 
 test('promtool accepts --prometheus, whatever the names, and a problem exits 0', async ({ box }) => {

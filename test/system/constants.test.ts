@@ -33,6 +33,8 @@ test.for(Object.keys(RENAMEAT2_BY_ARCH))(
       __NR_renameat2: RENAMEAT2_BY_ARCH[arch],
       'sizeof(struct statx)': STATX.length,
       '__builtin_offsetof(struct statx, stx_size)': STATX.sizeAt,
+      '__builtin_offsetof(struct statx, stx_mtime.tv_sec)': STATX.mtimeSecondsAt,
+      '__builtin_offsetof(struct statx, stx_mtime.tv_nsec)': STATX.mtimeNanosecondsAt,
     };
     box.write('right.c', assertions(['linux/fcntl.h', 'linux/fs.h', 'linux/limits.h', 'linux/stat.h', calls], values));
     box.write('wrong.c', assertions([calls], { __NR_renameat2: 0 }));

@@ -5,7 +5,7 @@ import { errorCode, systemError } from '../../common/errors.js';
 import { encodeRaw } from '../../common/raw-bytes.js';
 import { escapeText, hideSecretKeys } from '../../common/text.js';
 
-const COLOURS = { red: 31, green: 32, yellow: 33 };
+const COLOURS = { red: 31, green: 32, yellow: 33, grey: 2 };
 
 export type Colour = keyof typeof COLOURS;
 

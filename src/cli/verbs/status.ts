@@ -1,7 +1,8 @@
 import { ArcteeError, usageError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import { flag } from '../../options/declare.js';
-import type { SeriesStatus } from '../../status/health.js';
+import type { SeriesStatus } from '../../status/describe.js';
+import { isAlarm } from '../../status/judge.js';
 import { getStatus, STATUS_OPTIONS, type Status } from '../../status/status.js';
 import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
 import { sayError, sayWarning } from '../line/messages.js';
@@ -15,7 +16,7 @@ export default class StatusCommand extends ArcteeCommand {
   static override usage: ArcteeUsage = {
     forms: ['status FOLDER|TEMPLATE... [--max-age D] [-q]'],
     description: 'Show which export jobs have failed, are late or have shrunk.',
-    details: 'It reads names, sizes and reports, and changes nothing. Exit 0 if all are ok.',
+    details: 'It reads names, sizes and reports, and changes nothing. Exit 0 if none has a problem.',
     examples: [
       ['See all the jobs that write to a folder', 'arctee status /exports'],
       ['From cron: say nothing unless there is a problem', 'arctee status /exports -q'],
@@ -47,7 +48,7 @@ export default class StatusCommand extends ArcteeCommand {
   #render(status: Status): string {
     const { json, prometheus, quiet } = this.output;
     if (prometheus) return renderPrometheus(status);
-    const shown = status.series.filter(({ state }) => !quiet || state !== 'ok');
+    const shown = status.series.filter(({ state }) => !quiet || isAlarm(state));
     if (json) return toJsonArray(shown.map(jsonFields));
     if (shown.length === 0) return '';
     const lines = quiet ? renderTable(shown) : [...renderTable(shown), renderSummary(status)];
@@ -55,7 +56,7 @@ export default class StatusCommand extends ArcteeCommand {
   }
 }
 
-function jsonFields({ recentSizes, reason, ...fields }: SeriesStatus): object {
+function jsonFields({ recentSizes, ...fields }: SeriesStatus): object {
   return fields;
 }
 

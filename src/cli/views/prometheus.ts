@@ -1,11 +1,15 @@
 // The text format of node_exporter's textfile collector.
+import { groupBy } from '../../common/lists.js';
 import { escapeText } from '../../common/text.js';
-import { STATES, type SeriesStatus } from '../../status/health.js';
+import type { SeriesStatus } from '../../status/describe.js';
+import { STATES } from '../../status/judge.js';
 import type { Status } from '../../status/status.js';
 
 type Sample = [labels: string, value: number | null];
 
-export function renderPrometheus({ series, rescued, warnings, errors }: Status): string {
+export function renderPrometheus({ series: all, rescued, warnings, errors }: Status): string {
+  // Two samples with the same labels would void the whole file. Of such series the worst stays, which comes first.
+  const series = [...groupBy(all, labelOf).values()].flatMap((alike) => alike.slice(0, 1));
   const now = Math.round(Date.now() / 1000);
   const each = (valueOf: (one: SeriesStatus) => number | null): Sample[] =>
     series.map((one) => [`{${labelOf(one)}}`, valueOf(one)]);
@@ -25,7 +29,7 @@ export function renderPrometheus({ series, rescued, warnings, errors }: Status):
     ),
     gauge(
       'export_interval_seconds',
-      'The usual time between two exports.',
+      'The usual time between two runs.',
       each(({ intervalSeconds }) => intervalSeconds),
     ),
     gauge(

@@ -1,12 +1,19 @@
 // The table of `arctee status`.
 import { escapeText, plural } from '../../common/text.js';
 import { formatDuration, formatSize } from '../../common/units.js';
-import { STATES, type SeriesStatus, type State } from '../../status/health.js';
+import type { SeriesStatus } from '../../status/describe.js';
+import { STATES, type State } from '../../status/judge.js';
 import type { Status } from '../../status/status.js';
 import { alignRows } from '../terminal/table.js';
 import { hasUnicode, outputWidth, paint, type Colour } from '../terminal/output.js';
 
-const STATE_COLOURS: Record<State, Colour> = { failed: 'red', late: 'yellow', shrunk: 'yellow', ok: 'green' };
+const STATE_COLOURS: Record<State, Colour> = {
+  failed: 'red',
+  late: 'yellow',
+  shrunk: 'yellow',
+  unknown: 'grey',
+  ok: 'green',
+};
 const BARS = '▁▂▃▄▅▆▇█';
 const TREND_LENGTH = 6;
 /** Below this many columns, the figures move closer together. */
@@ -27,7 +34,7 @@ export function renderTable(series: SeriesStatus[]): string[] {
     const template = (templates[index] ?? '').slice(folder.length);
     if (template.length <= room) lines.push(row + template);
     else lines.push(row.trimEnd(), template.padStart(width));
-    if (reason !== null) lines.push(INDENT + escapeText(reason));
+    if (reason !== null) lines.push(...wrap(escapeText(reason), width - INDENT.length).map((line) => INDENT + line));
   }
   return lines;
 }
@@ -38,6 +45,17 @@ export function renderSummary({ series, otherFiles }: Status): string {
   const total = series.reduce((sum, { totalSize }) => sum + totalSize, 0);
   const others = otherFiles > 0 ? `; ${plural(otherFiles, 'other file')}` : '';
   return `${series.length} series: ${states.join(', ')}; ${formatSize(total)} in total${others}`;
+}
+
+/** It breaks at spaces only, so that a path can still be copied. */
+function wrap(text: string, width: number): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(' ')) {
+    const longer = `${lines.at(-1)} ${word}`;
+    if (lines.length > 0 && longer.length <= width) lines[lines.length - 1] = longer;
+    else lines.push(word);
+  }
+  return lines;
 }
 
 /** The head and the rows, each up to where its template begins. */

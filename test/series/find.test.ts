@@ -94,12 +94,12 @@ test('what else lies in a folder is no series, and a symlinked folder is not fol
   writeSeries(box, 'out/.snapshots/1/db-<utcnow>.gz', [50, 51, 52]);
   await box.sh(`arctee 'out/db-<utcnow>.gz' --checksum --latest-link out/latest.gz --report out/db.json -- echo
     cd out; ln -s ../elsewhere link; ln -s . loop; ln -s nowhere old-20200101T000000Z; mkfifo pipe.json
-    mkdir 2019 copy-2020-01-01; touch notes.txt tax-2019.pdf 2019/photo.jpg x-2020-02-30 copy-2020-01-01/p{1..30}.txt $'\\xff-2020-01-01'
+    mkdir 2019 copy-2020-01-01; touch notes.txt tax-2019.pdf 2019/photo.jpg x-2020-02-30 copy-2020-01-01/p{1..30}.txt
     echo '{"status": "mine"}' >other.json; touch .arctee-00000000-1-00000000.tmp`);
 
   const { stdout, stderr } = await box.sh('arctee status out');
 
-  expect(stdout).toMatch(/^STATE.*\nok .* out\/db-<utcnow>\.gz\n1 series: 1 ok; .*; 36 other files\n$/);
+  expect(stdout).toMatch(/^STATE.*\nunknown .* out\/db-<utcnow>\.gz\n.*\n1 series: 1 unknown; .*; 35 other files\n$/);
   expect(stderr).toBe('');
 });
 
@@ -138,7 +138,7 @@ describe.concurrent('a report', () => {
   ])('%s makes one series', async ([, template, shown], { box }) => {
     await box.sh(`for i in 1 2; do arctee '${template}' --report out/r.json -- echo; done`);
     expect(await rowsOf(box)).toMatchObject([
-      { template: shown, state: 'ok', count: template.includes('pid') ? 2 : 1 },
+      { template: shown, state: 'unknown', count: template.includes('pid') ? 2 : 1 },
     ]);
   });
 
@@ -164,7 +164,7 @@ describe.concurrent('a report', () => {
     const { stdout, stderr } = await box.sh(`${asUser} arctee status out`, 1);
 
     expect([stdout, stderr]).toEqual([
-      expect.stringContaining('1 late, 1 ok'),
+      expect.stringContaining('1 late, 1 unknown'),
       expect.stringContaining('permission denied'),
     ]);
   });
@@ -180,4 +180,74 @@ test('a template shows just its own series', async ({ box }) => {
   writeSeries(box, 'out/a-<utcnow>', [1, 2]);
   await box.sh("arctee 'out/b-<utcnow>' --report out/b.json -- false || true");
   expect(await templatesOf(box, "'out/a-<utcnow>'")).toEqual(['out/a-<utcnow>']);
+});
+
+test('a name that is not UTF-8 is a series, whose template the reading verbs take', async ({ box }) => {
+  box.needs('/proc/self');
+  await box.sh(String.raw`mkdir $'out/caf\xe9'; cd out
+    for day in 1 2 3; do echo $day >$'caf\xe9/\xff-2020-01-0'$day.txt; echo >$'caf\xe9/\xfe-2020-01-0'$day.log; done`);
+
+  const rows = await rowsOf(box);
+
+  expect(rows).toMatchObject([{ count: 3 }, { template: 'out/caf<any>/<any>-<now:%F>.txt', state: 'late', count: 3 }]);
+  expect(await box.out(`arctee verify out --all; arctee cat '${rows[1].template}'`)).toBe('3\n');
+});
+
+test("weekdays in this machine's language make one series", async ({ box }) => {
+  await box.sh('cd out; touch db-2020-01-{06.Montag,07.Dienstag,08.Mittwoch}.sql');
+  expect(await box.out('LC_ALL=de_DE.UTF-8 arctee status out --json 2>/dev/null', 1)).toMatch(/^\[\n.*<any>.*\n\]/);
+});
+
+describe.concurrent('after a change of extension', () => {
+  test.for(['', '--report out/r.json'])('the job is one row, with %j', async (option, { box }) => {
+    writeSeries(box, 'out/db-<utcnow>.sql.gz', [1, 2, 3, 4], [20]);
+    await box.sh(`arctee 'out/db-<utcnow>.sql.br' ${option} --checksum -- seq 9`);
+    expect(await rowsOf(box)).toMatchObject([{ template: 'out/db-<utcnow>.sql.<any>', state: 'ok', count: 5 }]);
+    expect(await box.out("arctee cat 'out/db-<utcnow>.sql.<any>' | wc -l")).toMatch(/^ *9\n/);
+  });
+
+  test('two reports say that there are two jobs', async ({ box }) => {
+    await box.sh(
+      "arctee 'out/<utcnow>.gz' --report out/a.json -- echo; arctee 'out/<utcnow>.br' --report out/b.json -- echo",
+    );
+    expect(await templatesOf(box)).toEqual(['out/<utcnow>.br', 'out/<utcnow>.gz']);
+  });
+});
+
+test.concurrent.for([
+  "'out/<any>.gz' -- echo",
+  "out/f --latest-link 'out/<any>' -- echo",
+  "prune 'out/<utcnow><any>' --keep-last 1",
+])('<any> is refused in: arctee %s', async (words, { box }) => {
+  writeSeries(box, 'out/<utcnow>', [1, 2]);
+  expect(await box.err(`arctee ${words}`, 2)).toContain('only for reading');
+  expect(box.ls()).toHaveLength(2);
+});
+
+test.concurrent.for([
+  ["'old/**'", 'ab'],
+  ['old', 'ab'],
+  ['./old/', 'ab'],
+  ["'b-*'", 'acd'],
+  ["'*-*'", 'cd'],
+  ["'**/{b,c}-*'", 'ad'],
+  ["'b-*' --exclude 'old/.deep'", 'ac'],
+  ["'!a-*'", 'abcd'],
+])('--exclude %s leaves %s, wherever the reports lie', async ([words, left], { box }) => {
+  for (const name of ['a', 'b', 'old/c', 'old/.deep/d']) writeSeries(box, `out/${name}-<utcnow>`, [1, 2]);
+  await box.sh("arctee 'out/old/c-<utcnow>' --report out/c.json -- false || true");
+
+  const templates = await templatesOf(box, `out --exclude ${words}`);
+
+  expect(
+    templates
+      .map((template) => /(.)-<utcnow>$/.exec(template)[1])
+      .sort()
+      .join(''),
+  ).toBe(left);
+});
+
+test('a folder that is named twice, or within another, counts once', async ({ box }) => {
+  writeSeries(box, 'out/sub/<utcnow>', [1, 2]);
+  expect(await rowsOf(box, "out/sub out ./out 'out/sub/<utcnow>'")).toMatchObject([{ count: 2 }]);
 });

@@ -1,0 +1,63 @@
+// A report says which files are its job's, and that beats what the names suggest.
+import { existsSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { inFolder } from '../common/paths.js';
+import { findExports } from '../history/exports.js';
+import type { ExportReport } from '../history/report.js';
+import { escapeTemplate } from '../template/absolute.js';
+import { identityOf } from '../template/identity.js';
+import { tryToParse, type Template } from '../template/parse.js';
+import type { FormIndex } from './form-index.js';
+import type { Form } from './form.js';
+import type { FoundReport } from './survey.js';
+
+/** A job that is known by a report or by a template that was given, and the forms that are its own. */
+export interface Claim {
+  template?: Template;
+  report?: ExportReport;
+  forms: Form[];
+}
+
+/** One claim for each job. Of two reports on one job, the later one counts. */
+export async function claimForms(reports: FoundReport[], index: FormIndex): Promise<Claim[]> {
+  const claims = new Map<string, Claim>();
+  const taken = new Set<Form>();
+  for (const found of reports.toSorted((a, b) => b.report.finishedAt.localeCompare(a.report.finishedAt))) {
+    const claim = await claimOf(found, index);
+    const key = claim?.template ? identityOf(claim.template) : found.path;
+    if (!claim || claims.has(key)) continue;
+    const forms = claim.forms.filter((form) => !taken.has(form));
+    if (forms.length === 0 && claim.forms.length > 0) continue;
+    for (const form of forms) taken.add(form);
+    claims.set(key, { ...claim, forms });
+  }
+  return [...claims.values()];
+}
+
+async function claimOf(found: FoundReport, index: FormIndex): Promise<Claim | undefined> {
+  const { path, report } = found;
+  const template = await templateOf(found, index);
+  const forms = template ? index.madeBy(template) : [];
+  if (forms.length > 0) return { template, report, forms };
+  // Another host's name may be in the path, and the reports of the first release have no template.
+  const byName = report.path === null ? [] : index.withFileNamed(basename(report.path));
+  if (byName.length === 1 && template?.hasPlaceholders !== false) return { report, forms: byName };
+  if (template) return { template, report, forms };
+  // A failure must show even if nothing tells whose it is, so the report stands for the job.
+  const itself = report.failuresInARow + report.failedHooks > 0 ? tryToParse(escapeTemplate(path)) : undefined;
+  return itself && { template: itself, report, forms };
+}
+
+/** The report's template. If its folder is not on this machine, as for a container's, the report's own folder is tried. */
+export async function templateOf({ path, report }: FoundReport, index: FormIndex): Promise<Template | undefined> {
+  const template = report.template === null ? undefined : tryToParse(report.template);
+  if (!template) return undefined;
+  const isBeside = index.realFolder(template.folder) === index.realFolder(dirname(path));
+  if (!isBeside && existsSync(template.folder)) return template;
+  const rest = template.source.slice(escapeTemplate(template.folder).length).replace(/^\/+/, '');
+  // Spelled by the report's folder, it is as relative or absolute as what the user gave.
+  const beside = tryToParse(inFolder(escapeTemplate(dirname(path)), rest)) ?? template;
+  if (isBeside || index.madeBy(beside).length > 0) return beside;
+  const exportsBeside = await findExports(beside).catch(() => []);
+  return exportsBeside.length > 0 ? beside : template;
+}

@@ -1,0 +1,79 @@
+// Finds the jobs in some places, from names, sizes and reports alone. It changes nothing.
+import { stat } from 'node:fs/promises';
+import { cannot, firstCause, type ArcteeError } from '../common/errors.js';
+import { groupBy } from '../common/lists.js';
+import { expandHome } from '../common/paths.js';
+import { quote } from '../common/text.js';
+import { escapeTemplate } from '../template/absolute.js';
+import { asTemplate } from '../template/as-template.js';
+import { identityOf, realFolder } from '../template/identity.js';
+import { parseTemplate, type Template } from '../template/parse.js';
+import { assembleSeries, type Given } from './assemble.js';
+import { compileGlobs } from './exclude.js';
+import { seriesOfTemplate, type Series } from './series.js';
+import { reportAt, Survey } from './survey.js';
+import { checkZone } from './wall-clock.js';
+
+export interface FindOptions {
+  /** Globs, against the path below a folder. */
+  exclude?: string[];
+  /** Name every file of a series, and not only the newer ones. */
+  keepsAll?: boolean;
+  signal?: AbortSignal;
+}
+
+export interface Findings {
+  series: Series[];
+  /** How many files belong to no series. */
+  otherFiles: number;
+  rescued: string[];
+  /** The folders, of those not given, that could not be read. */
+  unreadable: ArcteeError[];
+  /** The places that could not be looked at. */
+  errors: ArcteeError[];
+}
+
+/** Each place is a folder to walk, a template, or a report. It throws only if aborted or misused. */
+export async function findSeries(places: string[], options: FindOptions): Promise<Findings> {
+  const { exclude = [], keepsAll = false, signal } = options;
+  checkZone();
+  const survey = new Survey({ isExcluded: await compileGlobs(exclude), keepsAll, signal });
+  const given = new Map<string, Given>();
+  const errors: ArcteeError[] = [];
+  for (const place of new Set(places)) {
+    try {
+      const template = await look(place, survey);
+      if (template) given.set(identityOf(template), { template, series: await listTemplate(template) });
+    } catch (cause) {
+      const error = firstCause(cause, signal);
+      if (error.kind === 'usage' || error.kind === 'interrupted') throw error;
+      errors.push(error);
+    }
+  }
+  const { rescued, unreadable } = survey;
+  const series = await assembleSeries(survey, [...given.values()], (error) => unreadable.push(firstCause(error)));
+  return { series, otherFiles: countOtherFiles(survey, series), rescued, unreadable, errors };
+}
+
+/** Adds a folder or a report to the survey. Anything else is a template, which it returns. */
+async function look(place: string, survey: Survey): Promise<Template | undefined> {
+  const template = await asTemplate(place);
+  if (template) return template;
+  const path = expandHome(place);
+  const stats = await stat(path).catch(cannot(`look at ${quote(place)}`));
+  if (stats.isDirectory()) return void (await survey.walk(path));
+  const found = stats.isFile() ? reportAt(path) : undefined;
+  if (found) return void survey.reports.push(found);
+  return parseTemplate(escapeTemplate(path));
+}
+
+async function listTemplate(template: Template): Promise<Series> {
+  await stat(template.folder).catch(cannot(`look at ${quote(template.folder)}`));
+  return seriesOfTemplate(template);
+}
+
+function countOtherFiles({ files, folders }: Survey, series: Series[]): number {
+  const byFolder = groupBy(series, ({ folder }) => folder);
+  const walked = [...byFolder].flatMap(([folder, inIt]) => (folders.has(realFolder(folder)) ? inIt : []));
+  return Math.max(0, files - walked.reduce((sum, { count }) => sum + count, 0));
+}

@@ -1,0 +1,81 @@
+// A series is the exports of one job. It comes from a template that was given, or from the forms of a folder's names.
+import { statSync } from 'node:fs';
+import { groupBy } from '../common/lists.js';
+import { inFolder } from '../common/paths.js';
+import { rawPath } from '../common/raw-bytes.js';
+import { findExports } from '../history/exports.js';
+import type { ExportReport } from '../history/report.js';
+import { PRECISION } from '../template/order.js';
+import type { Template } from '../template/parse.js';
+import { chooseDating, dateFiles, type DatedFile } from './dating.js';
+import type { Form } from './form.js';
+import { MARK } from './names/infer.js';
+import { spellTemplate, spellText } from './names/spell.js';
+
+export interface Series {
+  template: string;
+  /** A folder that all its exports are in, at whatever depth. */
+  folder: string;
+  count: number;
+  totalSize: number;
+  /** Oldest first. Of a long series, the oldest may be left out. */
+  files: DatedFile[];
+  report?: ExportReport;
+}
+
+/** More lone files than this in one dated folder are a tree that someone has unpacked there. */
+const MOST_LONE_FILES = 20;
+
+export async function seriesOfTemplate(template: Template): Promise<Series> {
+  const exports = await findExports(template);
+  const files = exports.map(({ path, ms, future }) => ({ path, ms, future, size: sizeOf(path) }));
+  return { ...emptySeries(template), count: files.length, totalSize: sum(files, ({ size }) => size), files };
+}
+
+export function emptySeries({ source, folder }: Template): Series {
+  return { template: source, folder, count: 0, totalSize: 0, files: [] };
+}
+
+/** `known` is the job's own template, where that has made all of these files. */
+export function seriesOfForms(forms: Form[], known?: Template): Series {
+  const { root } = forms[0] as Form;
+  const dating = chooseDating(forms);
+  if (known?.order.by === 'name') {
+    dating.zone = known.order.zone === 'utc' ? 'utcnow' : 'now';
+    dating.isByMtime = false;
+  }
+  const shapes = forms.map(({ pieces }) => pieces);
+  return {
+    template: known?.source ?? inFolder(spellText(root), spellTemplate(shapes, dating)),
+    folder: root,
+    count: sum(forms, ({ count }) => count),
+    totalSize: sum(forms, ({ totalSize }) => totalSize),
+    files: dateFiles(forms, dating),
+  };
+}
+
+/** One file is a series only if its path looks much like an export's. Each list is the forms of one job. */
+export function withoutChanceMatches(jobs: Form[][]): Form[][] {
+  const loneFormOf = (forms: Form[]): Form | undefined =>
+    forms.length === 1 && forms[0]?.count === 1 ? forms[0] : undefined;
+  const datedFolderOf = ({ root, sample }: Form): string => [root, sample.shape.split(MARK)[0], sample.ms].join();
+  const loneFiles = groupBy(
+    jobs.flatMap((forms) => loneFormOf(forms) ?? []),
+    datedFolderOf,
+  );
+  return jobs.filter((forms) => {
+    const lone = loneFormOf(forms);
+    if (!lone) return true;
+    const { precision = PRECISION.year, isInName, ms } = lone.sample;
+    if (precision < PRECISION.day || ms > Date.now() + 24 * 3600e3) return false;
+    return isInName || (loneFiles.get(datedFolderOf(lone))?.length ?? 0) <= MOST_LONE_FILES;
+  });
+}
+
+function sizeOf(path: string): number {
+  return statSync(rawPath(path), { throwIfNoEntry: false })?.size ?? 0;
+}
+
+function sum<Item>(items: Item[], valueOf: (item: Item) => number): number {
+  return items.reduce((total, item) => total + valueOf(item), 0);
+}

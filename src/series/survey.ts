@@ -1,0 +1,149 @@
+// One walk through some folders, which sorts their files by the shapes of their names.
+import { closeSync, constants, lstatSync, openSync, type Stats } from 'node:fs';
+import { firstCause, systemError, type ArcteeError } from '../common/errors.js';
+import { inFolder } from '../common/paths.js';
+import { hasRawBytes, rawPath } from '../common/raw-bytes.js';
+import { quote } from '../common/text.js';
+import { createPacer } from '../common/timers.js';
+import { readReport, type ExportReport } from '../history/report.js';
+import { isSideFile } from '../history/walk.js';
+import { forEachEntry } from '../storage/entries.js';
+import { linuxCalls } from '../system/linux.js';
+import { realFolder } from '../template/identity.js';
+import { Form } from './form.js';
+import { inferShape } from './names/infer.js';
+import { mayHaveLooseTime } from './names/loose-time.js';
+import { findStamps } from './names/stamps.js';
+
+export interface FoundReport {
+  path: string;
+  report: ExportReport;
+}
+
+export interface SurveyOptions {
+  /** It gets a path below the folder that is walked. */
+  isExcluded: (relative: string) => boolean;
+  /** Remember every file, and not only the newer ones. */
+  keepsAll: boolean;
+  signal?: AbortSignal;
+}
+
+interface OpenFolder {
+  /** The folder that is walked, and the forms found below it by their shapes. */
+  root: string;
+  forms: Map<string, Form>;
+  relative: string;
+  path: string;
+  fd: number;
+}
+
+/** These hold old copies of the exports, which would look like jobs that have stopped, or nothing of interest. */
+const SKIPPED_FOLDERS =
+  /^(\.arctee-.*|\.git|\.snapshots?|\.zfs|\.stversions|\.Trash.*|lost\+found|#recycle|#snapshot|@eaDir)$/;
+/** No other file is opened to see whether it is a report. */
+const REPORT_NAME = /\.json$|^\.?[^.]*$|(report|status)(\.txt|\.log)?$/i;
+
+export class Survey {
+  readonly forms: Form[] = [];
+  readonly reports: FoundReport[] = [];
+  readonly rescued: string[] = [];
+  readonly unreadable: ArcteeError[] = [];
+  /** The real paths of the folders that were given, and of all that have been read. */
+  readonly roots: string[] = [];
+  readonly folders = new Set<string>();
+  /** How many files there are, less reports and side files. */
+  files = 0;
+
+  constructor(readonly options: SurveyOptions) {}
+
+  async walk(root: string): Promise<void> {
+    const pauseIfDue = createPacer(this.options.signal);
+    const realRoot = realFolder(root);
+    this.roots.push(realRoot);
+    const forms = new Map<string, Form>();
+    const waiting = ['.'];
+    for (let folder = waiting.pop(); folder !== undefined; folder = waiting.pop()) {
+      await pauseIfDue();
+      const real = folder === '.' ? realRoot : inFolder(realRoot, folder);
+      if (this.folders.has(real)) continue;
+      try {
+        for (const subfolder of this.#readFolder(root, folder, forms)) waiting.push(subfolder);
+        this.folders.add(real);
+      } catch (error) {
+        if (folder === '.') throw error;
+        this.unreadable.push(firstCause(error));
+      }
+    }
+  }
+
+  /** Sorts the files of one folder, and returns its subfolders. */
+  #readFolder(root: string, relative: string, forms: Map<string, Form>): string[] {
+    const path = relative === '.' ? root : inFolder(root, relative);
+    const folder: OpenFolder = { root, forms, relative, path, fd: openFolder(path) };
+    const subfolders: string[] = [];
+    try {
+      forEachEntry(path, (name, type) => {
+        const child = inFolder(relative, name);
+        if (this.options.isExcluded(child)) return;
+        if (type.isFile()) this.#sortFile(folder, name, child);
+        else if (type.isDirectory() && !SKIPPED_FOLDERS.test(name)) subfolders.push(child);
+      });
+    } finally {
+      closeSync(folder.fd);
+    }
+    return subfolders;
+  }
+
+  #sortFile(folder: OpenFolder, name: string, relative: string): void {
+    if (name.startsWith('.arctee-rescue-')) this.rescued.push(inFolder(folder.path, name));
+    if (isSideFile(name)) return;
+    const stats = mayHaveLooseTime(relative) ? statIn(folder, name) : undefined;
+    const inferred = stats && inferShape(relative, stats.mtimeMs);
+    const mayBeReport = inferred?.precision === undefined && REPORT_NAME.test(name);
+    const found = mayBeReport ? reportAt(inFolder(folder.path, name)) : undefined;
+    if (found) return void this.reports.push(found);
+    this.files++;
+    if (!stats || !inferred) return;
+    let form = folder.forms.get(inferred.shape);
+    if (!form) {
+      form = new Form(inferred, folder.root, this.options.keepsAll);
+      folder.forms.set(inferred.shape, form);
+      this.forms.push(form);
+    }
+    form.add({ relative, ms: inferred.ms, size: stats.size, mtime: stats.mtimeMs }, inferred);
+  }
+}
+
+/** The reports that lie in the folder itself. */
+export function findReports(folder: string): FoundReport[] {
+  const reports: FoundReport[] = [];
+  forEachEntry(folder, (name, type) => {
+    const mayBeReport = type.isFile() && REPORT_NAME.test(name) && findStamps(name).length === 0;
+    const found = mayBeReport ? reportAt(inFolder(folder, name)) : undefined;
+    if (found) reports.push(found);
+  });
+  return reports;
+}
+
+export function reportAt(path: string): FoundReport | undefined {
+  const report = readReport(path);
+  return report && { path, report };
+}
+
+function openFolder(path: string): number {
+  try {
+    return openSync(rawPath(path), constants.O_RDONLY | constants.O_DIRECTORY);
+  } catch (error) {
+    throw systemError(`list the folder ${quote(path)}`, error);
+  }
+}
+
+/** Undefined if the file has just been deleted. */
+function statIn({ path, fd }: OpenFolder, name: string): Pick<Stats, 'size' | 'mtimeMs'> | undefined {
+  try {
+    const quickly = hasRawBytes(name) ? undefined : linuxCalls()?.statIn(fd, name);
+    return quickly ?? lstatSync(rawPath(inFolder(path, name)), { throwIfNoEntry: false });
+  } catch (error) {
+    throw systemError(`look into the folder ${quote(path)}`, error);
+  }
+}

@@ -1,0 +1,65 @@
+// From a series that was found to its row: what the judge needs of it, and the figures that are shown.
+import type { ExportReport } from '../history/report.js';
+import type { Series } from '../series/series.js';
+import { judge, type History, type State } from './judge.js';
+
+export interface SeriesStatus {
+  /** One that `listExports` and the reading verbs accept. It has `<any>` where the names differ in more than a time. */
+  template: string;
+  state: State;
+  count: number;
+  /** The path of the newest export. This and the next three are null where there are too few exports to tell. */
+  newest: string | null;
+  ageSeconds: number | null;
+  /** The usual time between two runs. */
+  intervalSeconds: number | null;
+  /** The newest export's size. */
+  size: number | null;
+  totalSize: number;
+  /** The sizes of the newest few, oldest first. */
+  recentSizes: number[];
+  /** Why it is not ok, for people. */
+  reason: string | null;
+}
+
+const RECENT_SIZES = 6;
+
+export function describeSeries(series: Series, now: number, maxAge?: number): SeriesStatus {
+  const { template, count, totalSize, files, report } = series;
+  const exports = files.filter(({ future }) => !future);
+  const history = { exports, hasFutureExports: exports.length < files.length, report: report && factsOf(report) };
+  const { state, reason, interval } = judge(history, now, maxAge);
+  const newest = exports.at(-1);
+  return {
+    template,
+    state,
+    count,
+    newest: newest?.path ?? null,
+    ageSeconds: newest ? toSeconds(Math.max(0, now - newest.ms)) : null,
+    intervalSeconds: interval === undefined ? null : toSeconds(interval),
+    size: newest?.size ?? null,
+    totalSize,
+    recentSizes: exports.slice(-RECENT_SIZES).map(({ size }) => size),
+    reason: reason ?? null,
+  };
+}
+
+function factsOf(report: ExportReport): History['report'] {
+  const { successes, lastSuccessAt, lateAfterSeconds } = report;
+  return {
+    successes: [...successes, lastSuccessAt ?? ''].map(Date.parse).filter(Number.isFinite),
+    failure: describeFailure(report),
+    lateAfter: lateAfterSeconds === null ? undefined : lateAfterSeconds * 1000,
+  };
+}
+
+function describeFailure({ failuresInARow, failedHooks, lastFailure }: ExportReport): string | undefined {
+  const cause = lastFailure ?? 'run it by hand to see why';
+  if (failuresInARow > 1) return `the last ${failuresInARow} runs failed: ${cause}`;
+  if (failuresInARow > 0) return `the last run failed: ${cause}`;
+  return failedHooks > 0 ? `the export is there, but a hook failed: ${cause}` : undefined;
+}
+
+function toSeconds(ms: number): number {
+  return Math.round(ms / 1000);
+}

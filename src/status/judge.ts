@@ -1,0 +1,113 @@
+// Decides the state of a job, and why, from times and sizes. It touches nothing. Facts come before guesses.
+import { formatDuration } from '../common/units.js';
+import { DAY } from '../template/strftime.js';
+import { findHabit, type Habit } from './habit.js';
+import { whyShrunk, type Sized } from './shrinking.js';
+
+/** The worst comes first. */
+export const STATES = ['failed', 'late', 'shrunk', 'unknown', 'ok'] as const;
+
+export type State = (typeof STATES)[number];
+
+export interface History {
+  /** The exports that are not dated in the future, oldest first. */
+  exports: Sized[];
+  /** Whether it has any that are. */
+  hasFutureExports?: boolean;
+  report?: {
+    /** In any order. */
+    successes: number[];
+    /** Why the last run, or one of its hooks, has failed. */
+    failure?: string;
+    lateAfter?: number;
+  };
+}
+
+export interface Verdict {
+  state: State;
+  /** Why it is not ok, and what to do. */
+  reason?: string;
+  /** The usual time from one run to the next. */
+  interval?: number;
+}
+
+/** How long a job may be silent, and what says so. */
+interface Limit {
+  ms: number;
+  why: string;
+  /** It is only the longest that any job is likely to rest. */
+  isLastResort?: boolean;
+}
+
+/** Longer than a month. */
+const WITHOUT_HABIT = 35 * DAY;
+
+export function isAlarm(state: State): boolean {
+  return state !== 'ok' && state !== 'unknown';
+}
+
+export function judge(history: History, now: number, maxAge?: number): Verdict {
+  const { exports, report } = history;
+  const successes = (report?.successes ?? []).filter((ms) => ms <= now).sort((a, b) => a - b);
+  const habit = habitOf(history, successes);
+  const limit = declaredLimit(report?.lateAfter, maxAge) ?? guessedLimit(history, habit);
+  const reasons = {
+    failed: report?.failure,
+    late: whyLate(history, successes, limit, now),
+    shrunk: whyShrunk(exports, now),
+    unknown: !limit || limit.isLastResort ? whyUnknown(history) : undefined,
+    ok: undefined,
+  };
+  const state = STATES.find((one) => reasons[one] !== undefined) ?? 'ok';
+  return { state, reason: reasons[state], interval: habit?.interval };
+}
+
+/** While a report is too young to show a habit, the files may. */
+function habitOf({ exports, report }: History, successes: number[]): Habit | undefined {
+  const byReport = findHabit(successes, 'report');
+  if (byReport && byReport.basis !== 'one gap') return byReport;
+  const byFiles = findHabit(
+    exports.map(({ ms }) => ms),
+    'files',
+  );
+  if (!report || !byFiles) return byFiles ?? byReport;
+  // Under --skip-unchanged, the files may be far apart although the job runs often.
+  return byFiles.isRegular || byFiles.limit < (byReport?.limit ?? WITHOUT_HABIT) ? byFiles : byReport;
+}
+
+function declaredLimit(lateAfter: number | undefined, maxAge: number | undefined): Limit | undefined {
+  if (lateAfter !== undefined) return { ms: lateAfter, why: `and its --late-after is ${formatDuration(lateAfter)}` };
+  return maxAge === undefined ? undefined : { ms: maxAge, why: `and --max-age is ${formatDuration(maxAge)}` };
+}
+
+function guessedLimit({ exports, report }: History, habit: Habit | undefined): Limit | undefined {
+  if (!habit) {
+    const why = 'which is more than a monthly job would take';
+    return report || exports.length > 1 ? { ms: WITHOUT_HABIT, why, isLastResort: true } : undefined;
+  }
+  const every = formatDuration(habit.interval);
+  const why = {
+    interval: `where one usually comes every ${every}`,
+    pause: `where one usually comes every ${every}, and its usual pause is over`,
+    'one gap': `where the last two were ${every} apart`,
+  };
+  return { ms: habit.limit, why: why[habit.basis] };
+}
+
+function whyLate(history: History, successes: number[], limit: Limit | undefined, now: number): string | undefined {
+  const newest = history.exports.at(-1);
+  if (!newest && history.hasFutureExports) return 'all its exports are dated in the future. Check the clock';
+  if (!newest) return 'it has no exports. Check that their disk is mounted, and that the job does not hang';
+  // Under --skip-unchanged a healthy job writes nothing.
+  const silence = now - Math.max(newest.ms, successes.at(-1) ?? -Infinity);
+  if (!limit || silence <= limit.ms) return undefined;
+  const remedy = history.report
+    ? 'Check that it still starts, and does not hang'
+    : 'Check that it still runs; if it is retired, --exclude its files';
+  return `no success for ${formatDuration(silence)}, ${limit.why}. ${remedy}`;
+}
+
+function whyUnknown({ report }: History): string {
+  const remedy = report ? 'Add --late-after to the job' : 'Give the job --report and --late-after, or status --max-age';
+  return `nothing says yet how often it runs. ${remedy}`;
+}

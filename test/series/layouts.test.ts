@@ -1,0 +1,189 @@
+// Folders as other tools and people's scripts lay them out: each job is one row, which is late only once it has stopped.
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { dirname } from 'node:path';
+import { afterEach, beforeEach, describe, expect, vi } from 'vitest';
+import { getStatus, listExports } from '../../dist/lib/index.js';
+import { expandTemplate } from '../../src/template/expand.js';
+import { parseTemplate } from '../../src/template/parse.js';
+import { test } from '../support/box.js';
+import { DAY } from '../support/series.js';
+
+/** Early in a month and in a year, days, weeks and months are the easiest to take for each other. */
+const LAST_RUNS = ['2027-01-12T02:15:07Z', '2027-03-31T23:15:07Z', '2027-11-04T02:15:07Z'].map(Date.parse);
+const ZONES = ['UTC', 'CET-1CEST,M3.5.0,M10.5.0/3', 'PST8PDT,M3.2.0,M11.1.0'];
+
+/** `count` runs, `days` apart. `skip` runs have come after them. */
+const every = (days, count, skip = 0) => Array.from({ length: count }, (_, index) => (index + skip) * days);
+const nights = (count, skip) => every(1, count, skip);
+
+/**
+ * Each format is strftime's, with `#` for a random digit, `~` for a random hexadecimal one, and `^^` for a counter.
+ * Its runs are given in days before the last.
+ */
+const LAYOUTS = {
+  'a weekday after the time': [1, { 'app_%F_%Hh%Mm.%A.sql.gz': nights(30) }],
+  'a weekday as a folder': [1, { '%a/app-%F.sql': nights(7) }],
+  'a month as a word': [1, { 'app_%F.%B.sql': every(30, 14) }],
+  'the number of the week before the date': [1, { 'app_week.%V.%F.sql': every(7, 60) }],
+  'Unix time and a date, and an upgrade': [
+    1,
+    { '%s_%Y_%m_%d_17.9.0-ee_backup.tar': nights(6), '%s_%Y_%m_%d_17.8.1-ee_backup.tar': nights(8, 6) },
+  ],
+  'a version that looks like a date, and a random number': [
+    1,
+    { 'Backup_2027.11.3_%F_%H.%M_########.tar': nights(1), 'Backup_2027.10.12_%F_%H.%M_########.tar': nights(6, 1) },
+  ],
+  'a version that looks like a time of day': [
+    1,
+    { '%s_%Y_%m_%d_16.11.10_backup.tar': nights(3), '%s_%Y_%m_%d_16.11.9_backup.tar': nights(4, 3) },
+  ],
+  'a version that looks like a time': [1, { 'site-%F-%H%M%S-v20231222030024.tar.gz': every(7, 5) }],
+  'a version of four parts': [
+    1,
+    { 'tv_v4.0.10.25_%Y.%m.%d_%H.%M.%S.zip': every(7, 2), 'tv_v4.0.9.2332_%Y.%m.%d_%H.%M.%S.zip': every(7, 2, 2) },
+  ],
+  'a major version alone': [1, { 'pg15-<utcnow>.sql': nights(4), 'pg14-<utcnow>.sql': nights(9, 4) }],
+  'an upgrade after an outage': [1, { 'app-2.1-%F.tar': nights(4), 'app-2.0-%F.tar': nights(9, 30) }],
+  'an upgrade that was taken back': [
+    1,
+    { 'app-2.0-%F.tar': [...nights(4), ...nights(9, 7)], 'app-2.1-%F.tar': nights(3, 4) },
+  ],
+  'milliseconds after a point': [1, { 'db-<utcnow:%FT%T>.###Z.json': every(1 / 24, 900) }],
+  'milliseconds after a dash': [1, { 'db-%F-%H-%M-%S-###.json': nights(400) }],
+  'milliseconds run on': [1, { 'db-%Y%m%d_%H%M%S###.json': nights(9) }],
+  'Unix time in milliseconds': [1, { 'db-%s###.sql.gz': nights(14) }],
+  'two machines, each with a random part': [
+    2,
+    { 'vm-100-%F-~~~~~~~1.gz': nights(9), 'vm-101-%F-~~~~~~~1.gz': nights(9) },
+  ],
+  'two files with a random part': [1, { 'backup_%F-%H%M_~~~~~~~~~~~1-db.gz': nights(2) }],
+  'a counter': [1, { 'dump-^^-%F.sql': nights(12) }],
+  'the name of the zone, over years': [1, { 'teleporter_%F_%H-%M-%S_%Z.zip': every(7, 150) }],
+  'from UTC to local time': [1, { 'db-<now>.gz': nights(5), 'db-<utcnow>.gz': nights(9, 5) }],
+  'from none to gzip to zstd and age': [
+    1,
+    { 'db-%F.sql.zst.age': nights(3), 'db-%F.sql.gz': nights(4, 3), 'db-%F.sql': nights(5, 7) },
+  ],
+  'two formats side by side': [2, { 'db-<utcnow>.zip': nights(9), 'db-<utcnow>.tar.gz': nights(9) }],
+  'two versions side by side': [2, { 'pg-14.5-%F.sql': nights(9), 'pg-15.2-%F.sql': nights(9) }],
+  'the day first': [1, { 'db-%d-%m-%Y.sql': nights(70) }],
+  'the day first, and a time': [2, { 'db1_%d-%m-%Y_%H-%M-%S.sql': nights(70), 'db2_%d.%m.%Y_%H%M.sql': nights(5) }],
+  'the month first, without zeros': [1, { 'backup-%-m.%-d.%Y_%H-%M-%S_user.tar.gz': nights(40) }],
+  'the day before the month, after the year': [1, { 'db-%Y-%d-%m.sql': nights(70) }],
+  'digits only': [3, { 'a%m%d%Y.sql': nights(40), 'b%y%m%d.sql': nights(40), 'c%m%d%y%H%M.sql': nights(40) }],
+  'a month as a word, within the date': [1, { 'db-%d%b%Y.sql': nights(40) }],
+  "date's own format": [1, { 'db %a %b %e %T %Z %Y.sql': nights(40) }],
+  'dated folders with the day first': [1, { '%d-%m-%Y/db.sql': nights(9) }],
+  'ISO weeks': [2, { 'a-%G%V.sql': every(7, 20), 'b-%G-W%V.sql': every(7, 4) }],
+  'the day of the year': [1, { 'db-%Y%j.sql': nights(40) }],
+  'a rotation of weekdays': [1, { 'db-%A.sql.gz': nights(7) }],
+  months: [1, { 'db-%Y%m.sql': [0, 31, 62, 93] }],
+};
+
+beforeEach(() => vi.useFakeTimers({ toFake: ['Date'] }));
+afterEach(() => {
+  vi.useRealTimers();
+  vi.unstubAllEnvs();
+});
+
+function writeFile(folder, format, ms, mtime = ms + 40e3) {
+  const template = format.includes('<') ? format : `<now:${format}>`;
+  const random = createHash('sha256')
+    .update(format + ms)
+    .digest();
+  let at = 0;
+  const name = expandTemplate(parseTemplate(template), ms)
+    .replace(/[#~]/g, (sign) => (sign === '#' ? random[at++] % 10 : random[at++] % 16).toString(16))
+    .replace('^^', Math.floor(ms / DAY) % 10000);
+  const path = `${folder}/${name}`;
+  fs.mkdirSync(dirname(path), { recursive: true });
+  fs.writeFileSync(path, 'data');
+  fs.utimesSync(path, mtime / 1000, mtime / 1000);
+}
+
+function writeLayout(box, files, last, mtime) {
+  const folder = fs.mkdtempSync(box.path('out/'));
+  for (const [format, ages] of Object.entries(files)) {
+    for (const age of ages.toReversed()) writeFile(folder, format, last - age * DAY, mtime);
+  }
+  return folder;
+}
+
+async function rowsAt(now, folder) {
+  vi.setSystemTime(now);
+  const { series } = await getStatus(folder);
+  return series.map((row) => ({ ...row, template: row.template.slice(folder.length + 1) }));
+}
+
+const statesOf = (rows) => rows.map(({ state }) => state);
+
+test.for(Object.entries(LAYOUTS))('%s', async ([, [jobs, files]], { box }) => {
+  for (const [index, last] of LAST_RUNS.entries()) {
+    vi.stubEnv('TZ', ZONES[index]);
+    const folder = writeLayout(box, files, last);
+
+    const alive = await rowsAt(last + DAY / 48, folder);
+    const stopped = await rowsAt(last + 70 * DAY, folder);
+
+    const story = `${new Date(last).toISOString()}: ${alive.map(({ template }) => template)}`;
+    expect([statesOf(alive), statesOf(stopped)], story).toEqual([Array(jobs).fill('ok'), Array(jobs).fill('late')]);
+    for (const { template, count, newest } of alive) {
+      const exports = await listExports(`${folder}/${template}`);
+      expect([exports.length, exports.at(-1).path], story).toEqual([count, newest]);
+    }
+  }
+});
+
+test.for([
+  ['a weekday after the time', 'app_<now:%F_%Hh%M>m.<any>.sql.gz'],
+  ['Unix time and a date, and an upgrade', '<unixtime>_<utcnow:%Y_%m_%d>_<any>-ee_backup.tar'],
+  ['milliseconds after a point', 'db-<utcnow:%FT%T>.<any>Z.json'],
+  ['from none to gzip to zstd and age', 'db-<now:%F>.sql<any>'],
+  ['the day first', 'db-<any>.sql'],
+])('the template of %s is %s', async ([name, template], { box }) => {
+  vi.stubEnv('TZ', 'UTC');
+  const folder = writeLayout(box, LAYOUTS[name][1], LAST_RUNS[0]);
+  expect(await rowsAt(LAST_RUNS[0] + DAY / 48, folder)).toMatchObject([{ template }]);
+});
+
+describe('a dead job does not hide behind a live one, of which retention has kept as many', () => {
+  test.for([
+    ['vm-100-%F.gz', 'vm-101-%F.gz', 5],
+    ['vm-100-%F.gz', 'vm-101-%F.gz', 60],
+    ['10.0.0.1/%F.gz', '10.0.0.2/%F.gz', 5],
+    ['pg-14.5-%F.gz', 'pg-15.2-%F.gz', 60],
+    ['vm-100-%F-########.gz', 'vm-101-%F-########.gz', 9],
+  ])('%s and %s, after %i days', async ([live, dead, days], { box }) => {
+    const folder = writeLayout(box, { [live]: nights(5), [dead]: nights(5, days) }, LAST_RUNS[0]);
+    expect(statesOf(await rowsAt(LAST_RUNS[0] + DAY / 4, folder))).toEqual(['late', 'ok']);
+  });
+});
+
+test('the one export each of several machines stays apart', async ({ box }) => {
+  const files = Object.fromEntries([0, 1, 2, 3].map((vm) => [`vm-10${vm}-<utcnow>`, [vm / 100]]));
+  const folder = writeLayout(box, files, LAST_RUNS[0]);
+  expect(statesOf(await rowsAt(LAST_RUNS[0] + DAY, folder))).toEqual(Array(4).fill('unknown'));
+});
+
+test.for(['db-%F.gz', 'db-<utcnow>', 'db-%s###', 'db-%Y%m.gz'])(
+  'a fresh copy of a dead job named %s is still late',
+  async (format, { box }) => {
+    const now = LAST_RUNS[0] + 99 * DAY;
+    const folder = writeLayout(box, { [format]: every(31, 5) }, LAST_RUNS[0], now - 60e3);
+    expect(statesOf(await rowsAt(now, folder))).toEqual(['late']);
+  },
+);
+
+test('where the names tell the day on which a file expires, the mtime counts', async ({ box }) => {
+  const [last] = LAST_RUNS;
+  for (const age of nights(9)) writeFile(box.path('out'), 'until-%F.tar', last + (90 - age) * DAY, last - age * DAY);
+
+  expect(await rowsAt(last + DAY, box.path('out'))).toMatchObject([{ template: 'until-<any>.tar', state: 'ok' }]);
+  expect(await rowsAt(last + 3 * DAY, box.path('out'))).toMatchObject([{ state: 'late' }]);
+});
+
+test('numbered files that come every night are no series', async ({ box }) => {
+  const folder = writeLayout(box, { 'IMG_^^%%.jpg': nights(30), '~~~~~~~~~~~~~~~~%%': nights(30) }, LAST_RUNS[0]);
+  expect(await rowsAt(LAST_RUNS[0] + 99 * DAY, folder)).toEqual([]);
+});

@@ -1,0 +1,79 @@
+// The judge alone, on histories that a year of regular runs does not have.
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { judge } from '../../src/status/judge.js';
+import { SEED } from '../support/box.js';
+
+const HOUR = 3600e3;
+const DAY = 24 * HOUR;
+const MONDAY = Date.UTC(2031, 0, 6);
+
+const range = (count, step = 1, from = 0) => Array.from({ length: count }, (_, index) => from + index * step);
+const weekdays = (count) => range(count).filter((day) => day % 7 < 5);
+const officeHours = (days) => weekdays(days).flatMap((day) => range(9, 1 / 24, day + 9 / 24));
+
+function historyOf(days, source) {
+  const times = days.map((day) => MONDAY + day * DAY).sort((a, b) => a - b);
+  const exports = times.map((ms) => ({ ms, size: 1 }));
+  return source === 'files' ? { exports } : { exports: exports.slice(-1), report: { successes: times } };
+}
+
+/** How many days after its last run the job turns late, to the hour. */
+function patience(days, source) {
+  const history = historyOf(days, source);
+  const last = history.exports.at(-1).ms;
+  return range(24 * 99).find((hours) => judge(history, last + hours * HOUR + 60e3).state === 'late') / 24;
+}
+
+test.for([
+  ['a weekday job that ran on Tuesday', weekdays(23), 2],
+  ['a weekday job that ran on Friday', weekdays(26), 3.75],
+  ['office hours, on Tuesday morning', officeHours(23).slice(0, -7), 2 / 24],
+  ['office hours, on Tuesday evening', officeHours(23), 20 / 24],
+  ['office hours, on Friday evening', officeHours(26), 80 / 24],
+  ['office hours, and a run by hand on Saturday', [...officeHours(26), 26 + 13 / 24], 55 / 24],
+  ['a daily job that was down for ten days', [...range(30), ...range(3, 1, 40)], 2],
+  ['a daily job that was down from this weekday last week', [...range(30), ...range(5, 1, 32)], 2],
+  ['a laptop that is often off for days', [0, 1, 2, 6, 7, 8, 9, 10, 11, 12, 15, 16, 17, 18], 3.75],
+  ['a daily job, and three runs by hand', [...range(9), 8.5, 8.501, 8.503], 2],
+  ['a monthly job, and a run by hand the day after', [0, 31, 59, 90, 120, 151, 152], 61],
+  ['a weekly job, and runs by hand on two days', [...range(9, 7), 56.4, 57.7], 14],
+  ['a job that went from weekly to daily', [...range(9, 7), 57, 58, 59], 2],
+  ['a job that went from daily to weekly', [...range(30), 36, 43, 50], 14],
+  ['a job at 9 and at 12, at noon', range(20).flatMap((day) => [day + 9 / 24, day + 0.5]), 27 / 24],
+])('%s', ([, days, expected]) => {
+  expect([patience(days, 'files'), patience(days, 'report')]).toEqual([expected, expected]);
+});
+
+test.for([
+  ['two days and some months', [25, 53, 84, 114, 130, 131], 8],
+  ['three days and some months', [25, 53, 84, 114, 130, 131, 132], 2],
+  ['seven days and some weeks', [6, 13, 20, 27, ...range(7, 1, 30)], 2],
+  ['a day of hours and some days', [...range(9, 1, 23 / 24), ...range(24, 1 / 24, 9.5)], 2 / 24],
+])('the gaps that retention makes are no pauses: %s', ([, days, expected]) => {
+  expect(patience(days, 'files')).toBe(expected);
+});
+
+test('a timer that fires every minute is a habit', () => {
+  const history = historyOf(range(10, 1 / 1440), 'report');
+  expect(judge(history, MONDAY + 12 * 60e3)).toMatchObject({ state: 'late', interval: expect.closeTo(60e3) });
+});
+
+test('whatever the history, a job that has just run is not late, and one that is late stays so', () => {
+  const gap = fc.constantFrom(0, 1e3, 90e3, HOUR, 16 * HOUR, DAY, DAY, 3 * DAY, 7 * DAY, 31 * DAY);
+  const silence = fc.integer({ min: 0, max: 99 * 24 });
+  const property = fc.property(
+    fc.array(gap, { minLength: 1, maxLength: 40, size: 'max' }),
+    fc.constantFrom('files', 'report'),
+    silence,
+    (gaps, source, hours) => {
+      let day = 0;
+      const history = historyOf([0, ...gaps.map((one) => (day += one / DAY))], source);
+      const isLateAfter = (ms) => judge(history, history.exports.at(-1).ms + ms).state === 'late';
+
+      expect([isLateAfter(60e3), isLateAfter(99 * DAY)]).toEqual([false, true]);
+      expect(Number(isLateAfter(hours * HOUR + HOUR))).toBeGreaterThanOrEqual(Number(isLateAfter(hours * HOUR)));
+    },
+  );
+  fc.assert(property, { ...SEED, numRuns: 3000 });
+});
