@@ -13,9 +13,10 @@ import { abortOnSignals } from '../terminal/signals.js';
 export default class VerifyCommand extends ArcteeCommand {
   static override paths = [['verify']];
   static override usage: ArcteeUsage = {
-    forms: ['verify FILE... [--all] [--max-age D]'],
+    forms: ['verify FILE|FOLDER... [--all] [--max-age D]'],
     description: 'Decode files in full and check any FILE.sha256.',
-    details: 'A template as FILE means its newest export. Silent under cron if all is well.',
+    details:
+      'Of a template, and of each series in a folder, it checks the newest export.\nSilent under cron if all is well.',
     examples: [
       ["Check that last night's export is there and whole", "arctee verify '/exports/<utcnow>.json.zst' --max-age 26h"],
     ],
