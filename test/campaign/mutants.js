@@ -66,6 +66,22 @@ export const MUTANTS = [
   ['nothing is ever deleted', /year/, 'retention/plan.ts', '!kept.has(found)).map', 'false).map'],
   ['the export is not encrypted', /year/, 'export/job/prepare.ts', 'encoder, encryption,', 'encoder,'],
   ['a skipped run calls its hooks', /year/, 'export/after/hooks.ts', "outcome.status === 'skipped' || ", ''],
+  [
+    'a skipped run clears the alarm',
+    /year/,
+    'export/outcome.ts',
+    'return unchangedRecord(earlier);',
+    'return unchangedRecord();',
+  ],
+  ['the runs in a report do not count', /alarm/, 'status/judge.ts', "findHabit(successes, 'report')", 'undefined'],
+  ['no job rests at the weekend', /alarm/, 'status/habit.ts', 'PAUSE_MARGIN * pause)', '0)'],
+  [
+    'a job is late after three intervals',
+    /alarm/,
+    'status/habit.ts',
+    'Math.max(2 * interval,',
+    'Math.max(3 * interval,',
+  ],
 ];
 
 /** Builds the mutant in a temporary folder, and passes its folder to `use`. */

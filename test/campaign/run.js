@@ -1,5 +1,5 @@
 // The fault campaign: `npm run campaign`. See docs/guarantees.org.
-// --short runs a seeded sample of it, and --only runs one stage: faults, power or year.
+// --short runs a seeded sample of it, and --only runs one stage: faults, power, year or alarm.
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { seededRandom } from '../support/random.js';
@@ -8,6 +8,7 @@ import { crowdTrials, killTrials } from './kills.js';
 import { MUTANTS, withMutant } from './mutants.js';
 import { cutPower, SYSTEMS } from './power/cuts.js';
 import { JOBS } from './power/jobs.js';
+import { loadJudge, printAlarms, simulateAlarm } from './year/alarm.js';
 import { printYears, yearTrials } from './year/stage.js';
 
 const ROOT = join(import.meta.dirname, '../..');
@@ -21,6 +22,7 @@ const FULL = {
     cuts: { before: 20, after: 3 },
   },
   year: { years: 2000, fullYears: 10 },
+  alarm: { everyHours: 1 },
 };
 const SHORT = {
   faults: { share: 0.06, kills: 18, crowd: 3 },
@@ -31,6 +33,7 @@ const SHORT = {
     cuts: { before: 4, after: 1 },
   },
   year: { years: 8, fullYears: 0 },
+  alarm: { everyHours: 20 },
 };
 const FOR_MUTANTS = {
   faults: { kills: 100, crowd: 10 },
@@ -44,10 +47,10 @@ const { values } = parseArgs({
 const random = seededRandom(Number(values.seed));
 const size = values.short ? SHORT : FULL;
 const stages = Object.keys(FULL).filter((stage) => (values.only ?? stage) === stage);
-if (stages.length === 0) throw new Error('--only takes faults, power or year');
+if (stages.length === 0) throw new Error('--only takes faults, power, year or alarm');
 
 const isBroken = ({ broken }) => broken.length > 0;
-const stageOf = ([, kind]) => (kind.test('power cut') ? 'power' : kind.test('year') ? 'year' : 'faults');
+const stageOf = ([, kind]) => ['power', 'year', 'alarm'].find((stage) => kind.source.startsWith(stage)) ?? 'faults';
 
 async function allTrials(bin, { kills, crowd }) {
   return [
@@ -72,6 +75,7 @@ async function runTrials(trials, enough = () => false) {
 
 async function runStage(stage) {
   if (stage === 'power') return cutPower(BIN, size.power, random);
+  if (stage === 'alarm') return simulateAlarm(await loadJudge(ROOT), size.alarm, random);
   if (stage === 'year') return runTrials(yearTrials(ROOT, size.year, random));
   const trials = await allTrials(BIN, size.faults);
   return runTrials(trials.filter(({ kind }) => !/^(failed|refusal)/.test(kind) || random() < size.faults.share));
@@ -82,6 +86,7 @@ function catchMutant(mutant) {
   const [, kind] = mutant;
   return withMutant(mutant, async (folder) => {
     const bin = join(folder, 'bin/arctee.js');
+    if (stageOf(mutant) === 'alarm') return simulateAlarm(await loadJudge(folder), SHORT.alarm, random).find(isBroken);
     if (stageOf(mutant) === 'power') return (await cutPower(bin, FOR_MUTANTS.power, random)).find(isBroken);
     const trials =
       stageOf(mutant) === 'year'
@@ -109,8 +114,8 @@ for (const stage of stages) {
     console.log(`BROKEN ${kind}, ${label}: ${broken.join('; ')}`);
     if (replay) console.log(`  ${replay}`);
   }
-  if (stage === 'year') printYears(results);
-  else printResults(results);
+  const print = { year: printYears, alarm: printAlarms }[stage] ?? printResults;
+  print(results);
   if (results.some(isBroken)) process.exitCode = 1;
   const mutants = MUTANTS.filter((mutant) => stageOf(mutant) === stage);
   for (const mutant of values.short ? mutants.slice(0, 1) : mutants) {

@@ -30,3 +30,7 @@ test(
     expect(await box.out(`node ${ROOT}/test/campaign/year/run.js --replay '${story}'`)).not.toContain('fault');
   },
 );
+
+test('so is a year of the alarm', { timeout: 400_000 }, async ({ box }) => {
+  expect(await box.out(`${SAMPLE} --only alarm`)).toMatch(/with a report: last 1 .*'0 \/ 0'[^]*do not count": caught/);
+});

@@ -8,13 +8,6 @@ const BAD_DATA = { nothing: '', '[]': '[]', 'an error page': ERROR_PAGE };
 /** What each guard lets through, besides good data. --max-shrink depends on the export before. */
 const PASSES = { minSize: ['an error page'], validate: ['[]'], check: [] };
 
-const PERIODS = {
-  keepLast: (ms) => ms,
-  keepDaily: (ms) => new Date(ms).toISOString().slice(0, 10),
-  keepWeekly: (ms) => Math.floor(ms / DAY) - ((new Date(ms).getUTCDay() + 6) % 7),
-  keepMonthly: (ms) => new Date(ms).toISOString().slice(0, 7),
-};
-
 export class Model {
   /** Every export there has been: { path, template, ms, data, isGood, isPlain, hash, isUploaded, isDeleted }. */
   exports = [];
@@ -48,12 +41,12 @@ export class Model {
   }
 
   /** The endings that are right for a run which is not killed, each as `status exitCode`. */
-  endingsFor(night, template, data) {
+  endingsFor(night, template, data, hasReport) {
     const { job, mishap, now } = night;
     const [newest] = this.ranked(template, now);
     const afterUpload = (status) => (job.upload && mishap === 'the remote is down' ? 'failed 69' : `${status} 0`);
     if (newest && now - newest.ms < (job.everyHours * DAY) / 24) {
-      if (!job.upload || !job.report) return ['skipped 0'];
+      if (!job.upload || !hasReport) return ['skipped 0'];
       // An upload too many does no harm.
       return newest.isUploaded ? ['skipped 0', afterUpload('unchanged')] : [afterUpload('unchanged')];
     }
@@ -63,20 +56,6 @@ export class Model {
     if (mishap !== 'the disk is full') return endings;
     // An export of nothing needs no room, and a guard may be quicker than the disk.
     return isGood(night) ? ['failed 125'] : ['failed 125', ...endings];
-  }
-
-  /** The exports that the job's rules keep. Undefined if it has no rules. */
-  keptBy(job, template, now) {
-    const rules = Object.keys(PERIODS).filter((rule) => job[rule]);
-    if (rules.length === 0 && !job.keepWithinDays) return undefined;
-    const ranked = this.ranked(template, now);
-    const kept = ranked.filter(({ ms }) => ranked[0].ms - ms < job.keepWithinDays * DAY);
-    for (const rule of rules) {
-      const periodOf = (one) => one && PERIODS[rule](one.ms);
-      const newestOfEach = ranked.filter((one, index) => periodOf(one) !== periodOf(ranked[index - 1]));
-      kept.push(...newestOfEach.slice(0, job[rule]));
-    }
-    return new Set(kept);
   }
 }
 

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { basename, join, relative } from 'node:path';
 import { isGood, Model } from './model.js';
+import { keptOf } from './retention.js';
 import { nightsOf } from './story.js';
 import { World } from './world.js';
 
@@ -25,8 +26,8 @@ export async function play(story, libraryPath, onNight) {
 async function playNight(world, model, night) {
   const template = world.templateOf(night.job);
   const data = model.dataFor(night);
-  const rightEndings = model.endingsFor(night, template, data);
   const reportBefore = world.readReport();
+  const rightEndings = model.endingsFor(night, template, data, reportBefore?.template === template);
 
   const result = await world.run(night, data);
 
@@ -42,6 +43,7 @@ async function playNight(world, model, night) {
   if (outcome) await checkOutcome(scene);
   if (outcome && night.job.report) checkReport(scene);
   if (outcome && night.job.hooks) checkHooks(scene);
+  if (night.job.report) await checkAlarm(scene);
   return ending;
 }
 
@@ -71,7 +73,7 @@ function checkUpload({ world, model, night, outcome, uploaded = [] }) {
 function checkDeletions({ model, night, template, files, outcome }) {
   const { job, now } = night;
   const ranked = model.ranked(template, now);
-  const kept = model.keptBy(job, template, now);
+  const kept = keptOf(ranked, job);
   const gone = model.onDisk().filter(({ path }) => !files.has(path));
   for (const one of gone) {
     assert(!outcome || hasSucceeded(outcome), `${one.path} was deleted by a run that did not succeed`);
@@ -123,7 +125,7 @@ async function checkOutcome({ world, model, night, data, outcome }) {
   if (night.job.checksum) assert(fs.existsSync(`${outcome.path}.sha256`), `${outcome.path} has no checksum`);
 }
 
-function checkReport({ world, night, outcome, reportBefore }) {
+function checkReport({ world, night, template, outcome, reportBefore }) {
   const report = world.readReport();
   if (night.mishap === 'the disk is full') {
     assert.deepEqual(report, reportBefore, 'a full disk has harmed the report');
@@ -131,10 +133,24 @@ function checkReport({ world, night, outcome, reportBefore }) {
     return;
   }
   assert.deepEqual(gistOf(report), gistOf(outcome), 'the report differs from the outcome');
-  const success = hasSucceeded(outcome) ? new Date(night.now).toISOString() : (reportBefore?.lastSuccessAt ?? null);
-  const failuresBefore = hasSucceeded(outcome) ? 0 : (reportBefore?.failuresInARow ?? 0);
+  const own = reportBefore?.template === template ? reportBefore : undefined;
+  const success = hasSucceeded(outcome) ? new Date(night.now).toISOString() : (own?.lastSuccessAt ?? null);
+  const failuresBefore = hasSucceeded(outcome) ? 0 : (own?.failuresInARow ?? 0);
   const failures = failuresBefore + Number(outcome.exitCode !== 0);
   assert.deepEqual([report.lastSuccessAt, report.failuresInARow], [success, failures], 'the report miscounts');
+}
+
+/** A run that is skipped leaves the verdict as it was. */
+async function checkAlarm({ world, night, template, outcome, reportBefore }) {
+  if (!outcome || night.mishap === 'the disk is full') return;
+  const hadFailed = reportBefore?.template === template && reportBefore.failuresInARow > 0;
+  const hasFailed = outcome.status === 'skipped' ? hadFailed : outcome.exitCode !== 0;
+  const { series } = await world.status(night.now);
+  const failed = series.filter(({ state }) => state === 'failed');
+  assert.equal(failed.length, Number(hasFailed), `status has ${failed.length} failed jobs`);
+  if (!hasSucceeded(outcome)) return;
+  const row = series.find(({ newest }) => newest === outcome.path);
+  assert(row?.state !== 'late', `status calls the job late as it succeeds: ${row?.reason}`);
 }
 
 function checkHooks({ outcome, hooks }) {

@@ -84,6 +84,10 @@ export class World {
     return bytes.toString();
   }
 
+  status(now) {
+    return atTime(now, () => this.library.getStatus(this.folder));
+  }
+
   close() {
     fs.rmSync(this.root, { recursive: true });
   }

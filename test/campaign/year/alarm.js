@@ -1,0 +1,109 @@
+// A year of the alarm: each schedule under each kind of retention, with a report and without, judged at every hour.
+// The judge is a pure function, so this needs no files. See docs/status.org.
+import { join } from 'node:path';
+import { build } from 'rolldown';
+import { keptOf } from './retention.js';
+import { DAY } from './story.js';
+
+const HOUR = DAY / 24;
+const START = Date.UTC(2031, 0, 1);
+/** Nothing can know of a weekend before it has seen one, nor of a monthly job's habit in its first month. */
+const LEARNING = 15 * DAY;
+
+const isWeekday = (wall) => wall.getUTCDay() % 6 !== 0;
+const isAtThree = (wall) => wall.getUTCHours() === 3;
+
+/** When each runs by the wall clock, and how soon after its death the manual promises the alarm. */
+const SCHEDULES = {
+  hourly: { runsAt: () => true, lateAfter: 2 * HOUR },
+  daily: { runsAt: isAtThree, lateAfter: 2 * DAY },
+  weekdays: { runsAt: (wall) => isAtThree(wall) && isWeekday(wall), lateAfter: 1.25 * 73 * HOUR },
+  'office hours': {
+    runsAt: (wall) => isWeekday(wall) && wall.getUTCHours() >= 9 && wall.getUTCHours() <= 17,
+    lateAfter: 1.25 * 65 * HOUR,
+  },
+  weekly: { runsAt: (wall) => isAtThree(wall) && wall.getUTCDay() === 0, lateAfter: 14 * DAY },
+  monthly: { runsAt: (wall) => isAtThree(wall) && wall.getUTCDate() === 1, lateAfter: 62 * DAY, learning: 60 * DAY },
+};
+
+const RETENTIONS = {
+  none: {},
+  'last 1': { keepLast: 1 },
+  'last 3': { keepLast: 3 },
+  'last 10': { keepLast: 10 },
+  'within 30d': { keepWithinDays: 30 },
+  'daily 7, weekly 4, monthly 12': { keepDaily: 7, keepWeekly: 4, keepMonthly: 12 },
+  'daily 3, monthly 12': { keepDaily: 3, keepMonthly: 12 },
+  'hourly 24, daily 14': { keepHourly: 24, keepDaily: 14 },
+};
+
+/** The judge in that copy of the project. */
+export async function loadJudge(folder) {
+  const { output } = await build({ input: join(folder, 'src/status/judge.ts'), platform: 'node', write: false });
+  return import(`data:text/javascript,${encodeURIComponent(output[0].code)}`);
+}
+
+/** One result for each kind of job. `everyHours` is how often the alarm is asked. */
+export function simulateAlarm(module, { everyHours }, random) {
+  return Object.entries(SCHEDULES).flatMap(([schedule, timer]) =>
+    Object.entries(RETENTIONS).flatMap(([retention, rules]) =>
+      [true, false].map((hasReport) => {
+        const counts = simulateJob(module, { ...timer, rules, hasReport, everyHours }, random);
+        // Files alone cannot show a habit that is finer than what retention keeps of them.
+        const mustBeExact = hasReport || retention === 'none' || (schedule === 'daily' && rules.keepDaily === 7);
+        const isWrong = mustBeExact && counts.falseAlarms + counts.missed > 0;
+        const broken = isWrong ? [`${counts.falseAlarms} false alarms, ${counts.missed} missed`] : [];
+        const kind = hasReport ? 'with a report' : 'without';
+        return { kind, label: `${schedule}, keeping ${retention}`, schedule, retention, ...counts, broken };
+      }),
+    ),
+  );
+}
+
+/** The percentages of false alarms and of missed ones. */
+export function printAlarms(results) {
+  const table = {};
+  const percent = (part, whole) => Number(((100 * part) / whole).toFixed(1));
+  for (const { kind, schedule, retention, falseAlarms, looks, missed, deaths } of results) {
+    const row = (table[`${kind}: ${retention}`] ??= {});
+    row[schedule] = `${percent(falseAlarms, looks)} / ${percent(missed, deaths)}`;
+  }
+  console.table(table);
+}
+
+function simulateJob({ judge, isAlarm }, job, random) {
+  const { runsAt, lateAfter, learning = LEARNING, hasReport, everyHours } = job;
+  const counts = { looks: 0, falseAlarms: 0, deaths: 0, missed: 0 };
+  const history = { exports: [], report: hasReport ? { successes: [] } : undefined };
+  const alarmsAt = (now) => isAlarm(judge(history, now).state);
+  for (let hour = 0; hour * HOUR < learning + 365 * DAY; hour++) {
+    const now = START + hour * HOUR;
+    const isAsked = hour * HOUR >= learning && random() < 1 / everyHours;
+    // The alarm looks just before a run, when the job has been silent longest.
+    if (isAsked) counts.looks++;
+    if (isAsked && alarmsAt(now)) counts.falseAlarms++;
+    if (!runsAt(wallClock(now))) continue;
+    const finished = now + random() * 4 * 60e3;
+    addRun(history, finished, job.rules);
+    if (hour * HOUR < learning || (lateAfter < DAY && !isAsked)) continue;
+    // Had this been its last run, the alarm must come in time, and stay.
+    const deadline = finished + lateAfter + Math.min(lateAfter / 8, 3 * HOUR);
+    counts.deaths++;
+    if (![0, DAY, 400 * DAY].every((later) => alarmsAt(deadline + later))) counts.missed++;
+  }
+  return counts;
+}
+
+function addRun(history, ms, rules) {
+  const ranked = [{ ms, size: 1000 }, ...history.exports.toReversed()];
+  const kept = keptOf(ranked, rules);
+  // Like `status`, it passes on the last month's and a few more.
+  history.exports = ranked.filter((one, index) => (kept?.has(one) ?? true) && index < 800).reverse();
+  if (history.report) history.report.successes = [...history.report.successes, ms].slice(-200);
+}
+
+/** The clocks go forward for the summer. */
+function wallClock(ms) {
+  const dayOfYear = ((ms - START) / DAY) % 365;
+  return new Date(ms + (dayOfYear >= 88 && dayOfYear < 298 ? HOUR : 0));
+}
