@@ -206,6 +206,24 @@ test('A ping to a monitor', async ({ box }) => {
   expect(box.read('restored.sql')).toBe(DUMP);
 });
 
+test('An alarm for the alarm', async ({ box }) => {
+  const heard = [];
+  const url = await serve(box, async (request, response) => {
+    heard.push([request.url, await text(request)]);
+    response.end('OK');
+  });
+  box.write('alarm', blocksOf(box, 'An alarm for the alarm', url)[0]);
+  const job = "arctee 'out/<utcnow>' --report out/db.json --late-after 2d -- dump";
+
+  expect(await box.out(`${job}; sh alarm; touch broken; ${job} || sh alarm; rm -r out; sh alarm`)).toBe('');
+
+  expect(heard).toEqual([
+    ['/ping/0', ''],
+    ['/ping/1', expect.stringContaining("'dump' exited with status 1")],
+    ['/ping/1', expect.stringContaining('no such file')],
+  ]);
+});
+
 test('A laptop', async ({ box }) => {
   const [job, restore] = blocksOf(box, 'A laptop');
   await box.sh(`mkdir notes; echo morning >notes/a; ${job}echo noon >notes/a; ${job}${restore}`);
