@@ -90,6 +90,21 @@ export const SINGLES = [
     before: `(printf '"'; head -c 256M /dev/zero | tr '\\0' a; printf '"') >run/in`,
     line: exporting('run/in', '', '--validate json'),
   },
+  {
+    name: '--via-file, a folder of 100,000 files',
+    before: 'mkdir run/in; cd run/in; seq 100000 | split -l 1 -a 5',
+    line: "arctee run/out.tar.zst --via-file -- mv run/in '<output>'",
+  },
+  {
+    name: '--via-file, a folder of 5 GiB',
+    before: 'mkdir run/in; for n in $(seq 20); do ln json run/in/$n; done',
+    line: "arctee run/out.tar.zst --via-file -- mv run/in '<output>'",
+  },
+  ...[1000, 10_000].map((reports) => ({
+    name: `status, ${reports.toLocaleString('en')} reports`,
+    reports,
+    line: `arctee status reports-${reports} --max-age 99y`,
+  })),
   ...[10_000, 100_000].map((count) => ({
     name: `retention, ${count.toLocaleString('en')} exports`,
     before: `cd run; seq 1000000000 3600 ${1e9 + 3600 * (count - 1)} | xargs touch`,

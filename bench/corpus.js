@@ -61,3 +61,24 @@ export function ensureSeries(folder, count) {
   }
   fs.renameSync(`${folder}.part`, folder);
 }
+
+/** That many jobs in one folder, each with its report and three exports. */
+export function ensureReports(folder, count, sample) {
+  if (fs.existsSync(folder)) return;
+  fs.mkdirSync(`${folder}.part`);
+  const successes = Array.from({ length: 200 }, (_, day) => new Date(Date.UTC(2024, 0, day, 3)).toISOString());
+  for (let job = 0; job < count; job++) {
+    const template = `${folder}/job${job}-<utcnow>.json.zst`;
+    const names = successes.slice(-3).map((time) => `job${job}-${time.slice(0, 19).replace(/[-:]/g, '')}Z.json.zst`);
+    for (const name of names) fs.writeFileSync(`${folder}.part/${name}`, '');
+    const report = {
+      ...sample,
+      template,
+      path: `${folder}/${names.at(-1)}`,
+      successes,
+      lastSuccessAt: successes.at(-1),
+    };
+    fs.writeFileSync(`${folder}.part/job${job}.json`, JSON.stringify(report, null, 2));
+  }
+  fs.renameSync(`${folder}.part`, folder);
+}

@@ -5,7 +5,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
 import { CASES, SINGLES } from './cases.js';
 import { drawChart } from './chart.js';
-import { ensureFile, ensureSeries, jsonLines, MIB, noise, writeSmallFiles } from './corpus.js';
+import { ensureFile, ensureReports, ensureSeries, jsonLines, MIB, noise, writeSmallFiles } from './corpus.js';
 
 const ROOT = join(import.meta.dirname, '..');
 // Not the temporary folder, which may be in memory, where fsync costs nothing.
@@ -77,6 +77,7 @@ function isAvailable({ engine, node24 }) {
 }
 
 prepare();
+clear();
 console.log(
   `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}, ${sh('zstd -qV').trim()} as zstd\n`,
 );
@@ -88,7 +89,13 @@ for (const benchCase of CASES.filter(({ name }) => pattern.test(name))) {
   if (ratio !== undefined && !benchCase.unplotted) plotted.push({ ...benchCase, ratio });
 }
 console.log('\n| Case | Seconds | Peak MiB |\n|-');
-for (const { name, line, before } of SINGLES.filter((single) => pattern.test(single.name))) {
+for (const { name, line, before, reports } of SINGLES.filter((single) => pattern.test(single.name))) {
+  if (reports)
+    ensureReports(
+      `${FOLDER}/reports-${reports}`,
+      reports,
+      JSON.parse(sh('arctee run/f --report run/r -- true; cat run/r')),
+    );
   const { seconds, memory } = peak(line, before);
   console.log(`| ${name} | ${seconds.toFixed(1)} | ${memory} |`);
 }
