@@ -68,17 +68,24 @@ export async function removeTree(path: string): Promise<void> {
   if (!entry.isDirectory()) return unlink(raw);
   await chmod(raw, 0o700).catch(ignore);
   const pauseIfDue = createPacer();
-  const names: string[] = [];
-  const folders = new Set<string>();
-  forEachEntry(path, (name, type) => {
-    names.push(name);
-    if (type.isDirectory()) folders.add(name);
-  });
-  for (const name of names) {
-    await pauseIfDue();
-    // For many small files, trips to the thread pool would cost more than the work.
-    if (folders.has(name)) await removeTree(inFolder(path, name));
-    else unlinkSync(rawPath(inFolder(path, name)));
+  for (let batch = someEntriesOf(path); batch.size > 0; batch = someEntriesOf(path)) {
+    for (const [name, isFolder] of batch) {
+      await pauseIfDue();
+      // For many small files, trips to the thread pool would cost more than the work.
+      if (isFolder) await removeTree(inFolder(path, name));
+      else unlinkSync(rawPath(inFolder(path, name)));
+    }
   }
   await rmdir(raw);
+}
+
+/** Their names, each with whether it is a folder. All at once they could fill the memory. */
+function someEntriesOf(folder: string): Map<string, boolean> {
+  const entries = new Map<string, boolean>();
+  forEachEntry(
+    folder,
+    (name, type) => entries.set(name, type.isDirectory()),
+    () => entries.size >= 2000,
+  );
+  return entries;
 }

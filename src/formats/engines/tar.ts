@@ -45,13 +45,13 @@ function headerOf(member: Member): Buffer {
   };
   const path = spell(name, 'NextFileHasLongPath');
   const linkpath = target && spell(target, 'NextFileHasLongLinkpath');
-  const fields: HeaderData = { path, linkpath, size, mtime };
-  const owner = { uid: process.getuid?.(), gid: process.getgid?.() };
+  const [uid, gid] = [process.getuid?.(), process.getgid?.()];
+  const fields: HeaderData = { path, linkpath, size, mtime, uid, gid, mode: modeOf(member), type: TYPES[type] };
   const block = Buffer.alloc(TAR_BLOCK);
-  const needsPax = new Header({ ...fields, ...owner, mode: modeOf(member), type: TYPES[type] }).encode(block);
+  const needsPax = new Header(fields).encode(block);
   // pax's names would take precedence over GNU's.
   const inPax = (text: string | undefined): string | undefined => (text === RAW_NAME ? undefined : text);
-  if (needsPax) blocks.unshift(new Pax({ ...fields, path: inPax(path), linkpath: inPax(linkpath) }).encode());
+  if (needsPax) blocks.unshift(new Pax({ size, mtime, path: inPax(path), linkpath: inPax(linkpath) }).encode());
   return Buffer.concat([...blocks, block]);
 }
 

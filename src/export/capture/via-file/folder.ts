@@ -61,11 +61,13 @@ class Walker {
   #describe(name: string, stats: Stats): Member | undefined {
     const { levelTimesFrom = Infinity } = this.#options;
     const mtime = stats.mtimeMs >= levelTimesFrom ? FIXED_TIME : stats.mtime;
-    const common = { name, size: 0, mode: stats.mode & 0o7777, mtime, content: bytesOf() };
-    if (stats.isFile()) return { ...common, type: 'file', size: stats.size, content: this.#read(name, stats.size) };
-    if (stats.isDirectory()) return { ...common, type: 'folder', name: `${name}/` };
+    const mode = stats.mode & 0o7777;
+    if (stats.isFile())
+      return { name, type: 'file', size: stats.size, mode, mtime, content: this.#read(name, stats.size) };
+    if (stats.isDirectory()) return { name: `${name}/`, type: 'folder', size: 0, mode, mtime, content: bytesOf() };
     if (!stats.isSymbolicLink()) return undefined;
-    return { ...common, type: 'symlink', target: decodeRaw(readlinkSync(this.#pathOf(name), 'buffer')) };
+    const target = decodeRaw(readlinkSync(this.#pathOf(name), 'buffer'));
+    return { name, type: 'symlink', size: 0, mode, mtime, target, content: bytesOf() };
   }
 
   async *#read(name: string, size: number): Bytes {
