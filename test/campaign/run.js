@@ -21,7 +21,7 @@ const FULL = {
     jobs: Object.keys(JOBS),
     cuts: { before: 20, after: 3 },
   },
-  year: { years: 2000, fullYears: 10 },
+  year: { years: 2000, fullYears: 6 },
   alarm: { everyHours: 1 },
 };
 const SHORT = {

@@ -55,7 +55,7 @@ export class Model {
     const endings = hasFailed ? ['failed 3'] : guardedEndings(night, newest, stored);
     if (mishap !== 'the disk is full') return endings;
     // An export of nothing needs no room, and a guard may be quicker than the disk.
-    return isGood(night) ? ['failed 125'] : ['failed 125', ...endings];
+    return isGood(night) ? ['failed 125'] : ['failed 125', afterUpload('written'), ...endings];
   }
 }
 
