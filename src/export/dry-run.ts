@@ -1,4 +1,7 @@
-import { relative } from 'node:path';
+import { existsSync } from 'node:fs';
+import { dirname, relative } from 'node:path';
+import { expandHome } from '../common/paths.js';
+import { quote } from '../common/text.js';
 import { findExports, plannedExport, sortExports } from '../history/exports.js';
 import { canStart, startError } from '../process/command.js';
 import { planRetention } from '../retention/plan.js';
@@ -17,6 +20,7 @@ export async function planExport(job: ReadyJob): Promise<Ending> {
   const path = expandTemplate(template, now);
   const deleted = await planDeletions(job, path, now);
   warnOfMissingPrograms(job);
+  warnOfMissingReportFolder(job);
   return { status: 'planned', path, deleted };
 }
 
@@ -25,6 +29,12 @@ function warnOfMissingPrograms({ upload, onSuccess, onFailure, warn }: Job): voi
   for (const [flag, commands] of Object.entries(commandsByFlag)) {
     for (const command of commands) if (!canStart(command)) warn(`${flag}: ${startError(command).message}`);
   }
+}
+
+function warnOfMissingReportFolder({ report, template, mkdir, warn }: Job): void {
+  const folder = report === undefined ? '.' : dirname(expandHome(report));
+  const willBeMade = mkdir && !relative(folder, template.folder).startsWith('..');
+  if (!existsSync(folder) && !willBeMade) warn(`--report: the folder ${quote(folder)} does not exist. Create it`);
 }
 
 async function planDeletions({ template, policy, warn }: Job, path: string, now: number): Promise<string[]> {

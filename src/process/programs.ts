@@ -50,6 +50,17 @@ export function kindOfExecutable(path: string): 'program' | 'text' | 'binary' {
   return head.includes('\0') ? 'binary' : 'text';
 }
 
+/** What a script's #! line asks for, through any `env`. Undefined for any other program. */
+export function findInterpreter(program: string, path?: string): { name: string; isMissing: boolean } | undefined {
+  const script = findProgram(program, path);
+  const head = script === undefined ? undefined : readHead(script);
+  const [, first, second] = /^#![ \t]*([^ \t\n]+)[ \t]*([^ \t\n]*).*\r?\n/.exec(head ?? '') ?? [];
+  if (first === undefined) return undefined;
+  const isByEnv = first.endsWith('/env') && /^[^-=][^=]*$/.test(second ?? '');
+  const name = Buffer.from(isByEnv ? (second as string) : first, 'latin1').toString();
+  return { name, isMissing: findProgram(name, path) === undefined };
+}
+
 function readHead(path: string): string | undefined {
   try {
     const fd = openSync(path, 'r');

@@ -7,12 +7,21 @@ import { resolveTarget } from './target.js';
 /** Writes a small file as safely as an export. Without a given access, it keeps that of the file it replaces. */
 export async function writeSideFile(path: string, text: string, given?: Access): Promise<void> {
   const { path: target, existing } = await resolveTarget(path);
-  const folder = dirname(target);
-  const file = await StagedFile.create(folder);
+  const access = given ?? (existing && accessOf(target, existing));
+  await publishText(target, text, true, access);
+}
+
+/** Likewise, but never over a file. False if the name is taken. */
+export function writeNewFile(path: string, text: string): Promise<boolean> {
+  return publishText(path, text, false);
+}
+
+async function publishText(path: string, text: string, replace: boolean, given?: Access): Promise<boolean> {
+  const file = await StagedFile.create(dirname(path));
   try {
     await file.write(bytesOf(Buffer.from(text)));
-    const access = given ?? (existing ? accessOf(target, existing) : await accessOfNewFile(folder));
-    await file.publish(target, { replace: true, access: { ...access, mode: access.mode & 0o666 } });
+    const access = given ?? (await accessOfNewFile(dirname(path)));
+    return await file.publish(path, { replace, access: { ...access, mode: access.mode & 0o666 } });
   } finally {
     await file.discard();
   }
