@@ -7,9 +7,11 @@ import { hasProc } from '../system/proc.js';
 import { CATALOG } from './catalog.js';
 import { ExportCommand } from './export/command.js';
 import type { CommandClass } from './line/command.js';
-import { sayError } from './line/messages.js';
+import { doubtTyping } from './line/doubts.js';
+import { sayError, sayWarningOnce } from './line/messages.js';
 import { optionsOf } from './line/options.js';
 import { readExportLine, readVerbLine, type CommandLine } from './line/spellings.js';
+import { findSlip } from './line/typing.js';
 import { chooseVerb } from './line/verb-or-path.js';
 import { runCommand } from './run.js';
 import { dropHarmlessWarnings } from './terminal/node-warnings.js';
@@ -20,7 +22,9 @@ export async function main(): Promise<never> {
   // Should the event loop ever run dry with work unfinished, that must not read as success.
   process.exitCode = ExportCommand.failureCode;
   dropHarmlessWarnings();
-  const [commandClass, line] = await chooseCommand(rawArguments());
+  const argv = rawArguments();
+  const [commandClass, asRead] = await chooseCommand(argv);
+  const line = { ...asRead, slip: findSlip(argv, asRead) };
   const crash = (error: unknown): never => {
     if (error instanceof ReaderGone) exit(0);
     sayError(firstCause(error));
@@ -28,6 +32,8 @@ export async function main(): Promise<never> {
   };
   process.on('uncaughtException', crash);
   const code = await runCommand(commandClass, { line, catalog: CATALOG }).catch(crash);
+  // An export has said this already, and has it in its report.
+  doubtTyping(line).forEach(sayWarningOnce);
   exit(code);
 }
 

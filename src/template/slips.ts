@@ -34,8 +34,9 @@ const REMOTE = /^(?:[a-z][a-z0-9+]+:\/\/|[\w.-]+@[\w.-]+:)/i;
 export function describeSlips(path: string): string[] {
   const remote = REMOTE.exec(path)?.[0];
   const warnings = remote === undefined ? [] : [describeRemote(remote, path)];
-  const problems: string[] = [];
-  let corrected = path.replace(ESCAPED_FORMAT, (text) => {
+  const pasted = findPasted(path);
+  const problems = pasted ? [pasted.problem] : [];
+  let corrected = (pasted?.meant ?? path).replace(ESCAPED_FORMAT, (text) => {
     problems.push(`${quote(text)} has an escaped %, which is needed only in a crontab (\\%) or a systemd unit (%%)`);
     return text.replace(/[%\\]%/g, '%');
   });
@@ -50,6 +51,21 @@ export function describeSlips(path: string): string[] {
   const remedy =
     corrected === path ? 'Let your shell expand it, in double quotes' : `Try: arctee ${shellQuote(corrected)} ...`;
   return [...warnings, `${problems.join('; ')}. ${remedy}`];
+}
+
+/** What copying a path from a web page leaves around it. */
+export function findPasted(path: string): { problem: string; meant: string } | undefined {
+  const [, quoted] = /^[‘’‚“”„](.+?)[‘’“”]?\s*$/s.exec(path) ?? [];
+  if (quoted !== undefined) {
+    return {
+      problem: "the path's curly quotes stay in the name, since a shell knows only straight ones",
+      meant: quoted,
+    };
+  }
+  // A carriage return has a message of its own.
+  const trimmed = path.replace(/^\s+|[^\S\r]+$/g, '');
+  if (trimmed === path || trimmed === '') return undefined;
+  return { problem: `the space at the path's ${/^\s/.test(path) ? 'start' : 'end'} stays in the name`, meant: trimmed };
 }
 
 function replaceOutsidePlaceholders(path: string, pattern: RegExp, replace: (text: string) => string): string {

@@ -7,7 +7,7 @@ import type { ExportOptions } from '../../export/job/options.js';
 import { mayBeMisreadLine, type ExportOutcome } from '../../export/outcome.js';
 import { linuxCalls } from '../../system/linux.js';
 import type { Invocation } from '../line/command.js';
-import { sayError, sayWarning } from '../line/messages.js';
+import { sayError, sayWarning, sayWarningOnce } from '../line/messages.js';
 import { pathIn } from '../line/spellings.js';
 import { verbMeantBy } from '../line/verb-or-path.js';
 import { isWatched, printLine, say, writeErr } from '../terminal/output.js';
@@ -55,7 +55,10 @@ export class ExportView {
         sayWarning(`cannot print the path: ${(error as Error).message || 'stdout is closed'}`);
       }
     }
-    outcome.warnings.forEach(sayWarning);
+    for (const warning of outcome.warnings) {
+      if (warning === this.#invocation.line.slip?.advice) sayWarningOnce(warning);
+      else sayWarning(warning);
+    }
   }
 
   #onTry(event: Extract<ExportEvent, { type: 'try' }>): void {

@@ -18,6 +18,16 @@ export interface CommandLine {
   command: string[];
   /** A mistake that `words` no longer shows. */
   mistake?: ArcteeError;
+  slip?: Slip;
+}
+
+/** A likely cause of the line's failure, which takes the place of the usual hint. */
+export interface Slip {
+  advice: string;
+  /** Whether it is worth saying even if the line works. */
+  isWarning: boolean;
+  /** It explains a command that does not start, but no usage error. */
+  isOnlyAboutCommand?: boolean;
 }
 
 export function isOption(word: string): boolean {

@@ -7,6 +7,7 @@ import { makeFolders } from '../../storage/folders.js';
 import { entryAt, resolveTarget, type Target } from '../../storage/target.js';
 import { mountIdOf } from '../../system/proc.js';
 import { constantFolder, expandTemplate } from '../../template/expand.js';
+import { findPasted } from '../../template/slips.js';
 import type { Job } from './job.js';
 
 const LONGEST_NAME = 255;
@@ -24,7 +25,8 @@ export async function prepareDestination({ template, mkdir, dryRun, noClobber }:
   const path = expandTemplate(template, Date.now());
   checkName(path);
   if (!(await statFolder(template.folder))) {
-    if (!mkdir) throw missingFolder(template.folder, true);
+    if (!mkdir)
+      throw findPasted(template.source) ? pastedFolder(template.folder) : missingFolder(template.folder, true);
     if (!dryRun) await makeFolders(template.folder);
     // mkdir is content with a symlink that leads nowhere.
     if (!dryRun && !(await statFolder(template.folder))) throw missingFolder(template.folder, false);
@@ -109,5 +111,11 @@ function missingFolder(folder: string, makeable: boolean): ArcteeError {
   return new ArcteeError('system', `the folder ${quote(folder)} does not exist`, {
     hint: `Check that its disk is mounted. Otherwise create it${makeable ? ', or add --mkdir' : ''}.`,
     fix: makeable ? { add: ['--mkdir'] } : undefined,
+  });
+}
+
+function pastedFolder(folder: string): ArcteeError {
+  return new ArcteeError('system', `the folder ${quote(folder)} does not exist`, {
+    hint: 'Type the path again, with straight quotes and no space around it.',
   });
 }

@@ -85,7 +85,7 @@ export const EXPORT_OPTIONS = {
   /** How long to wait for the lock. It implies `lock`. */
   lockWait: option('--lock-wait', WAIT, 'Wait up to D for the lock'),
   /** Run nothing if the newest export is younger than this. */
-  every: option('--every', PERIOD, 'Run nothing if an export is younger than D'),
+  every: option('--every', PERIOD, 'Run nothing if an export is younger than D', { doubt: doubtCapitalM('--every') }),
 
   minSize: option('--min-size', LEAST_SIZE, 'Reject output smaller than SIZE, such as 10k', { heading: 'Guards' }),
   /** Reject a file that is more than this many percent smaller than the newest export. */
@@ -110,7 +110,10 @@ export const EXPORT_OPTIONS = {
   /** A file for the JSON report. */
   report: option('--report', FILE, 'Write how the run ended, as JSON', { heading: 'Output' }),
   /** Stored in the report, so that `getStatus` calls the job late after this long without a success. */
-  lateAfter: option('--late-after', PERIOD, 'Have status call the job late after D', { mistakenAs: ['--max-age'] }),
+  lateAfter: option('--late-after', PERIOD, 'Have status call the job late after D', {
+    mistakenAs: ['--max-age'],
+    doubt: doubtCapitalM('--late-after'),
+  }),
   dryRun: flag('--dry-run', 'Say what would be run, written and deleted', { summary: true }),
   /** Hold the command's stderr for the outcome, in place of letting it through to this process's. */
   quiet: flag('-q,--quiet', "Show the command's stderr only if the run fails", {
@@ -134,6 +137,17 @@ export type Settings = CheckedOptions<typeof EXPORT_OPTIONS>;
 function requirePath(path: string | undefined): string {
   if (path === undefined) throw usageError('no PATH was given', 'The form is: arctee PATH -- COMMAND');
   return path;
+}
+
+/** systemd and many others read 1M as a month. */
+function doubtCapitalM(flag: string): (texts: string[]) => string[] {
+  return (texts) =>
+    texts.flatMap((typed) => {
+      const [, count] = /^\s*([\d.]+)\s*M\s*$/.exec(typed) ?? [];
+      return count === undefined
+        ? []
+        : `${flag} ${count}M counts minutes: write ${count}mo for months, or ${count}min for minutes`;
+    });
 }
 
 /** An empty list would otherwise publish plain text. */

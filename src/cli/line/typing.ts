@@ -1,0 +1,89 @@
+// Slips that come from how a line was typed, pasted or saved. Its error would otherwise point the wrong way.
+import { quote } from '../../common/text.js';
+import type { Flag } from '../../options/declare.js';
+import { findOption, splitOption, typedName } from './find-option.js';
+import type { CommandLine, Slip } from './spellings.js';
+
+/** Hyphens, dashes and the minus sign, which web pages and word processors put in place of - and --. */
+const FANCY_DASH = /^-?[\u2010-\u2015\u2212]+-?/;
+
+/** `argv` is the line as it came. */
+export function findSlip(argv: string[], line: CommandLine): Slip | undefined {
+  const end = argv.indexOf('--');
+  // Without a --, arctee's own words end with the one that was taken for the command's program.
+  const own = argv.slice(0, end === -1 ? argv.length - Math.max(0, line.command.length - 1) : end);
+  return (
+    findCarriageReturn(argv) ??
+    findFancyDash(own, line.options) ??
+    findSplitValue(own, line, end !== -1) ??
+    findCutPercent(argv, line) ??
+    findRestore(argv) ??
+    findStrayWord(argv, line)
+  );
+}
+
+function findCarriageReturn(argv: string[]): Slip | undefined {
+  if (!argv.some((word) => word.endsWith('\r'))) return undefined;
+  const cause = 'a word ends in a carriage return, so the crontab or script has Windows line endings';
+  return { advice: `${cause}. Save it with Unix ones, or pass it through tr -d '\\r'`, isWarning: true };
+}
+
+function findFancyDash(words: string[], options: Flag[]): Slip | undefined {
+  for (const [index, word] of words.entries()) {
+    const isValue = findOption(words[index - 1] ?? '', options)?.value !== undefined;
+    if (isValue || !FANCY_DASH.test(word)) continue;
+    const typed = typedName(word);
+    const name = typed.replace(FANCY_DASH, '');
+    const meant = /^[a-z]\d*$/.test(name) ? `-${name}` : `--${name}`;
+    if (meant !== '--' && !findOption(splitOption(meant).name, options)) continue;
+    return {
+      advice: `${quote(typed)} has a typographic dash, as web pages make. Type it again, as ${meant}`,
+      isWarning: true,
+    };
+  }
+  return undefined;
+}
+
+/** As in `--timeout 10 min`. */
+function findSplitValue(words: string[], { options, command }: CommandLine, hasDashes: boolean): Slip | undefined {
+  for (const [index, name] of words.entries()) {
+    const [number = '', unit = ''] = words.slice(index + 1);
+    const kind = findOption(name, options)?.value;
+    const takesAnyText = kind?.parse('?') !== undefined;
+    if (
+      takesAnyText ||
+      !/^[\d.]+$/.test(number) ||
+      !/^[a-z%]+$/i.test(unit) ||
+      kind?.parse(number + unit) === undefined
+    )
+      continue;
+    const advice = `${quote(unit)} is a stray word, since an option's value is one word. Write ${name} ${number}${unit}`;
+    // In `arctee out --timeout 10 w`, w is the command.
+    return { advice, isWarning: hasDashes || command.length === 0 };
+  }
+  return undefined;
+}
+
+function findCutPercent(argv: string[], { command }: CommandLine): Slip | undefined {
+  if (command.length > 0 || !/^(.* )?--max-shrink[ =][\d.]+$/.test(argv.slice(-2).join(' '))) return undefined;
+  return {
+    advice: 'in a crontab, cron ends the line at %. Leave the % out of --max-shrink, or write it as \\%',
+    isWarning: false,
+  };
+}
+
+function findRestore(argv: string[]): Slip | undefined {
+  if (argv[0] !== 'restore' || argv.includes('--')) return undefined;
+  const advice =
+    'there is no verb restore. arctee cat TEMPLATE prints the newest export, and arctee extract TEMPLATE unpacks it';
+  return { advice, isWarning: false };
+}
+
+/** A word before the -- begins the command, since the Python arctee needs none. */
+function findStrayWord(argv: string[], { command }: CommandLine): Slip | undefined {
+  const isAloneBeforeDashes = command[1] === '--' && argv.indexOf('--') === argv.length - command.length + 1;
+  if (!isAloneBeforeDashes) return undefined;
+  const advice =
+    'that word comes before the --, and so was taken for the command. Remove it, or put quotes around the value that it belongs to';
+  return { advice, isWarning: false, isOnlyAboutCommand: true };
+}
