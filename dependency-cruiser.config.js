@@ -6,7 +6,7 @@ const LAYERS = {
     ...['cli', 'export', 'status', 'retention', 'reading', 'series', 'extract', 'content', 'history'],
     ...['formats', 'template', 'storage', 'process', 'system', 'options', 'common'],
   ],
-  'src/cli': ['verbs', 'export', 'views', 'manual', 'line', 'terminal'],
+  'src/cli': ['verbs', 'export', 'schedule', 'views', 'manual', 'line', 'terminal'],
   'src/export': ['after', 'publish', 'capture', 'job'],
 };
 

@@ -1,0 +1,59 @@
+// One crontab line that Debian's cron, cronie and BusyBox's crond all hand to the shell with the same meaning.
+import { usageError } from '../../common/errors.js';
+import { encodeRaw } from '../../common/raw-bytes.js';
+import { escapeText } from '../../common/text.js';
+import type { Launch } from './launch.js';
+import { cronFields, type Timing } from './when.js';
+
+/** Debian's crontab refuses a longer command. */
+const LONGEST_COMMAND = 998;
+const PLAIN_WORD = /^[\w/.,:+@=-]+$/;
+const WAY_OUT = 'Put the command in a script and schedule that, or add --units DIR for a systemd timer.';
+
+export function fitsCrontab(launch: Launch): boolean {
+  return Buffer.byteLength(commandOf(launch)) <= LONGEST_COMMAND;
+}
+
+export function crontabLine(timing: Timing, launch: Launch): string {
+  const { folder, variables, words } = launch;
+  if ([folder, ...Object.values(variables), ...words].some((word) => word.includes('\n'))) {
+    throw usageError('a crontab cannot hold a newline, and this line has one', WAY_OUT);
+  }
+  const command = commandOf(launch);
+  if (!fitsCrontab(launch)) {
+    const length = Buffer.byteLength(command);
+    throw usageError(`the line would be too long: it has ${length} bytes, and cron takes ${LONGEST_COMMAND}`, WAY_OUT);
+  }
+  return `${cronFields(timing)} ${command}`;
+}
+
+function commandOf({ folder, variables, umask, words }: Launch): string {
+  const assignments = Object.entries(variables).map(([name, value]) => `${name}=${quoteWord(value)}`);
+  const steps = [`cd ${quoteWord(folder)}`, ...(umask ? [`umask ${umask}`] : [])];
+  return [...steps, [...assignments, ...words.map(quoteWord)].join(' ')].join(' && ');
+}
+
+function quoteWord(word: string): string {
+  if (PLAIN_WORD.test(word)) return word;
+  let quoted = '';
+  let isOpen = false;
+  for (const character of word) {
+    const outside = outsideQuotes(character);
+    if (isOpen !== (outside === undefined)) quoted += "'";
+    quoted += outside ?? character;
+    isOpen = outside === undefined;
+    // Debian's cron makes one backslash of two, even in quotes. It leaves one before a quote alone.
+    if (character === '\\') [quoted, isOpen] = [`${quoted}'`, false];
+  }
+  return isOpen ? `${quoted}'` : quoted || "''";
+}
+
+/** How to spell a character that cannot stand between single quotes. */
+function outsideQuotes(character: string): string | undefined {
+  // cron takes the backslash off \%. BusyBox does not, and then the shell does.
+  if (character === '%' || character === "'") return `\\${character}`;
+  // For BusyBox a # begins a comment anywhere, and control characters would not survive a terminal.
+  if (character !== '#' && escapeText(character) === character) return undefined;
+  const octal = [...encodeRaw(character)].map((byte) => `\\${byte.toString(8)}`);
+  return `"$(printf '${octal.join('')}')"`;
+}
