@@ -1,0 +1,71 @@
+// Puts the two units in their folder, and words the lines that start the timer.
+import { existsSync } from 'node:fs';
+import { unlink } from 'node:fs/promises';
+import { userInfo } from 'node:os';
+import { join, resolve } from 'node:path';
+import { quote as shellQuote } from 'shlex';
+import { ArcteeError, attempt, ignore, systemError } from '../../common/errors.js';
+import { expandHome } from '../../common/paths.js';
+import { quote } from '../../common/text.js';
+import { makeFolders } from '../../storage/folders.js';
+import { writeNewFile } from '../../storage/side-file.js';
+import type { Launch } from './launch.js';
+import { serviceText, timerText } from './units.js';
+import type { Timing } from './when.js';
+
+export interface Units {
+  /** Without `.service` or `.timer`. */
+  name: string;
+  title: string;
+  timing: Timing;
+  launch: Launch;
+}
+
+/** A new user has no such folder yet. */
+const USER_FOLDER = /\/(\.config|\.local\/share|etc)\/systemd\/user$/;
+const SYSTEM_FOLDER = /^\/(etc|run|usr\/local\/lib|usr\/lib|lib)\/systemd\/system$/;
+
+/** Returns the files, and the shell lines that come next. */
+export async function writeUnits(given: string, units: Units): Promise<{ paths: string[]; lines: string[] }> {
+  const { name, title, timing, launch } = units;
+  const folder = resolve(expandHome(given));
+  const isSystems = SYSTEM_FOLDER.test(folder);
+  const user = attempt(() => userInfo().username);
+  const service = join(folder, `${name}.service`);
+  const timer = join(folder, `${name}.timer`);
+  // Without User=, a unit of the system's has no HOME.
+  const serviceContent = serviceText(title, launch, isSystems ? user : undefined);
+  await prepareFolder(folder);
+  await writeUnit(service, serviceContent);
+  await writeUnit(timer, timerText(title, timing)).catch(async (error: unknown) => {
+    await unlink(service).catch(ignore);
+    throw error;
+  });
+  const systemctl = isSystems ? 'systemctl' : 'systemctl --user';
+  const isFound = isSystems || USER_FOLDER.test(folder);
+  const lines = [
+    ...(isFound ? [] : [`${systemctl} link ${shellQuote(service)} ${shellQuote(timer)}`]),
+    `${systemctl} daemon-reload`,
+    `${systemctl} enable --now ${name}.timer`,
+    ...(isSystems ? [] : [`loginctl enable-linger ${shellQuote(user ?? String(process.getuid?.()))}`]),
+  ];
+  return { paths: [service, timer], lines };
+}
+
+async function prepareFolder(folder: string): Promise<void> {
+  if (existsSync(folder)) return;
+  if (USER_FOLDER.test(folder)) return void (await makeFolders(folder));
+  throw new ArcteeError('system', `the folder ${quote(folder)} for the units does not exist`, {
+    hint: 'Create it, or give ~/.config/systemd/user, where systemd looks for them.',
+  });
+}
+
+async function writeUnit(path: string, text: string): Promise<void> {
+  const isWritten = await writeNewFile(path, text).catch((error: unknown) => {
+    throw systemError(`write ${quote(path)}`, error);
+  });
+  if (isWritten) return;
+  throw new ArcteeError('exists', `${quote(path)} exists, so no unit was written`, {
+    hint: 'To change that job, delete its service and its timer first.',
+  });
+}
