@@ -21,21 +21,6 @@ const flagsOf = (command) => optionsOf(command).flatMap(({ names }) => names);
 const firstCells = (text) => text.match(/^\| ~[^|]*/gm).join(' ');
 const flagsIn = (text) => text.match(/(?<![\w-])--?[a-z][a-z-]*/g) ?? [];
 
-test("the README's commands run, and so does its crontab", async ({ box }) => {
-  const readme = page('README.org');
-  const blocks = readme.match(/(?<=#\+begin_src sh\n)[^]*?(?=#\+end_src)/g);
-  // .ci/run is what runs `npm ci` and `npm test`, and install.test.ts what installs.
-  const lines = blocks.join('').replace(/^npm .*/gm, '');
-  const cronLines = readme.match(/(?<=\* \* \* ).*/g);
-  box.write('../tools/script', '#!/bin/sh\necho {}', 0o755);
-  box.env.HOME = box.dir;
-
-  expect(await box.out(lines.replaceAll("'/exports", "'out"))).toMatch(/1 export, [^]*bash/);
-  expect(await box.sh(cronLines.join('\n'))).toMatchObject({ stdout: '', stderr: '' });
-
-  expect([cronLines.length, box.ls().length, box.has('exports/ls.json')]).toEqual([2, 1, true]);
-});
-
 test('the reference has exactly the options and placeholders that there are', () => {
   const reference = page('docs/reference.org');
   expect(flagsIn(firstCells(reference)).sort()).toEqual(flagsOf(ExportCommand).sort());

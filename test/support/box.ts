@@ -234,8 +234,8 @@ export const test = base.extend({
   },
 });
 
-export async function until(condition) {
-  for (const deadline = Date.now() + 60_000; !(await condition()); await sleep(20)) {
+export async function until(condition, longest = 60_000) {
+  for (const deadline = Date.now() + longest; !(await condition()); await sleep(20)) {
     if (Date.now() > deadline) throw new Error(`never happened: ${condition}`);
   }
 }

@@ -6,12 +6,13 @@ import { EXPORT_OPTIONS, type ExportOptions } from '../../export/job/options.js'
 import { flag, option } from '../../options/declare.js';
 import { choice, DURATION } from '../../options/values.js';
 import { ArcteeCommand, type ArcteeUsage, type Invocation } from '../line/command.js';
-import { doubtLine } from '../line/doubts.js';
+import { doubtLine, doubtTyping } from '../line/doubts.js';
 import { declared } from '../line/options.js';
 import { pathIn, valueIn } from '../line/spellings.js';
 import { refuseDataAsCommand } from '../line/verb-or-path.js';
 import { completionScript, SHELLS } from '../manual/completion.js';
 import { versionLine } from '../manual/version.js';
+import { isScheduleOption, SCHEDULE_OPTIONS, wantsSchedule } from '../schedule/options.js';
 import { writeOut } from '../terminal/output.js';
 import { abortOnSignals } from '../terminal/signals.js';
 import { widenThreadPool } from './thread-pool.js';
@@ -46,13 +47,15 @@ export class ExportCommand extends ArcteeCommand {
     ),
     version: flag('--version', 'Show the version'),
   });
+  timer = declared(SCHEDULE_OPTIONS);
 
   static override async fail(error: ArcteeError, invocation: Invocation): Promise<number> {
     const { line } = invocation;
-    const options = { path: pathIn(line), report: valueIn(line, '--report'), dryRun: line.words.includes('--dry-run') };
+    const dryRun = line.words.includes('--dry-run') || line.words.some(isScheduleOption);
+    const options = { path: pathIn(line), report: valueIn(line, '--report'), dryRun };
     const onFailure = COMMAND.parse(valueIn(line, '--on-failure') ?? '');
     const timeout = DURATION.parse(valueIn(line, '--timeout') ?? '');
-    const outcome = await refuseExport({ ...options, onFailure, timeout }, error);
+    const outcome = await refuseExport({ ...options, onFailure, timeout }, error, doubtTyping(line));
     new ExportView({}, invocation).finish(outcome);
     return outcome.exitCode;
   }
@@ -65,16 +68,23 @@ export class ExportCommand extends ArcteeCommand {
       return 0;
     }
     refuseDataAsCommand(this.target ?? '', line.command, catalog.verbNames);
-    widenThreadPool(this.options.threads);
-    const view = new ExportView({ ...this.options, ...this.own }, this.context);
     const options: Partial<ExportOptions> = {
       ...this.options,
       path: this.target,
       command: line.command,
       signal: abortOnSignals(),
-      onEvent: (event) => view.onEvent(event),
     };
-    const outcome = await runExportWithWarnings(options, doubtLine(line));
+    if (wantsSchedule(this.timer)) {
+      const { scheduleExport } = await import('./schedule.js');
+      await scheduleExport(options, this.timer, line);
+      return 0;
+    }
+    widenThreadPool(this.options.threads);
+    const view = new ExportView({ ...this.options, ...this.own }, this.context);
+    const outcome = await runExportWithWarnings(
+      { ...options, onEvent: (event) => view.onEvent(event) },
+      doubtLine(line),
+    );
     view.finish(outcome);
     return outcome.exitCode;
   }

@@ -1,0 +1,154 @@
+import fs from 'node:fs';
+import { describe, expect } from 'vitest';
+import { test, until } from '../../support/box.js';
+import { makeKey } from '../../support/age.js';
+import { asCron } from '../../support/cron.js';
+import { sampleWords } from './words.js';
+
+const PRINT = "printf '%s\\0'";
+
+describe.concurrent('any words come back from a real', () => {
+  test.for([
+    ['Debian cron', 'cron', '@reboot', 'crontab lines; exec cron -f'],
+    // Its version 1.35 crashes on @reboot, so this waits for the next minute.
+    [
+      'BusyBox crond',
+      'busybox',
+      '* * * * *',
+      'cp lines /var/spool/cron/crontabs/root; exec busybox crond -f -L /dev/null',
+    ],
+  ])('%s', async ([, program, time, start], { box }) => {
+    box.needs('root', 'unshare', 'mount', 'crontab', program);
+    const samples = sampleWords(16);
+    const odd = String.raw`$'caf\xe9'`;
+    await box.sh(
+      `mkdir "it's 100% #1"; cd it*; ` +
+        samples
+          .map(({ typed }, index) => `arctee ../out/${index} --schedule 03:15 -- ${PRINT} ${typed} >>../printed`)
+          .join('\n') +
+        `\narctee ../out/odd --schedule monthly -- ${PRINT} ${odd} >>../printed`,
+    );
+    box.write('lines', box.read('printed').replace(/^(\S+ ){5}/gm, `${time} `));
+    // The daemon gets a spool, a /run and an /etc/crontab of its own.
+    box.write(
+      'daemon',
+      `for folder in /run /var/spool/cron /etc/cron.d; do mount -t tmpfs none $folder; done
+      mount --bind /dev/null /etc/crontab; mkdir /var/spool/cron/crontabs; crontab printed; ${start}`,
+    );
+
+    box.start('exec unshare --mount --pid --fork --mount-proc --kill-child sh -e daemon');
+    await until(() => box.ls().filter((name) => !name.startsWith('.')).length > samples.length, 120_000);
+
+    for (const [index, { words }] of samples.entries())
+      expect(box.read(`out/${index}`).split('\0')).toEqual([...words, '']);
+    expect(fs.readFileSync(box.path('out/odd'), 'latin1')).toBe('caf\xe9\0');
+  });
+});
+
+test('the line has the present folder, PATH, HOME and umask, and nothing is written until it runs', async ({ box }) => {
+  box.write('../tools/tool', '#!/bin/sh\nhelper "$@"', 0o755);
+  box.write('../tools/helper', '#!/bin/sh\necho "$@"', 0o755);
+  const job = "arctee '~/new/<utcnow:%F>' --mkdir -r3 --max-shrink=50% --report out/r --on-failure 'touch failed'";
+
+  const { stdout, stderr } = await box.sh(`umask 077; HOME=$PWD ${job} --schedule 3:05 tool --schedule`);
+
+  expect([stdout, stderr]).toEqual([
+    expect.stringMatching(/^5 3 \* \* \* .*\n$/),
+    expect.stringContaining('crontab -e'),
+  ]);
+  expect([box.ls('.'), box.ls()]).toEqual([['out'], []]);
+  expect(await box.sh(asCron(box, stdout))).toMatchObject({ stdout: '', stderr: '' });
+  const [name] = box.ls('new');
+  expect([box.read(`new/${name}`), box.mode(`new/${name}`), box.ls()]).toEqual(['--schedule\n', '600', ['r']]);
+});
+
+test('the minute comes from the template', async ({ box }) => {
+  const times = await box.out(`for job in 'a hourly' 'a daily' 'a weekly' 'a monthly' 'b daily'; do
+    set -- $job; arctee "out/$1-<utcnow>" --schedule $2 -- true | cut -d' ' -f1-5; done`);
+
+  const [, a, b] = /^(\d+) \* \* \* \*\n\1 4 \* \* \*\n\1 4 \* \* 0\n\1 4 1 \* \*\n(\d+) 4 \* \* \*\n$/.exec(times);
+  expect(a).not.toBe(b);
+});
+
+test('the alarm can be scheduled too, and prints only a problem', async ({ box }) => {
+  const job = "arctee 'out/<utcnow>' --report out/r.json --";
+  const line = await box.out(`${job} echo; arctee status out -q --exclude '*.log' --schedule 09:00`);
+
+  expect(await box.out(asCron(box, line))).toBe('');
+  expect(await box.out(`${job} false || ${asCron(box, line)}`, 1)).toContain('the last run failed');
+});
+
+test('a PATH that is too long is cut down to what the line needs', async ({ box }) => {
+  box.write('../tools/tool', '#!/usr/bin/env own-shell\necho ran', 0o755);
+  await box.sh('mkdir shells unused-{100..199}; ln -s /bin/sh shells/own-shell');
+
+  const { stdout, stderr } = await box.sh(
+    'PATH=$(printf %s: $PWD/unused-*)$PWD/shells:$PATH arctee out/f --schedule daily -- nice tool',
+  );
+
+  expect(stderr).toContain('PATH is too long');
+  expect(await box.out(`${asCron(box, stdout)}; cat out/f`)).toBe('ran\n');
+});
+
+test("the longest line is the longest that Debian's crontab takes", async ({ box }) => {
+  box.needs('crontab');
+  const schedule = (length) => `PATH=${box.tools} arctee out/f --schedule 1:00 -- /bin/echo ${'x'.repeat(length)}`;
+  const room = 998 - ((await box.out(schedule(1))).length - '0 1 * * * x\n'.length);
+
+  await box.sh(`${schedule(room)} >line; crontab -n line`);
+  await box.sh('sed -i s/$/x/ line; crontab -n line', 1);
+  expect(await box.err(schedule(room + 1), 2)).toMatch(/too long[^]*--units/);
+});
+
+describe.concurrent('what would fail at night fails now, with nothing written and no hook run', () => {
+  test.for([
+    ['missing/f -- echo', 125, 'does not exist'],
+    ['out/f -- no-such-tool', 127, 'not found'],
+    ['old --every 1d -- no-such-tool', 127, 'not found'],
+    ['out/f --upload no-such-tool -- echo', 127, 'not found'],
+    ['out/f -- ./windows.sh', 127, 'Windows line endings'],
+    ['out/f.age --recipient no-such-key -- echo', 2, 'cannot read'],
+    ['out/f.age --recipient key.pub --skip-unchanged --identity no-such-key -- echo', 2, 'cannot read'],
+    ['out/f.age --recipient <(cat key.pub) -- echo', 2, 'descriptor'],
+    ['out/f -- cat <(echo)', 2, 'descriptor'],
+    ['out/f --stdin', 2, 'no stdin'],
+    ['out/f --dry-run -- echo', 2, 'never export'],
+    ["out/f -- echo $'a\\nb'", 2, 'newline'],
+    ['out/f --schedule 24:00 -- echo', 2, 'such as 03:15'],
+    ['out/f --nope -- echo', 2, 'unknown option'],
+  ])('%s', async ([words, code, message], { box }) => {
+    await makeKey(box);
+    box.write('windows.sh', '#!/bin/sh\r\necho\r\n', 0o755);
+    box.write('old', '');
+
+    const result = await box.sh(`arctee --schedule daily --report out/r --on-failure 'touch out/hook' ${words}`, code);
+
+    expect([result.stdout, result.stderr, box.ls()]).toEqual(['', expect.stringContaining(message), []]);
+  });
+
+  test('status of a missing folder', async ({ box }) => {
+    expect(await box.sh('arctee status missing -q --schedule daily', 1)).toMatchObject({ stdout: '' });
+  });
+});
+
+describe.concurrent('it warns', () => {
+  test.for([
+    ['PATH=$PWD/.nvm/v20/bin:$PATH arctee out/f', 'version manager'],
+    ['ARCTEE_IDENTITY=key arctee out/f', 'ARCTEE_IDENTITY will not'],
+    ["arctee 'out/<now>'", 'TZ will not'],
+    ['arctee out/f --report missing/r', "'missing' does not exist"],
+    ['arctee out/f --on-failure no-such-hook', 'no-such-hook'],
+  ])('for %s', async ([start, warning], { box }) => {
+    box.needsOwnNode();
+    await box.sh('mkdir -p .nvm/v20/bin; ln -s $(command -v node) .nvm/v20/bin');
+    expect(await box.err(`${start} --schedule daily -- echo`)).toContain(warning);
+    expect(await box.err('arctee out/f --schedule daily -- echo')).not.toContain(warning);
+  });
+
+  test('of a missing mailer', async ({ box }) => {
+    const hasOwn = fs.existsSync('/usr/sbin/sendmail') || fs.existsSync('/usr/lib/sendmail');
+    expect((await box.err('arctee out/f --schedule daily -- echo')).includes('no mailer')).toBe(!hasOwn);
+    box.write('../tools/sendmail', '', 0o755);
+    expect(await box.err('arctee out/f --schedule daily -- echo')).not.toContain('no mailer');
+  });
+});

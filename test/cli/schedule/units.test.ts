@@ -1,0 +1,93 @@
+import { expect } from 'vitest';
+import { test } from '../../support/box.js';
+import { sampleWords } from './words.js';
+
+const VERIFY = 'systemd-analyze verify --man=no --recursive-errors=no';
+const ESCAPES = { a: '\x07', b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
+
+/** The words in systemd's own dump of a unit, as it hands them on: it turns $$ into $ only then. */
+function wordsIn(commandLine) {
+  const unescape = (_, octal, letter) =>
+    octal ? String.fromCharCode(parseInt(octal, 8)) : (ESCAPES[letter] ?? letter);
+  const bytes = Buffer.from(commandLine).toString('latin1');
+  return bytes.match(/"(\\.|[^"\\])*"|[^ ]+/g).map((word) => {
+    const plain = word.replace(/^"|"$/g, '').replace(/\\(?:([0-7]{3})|(.))/g, unescape);
+    return Buffer.from(
+      plain.replace(/\$(\$?)/g, (_, second) => second || '(a variable)'),
+      'latin1',
+    ).toString();
+  });
+}
+
+test('systemd reads any words back, and finds no fault', async ({ box }) => {
+  box.needs('systemd-analyze');
+  const samples = sampleWords(16, ['\n']);
+  const folder = `${box.dir}/it's 100% "$x" \\`;
+  const lines = samples.map(
+    ({ typed }, index) => `arctee "../out/${index}-<utcnow:%F>\\\\" --schedule daily --units ../u -- echo ${typed}`,
+  );
+  await box.sh(String.raw`mkdir u "it's 100% \"\$x\" \\"; cd it*; ${lines.join('\n')}`);
+
+  expect(await box.err(`${VERIFY} u/*`)).not.toContain('arctee');
+  const dump = await box.out(`SYSTEMD_LOG_LEVEL=debug ${VERIFY} u/*.service 2>/dev/null`);
+
+  const read = new Map(
+    dump
+      .match(/(?<=Command Line: )[^\n]*/g)
+      .map(wordsIn)
+      .map((words) => [words[2], words.slice(5)]),
+  );
+  expect(read).toEqual(new Map(samples.map(({ words }, index) => [`../out/${index}-<utcnow:%F>\\`, words])));
+  expect(dump).toContain(`WorkingDirectory: ${folder}\n`);
+});
+
+test.concurrent.for([
+  ['03:15', /^\*-\*-\* 03:15:00$/],
+  ['hourly', /^\*-\*-\* \*:\d\d:00$/],
+  ['weekly', /^Sun \*-\*-\* 04:\d\d:00$/],
+  ['monthly', /^\*-\*-01 04:\d\d:00$/],
+])('the timer for %s is persistent, and systemd agrees on when', async ([when, form], { box }) => {
+  box.needs('systemd-analyze');
+  const timer = await box.out(`arctee out/f --schedule ${when} --units . -- echo >/dev/null; cat *.timer`);
+  const [, calendar] = /^OnCalendar=(.*)\n[^]*^Persistent=true$/m.exec(timer);
+  expect(/Normalized form: (.*)/.exec(await box.out(`systemd-analyze calendar '${calendar}'`))[1]).toMatch(form);
+});
+
+test("it makes a user's folder of units, and prints the lines that start the timer and keep it going", async ({
+  box,
+}) => {
+  const lines = await box.out(
+    "HOME=$PWD arctee 'out/db-<utcnow>' --schedule daily --units '~/.config/systemd/user' -- echo",
+  );
+
+  const [service, timer] = box.ls('.config/systemd/user');
+  expect([service, box.ls()]).toEqual([expect.stringMatching(/^arctee-out-db-\w+\.service$/), []]);
+  expect(lines).toMatch(
+    new RegExp(
+      `^systemctl --user daemon-reload\nsystemctl --user enable --now ${timer}\nloginctl enable-linger \\S+\n$`,
+    ),
+  );
+});
+
+test('it replaces no file, and leaves no half of a job', async ({ box }) => {
+  const job = 'arctee out/f --schedule daily --units out -- echo';
+  await box.sh(`${job}; rm out/*.service; echo mine >out/*.timer`);
+
+  expect(await box.err(job, 73)).toContain('exists');
+
+  expect(box.ls().map((name) => box.read(`out/${name}`))).toEqual(['mine\n']);
+});
+
+test('two jobs, and the alarm, get units of their own', async ({ box }) => {
+  await box.sh(`mkdir u; for job in '<utcnow> -- echo' '<now> -- echo'; do arctee --schedule daily --units u out/$job; done
+    arctee status out -q --schedule daily --units u`);
+  expect(box.ls('u')).toHaveLength(6);
+});
+
+test.concurrent.for([
+  ['--units out', 2, 'needs --schedule'],
+  ['--schedule daily --units missing', 125, 'does not exist'],
+])('%s is refused', async ([words, code, message], { box }) => {
+  expect(await box.err(`arctee out/f --report out/r ${words} -- echo`, code)).toContain(message);
+  expect(box.ls()).toEqual([]);
+});
