@@ -23,15 +23,25 @@ test('the crontab, as cron reads it', async ({ box }) => {
   );
 });
 
-test('the systemd units', async ({ box }) => {
+test("the systemd units are what their README's lines write, and the job and its alarm run", async ({ box }) => {
   box.needs('systemd-analyze', 'dpkg-query', 'zstd');
-  expect(
-    await box.err(`systemd-analyze verify --man=no --recursive-errors=no ${EXAMPLES}/packages-export.{service,timer}`),
-  ).not.toContain('packages-export');
-  const command = /^ExecStart=(.*)/m
-    .exec(example('packages-export.service'))[1]
-    .replace(/%./g, (specifier) => ({ '%%': '%', '%h': box.dir })[specifier]);
-  expect(await box.out(`ln -s ${EXAMPLES} bin; ${command}; zstd -dc exports/${YEAR}/*`)).toContain('"name": "dpkg"');
+  const [lines] = example('systemd/README.org').match(/(?<=#\+begin_src sh\n)[^]*?(?=#\+end_src)/);
+  const folder = '.config/systemd/user';
+  await box.sh(`ln -s ${EXAMPLES} bin; mkdir exports; export HOME=$PWD; ${lines}`);
+
+  expect(await box.err(`systemd-analyze verify --man=no --recursive-errors=no ${folder}/*`)).not.toContain('arctee');
+  expect(box.ls(`${EXAMPLES}/systemd`)).toEqual(['README.org', ...box.ls(folder)]);
+  for (const name of box.ls(folder)) {
+    const forYou = box
+      .read(`${folder}/${name}`)
+      .replace(/^Environment=HOME=.*\n/m, '')
+      .replace(/PATH=.*/, 'PATH=/home/you/.local/bin:/usr/local/bin:/usr/bin:/bin')
+      .replace(/\S+node \S+/, 'ExecStart=/usr/bin/node /home/you/.local/bin/arctee')
+      .replaceAll(box.dir, '/home/you');
+    await expect(forYou).toMatchFileSnapshot(`${EXAMPLES}/systemd/${name}`);
+  }
+  const commands = await box.out(`sed -n 's/^ExecStart=//p' ${folder}/*.service`);
+  expect(await box.out(`export HOME=$PWD; ${commands}zstd -dc exports/*.zst`)).toContain('"name": "dpkg"');
 });
 
 test('the database dump restores, and a damaged database costs no earlier dump', async ({ box }) => {
