@@ -187,6 +187,20 @@ test('Off-site with rclone', async ({ box }) => {
   expect(await box.out('find remote -name "*arctee*"')).toBe('');
 });
 
+test('Exports that rsync copies quickly', async ({ box }) => {
+  box.needs('rsync');
+  const [job, restore] = blocksOf(box, 'Exports that rsync copies quickly');
+  box.write('../tools/dump', '#!/bin/sh\nexec cat data', 0o755);
+  box.write('old', noise(6e6).toString('hex'));
+  await box.sh(`mkdir mirror; cp old data; ${job}touch -t 200001010000 mirror/*; (echo a new row; cat old) >data`);
+
+  const said = await box.err(job.replace('rsync --', 'rsync --stats --'));
+
+  const bytes = (label) => Number(new RegExp(`${label} data: ([\\d,]+)`).exec(said)[1].replaceAll(',', ''));
+  expect(bytes('Literal')).toBeLessThan(bytes('Matched') / 2);
+  await box.sh(`${restore}cmp data restored.sql`);
+});
+
 test('A ping to a monitor', async ({ box }) => {
   const heard = [];
   const url = await serve(box, async (request, response) => {
