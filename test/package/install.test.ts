@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { expect } from 'vitest';
 import { ROOT, test } from '../support/box.js';
+import { copyCheckout } from '../support/checkout.js';
 
 const HEADLINE = "prefix/bin/arctee 'out/<utcnow>.json.zst' -r 3 -v -- echo '{}'; zstd -dc out/*";
-/** The checkout as a commit would have it. */
-const COPY = `mkdir repo; git -C ${ROOT} ls-files -co --exclude-standard -z | tar -C ${ROOT} --ignore-failed-read --null -T - -c | tar -C repo -x`;
+const COPY = copyCheckout('repo');
 const INSTALL = 'npm install -g --prefix prefix --prefer-offline';
 
 test(

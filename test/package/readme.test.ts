@@ -1,0 +1,53 @@
+// The first five minutes: the README's own blocks, in their order.
+import fs from 'node:fs';
+import { expect } from 'vitest';
+import { ROOT, test } from '../support/box.js';
+import { copyCheckout } from '../support/checkout.js';
+import { asCron } from '../support/cron.js';
+
+const BLOCKS = fs.readFileSync(`${ROOT}/README.org`, 'utf8').match(/(?<=#\+begin_src sh\n)[^]*?(?=#\+end_src)/g);
+
+test(
+  'an ordinary user with only Node installs it, schedules a job, and hears the alarm',
+  { timeout: 900_000 },
+  async ({ box }) => {
+    box.needs('git', 'npm');
+    const [, install, setPath, runTests, byHand, job, alarm, failOnce, endTest, ...more] = BLOCKS;
+    // .ci/run is what runs the tests.
+    expect([runTests, more]).toEqual(['npm ci && npm test\n', []]);
+    const asUser = process.getuid() === 0 ? box.asNobody() : '';
+    const registry = await box.out('npm config get registry');
+    // As under nvm, Node lies in the user's home, where cron does not look.
+    await box.sh(`${copyCheckout('checkout')}; mkdir -p .nvm/bin; mv ../tools/node .nvm/bin; rm ../tools/arctee`);
+    if (asUser) await box.sh('chown -R 65534 .');
+    const shell = (blocks, code) => {
+      box.write('../typed', blocks);
+      const variables = `HOME=$PWD PATH=$PWD/.nvm/bin:$PATH npm_config_registry=${registry.trim()} npm_config_cache=$PWD/.npm`;
+      return box.sh(
+        `${asUser} env -u npm_config_userconfig ${variables} bash -ec "cd checkout; . ${box.root}/typed"`,
+        code,
+      );
+    };
+    const cron = (line, code) => {
+      box.write('../at-night', asCron(box, line));
+      return box.sh(`${asUser} sh ../at-night`, code);
+    };
+
+    await shell(install);
+    expect((await shell(`${setPath} arctee cat '~/exports/<utcnow>.json.zst'; ${byHand}`)).stdout).toMatch(
+      /"node"[^]*bash/,
+    );
+    const scheduled = await shell(`${setPath} cd ~; ${job}${alarm}`);
+    const [jobLine, alarmLine] = scheduled.stdout.split('\n');
+    await box.sh('rm -r checkout');
+
+    expect(scheduled.stderr).toContain('version manager');
+    for (const line of [jobLine, alarmLine]) expect(await cron(line)).toMatchObject({ stdout: '', stderr: '' });
+    expect(JSON.parse(box.read('exports/ls.json')).successes).toHaveLength(2);
+    await box.sh('mkdir checkout');
+    await shell(setPath + failOnce, 1);
+    expect((await cron(alarmLine, 1)).stdout).toMatch(/^failed .*exports\/test$/m);
+    await shell(endTest);
+    expect((await cron(alarmLine)).stdout).toBe('');
+  },
+);
