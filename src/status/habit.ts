@@ -52,7 +52,8 @@ export function findHabit(times: number[], source: 'files' | 'report'): Habit | 
   const isRegular = own > 1 && areRegular(newest);
   if (own === 1 && 2 * interval < AFTER_ONE_GAP) return { interval, limit: AFTER_ONE_GAP, basis: 'one gap', isRegular };
   const gaps = { all, own, interval };
-  const pause = Math.max(pauseByCalendar(gaps, runs.at(-1) as number), pauseAtAnyTime(gaps));
+  const isKeptWeek = source === 'files' && looksLikeKeptWeek(gaps);
+  const pause = isKeptWeek ? 0 : Math.max(pauseByCalendar(gaps, runs.at(-1) as number), pauseAtAnyTime(gaps));
   const limit = Math.max(2 * interval, PAUSE_MARGIN * pause);
   return { interval, limit, basis: limit > 2 * interval ? 'pause' : 'interval', isRegular };
 }
@@ -116,6 +117,12 @@ function pauseAtAnyTime(gaps: Gaps): number {
   if (gaps.own >= FEW_GAPS) return secondLongest;
   // So short a history cannot show a night or a weekend twice.
   return Math.max(secondLongest, ...lengthsOf(pauses).filter((length) => length <= WEEKEND));
+}
+
+/** Seven days in a row and a few files before them, as --keep-daily 7 leaves. The gaps of those few look like pauses. */
+function looksLikeKeptWeek({ all, own }: Gaps): boolean {
+  const daily = lengthsOf(all.slice(0, 6)).filter((length) => isWholeDays(length) && length < 1.5 * DAY);
+  return daily.length === 6 && own <= 12;
 }
 
 function isWholeDays(length: number): boolean {

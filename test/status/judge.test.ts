@@ -49,6 +49,7 @@ test.for([
   ['two days and some months', [25, 53, 84, 114, 130, 131], 8],
   ['three days and some months', [25, 53, 84, 114, 130, 131, 132], 2],
   ['seven days and some weeks', [6, 13, 20, 27, ...range(7, 1, 30)], 2],
+  ['seven days, and the Sunday before as if after a weekend', [13, 20, 25, 27, ...range(7, 1, 29)], 2],
   ['a day of hours and some days', [...range(9, 1, 23 / 24), ...range(24, 1 / 24, 9.5)], 2 / 24],
 ])('the gaps that retention makes are no pauses: %s', ([, days, expected]) => {
   expect(patience(days, 'files')).toBe(expected);
