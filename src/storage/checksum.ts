@@ -9,7 +9,7 @@ import { writeSideFile } from './side-file.js';
 import { checksumPath, dropChecksum } from './stale-checksum.js';
 import { followLink, sameFile } from './target.js';
 
-interface Sum {
+export interface Sum {
   hex: string;
   name: string;
 }
@@ -26,12 +26,16 @@ export async function sha256(bytes: Bytes): Promise<string> {
   return hash.digest('hex');
 }
 
+/** One line, as `sha256sum` prints it. */
+export function formatSum({ hex, name }: Sum): string {
+  const escaped = name.replaceAll('\\', '\\\\').replaceAll('\n', '\\n').replaceAll('\r', '\\r');
+  return `${escaped === name ? '' : '\\'}${hex}  ${escaped}\n`;
+}
+
 /** Writes `path.sha256`, as `sha256sum` would, for the open file that has that name. */
 export async function writeChecksum(path: string, file: FileHandle, content: Bytes): Promise<void> {
   try {
-    const name = basename(path);
-    const escaped = name.replaceAll('\\', '\\\\').replaceAll('\n', '\\n').replaceAll('\r', '\\r');
-    const line = `${escaped === name ? '' : '\\'}${await sha256(content)}  ${escaped}\n`;
+    const line = formatSum({ hex: await sha256(content), name: basename(path) });
     const ours = await file.stat();
     await writeSideFile(checksumPath(path), line, accessOf(path, ours));
     // A concurrent run may have replaced the file meanwhile.
@@ -73,7 +77,7 @@ function findMismatch(sums: Sum[], name: string, actual: string, sidecar: string
 }
 
 /** The lines of sha256sum, in its own form or with --tag. Both begin with a backslash if the name is escaped. */
-function parseSums(text: string): Sum[] {
+export function parseSums(text: string): Sum[] {
   return text.split('\n').flatMap((line) => {
     const { hex, name = '' } = (GNU_LINE.exec(line.trim()) ?? TAGGED_LINE.exec(line.trim()))?.groups ?? {};
     const unescape = (_: string, letter: string): string => ({ n: '\n', r: '\r' })[letter] ?? letter;

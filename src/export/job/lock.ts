@@ -1,47 +1,9 @@
-import { basename, dirname } from 'node:path';
-import { ArcteeError } from '../../common/errors.js';
-import { inFolder } from '../../common/paths.js';
-import { quote } from '../../common/text.js';
-import { formatDuration } from '../../common/units.js';
-import { makeFolders } from '../../storage/folders.js';
-import { takeLock, type Unlock } from '../../storage/lock/lock.js';
-import { resolveTarget } from '../../storage/target.js';
-import { constantFolder } from '../../template/expand.js';
-import { constantText, type Template } from '../../template/parse.js';
-import type { Part } from '../../template/placeholders.js';
+import { lockTemplate } from '../../history/lock.js';
+import type { Unlock } from '../../storage/lock/lock.js';
 import type { Job } from './job.js';
 
 /** Takes the lock, if the job asks for one. */
-export async function lockJob(job: Job): Promise<Unlock | undefined> {
-  const isWanted = job.lock || job.lockWait !== undefined;
-  if (!isWanted || job.dryRun) return undefined;
-  const { template, lockWait = 0, signal } = job;
-  const { folder, name } = await placeOfLock(template);
-  const unlock = await takeLock(folder, name, lockWait, signal);
-  if (unlock) return unlock;
-  const waited = lockWait > 0 ? ` after ${formatDuration(lockWait)}` : '';
-  throw new ArcteeError('locked', `another run holds the lock on ${quote(template.source)}${waited}`, {
-    hint: 'Queue behind it with --lock-wait. If it hangs, stop it and give the job a --timeout.',
-  });
-}
-
-/** The same for every spelling of a template: the deepest folder that all its exports share, and what lies below. */
-async function placeOfLock(template: Template): Promise<{ folder: string; name: string }> {
-  const { folder, segments } = constantFolder(template);
-  // The lock is on that folder, so one like `<hostname>/` is made now and not with the first export.
-  await makeFolders(folder, template.folder);
-  const fixedName = constantText(segments[0] ?? []);
-  if (fixedName === undefined) return { folder, name: segments.map(spellSegment).join('/') };
-  const { path } = await resolveTarget(inFolder(folder, fixedName));
-  return { folder: dirname(path), name: basename(path) };
-}
-
-function spellSegment(parts: Part[]): string {
-  return parts.map((part) => (part.kind === 'text' ? part.text : spell(part))).join('');
-}
-
-function spell(part: Exclude<Part, { kind: 'text' }>): string {
-  if (part.kind !== 'time') return `\0${part.kind}\0`;
-  const { field, pad = '0', names = [] } = part.directive;
-  return `\0${[part.zone, field, pad, names[1]].join()}\0`;
+export async function lockJob({ template, lock, lockWait, dryRun, signal }: Job): Promise<Unlock | undefined> {
+  const isWanted = lock || lockWait !== undefined;
+  return isWanted && !dryRun ? lockTemplate(template, lockWait ?? 0, signal) : undefined;
 }

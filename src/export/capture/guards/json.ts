@@ -3,7 +3,7 @@ import { hasSignature, SIGNATURE_HEAD } from '../../../formats/signatures.js';
 import { FORMATS } from '../../../formats/table.js';
 import type { Job } from '../../job/job.js';
 import type { Guard } from './guard.js';
-import { JsonScanner, type JsonFault } from './json-scanner.js';
+import { JsonScanner, type JsonFault } from '../../../formats/json-scanner.js';
 import { Utf8Check } from './utf8.js';
 
 const BYTES_PAST_FAULT = 8;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { JsonScanner, NESTING_LIMIT } from '../../../src/export/capture/guards/json-scanner.js';
-import { SEED } from '../../support/box.js';
+import { JsonScanner, NESTING_LIMIT } from '../../src/formats/json-scanner.js';
+import { SEED } from '../support/box.js';
 
 function scan(bytes, lines = false, step = bytes.length) {
   const scanner = new JsonScanner(lines);
