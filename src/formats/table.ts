@@ -3,7 +3,8 @@
 import { always, lz4HasChecksum, lzopHasChecksum, never, xzHasChecksum, zstdHasChecksum } from './checksums.js';
 import { onlyStreams } from './engines/xz-end.js';
 import { program, sevenZipEngines } from './programs.js';
-import type { Container, Format } from './types.js';
+import type { Compressor, Container, Format } from './types.js';
+import { zstdArguments } from './zstd/arguments.js';
 import { onlyFrames } from './zstd/frames.js';
 import { LARGEST_WINDOW_LOG } from './zstd/window.js';
 
@@ -15,39 +16,39 @@ export const TAR: Container = {
   engines: [{ name: 'node-tar', load: () => import('./engines/tar.js').then((module) => module.tar) }],
 };
 
+export const ZSTD_FORMAT: Compressor = {
+  kind: 'compressor',
+  name: 'zstd',
+  extensions: ['zst', 'zstd'],
+  tarExtensions: ['tzst'],
+  magic: ['28b52ffd', '5.2a4d18'],
+  emptySize: 13,
+  hasChecksum: zstdHasChecksum,
+  delimit: onlyFrames,
+  levels: { min: 1, max: 22, usual: 3 },
+  threaded: true,
+  engines: [
+    {
+      name: 'zstd-napi',
+      install: 'arctee with `npm install --allow-scripts=zstd-napi`',
+      load: () => import('./zstd/native.js').then((module) => module.loadAddon()),
+    },
+    {
+      name: 'libzstd',
+      install: "the libzstd library (apt install libzstd1) and arctee's optional dependencies",
+      load: () => import('./zstd/native.js').then((module) => module.loadSystemLibrary()),
+    },
+    program('zstd', 'zstd', zstdArguments, [`--long=${LARGEST_WINDOW_LOG}`]),
+    {
+      name: 'node:zlib',
+      install: 'Node 22.15 or later',
+      load: () => import('./zstd/zlib.js').then((module) => module.zstd),
+    },
+  ],
+};
+
 export const FORMATS: readonly Format[] = [
-  {
-    kind: 'compressor',
-    name: 'zstd',
-    extensions: ['zst', 'zstd'],
-    tarExtensions: ['tzst'],
-    magic: ['28b52ffd', '5.2a4d18'],
-    emptySize: 13,
-    hasChecksum: zstdHasChecksum,
-    delimit: onlyFrames,
-    levels: { min: 1, max: 22, usual: 3 },
-    threaded: true,
-    engines: [
-      {
-        name: 'zstd-napi',
-        install: 'arctee with `npm install --allow-scripts=zstd-napi`',
-        load: () => import('./zstd/native.js').then((module) => module.loadAddon()),
-      },
-      {
-        name: 'libzstd',
-        install: "the libzstd library (apt install libzstd1) and arctee's optional dependencies",
-        load: () => import('./zstd/native.js').then((module) => module.loadSystemLibrary()),
-      },
-      program('zstd', 'zstd', ({ level, threads }) => ['--ultra', `-${level}`, `-T${threads}`, '--check'], [
-        `--long=${LARGEST_WINDOW_LOG}`,
-      ]),
-      {
-        name: 'node:zlib',
-        install: 'Node 22.15 or later',
-        load: () => import('./zstd/zlib.js').then((module) => module.zstd),
-      },
-    ],
-  },
+  ZSTD_FORMAT,
   {
     kind: 'compressor',
     name: 'gzip',

@@ -3,6 +3,8 @@ import type { Bytes } from '../common/bytes.js';
 export interface Settings {
   level: number;
   threads: number;
+  /** For zstd: look for matches this far back, as a power of two. It then uses one thread. */
+  windowLog?: number;
   signal?: AbortSignal;
 }
 
@@ -26,6 +28,8 @@ export interface Member {
   /** Permission bits, where the archive records them. */
   mode?: number;
   mtime: Date;
+  /** For writing a tar. By default it is this process's user. */
+  owner?: { uid: number; gid: number };
   /** What a link points to. */
   target?: string;
   /** Why the archive may hold more, or something else, than this member shows. It is then never deleted. */

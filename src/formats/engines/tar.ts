@@ -45,7 +45,7 @@ function headerOf(member: Member): Buffer {
   };
   const path = spell(name, 'NextFileHasLongPath');
   const linkpath = target && spell(target, 'NextFileHasLongLinkpath');
-  const [uid, gid] = [process.getuid?.(), process.getgid?.()];
+  const { uid, gid } = member.owner ?? { uid: process.getuid?.(), gid: process.getgid?.() };
   const fields: HeaderData = { path, linkpath, size, mtime, uid, gid, mode: modeOf(member), type: TYPES[type] };
   const block = Buffer.alloc(TAR_BLOCK);
   const needsPax = new Header(fields).encode(block);

@@ -9,6 +9,8 @@ import { LARGEST_WINDOW_LOG } from './window.js';
 /** The numbers of zstd.h, under its names. */
 export const ZSTD = {
   ZSTD_c_compressionLevel: 100,
+  ZSTD_c_windowLog: 101,
+  ZSTD_c_enableLongDistanceMatching: 160,
   ZSTD_c_checksumFlag: 201,
   ZSTD_c_nbWorkers: 400,
   ZSTD_c_jobSize: 401,
@@ -69,10 +71,16 @@ async function* encode(library: ZstdLibrary, input: Bytes, settings: Settings): 
 }
 
 /** `smallSize` is the size of an input so small that starting the workers would take longer than compressing it. */
-function configure(context: ZstdCompressor, { level, threads }: Settings, smallSize: number | undefined): void {
+function configure(context: ZstdCompressor, settings: Settings, smallSize: number | undefined): void {
+  const { level, threads, windowLog } = settings;
   context.setParameter(ZSTD.ZSTD_c_compressionLevel, level);
   context.setParameter(ZSTD.ZSTD_c_checksumFlag, 1);
   if (smallSize !== undefined) context.setPledgedSrcSize(smallSize);
+  if (windowLog !== undefined) {
+    context.setParameter(ZSTD.ZSTD_c_enableLongDistanceMatching, 1);
+    context.setParameter(ZSTD.ZSTD_c_windowLog, windowLog);
+    return;
+  }
   if (smallSize !== undefined || threads === 0) return;
   context.setParameter(ZSTD.ZSTD_c_nbWorkers, threads);
   if (level <= LAST_FAST_LEVEL) context.setParameter(ZSTD.ZSTD_c_jobSize, JOB_SIZE);

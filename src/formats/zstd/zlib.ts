@@ -10,8 +10,12 @@ export const zstd: Codec | undefined =
   'createZstdCompress' in zlib ? { singleThreaded: true, encode, decode } : undefined;
 
 /** Never with ZSTD_c_nbWorkers: Node then ends the stream early and the file is cut short. */
-function encode(input: Bytes, { level, signal }: Settings): Bytes {
+function encode(input: Bytes, { level, windowLog, signal }: Settings): Bytes {
   const params = { [zlib.constants.ZSTD_c_compressionLevel]: level, [zlib.constants.ZSTD_c_checksumFlag]: 1 };
+  if (windowLog !== undefined) {
+    params[zlib.constants.ZSTD_c_enableLongDistanceMatching] = 1;
+    params[zlib.constants.ZSTD_c_windowLog] = windowLog;
+  }
   return throughZlib(input, zlib.createZstdCompress({ params, chunkSize: CHUNK_SIZE }), signal);
 }
 
