@@ -3,6 +3,7 @@ import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { isEncrypted } from '../formats/age/header.js';
 import { requireDecoder, requireEngine } from '../formats/engine.js';
+import { splitName } from '../formats/names.js';
 import { isText, TAR_HEAD } from '../formats/signatures.js';
 import { FORMATS } from '../formats/table.js';
 import { TrailingData } from '../formats/trailing.js';
@@ -46,8 +47,11 @@ export async function inspect(source: Source): Promise<Inspected> {
   const reword = (error: unknown): Error => readError(source, error);
   try {
     const head = await firstBytes(source.read(), FOREIGN_HEAD);
+    const named = source.bundle === undefined ? undefined : splitName(source.name).compressor;
+    const asItIs = (): Bytes => mapErrors(source.read(), reword);
+    if (named) return { source, head, compressor: named, archive: recogniseInside(head, source.name), bytes: asItIs };
     const { compressor, ...found } = await recognise(source, head);
-    if (!compressor) return { source, head, ...found, bytes: () => mapErrors(source.read(), reword) };
+    if (!compressor || source.bundle !== undefined) return { source, head, ...found, bytes: asItIs };
     const engine = await requireDecoder(compressor);
     const bytes = (): Bytes => mapErrors(decodePadded(source, engine), reword);
     const archive = recogniseInside(await firstBytes(untilError(bytes(), unlessTrailing), TAR_HEAD), source.name);

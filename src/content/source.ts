@@ -23,6 +23,8 @@ export interface Source {
   signal?: AbortSignal;
   /** If this is what is inside an encrypted file, that file. */
   stored?: Source;
+  /** If this is a checked copy of a bundle's member, that bundle. The compression of its `name` is then off already. */
+  bundle?: string;
   read(): Bytes;
   close(): Promise<void>;
 }
@@ -92,7 +94,9 @@ export async function withSource<T>(
 
 /** Deletes the file and its checksum, unless the name has come to mean other data since it was opened. */
 export async function removeSource(source: Source): Promise<void> {
-  const { name, stats } = storedFile(source);
+  const { name, stats, bundle } = storedFile(source);
+  if (bundle !== undefined)
+    throw new ArcteeError('refused', `kept ${quote(name)}, as it is in the bundle ${quote(bundle)}`);
   const now = await stat(name).catch(cannot(`delete ${quote(name)}`));
   if (sameFile(stats, now) && now.size === stats.size && now.mtimeMs === stats.mtimeMs) return deleteExport(name);
   throw new ArcteeError('refused', `kept ${quote(name)}, as it changed while it was read`, { hint: 'Try again.' });

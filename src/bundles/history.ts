@@ -1,0 +1,36 @@
+// A template's exports, be they files or in bundles.
+import { findExports, type Found } from '../history/exports.js';
+import type { Template } from '../template/parse.js';
+import type { Moment } from '../template/strftime.js';
+import { BundleFinder, type Bundled, type InBundles } from './find.js';
+
+export type AnyExport = Found | Bundled;
+
+export interface WholeHistory extends Pick<InBundles, 'unreadable'> {
+  /** Oldest first. One that is both a file and a member counts as the file. */
+  exports: AnyExport[];
+}
+
+/** The files are listed first, so that none is missed while `compact` moves them into a bundle. */
+export async function findWholeHistory(template: Template, signal?: AbortSignal): Promise<WholeHistory> {
+  const files = await findExports(template);
+  const { exports, unreadable } = await new BundleFinder(signal).findExports(template);
+  return { exports: mergeExports(files, exports), unreadable };
+}
+
+/** Among exports that their names do not order, the bundled ones come first. */
+export function mergeExports(files: Found[], bundled: Bundled[]): AnyExport[] {
+  if (bundled.length === 0) return files;
+  const byPath = new Map<string, AnyExport>(bundled.map((one) => [one.path, one]));
+  for (const { path } of files) byPath.delete(path);
+  return [...byPath.values(), ...files].sort((a, b) => a.slot - b.slot);
+}
+
+export function isBundled(found: AnyExport): found is Bundled {
+  return 'bundle' in found;
+}
+
+/** The month on the clock of that moment's zone, as bundles spell it. */
+export function monthOf({ ms, offset }: Moment): string {
+  return new Date(ms + offset * 60e3).toISOString().slice(0, 7);
+}

@@ -1,0 +1,114 @@
+// Reads a bundle: a tar in zstd, whose first member lists the others with their checksums.
+import { firstBytes, mapErrors, type Bytes } from '../common/bytes.js';
+import { ArcteeError } from '../common/errors.js';
+import { quote } from '../common/text.js';
+import { readTarStream } from '../content/members.js';
+import { readError, withSource, type Source } from '../content/source.js';
+import { allowTrailers } from '../content/tar/end.js';
+import { requireDecoder } from '../formats/engine.js';
+import { plainName } from '../formats/members.js';
+import { ZSTD_FORMAT } from '../formats/table.js';
+import type { Member } from '../formats/types.js';
+import { checkChecksum, parseSums, sha256 } from '../storage/checksum.js';
+
+export const LISTING_NAME = 'SHA256SUMS';
+
+/** The SHA-256 of each member by its name, oldest export first. */
+export type Listing = Map<string, string>;
+
+export interface Checked {
+  listing: Listing;
+  /** The size of all its exports, decoded. */
+  bytes: number;
+}
+
+/** Room for an export every five seconds. */
+const LARGEST_LISTING = 64 * 1024 * 1024;
+
+/** It reads only the start of the bundle. `size` is the bundle's on the disk. */
+export async function readListing(path: string, signal?: AbortSignal): Promise<{ listing: Listing; size: number }> {
+  return withSource(path, signal, async (source) => {
+    for await (const first of membersOf(source))
+      return { listing: await listingIn(first, source), size: source.stats.size };
+    throw edited(source, 'it has no members');
+  });
+}
+
+/** Reads all of it. It throws unless it has just the members of its listing, each with that checksum. */
+export async function checkBundle(source: Source, onBytes?: (count: number) => void): Promise<Checked> {
+  let listing: Listing | undefined;
+  const seen = new Set<string>();
+  let bytes = 0;
+  for await (const member of membersOf(source)) {
+    if (!listing) {
+      listing = await listingIn(member, source);
+      continue;
+    }
+    const { name, type, size, content } = member;
+    if (type !== 'file' || !listing.has(name)) throw edited(source, `${quote(name)} is none of its exports`);
+    if (seen.has(name)) throw edited(source, `it has ${quote(name)} twice`);
+    await checkMember(source, name, listing.get(name), content);
+    seen.add(name);
+    bytes += size;
+    onBytes?.(size);
+  }
+  if (!listing) throw edited(source, 'it has no members');
+  const missing = [...listing.keys()].find((name) => !seen.has(name));
+  if (missing !== undefined) throw lacks(source, missing);
+  await checkChecksum(source.name, source.read());
+  return { listing, bytes };
+}
+
+/** Hands one member to `copy`, which returns the copy's bytes to be checked. Damage further on does not matter. */
+export async function copyMember(
+  source: Source,
+  name: string,
+  copy: (member: Member) => Promise<Bytes>,
+): Promise<Member> {
+  let listing: Listing | undefined;
+  for await (const member of membersOf(source)) {
+    listing ??= await listingIn(member, source);
+    if (member.name !== name) continue;
+    await checkMember(source, name, listing.get(name), await copy(member));
+    return member;
+  }
+  throw lacks(source, name);
+}
+
+/** Someone who has packed it anew may have added folders, and `./` before the names. */
+async function* membersOf(source: Source): AsyncIterable<Member> {
+  const reword = (error: unknown): Error => readError(source, error);
+  try {
+    const decoder = await requireDecoder(ZSTD_FORMAT);
+    for await (const member of readTarStream(decoder.decode(source.read(), source.signal), allowTrailers())) {
+      if (member.type === 'folder') continue;
+      yield { ...member, name: plainName(member.name), content: mapErrors(member.content, reword) };
+    }
+  } catch (error) {
+    throw reword(error);
+  }
+}
+
+async function listingIn({ name, size, content }: Member, source: Source): Promise<Listing> {
+  if (name !== LISTING_NAME) throw edited(source, `its first member is not ${LISTING_NAME}`);
+  if (size > LARGEST_LISTING) throw edited(source, `its ${LISTING_NAME} is far too large`);
+  const text = (await firstBytes(content, size)).toString();
+  const sums = parseSums(text);
+  const lines = text.split('\n').filter((line) => line.trim() !== '');
+  if (sums.length === 0 || sums.length < lines.length) throw edited(source, `its ${LISTING_NAME} is garbled`);
+  return new Map(sums.map((sum) => [plainName(sum.name), sum.hex]));
+}
+
+async function checkMember(source: Source, name: string, listed: string | undefined, content: Bytes): Promise<void> {
+  if ((await sha256(content)) !== listed) throw edited(source, `${quote(name)} does not match its ${LISTING_NAME}`);
+}
+
+function lacks(source: Source, name: string): ArcteeError {
+  return edited(source, `it lacks ${quote(name)}`);
+}
+
+function edited({ name }: Source, problem: string): ArcteeError {
+  return new ArcteeError('damaged', `the bundle ${quote(name)} is damaged or has been edited: ${problem}`, {
+    hint: 'Put another copy in its place. Or unpack what it still holds with tar, and move it out of that folder.',
+  });
+}
