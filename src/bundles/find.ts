@@ -120,17 +120,30 @@ function exportReaderFor(template: Template): (bundle: Bundle, read: { listing: 
     match ??= createMatcher({ ...template, segments });
     const prefix = prefixOf(bundle, folder);
     const now = Date.now();
-    return [...listing].flatMap(([member, sha256], index) => {
+    const exports: Bundled[] = [];
+    for (const [index, [member, sha256]] of [...listing].entries()) {
       const name = exportNameOf(bundle, member);
-      const matched = name.startsWith(prefix) ? match?.(name.slice(prefix.length)) : undefined;
-      if (!matched) return [];
+      const matched = name.startsWith(prefix) ? match(name.slice(prefix.length)) : undefined;
+      if (!matched) continue;
       // Only a template with <any> in place of its time has none.
       const { ms, offset } = matched.time?.starts[0] ?? { ms: Date.parse(bundle.month), offset: 0 };
-      const time = { ms, offset, named: ms, exact: false, slot: matched.time?.slot ?? 0, future: ms > now };
-      const share = Math.floor(size / listing.size) + Number(index < size % listing.size);
-      const path = inFolder(folder, name.slice(prefix.length));
-      return { ...time, path, mtime: undefined, linked: false, bundle, member, sha256, size: share };
-    });
+      exports.push({
+        path: inFolder(folder, name.slice(prefix.length)),
+        ms,
+        offset,
+        named: ms,
+        exact: false,
+        slot: matched.time?.slot ?? 0,
+        future: ms > now,
+        mtime: undefined,
+        linked: false,
+        bundle,
+        member,
+        sha256,
+        size: Math.floor(size / listing.size) + Number(index < size % listing.size),
+      });
+    }
+    return exports;
   };
 }
 

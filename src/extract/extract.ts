@@ -1,8 +1,8 @@
 import { lstat, mkdir, readdir, rmdir } from 'node:fs/promises';
+import { openExport } from '../bundles/open.js';
 import { aboutFile, ArcteeError, cannot, firstCause, ignore, systemError, usageError } from '../common/errors.js';
 import { decodeRaw, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
-import { openDecrypted } from '../content/decrypt.js';
 import { loadEncoding } from '../content/encodings.js';
 import { inspect, type Inspected } from '../content/inspect.js';
 import { judgeFile } from '../content/judge.js';
@@ -64,7 +64,7 @@ export async function extractArchive(archive: string, options: ExtractOptions = 
       'A damaged archive may still hold more, so drop --remove.',
     );
   try {
-    const source = await openDecrypted(archive, options);
+    const source = await openExport(archive, options);
     return await extract(source, options).finally(() => source.close());
   } catch (cause) {
     throw aboutFile(firstCause(cause, options.signal), 'extract', archive);

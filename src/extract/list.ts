@@ -1,6 +1,7 @@
+import { openExport } from '../bundles/open.js';
 import { ArcteeError, firstCause } from '../common/errors.js';
 import { quote } from '../common/text.js';
-import { DECRYPT_OPTIONS, openDecrypted, stillEncrypted } from '../content/decrypt.js';
+import { DECRYPT_OPTIONS, stillEncrypted } from '../content/decrypt.js';
 import { loadEncoding } from '../content/encodings.js';
 import { inspect, type Inspected } from '../content/inspect.js';
 import { asMember, readMembers } from '../content/members.js';
@@ -36,7 +37,7 @@ export async function* listArchive(archive: string, options: ListOptions = {}): 
   checkPathType(archive);
   checkOptionTypes(options, LIST_OPTIONS);
   const decodeName = await loadEncoding(options.encoding);
-  const source = await openDecrypted(archive, options);
+  const source = await openExport(archive, options);
   try {
     const inspected = { ...(await inspect(source)), decodeName };
     const members = await openArchive(inspected, true);

@@ -1,11 +1,16 @@
+// Which of a template's exports a verb means.
 import { stat } from 'node:fs/promises';
-import { ArcteeError, cannot } from '../common/errors.js';
+import { BundleFinder } from '../bundles/find.js';
+import { mergeExports, monthOf, type AnyExport } from '../bundles/history.js';
+import { ArcteeError, cannot, usageError } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { plural, quote } from '../common/text.js';
 import { findExports, withoutFuture, type Found } from '../history/exports.js';
 import { hintOfOtherHosts } from '../history/other-hosts.js';
 import { asTemplate } from '../template/as-template.js';
 import type { Template } from '../template/parse.js';
+import { momentIn, DAY } from '../template/strftime.js';
+import { zoneOf } from './point-in-time.js';
 
 /** The path that `file` means: itself, or the newest export if it is a template. */
 export async function locate(file: string): Promise<string> {
@@ -15,14 +20,54 @@ export async function locate(file: string): Promise<string> {
   return (newest as Found).path;
 }
 
-/** The newest `count` exports, oldest first. */
-export async function requireNewest(template: Template, found: Found[], count: number): Promise<Found[]> {
-  const past = withoutFuture(found);
-  const latest = past.slice(-count);
+/** The paths that two files mean, or those of the newest two exports of one template. */
+export async function locateTwo([first = '', second]: string[]): Promise<[string, string]> {
+  if (second !== undefined) return [await locate(first), await locate(second)];
+  const template = await asTemplate(first);
+  if (!template) throw usageError(`${quote(first)} is one file`, 'Give a second one, or a template with placeholders.');
+  const [older, newer] = (await requireNewest(template, await requireExports(template), 2)) as [Found, Found];
+  return [older.path, newer.path];
+}
+
+/** The path of the newest export at or before that time. */
+export async function locateAt(template: Template, at: number): Promise<string> {
+  const files = await requireExports(template);
+  const [newest] = (await findNewestFew(template, files, 1, at)).slice(-1);
+  if (newest) return newest.path;
+  throw new ArcteeError(
+    'refused',
+    `${quote(template.source)} has no export at or before ${new Date(at).toISOString()}`,
+    {
+      hint: '`arctee history` lists those that it has.',
+    },
+  );
+}
+
+/** The newest `count` exports, oldest first. `files` are those that are not in bundles. */
+export async function requireNewest(template: Template, files: Found[], count: number): Promise<AnyExport[]> {
+  const latest = await findNewestFew(template, files, count);
   if (latest.length === count) return latest;
   const has = latest.length === 0 ? 'no exports' : `only ${plural(latest.length, 'export')}`;
-  const hint = await hintForTooFew(template, past.length, found.length - past.length);
+  const hint = await hintForTooFew(template, latest.length, files.length - withoutFuture(files).length);
   throw new ArcteeError('refused', `${quote(template.source)} has ${has}`, { hint });
+}
+
+/** It fails if a bundle that cannot be read may hold one of them, since an older export would be the wrong answer. */
+async function findNewestFew(template: Template, files: Found[], count: number, at?: number): Promise<AnyExport[]> {
+  const newestOf = (exports: AnyExport[]): AnyExport[] =>
+    exports.filter(({ future, named }) => !future && named <= (at ?? Infinity)).slice(-count);
+  const firstMonthOf = (few: AnyExport[]): string => (few.length < count ? '' : monthOf(few[0] as Found));
+  const monthAt = (ms: number): string => monthOf(momentIn(zoneOf(template), ms));
+  const until = Math.min(at ?? Infinity, Date.now());
+
+  const since = firstMonthOf(newestOf(files));
+  // An export that is named for its week goes by the month in which it was written.
+  const isWanted = (month: string): boolean => month >= since && month <= monthAt(until + 8 * DAY);
+  const { exports, unreadable } = await new BundleFinder().findExports(template, isWanted);
+  const newest = newestOf(mergeExports(files, exports));
+  const inTheWay = unreadable.find(({ bundle: { month } }) => month >= firstMonthOf(newest) && month <= monthAt(until));
+  if (inTheWay) throw inTheWay.error;
+  return newest;
 }
 
 async function hintForTooFew(template: Template, past: number, future: number): Promise<string> {
@@ -31,8 +76,13 @@ async function hintForTooFew(template: Template, past: number, future: number): 
   return otherHosts ?? 'Give the template exactly as the job has it, and check that the disk is mounted.';
 }
 
-/** All of a template's exports. A missing folder is an error, not an empty history. */
+/** A template's exports that are files. */
 export async function requireExports(template: Template): Promise<Found[]> {
-  await stat(template.folder).catch(cannot(`list the folder ${quote(template.folder)}`));
+  await requireFolder(template);
   return findExports(template);
+}
+
+/** A missing folder is an error, not an empty history. */
+export async function requireFolder({ folder }: Template): Promise<void> {
+  await stat(folder).catch(cannot(`list the folder ${quote(folder)}`));
 }

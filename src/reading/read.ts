@@ -1,17 +1,24 @@
 import { Readable } from 'node:stream';
+import { openExport } from '../bundles/open.js';
 import { copies, type Bytes } from '../common/bytes.js';
 import { firstCause, usageError } from '../common/errors.js';
 import { quote } from '../common/text.js';
-import { DECRYPT_OPTIONS, openDecrypted } from '../content/decrypt.js';
+import { DECRYPT_OPTIONS } from '../content/decrypt.js';
 import { inspect } from '../content/inspect.js';
 import { readContent, readMember, readRaw } from '../content/read-content.js';
 import type { Source } from '../content/source.js';
-import { checkOptionTypes, checkPathType } from '../options/check.js';
+import { checkPathType, readOptions } from '../options/check.js';
 import { flag, option, type GivenOptions } from '../options/declare.js';
 import { text } from '../options/values.js';
-import { locate } from './locate.js';
+import { asTemplate } from '../template/as-template.js';
+import { locate, locateAt } from './locate.js';
+import { readTime, TIME, zoneOf } from './point-in-time.js';
 
 export const READ_OPTIONS = {
+  /** Of a template, read the newest export at or before this time. A string is as for `cat --at`. */
+  at: option('--at', TIME, 'The newest export at or before TIME: 2025-01-31, 7d', {
+    mistakenAs: ['--date', '--before', '--time'],
+  }),
   /** The member to read from an archive of several. */
   member: option('--member', text('NAME'), 'The member to print from an archive'),
   /** Only decompress: give an archive as it is, even if it holds just one file. */
@@ -29,12 +36,12 @@ export function readExport(file: string, options: ReadOptions = {}): Readable {
 /** @internal */
 export async function* exportBytes(file: string, options: ReadOptions): Bytes {
   checkPathType(file);
-  checkOptionTypes(options, READ_OPTIONS);
-  const { member, raw, signal } = options;
+  const { at, member, raw, signal } = readOptions(options, READ_OPTIONS);
   if (raw && member !== undefined) throw usageError('--raw and --member exclude each other', 'Give one or the other.');
   let source: Source | undefined;
   try {
-    source = await openDecrypted(await locate(file), options);
+    const path = at === undefined ? await locate(file) : await pathAt(file, at);
+    source = await openExport(path, options);
     const inspected = await inspect(source);
     if (inspected.isEncrypted && member === undefined) options.onWarning?.(encryptedBytes(source));
     if (member !== undefined) yield* readMember(inspected, member);
@@ -44,6 +51,13 @@ export async function* exportBytes(file: string, options: ReadOptions): Bytes {
   } finally {
     await source?.close();
   }
+}
+
+async function pathAt(file: string, at: Date | string): Promise<string> {
+  const template = await asTemplate(file);
+  if (!template)
+    throw usageError(`--at needs a template, and ${quote(file)} is one file`, "Give the job's template, or drop --at.");
+  return locateAt(template, readTime(at, zoneOf(template)) as number);
 }
 
 function encryptedBytes({ name, stored }: Source): string {

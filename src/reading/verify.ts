@@ -1,13 +1,18 @@
 import { stat } from 'node:fs/promises';
+import { BundleFinder } from '../bundles/find.js';
+import { isBundled, mergeExports } from '../bundles/history.js';
+import { isBundle } from '../bundles/names.js';
+import { openExport } from '../bundles/open.js';
+import { checkBundle } from '../bundles/read.js';
 import { ArcteeError, firstCause, ignore } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { formatDuration } from '../common/units.js';
-import { DECRYPT_OPTIONS, openDecrypted, type DecryptOptions } from '../content/decrypt.js';
+import { DECRYPT_OPTIONS, type DecryptOptions } from '../content/decrypt.js';
 import { inspect } from '../content/inspect.js';
 import { judgeFile } from '../content/judge.js';
 import { formatEnding } from '../formats/names.js';
-import { findExports, MTIME_SLACK } from '../history/exports.js';
+import { findExports, MTIME_SLACK, type Found } from '../history/exports.js';
 import { checkOptionTypes, checkPathType } from '../options/check.js';
 import { flag, option, type GivenOptions } from '../options/declare.js';
 import { callbackOption, DURATION } from '../options/values.js';
@@ -15,6 +20,7 @@ import { findSeries } from '../series/find.js';
 import { checksumPath } from '../storage/stale-checksum.js';
 import { entryAt, followLink } from '../storage/target.js';
 import { asTemplate } from '../template/as-template.js';
+import type { Template } from '../template/parse.js';
 import { requireNewest } from './locate.js';
 
 export const VERIFY_OPTIONS = {
@@ -92,22 +98,37 @@ async function choose(file: string, options: VerifyOptions): Promise<Chosen> {
     if (stats?.isDirectory()) return chooseInFolder(file, options);
     return { paths: [path], newest: new Map(stats ? [[path, stats.mtimeMs]] : []), errors: [] };
   }
-  const found = await findExports(template);
-  const latest = await requireNewest(template, found, 1);
-  const paths = (options.all ? found : latest).map(({ path }) => path);
-  return { paths, newest: new Map(latest.map(({ path, ms }) => [path, ms])), errors: [] };
+  const files = await findExports(template);
+  if (options.all) return chooseAll(template, files, options.signal);
+  const latest = await requireNewest(template, files, 1);
+  return { paths: latest.map(({ path }) => path), newest: timesOf(latest), errors: [] };
+}
+
+/** A bundle is checked as one file, and to its end. */
+async function chooseAll(template: Template, files: Found[], signal?: AbortSignal): Promise<Chosen> {
+  const { exports, unreadable } = await new BundleFinder(signal).findExports(template);
+  const bundles = new Set([...exports, ...unreadable].map(({ bundle }) => bundle.path));
+  const past = mergeExports(files, exports).filter(({ future }) => !future);
+  const latest = past.length + unreadable.length > 0 ? past.slice(-1) : await requireNewest(template, files, 1);
+  const stored = latest.map((one) => (isBundled(one) ? { ...one, path: one.bundle.path } : one));
+  return { paths: [...[...bundles].sort(), ...files.map(({ path }) => path)], newest: timesOf(stored), errors: [] };
+}
+
+function timesOf(exports: Found[]): Map<string, number> {
+  return new Map(exports.map(({ path, ms }) => [path, ms]));
 }
 
 async function chooseInFolder(folder: string, { all, signal }: VerifyOptions): Promise<Chosen> {
-  const { series, errors, unreadable } = await findSeries([folder], { keepsAll: all, signal });
-  const chosen: Chosen = { paths: [], newest: new Map(), errors: [...errors, ...unreadable] };
+  const { series, bundles, errors, unreadable } = await findSeries([folder], { keepsAll: all, signal });
+  const paths = all || series.length === 0 ? bundles.toSorted() : [];
+  const chosen: Chosen = { paths, newest: new Map(), errors: [...errors, ...unreadable] };
   for (const { template, files } of series.toSorted((a, b) => (a.template < b.template ? -1 : 1))) {
     const newest = files.findLast(({ future }) => !future);
     if (newest) chosen.newest.set(newest.path, newest.ms);
     else chosen.errors.push(noExports(template));
     for (const file of files) if (all || file === newest) chosen.paths.push(file.path);
   }
-  if (series.length === 0 && errors.length === 0) chosen.errors.push(noExports(folder));
+  if (series.length + bundles.length + errors.length === 0) chosen.errors.push(noExports(folder));
   return chosen;
 }
 
@@ -118,13 +139,18 @@ function noExports(place: string): ArcteeError {
 }
 
 async function check(result: Verification, options: DecryptOptions, report: () => void): Promise<void> {
-  const source = await openDecrypted(await nameToCheck(result.path), options);
+  const source = await openExport(await nameToCheck(result.path), options);
+  const onBytes = (count: number): void => {
+    result.bytes += count;
+    report();
+  };
   try {
-    const verdict = await judgeFile(await inspect(source), (count) => {
-      result.bytes += count;
-      report();
-    });
-    Object.assign(result, verdict);
+    if (isBundle(source.name)) {
+      await checkBundle(source, onBytes);
+      Object.assign(result, { checksum: true, checked: true });
+    } else {
+      Object.assign(result, await judgeFile(await inspect(source), onBytes));
+    }
   } finally {
     await source.close();
   }

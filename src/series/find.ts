@@ -27,6 +27,8 @@ export interface Findings {
   /** How many files belong to no series. */
   otherFiles: number;
   rescued: string[];
+  /** Those in the folders that were walked. Their exports are not in `series` yet: see `withBundled`. */
+  bundles: string[];
   /** The folders, of those not given, that could not be read. */
   unreadable: ArcteeError[];
   /** The places that could not be looked at. */
@@ -50,9 +52,9 @@ export async function findSeries(places: string[], options: FindOptions): Promis
       errors.push(error);
     }
   }
-  const { rescued, unreadable } = survey;
+  const { rescued, bundles, unreadable } = survey;
   const series = await assembleSeries(survey, [...given.values()], (error) => unreadable.push(firstCause(error)));
-  return { series, otherFiles: countOtherFiles(survey, series), rescued, unreadable, errors };
+  return { series, otherFiles: countOtherFiles(survey, series), rescued, bundles, unreadable, errors };
 }
 
 /** Adds a folder or a report to the survey. Anything else is a template, which it returns. */

@@ -1,5 +1,6 @@
 // One walk through some folders, which sorts their files by the shapes of their names.
 import { closeSync, constants, lstatSync, openSync, type Stats } from 'node:fs';
+import { isBundle } from '../bundles/names.js';
 import { firstCause, systemError, type ArcteeError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { hasRawBytes, rawPath } from '../common/raw-bytes.js';
@@ -47,11 +48,12 @@ export class Survey {
   readonly forms: Form[] = [];
   readonly reports: FoundReport[] = [];
   readonly rescued: string[] = [];
+  readonly bundles: string[] = [];
   readonly unreadable: ArcteeError[] = [];
   /** The real paths of the folders that were given, and of all that have been read. */
   readonly roots: string[] = [];
   readonly folders = new Set<string>();
-  /** How many files there are, less reports and side files. */
+  /** How many files there are, less reports, bundles and side files. */
   files = 0;
 
   constructor(readonly options: SurveyOptions) {}
@@ -97,6 +99,8 @@ export class Survey {
   #sortFile(folder: OpenFolder, name: string, relative: string): void {
     if (name.startsWith('.arctee-rescue-')) this.rescued.push(inFolder(folder.path, name));
     if (isSideFile(name)) return;
+    if (name.includes('@') && isBundle(inFolder(folder.path, name)))
+      return void this.bundles.push(inFolder(folder.path, name));
     const stats = mayHaveLooseTime(relative) ? statIn(folder, name) : undefined;
     const inferred = stats && inferShape(relative, stats.mtimeMs);
     const mayBeReport = inferred?.precision === undefined && REPORT_NAME.test(name);

@@ -8,11 +8,12 @@ import { eachFile } from '../views/each-file.js';
 export default class CatCommand extends ArcteeCommand {
   static override paths = [['cat']];
   static override usage: ArcteeUsage = {
-    forms: ['cat FILE... [--member NAME | --raw]'],
+    forms: ['cat FILE... [--at TIME] [--member NAME | --raw]'],
     description: 'Decompress to stdout.',
     details: 'A template as FILE means its newest export. The format is told by content.',
     examples: [
       ['Count the items in the newest export', "arctee cat '/exports/<utcnow>.json.zst' | jq length"],
+      ['Print the export of a day', "arctee cat '/exports/<utcnow>.json.zst' --at 2025-01-31"],
       ['Print one file of an archive', 'arctee cat site.tar.gz --member site/index.html'],
     ],
   };

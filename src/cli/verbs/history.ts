@@ -1,12 +1,14 @@
 import { Option } from 'clipanion';
-import { usageError } from '../../common/errors.js';
-import { escapeText, plural } from '../../common/text.js';
+import { isBundled } from '../../bundles/history.js';
+import { usageError, type ArcteeError } from '../../common/errors.js';
+import { escapeText, plural, quote } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
 import { flag } from '../../options/declare.js';
 import { listExports, type ExportEntry } from '../../reading/history.js';
 import { requireExports, requireNewest } from '../../reading/locate.js';
 import { parseTemplate } from '../../template/parse.js';
 import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
+import { sayError, sayWarning } from '../line/messages.js';
 import { declared } from '../line/options.js';
 import { printLine, say, toJsonArray, writeOut } from '../terminal/output.js';
 import { hintForNoExports, renderExports } from '../views/export-table.js';
@@ -27,11 +29,13 @@ export default class HistoryCommand extends ArcteeCommand {
 
   async execute(): Promise<number> {
     if (this.options.latest) return this.#printLatest();
-    const entries = await listExports(this.template);
+    const errors: ArcteeError[] = [];
+    const entries = await listExports(this.template, { onError: (error) => errors.push(error) });
     writeOut(this.options.json ? toJsonArray(entries) : renderTable(entries));
     const hint = entries.length === 0 ? await hintForNoExports(parseTemplate(this.template)) : undefined;
     if (hint !== undefined) say(hint);
-    return 0;
+    for (const error of errors) sayError(error);
+    return errors.length > 0 ? 1 : 0;
   }
 
   async #printLatest(): Promise<number> {
@@ -39,12 +43,16 @@ export default class HistoryCommand extends ArcteeCommand {
     const template = parseTemplate(this.template);
     const [newest] = await requireNewest(template, await requireExports(template), 1);
     printLine(newest?.path ?? '');
+    if (newest && isBundled(newest))
+      sayWarning(`that export is in ${quote(newest.bundle.path)}, so only arctee reads it by this path`);
     return 0;
   }
 }
 
 function renderTable(entries: ExportEntry[]): string {
-  const table = renderExports(entries, 'PATH', ({ path }) => escapeText(path));
+  const table = renderExports(entries, 'PATH', ({ path, member }) =>
+    escapeText(member === undefined ? path : `${member} in ${path}`),
+  );
   const total = entries.reduce((sum, { size }) => sum + size, 0);
   return [...table, `${plural(entries.length, 'export')}, ${formatSize(total)} in total\n`].join('\n');
 }

@@ -1,0 +1,64 @@
+// The TIME of --at.
+import { parseDuration } from '../common/units.js';
+import type { ValueKind } from '../options/declare.js';
+import { checkZone, instantsOf } from '../series/wall-clock.js';
+import type { Template } from '../template/parse.js';
+import { DAY, momentIn, type Zone } from '../template/strftime.js';
+
+const DATE = String.raw`(?<year>\d{4})-?(?<month>\d\d)-?(?<day>\d\d)`;
+const CLOCK = String.raw`(?<hour>\d\d)(?::?(?<minute>\d\d)(?::?(?<second>\d\d)(?<fraction>[.,]\d+)?)?)?`;
+const OFFSET = String.raw`(?<offset>Z|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)`;
+const ISO_TIME = new RegExp(`^${DATE}(?:[T ]${CLOCK})?(?: ?${OFFSET})?$`, 'i');
+/** `toISOString` has another form for years outside these. */
+const RANGE = [Date.UTC(1000, 0), Date.UTC(9999, 0)] as const;
+
+const EXPECTED = 'a time, such as 2025-01-31, 2025-01-31T03:15, 2025-01-31T03:15Z or 7d';
+const isTime = (time: Date | string): boolean => readTime(time, 'utc') !== undefined;
+
+export const TIME: ValueKind<Date | string> = {
+  name: 'TIME',
+  expected: EXPECTED,
+  type: { expected: 'a Date or a string', fits: (value) => value instanceof Date || typeof value === 'string' },
+  parse: (text) => (isTime(text) ? text : undefined),
+  limit: { expected: EXPECTED, allows: isTime },
+};
+
+/** The zone in which the template's names tell the time. */
+export function zoneOf({ order, segments }: Template): Zone {
+  if (order.by === 'name') return order.zone;
+  return segments.flat().some((part) => part.kind === 'time' && part.zone === 'utc') ? 'utc' : 'local';
+}
+
+/** The instant that is meant. Undefined if it is no time, as the 30th of February is none. */
+export function readTime(time: Date | string, zone: Zone): number | undefined {
+  const ms = typeof time === 'string' ? readText(time.trim(), zone) : time.getTime();
+  return ms !== undefined && ms >= RANGE[0] && ms < RANGE[1] ? ms : undefined;
+}
+
+function readText(text: string, zone: Zone): number | undefined {
+  const fields = ISO_TIME.exec(text)?.groups;
+  if (fields) return readFields(fields, zone);
+  // A bare number might be a year, a Unix time or some seconds.
+  const ago = /[a-z]/i.test(text) ? parseDuration(text.replace(/(?<=[a-z]) +ago$/i, '')) : undefined;
+  return ago === undefined ? undefined : Date.now() - ago;
+}
+
+function readFields(fields: Record<string, string | undefined>, zone: Zone): number | undefined {
+  const { year, month, day, hour, minute = '00', second = '00', fraction = '', offset } = fields;
+  const spelled = `${year}-${month}-${day}T${hour ?? '00'}:${minute}:${second}`;
+  const start = Date.parse(`${spelled}Z`);
+  if (Number.isNaN(start) || !new Date(start).toISOString().startsWith(spelled)) return undefined;
+  // A date alone means its end.
+  const wall = hour === undefined ? start + DAY - 1 : start + Math.floor(Number(fraction.replace(',', '.')) * 1000);
+  if (offset !== undefined) return wall - minutesOf(offset) * 60e3;
+  if (zone === 'utc') return wall;
+  checkZone();
+  // Of the hour that repeats it is the second pass. A skipped time is read by the clock of the day after.
+  return instantsOf(wall).at(-1) ?? wall - momentIn(zone, wall + DAY).offset * 60e3;
+}
+
+function minutesOf(offset: string): number {
+  const digits = offset.replace(/\D/g, '').padEnd(4, '0');
+  const minutes = Number(digits.slice(0, 2)) * 60 + Number(digits.slice(2));
+  return offset.startsWith('-') ? -minutes : minutes;
+}
