@@ -1,22 +1,66 @@
 import { tmpdir } from 'node:os';
-import { openDecrypted, type DecryptOptions } from '../content/decrypt.js';
+import { Readable } from 'node:stream';
+import { DECRYPT_OPTIONS, type DecryptOptions } from '../content/decrypt.js';
 import { inspect, type Inspected } from '../content/inspect.js';
 import { readMembers } from '../content/members.js';
 import type { Source } from '../content/source.js';
+import { openExport } from '../bundles/open.js';
 import { sameBytes } from '../common/byte-reader.js';
-import { readRange, type Bytes } from '../common/bytes.js';
+import { copies, readRange, type Bytes } from '../common/bytes.js';
+import { firstCause } from '../common/errors.js';
 import { escapeText, quote } from '../common/text.js';
+import { checkPathType, readOptions } from '../options/check.js';
+import { flag, type GivenOptions } from '../options/declare.js';
 import { Spool } from '../storage/spool.js';
 import { holdsOneFile, readContent } from '../content/read-content.js';
 import { differingNames, digestMembers, type Digest } from './digests.js';
+import { indentJson, isJson } from './indent.js';
+import { locateTwo } from './locate.js';
 import { unifiedDiff, type Side } from './unified-diff.js';
 
-/** The differences between the contents of two files, as `diff -u` shows them. Nothing if there are none. */
-export async function* diffFiles(pathA: string, pathB: string, options: DecryptOptions = {}): Bytes {
+export const DIFF_OPTIONS = {
+  /** Lay JSON out one value a line before comparing. */
+  indent: flag('--indent', 'Lay JSON out first (on a terminal: unless --no-indent)', {
+    mistakenAs: ['--pretty', '--json'],
+  }),
+  ...DECRYPT_OPTIONS,
+};
+
+export type DiffOptions = GivenOptions<typeof DIFF_OPTIONS>;
+
+/** What is compared. `indented to show` lays JSON out too, but a difference in its layout alone still counts. */
+export type Layout = 'as it is' | 'indented' | 'indented to show';
+
+/** A content that can be read again. */
+interface Version {
+  label: string;
+  read: () => Bytes;
+}
+
+/** The differences between two files or templates, or between the newest two exports of one. It is empty if there are none. */
+export function diffExports(files: string | readonly [string, string], options: DiffOptions = {}): Readable {
+  async function* differences(): Bytes {
+    [files].flat().forEach(checkPathType);
+    const { indent, signal } = readOptions(options, DIFF_OPTIONS);
+    try {
+      yield* diffFiles([files].flat(), indent ? 'indented' : 'as it is', options);
+    } catch (error) {
+      throw firstCause(error, signal);
+    }
+  }
+  return Readable.from(copies(differences()), { objectMode: false });
+}
+
+/**
+ * The differences between their contents, as `diff -u` shows them.
+ * @internal
+ */
+export async function* diffFiles(files: string[], layout: Layout, options: DecryptOptions): Bytes {
   const { signal } = options;
+  const [pathA, pathB] = await locateTwo(files);
   const sources: Source[] = [];
   const open = async (path: string): Promise<Inspected> => {
-    const source = await openDecrypted(path, options);
+    const source = await openExport(path, options);
     sources.push(source);
     return inspect(source);
   };
@@ -26,15 +70,30 @@ export async function* diffFiles(pathA: string, pathB: string, options: DecryptO
     // Two exports packed as one file each differ in that file's name, which is no difference in content.
     const areArchives = a.archive !== undefined && b.archive !== undefined;
     const holdOneFileEach = areArchives && (await holdsOneFile(a)) && (await holdsOneFile(b));
-    if (areArchives && !holdOneFileEach) return yield* diffArchives(a, b);
+    if (areArchives && !holdOneFileEach) return yield* diffArchives(a, b, layout);
     if (await sameBytes(readContent(a), readContent(b))) return;
-    yield* unifiedDiff({ label: pathA, content: readContent(a) }, { label: pathB, content: readContent(b) }, signal);
+    const before = { label: pathA, read: () => readContent(a) };
+    const after = { label: pathB, read: () => readContent(b) };
+    yield* diffVersions(before, after, layout, signal);
   } finally {
     for (const source of sources) await source.close();
   }
 }
 
-async function* diffArchives(a: Inspected, b: Inspected): Bytes {
+/** For two versions whose bytes differ. Unless both are JSON, they are compared as they are. */
+async function* diffVersions(a: Version, b: Version, layout: Layout, signal?: AbortSignal): Bytes {
+  const indents = layout !== 'as it is' && (await isJson(a.read)) && (await isJson(b.read));
+  const sideOf = ({ label, read }: Version): Side => ({ label, content: indents ? indentJson(read()) : read() });
+  let differs = false;
+  for await (const chunk of unifiedDiff(sideOf(a), sideOf(b), signal)) {
+    differs = true;
+    yield chunk;
+  }
+  // The exit code must not depend on whether there is a terminal.
+  if (!differs && layout === 'indented to show') yield line(`${a.label} and ${b.label} differ only in white space`);
+}
+
+async function* diffArchives(a: Inspected, b: Inspected, layout: Layout): Bytes {
   const left = await digestMembers(a);
   const right = await digestMembers(b);
   const names = differingNames(left, right);
@@ -46,7 +105,7 @@ async function* diffArchives(a: Inspected, b: Inspected): Bytes {
     for (const name of names) {
       const before = left.get(name);
       const after = right.get(name);
-      if (changed.has(name)) yield* unifiedDiff(sideA(name), sideB(name), a.source.signal);
+      if (changed.has(name)) yield* diffVersions(sideA(name), sideB(name), layout, a.source.signal);
       else if (before && after) yield line(`Member ${name} was ${describe(before)} and is ${describe(after)}`);
       else yield line(`Only in ${(before ? a : b).source.name}: ${name}`);
     }
@@ -61,7 +120,7 @@ async function setAside(
   digests: Map<string, Digest>,
   names: Set<string>,
   spool: Spool,
-): Promise<(name: string) => Side> {
+): Promise<(name: string) => Version> {
   const wanted = new Set([...names].map((name) => digests.get(name)?.index));
   const ranges = new Map<number | undefined, [number, number]>();
   let index = 0;
@@ -75,7 +134,7 @@ async function setAside(
   }
   return (name) => {
     const [start, end] = ranges.get(digests.get(name)?.index) ?? [0, 0];
-    return { label: `${inspected.source.name}/${name}`, content: readRange(spool.handle, start, end) };
+    return { label: `${inspected.source.name}/${name}`, read: () => readRange(spool.handle, start, end) };
   };
 }
 

@@ -1,12 +1,8 @@
 import { StringDecoder } from 'node:string_decoder';
 import { isatty } from 'node:tty';
 import { Option } from 'clipanion';
-import { usageError } from '../../common/errors.js';
-import { escapeText, quote } from '../../common/text.js';
-import { DECRYPT_OPTIONS } from '../../content/decrypt.js';
-import { diffFiles } from '../../reading/diff.js';
-import { locate, requireExports, requireNewest } from '../../reading/locate.js';
-import { asTemplate } from '../../template/as-template.js';
+import { escapeText } from '../../common/text.js';
+import { DIFF_OPTIONS, diffFiles, type Layout } from '../../reading/diff.js';
 import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
 import { sayWarningOnce } from '../line/messages.js';
 import { declared } from '../line/options.js';
@@ -16,7 +12,7 @@ export default class DiffCommand extends ArcteeCommand {
   static override paths = [['diff']];
   static override failureCode = 2;
   static override usage: ArcteeUsage = {
-    forms: ['diff A B', 'diff TEMPLATE'],
+    forms: ['diff A B [--indent]', 'diff TEMPLATE [--indent]'],
     description: "Show a unified diff of two files' contents, or of a template's newest two.",
     details: 'Archives are compared member by member. Exit: 0 same, 1 different, 2 trouble.',
     examples: [
@@ -27,14 +23,17 @@ export default class DiffCommand extends ArcteeCommand {
 
   first = Option.String();
   second = Option.String({ required: false });
-  options = declared(DECRYPT_OPTIONS);
+  options = declared(DIFF_OPTIONS);
 
   async execute(): Promise<number> {
-    const [a = '', b = ''] = await chooseFiles(this.first, this.second);
+    const files = [this.first, this.second].filter((file) => file !== undefined);
     const decoder = isatty(1) ? new StringDecoder() : undefined;
     let differs = false;
     try {
-      for await (const chunk of diffFiles(a, b, { ...this.options, onWarning: sayWarningOnce })) {
+      for await (const chunk of diffFiles(files, layoutFor(this.options.indent), {
+        ...this.options,
+        onWarning: sayWarningOnce,
+      })) {
         differs = true;
         writeOut(decoder ? escapeText(decoder.write(chunk), '\n\t') : chunk);
       }
@@ -45,11 +44,8 @@ export default class DiffCommand extends ArcteeCommand {
   }
 }
 
-async function chooseFiles(first: string, second: string | undefined): Promise<string[]> {
-  if (second !== undefined) return [await locate(first), await locate(second)];
-  const template = await asTemplate(first);
-  if (!template) throw usageError(`${quote(first)} is one file`, 'Give a second one, or a template with placeholders.');
-  const exports = await requireExports(template);
-  const newestTwo = await requireNewest(template, exports, 2);
-  return newestTwo.map(({ path }) => path);
+/** `indent` is false for --no-indent. */
+function layoutFor(indent: boolean | undefined): Layout {
+  if (indent === undefined && isatty(1)) return 'indented to show';
+  return indent ? 'indented' : 'as it is';
 }

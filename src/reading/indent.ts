@@ -1,0 +1,99 @@
+// Lays JSON out one value a line. Only white space between tokens changes, so nothing needs to be parsed.
+import type { Bytes } from '../common/bytes.js';
+import { JsonScanner } from '../formats/json-scanner.js';
+
+const NEWLINE = 0x0a;
+const SPACE = 0x20;
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const COLON = 0x3a;
+const BACKSLASH = 0x5c;
+const OPENERS = [0x5b, 0x7b];
+const CLOSERS = [0x5d, 0x7d];
+
+/** Deeper levels are not indented further, or the output could be the square of the input. */
+const DEEPEST = 40;
+const OUTPUT_SIZE = 256 * 1024;
+/** The most that one byte of input adds. */
+const LONGEST_STEP = 2 * DEEPEST + 4;
+
+/** Whether it is one JSON value, or JSON Lines. It calls `read` for each try. */
+export async function isJson(read: () => Bytes): Promise<boolean> {
+  return (await passes(read(), new JsonScanner(false))) || passes(read(), new JsonScanner(true));
+}
+
+async function passes(bytes: Bytes, scanner: JsonScanner): Promise<boolean> {
+  for await (const chunk of bytes) if (scanner.write(chunk)) return false;
+  return scanner.end() === undefined;
+}
+
+/** For bytes that `isJson` has passed. */
+export async function* indentJson(bytes: Bytes): Bytes {
+  const indenter = new Indenter();
+  for await (const chunk of bytes) {
+    for (let at = 0; at < chunk.length; at++) {
+      indenter.add(chunk[at] as number);
+      if (indenter.isFull()) yield indenter.take();
+    }
+  }
+  indenter.add(NEWLINE);
+  yield indenter.take();
+}
+
+class Indenter {
+  readonly #output = Buffer.allocUnsafeSlow(OUTPUT_SIZE);
+  #length = 0;
+  #depth = 0;
+  #place: 'line start' | 'after opener' | 'in line' | 'in string' | 'after backslash' = 'line start';
+
+  add(byte: number): void {
+    if (this.#place === 'in string' || this.#place === 'after backslash') this.#addToString(byte);
+    else if (byte > SPACE) this.#addToken(byte);
+    // In JSON Lines, this is all that parts two values.
+    else if (byte === NEWLINE && this.#depth === 0 && this.#place === 'in line') this.#breakLine();
+  }
+
+  isFull(): boolean {
+    return this.#length > OUTPUT_SIZE - 2 * LONGEST_STEP;
+  }
+
+  /** What has been laid out since the last call. It is lent. */
+  take(): Buffer {
+    const done = this.#output.subarray(0, this.#length);
+    this.#length = 0;
+    return done;
+  }
+
+  #addToString(byte: number): void {
+    this.#put(byte);
+    if (this.#place === 'after backslash') this.#place = 'in string';
+    else if (byte === BACKSLASH) this.#place = 'after backslash';
+    else if (byte === QUOTE) this.#place = 'in line';
+  }
+
+  #addToken(byte: number): void {
+    const isCloser = CLOSERS.includes(byte);
+    const isAfterOpener = this.#place === 'after opener';
+    if (isCloser) this.#depth--;
+    // An empty array or object stays on its line.
+    if (isCloser !== isAfterOpener) this.#breakLine();
+    this.#put(byte);
+    this.#place = byte === QUOTE ? 'in string' : 'in line';
+    if (byte === COLON) this.#put(SPACE);
+    else if (byte === COMMA) this.#breakLine();
+    else if (OPENERS.includes(byte)) {
+      this.#depth++;
+      this.#place = 'after opener';
+    }
+  }
+
+  #breakLine(): void {
+    this.#put(NEWLINE);
+    for (let count = 2 * Math.min(this.#depth, DEEPEST); count > 0; count--) this.#put(SPACE);
+    this.#place = 'line start';
+  }
+
+  #put(byte: number): void {
+    this.#output[this.#length++] = byte;
+  }
+}
