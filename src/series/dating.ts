@@ -13,6 +13,8 @@ export interface DatedFile {
   ms: number;
   size: number;
   future: boolean;
+  /** Its `size` is then only a share of its bundle. */
+  isBundled?: boolean;
 }
 
 export interface Dating extends Reading {

@@ -39,7 +39,10 @@ export function describeSeries(series: Series, now: number, maxAge?: number): Se
     intervalSeconds: interval === undefined ? null : toSeconds(interval),
     size: newest?.size ?? null,
     totalSize,
-    recentSizes: exports.slice(-RECENT_SIZES).map(({ size }) => size),
+    recentSizes: exports
+      .filter(({ isBundled }) => !isBundled)
+      .slice(-RECENT_SIZES)
+      .map(({ size }) => size),
     reason: reason ?? null,
   };
 }

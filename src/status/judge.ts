@@ -54,7 +54,10 @@ export function judge(history: History, now: number, maxAge?: number): Verdict {
   const reasons = {
     failed: report?.failure,
     late: whyLate(history, successes, limit, now),
-    shrunk: whyShrunk(exports, now),
+    shrunk: whyShrunk(
+      exports.filter(({ isBundled }) => !isBundled),
+      now,
+    ),
     unknown: !limit || limit.isLastResort ? whyUnknown(history) : undefined,
     ok: undefined,
   };

@@ -6,6 +6,8 @@ import { DAY } from '../template/strftime.js';
 export interface Sized {
   ms: number;
   size: number;
+  /** Its size then says nothing of the export. */
+  isBundled?: boolean;
 }
 
 /** How many sizes say what is usual. */

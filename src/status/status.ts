@@ -1,9 +1,12 @@
 // The health of every job: first the series are found, and then each is judged.
+import { BundleFinder } from '../bundles/find.js';
 import type { ArcteeError } from '../common/errors.js';
 import { checkPathType, readOptions } from '../options/check.js';
 import { option, repeatable, type GivenOptions } from '../options/declare.js';
 import { DURATION, SIGNAL_OPTION, text } from '../options/values.js';
+import { withBundled } from '../series/bundled.js';
 import { findSeries } from '../series/find.js';
+import type { Series } from '../series/series.js';
 import { describeSeries, type SeriesStatus } from './describe.js';
 import { isAlarm, STATES } from './judge.js';
 
@@ -26,7 +29,7 @@ export interface Status {
   otherFiles: number;
   /** Finished output that could not get its name, and waits for a person. */
   rescued: string[];
-  /** The subfolders that could not be read. */
+  /** The subfolders and bundles that could not be read. */
   warnings: string[];
   /** The folders and templates, of those given, that could not be looked at. */
   errors: ArcteeError[];
@@ -38,10 +41,14 @@ export async function getStatus(places: string | readonly string[], options: Sta
   given.forEach(checkPathType);
   const { maxAge, exclude, signal } = readOptions(options, STATUS_OPTIONS);
   const { series: found, otherFiles, rescued, unreadable, errors } = await findSeries(given, { exclude, signal });
+  const finder = new BundleFinder(signal);
+  const whole: Series[] = [];
+  for (const one of found) whole.push(await withBundled(one, finder, (error) => unreadable.push(error)));
   const now = Date.now();
-  const series = found.map((one) => describeSeries(one, now, maxAge)).sort(worstFirst);
+  const series = whole.map((one) => describeSeries(one, now, maxAge)).sort(worstFirst);
   const ok = series.length > 0 && errors.length === 0 && !series.some(({ state }) => isAlarm(state));
-  return { ok, series, otherFiles, rescued, warnings: unreadable.map(({ message }) => message), errors };
+  const warnings = [...new Set(unreadable.map(({ message }) => message))];
+  return { ok, series, otherFiles, rescued, warnings, errors };
 }
 
 function worstFirst(a: SeriesStatus, b: SeriesStatus): number {

@@ -126,7 +126,7 @@ test('it opens no export and changes nothing', async ({ box }) => {
   const calls = box
     .read('trace')
     .split('\n')
-    .filter((line) => /"[^"]*out\//.test(line) && !/stat|readlink/.test(line));
+    .filter((line) => /"[^"]*out\//.test(line) && !/stat|readlink|O_DIRECTORY/.test(line));
   expect(calls).toEqual([expect.stringMatching(/open.*out\/r\.json", O_RDONLY/)]);
 });
 
