@@ -1,13 +1,16 @@
 export { extractArchive, type Extracted, type ExtractOptions } from './extract/extract.js';
 export { listArchive, type ArchiveMember, type ListOptions } from './extract/list.js';
 export { ArcteeError, type ErrorKind } from './common/errors.js';
+export { compactExports, type Compaction } from './compact/compact.js';
+export type { CompactedMonth, CompactOptions, CompactProgress } from './compact/options.js';
 export { runExport } from './export/export.js';
 export type { ExportEvent } from './export/job/events.js';
 export type { ExportOptions } from './export/job/options.js';
 export type { ExportOutcome } from './export/outcome.js';
 export type { ExportReport } from './history/report.js';
 export type { KeepWindow } from './retention/policy.js';
-export { listExports, type ExportEntry } from './reading/history.js';
+export { diffExports, type DiffOptions } from './reading/diff.js';
+export { listExports, type ExportEntry, type HistoryOptions } from './reading/history.js';
 export { readExport, type ReadOptions } from './reading/read.js';
 export { verifyExports, type Verification, type VerifyOptions } from './reading/verify.js';
 export type { SeriesStatus } from './status/describe.js';

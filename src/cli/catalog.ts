@@ -12,6 +12,7 @@ const VERBS: Record<string, LoadVerb> = {
   diff: () => import('./verbs/diff.js'),
   repack: () => import('./verbs/repack.js'),
   prune: () => import('./verbs/prune.js'),
+  compact: () => import('./verbs/compact.js'),
   list: () => import('./verbs/list.js'),
   extract: () => import('./verbs/extract.js'),
   formats: () => import('./verbs/formats.js'),

@@ -30,6 +30,7 @@ export const LINUX = {
   O_PATH: 0o10000000,
   /** O_TMPFILE is this bit together with O_DIRECTORY, which differs by architecture and which Node does export. */
   __O_TMPFILE: 0o20000000,
+  POSIX_FADV_DONTNEED: 4,
   RENAME_NOREPLACE: 1,
   SEEK_SET: 0,
   STATX_MTIME: 0x40,

@@ -47,6 +47,7 @@ export class LinuxCalls {
   readonly #koffi: Koffi;
   readonly #functions = new Map<string, CFunction>();
   readonly #lockPointer: TypeObject;
+  readonly #fadvise: CFunction | undefined;
   readonly #statx: CFunction | undefined;
   readonly #statxResult = new BigInt64Array(STATX.length / 8);
   readonly #statxWords = new Uint32Array(this.#statxResult.buffer);
@@ -56,9 +57,12 @@ export class LinuxCalls {
     // The C library that Node itself runs on, be it glibc or musl.
     const libc = koffi.load(null);
     for (const [name, prototype] of Object.entries(PROTOTYPES)) this.#functions.set(name, libc.func(prototype));
-    // On 32-bit machines glibc's plain fcntl takes 32-bit offsets. musl has only the one function, which takes 64.
+    // On 32-bit machines glibc's plain fcntl and posix_fadvise take 32-bit offsets. musl has only those, with 64.
     const fcntl64 = findIn(libc, 'int fcntl64(int fd, int command, ...)');
     if (fcntl64) this.#functions.set('fcntl', fcntl64);
+    const adviceParameters = '(int fd, int64_t start, int64_t length, int advice)';
+    this.#fadvise =
+      findIn(libc, `int posix_fadvise64${adviceParameters}`) ?? findIn(libc, `int posix_fadvise${adviceParameters}`);
     this.#statx = findIn(libc, 'int statx(int folder, const char *name, int flags, uint32_t mask, void *result)');
     const lock = koffi.struct({ type: 'short', whence: 'short', start: 'int64', length: 'int64', pid: 'int' });
     this.#lockPointer = koffi.pointer(lock);
@@ -92,6 +96,11 @@ export class LinuxCalls {
     const source = ['long', LINUX.AT_FDCWD, 'void *', cString(from)];
     const target = ['long', LINUX.AT_FDCWD, 'void *', cString(to)];
     this.#call('renameat2', RENAMEAT2_BY_ARCH[process.arch], ...source, ...target, 'long', LINUX.RENAME_NOREPLACE);
+  }
+
+  /** Asks the kernel to forget what it has cached of a flushed file, so that the next read goes to the disk. */
+  dropCache(fd: number): void {
+    this.#fadvise?.(fd, 0, 0, LINUX.POSIX_FADV_DONTNEED);
   }
 
   /** Takes a shared lock on one byte. It lasts until that descriptor is closed. */

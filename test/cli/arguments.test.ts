@@ -125,7 +125,7 @@ test('the short help fits one screen, and every verb has its own', async ({ box 
   expect(short.split('\n').length).toBeLessThanOrEqual(30);
   expect(await box.out('arctee --he')).toBe(help);
   const verbs = /arctee (status\|.*)/.exec(help)[1].split('|');
-  expect(verbs.length).toBe(11);
+  expect(verbs.length).toBe(12);
   for (const verb of verbs) {
     const own = await box.out(`arctee ${verb} --help`);
     expect(own).toContain(`Usage: arctee ${verb}`);

@@ -13,6 +13,8 @@ const collect = async (items) => {
 test('the surface is frozen', () => {
   expect(Object.keys(arctee).sort()).toEqual([
     'ArcteeError',
+    'compactExports',
+    'diffExports',
     'extractArchive',
     'getStatus',
     'listArchive',

@@ -36,7 +36,10 @@ test.for(Object.keys(RENAMEAT2_BY_ARCH))(
       '__builtin_offsetof(struct statx, stx_mtime.tv_sec)': STATX.mtimeSecondsAt,
       '__builtin_offsetof(struct statx, stx_mtime.tv_nsec)': STATX.mtimeNanosecondsAt,
     };
-    box.write('right.c', assertions(['linux/fcntl.h', 'linux/fs.h', 'linux/limits.h', 'linux/stat.h', calls], values));
+    box.write(
+      'right.c',
+      assertions(['linux/fadvise.h', 'linux/fcntl.h', 'linux/fs.h', 'linux/limits.h', 'linux/stat.h', calls], values),
+    );
     box.write('wrong.c', assertions([calls], { __NR_renameat2: 0 }));
     const compile = `gcc -fsyntax-only -undef -nostdinc -I/usr/${triplet}/include ${defines}`;
 

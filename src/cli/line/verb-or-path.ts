@@ -23,7 +23,11 @@ export function chooseVerb(argv: string[], asExport: CommandLine, verbNames: str
 
 /** In `arctee verify -- ./dump.sql` the file would be run as a script. On exFAT every file is executable. */
 export function refuseDataAsCommand(path: string, command: string[], verbNames: string[]): void {
-  const verb = verbMeantBy(path, verbNames);
+  // compact takes no file, and a line that names one has always been an export.
+  const verb = verbMeantBy(
+    path,
+    verbNames.filter((name) => name !== 'compact'),
+  );
   const [file] = command;
   if (verb === undefined || file === undefined || !isDataFile(file)) return;
   // A name such as `data` is close to a verb's by chance, so more is needed than a script without a #! line.

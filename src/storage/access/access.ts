@@ -62,7 +62,7 @@ async function giveOwner(file: FileHandle, wanted: Access): Promise<Stats> {
 }
 
 /** Leaves the group and all others only the rights that both had. */
-function withoutGroupRights(mode: number): number {
+export function withoutGroupRights(mode: number): number {
   const shared = (mode >> 3) & mode & 0o7;
   return (mode & 0o7700) | (shared << 3) | shared;
 }

@@ -6,7 +6,7 @@ import { REFUSALS } from '../folders.js';
 
 export type Attributes = Map<string, Buffer>;
 
-const ACL = 'system.posix_acl_access';
+export const ACL = 'system.posix_acl_access';
 /** These vouch for the old content, and a write with `>` would drop or renew them too. */
 const BOUND_TO_CONTENT = ['security.capability', 'security.ima', 'security.evm'];
 /** The attribute, or its file, is not there or is not for us. */

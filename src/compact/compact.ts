@@ -1,0 +1,83 @@
+// Trades the exports of each past month for one bundle.
+import { stat } from 'node:fs/promises';
+import { BUNDLE_FOLDER } from '../bundles/names.js';
+import { cannot, firstCause, usageError, type ArcteeError } from '../common/errors.js';
+import { inFolder } from '../common/paths.js';
+import { quote } from '../common/text.js';
+import { checkTuning } from '../formats/encoder.js';
+import { ZSTD_FORMAT } from '../formats/table.js';
+import { lockTemplate } from '../history/lock.js';
+import { checkPathType, readOptions } from '../options/check.js';
+import { sweep } from '../storage/hidden.js';
+import { PRECISION } from '../template/order.js';
+import { parseExactTemplate, type Template } from '../template/parse.js';
+import type { Zone } from '../template/strftime.js';
+import { MonthJob } from './month.js';
+import { dueMonths } from './months.js';
+import { COMPACT_OPTIONS, type CompactedMonth, type CompactOptions } from './options.js';
+import { prepareRun, type Run } from './run.js';
+
+export interface Compaction {
+  /** Whether there are no `errors`. */
+  ok: boolean;
+  /** Those that were due, oldest first. */
+  months: CompactedMonth[];
+  /** Those of all the months, and one for each bundle that cannot be listed. */
+  errors: ArcteeError[];
+}
+
+/** It goes on past a bad export or bundle. It rejects if it cannot start, as under a held lock, or is aborted. */
+export async function compactExports(source: string, given: CompactOptions = {}): Promise<Compaction> {
+  checkPathType(source);
+  const options = readOptions(given, COMPACT_OPTIONS);
+  const { level, lockWait, dryRun, signal } = options;
+  checkTuning({ compressor: ZSTD_FORMAT }, { level });
+  const template = parseExactTemplate(source);
+  const zone = requireMonths(template);
+  let unlock: (() => Promise<void>) | undefined;
+  try {
+    await stat(template.folder).catch(cannot(`list the folder ${quote(template.folder)}`));
+    if (!dryRun) {
+      unlock = await lockTemplate(template, lockWait, signal);
+      await sweep(template.folder);
+      await sweep(inFolder(template.folder, BUNDLE_FOLDER));
+    }
+    return await compactMonths(await prepareRun(template, options), zone);
+  } catch (error) {
+    throw firstCause(error, signal);
+  } finally {
+    await unlock?.();
+  }
+}
+
+async function compactMonths(run: Run, zone: Zone): Promise<Compaction> {
+  const months: CompactedMonth[] = [];
+  for (const month of dueMonths(run.files, zone, Date.now() - run.olderThan)) {
+    const job = new MonthJob(run, month);
+    const isInDoubt = run.unreadable.some(({ bundle }) => bundle.month === month.name);
+    const isAllNewest = month.files.every(({ path }) => run.newest.has(path));
+    if (isInDoubt || isAllNewest || !job.hasEnough()) continue;
+    const failure = await job.compact().then(
+      () => undefined,
+      (error: unknown) => firstCause(error, run.signal),
+    );
+    if (failure && !run.signal?.aborted) job.result.errors.push(failure);
+    months.push(job.result);
+    run.onMonth?.(job.result);
+    run.signal?.throwIfAborted();
+    // A disk that is full or failing would fail each later month in the same way.
+    if (failure?.kind === 'system') break;
+  }
+  const errors = [...months.flatMap((month) => month.errors), ...run.unreadable.map(({ error }) => error)];
+  return { ok: errors.length === 0, months, errors };
+}
+
+/** Returns the zone in which the names tell their month. In a bundle, only its name can date an export. */
+function requireMonths({ source, order }: Template): Zone {
+  if (order.by === 'name' && order.precision >= PRECISION.month) return order.zone;
+  const flaw = 'flaw' in order ? `: ${order.flaw}` : '';
+  throw usageError(
+    `the names of ${quote(source)} do not tell their year and month${flaw}`,
+    "Give a job's template in quotes, such as '/exports/db-<utcnow>.json.zst'.",
+  );
+}

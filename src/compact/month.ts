@@ -1,0 +1,186 @@
+// One month's way into a bundle: examine the sources, publish the bundle, read it back, and only then delete.
+import { statSync } from 'node:fs';
+import { unlink } from 'node:fs/promises';
+import { drain, tap, type Bytes } from '../common/bytes.js';
+import { ArcteeError, firstCause, ignore } from '../common/errors.js';
+import { groupBy } from '../common/lists.js';
+import { quote } from '../common/text.js';
+import { formatSize } from '../common/units.js';
+import { ZSTD_FORMAT } from '../formats/table.js';
+import { deleteExports } from '../retention/delete.js';
+import { accessOfBundle } from './access.js';
+import { changedMeanwhile, examineExport, isUnchanged, type Examined } from './examine.js';
+import type { Month } from './months.js';
+import type { CompactedMonth, CompactProgress } from './options.js';
+import { packSources } from './pack.js';
+import { freePath, publishBundle } from './publish.js';
+import { readBack } from './read-back.js';
+import type { Run } from './run.js';
+import { memberFor } from './stays.js';
+import { chooseWindowLog, USUAL_LIMIT } from './window.js';
+
+/** A bundle is more fragile than its files, and must be worth that. */
+const LARGEST_SHARE = 0.75;
+
+class NoGain extends Error {}
+
+export class MonthJob {
+  readonly result: CompactedMonth;
+  readonly #run: Run;
+  readonly #month: Month;
+  readonly #hasBundle: boolean;
+
+  constructor(run: Run, month: Month) {
+    this.#run = run;
+    this.#month = month;
+    const bundled = [...run.bundled.values()].filter(({ bundle }) => bundle.month === month.name);
+    const sizes = [...bundled.map(({ size }) => size), ...month.files.map(({ path }) => sizeOf(path))];
+    const size = sum(sizes);
+    this.#hasBundle = bundled.length > 0;
+    const outcome = { bundle: null, compacted: [], kept: [], warnings: [], errors: [] };
+    this.result = { month: month.name, sizeBefore: size, sizeAfter: size, ...outcome };
+  }
+
+  /** A late-comer to a month that has a bundle needs no second export. */
+  hasEnough(count = this.#month.files.length): boolean {
+    return count >= (this.#hasBundle ? 1 : 2);
+  }
+
+  /** It throws if no bundle can be written. What is wrong with single files goes into `result`. */
+  async compact(): Promise<void> {
+    const sources = await this.#examine();
+    const byBundle = groupBy(sources, ({ path }) => this.#run.bundled.get(path)?.bundle.path);
+    for (const [bundle, inIt] of byBundle) {
+      // An earlier run has died before it had deleted these.
+      if (bundle !== undefined) await this.#retire(inIt, bundle).catch((error: unknown) => this.#note(error));
+    }
+    const fresh = byBundle.get(undefined) ?? [];
+    if (!this.hasEnough(fresh.length)) return this.#keep(fresh, 'no other export of its month can be bundled');
+    try {
+      await this.#bundle(fresh);
+    } catch (error) {
+      if (!(error instanceof NoGain)) throw error;
+      this.#keep(fresh, 'a bundle would not be a quarter smaller');
+    }
+  }
+
+  async #examine(): Promise<Examined[]> {
+    const onBytes = this.#progress('checking');
+    const sources: Examined[] = [];
+    for (const found of this.#month.files) {
+      const { path } = found;
+      const member = memberFor(found, this.#run);
+      try {
+        const answer =
+          typeof member === 'string' ? await examineExport({ path, member }, this.#run.signal, onBytes) : member;
+        if ('reason' in answer) this.#keep([found], answer.reason);
+        else sources.push(answer);
+      } catch (error) {
+        this.#note(error);
+      }
+    }
+    return sources;
+  }
+
+  async #bundle(sources: Examined[]): Promise<void> {
+    const { template, label, dryRun } = this.#run;
+    const place = { base: template.folder, label, month: this.#month.name };
+    const windowLog = chooseWindowLog(sources.map(({ size }) => size));
+    let size = 0;
+    // A lone late-comer has nothing to share, and is bundled to be with its month.
+    const limit = sources.length > 1 ? LARGEST_SHARE * sum(sources.map(({ stats }) => stats.size)) : Infinity;
+    const bytes = tap(this.#compress(sources, windowLog), (chunk) => {
+      size += chunk.length;
+      if (size > limit) throw new NoGain();
+    });
+
+    if (dryRun) await drain(bytes);
+    const path = await (dryRun ? freePath(place) : publishBundle(place, bytes, accessOfBundle(place.base, sources)));
+    this.result.bundle = path;
+    this.result.sizeAfter += size;
+    if (dryRun) for (const source of sources) this.#countAsGone(source);
+    else await this.#retire(sources, path).catch((error: unknown) => this.#withdraw(sources, path, size, error));
+    if (windowLog > USUAL_LIMIT && this.result.bundle) this.result.warnings.push(needsLong(path, windowLog));
+  }
+
+  #compress(sources: Examined[], windowLog: number): Bytes {
+    const { zstd, level = ZSTD_FORMAT.levels?.usual ?? 1, signal } = this.#run;
+    const onBytes = this.#progress('packing');
+    const tar = tap(packSources(sources, signal), (chunk) => onBytes(chunk.length));
+    return zstd.encode(tar, { level, threads: 1, windowLog, signal });
+  }
+
+  /** Deletes each source that the bundle on the disk really holds. */
+  async #retire(sources: Examined[], bundle: string): Promise<void> {
+    const { template, dryRun, signal } = this.#run;
+    const sums = await readBack(bundle, signal, this.#progress('reading back'));
+    for (const source of sources) {
+      signal?.throwIfAborted();
+      try {
+        const member = this.#run.bundled.get(source.path)?.member ?? source.member;
+        if (sums.get(member) !== source.sha256) throw differs(source.path, bundle);
+        if (!(await isUnchanged(source, signal))) throw changedMeanwhile(source.path);
+        const [error] = dryRun ? [] : (await deleteExports(template, [source.path])).errors;
+        if (error) throw error;
+        this.#countAsGone(source);
+      } catch (error) {
+        this.#note(error);
+      }
+    }
+  }
+
+  /** A new bundle that reads back wrong would stand in every later run's way. It goes if it has nothing of its own. */
+  async #withdraw(sources: Examined[], path: string, size: number, cause: unknown): Promise<void> {
+    const error = firstCause(cause, this.#run.signal);
+    if (error.kind !== 'damaged') throw error;
+    for (const source of sources) if (!(await isUnchanged(source).catch(ignore))) throw error;
+    await unlink(path).catch(() => Promise.reject(error));
+    this.result.bundle = null;
+    this.result.sizeAfter -= size;
+    throw new ArcteeError('system', `the new bundle did not read back as it was written: ${error.message}`, {
+      hint: 'It was removed, and its exports stay. The disk or the memory may be failing: see the kernel log.',
+    });
+  }
+
+  #countAsGone({ path, stats }: Examined): void {
+    this.result.compacted.push(path);
+    this.result.sizeAfter -= stats.size;
+  }
+
+  #keep(files: { path: string }[], reason: string): void {
+    for (const { path } of files) this.result.kept.push({ path, reason });
+  }
+
+  #note(cause: unknown): void {
+    const error = firstCause(cause, this.#run.signal);
+    if (this.#run.signal?.aborted) throw error;
+    this.result.errors.push(error);
+  }
+
+  #progress(step: CompactProgress['step']): (count: number) => void {
+    let bytes = 0;
+    return (count) => {
+      bytes += count;
+      this.#run.onProgress?.({ month: this.#month.name, step, bytes });
+    };
+  }
+}
+
+function differs(path: string, bundle: string): ArcteeError {
+  return new ArcteeError('refused', `kept ${quote(path)}, as ${quote(bundle)} has other content under its name`, {
+    hint: 'It has changed since it was bundled. Rename the file to keep both, or delete it to keep the bundled one.',
+  });
+}
+
+function needsLong(path: string, windowLog: number): string {
+  const byHand = `zstd -dc --long=${windowLog} BUNDLE | tar x`;
+  return `${quote(path)} needs ${formatSize(2 ** windowLog)} of memory to be read. By hand, use ${byHand}`;
+}
+
+function sizeOf(path: string): number {
+  return statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+}
+
+function sum(numbers: number[]): number {
+  return numbers.reduce((total, number) => total + number, 0);
+}

@@ -1,0 +1,47 @@
+import type { ArcteeError } from '../common/errors.js';
+import { flag, option, withDefault, type CheckedOptions, type GivenOptions } from '../options/declare.js';
+import { callbackOption, DURATION, limited, NUMBER, SIGNAL_OPTION } from '../options/values.js';
+import { DAY } from '../template/strftime.js';
+
+/** What became of one month. In a dry run it is what would. */
+export interface CompactedMonth {
+  /** Such as `2025-01`. */
+  month: string;
+  /** The bundle that was written, if any. */
+  bundle: string | null;
+  /** The files that were deleted, since a bundle holds them. */
+  compacted: string[];
+  /** The sound exports that stay files. */
+  kept: { path: string; reason: string }[];
+  /** The bytes on disk of the month's exports and bundles. */
+  sizeBefore: number;
+  sizeAfter: number;
+  warnings: string[];
+  errors: ArcteeError[];
+}
+
+export interface CompactProgress {
+  month: string;
+  step: 'checking' | 'packing' | 'reading back';
+  /** How many that step has decoded. */
+  bytes: number;
+}
+
+const SPAN = limited(DURATION, { expected: 'a duration of 0 or more', allows: (value) => value >= 0 });
+
+export const COMPACT_OPTIONS = {
+  /** A month is due when it ended more than this many milliseconds ago. Default: 30 days. */
+  olderThan: withDefault(option('--older-than', SPAN, 'Only the months that ended over D ago (30d)'), 30 * DAY),
+  level: option('--level', NUMBER, "zstd's level, from 1 to 22 (3)"),
+  /** How many milliseconds to wait for the template's lock. */
+  lockWait: withDefault(option('--lock-wait', SPAN, 'Wait up to D for a running export'), 0),
+  /** Compress, to tell the sizes, but write and delete nothing. */
+  dryRun: flag('--dry-run', 'Tell the sizes, and change nothing'),
+  signal: SIGNAL_OPTION,
+  onProgress: callbackOption<CompactProgress>(),
+  /** Hears of each month when it is done. */
+  onMonth: callbackOption<CompactedMonth>(),
+};
+
+export type CompactOptions = GivenOptions<typeof COMPACT_OPTIONS>;
+export type CheckedCompactOptions = CheckedOptions<typeof COMPACT_OPTIONS>;

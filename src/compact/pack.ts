@@ -1,0 +1,51 @@
+// The tar that a bundle holds: the listing, and then each export, decoded once more.
+import { LISTING_NAME } from '../bundles/read.js';
+import { bytesOf, type Bytes } from '../common/bytes.js';
+import { inspect } from '../content/inspect.js';
+import { openSource, type Source } from '../content/source.js';
+import { packTar } from '../formats/engines/tar.js';
+import type { Member } from '../formats/types.js';
+import { formatSum } from '../storage/checksum.js';
+import { changedMeanwhile, isUnchanged, type Examined } from './examine.js';
+
+/** It fails if a source is no longer what was examined. */
+export function packSources(sources: Examined[], signal?: AbortSignal): Bytes {
+  return packTar(membersOf(sources, signal));
+}
+
+function* membersOf(sources: Examined[], signal?: AbortSignal): Iterable<Member> {
+  yield listingOf(sources);
+  for (const source of sources) {
+    const { member: name, size, stats } = source;
+    const { mode, mtime, uid, gid } = stats;
+    const content = contentOf(source, signal);
+    yield { name, type: 'file', size, mode: mode & 0o7777, mtime, owner: { uid, gid }, content };
+  }
+}
+
+function listingOf(sources: Examined[]): Member {
+  const lines = sources.map(({ member, sha256 }) => formatSum({ name: member, hex: sha256 }));
+  const text = Buffer.from(lines.join(''));
+  const { mode, mtime, uid, gid } = (sources.at(-1) as Examined).stats;
+  const attributes = { mode: mode & 0o666, mtime, owner: { uid, gid } };
+  return { name: LISTING_NAME, type: 'file', size: text.length, ...attributes, content: bytesOf(text) };
+}
+
+async function* contentOf(examined: Examined, signal?: AbortSignal): Bytes {
+  const requireUnchanged = async (): Promise<void> => {
+    if (!(await isUnchanged(examined, signal))) throw changedMeanwhile(examined.path);
+  };
+  let source: Source | undefined;
+  try {
+    source = await openSource(examined.path, signal);
+    const inspected = await inspect(source);
+    yield* inspected.bytes();
+  } catch (error) {
+    // A file that is being rewritten looks damaged.
+    await requireUnchanged();
+    throw error;
+  } finally {
+    await source?.close();
+  }
+  await requireUnchanged();
+}

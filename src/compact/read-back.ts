@@ -1,0 +1,37 @@
+// What must hold of a bundle before any of its sources is deleted.
+import { stat } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { checkBundle, type Listing } from '../bundles/read.js';
+import { cannot, ignore, tolerate } from '../common/errors.js';
+import { quote } from '../common/text.js';
+import { withSource, type Source } from '../content/source.js';
+import { REFUSALS, syncFolder } from '../storage/folders.js';
+import { sameFile } from '../storage/target.js';
+import { linuxCalls } from '../system/linux.js';
+import { changedMeanwhile, looksUnchanged } from './examine.js';
+
+/** Makes sure that it is durable and whole on the disk. Returns the checksums that its members really have. */
+export async function readBack(
+  path: string,
+  signal: AbortSignal | undefined,
+  onBytes: (count: number) => void,
+): Promise<Listing> {
+  return withSource(path, signal, async (source) => {
+    await flush(source);
+    linuxCalls()?.dropCache(source.handle.fd);
+    const { listing } = await checkBundle(source, onBytes);
+    const now = await stat(path).catch(ignore);
+    if (!now || !sameFile(source.stats, now) || !looksUnchanged(source.stats, now)) throw changedMeanwhile(path);
+    return listing;
+  });
+}
+
+/** The run that has named it may have died before its own flushes, or it may be a copy that someone has put back. */
+async function flush({ name, handle }: Source): Promise<void> {
+  await handle
+    .sync()
+    .catch(tolerate(...REFUSALS, 'EBADF'))
+    .catch(cannot(`flush ${quote(name)} to disk`));
+  await syncFolder(dirname(name));
+  await syncFolder(dirname(dirname(name)));
+}

@@ -1,0 +1,21 @@
+// The reasons to leave an export alone that can be told without reading it.
+import { relative } from 'node:path';
+import { exportNameOf, memberNameOf } from '../bundles/names.js';
+import { inFolder } from '../common/paths.js';
+import { plainName } from '../formats/members.js';
+import type { Found } from '../history/exports.js';
+import type { Stay } from './examine.js';
+import { realPathOf } from './links.js';
+import type { Run } from './run.js';
+
+/** Its name in a bundle, or why it stays a file. */
+export function memberFor({ path, linked }: Found, run: Run): string | Stay {
+  if (run.newest.has(path)) return { reason: 'it is one of the newest two' };
+  if (linked) return { reason: 'its folder is a symlink' };
+  if (run.linkTargets.has(realPathOf(path) ?? '')) return { reason: 'a symlink leads to it' };
+  const { folder } = run.template;
+  const member = plainName(memberNameOf(relative(folder, path)));
+  // The way back fails for a name that is only an extension, or a path with `..` in it.
+  const isFoundAgain = inFolder(folder, exportNameOf(run, member)) === path && !member.split('/').includes('..');
+  return isFoundAgain && member === member.trim() ? member : { reason: 'a bundle could not keep its name' };
+}
