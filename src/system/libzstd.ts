@@ -14,14 +14,13 @@ export interface ZstdCompressor {
   setParameter(parameter: number, value: number): void;
   setPledgedSrcSize(size: number): void;
   compressStream2(output: Buffer, input: Buffer, directive: number): ZstdStep;
-  /** The addon has none: the garbage collector frees its contexts. */
-  free?(): void;
+  free(): void;
 }
 
 export interface ZstdDecompressor {
   setParameter(parameter: number, value: number): void;
   decompressStream(output: Buffer, input: Buffer): ZstdStep;
-  free?(): void;
+  free(): void;
 }
 
 interface ZstdBuffer {

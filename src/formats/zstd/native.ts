@@ -4,13 +4,48 @@ import { loadLibzstd } from '../../system/libzstd.js';
 import type { Codec } from '../types.js';
 import { zstdCodec } from './stream.js';
 
+const SPARE_LASTS = 60_000;
+
+let addon: Promise<Codec | undefined> | undefined;
+
+/** All callers get the same one, so that they share its contexts. */
+export function loadAddon(): Promise<Codec | undefined> {
+  addon ??= importAddon();
+  return addon;
+}
+
 /** Loading it is the only test: npm may have installed the package without building it. */
-export async function loadAddon(): Promise<Codec | undefined> {
+async function importAddon(): Promise<Codec | undefined> {
   // The addon's own stream classes allocate for each chunk. Its binding lets one buffer serve throughout.
   const binding = await import('zstd-napi/binding.js').catch(ignore);
   if (!binding) return undefined;
-  const { CCtx, DCtx } = binding.default;
-  return zstdCodec({ createCompressor: () => new CCtx(), createDecompressor: () => new DCtx() });
+  const { CCtx, DCtx, ResetDirective } = binding.default;
+  const reset = ResetDirective.sessionAndParameters;
+  return zstdCodec({
+    createCompressor: recycling(() => new CCtx(), reset),
+    createDecompressor: recycling(() => new DCtx(), reset),
+  });
+}
+
+/**
+ * Only the garbage collector frees the addon's contexts, and their windows would pile up until it runs. So `free` keeps
+ * a context for the next caller, and lets go of it only if none comes.
+ */
+function recycling<Context extends { reset(what: number): void }>(
+  create: () => Context,
+  reset: number,
+): () => Context & { free(): void } {
+  const spares: Context[] = [];
+  const expiry = setTimeout(() => spares.splice(0), SPARE_LASTS).unref();
+  return () => {
+    const context = spares.pop() ?? create();
+    context.reset(reset);
+    const free = (): void => {
+      spares.push(context);
+      expiry.refresh();
+    };
+    return Object.assign(context, { free });
+  };
 }
 
 export function loadSystemLibrary(): Codec | undefined {

@@ -49,7 +49,7 @@ function hasThreads(library: ZstdLibrary): boolean {
   } catch {
     return false;
   } finally {
-    context.free?.();
+    context.free();
   }
 }
 
@@ -65,8 +65,8 @@ async function* encode(library: ZstdLibrary, input: Bytes, settings: Settings): 
     if (error instanceof ArcteeError || !/not enough memory/.test(reasonOf(error))) throw error;
     throw new ArcteeError('system', 'the compressor zstd ran out of memory', { hint: 'Lower --level or --threads.' });
   } finally {
-    if (finished || settings.level <= LAST_FAST_LEVEL) context.free?.();
-    else setTimeout(() => context.free?.(), SLOW_JOB_TIME).unref();
+    if (finished || settings.level <= LAST_FAST_LEVEL) context.free();
+    else setTimeout(() => context.free(), SLOW_JOB_TIME).unref();
   }
 }
 
@@ -119,7 +119,7 @@ async function* decode(library: ZstdLibrary, input: Bytes): Bytes {
     context.setParameter(ZSTD.ZSTD_d_windowLogMax, LARGEST_WINDOW_LOG);
     yield* decompress(context, input);
   } finally {
-    context.free?.();
+    context.free();
   }
 }
 
