@@ -3,19 +3,8 @@
 /** In each list, a folder may import only from those after it. */
 const LAYERS = {
   src: [
-    ...[
-      'cli',
-      'export',
-      'status',
-      'compact',
-      'retention',
-      'reading',
-      'series',
-      'extract',
-      'bundles',
-      'content',
-      'history',
-    ],
+    ...['cli', 'export', 'compact', 'status', 'retention', 'reading', 'series', 'extract'],
+    ...['bundles', 'content', 'history'],
     ...['formats', 'template', 'storage', 'process', 'system', 'options', 'common'],
   ],
   'src/cli': ['verbs', 'export', 'schedule', 'views', 'manual', 'line', 'terminal'],

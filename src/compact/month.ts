@@ -1,5 +1,4 @@
 // One month's way into a bundle: examine the sources, publish the bundle, read it back, and only then delete.
-import { statSync } from 'node:fs';
 import { unlink } from 'node:fs/promises';
 import { drain, tap, type Bytes } from '../common/bytes.js';
 import { ArcteeError, firstCause, ignore } from '../common/errors.js';
@@ -15,7 +14,7 @@ import type { CompactedMonth, CompactProgress } from './options.js';
 import { packSources } from './pack.js';
 import { freePath, publishBundle } from './publish.js';
 import { readBack } from './read-back.js';
-import type { Run } from './run.js';
+import { sizeOf, type Run } from './run.js';
 import { memberFor } from './stays.js';
 import { chooseWindowLog, USUAL_LIMIT } from './window.js';
 
@@ -175,10 +174,6 @@ function differs(path: string, bundle: string): ArcteeError {
 function needsLong(path: string, windowLog: number): string {
   const byHand = `zstd -dc --long=${windowLog} BUNDLE | tar x`;
   return `${quote(path)} needs ${formatSize(2 ** windowLog)} of memory to be read. By hand, use ${byHand}`;
-}
-
-function sizeOf(path: string): number {
-  return statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 }
 
 function sum(numbers: number[]): number {

@@ -11,6 +11,7 @@ import type { Run } from './run.js';
 /** Its name in a bundle, or why it stays a file. */
 export function memberFor({ path, linked }: Found, run: Run): string | Stay {
   if (run.newest.has(path)) return { reason: 'it is one of the newest two' };
+  if (run.evidence.has(path)) return { reason: 'status needs it to show that the exports have shrunk' };
   if (linked) return { reason: 'its folder is a symlink' };
   if (run.linkTargets.has(realPathOf(path) ?? '')) return { reason: 'a symlink leads to it' };
   const { folder } = run.template;

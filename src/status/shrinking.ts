@@ -28,8 +28,15 @@ export function whyShrunk(exports: Sized[], now: number): string | undefined {
   return `the newest export is ${formatSize(newest)}, where ${formatSize(usual)} is usual. ${remedy}`;
 }
 
+/** The exports that show that they have shrunk, if they have. */
+export function evidenceOfShrinking<Export extends Sized>(exports: Export[], now: number): Export[] {
+  if (whyShrunk(exports, now) === undefined) return [];
+  const firstSmall = findFall(exports, now)?.index ?? exports.length - 1;
+  return exports.slice(Math.max(0, firstSmall - USUAL));
+}
+
 /** A recent fall to under a tenth, after which no export has been of half the size again. */
-function findFall(exports: Sized[], now: number): { ms: number; usual: number } | undefined {
+function findFall(exports: Sized[], now: number): { index: number; ms: number; usual: number } | undefined {
   let largestSince = 0;
   for (let index = exports.length - 1; index > 0; index--) {
     const { ms, size } = exports[index] as Sized;
@@ -38,7 +45,7 @@ function findFall(exports: Sized[], now: number): { ms: number; usual: number } 
     const sizeBefore = (exports[index - 1] as Sized).size;
     if (size >= sizeBefore) continue;
     const usual = usualBefore(exports, index);
-    if (size < usual / 10 && sizeBefore >= usual / 10 && largestSince < usual / 2) return { ms, usual };
+    if (size < usual / 10 && sizeBefore >= usual / 10 && largestSince < usual / 2) return { index, ms, usual };
   }
   return undefined;
 }
