@@ -43,6 +43,19 @@ describe.concurrent.for(ENGINES)('%s', (engine) => {
     expect(box.ls()).toEqual(['f.zst']);
   });
 
+  test('compacts exports that lie further apart than the usual window reaches', async ({ box }) => {
+    const arctee = withEngine(box, engine);
+    const template = "'out/<utcnow:%Y%m%d>.zst'";
+    box.write('noise', noise(3 << 20));
+    await box.sh('for day in 0101 0102 0103 0301 0302; do (echo $day; cat noise) | zstd >out/2020$day.zst; done');
+
+    await box.sh(`${arctee} compact ${template}; ${arctee} verify --all ${template}`);
+
+    expect(Number(await box.out('cat out/compacted/* | wc -c'))).toBeLessThan(3.1 * 2 ** 20);
+    await box.sh(`zstd -dc out/compacted/* | tar x; sha256sum -c SHA256SUMS; cmp 20200102 <(echo 0102; cat noise)
+      ${arctee} cat ${template} --at 2020-01-02 | cmp - 20200102`);
+  });
+
   test('a timeout stops the slowest level, which would need minutes', async ({ box }) => {
     const arctee = withEngine(box, engine);
     // The levels above 19 need more memory than a 32-bit process can have.
