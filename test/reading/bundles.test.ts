@@ -1,0 +1,114 @@
+import fs from 'node:fs';
+import { text } from 'node:stream/consumers';
+import { describe, expect } from 'vitest';
+import { listExports, readExport } from '../../dist/lib/index.js';
+import { test } from '../support/box.js';
+import { compactDays, dataOf, DAYS, daysLeft, editBundle, FEBRUARY, JANUARY } from '../support/months.js';
+import { memberOf, pathOf, TEMPLATE, writeDays } from '../support/months.js';
+
+describe.concurrent('a bundled export', () => {
+  test('is in the history, with the time that it had', async ({ box }) => {
+    writeDays(box);
+    const before = JSON.parse(await box.out(`arctee history ${TEMPLATE} --json`));
+
+    await box.sh(`arctee compact ${TEMPLATE}`);
+
+    const after = JSON.parse(await box.out(`arctee history ${TEMPLATE} --json`));
+    expect(after.map(({ time }) => time)).toEqual(before.map(({ time }) => time));
+    expect(after[1]).toMatchObject({ path: JANUARY, member: memberOf('0115') });
+    expect(after.at(-1)).toEqual(before.at(-1));
+    expect(after[3].size + after[4].size).toBe(fs.statSync(box.path(FEBRUARY)).size);
+    expect(await box.out(`arctee history ${TEMPLATE}`)).toContain(`${memberOf('0115')} in ${JANUARY}`);
+  });
+
+  test('is listed once while it is a file too', async ({ box }) => {
+    await compactDays(box);
+    writeDays(box, ['0115']);
+    const entries = await listExports(box.path(TEMPLATE.slice(1, -1)));
+    expect([entries.length, entries[1].path]).toEqual([DAYS.length, box.path(pathOf('0115'))]);
+  });
+
+  test('is read, compared and verified by the path that it had', async ({ box }) => {
+    await compactDays(box);
+    expect(await text(readExport(box.path(pathOf('0115'))))).toBe(dataOf('0115'));
+    expect(await box.out(`arctee diff --indent ${pathOf('0115')} ${pathOf('0201')}`, 1)).toContain('+  "day": "0201"');
+    await box.sh(`arctee verify ${pathOf('0115')}`);
+    expect(await box.err(`arctee cat ${pathOf('0116')}`, 1)).toMatch(/no such file/i);
+  });
+
+  test('that is an archive is listed and extracted, but never removed', async ({ box }) => {
+    box.needs('zstd');
+    box.write('data', dataOf('0101'));
+    await box.sh(`for day in 0101 0102 0301 0302; do echo $day >day; tar czf out/2020$day.tgz data day; done
+      arctee compact 'out/<utcnow:%Y%m%d>.tgz'`);
+
+    expect(await box.out('arctee list out/20200102.tgz')).toMatch(/data\n.*day\n/);
+    expect(await box.err('arctee extract out/20200102.tgz --to x --remove', 1)).toMatch(/kept .* is in the bundle/);
+    expect(await box.out('cat $(find x -name day)')).toBe('0102\n');
+  });
+
+  test('is the newest once the files are gone', async ({ box }) => {
+    await compactDays(box);
+    await box.sh('rm out/*.gz');
+    expect(await box.out(`arctee cat ${TEMPLATE}`)).toBe(dataOf('0229'));
+  });
+
+  test('moves with its folder', async ({ box }) => {
+    await compactDays(box);
+    await box.sh('mv out moved');
+    expect(await box.out(`arctee cat ${TEMPLATE.replace('out', 'moved')} --at 2020-01-15`)).toBe(dataOf('0115'));
+  });
+
+  test.for([TEMPLATE, 'out'])('counts with its series in status %s', async (place, { box }) => {
+    await compactDays(box);
+    const series = JSON.parse(await box.out(`arctee status ${place} --json --max-age 100y`));
+    expect(series).toMatchObject([{ count: DAYS.length, state: 'ok', newest: pathOf('0402') }]);
+  });
+
+  test('is left alone by retention', async ({ box }) => {
+    await compactDays(box);
+    await box.sh(`arctee prune ${TEMPLATE} --keep-last 1`);
+    expect([daysLeft(box), box.ls('out/compacted').length]).toEqual([['0402'], 2]);
+  });
+});
+
+describe.concurrent('a harmed bundle', () => {
+  const HARMS = {
+    'is cut short': (box) => box.sh(`truncate -s -5 ${JANUARY}`),
+    'is empty': (box) => box.sh(`: >${JANUARY}`),
+    'has an edited member': (box) => editBundle(box, JANUARY, `echo >>${memberOf('0131')}`),
+    'lacks a member': (box) => editBundle(box, JANUARY, `rm ${memberOf('0131')}`),
+  };
+
+  test.for(Object.keys(HARMS))('that %s fails verify --all', async (harm, { box }) => {
+    await compactDays(box);
+    await box.sh(`arctee verify --all ${TEMPLATE}`);
+
+    await HARMS[harm](box);
+
+    for (const place of [`--all ${TEMPLATE}`, '--all out', JANUARY])
+      expect(await box.err(`arctee verify ${place}`, 1)).toContain(JANUARY);
+  });
+
+  test('gives no wrong bytes, and still those before the harm', async ({ box }) => {
+    await compactDays(box);
+    await HARMS['has an edited member'](box);
+    expect(await box.out(`arctee cat ${TEMPLATE} --at 2020-01-31`, 1)).toBe('');
+    expect(await box.out(`arctee cat ${TEMPLATE} --at 2020-01-30`)).toBe(dataOf('0115'));
+  });
+
+  test('that cannot be listed is named, and no older export stands in for its own', async ({ box }) => {
+    await compactDays(box);
+    box.write(FEBRUARY, 'junk');
+
+    expect(await box.err(`arctee cat ${TEMPLATE} --at 2020-03-15`, 1)).toContain(FEBRUARY);
+    expect(await box.sh(`arctee history ${TEMPLATE}`, 1)).toMatchObject({
+      stdout: expect.stringContaining('5 exports'),
+      stderr: expect.stringContaining(FEBRUARY),
+    });
+    expect(await box.err('arctee status out --max-age 100y')).toContain(FEBRUARY);
+    expect(await box.out(`arctee cat ${TEMPLATE} --at 2020-01-31; arctee cat ${TEMPLATE}`)).toBe(
+      dataOf('0131') + dataOf('0402'),
+    );
+  });
+});
