@@ -12,6 +12,7 @@ test(
   { timeout: 900_000 },
   async ({ box }) => {
     box.needs('git', 'npm');
+    box.trustRegistry();
     const [, install, setPath, runTests, byHand, job, alarm, failOnce, endTest, ...more] = BLOCKS;
     // .ci/run is what runs the tests.
     expect([runTests, more]).toEqual(['npm ci && npm test\n', []]);

@@ -97,6 +97,12 @@ export class Box {
   /** For a test that runs a whole toolchain, such as gcc or npm. It must still ask for the programs that it names. */
   useSystemPath() {
     this.searchPath = systemPath();
+    this.trustRegistry();
+  }
+
+  /** For a test that installs packages, perhaps through a mirror with a certificate of its own. */
+  trustRegistry() {
+    this.env.NODE_EXTRA_CA_CERTS = process.env.ARCTEE_TEST_CA_CERTS;
   }
 
   /** The words that run a command as a user with no rights. */

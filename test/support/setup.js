@@ -10,5 +10,8 @@ export default function setUp() {
   linkPrograms(BASIC_PROGRAMS, folder);
   process.env.ARCTEE_TEST_SYSTEM_PATH = systemPath();
   process.env.PATH = folder;
+  // Node would read that file at each of the thousands of starts, and only npm needs it.
+  process.env.ARCTEE_TEST_CA_CERTS = process.env.NODE_EXTRA_CA_CERTS ?? '';
+  delete process.env.NODE_EXTRA_CA_CERTS;
   return () => fs.rmSync(folder, { recursive: true });
 }
