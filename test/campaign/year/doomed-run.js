@@ -1,8 +1,8 @@
 // A run that may be killed, in a process of its own. If it lives, it prints its outcome.
 import { atTime, dieAtFlush } from './machine.js';
 
-const { library, options, now, flush } = JSON.parse(process.argv[2]);
-const { runExport } = await import(library);
+const { library, name, args, now, flush } = JSON.parse(process.argv[2]);
+const functions = await import(library);
 if (flush !== undefined) dieAtFlush(flush);
-const outcome = await atTime(now, () => runExport(options));
+const outcome = await atTime(now, () => functions[name](...args));
 console.log(JSON.stringify(outcome));

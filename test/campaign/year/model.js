@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { DAY } from './story.js';
 
+const ITEMS = createHash('shake256', { outputLength: 12_000 }).digest('hex');
 const ERROR_PAGE = `<html><title>401</title>${'<p>Your token has expired.</p>'.repeat(5)}</html>`;
 const BAD_DATA = { nothing: '', '[]': '[]', 'an error page': ERROR_PAGE };
 
@@ -9,16 +10,20 @@ const BAD_DATA = { nothing: '', '[]': '[]', 'an error page': ERROR_PAGE };
 const PASSES = { minSize: ['an error page'], validate: ['[]'], check: [] };
 
 export class Model {
-  /** Every export there has been: { path, template, ms, data, isGood, isPlain, hash, isUploaded, isDeleted }. */
+  /**
+   * Every export there has been: { path, template, ms, data, isGood, isPlain, hash, isUploaded, isDeleted,
+   * isMember }. `isDeleted` is about its file.
+   */
   exports = [];
+  /** The hash of each bundle, by its path. */
+  bundles = new Map();
   #version = 0;
 
-  /** What the command prints tonight. Good data stays at 12 kB however it is compressed. */
+  /** What the command prints tonight. Good data stays at 12 kB however it is compressed, and changes little. */
   dataFor({ prints }) {
     if (prints in BAD_DATA) return BAD_DATA[prints];
     if (prints === 'new data') this.#version++;
-    const items = createHash('shake256', { outputLength: 12_000 }).update(String(this.#version)).digest('hex');
-    return JSON.stringify({ items });
+    return JSON.stringify({ items: ITEMS, version: this.#version });
   }
 
   onDisk() {
@@ -29,6 +34,12 @@ export class Model {
   ranked(template, now) {
     const own = this.onDisk().filter((one) => one.template === template && one.ms <= now);
     return own.sort((a, b) => b.ms - a.ms);
+  }
+
+  /** The same with those in bundles. */
+  history(template, now) {
+    const own = this.exports.filter((one) => one.template === template && one.ms <= now);
+    return own.filter((one) => !one.isDeleted || one.isMember).sort((a, b) => b.ms - a.ms);
   }
 
   /**

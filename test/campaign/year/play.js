@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { basename, join, relative } from 'node:path';
+import { isCompactionDue, playCompaction } from './compaction.js';
 import { isGood, Model } from './model.js';
 import { keptOf } from './retention.js';
 import { nightsOf } from './story.js';
@@ -12,11 +13,14 @@ export async function play(story, libraryPath, onNight) {
   const world = new World(await import(libraryPath), libraryPath);
   const model = new Model();
   try {
+    const played = [];
     for (const night of nightsOf(story)) {
-      const ending = await playNight(world, model, night).catch((error) => {
+      const fail = (error) => {
         throw new Error(`night ${night.number}: ${error.message.replaceAll(`${world.folder}/`, '')}`);
-      });
-      onNight?.(night, ending);
+      };
+      if (isCompactionDue(night, played)) onNight(night, await playCompaction(world, model, night, played).catch(fail));
+      onNight(night, await playNight(world, model, night).catch(fail));
+      played.push(night);
     }
   } finally {
     world.close();
@@ -77,7 +81,7 @@ function checkDeletions({ model, night, template, files, outcome }) {
   const gone = model.onDisk().filter(({ path }) => !files.has(path));
   for (const one of gone) {
     assert(!outcome || hasSucceeded(outcome), `${one.path} was deleted by a run that did not succeed`);
-    assert(!model.lastGood().includes(one), `${one.path} was deleted, and it was the last good export`);
+    assert(one.isMember || !model.lastGood().includes(one), `${one.path} was deleted, and it was the last good export`);
     assert(kept && ranked.includes(one) && !kept.has(one), `${one.path} was deleted, and the rules keep it`);
     assert(!job.upload || one.isUploaded, `${one.path} was deleted before it was uploaded`);
     one.isDeleted = true;
@@ -93,6 +97,7 @@ function checkDeletions({ model, night, template, files, outcome }) {
 
 function checkWhatIsLeft({ world, model, night, files, outcome }) {
   for (const { path, hash } of model.onDisk()) assert(files.get(path) === hash, `${path} has changed`);
+  assert.deepEqual(world.listBundles(), model.bundles, 'an export has touched a bundle');
   for (const path of files.keys()) {
     if (path.endsWith('.sha256') && files.has(path.slice(0, -7))) {
       assert(fs.readFileSync(path, 'utf8').startsWith(files.get(path.slice(0, -7))), `${path} is stale`);

@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import fc from 'fast-check';
 import { play } from './play.js';
-import { FULL_YEARS, STORIES } from './story.js';
+import { COMPACTED_YEARS, FULL_YEARS, STORIES } from './story.js';
 
 const { values } = parseArgs({
   options: {
@@ -12,6 +12,7 @@ const { values } = parseArgs({
     seed: { type: 'string', default: '1' },
     years: { type: 'string', default: '10' },
     full: { type: 'boolean' },
+    compacted: { type: 'boolean' },
     replay: { type: 'string' },
   },
 });
@@ -22,7 +23,8 @@ const library = resolve(values.library);
 const endings = {};
 const count = (night, ending) => (endings[ending] = (endings[ending] ?? 0) + 1);
 
-const drawn = values.full ? FULL_YEARS : STORIES;
+const sparse = values.compacted ? COMPACTED_YEARS : STORIES;
+const drawn = values.full ? FULL_YEARS : sparse;
 const stories = values.replay ? fc.constant(JSON.parse(values.replay)) : drawn;
 const { failed, numRuns, counterexample, errorInstance } = await fc.check(
   fc.asyncProperty(stories, (story) => play(story, library, count)),

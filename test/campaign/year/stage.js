@@ -6,16 +6,20 @@ import { join } from 'node:path';
 const BATCH = 20;
 
 /** Trials, in the form of the other stages', for the arctee in that folder. */
-export function yearTrials(folder, { years, fullYears }, random) {
+export function yearTrials(folder, { years, compactedYears, fullYears }, random) {
   const trial = (kind, flags) => {
     const seed = Math.floor(random() * 2 ** 31);
     return { kind, label: `seed ${seed}`, run: () => runBatch(folder, ['--seed', String(seed), ...flags]) };
   };
-  const sizes = Array.from({ length: Math.ceil(years / BATCH) }, (_, index) => Math.min(BATCH, years - index * BATCH));
   return [
     ...Array.from({ length: fullYears }, () => trial('years with every night', ['--years', '1', '--full'])),
-    ...sizes.map((size) => trial('years', ['--years', String(size)])),
+    ...batchesOf(years).map((size) => trial('years', ['--years', size])),
+    ...batchesOf(compactedYears).map((size) => trial('years of compacting', ['--years', size, '--compacted'])),
   ];
+}
+
+function batchesOf(years) {
+  return Array.from({ length: Math.ceil(years / BATCH) }, (_, index) => String(Math.min(BATCH, years - index * BATCH)));
 }
 
 export function printYears(results) {

@@ -37,6 +37,7 @@ const job = someOf({
   report: fc.constantFrom(undefined, true, true),
   upload: rarely(yes, 2),
   hooks: rarely(yes, 3),
+  compactsAfterDays: rarely(fc.constantFrom(0, 30), 2),
 });
 
 /** Some nights in a row that are alike. */
@@ -66,6 +67,17 @@ const spell = someOf(
 
 /** The laptop is off for most of the year, so that thousands of these can be played. */
 export const STORIES = fc.record({ job, spells: fc.array(spell, { minLength: 1, maxLength: 8, size: 'max' }) });
+
+/** These jobs keep enough to have something to compact. */
+export const COMPACTED_YEARS = STORIES.map(({ job: own, spells }) => ({
+  job: {
+    ...own,
+    ...{ encrypts: undefined, keepLast: undefined, keepWeekly: undefined, keepMonthly: undefined },
+    keepDaily: own.keepDaily && 5 * own.keepDaily,
+    compactsAfterDays: own.compactsAfterDays ?? 0,
+  },
+  spells,
+}));
 
 /** It is never off, and each of the 365 nights is played. */
 export const FULL_YEARS = fc.record({

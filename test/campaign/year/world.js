@@ -1,5 +1,5 @@
 // The real side of a story: a folder, the job's programs, and the library that runs in it.
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -61,17 +61,30 @@ export class World {
     fs.rmSync(this.#notes, { recursive: true, force: true });
     fs.mkdirSync(this.#notes);
     fs.writeFileSync(join(this.root, 'data'), data);
-    const outcome = await this.#start(night);
+    const outcome = await this.#call(night, 'runExport', this.#optionsOf(night.job, night.mishap ?? ''));
     const note = (name) => readIfThere(join(this.#notes, name));
     const uploaded = note('uploaded')?.split('\n').filter(Boolean);
     return { outcome, uploaded, hooks: { success: note('success'), failure: note('failure') } };
   }
 
-  /** Each regular file below the folder, with its hash. */
+  /** Returns its outcome, or undefined if it was killed. */
+  compact(night) {
+    const { job } = night;
+    return this.#call(night, 'compactExports', this.templateOf(job), { olderThan: job.compactsAfterDays * DAY });
+  }
+
+  /** Each regular file below the folder, with its hash. The folder of bundles is left out. */
   listFiles() {
-    const entries = fs.readdirSync(this.folder, { recursive: true, withFileTypes: true });
-    const paths = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name));
-    return new Map(paths.map((path) => [path, hashOf(fs.readFileSync(path))]));
+    return hashFiles(this.folder, (path) => !path.includes('/compacted/'));
+  }
+
+  listBundles() {
+    return hashFiles(this.folder, (path) => /\/compacted\/.*\.tar\.zst$/.test(path));
+  }
+
+  membersOf(bundle) {
+    const names = execFileSync('tar', ['t'], { input: execFileSync('zstd', ['-dc', bundle]), encoding: 'utf8' });
+    return names.trim().split('\n').slice(1);
   }
 
   readReport() {
@@ -84,21 +97,26 @@ export class World {
     return bytes.toString();
   }
 
-  status(now) {
-    return atTime(now, () => this.library.getStatus(this.folder));
+  async restoreAt(template, at, now) {
+    const options = { identity: this.#identity, at: new Date(at).toISOString() };
+    const bytes = await atTime(now, () => buffer(this.library.readExport(template, options)));
+    return bytes.toString();
+  }
+
+  status(now, place = this.folder) {
+    return atTime(now, () => this.library.getStatus(place));
   }
 
   close() {
     fs.rmSync(this.root, { recursive: true });
   }
 
-  #start(night) {
-    const { now, mishap = '', flush } = night;
-    const options = this.#optionsOf(night.job, mishap);
-    const run = () => atTime(now, () => this.library.runExport(options));
+  /** Calls a function of the library, at that night's time and with its mishap. */
+  #call({ now, mishap = '', flush }, name, ...args) {
+    const run = () => atTime(now, () => this.library[name](...args));
     if (mishap === 'the disk is full') return onFullDisk(run);
     if (!mishap.startsWith('killed')) return run();
-    const order = { library: this.libraryPath, options, now, ...(mishap === 'killed at a flush' && { flush }) };
+    const order = { library: this.libraryPath, name, args, now, ...(mishap === 'killed at a flush' && { flush }) };
     const script = join(import.meta.dirname, 'doomed-run.js');
     const { signal, stdout } = spawnSync(process.execPath, [script, JSON.stringify(order)], { encoding: 'utf8' });
     return signal === 'SIGKILL' ? undefined : JSON.parse(stdout);
@@ -123,6 +141,12 @@ export class World {
       ...(job.hooks && { onSuccess: hook('success'), onFailure: hook('failure') }),
     };
   }
+}
+
+function hashFiles(folder, isWanted) {
+  const entries = fs.readdirSync(folder, { recursive: true, withFileTypes: true });
+  const paths = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name));
+  return new Map(paths.filter(isWanted).map((path) => [path, hashOf(fs.readFileSync(path))]));
 }
 
 export function hashOf(bytes) {
