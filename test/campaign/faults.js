@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { STAGINGS } from './installs.js';
 import { Scene, seededBytes, TARGETS } from './scene.js';
 
-const CALLS = [
+export const CALLS = [
   'pwrite64',
   'fsync',
   'fdatasync',
@@ -31,7 +31,7 @@ const SMALL = seededBytes(100_000);
 const LARGE = seededBytes(18 << 20);
 
 /** `?` lets strace pass over calls that this architecture lacks. */
-const callSet = (calls) => calls.map((call) => `?${call}`).join();
+export const callSet = (calls) => calls.map((call) => `?${call}`).join();
 
 async function traced(scene, options) {
   const strace = [

@@ -45,6 +45,27 @@ export const MUTANTS = [
     '',
   ],
   ['a stamped name is replaced', /concurrent/, 'export/publish/publish.ts', '!template.stamped && !noClobber', 'true'],
+  [
+    'a bundle is not read back',
+    /compact: a write that/,
+    'compact/month.ts',
+    "await readBack(bundle, signal, this.#progress('reading back'))",
+    'new Map(sources.map(({ member, sha256 }) => [member, sha256]))',
+  ],
+  [
+    'a bundle is read back from the cache',
+    /compact: order/,
+    'compact/read-back.ts',
+    'linuxCalls()?.dropCache',
+    'void ',
+  ],
+  [
+    'what a killed run has bundled is bundled again',
+    /compact: a kill/,
+    'compact/run.ts',
+    'exports.map((one) => [one.path, one])',
+    '',
+  ],
   ['a collapse is not seen', /year/, 'retention/last-good.ts', 'COLLAPSE_FACTOR = 10', 'COLLAPSE_FACTOR = Infinity'],
   [
     'retention goes on after a failed upload',
@@ -73,6 +94,8 @@ export const MUTANTS = [
     'return unchangedRecord(earlier);',
     'return unchangedRecord();',
   ],
+  ['the newest exports are bundled', /years of compacting/, 'compact/months.ts', 'NEWEST_STAY = 2', 'NEWEST_STAY = 1'],
+  ['--at looks past bundles', /years of compacting/, 'reading/locate.ts', 'mergeExports(files, exports)', 'files'],
   ['the runs in a report do not count', /alarm/, 'status/judge.ts', "findHabit(successes, 'report')", 'undefined'],
   ['no job rests at the weekend', /alarm/, 'status/habit.ts', 'PAUSE_MARGIN * pause)', '0)'],
   [

@@ -1,8 +1,9 @@
 // The fault campaign: `npm run campaign`. See docs/guarantees.org.
-// --short runs a seeded sample of it, and --only runs one stage: faults, power, year or alarm.
+// --short runs a seeded sample of it, and --only runs one stage: faults, compact, power, year or alarm.
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { seededRandom } from '../support/random.js';
+import { compactionTrials } from './compaction/trials.js';
 import { faultTrials, refusalTrials } from './faults.js';
 import { crowdTrials, killTrials } from './kills.js';
 import { MUTANTS, withMutant } from './mutants.js';
@@ -15,30 +16,32 @@ const ROOT = join(import.meta.dirname, '../..');
 const BIN = join(ROOT, 'bin/arctee.js');
 const FULL = {
   faults: { share: 1, kills: 1000, crowd: 50 },
+  compact: { share: 1 },
   power: {
     systems: Object.keys(SYSTEMS),
     stagings: ['nameless', 'fallback'],
     jobs: Object.keys(JOBS),
     cuts: { before: 20, after: 3 },
   },
-  year: { years: 2000, fullYears: 6 },
+  year: { years: 1600, compactedYears: 400, fullYears: 6 },
   alarm: { everyHours: 1 },
 };
 const SHORT = {
   faults: { share: 0.06, kills: 18, crowd: 3 },
+  compact: { share: 0.03 },
   power: {
     ...FULL.power,
     systems: ['btrfs', 'ext4-nojournal'],
-    jobs: ['retention', 'script'],
+    jobs: ['retention', 'script', 'compact'],
     cuts: { before: 4, after: 1 },
   },
-  year: { years: 8, fullYears: 0 },
+  year: { years: 6, compactedYears: 3, fullYears: 0 },
   alarm: { everyHours: 20 },
 };
 const FOR_MUTANTS = {
   faults: { kills: 100, crowd: 10 },
   power: { systems: ['btrfs'], stagings: ['nameless'], jobs: ['replace', 'extract'], cuts: { before: 2, after: 1 } },
-  year: { years: 600, fullYears: 0 },
+  year: { years: 600, compactedYears: 200, fullYears: 0 },
 };
 
 const { values } = parseArgs({
@@ -47,10 +50,11 @@ const { values } = parseArgs({
 const random = seededRandom(Number(values.seed));
 const size = values.short ? SHORT : FULL;
 const stages = Object.keys(FULL).filter((stage) => (values.only ?? stage) === stage);
-if (stages.length === 0) throw new Error('--only takes faults, power, year or alarm');
+if (stages.length === 0) throw new Error('--only takes faults, compact, power, year or alarm');
 
 const isBroken = ({ broken }) => broken.length > 0;
-const stageOf = ([, kind]) => ['power', 'year', 'alarm'].find((stage) => kind.source.startsWith(stage)) ?? 'faults';
+const stageOf = ([, kind]) =>
+  ['compact', 'power', 'year', 'alarm'].find((stage) => kind.source.startsWith(stage)) ?? 'faults';
 
 async function allTrials(bin, { kills, crowd }) {
   return [
@@ -77,6 +81,10 @@ async function runStage(stage) {
   if (stage === 'power') return cutPower(BIN, size.power, random);
   if (stage === 'alarm') return simulateAlarm(await loadJudge(ROOT), size.alarm, random);
   if (stage === 'year') return runTrials(yearTrials(ROOT, size.year, random));
+  if (stage === 'compact') {
+    const trials = await compactionTrials(BIN);
+    return runTrials(trials.filter(({ kind }) => kind.includes('order') || random() < size.compact.share));
+  }
   const trials = await allTrials(BIN, size.faults);
   return runTrials(trials.filter(({ kind }) => !/^(failed|refusal)/.test(kind) || random() < size.faults.share));
 }
@@ -88,10 +96,12 @@ function catchMutant(mutant) {
     const bin = join(folder, 'bin/arctee.js');
     if (stageOf(mutant) === 'alarm') return simulateAlarm(await loadJudge(folder), SHORT.alarm, random).find(isBroken);
     if (stageOf(mutant) === 'power') return (await cutPower(bin, FOR_MUTANTS.power, random)).find(isBroken);
-    const trials =
-      stageOf(mutant) === 'year'
-        ? yearTrials(folder, FOR_MUTANTS.year, random)
-        : await allTrials(bin, FOR_MUTANTS.faults);
+    const trialsOf = {
+      faults: () => allTrials(bin, FOR_MUTANTS.faults),
+      compact: () => compactionTrials(bin),
+      year: () => yearTrials(folder, FOR_MUTANTS.year, random),
+    };
+    const trials = await trialsOf[stageOf(mutant)]();
     const chosen = trials.filter((trial) => kind.test(trial.kind));
     return (await runTrials(chosen, (done) => done.some(isBroken))).find(isBroken);
   });

@@ -182,6 +182,14 @@ function judgeLinkAndHooks(files, left, { code, stderr }) {
   return broken;
 }
 
+export function writeFiles(folder, files) {
+  fs.mkdirSync(folder, { recursive: true });
+  for (const [path, bytes] of Object.entries(files)) {
+    fs.mkdirSync(`${folder}/${path}`.replace(/[^/]*$/, ''), { recursive: true });
+    fs.writeFileSync(`${folder}/${path}`, bytes);
+  }
+}
+
 /** The content of each regular file and the target of each symlink, by its path within the folder. */
 export function filesUnder(folder) {
   const files = new Map();

@@ -12,7 +12,13 @@ test(
   },
 );
 
+test('so is a sample of them in compact', { timeout: 400_000 }, async ({ box }) => {
+  box.needs('strace', 'zstd', 'age', 'age-keygen');
+  expect(await box.out(`${SAMPLE} --only compact`)).toMatch(/compact: a kill[^]*not read back": caught/);
+});
+
 test('so is a sample of power cuts on a real kernel', { timeout: 400_000 }, async ({ box }) => {
+  box.needs('zstd');
   box.needs('root', 'linux.uml', 'mkfs.btrfs', 'mkfs.ext4', 'dmsetup', 'modprobe', 'busybox', 'age', 'age-keygen');
   box.useSystemPath();
   expect(await box.out(`${SAMPLE} --only power`)).toMatch(/after the exit, btrfs[^]*has no name": caught/);
@@ -22,6 +28,7 @@ test(
   'so are a few simulated years, and a broken copy shrinks to a story that can be replayed',
   { timeout: 600_000 },
   async ({ box }) => {
+    box.needs('zstd');
     const output = await box.out(`${SAMPLE} --only year`);
 
     expect(output).toMatch(/written 0[^]*"a collapse is not seen": caught .*the last good export/);

@@ -69,11 +69,12 @@ function makeCuts(work, run, { before, after }, random) {
   });
 }
 
-function judge(work, cut) {
+function judge(work, bin, cut) {
   const recovered = join(work, `${cut.image}.out`);
   const before = filesUnder(join(work, cut.name, 'before'));
+  const found = { before, out: recovered, isAfterExit: cut.isAfterExit, command: commandFor(bin, cut.staging) };
   const verdict = fs.existsSync(recovered)
-    ? judgeCut(JOBS[cut.job], before, filesUnder(recovered), cut.isAfterExit)
+    ? judgeCut(JOBS[cut.job], { ...found, files: filesUnder(recovered) })
     : { left: 'old', broken: ['the disk could not be read'] };
   const kind = `power cut ${cut.isAfterExit ? 'after' : 'before'} the exit, ${cut.system}`;
   return { kind, label: `${cut.staging} ${cut.job}, ${cut.moment}`, ...verdict };
@@ -98,7 +99,7 @@ export async function cutPower(bin, { systems, stagings, jobs, cuts: counts }, r
       work,
       cuts.map(({ image, system }) => `look ${image} ${system}`),
     );
-    return cuts.map((cut) => judge(work, cut));
+    return cuts.map((cut) => judge(work, bin, cut));
   } finally {
     fs.rmSync(work, { recursive: true });
   }

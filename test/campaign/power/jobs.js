@@ -1,10 +1,10 @@
 // What runs while the power may fail. Each job has the files that `out/` holds before it, its words, and what must
-// hold after a cut. `old` and `new` each tell whether that state is whole on the disk.
+// hold after a cut. `old` and `new` each tell whether that state is whole on the disk, unless it has a `judge`.
 import { execFileSync } from 'node:child_process';
-import fs from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { decrypt, RECIPIENT } from '../age.js';
-import { attempt, seededBytes, sha256 } from '../scene.js';
+import { EXPORTS, judgeFolder, judgeNextRun, TEMPLATE } from '../compaction/scene.js';
+import { attempt, seededBytes, sha256, writeFiles } from '../scene.js';
 
 export const INPUT = seededBytes(300_000);
 const OLD = gzipSync(seededBytes(20_000));
@@ -15,14 +15,6 @@ const holds = (files, path, bytes) => files.get(path)?.equals(bytes) ?? false;
 const holdsInput = (files, path) => attempt(() => gunzipSync(files.get(path)).equals(INPUT));
 const namesLike = (files, pattern) => [...files.keys()].filter((path) => pattern.test(path));
 const NEW_EXPORT = /^(?!2020)\d{4}\/\d{8}T\d{6}Z\.gz(\.age)?$/;
-
-export function writeFiles(folder, files) {
-  fs.mkdirSync(folder, { recursive: true });
-  for (const [path, bytes] of Object.entries(files)) {
-    fs.mkdirSync(`${folder}/${path}`.replace(/[^/]*$/, ''), { recursive: true });
-    fs.writeFileSync(`${folder}/${path}`, bytes);
-  }
-}
 
 export const JOBS = {
   retention: {
@@ -78,10 +70,22 @@ export const JOBS = {
     isNewName: (path) => path.startsWith('tree/'),
     sideFiles: [],
   },
+  compact: {
+    prepare: (out) => writeFiles(out, EXPORTS),
+    words: `compact '${TEMPLATE}'`,
+    // A deletion that is lost does no harm, so even after the exit the job need not be done.
+    judge({ files, out, command }) {
+      const { left, broken } = judgeFolder(files);
+      // To this machine the guest is another, whose hidden files stay for a week.
+      return { left, broken: [...broken, ...judgeNextRun(command, out, { mayLeaveHidden: true })] };
+    },
+  },
 };
 
 /** What the cut left, and each way in which that breaks the promise. */
-export function judgeCut(job, before, files, isAfterExit) {
+export function judgeCut(job, cut) {
+  if (job.judge) return job.judge(cut);
+  const { before, files, isAfterExit } = cut;
   const broken = [];
   const isNew = job.new(files);
   if (!isNew && isAfterExit) broken.push('the new file was lost after the exit');
