@@ -1,25 +1,14 @@
 // `npm run bench [-- PATTERN]`. A full run also draws docs/performance.svg. See docs/performance.org.
-import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
 import { CASES, SINGLES } from './cases.js';
 import { drawChart } from './chart.js';
+import { benchCompact } from './compact.js';
 import { ensureFile, ensureReports, ensureSeries, jsonLines, MIB, noise, writeSmallFiles } from './corpus.js';
+import { clear, env, FOLDER, measure, median, peak, ROOT, sh } from './measure.js';
 
-const ROOT = join(import.meta.dirname, '..');
-// Not the temporary folder, which may be in memory, where fsync costs nothing.
-const FOLDER = join(ROOT, 'node_modules/.cache/bench');
 const pattern = new RegExp(process.argv[2] ?? '');
-const env = {
-  PATH: `${FOLDER}/tools:${process.env.PATH}`,
-  ARCTEE: join(ROOT, 'bin/arctee.js'),
-  NODE_24: join(ROOT, 'node_modules/.runtimes/node_modules/node24/bin/node'),
-};
-
-const sh = (line) => execFileSync('sh', ['-ec', line], { cwd: FOLDER, env, encoding: 'utf8' });
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-const clear = () => sh('rm -rf run; mkdir run; sync');
 
 function prepare() {
   fs.mkdirSync(`${FOLDER}/tools`, { recursive: true });
@@ -30,23 +19,6 @@ function prepare() {
   writeSmallFiles(`${FOLDER}/small`);
   sh(`head -c 32M json >json32; head -c 20000 json >json20k; zstd -qf json; pigz -kf json
     tar cf small.tar small; tar cf large.tar json; tar cf both.tar small json`);
-}
-
-/** Seconds by the shell's own clock, which leaves out the cost of starting it from here. */
-function measure(line, before = ':') {
-  clear();
-  sh(before);
-  const script = `start=$EPOCHREALTIME; { ${line}; } >/dev/null; echo $start $EPOCHREALTIME`;
-  const [start, end] = execFileSync('bash', ['--norc', '-ec', script], { cwd: FOLDER, env, encoding: 'utf8' }).split(
-    ' ',
-  );
-  return { seconds: end - start, size: Number(sh('cat run/out* 2>/dev/null | wc -c')) };
-}
-
-/** The peak of the largest process, in MiB, and the time. */
-function peak(line, before) {
-  const { seconds } = measure(`env time -o peak -f %M env ${line}`, before);
-  return { seconds, memory: Math.round(fs.readFileSync(`${FOLDER}/peak`, 'utf8') / 1024) };
 }
 
 function compare({ ours, theirs, pairs = 7, series }) {
@@ -98,6 +70,10 @@ for (const { name, line, before, reports } of SINGLES.filter((single) => pattern
     );
   const { seconds, memory } = peak(line, before);
   console.log(`| ${name} | ${seconds.toFixed(1)} | ${memory} |`);
+}
+if (pattern.test('compact')) {
+  console.log();
+  benchCompact();
 }
 clear();
 if (process.argv[2] === undefined) fs.writeFileSync(join(ROOT, 'docs/performance.svg'), drawChart(plotted));

@@ -1,0 +1,34 @@
+// Runs and times shell lines in the benchmark's folder.
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import { join } from 'node:path';
+
+export const ROOT = join(import.meta.dirname, '..');
+// Not the temporary folder, which may be in memory, where fsync costs nothing.
+export const FOLDER = join(ROOT, 'node_modules/.cache/bench');
+export const env = {
+  PATH: `${FOLDER}/tools:${process.env.PATH}`,
+  ARCTEE: join(ROOT, 'bin/arctee.js'),
+  NODE_24: join(ROOT, 'node_modules/.runtimes/node_modules/node24/bin/node'),
+};
+
+export const sh = (line) => execFileSync('sh', ['-ec', line], { cwd: FOLDER, env, encoding: 'utf8' });
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+export const clear = () => sh('rm -rf run; mkdir run; sync');
+
+/** Seconds by the shell's own clock, which leaves out the cost of starting it from here. */
+export function measure(line, before = ':') {
+  clear();
+  sh(before);
+  const script = `start=$EPOCHREALTIME; { ${line}; } >/dev/null; echo $start $EPOCHREALTIME`;
+  const [start, end] = execFileSync('bash', ['--norc', '-ec', script], { cwd: FOLDER, env, encoding: 'utf8' }).split(
+    ' ',
+  );
+  return { seconds: end - start, size: Number(sh('cat run/out* 2>/dev/null | wc -c')) };
+}
+
+/** The peak of the largest process, in MiB, and the time. */
+export function peak(line, before) {
+  const { seconds } = measure(`env time -o peak -f %M env ${line}`, before);
+  return { seconds, memory: Math.round(fs.readFileSync(`${FOLDER}/peak`, 'utf8') / 1024) };
+}
