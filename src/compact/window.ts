@@ -3,8 +3,8 @@ import { LARGEST_WINDOW_LOG } from '../formats/zstd/window.js';
 
 /** 128 MiB, the most that `zstd -d` takes without being asked. */
 export const USUAL_LIMIT = 27;
-/** What zstd's level 3 has anyway. */
-const SMALLEST = 21;
+/** 8 MiB cost little memory, and with small exports they save a tenth over the usual 2. */
+const SMALLEST = 23;
 /** A window that only just spans two exports leaves several times as much as one that spans a dozen. */
 const SPAN = 12;
 
