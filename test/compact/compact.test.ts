@@ -1,9 +1,10 @@
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect } from 'vitest';
 import { compactExports } from '../../dist/lib/index.js';
 import { makeKey } from '../support/age.js';
-import { noise, test } from '../support/box.js';
+import { noise, ROOT, test } from '../support/box.js';
 import { PROGRAMS, programOf } from '../support/formats.js';
 import { compactDays, dataOf, DAYS, daysLeft, expectBundle, FEBRUARY, JANUARY } from '../support/months.js';
 import { memberOf, pathOf, TEMPLATE, writeDays } from '../support/months.js';
@@ -263,4 +264,17 @@ test('the library tells of each month and each step', async ({ box }) => {
     compacted: [box.path(pathOf('0201')), box.path(pathOf('0229'))],
     sizeAfter: fs.statSync(box.path(FEBRUARY)).size,
   });
+});
+
+test("the manual's lines compact a month, and restore it in both ways", async ({ box }) => {
+  const page = fs.readFileSync(`${ROOT}/docs/compacting.org`, 'utf8').replaceAll('/exports', box.path('out'));
+  const [monthly] = page.match(/(?<=^30 5 3 \* \* ).*/m);
+  const [byHand, byArctee] = page.match(/(?<=#\+begin_src sh\n)[^]*?(?=#\+end_src)/g);
+  const encode = (data) => execFileSync('zstd', { input: data });
+  writeDays(box, DAYS, { path: (day) => `out/db-2025${day.replace('0229', '0228')}T030000Z.json.zst`, encode });
+
+  expect(await box.sh(monthly)).toMatchObject({ stdout: '', stderr: '' });
+
+  expect(await box.out(byHand)).toMatch(/^(.*: OK\n){3}$/);
+  expect(await box.out(byArctee)).toBe(dataOf('0115'));
 });
