@@ -51,8 +51,8 @@ const HEX_DIGIT = byteSet((byte) => /[0-9a-fA-F]/.test(String.fromCharCode(byte)
 export class JsonScanner {
   readonly #lines: boolean;
   #state = VALUE;
-  /** The closing bracket of each open array and object. Its pages stay untouched, and so unallocated, until used. */
-  readonly #closers = Buffer.allocUnsafeSlow(NESTING_LIMIT);
+  /** The closing bracket of each open array and object. It doubles when it is full. */
+  #closers = Buffer.allocUnsafe(64);
   #depth = 0;
   #inKey = false;
   #word = '';
@@ -125,6 +125,7 @@ export class JsonScanner {
       this.#inKey = false;
     } else if (byte === OPEN_ARRAY || byte === OPEN_OBJECT) {
       if (this.#depth === NESTING_LIMIT) return `nesting deeper than ${NESTING_LIMIT} levels`;
+      if (this.#depth === this.#closers.length) this.#closers = Buffer.concat([this.#closers], 2 * this.#depth);
       this.#closers[this.#depth++] = byte === OPEN_ARRAY ? CLOSE_ARRAY : CLOSE_OBJECT;
       this.#state = byte === OPEN_ARRAY ? VALUE_OR_CLOSE : KEY_OR_CLOSE;
     } else if (byte === 0x2d) this.#state = MINUS;
