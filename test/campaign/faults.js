@@ -51,8 +51,8 @@ async function traced(scene, options) {
   return { ...result, lines: fs.readFileSync(`${scene.dir}/trace`, 'utf8').split('\n') };
 }
 
-function everyScene(bin, input) {
-  return STAGINGS.flatMap((staging) => Object.keys(TARGETS).map((target) => ({ bin, staging, target, input })));
+function everyScene(bin, input, stagings = STAGINGS) {
+  return stagings.flatMap((staging) => Object.keys(TARGETS).map((target) => ({ bin, staging, target, input })));
 }
 
 const isStaged = (line) => /<[^>]*\/(#\d+|\.arctee-[^>/]*\.tmp)>/.test(line);
@@ -71,9 +71,9 @@ function judgeOrder(lines) {
 }
 
 /** One trial for each call that a clean run makes, and each error. */
-export async function faultTrials(bin) {
+export async function faultTrials(bin, stagings) {
   const trials = [];
-  for (const setting of [...everyScene(bin, SMALL), ...everyScene(bin, LARGE)]) {
+  for (const setting of [...everyScene(bin, SMALL, stagings), ...everyScene(bin, LARGE, stagings)]) {
     const scene = new Scene(setting);
     const clean = await traced(scene, []);
     const { broken } = scene.judge(clean, { mayLeaveHidden: false });

@@ -27,15 +27,15 @@ const FULL = {
   alarm: { everyHours: 1 },
 };
 const SHORT = {
-  faults: { share: 0.06, kills: 18, crowd: 3 },
-  compact: { share: 0.03 },
+  faults: { stagings: ['nameless'], share: 0.08, kills: 18, crowd: 3 },
+  compact: { stagings: ['nameless'], share: 0.06 },
   power: {
-    ...FULL.power,
     systems: ['btrfs', 'ext4-nojournal'],
+    stagings: ['nameless'],
     jobs: ['retention', 'script', 'compact'],
     cuts: { before: 4, after: 1 },
   },
-  year: { years: 6, compactedYears: 3, fullYears: 0 },
+  year: { years: 4, compactedYears: 3, fullYears: 0 },
   alarm: { everyHours: 20 },
 };
 const FOR_MUTANTS = {
@@ -56,9 +56,9 @@ const isBroken = ({ broken }) => broken.length > 0;
 const stageOf = ([, kind]) =>
   ['compact', 'power', 'year', 'alarm'].find((stage) => kind.source.startsWith(stage)) ?? 'faults';
 
-async function allTrials(bin, { kills, crowd }) {
+async function allTrials(bin, { stagings, kills, crowd }) {
   return [
-    ...(await faultTrials(bin)),
+    ...(await faultTrials(bin, stagings)),
     ...refusalTrials(bin),
     ...killTrials(bin, kills, random),
     ...crowdTrials(bin, crowd),
@@ -82,7 +82,7 @@ async function runStage(stage) {
   if (stage === 'alarm') return simulateAlarm(await loadJudge(ROOT), size.alarm, random);
   if (stage === 'year') return runTrials(yearTrials(ROOT, size.year, random));
   if (stage === 'compact') {
-    const trials = await compactionTrials(BIN);
+    const trials = await compactionTrials(BIN, size.compact.stagings);
     return runTrials(trials.filter(({ kind }) => kind.includes('order') || random() < size.compact.share));
   }
   const trials = await allTrials(BIN, size.faults);
@@ -97,9 +97,10 @@ function catchMutant(mutant) {
     if (stageOf(mutant) === 'alarm') return simulateAlarm(await loadJudge(folder), SHORT.alarm, random).find(isBroken);
     if (stageOf(mutant) === 'power') return (await cutPower(bin, FOR_MUTANTS.power, random)).find(isBroken);
     const trialsOf = {
-      faults: () => allTrials(bin, FOR_MUTANTS.faults),
-      compact: () => compactionTrials(bin),
-      year: () => yearTrials(folder, FOR_MUTANTS.year, random),
+      faults: () => allTrials(bin, { ...size.faults, ...FOR_MUTANTS.faults }),
+      compact: () => compactionTrials(bin, size.compact.stagings),
+      // Two batches at once would both find the fault, and both shrink it.
+      year: () => yearTrials(folder, FOR_MUTANTS.year, random).map((trial) => ({ ...trial, alone: true })),
     };
     const trials = await trialsOf[stageOf(mutant)]();
     const chosen = trials.filter((trial) => kind.test(trial.kind));

@@ -86,9 +86,9 @@ function countCalls(lines, call) {
   return Math.max(0, ...threads.map((thread) => threads.filter((other) => other === thread).length));
 }
 
-export async function compactionTrials(bin) {
+export async function compactionTrials(bin, stagings = STAGINGS) {
   const trials = [];
-  for (const staging of STAGINGS) {
+  for (const staging of stagings) {
     const command = commandFor(bin, staging);
     const clean = await runTraced(command, {});
     const broken = [...clean.broken, ...judgeOrder(clean.lines, staging), ...(clean.ending === 0 ? [] : ['it failed'])];
