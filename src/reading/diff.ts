@@ -20,7 +20,7 @@ import { unifiedDiff, type Side } from './unified-diff.js';
 
 export const DIFF_OPTIONS = {
   /** Lay JSON out one value a line before comparing. */
-  indent: flag('--indent', 'Lay JSON out first (on a terminal: unless --no-indent)', {
+  indent: flag('--indent', 'Lay JSON out first; the default on a terminal', {
     mistakenAs: ['--pretty', '--json'],
   }),
   ...DECRYPT_OPTIONS,

@@ -16,7 +16,7 @@ import { readTime, TIME, zoneOf } from './point-in-time.js';
 
 export const READ_OPTIONS = {
   /** Of a template, read the newest export at or before this time. A string is as for `cat --at`. */
-  at: option('--at', TIME, 'The newest export at or before TIME: 2025-01-31, 7d', {
+  at: option('--at', TIME, 'The newest export up to TIME, as 2025-01-31 or 7d', {
     mistakenAs: ['--date', '--before', '--time'],
   }),
   /** The member to read from an archive of several. */

@@ -124,7 +124,7 @@ test('the short help fits one screen, and every verb has its own', async ({ box 
   const short = await box.out('arctee out/f -h');
   expect(short.split('\n').length).toBeLessThanOrEqual(30);
   expect(await box.out('arctee --he')).toBe(help);
-  const verbs = /arctee (status\|.*)/.exec(help)[1].split('|');
+  const verbs = /^ {2}(status .*)/m.exec(help)[1].split(' ');
   expect(verbs.length).toBe(12);
   for (const verb of verbs) {
     const own = await box.out(`arctee ${verb} --help`);

@@ -16,7 +16,7 @@ export function renderHelp(commandClass: CommandClass, catalog: Catalog, length:
     examples.map(([, line]) => `  ${line}`).join('\n'),
     isMain && length === 'short' ? renderCommonOptions(options) : `Options:\n${options.map(renderOption).join('\n')}`,
   ];
-  if (isMain) sections.push(`Verbs, each with its own --help:\n  arctee ${catalog.verbNames.join('|')}`);
+  if (isMain) sections.push(`Verbs, each explained by arctee VERB --help:\n  ${catalog.verbNames.join(' ')}`);
   return `${sections.join('\n\n')}\n`;
 }
 
