@@ -54,3 +54,6 @@ int open64(const char *path, int flags, ...) {
   errno = failure;
   return -1;
 }
+
+// Which of the two libuv calls depends on how it was built.
+int open(const char *path, int flags, ...) __attribute__((alias("open64")));

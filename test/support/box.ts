@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { test as base, expect } from 'vitest';
+import { copyNode } from './node-copy.js';
 import { BASIC_PROGRAMS, linkPrograms, remedyFor, systemPath, which } from './programs.js';
 import { seededRandom } from './random.js';
 
@@ -110,8 +111,7 @@ export class Box {
     this.needs('root', 'setpriv');
     this.needsOwnNode();
     if (!this.copied) this.useCopy({ koffi: fs.existsSync(KOFFI) });
-    fs.rmSync(join(this.tools, 'node'));
-    fs.copyFileSync(process.execPath, join(this.tools, 'node'));
+    this.useNode(copyNode(process.execPath, join(this.root, 'node')));
     return 'setpriv --reuid=65534 --regid=65534 --clear-groups';
   }
 

@@ -1,7 +1,8 @@
 // Sandboxes, containers and odd installations.
 import fs from 'node:fs';
 import { describe, expect } from 'vitest';
-import { BUN, KOFFI, NODE_18, ROOT, test, WAYS } from '../support/box.js';
+import { BUN, KOFFI, NODE, NODE_18, ROOT, test, WAYS } from '../support/box.js';
+import { ownLibrariesOf } from '../support/node-copy.js';
 
 describe.concurrent.for(WAYS)('%s', (way) => {
   test('a watcher of the folder hears of each final name once, when it is whole', async ({ box }) => {
@@ -44,6 +45,8 @@ describe.concurrent.for(WAYS)('%s', (way) => {
   test('without /proc, exports and reading work, and a timeout stops the process group', async ({ box }) => {
     box.needs('root', 'unshare', 'zstd', '7z', 'mount');
     box.useWay(way);
+    // A Node with libraries of its own, such as conda-forge's, would look for them by way of /proc.
+    box.env.LD_LIBRARY_PATH = ownLibrariesOf(NODE);
     box.write(
       'jobs',
       `mount -t tmpfs none /proc
@@ -109,7 +112,7 @@ test('a Node that is too old is named in one line', async ({ box }) => {
 
   expect(said).toMatch(/^arctee: [^\n]*\n$/);
   expect(said).toContain(`needs Node ${needed} or later, but found 18.`);
-  expect([said.includes(NODE_18), box.has('ran')]).toEqual([true, false]);
+  expect([said.includes(fs.realpathSync(NODE_18)), box.has('ran')]).toEqual([true, false]);
 });
 
 test('Bun is refused in one line that names Node', async ({ box }) => {
