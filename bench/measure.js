@@ -9,7 +9,7 @@ export const FOLDER = join(ROOT, 'node_modules/.cache/bench');
 export const env = {
   PATH: `${FOLDER}/tools:${process.env.PATH}`,
   ARCTEE: join(ROOT, 'bin/arctee.js'),
-  NODE_24: join(ROOT, 'node_modules/.runtimes/node_modules/node24/bin/node'),
+  NODE_24: join(ROOT, 'node_modules/.runtimes/node24'),
 };
 
 export const sh = (line) => execFileSync('sh', ['-ec', line], { cwd: FOLDER, env, encoding: 'utf8' });

@@ -1,4 +1,4 @@
-// Gets other machines' programs from the npm registry and from Debian. Nothing is installed: all goes into one folder.
+// Gets other machines' programs from Debian, conda-forge and npm. Nothing is installed: all goes into one folder.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
@@ -8,6 +8,7 @@ export const CACHE = join(ROOT, 'node_modules/.cache/platforms');
 
 /** The oldest Debian whose Node is new enough. Raspberry Pi OS has the same build. */
 const DEBIAN = 'trixie';
+const CONDA_FORGE = ['--quiet', '--override-channels', '--channel=conda-forge'];
 
 export function run(program, args, options = {}) {
   return execFileSync(program, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'], ...options });
@@ -16,13 +17,26 @@ export function run(program, args, options = {}) {
 /** Returns the folder of the unpacked package. A range means its newest version. */
 export function fromNpm(spec) {
   const versions = JSON.parse(run('npm', ['view', spec, 'version', '--json']));
-  const version = [versions].flat().toSorted(byVersion).at(-1);
+  const version = newestOf([versions].flat());
   const name = spec.slice(0, spec.lastIndexOf('@'));
   return cached(`${name.replace('/', '-')}-${version}`, (folder) => {
     const tarball = run('npm', ['pack', '--silent', `${name}@${version}`], { cwd: folder }).trim();
     run('tar', ['-xzf', tarball, '--strip-components=1'], { cwd: folder });
     fs.rmSync(join(folder, tarball));
   });
+}
+
+export function versionsInCondaForge(name) {
+  const printed = run('micromamba', ['search', ...CONDA_FORGE, '--json', name], { maxBuffer: Infinity });
+  return JSON.parse(printed).result.pkgs.map(({ version }) => version);
+}
+
+/** Returns a prefix with that package, and all that it needs. */
+export function fromCondaForge(name, version) {
+  const folder = cached(`conda-forge-${name}-${version}`, (parent) => {
+    run('micromamba', ['create', ...CONDA_FORGE, '--yes', '--prefix', join(parent, 'prefix'), `${name}==${version}`]);
+  });
+  return join(folder, 'prefix');
 }
 
 /** Returns a root folder with those packages, and all that they need, for that architecture. */
@@ -85,6 +99,6 @@ function cached(name, fill) {
   return folder;
 }
 
-function byVersion(a, b) {
-  return a.localeCompare(b, 'en', { numeric: true });
+export function newestOf(versions) {
+  return versions.toSorted((a, b) => a.localeCompare(b, 'en', { numeric: true })).at(-1);
 }

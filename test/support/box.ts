@@ -10,10 +10,10 @@ import { seededRandom } from './random.js';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 export const BIN = join(ROOT, 'bin/arctee.js');
-/** .ci/run installs these. */
-export const NODE_18 = join(ROOT, 'node_modules/.runtimes/node_modules/node18/bin/node');
-export const NODE_24 = join(ROOT, 'node_modules/.runtimes/node_modules/node24/bin/node');
-export const BUN = join(ROOT, 'node_modules/.runtimes/node_modules/bun/bin/bun');
+/** test/platforms/runtimes.js installs these. */
+export const NODE_18 = join(ROOT, 'node_modules/.runtimes/node18');
+export const NODE_24 = join(ROOT, 'node_modules/.runtimes/node24');
+export const BUN = join(ROOT, 'node_modules/.runtimes/bun');
 /** Set by test/platforms: a folder with another machine's `node`, and perhaps its `zstd`, to run the command with. */
 export const TARGET = process.env.ARCTEE_TEST_TARGET;
 export const NODE = TARGET ? join(TARGET, 'node') : process.execPath;
