@@ -11,8 +11,9 @@ import { isSideFile } from '../history/walk.js';
 import { forEachEntry } from '../storage/entries.js';
 import { linuxCalls } from '../system/linux.js';
 import { realFolder } from '../template/identity.js';
-import { Form } from './form.js';
-import { inferShape } from './names/infer.js';
+import { hasDayByChance } from './chance.js';
+import { Form, type SeenFile } from './form.js';
+import { inferPlainShape, inferShape, type Inferred } from './names/infer.js';
 import { mayHaveLooseTime } from './names/loose-time.js';
 import { findStamps } from './names/stamps.js';
 
@@ -29,10 +30,14 @@ export interface SurveyOptions {
   signal?: AbortSignal;
 }
 
-interface OpenFolder {
-  /** The folder that is walked, and the forms found below it by their shapes. */
+/** A folder that is walked, and the forms found below it by their shapes. */
+interface Tree {
   root: string;
   forms: Map<string, Form>;
+}
+
+interface OpenFolder {
+  tree: Tree;
   relative: string;
   path: string;
   fd: number;
@@ -62,26 +67,28 @@ export class Survey {
     const pauseIfDue = createPacer(this.options.signal);
     const realRoot = realFolder(root);
     this.roots.push(realRoot);
-    const forms = new Map<string, Form>();
+    const tree: Tree = { root, forms: new Map() };
     const waiting = ['.'];
     for (let folder = waiting.pop(); folder !== undefined; folder = waiting.pop()) {
       await pauseIfDue();
       const real = folder === '.' ? realRoot : inFolder(realRoot, folder);
       if (this.folders.has(real)) continue;
       try {
-        for (const subfolder of this.#readFolder(root, folder, forms)) waiting.push(subfolder);
+        for (const subfolder of this.#readFolder(tree, folder)) waiting.push(subfolder);
         this.folders.add(real);
       } catch (error) {
         if (folder === '.') throw error;
         this.unreadable.push(firstCause(error));
       }
     }
+    this.#undoChanceMatches(tree);
+    for (const form of tree.forms.values()) this.forms.push(form);
   }
 
   /** Sorts the files of one folder, and returns its subfolders. */
-  #readFolder(root: string, relative: string, forms: Map<string, Form>): string[] {
-    const path = relative === '.' ? root : inFolder(root, relative);
-    const folder: OpenFolder = { root, forms, relative, path, fd: openFolder(path) };
+  #readFolder(tree: Tree, relative: string): string[] {
+    const path = relative === '.' ? tree.root : inFolder(tree.root, relative);
+    const folder: OpenFolder = { tree, relative, path, fd: openFolder(path) };
     const subfolders: string[] = [];
     try {
       forEachEntry(path, (name, type) => {
@@ -108,13 +115,26 @@ export class Survey {
     if (found) return void this.reports.push(found);
     this.files++;
     if (!stats || !inferred) return;
-    let form = folder.forms.get(inferred.shape);
+    this.#add(folder.tree, { relative, ms: inferred.ms, size: stats.size, mtime: stats.mtimeMs }, inferred);
+  }
+
+  #add({ root, forms }: Tree, file: SeenFile, inferred: Inferred): void {
+    let form = forms.get(inferred.shape);
     if (!form) {
-      form = new Form(inferred, folder.root, this.options.keepsAll);
-      folder.forms.set(inferred.shape, form);
-      this.forms.push(form);
+      form = new Form(inferred, root, this.options.keepsAll);
+      forms.set(inferred.shape, form);
     }
-    form.add({ relative, ms: inferred.ms, size: stats.size, mtime: stats.mtimeMs }, inferred);
+    form.add(file, inferred);
+  }
+
+  /** Sorts anew the files in which a number only happened to be the day. */
+  #undoChanceMatches(tree: Tree): void {
+    const mistaken = [...tree.forms.values()].filter(hasDayByChance);
+    for (const { sample } of mistaken) tree.forms.delete(sample.shape);
+    for (const file of mistaken.flatMap(({ files }) => files)) {
+      const inferred = inferPlainShape(file.relative, file.mtime);
+      if (inferred) this.#add(tree, { ...file, ms: inferred.ms }, inferred);
+    }
   }
 }
 

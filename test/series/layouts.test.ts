@@ -78,6 +78,26 @@ const LAYOUTS = {
   'ISO weeks': [2, { 'a-%G%V.sql': every(7, 20), 'b-%G-W%V.sql': every(7, 4) }],
   'the day of the year': [1, { 'db-%Y%j.sql': nights(40) }],
   'a rotation of weekdays': [1, { 'db-%A.sql.gz': nights(7) }],
+  'the month as a folder, and the day in the name': [
+    3,
+    { '%Y/%m/db-%d.gz': nights(150), '%Y/%m/wiki-%d_%H-%M.gz': nights(40), '%Y%m/pg12-%d.gz': every(7, 12) },
+  ],
+  'the same with the month as a word': [2, { '%Y/%b/db-%d.gz': nights(150), '%Y/%b/vm-12/db-%d.gz': nights(40) }],
+  'the year as a folder, and the rest in the name': [
+    3,
+    { '%Y/a-%m-%d.gz': nights(70), '%Y/b-%m%d.gz': nights(70), '%Y/c-%d.%m.gz': nights(70) },
+  ],
+  'the month as a folder, and a date that ends in the year': [
+    2,
+    { '%Y/%m/a-%d-%m-%Y.gz': nights(70), '%Y/%m/b-%m-%d-%Y.gz': nights(70) },
+  ],
+  'folders that name their field': [
+    2,
+    { 'year=%Y/month=%m/day=%d/a.gz': nights(70), 'year=%Y/month=%-m/day=%-d/b.gz': nights(70) },
+  ],
+  'a sign after each field': [1, { 'db-%Y年%m月%d日.gz': nights(70) }],
+  'a rotation of the days of the month': [2, { 'a-%d.sql.gz': nights(28), '%d/b.sql.gz': nights(28) }],
+  'a date without its year': [3, { 'a-%m-%d.gz': nights(70), 'b-%d-%m_%H%M.gz': nights(70), 'c-%m%d.gz': nights(9) }],
   months: [1, { 'db-%Y%m.sql': [0, 31, 62, 93] }],
 };
 
@@ -181,6 +201,28 @@ test('where the names tell the day on which a file expires, the mtime counts', a
 
   expect(await rowsAt(last + DAY, box.path('out'))).toMatchObject([{ template: 'until-<any>.tar', state: 'ok' }]);
   expect(await rowsAt(last + 3 * DAY, box.path('out'))).toMatchObject([{ state: 'late' }]);
+});
+
+describe('a number that only happens to be the day', () => {
+  test('leaves monthly jobs apart, and their templates as they are', async ({ box }) => {
+    vi.stubEnv('TZ', 'UTC');
+    const files = Object.fromEntries(['10', '11', '12'].map((vm) => [`%Y/%m/vm-${vm}.gz`, [0, 31, 62, 92]]));
+    const folder = writeLayout(box, files, LAST_RUNS[0]);
+
+    const rows = await rowsAt(LAST_RUNS[0] + DAY, folder);
+
+    expect(rows.map(({ template, count }) => [template, count]).sort()).toEqual([
+      ['<now:%Y/%m>/vm-10.gz', 4],
+      ['<now:%Y/%m>/vm-11.gz', 4],
+      ['<now:%Y/%m>/vm-12.gz', 4],
+    ]);
+  });
+
+  test.for([0, 0.3, 0.5, 2, 7])('makes no series of pages that were written %d days apart', async (days, { box }) => {
+    for (let page = 10; page < 99; page++)
+      writeFile(box.path('out'), `page-${page}%%.jpg`, LAST_RUNS[0] + (page - 10) * days * DAY);
+    expect(await rowsAt(LAST_RUNS[0] + 999 * DAY, box.path('out'))).toEqual([]);
+  });
 });
 
 test('numbered files that come every night are no series', async ({ box }) => {

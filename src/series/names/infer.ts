@@ -3,6 +3,7 @@ import { PRECISION } from '../../template/order.js';
 import { DAY } from '../../template/strftime.js';
 import { localTime } from '../../template/zone/local.js';
 import { findLooseTime, type Span } from './loose-time.js';
+import { findScatteredDate } from './scattered-date.js';
 import { findStamps, isUnix, UNKNOWN_ZONE, type Stamp } from './stamps.js';
 
 /**
@@ -24,6 +25,8 @@ export interface Inferred {
   hasOddFraction: boolean;
   /** Whether the time is in the file's own name, and not only in its folders. */
   isInName: boolean;
+  /** Set if the time is a scattered date, which the other files of that shape must bear out. */
+  scattered?: 'full date' | 'day alone';
 }
 
 const UUID4 = /[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}/g;
@@ -43,13 +46,33 @@ const ISO_LENGTHS: Record<number, number> = {
 
 /** Undefined if the path has no time. */
 export function inferShape(given: string, mtime: number): Inferred | undefined {
-  // The digits of a UUID may look like a date.
-  const path = given.length > 36 ? given.replace(UUID4, mark(MARK_KINDS.uuid, '')) : given;
+  const path = withoutUuids(given);
+  const { inferred, loose } = readPlainly(path, mtime);
+  if ((inferred?.precision ?? PRECISION.year) >= PRECISION.day) return inferred;
+
+  const date = findScatteredDate(path, mtime);
+  if (!date || (loose && overlap(loose, date.day))) return inferred;
+  if (!date.isFull && inferred?.precision === PRECISION.month) return inferred;
+  return { ...withLooseTime(path, date.spans, mtime), scattered: date.isFull ? 'full date' : 'day alone' };
+}
+
+/** The same, for a path whose scattered date has turned out to be none. */
+export function inferPlainShape(given: string, mtime: number): Inferred | undefined {
+  return readPlainly(withoutUuids(given), mtime).inferred;
+}
+
+/** The digits of a UUID may look like a date. */
+function withoutUuids(path: string): string {
+  return path.length > 36 ? path.replace(UUID4, mark(MARK_KINDS.uuid, '')) : path;
+}
+
+/** `loose` is where the time stands, if only the mtime has shown it to be one. */
+function readPlainly(path: string, mtime: number): { inferred?: Inferred; loose?: Span } {
   const stamps = findStamps(path);
   const main = chooseMain(stamps, mtime);
   const loose = !main || mayBeMisread(main, path, mtime) ? findLooseTime(path, mtime) : undefined;
-  if (loose && (!main || isBetter(loose, main, mtime))) return withLooseTime(path, loose, mtime);
-  return main && withStamps(path, stamps, main);
+  if (loose && (!main || isBetter(loose, main, mtime))) return { inferred: withLooseTime(path, [loose], mtime), loose };
+  return { inferred: main && withStamps(path, stamps, main) };
 }
 
 function withStamps(path: string, stamps: Stamp[], main: Stamp): Inferred {
@@ -70,15 +93,21 @@ function withStamps(path: string, stamps: Stamp[], main: Stamp): Inferred {
   return { shape, ms, wall, precision, lacksZone: main.zone === UNKNOWN_ZONE, hasOddFraction, isInName };
 }
 
-function withLooseTime(path: string, { start, end }: Span, mtime: number): Inferred {
-  // Such a span may reach over dated folders.
-  const marks = path
-    .slice(start, end)
-    .split('/')
-    .map(() => mark(MARK_KINDS.looseTime, ''));
-  const shape = path.slice(0, start) + marks.join('/') + path.slice(end);
+function withLooseTime(path: string, spans: Span[], mtime: number): Inferred {
+  let shape = '';
+  let done = 0;
+  for (const { start, end } of spans) {
+    // Such a span may reach over dated folders.
+    const marks = path
+      .slice(start, end)
+      .split('/')
+      .map(() => mark(MARK_KINDS.looseTime, ''));
+    shape += path.slice(done, start) + marks.join('/');
+    done = end;
+  }
+  shape += path.slice(done);
   const wall = mtime + localTime(mtime).offset * 60e3;
-  return { shape, ms: mtime, wall, lacksZone: false, hasOddFraction: false, isInName: !path.includes('/', end) };
+  return { shape, ms: mtime, wall, lacksZone: false, hasOddFraction: false, isInName: !path.includes('/', done) };
 }
 
 function mark(kind: string, text: string): string {
@@ -112,7 +141,7 @@ function mayBeMisread(main: Stamp, path: string, mtime: number): boolean {
 }
 
 function isBetter(loose: Span, main: Stamp, mtime: number): boolean {
-  if (loose.start >= main.end || loose.end <= main.start) return main.precision === PRECISION.year;
+  if (!overlap(loose, main)) return main.precision === PRECISION.year;
   if (loose.start < main.start || main.precision === PRECISION.year) return true;
   const fitsMtime = main.precision === PRECISION.month && isoOf(main.wall).slice(0, 7) === isoOf(mtime).slice(0, 7);
   const isLonger = main.precision < PRECISION.day && loose.end > main.end;
@@ -124,6 +153,10 @@ function isCoarserViewOf(stamp: Stamp, main: Stamp): boolean {
   if (isUnix(stamp) || (stamp.zone !== UNKNOWN_ZONE && stamp.zone !== main.zone)) return false;
   const length = ISO_LENGTHS[stamp.precision];
   return stamp.precision <= main.precision && isoOf(stamp.wall).slice(0, length) === isoOf(main.wall).slice(0, length);
+}
+
+function overlap(a: Span, b: Span): boolean {
+  return a.start < b.end && b.start < a.end;
 }
 
 function isNear(a: number, b: number): boolean {

@@ -8,7 +8,7 @@ export interface Span {
   end: number;
 }
 
-interface Token extends Span {
+export interface Token extends Span {
   text: string;
 }
 
@@ -29,24 +29,35 @@ const TIME_OF_DAY =
 
 const spellingsByDay = new Map<number, Spellings>();
 
-/** Where the path spells the day of that mtime, or the day before, on which the job may have started. */
+/** Where the path spells the day on which the file was written. */
 export function findLooseTime(path: string, mtime: number): Span | undefined {
-  const tokens = [...path.matchAll(TOKEN)].map(({ 0: text, index }) => ({
-    text,
-    start: index,
-    end: index + text.length,
-  }));
-  const today = Math.floor((mtime + localTime(mtime).offset * 60e3) / DAY);
-  const days = [...new Set([today, Math.floor(mtime / DAY), today - 1])].map(spellingsOf);
+  const tokens = tokensOf(path);
+  const days = daysOfWriting(mtime).map(spellingsOf);
   const isWeekday = ({ text }: Token): boolean => days.some(({ weekday }) => weekday === weekdayNamed(text));
   for (const [index, first] of tokens.entries()) {
     const end = endOfDate(tokens.slice(index, index + 4), days);
     if (end === undefined) continue;
     const before = tokens[index - 1];
     const start = before && isWeekday(before) ? before.start : first.start;
-    return { start, end: end + (TIME_OF_DAY.exec(path.slice(end))?.[0].length ?? 0) };
+    return { start, end: endOfTimeOfDay(path, end) };
   }
   return tokens.find(isWeekday);
+}
+
+/** The numbers and the words. */
+export function tokensOf(path: string): Token[] {
+  return [...path.matchAll(TOKEN)].map(({ 0: text, index }) => ({ text, start: index, end: index + text.length }));
+}
+
+/** The day of that mtime, here and in UTC, and the day before, on which the job may have started. They count from 1970. */
+export function daysOfWriting(mtime: number): number[] {
+  const today = Math.floor((mtime + localTime(mtime).offset * 60e3) / DAY);
+  return [...new Set([today, Math.floor(mtime / DAY), today - 1])];
+}
+
+/** Where the time of day ends that follows a date, if one does. */
+export function endOfTimeOfDay(path: string, dateEnd: number): number {
+  return dateEnd + (TIME_OF_DAY.exec(path.slice(dateEnd))?.[0].length ?? 0);
 }
 
 /** Most files of no series need no look at their mtime. */

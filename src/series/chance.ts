@@ -1,0 +1,26 @@
+// A number in a name may be the day of the file's writing by chance. It is a day only if it follows the days.
+import { gapsOf, median } from '../common/numbers.js';
+import { PRECISION } from '../template/order.js';
+import { DAY } from '../template/strftime.js';
+import type { Form } from './form.js';
+import { inferPlainShape } from './names/infer.js';
+
+/** Without a year and a month to agree as well, only a run of nights is proof. */
+const LEAST_NIGHTS = 5;
+/** Where the names could also be those of a monthly job, as `2026/12/vm-01` could. */
+const LEAST_DAYS = 3;
+const SHORTEST_MONTH = 28;
+
+/** Whether the form rests on a scattered date that its files do not bear out. */
+export function hasDayByChance({ sample, files, count, newest }: Form): boolean {
+  if (sample.scattered === undefined) return false;
+  const days = [...new Set(files.map(({ mtime }) => Math.floor(mtime / DAY)))];
+  const usualGap = median(gapsOf(days)) ?? Infinity;
+  if (sample.scattered === 'day alone') return days.length < LEAST_NIGHTS || usualGap > 1;
+
+  const plain = inferPlainShape(newest.relative, newest.mtime);
+  const hasOtherReading = plain !== undefined && plain.precision !== PRECISION.year;
+  // Files that the form has only counted cannot be read anew.
+  if (!hasOtherReading || files.length < count) return false;
+  return days.length < LEAST_DAYS || usualGap >= SHORTEST_MONTH;
+}

@@ -1,0 +1,97 @@
+// Finds a date whose parts have other text between them, as in `2026/12/db-13`, or that lacks its year, as in `db-13`.
+import { DAY } from '../../template/strftime.js';
+import { monthNamed } from './calendar.js';
+import { daysOfWriting, endOfTimeOfDay, tokensOf, type Span, type Token } from './loose-time.js';
+
+export interface ScatteredDate {
+  /** In the path's order. */
+  spans: Span[];
+  /** The day of the month, with the time of day that follows it. */
+  day: Span;
+  /** Whether the path tells the year and the month too. */
+  isFull: boolean;
+}
+
+/** Where the path spells the day on which the file was written. A single path may do that by chance. */
+export function findScatteredDate(path: string, mtime: number): ScatteredDate | undefined {
+  const tokens = tokensOf(path);
+  for (const day of daysOfWriting(mtime)) {
+    const date = new Date(day * DAY);
+    const found = findFullDate(path, tokens, date) ?? findDayAlone(path, tokens, date);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+function findFullDate(path: string, tokens: Token[], date: Date): ScatteredDate | undefined {
+  const year = String(date.getUTCFullYear());
+  const yearAndMonth = year + twoDigits(date.getUTCMonth() + 1);
+  const yearToken = tokens.find(({ text }) => text === year || text === yearAndMonth);
+  if (!yearToken) return undefined;
+
+  const later = tokens.filter(({ start }) => start >= yearToken.end);
+  const monthToken = yearToken.text === yearAndMonth ? yearToken : later.find(({ text }) => tellsMonth(text, date));
+  if (!monthToken) return undefined;
+
+  const others = later.filter((token) => token !== monthToken || hasMonthAndDay(token.text, date));
+  const padded = findDay(path, others, date, twoDigits(date.getUTCDate()));
+  const day = padded ?? findDay(path, others, date, String(date.getUTCDate()));
+  return day && { spans: joinNeighbours(path, [yearToken, monthToken, day]), day, isFull: true };
+}
+
+function findDayAlone(path: string, tokens: Token[], date: Date): ScatteredDate | undefined {
+  const day = findDay(path, tokens, date, twoDigits(date.getUTCDate()));
+  return day && { spans: [day], day, isFull: false };
+}
+
+function findDay(path: string, tokens: Token[], date: Date, spelled: string): Span | undefined {
+  const fitting = tokens.filter(({ text }) => text === spelled || hasMonthAndDay(text, date));
+  const standalone = fitting.filter((token) => !endsWord(path, token));
+  const candidates = standalone.length > 0 ? standalone : fitting;
+
+  // The last one wins, since a name such as `vm-13` mostly comes before the date.
+  let day: Span | undefined;
+  for (const { start, end } of candidates) {
+    const isTimeOfDay = day !== undefined && start < day.end;
+    if (!isTimeOfDay) day = { start, end: endOfTimeOfDay(path, end) };
+  }
+  return day && withMonthBefore(path, day, tokens, date);
+}
+
+function withMonthBefore(path: string, day: Span, tokens: Token[], date: Date): Span {
+  const month = tokens.find(({ text, end }) => end === day.start - 1 && text === twoDigits(date.getUTCMonth() + 1));
+  return month && !endsWord(path, month) ? { start: month.start, end: day.end } : day;
+}
+
+/** Such a number, as in `pg12`, is more likely a part of the name. */
+function endsWord(path: string, { start }: Span): boolean {
+  return /[a-z]/i.test(path.charAt(start - 1));
+}
+
+function tellsMonth(text: string, date: Date): boolean {
+  const month = date.getUTCMonth() + 1;
+  return (
+    text === twoDigits(month) || text === String(month) || monthNamed(text) === month || hasMonthAndDay(text, date)
+  );
+}
+
+function hasMonthAndDay(text: string, date: Date): boolean {
+  const month = twoDigits(date.getUTCMonth() + 1);
+  const day = twoDigits(date.getUTCDate());
+  return text === month + day || text === day + month;
+}
+
+/** Parts with only a separator between them become one span, whichever of them was taken for the day. */
+function joinNeighbours(path: string, parts: Span[]): Span[] {
+  const spans: Span[] = [];
+  for (const { start, end } of parts.toSorted((a, b) => a.start - b.start)) {
+    const last = spans.at(-1);
+    if (last && /^[-_. /]?$/.test(path.slice(last.end, start))) last.end = Math.max(last.end, end);
+    else spans.push({ start, end });
+  }
+  return spans;
+}
+
+function twoDigits(value: number): string {
+  return String(value).padStart(2, '0');
+}
