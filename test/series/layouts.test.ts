@@ -98,6 +98,7 @@ const LAYOUTS = {
   'a sign after each field': [1, { 'db-%Y年%m月%d日.gz': nights(70) }],
   'a rotation of the days of the month': [2, { 'a-%d.sql.gz': nights(28), '%d/b.sql.gz': nights(28) }],
   'a date without its year': [3, { 'a-%m-%d.gz': nights(70), 'b-%d-%m_%H%M.gz': nights(70), 'c-%m%d.gz': nights(9) }],
+  'a name that runs into its date': [2, { 'db1%Y%m%d.gz': nights(40), 'vm200%Y%m%d%H%M%S.gz': nights(40) }],
   months: [1, { 'db-%Y%m.sql': [0, 31, 62, 93] }],
 };
 

@@ -15,6 +15,8 @@ export interface Token extends Span {
 /** The ways in which one day may be spelled, as digits with nothing between them. */
 interface Spellings {
   inNumbers: string[];
+  /** The commonest of them, as `20261213`. */
+  compact: string;
   /** Where the month is a word, less is enough. */
   withMonthName: string[];
   weekday: number;
@@ -41,7 +43,16 @@ export function findLooseTime(path: string, mtime: number): Span | undefined {
     const start = before && isWeekday(before) ? before.start : first.start;
     return { start, end: endOfTimeOfDay(path, end) };
   }
-  return tokens.find(isWeekday);
+  return findRunOnDate(tokens, days) ?? tokens.find(isWeekday);
+}
+
+/** A name that ends in a digit may run into its date, as `db1` does in `db120261213`. */
+function findRunOnDate(tokens: Token[], days: Spellings[]): Span | undefined {
+  for (const { text, start, end } of tokens) {
+    const day = days.find(({ compact }) => text.includes(compact));
+    if (day) return { start: start + text.indexOf(day.compact), end };
+  }
+  return undefined;
 }
 
 /** The numbers and the words. */
@@ -93,7 +104,12 @@ function spellingsOf(day: number): Spellings {
       printDirective(findDirective(letter, '') as Directive, { ms: day * DAY, offset: 0 });
     const spell = (letters: string): string => [...letters].map(print).join('');
     const weekday = new Date(day * DAY).getUTCDay();
-    spellings = { inNumbers: IN_NUMBERS.map(spell), withMonthName: WITH_MONTH_NAME.map(spell), weekday };
+    spellings = {
+      inNumbers: IN_NUMBERS.map(spell),
+      compact: spell('Ymd'),
+      withMonthName: WITH_MONTH_NAME.map(spell),
+      weekday,
+    };
     spellingsByDay.set(day, spellings);
   }
   return spellings;
