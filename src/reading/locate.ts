@@ -67,7 +67,17 @@ async function findNewestFew(template: Template, files: Found[], count: number, 
   const newest = newestOf(mergeExports(files, exports));
   const inTheWay = unreadable.find(({ bundle: { month } }) => month >= firstMonthOf(newest) && month <= monthAt(until));
   if (inTheWay) throw inTheWay.error;
+
+  const isUndated = at !== undefined && template.order.by !== 'name';
+  if (isUndated && exports.some(({ bundle }) => bundle.month <= monthAt(until))) throw undatedError(template);
   return newest;
+}
+
+/** Such a template goes by mtimes, and a bundle's listing has none. */
+function undatedError({ source }: Template): ArcteeError {
+  return new ArcteeError('refused', `${quote(source)} does not tell the times of its exports that are in bundles`, {
+    hint: 'Give the template that `arctee compact` was given.',
+  });
 }
 
 async function hintForTooFew(template: Template, past: number, future: number): Promise<string> {

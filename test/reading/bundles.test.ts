@@ -53,6 +53,16 @@ describe.concurrent('a bundled export', () => {
     expect(await box.out(`arctee cat ${TEMPLATE}`)).toBe(dataOf('0229'));
   });
 
+  test('is not picked by a time that <any> has hidden', async ({ box }) => {
+    await compactDays(box);
+    const any = "'out/db-<any>.json.gz'";
+
+    const refused = await box.sh(`arctee cat ${any} --at 2020-01-15`, 1);
+
+    expect(refused).toMatchObject({ stdout: '', stderr: expect.stringContaining('does not tell the times') });
+    expect(await box.out(`arctee cat ${any} --at 2020-04-01`)).toBe(dataOf('0401'));
+  });
+
   test('moves with its folder', async ({ box }) => {
     await compactDays(box);
     await box.sh('mv out moved');
