@@ -10,16 +10,6 @@ if (!existsSync('node_modules/rolldown') || !existsSync('node_modules/typescript
 }
 const { build } = await import('rolldown');
 
-/**
- * Edits to dependencies, by file. Each mends a fault that users would see and that no option of the library cures.
- * test/system/current-folder.test.ts fails without them.
- */
-const PATCHES = {
-  // execa enters the current folder anew, which fails if that is deleted or, after `sudo -u`, closed to us.
-  '/execa/lib/arguments/options.js': ['normalizeCwd(rawOptions.cwd)', 'undefined'],
-  '/execa/lib/return/message.js': ['fixCwdError(originalMessage, cwd)', 'originalMessage'],
-};
-
 const shared = {
   platform: 'node',
   treeshake: { moduleSideEffects: (id) => id.endsWith('/standard-streams.ts') },
@@ -30,7 +20,6 @@ const shared = {
       ARCTEE_VERSION: JSON.stringify(JSON.parse(readFileSync('package.json', 'utf8')).version),
     },
   },
-  plugins: [{ name: 'patches', transform: patch }],
 };
 
 rmSync('dist', { recursive: true, force: true });
@@ -54,12 +43,6 @@ writeLicences(output);
 writeFileSync('dist/arctee.1', execFileSync(process.execPath, ['bin/arctee.js', 'help', '--man']));
 // Unchecked, since npm leaves the addon out, types and all, where it does not compile.
 run(process.execPath, 'node_modules/typescript/bin/tsc', '--emitDeclarationOnly', '--noCheck');
-
-function patch(code, id) {
-  const [from, to] = Object.entries(PATCHES).find(([file]) => id.endsWith(file))?.[1] ?? [];
-  if (from !== undefined && !code.includes(from)) throw new Error(`${id} has changed: review PATCHES`);
-  return from === undefined ? null : code.replace(from, to);
-}
 
 function writeLicences(chunks) {
   const packageOf = (id) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(id)?.[0] ?? [];

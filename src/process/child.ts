@@ -1,5 +1,6 @@
+import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
+import { once } from 'node:events';
 import { closeSync, constants, openSync } from 'node:fs';
-import { execa, type Options } from 'execa';
 import { ArcteeError, errorCode } from '../common/errors.js';
 import { encodeRaw, hasRawBytes } from '../common/raw-bytes.js';
 import { escapeText } from '../common/text.js';
@@ -48,6 +49,8 @@ export interface Child {
 }
 
 const FIRST_REAL_TIME_SIGNAL = 32;
+/** In characters. */
+const KEPT_STDERR = 2000;
 // Node can only pass UTF-8. Other words travel as octal escapes, which this fixed script turns back into bytes.
 const RESTORE_BYTES = 'for word do word=$(printf %bx "$word"); shift; set -- "$@" "${word%x}"; done; exec env "$@"';
 
@@ -89,36 +92,35 @@ function signalFor(reason: unknown): string {
   return received === 'SIGINT' || received === 'SIGHUP' ? received : 'SIGTERM';
 }
 
-function stdioOf({ stdin, stdout, stderr, descriptors = [] }: ChildOptions): Options['stdio'] {
+function stdioOf({ stdin, stdout, stderr, descriptors = [] }: ChildOptions): StdioOptions {
   const stdio: (Stdio | 'pipe')[] = [stdin, stdout, stderr === 'capture' ? 'pipe' : stderr];
   const highest = Math.max(0, ...descriptors);
   for (let fd = stdio.length; fd <= highest; fd++) stdio.push(descriptors.includes(fd) ? fd : 'ignore');
-  return stdio as unknown as Options['stdio'];
+  return stdio;
 }
 
 async function run(words: readonly string[], options: ChildOptions, tree: Tree): Promise<Exit> {
-  const { stderr, env } = options;
-  const [program = '', ...args] = passable(words, env);
-  const subprocess = execa(program, args, {
-    stdio: stdioOf(options),
-    env: tree.marker === undefined ? env : { ...env, [tree.marker]: '1' },
-    detached: tree.marker === undefined,
-    buffer: false,
-    reject: false,
-    // It would install signal handlers, and reach only the direct child.
-    cleanup: false,
-    // Never used. The default is relative where there is no /proc, and execa would look for the current folder.
-    nodePath: '/',
-  });
-  tree.pid = subprocess.pid ?? 0;
-  tree.running = subprocess.pid !== undefined;
-  subprocess.once('exit', () => (tree.running = false));
+  const [program = '', ...args] = passable(words, options.env);
+  const env = { ...process.env, ...options.env };
+  if (tree.marker !== undefined) env[tree.marker] = '1';
+  // Node throws some failures to start, and emits the others.
+  try {
+    const child = spawn(program, args, { stdio: stdioOf(options), env, detached: tree.marker === undefined });
+    return await watch(child, tree);
+  } catch (startError) {
+    return { startError, stderr: '' };
+  }
+}
+
+async function watch(child: ChildProcess, tree: Tree): Promise<Exit> {
+  tree.pid = child.pid ?? 0;
+  tree.running = child.pid !== undefined;
+  child.once('exit', () => (tree.running = false));
   let said = '';
-  if (stderr === 'capture')
-    subprocess.stderr?.on('data', (text: Buffer) => (said = (said + String(text)).slice(-2000)));
-  const result = await subprocess;
-  if (subprocess.pid === undefined) return { startError: result.cause, stderr: '' };
-  return { status: result.exitCode, signal: result.signal, stderr: said.trim().replace(/\n\s*/g, '\n') };
+  child.stderr?.on('data', (text: Buffer) => (said = (said + String(text)).slice(-KEPT_STDERR)));
+  await once(child, 'close');
+  const stderr = said.trim().replace(/\n\s*/g, '\n');
+  return { status: child.exitCode ?? undefined, signal: child.signalCode ?? undefined, stderr };
 }
 
 function passable(words: readonly string[], env: ChildOptions['env'] = {}): readonly string[] {

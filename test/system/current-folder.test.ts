@@ -1,4 +1,3 @@
-// The faults that build.config.js patches execa for. Each test fails without its patch.
 import { expect } from 'vitest';
 import { test } from '../support/box.js';
 
