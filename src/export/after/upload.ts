@@ -27,9 +27,8 @@ export async function owesUpload(job: ReadyJob, recent: Found): Promise<boolean>
   const report = job.upload.length > 0 ? await readPreviousReport(job) : undefined;
   if (!report || isOfOtherJob(report, job)) return false;
   if (report.status === 'failed' && report.path !== null) return true;
-  // A run that was killed as it uploaded has left no report, and one that found the lock held has replaced it.
-  if (report.lastSuccessAt === null) return report.failuresInARow > 0;
-  return Date.parse(report.lastSuccessAt) < recent.ms;
+  // A run that was killed as it uploaded has left no report, and a later one may have written its own.
+  return report.lastSuccessAt === null || Date.parse(report.lastSuccessAt) < recent.ms;
 }
 
 async function tryUpload({ stderr, timeout, signal }: ReadyJob, command: Command): Promise<void> {

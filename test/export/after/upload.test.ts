@@ -91,6 +91,7 @@ describe.concurrent('under --every, an upload that is owed is tried again, and t
       'the run was killed',
       `cp ${import.meta.dirname}/../../compatibility/e94911a/report.json r; ${job('./kill')} || true`,
     ],
+    ['the first run of all was killed, and the next was skipped', `${job('./kill')} || ${job('false')}`],
   ])('after %s', async ([, before], { box }) => {
     box.write('kill', '#!/bin/sh\nkill -9 $PPID', 0o755);
     writeSeries(box, 'out/<unixtime>', [1]);
