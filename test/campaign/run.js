@@ -10,7 +10,7 @@ import { MUTANTS, withMutant } from './mutants.js';
 import { cutPower, SYSTEMS } from './power/cuts.js';
 import { JOBS } from './power/jobs.js';
 import { loadJudge, printAlarms, simulateAlarm } from './year/alarm.js';
-import { printYears, yearTrials } from './year/stage.js';
+import { printYears, replayStory, yearTrials } from './year/stage.js';
 
 const ROOT = join(import.meta.dirname, '../..');
 const BIN = join(ROOT, 'bin/arctee.js');
@@ -133,6 +133,12 @@ for (const stage of stages) {
     const caught = await catchMutant(mutant);
     if (!caught) process.exitCode = 1;
     console.log(`mutant "${mutant[0]}": ${caught ? `caught (${caught.broken[0].split('\n')[0]})` : 'MISSED'}`);
-    if (caught?.replay) console.log(`  ${caught.replay}`);
+    if (!caught?.story) continue;
+    console.log(`  ${caught.replay}`);
+    // The search may have met a fault that is arctee's own, and not the mutant's.
+    const unbroken = await replayStory(ROOT, caught.story);
+    if (!isBroken(unbroken)) continue;
+    console.log(`BROKEN without the mutation too: ${unbroken.broken.join('; ')}`);
+    process.exitCode = 1;
   }
 }

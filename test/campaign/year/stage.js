@@ -18,6 +18,11 @@ export function yearTrials(folder, { years, compactedYears, fullYears }, random)
   ];
 }
 
+/** Plays one story with the arctee in that folder. */
+export function replayStory(folder, story) {
+  return runBatch(folder, ['--replay', JSON.stringify(story)]);
+}
+
 function batchesOf(years) {
   return Array.from({ length: Math.ceil(years / BATCH) }, (_, index) => String(Math.min(BATCH, years - index * BATCH)));
 }
@@ -38,5 +43,5 @@ async function runBatch(folder, flags) {
   });
   const { fault, story, ...counts } = JSON.parse(output);
   const replay = `node test/campaign/year/run.js --replay '${JSON.stringify(story)}'`;
-  return { ...counts, replay, broken: fault === undefined ? [] : [fault.split('\n')[0]] };
+  return { ...counts, story, replay, broken: fault === undefined ? [] : [fault.split('\n')[0]] };
 }
