@@ -1,4 +1,4 @@
-// What `arctee compact` saves and costs, beside borg, restic and a pipeline by hand. See docs/compacting.org.
+// What `arctee compact` saves and costs, beside borg, restic and a pipeline by hand. See docs/performance.org.
 import fs from 'node:fs';
 import { seededRandom } from '../test/support/random.js';
 import { jsonLines, MIB } from './corpus.js';
