@@ -23,6 +23,8 @@ export const WAYS = ['nameless', 'hidden', 'fallback'];
 export const SEED = { seed: 20261221 };
 
 const BASIC_PATH = process.env.PATH;
+/** It has a folder for each program, and lasts until all tests have ended. */
+const LIBRARY_PROGRAMS = join(BASIC_PATH, `.library-${process.pid}`);
 const openBoxes = new Set();
 
 /** A scratch folder with an `out/` in it, and a shell there that has the built command on its PATH. */
@@ -32,6 +34,7 @@ export class Box {
   tools = join(this.root, 'tools');
   programs = join(this.root, 'programs');
   searchPath = `${this.programs}:${BASIC_PATH}`;
+  libraryPath = [];
   cleanups = [];
   env = {};
   copied = false;
@@ -87,7 +90,14 @@ export class Box {
     const note = `needs ${missing.join(', ')}: ${missing.map((thing) => remedies.get(thing)).join('; ')}`;
     if (missing.length > 0 && process.env.ARCTEE_TEST_SKIP_NONE) throw new Error(note);
     if (missing.length > 0) this.skip(note);
-    linkPrograms(optional.filter(isProgram), this.programs);
+    const programs = optional.filter(isProgram);
+    linkPrograms(programs, this.programs);
+    for (const program of programs) {
+      const folder = join(LIBRARY_PROGRAMS, program);
+      linkPrograms([program], folder);
+      this.libraryPath.push(folder);
+    }
+    updateOwnPath();
   }
 
   /** For a test that copies Node or has it start itself, which an emulated one cannot bear. */
@@ -217,9 +227,12 @@ export class Box {
   }
 }
 
-/** The library runs in this process, and gets the programs of the tests that are running. */
+/**
+ * The library runs in this process, and gets the programs of the tests that are running. They lie outside the boxes, since
+ * another test's box may close between the finding of a program and its start.
+ */
 function updateOwnPath() {
-  const folders = [...openBoxes].map((box) => box.programs);
+  const folders = new Set([...openBoxes].flatMap((box) => box.libraryPath));
   process.env.PATH = [...folders, BASIC_PATH].join(':');
 }
 
