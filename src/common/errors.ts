@@ -109,6 +109,16 @@ export function attempt<T>(call: () => T): T | undefined {
   }
 }
 
+/** For an optional call, where all that matters is whether it has worked. */
+export async function succeeds(call: Promise<unknown>): Promise<boolean> {
+  try {
+    await call;
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 export function errorCode(error: unknown): string | undefined {
   const { code, errno } = (error ?? {}) as NodeJS.ErrnoException;
   if (errno === undefined || !/^unknown/i.test(code ?? '')) return code;

@@ -1,5 +1,5 @@
 // Who may read a bundle: nobody who could not read every one of its sources.
-import { statSync } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { inFolder } from '../common/paths.js';
 import { accessOf, withoutGroupRights, type Access } from '../storage/access/access.js';
@@ -11,25 +11,28 @@ const OWNER_AND_GROUP = 0o660;
 const ALL = 0o666;
 
 /** `base` is the folder that the members' names start from. */
-export function accessOfBundle(base: string, sources: Examined[]): Access {
-  const files = sources.map(({ path, stats }) => accessOf(path, stats));
-  const first = files[0] as Access;
-  const acl = first.attributes?.get(ACL);
-  const limits = datedFolders(sources).map((folder) => limitOfFolder(inFolder(base, folder), first.gid));
+export async function accessOfBundle(base: string, sources: Examined[]): Promise<Access> {
+  const files = [];
+  for (const { path, stats } of sources) files.push(await accessOf(path, stats));
+  const first = files[0] as (typeof files)[number];
+  const { gid } = first.owner;
+  const acl = first.attributes?.values.get(ACL);
+  const limits = [];
+  for (const folder of datedFolders(sources)) limits.push(await limitOfFolder(inFolder(base, folder), gid));
   let mode = [...files.map((file) => file.mode), ...limits].reduce((all, one) => all & one, ALL);
-
   const hasOneAcl = files.every((file) => aclOf(file) === aclOf(first));
-  const hasOneGroup = files.every(({ gid }) => gid === first.gid);
+  const hasOneGroup = files.every(({ owner }) => owner.gid === gid);
   // An ACL names people whom a closed folder would have kept out.
   const keepsAcl = hasOneAcl && hasOneGroup && limits.every((limit) => limit === ALL);
   if (!keepsAcl && (acl || !hasOneAcl)) mode &= OWNER;
   // Where ACLs cannot be read, the group's bits may be the limit of one, and not the group's own rights.
-  if (!hasOneGroup || !first.attributes) mode = withoutGroupRights(mode);
-
+  const areAclsKnown = files.every(({ attributes }) => attributes && !attributes.isAclUnknown);
+  if (!hasOneGroup || !areAclsKnown) mode = withoutGroupRights(mode);
   // Whoever runs this has just read them all.
-  const uid = files.every((file) => file.uid === first.uid) ? first.uid : (process.getuid?.() ?? first.uid);
-  const attributes = first.attributes && new Map(acl && keepsAcl ? [[ACL, acl]] : []);
-  return { uid, gid: first.gid, mode: mode | 0o400, attributes };
+  const hasOneUser = files.every(({ owner }) => owner.uid === first.owner.uid);
+  const uid = hasOneUser ? first.owner.uid : (process.getuid?.() ?? first.owner.uid);
+  const attributes = first.attributes && { values: new Map(acl && keepsAcl ? [[ACL, acl]] : []) };
+  return { owner: { uid, gid }, mode: mode | 0o400, attributes };
 }
 
 function datedFolders(sources: Examined[]): string[] {
@@ -41,13 +44,13 @@ function datedFolders(sources: Examined[]): string[] {
 }
 
 /** The bundle lies outside the dated folders, so it must itself keep out whomever they did. */
-function limitOfFolder(path: string, gid: number): number {
-  const folder = accessOf(path, statSync(path));
-  if (aclOf(folder) !== undefined) return OWNER;
+async function limitOfFolder(path: string, gid: number): Promise<number> {
+  const folder = await accessOf(path, await stat(path));
+  if (aclOf(folder) !== undefined || folder.attributes?.isAclUnknown) return OWNER;
   if ((folder.mode & 0o011) === 0o011) return ALL;
-  return folder.gid === gid && folder.mode & 0o010 ? OWNER_AND_GROUP : OWNER;
+  return folder.owner.gid === gid && folder.mode & 0o010 ? OWNER_AND_GROUP : OWNER;
 }
 
 function aclOf({ attributes }: Access): string | undefined {
-  return attributes?.get(ACL)?.toString('hex');
+  return attributes?.values.get(ACL)?.toString('hex');
 }

@@ -94,7 +94,8 @@ export class MonthJob {
     });
 
     if (dryRun) await drain(bytes);
-    const path = await (dryRun ? freePath(place) : publishBundle(place, bytes, accessOfBundle(place.base, sources)));
+    const access = await accessOfBundle(place.base, sources);
+    const path = await (dryRun ? freePath(place) : publishBundle(place, bytes, access));
     this.result.bundle = path;
     this.result.sizeAfter += size;
     if (dryRun) for (const source of sources) this.#countAsGone(source);

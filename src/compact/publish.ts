@@ -42,10 +42,13 @@ export async function freePath(place: Place): Promise<string> {
 /** Whoever can list the exports must be able to list the bundles, even if root with a strict umask has made them. */
 async function makeBundleFolder(folder: string, base: string): Promise<void> {
   const made = await makeFolders(folder, base);
-  if (made.length === 0) return;
+  if (made.length > 0) await copyFolderAccess(base, folder).catch(ignore);
+}
+
+async function copyFolderAccess(base: string, folder: string): Promise<void> {
   const { uid, gid, mode } = await stat(base);
   const own = await stat(folder);
   if (own.uid !== uid || own.gid !== gid) await chown(folder, uid, gid).catch(ignore);
   // The group's rights must not pass to another group.
-  if ((await stat(folder)).gid === gid) await chmod(folder, (mode & 0o7777) | 0o700).catch(ignore);
+  if ((await stat(folder)).gid === gid) await chmod(folder, (mode & 0o7777) | 0o700);
 }

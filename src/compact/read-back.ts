@@ -18,7 +18,7 @@ export async function readBack(
 ): Promise<Listing> {
   return withSource(path, signal, async (source) => {
     await flush(source);
-    linuxCalls()?.dropCache(source.handle.fd);
+    await linuxCalls()?.dropCache(source.handle.fd);
     const { listing } = await checkBundle(source, onBytes);
     const now = await stat(path).catch(ignore);
     if (!now || !sameFile(source.stats, now) || !looksUnchanged(source.stats, now)) throw changedMeanwhile(path);

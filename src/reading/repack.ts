@@ -63,7 +63,7 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
       signal?.throwIfAborted();
       await dropChecksum(path, false);
     };
-    const attributes = { access: accessOf(source.name, stats), times: stats };
+    const attributes = { access: await accessOf(source.name, stats), times: stats };
     if (!(await staged.publish(path, { ...attributes, replace: false, beforeNaming }))) throw taken(source, path);
     if (verdict.checksum) await writeChecksum(path, staged.handle, staged.read());
     if (options.remove) await removeSource(source);

@@ -37,7 +37,7 @@ export async function writeChecksum(path: string, file: FileHandle, content: Byt
   try {
     const line = formatSum({ hex: await sha256(content), name: basename(path) });
     const ours = await file.stat();
-    await writeSideFile(checksumPath(path), line, accessOf(path, ours));
+    await writeSideFile(checksumPath(path), line, await accessOf(path, ours));
     // A concurrent run may have replaced the file meanwhile.
     if (!sameFile(ours, await stat(path).catch(ignore))) await dropChecksum(path, true);
   } catch (error) {

@@ -26,7 +26,7 @@ async function syncPath(path: string): Promise<void> {
     await touchOnExt4(handle, path).catch(ignore);
     await handle.sync();
   } finally {
-    await handle.close();
+    await handle.close().catch(ignore);
   }
 }
 

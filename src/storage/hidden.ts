@@ -1,6 +1,7 @@
 // Hidden names, and clearing up those that dead runs have left.
 import { unlinkSync } from 'node:fs';
 import { chmod, lstat, mkdir, realpath, rmdir, unlink } from 'node:fs/promises';
+import { resolve } from 'node:path';
 import { cannot, ignore } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { rawPath } from '../common/raw-bytes.js';
@@ -18,27 +19,26 @@ export function hiddenPath(folder: string): string {
 
 /** Makes a hidden folder that only our user can enter. Its path is absolute, since a program may change its folder. */
 export async function makePrivateFolder(parent: string): Promise<string> {
-  const failed = cannot(`write in ${quote(parent)}`);
-  const folder = hiddenPath(await realpath(parent).catch(failed));
-  await mkdir(folder, 0o700).catch(failed);
+  const folder = hiddenPath(await realpath(parent).catch(() => resolve(parent)));
+  await mkdir(folder, 0o700).catch(cannot(`write in ${quote(parent)}`));
   return folder;
 }
 
 /** For work that makes hidden names in the folder. It first removes those of dead runs. */
 export async function workIn<T>(folder: string, work: () => Promise<T>): Promise<T> {
   await sweep(folder);
-  const leave = showPresence(folder);
+  const leave = await showPresence(folder);
   try {
     return await work();
   } finally {
-    leave();
+    await leave();
   }
 }
 
 /** Removes what dead runs have left in the folder. It never fails. */
 export async function sweep(folder: string): Promise<void> {
   for (const [path, maker] of hiddenPathsIn(folder)) {
-    const isAlive = isMakerAlive(maker, folder) ?? (await hasChangedLately(path));
+    const isAlive = (await isMakerAlive(maker, folder)) ?? (await hasChangedLately(path));
     if (!isAlive) await removeTree(path).catch(ignore);
   }
 }

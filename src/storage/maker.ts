@@ -1,8 +1,9 @@
 // A hidden name says which run made it, so that a later one can ask whether that run is still alive.
 // Within one pid namespace the pid tells. Between containers, a lock that the maker holds on the folder does.
-import { closeSync, constants, openSync, statSync } from 'node:fs';
+import { constants } from 'node:fs';
+import { open, realpath, type FileHandle } from 'node:fs/promises';
 import { hostname } from 'node:os';
-import { attempt, errorCode } from '../common/errors.js';
+import { errorCode, ignore, succeeds } from '../common/errors.js';
 import { startTimeOf, statFields } from '../process/process-table.js';
 import { linuxCalls } from '../system/linux.js';
 import { readProcFile, readProcLink } from '../system/proc.js';
@@ -33,13 +34,13 @@ const FIRST_BYTE = 2 ** 50;
 const NO_MARK = '00000000';
 
 let marks: Marks | undefined;
-/** The folders on which this thread holds the lock, once for each holder. */
-const lockedFolders: string[] = [];
+/** For each lock that this thread holds, the paths of its folder. A name made by another path just lacks the mark. */
+const lockedFolders = new Set<string[]>();
 
 export function newHiddenName(folder: string): string {
   const { locking, namespace } = ourMarks();
   const { machine, pid, start } = ourselves();
-  const isLocked = lockedFolders.length > 0 && lockedFolders.includes(identify(folder) ?? '');
+  const isLocked = [...lockedFolders].some((paths) => paths.includes(folder));
   const mark = (isLocked ? locking : namespace) ?? NO_MARK;
   return `.arctee-${machine}-${pid}-${start}-${mark}-${shortHash(String(Math.random()))}.tmp`;
 }
@@ -50,41 +51,33 @@ export function parseHiddenName(name: string): Maker | undefined {
 }
 
 /** Undefined if there is no telling, as for a run on another machine. */
-export function isMakerAlive(maker: Maker, folder: string): boolean | undefined {
+export async function isMakerAlive(maker: Maker, folder: string): Promise<boolean | undefined> {
   const { machine, locking, namespace } = ourMarks();
   if (maker.machine === machine || (namespace !== undefined && maker.mark === namespace)) return isRunning(maker);
   return locking !== undefined && maker.mark === locking ? holdsLock(maker, folder) : undefined;
 }
 
 /** Shows runs in other containers that we are at work in the folder, where that can be done. Returns the undoing. */
-export function showPresence(folder: string): () => void {
+export async function showPresence(folder: string): Promise<() => Promise<void>> {
   const linux = linuxCalls();
-  const id = identify(folder);
-  const fd = linux && id !== undefined ? openFolder(folder) : undefined;
-  if (!linux || id === undefined || fd === undefined) return () => undefined;
-  try {
-    linux.lockByte(fd, byteOf(ourselves()));
-  } catch {
-    closeSync(fd);
-    return () => undefined;
+  const handle = linux && (await openFolder(folder));
+  const paths = [folder];
+  if (linux && handle && (await succeeds(linux.lockByte(handle.fd, byteOf(ourselves()))))) {
+    paths.push(await realpath(folder).catch(() => folder));
+    lockedFolders.add(paths);
   }
-  lockedFolders.push(id);
-  return () => {
-    lockedFolders.splice(lockedFolders.indexOf(id), 1);
-    closeSync(fd);
+  return async () => {
+    lockedFolders.delete(paths);
+    await handle?.close().catch(ignore);
   };
 }
 
-function holdsLock(maker: Maker, folder: string): boolean | undefined {
-  const fd = openFolder(folder);
-  if (fd === undefined) return undefined;
-  try {
-    return linuxCalls()?.isByteLocked(fd, byteOf(maker));
-  } catch {
-    return undefined;
-  } finally {
-    closeSync(fd);
-  }
+async function holdsLock(maker: Maker, folder: string): Promise<boolean | undefined> {
+  const handle = await openFolder(folder);
+  if (!handle) return undefined;
+  const isLocked = await linuxCalls()?.isByteLocked(handle.fd, byteOf(maker)).catch(ignore);
+  await handle.close().catch(ignore);
+  return isLocked;
 }
 
 function isRunning({ pid, start }: Maker): boolean {
@@ -118,18 +111,8 @@ function byteOf({ machine, pid, start }: Maker): number {
   return FIRST_BYTE + parseInt(shortHash(`${machine}-${pid}-${start}`), 16);
 }
 
-/** The same for every path to the folder. */
-function identify(folder: string): string | undefined {
-  try {
-    const { dev, ino } = statSync(folder, { bigint: true });
-    return `${dev}:${ino}`;
-  } catch {
-    return undefined;
-  }
-}
-
-function openFolder(folder: string): number | undefined {
-  return attempt(() => openSync(folder, constants.O_RDONLY | constants.O_DIRECTORY));
+function openFolder(folder: string): Promise<FileHandle | undefined> {
+  return open(folder, constants.O_RDONLY | constants.O_DIRECTORY).catch(ignore);
 }
 
 /** FNV-1a in eight hex digits: `node:crypto` would add to every start-up. */

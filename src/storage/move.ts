@@ -1,14 +1,13 @@
 import { constants } from 'node:fs';
-import { link, lstat, open, rename, unlink } from 'node:fs/promises';
+import { link, open, rename, unlink } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { errorCode, ignore } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { linuxCalls } from '../system/linux.js';
-import { REFUSALS } from './folders.js';
-import { takeLock } from './lock/lock.js';
-import { entryAt, sameFile } from './target.js';
+import { takeLock, type Unlock } from './lock/lock.js';
+import { entryAt } from './target.js';
 
-/** `unsupported` means that this way is closed here, and nothing has changed. */
+/** `unsupported` means that this way is closed here, and nothing has changed. Mounts say that with any errno. */
 type Attempt = 'moved' | 'taken' | 'unsupported';
 
 /** No file has this name, so no job's lock has it either. */
@@ -17,37 +16,35 @@ const RENAME_LOCK_WAIT = 60_000;
 
 /** Renames a file or a folder unless the new name is taken, and tells whether it did. */
 export async function moveIfFree(from: string, to: string): Promise<boolean> {
-  let attempt = renameNoReplace(from, to);
+  let attempt = await renameNoReplace(from, to);
   if (attempt === 'unsupported') attempt = await moveByLink(from, to);
   if (attempt === 'unsupported') attempt = await renameUnderLock(from, to);
   return attempt === 'moved';
 }
 
 /** NFS and most FUSE file systems refuse this call. */
-function renameNoReplace(from: string, to: string): Attempt {
+async function renameNoReplace(from: string, to: string): Promise<Attempt> {
   const linux = linuxCalls();
   if (!linux) return 'unsupported';
   try {
-    linux.renameNoReplace(from, to);
+    await linux.renameNoReplace(from, to);
     return 'moved';
   } catch (error) {
-    const code = errorCode(error) ?? '';
-    if (code === 'EEXIST') return 'taken';
-    if (REFUSALS.includes(code)) return 'unsupported';
-    throw error;
+    return errorCode(error) === 'EEXIST' ? 'taken' : 'unsupported';
   }
 }
 
 /** A new hard link never replaces a file. A folder cannot have one, and macOS would follow a symlink. */
 async function moveByLink(from: string, to: string): Promise<Attempt> {
-  const source = await lstat(rawPath(from));
-  if (!source.isFile()) return 'unsupported';
+  const before = await entryAt(from).catch(ignore);
+  if (!before?.isFile()) return 'unsupported';
   try {
     await link(rawPath(from), rawPath(to));
   } catch (error) {
-    if (errorCode(error) !== 'EEXIST') return 'unsupported';
-    // NFS reports EEXIST when it repeats a request that had succeeded.
-    if (!sameFile(source, await entryAt(to))) return 'taken';
+    // NFS may report a failure when it repeats a request that had succeeded. The count of links shows that.
+    const after = await entryAt(from).catch(ignore);
+    const isLinked = after !== undefined && after.nlink > before.nlink;
+    if (!isLinked) return errorCode(error) === 'EEXIST' ? 'taken' : 'unsupported';
   }
   // If this fails, the hidden name is swept later.
   await unlink(rawPath(from)).catch(ignore);
@@ -63,7 +60,9 @@ async function announce(path: string): Promise<void> {
 
 /** The last resort is to look and then rename. The lock keeps other runs of arctee from doing so in between. */
 async function renameUnderLock(from: string, to: string): Promise<Attempt> {
-  const unlock = await takeLock(dirname(to), RENAME_LOCK, RENAME_LOCK_WAIT);
+  // A sandbox may forbid the lock's socket, and that must not cost the export.
+  const withoutLock: Unlock = () => Promise.resolve();
+  const unlock = await takeLock(dirname(to), RENAME_LOCK, RENAME_LOCK_WAIT).catch(() => withoutLock);
   if (!unlock) throw new Error('another run of arctee is stuck as it renames a file in that folder');
   try {
     if (await entryAt(to)) return 'taken';

@@ -7,7 +7,7 @@ import { resolveTarget } from './target.js';
 /** Writes a small file as safely as an export. Without a given access, it keeps that of the file it replaces. */
 export async function writeSideFile(path: string, text: string, given?: Access): Promise<void> {
   const { path: target, existing } = await resolveTarget(path);
-  const access = given ?? (existing && accessOf(target, existing));
+  const access = given ?? (existing && (await accessOf(target, existing)));
   await publishText(target, text, true, access);
 }
 

@@ -1,10 +1,10 @@
 import { open, rename, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { cannot, errorCode, ignore, systemError, tolerate } from '../common/errors.js';
+import { cannot, errorCode, ignore, systemError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { linuxCalls } from '../system/linux.js';
 import { giveAccess, type Access } from './access/access.js';
-import { REFUSALS, syncFolder } from './folders.js';
+import { syncFolder } from './folders.js';
 import { hiddenPath } from './hidden.js';
 import { moveIfFree } from './move.js';
 import { discardFile, openHiddenFile, openNamelessFile, Spool, type SpoolFile } from './spool.js';
@@ -17,7 +17,7 @@ export interface PublishOptions {
   access?: Access;
   /** In place of the mode that comes with `access`. */
   mode?: number;
-  times?: { atimeMs: number; mtimeMs: number };
+  times?: { atime: Date; mtime: Date };
   /** Runs when the data is on disk, just before it gets its name. It can still call that off by throwing. */
   beforeNaming?(): Promise<void>;
 }
@@ -81,7 +81,7 @@ export class StagedFile extends Spool {
   }
 
   async #name(target: string, options: PublishOptions): Promise<boolean> {
-    this.file.hidden ??= this.#linkIn(this.folder) ?? this.#linkIn(dirname(target));
+    this.file.hidden ??= (await this.#linkIn(this.folder)) ?? (await this.#linkIn(dirname(target)));
     if (this.file.hidden !== undefined) {
       try {
         return await this.#sealAndMove(this.file.hidden, target, options);
@@ -96,10 +96,10 @@ export class StagedFile extends Spool {
   }
 
   /** Gives the nameless file a hidden name, if that folder can take it. */
-  #linkIn(folder: string): string | undefined {
+  async #linkIn(folder: string): Promise<string | undefined> {
     const hidden = hiddenPath(folder);
     try {
-      linuxCalls()?.linkOpenFile(this.handle.fd, hidden);
+      await linuxCalls()?.linkOpenFile(this.handle.fd, hidden);
       return hidden;
     } catch {
       return undefined;
@@ -107,7 +107,7 @@ export class StagedFile extends Spool {
   }
 
   async #sealAndMove(hidden: string, target: string, options: PublishOptions): Promise<boolean> {
-    await this.#seal(hidden, target, options);
+    await this.#seal(hidden, options);
     await options.beforeNaming?.();
     if (!options.replace) return moveIfFree(hidden, target);
     await rename(hidden, target);
@@ -115,11 +115,11 @@ export class StagedFile extends Spool {
   }
 
   /** This fsync must come while the file has a name: Btrfs skips a nameless file, and ext4 records it as deleted. */
-  async #seal(hidden: string, target: string, options: PublishOptions): Promise<void> {
+  async #seal(hidden: string, options: PublishOptions): Promise<void> {
     // The reader is opened first, since the file's mode may then forbid it.
     const reader = this.#writesByName ? await this.#reopen(hidden) : undefined;
     try {
-      await this.#setAttributes(hidden, options).catch(cannot(`set the owner and mode of ${quote(target)}`));
+      await this.#setAttributes(hidden, options);
       await this.#flush(this.handle.sync());
     } finally {
       if (reader) await this.#stopWriting(reader);
@@ -129,7 +129,7 @@ export class StagedFile extends Spool {
 
   async #setAttributes(hidden: string, { access, mode, times }: PublishOptions): Promise<void> {
     if (access) await giveAccess(this.handle, hidden, access, mode);
-    if (times) await this.handle.utimes(times.atimeMs / 1000, times.mtimeMs / 1000).catch(tolerate(...REFUSALS));
+    if (times) await this.handle.utimes(times.atime, times.mtime).catch(ignore);
   }
 
   async #reopen(hidden: string): Promise<FileHandle | undefined> {

@@ -1,14 +1,19 @@
-// The system calls that Node lacks. Each throws an error like those of `node:fs`.
+// The system calls that Node lacks. Each fails with an error like those of `node:fs`.
+// A call on a file or a folder runs on the thread pool, so that a mount which stalls cannot block the main thread.
 import { constants } from 'node:os';
-import type { LibraryHandle, TypeObject } from 'koffi';
+import type { LibraryHandle } from 'koffi';
 import { attempt } from '../common/errors.js';
 import { decodeRaw, encodeRaw } from '../common/raw-bytes.js';
 import { LINUX, RENAMEAT2_BY_ARCH, STATX } from './constants.js';
 import { callError, loadKoffi, type Koffi } from './ffi.js';
 
-type CFunction = (...args: unknown[]) => number | bigint;
+type CFunction = ReturnType<LibraryHandle['func']>;
+type CTypes = Parameters<LibraryHandle['func']>[3];
 
-/** The C declarations. musl has no function for renameat2, so that call goes by its number. */
+/**
+ * The C declarations. musl has no function for renameat2, so that call goes by its number. koffi cannot call a variadic
+ * function on the thread pool, but Linux passes integers and pointers to one just as to a function with fixed parameters.
+ */
 const PROTOTYPES = {
   close: 'int close(int fd)',
   fcntl: 'int fcntl(int fd, int command, ...)',
@@ -18,10 +23,10 @@ const PROTOTYPES = {
   linkat: 'int linkat(int fromFolder, const void *from, int toFolder, const void *to, int flags)',
   listxattr: 'long listxattr(const void *path, void *names, size_t size)',
   pipe2: 'int pipe2(void *fds, int flags)',
-  renameat2: 'long syscall(long number, ...)',
+  renameat2: 'long syscall(long number, long fromFolder, const void *from, long toFolder, const void *to, long flags)',
 };
 
-type CallName = keyof typeof PROTOTYPES;
+type CallName = keyof typeof PROTOTYPES | 'lock' | 'fadvise';
 
 let loaded: { calls: LinuxCalls | undefined } | undefined;
 
@@ -46,8 +51,6 @@ function bind(): LinuxCalls | undefined {
 export class LinuxCalls {
   readonly #koffi: Koffi;
   readonly #functions = new Map<string, CFunction>();
-  readonly #lockPointer: TypeObject;
-  readonly #fadvise: CFunction | undefined;
   readonly #statx: CFunction | undefined;
   readonly #statxResult = new BigInt64Array(STATX.length / 8);
   readonly #statxWords = new Uint32Array(this.#statxResult.buffer);
@@ -58,14 +61,15 @@ export class LinuxCalls {
     const libc = koffi.load(null);
     for (const [name, prototype] of Object.entries(PROTOTYPES)) this.#functions.set(name, libc.func(prototype));
     // On 32-bit machines glibc's plain fcntl and posix_fadvise take 32-bit offsets. musl has only those, with 64.
-    const fcntl64 = findIn(libc, 'int fcntl64(int fd, int command, ...)');
-    if (fcntl64) this.#functions.set('fcntl', fcntl64);
-    const adviceParameters = '(int fd, int64_t start, int64_t length, int advice)';
-    this.#fadvise =
-      findIn(libc, `int posix_fadvise64${adviceParameters}`) ?? findIn(libc, `int posix_fadvise${adviceParameters}`);
-    this.#statx = findIn(libc, 'int statx(int folder, const char *name, int flags, uint32_t mask, void *result)');
+    const declareLarge = (name: string, parameters: CTypes): CFunction =>
+      attempt(() => libc.func(`${name}64`, 'int', parameters)) ?? libc.func(name, 'int', parameters);
     const lock = koffi.struct({ type: 'short', whence: 'short', start: 'int64', length: 'int64', pid: 'int' });
-    this.#lockPointer = koffi.pointer(lock);
+    this.#functions.set('lock', declareLarge('fcntl', ['int', 'int', koffi.inout(koffi.pointer(lock))]));
+    this.#functions.set('fadvise', declareLarge('posix_fadvise', ['int', 'int64', 'int64', 'int']));
+    // An old musl has no statx.
+    this.#statx = attempt(() =>
+      libc.func('int statx(int folder, const char *name, int flags, uint32_t mask, void *result)'),
+    );
   }
 
   /** Makes a pipe that no child inherits unless it is handed over. */
@@ -85,63 +89,61 @@ export class LinuxCalls {
   }
 
   /** Gives an open file a name, even if it has none. It needs /proc. */
-  linkOpenFile(fd: number, path: string): void {
+  async linkOpenFile(fd: number, path: string): Promise<void> {
     const source = cString(`/proc/self/fd/${fd}`);
-    this.#call('linkat', LINUX.AT_FDCWD, source, LINUX.AT_FDCWD, cString(path), LINUX.AT_SYMLINK_FOLLOW);
+    await this.#callOnPool('linkat', LINUX.AT_FDCWD, source, LINUX.AT_FDCWD, cString(path), LINUX.AT_SYMLINK_FOLLOW);
   }
 
   /** Renames, but fails with EEXIST if the new name is taken. */
-  renameNoReplace(from: string, to: string): void {
-    // koffi takes each argument of a variadic function as a type and a value.
-    const source = ['long', LINUX.AT_FDCWD, 'void *', cString(from)];
-    const target = ['long', LINUX.AT_FDCWD, 'void *', cString(to)];
-    this.#call('renameat2', RENAMEAT2_BY_ARCH[process.arch], ...source, ...target, 'long', LINUX.RENAME_NOREPLACE);
+  async renameNoReplace(from: string, to: string): Promise<void> {
+    const names = [LINUX.AT_FDCWD, cString(from), LINUX.AT_FDCWD, cString(to)];
+    await this.#callOnPool('renameat2', RENAMEAT2_BY_ARCH[process.arch], ...names, LINUX.RENAME_NOREPLACE);
   }
 
   /** Asks the kernel to forget what it has cached of a flushed file, so that the next read goes to the disk. */
-  dropCache(fd: number): void {
-    this.#fadvise?.(fd, 0, 0, LINUX.POSIX_FADV_DONTNEED);
+  async dropCache(fd: number): Promise<void> {
+    await this.#callOnPool('fadvise', fd, 0, 0, LINUX.POSIX_FADV_DONTNEED);
   }
 
   /** Takes a shared lock on one byte. It lasts until that descriptor is closed. */
-  lockByte(fd: number, offset: number): void {
-    this.#call('fcntl', fd, LINUX.F_OFD_SETLK, this.#lockPointer, byteLock(LINUX.F_RDLCK, offset));
+  async lockByte(fd: number, offset: number): Promise<void> {
+    await this.#callOnPool('lock', fd, LINUX.F_OFD_SETLK, byteLock(LINUX.F_RDLCK, offset));
   }
 
-  unlockByte(fd: number, offset: number): void {
-    this.#call('fcntl', fd, LINUX.F_OFD_SETLK, this.#lockPointer, byteLock(LINUX.F_UNLCK, offset));
+  async unlockByte(fd: number, offset: number): Promise<void> {
+    await this.#callOnPool('lock', fd, LINUX.F_OFD_SETLK, byteLock(LINUX.F_UNLCK, offset));
   }
 
   /** Whether anyone holds a lock on that byte through another descriptor. */
-  isByteLocked(fd: number, offset: number): boolean {
+  async isByteLocked(fd: number, offset: number): Promise<boolean> {
     const lock = byteLock(LINUX.F_WRLCK, offset);
-    this.#call('fcntl', fd, LINUX.F_OFD_GETLK, this.#koffi.inout(this.#lockPointer), lock);
+    await this.#callOnPool('lock', fd, LINUX.F_OFD_GETLK, lock);
     return lock.type !== LINUX.F_UNLCK;
   }
 
   /** The names of a file's extended attributes. */
-  listAttributes(path: string): string[] {
+  async listAttributes(path: string): Promise<string[]> {
     const names = Buffer.allocUnsafe(LINUX.XATTR_LIST_MAX);
-    const length = this.#call('listxattr', cString(path), names, names.length);
+    const length = await this.#callOnPool('listxattr', cString(path), names, names.length);
     // Each name ends with a NUL.
     return decodeRaw(names.subarray(0, length)).split('\0').slice(0, -1);
   }
 
-  getAttribute(path: string, name: string): Buffer {
+  async getAttribute(path: string, name: string): Promise<Buffer> {
     const value = Buffer.allocUnsafe(LINUX.XATTR_SIZE_MAX);
-    const length = this.#call('getxattr', cString(path), cString(name), value, value.length);
+    const length = await this.#callOnPool('getxattr', cString(path), cString(name), value, value.length);
     return value.subarray(0, length);
   }
 
-  setAttribute(fd: number, name: string, value: Buffer): void {
-    this.#call('fsetxattr', fd, cString(name), value, value.length, 0);
+  async setAttribute(fd: number, name: string, value: Buffer): Promise<void> {
+    await this.#callOnPool('fsetxattr', fd, cString(name), value, value.length, 0);
   }
 
-  removeAttribute(fd: number, name: string): void {
-    this.#call('fremovexattr', fd, cString(name));
+  async removeAttribute(fd: number, name: string): Promise<void> {
+    await this.#callOnPool('fremovexattr', fd, cString(name));
   }
 
-  /** Of a file in an open folder, in half the time of `lstat`. Undefined on any failure, or an old C library. */
+  /** A blocking `lstat` of a file in an open folder, in half the time. Undefined on any failure. */
   statIn(folder: number, name: string): { size: number; mtimeMs: number } | undefined {
     const wanted = LINUX.STATX_SIZE | LINUX.STATX_MTIME;
     const longs = this.#statxResult;
@@ -154,19 +156,31 @@ export class LinuxCalls {
   /** A call that a signal has interrupted is made again. errno belongs to the last call, so it is read at once. */
   #call(name: CallName, ...args: unknown[]): number {
     for (;;) {
-      const result = (this.#functions.get(name) as CFunction)(...args);
-      if (result !== -1) return Number(result);
+      const result = this.#function(name)(...args) as number;
+      if (result !== -1) return result;
       const errno = this.#koffi.errno();
       if (errno !== constants.errno.EINTR) throw callError(name, errno);
       // An interrupted close has closed the descriptor, whose number may mean another file by now.
       if (name === 'close') return 0;
     }
   }
-}
 
-/** For a function that not every C library has. */
-function findIn(libc: LibraryHandle, prototype: string): CFunction | undefined {
-  return attempt(() => libc.func(prototype));
+  /** The same on the thread pool. koffi restores that thread's errno for the callback. */
+  #callOnPool(name: CallName, ...args: unknown[]): Promise<number> {
+    return new Promise((resolve, reject) => {
+      this.#function(name).async(...args, (error: Error | null, result: number) => {
+        const errno = this.#koffi.errno();
+        if (error) reject(error);
+        else if (result !== -1) resolve(result);
+        else if (errno === constants.errno.EINTR) resolve(this.#callOnPool(name, ...args));
+        else reject(callError(name, errno));
+      });
+    });
+  }
+
+  #function(name: CallName): CFunction {
+    return this.#functions.get(name) as CFunction;
+  }
 }
 
 /** A `struct flock` for one byte. */

@@ -1,6 +1,7 @@
 // What Linux's /proc tells about our own descriptors. A chroot or a minimal container may have no /proc.
-import { closeSync, openSync, readFileSync, readlinkSync } from 'node:fs';
-import { attempt } from '../common/errors.js';
+import { readFileSync, readlinkSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { attempt, ignore } from '../common/errors.js';
 import { LINUX } from './constants.js';
 
 let usable: boolean | undefined;
@@ -22,15 +23,12 @@ export function readProcLink(path: string): string | undefined {
 }
 
 /** The number of the mount that a path lies on. A device number would not tell a bind mount from its source. */
-export function mountIdOf(path: string): string | undefined {
-  if (!hasProc()) return undefined;
-  const fd = openSync(path, LINUX.O_PATH);
-  try {
-    const info = readFileSync(`/proc/self/fdinfo/${fd}`, 'latin1');
-    return /^mnt_id:\s*(\d+)/m.exec(info)?.[1];
-  } finally {
-    closeSync(fd);
-  }
+export async function mountIdOf(path: string): Promise<string | undefined> {
+  const handle = hasProc() ? await open(path, LINUX.O_PATH).catch(ignore) : undefined;
+  if (!handle) return undefined;
+  const info = readProcFile(`/proc/self/fdinfo/${handle.fd}`) ?? '';
+  await handle.close().catch(ignore);
+  return /^mnt_id:\s*(\d+)/m.exec(info)?.[1];
 }
 
 /** Undefined if the file is not there, or is closed to us. */

@@ -35,7 +35,13 @@ export const MUTANTS = [
     'await this.append(chunk).catch(ignore);',
   ],
   ['the old checksum stays', /rename/, 'export/publish/publish.ts', 'await dropChecksum(name, replace);', 'void name;'],
-  ['a refusal is fatal', /refusal/, 'storage/folders.ts', "['EPERM', ", '['],
+  [
+    'a failed chmod is fatal',
+    /refusal/,
+    'storage/access/access.ts',
+    'chosenMode ?? mode).catch(ignore)',
+    'chosenMode ?? mode)',
+  ],
   ['nothing is swept', /SIGKILL/, 'storage/hidden.ts', 'if (!isAlive) await', 'if (false) await'],
   [
     'the folder of --via-file stays',

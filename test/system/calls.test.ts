@@ -5,14 +5,14 @@ import { callError } from '../../src/system/ffi.js';
 import { linuxCalls } from '../../src/system/linux.js';
 import { KOFFI, test } from '../support/box.js';
 
-test("a call fails with an error like Node's own", ({ box }) => {
+test("a call fails with an error like Node's own", async ({ box }) => {
   box.needs(KOFFI, '/proc/self/fd');
   box.write('a', 'a');
   box.write('b', 'b');
 
-  const rename = () => linuxCalls().renameNoReplace(box.path('a'), box.path('b'));
+  const renaming = linuxCalls().renameNoReplace(box.path('a'), box.path('b'));
 
-  expect(rename).toThrow(expect.objectContaining({ code: 'EEXIST', errno: -17, syscall: 'renameat2' }));
+  await expect(renaming).rejects.toThrow(expect.objectContaining({ code: 'EEXIST', errno: -17, syscall: 'renameat2' }));
   expect(box.read('b')).toBe('b');
 });
 
@@ -20,18 +20,18 @@ test('an error that Node has no name for still gets its code', () => {
   expect(errorCode(callError('write', process.platform === 'linux' ? 122 : 69))).toBe('EDQUOT');
 });
 
-test('a lock on a far byte of a folder shows through another descriptor, on that byte alone', ({ box }) => {
+test('a lock on a far byte of a folder shows through another descriptor, on that byte alone', async ({ box }) => {
   box.needs(KOFFI, '/proc/self/fd');
   const linux = linuxCalls();
   const holder = fs.openSync(box.dir, 'r');
   const other = fs.openSync(box.dir, 'r');
   const byte = 2 ** 40 + 7;
 
-  linux.lockByte(holder, byte);
-  const seen = [byte, byte + 1, 7].map((offset) => linux.isByteLocked(other, offset));
+  await linux.lockByte(holder, byte);
+  const seen = await Promise.all([byte, byte + 1, 7].map((offset) => linux.isByteLocked(other, offset)));
   fs.closeSync(holder);
 
-  expect([seen, linux.isByteLocked(other, byte)]).toEqual([[true, false, false], false]);
+  expect([seen, await linux.isByteLocked(other, byte)]).toEqual([[true, false, false], false]);
   fs.closeSync(other);
 });
 
@@ -40,7 +40,8 @@ test.concurrent.for(['renameat2', 'linkat', 'listxattr', 'getxattr', 'fsetxattr'
   async (call, { box }) => {
     box.needs(KOFFI, 'strace', 'setfattr', 'getfattr');
     box.needsOwnNode();
-    const interrupt = `strace -f -qq -o trace -e trace=${call} -e inject=${call}:error=EINTR:when=1..2`;
+    // strace counts calls by thread, so the pool gets just one.
+    const interrupt = `UV_THREADPOOL_SIZE=1 strace -f -qq -o trace -e trace=${call} -e inject=${call}:error=EINTR:when=1..2`;
     const options = call === 'renameat2' ? '--no-clobber' : '';
     if (call !== 'renameat2') await box.sh('echo old >out/f; setfattr -n user.a -v b out/f');
 

@@ -1,7 +1,7 @@
 import { constants, type Stats } from 'node:fs';
 import { access, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { ArcteeError, cannot, tolerate } from '../../common/errors.js';
+import { ArcteeError, cannot, errorCode, succeeds, tolerate } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import { makeFolders } from '../../storage/folders.js';
 import { entryAt, resolveTarget, type Target } from '../../storage/target.js';
@@ -41,7 +41,7 @@ export async function prepareDestination({ template, mkdir, dryRun, noClobber }:
     return { folder, near: folder };
   }
   const shared = await nearestFolder(constantFolder(template).folder);
-  const canShare = shared === folder || (await isWritable(shared));
+  const canShare = shared === folder || (await succeeds(checkWritable(shared)));
   return { folder: canShare ? shared : folder, near: folder };
 }
 
@@ -78,21 +78,19 @@ async function nearestFolder(folder: string): Promise<string> {
   return folder === dirname(folder) || (await statFolder(folder)) ? folder : nearestFolder(dirname(folder));
 }
 
-function checkWritable(folder: string): Promise<void> {
-  return access(folder, constants.W_OK | constants.X_OK);
-}
-
-async function isWritable(folder: string): Promise<boolean> {
+/** Any other failure only means that the file system does not answer this question. The write will tell. */
+async function checkWritable(folder: string): Promise<void> {
   try {
-    await checkWritable(folder);
-    return true;
-  } catch {
-    return false;
+    await access(folder, constants.W_OK | constants.X_OK);
+  } catch (error) {
+    if (['EACCES', 'EPERM', 'EROFS'].includes(errorCode(error) ?? '')) throw error;
   }
 }
 
 async function checkReplaceable(path: string, existing: Stats): Promise<void> {
-  if (mountIdOf(path) !== mountIdOf(dirname(path))) {
+  const fileMount = await mountIdOf(path);
+  const folderMount = await mountIdOf(dirname(path));
+  if (fileMount !== undefined && folderMount !== undefined && fileMount !== folderMount) {
     throw new ArcteeError('system', `cannot replace ${quote(path)}: it is a mount point`, {
       hint: 'A file that is mounted by itself cannot be replaced atomically. Mount its folder instead.',
     });

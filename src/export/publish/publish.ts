@@ -64,7 +64,7 @@ async function publishAs(job: ReadyJob, file: StagedFile, path: string): Promise
     for (const name of new Set([path, target])) await dropChecksum(name, replace);
   };
   const publish = async (): Promise<boolean> => {
-    const access = existing ? accessOf(target, existing) : await accessOfNewFile(dirname(target));
+    const access = await (existing ? accessOf(target, existing) : accessOfNewFile(dirname(target)));
     return file.publish(target, { replace, access, mode, beforeNaming });
   };
   return dirname(target) === folder ? publish() : workIn(dirname(target), publish);

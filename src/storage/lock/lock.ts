@@ -37,7 +37,7 @@ export async function takeLock(
  */
 async function tryLock(folder: string, name: string): Promise<Unlock | undefined> {
   // Holding the folder open also keeps its inode number, which FUSE and CIFS may otherwise make up anew.
-  const handle = await open(folder, 'r').catch(tolerate('EACCES'));
+  const handle = await open(folder, 'r').catch(ignore);
   let unlockMachine: Unlock | undefined;
   const unlock = async (): Promise<void> => {
     await handle?.close().catch(ignore);

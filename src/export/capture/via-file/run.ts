@@ -60,6 +60,6 @@ function extensionFor(ending: string): string {
 
 /** The folder has just been made. A file server's clock need not be ours. */
 async function timeOnDisk(folder: string): Promise<number | undefined> {
-  const stats = await entryAt(folder);
+  const stats = await entryAt(folder).catch(ignore);
   return stats?.mtimeMs;
 }
