@@ -69,8 +69,16 @@ export async function* skipBytes(bytes: Bytes, count: number): Bytes {
   }
 }
 
-/** Reads until `enough` says so or the stream ends. `bytes` is the whole stream again, head included. */
-export async function peek(input: Bytes, enough: (head: Buffer) => boolean): Promise<{ head: Buffer; bytes: Bytes }> {
+export interface Peeked {
+  head: Buffer;
+  /** The whole stream again, head included. */
+  bytes: Bytes;
+  /** For a caller that may not get to reading `bytes`. */
+  close(): Promise<void>;
+}
+
+/** Reads until `enough` says so or the stream ends. */
+export async function peek(input: Bytes, enough: (head: Buffer) => boolean): Promise<Peeked> {
   const iterator = input[Symbol.asyncIterator]();
   let room = Buffer.alloc(0);
   let head = Buffer.alloc(0);
@@ -82,15 +90,18 @@ export async function peek(input: Bytes, enough: (head: Buffer) => boolean): Pro
     next.value.copy(room, head.length);
     head = room.subarray(0, length);
   } while (!enough(head));
+  async function close(): Promise<void> {
+    await iterator.return?.();
+  }
   async function* replay(): Bytes {
     try {
       if (head.length > 0) yield head;
       yield* { [Symbol.asyncIterator]: () => iterator };
     } finally {
-      await iterator.return?.();
+      await close();
     }
   }
-  return { head, bytes: replay() };
+  return { head, bytes: replay(), close };
 }
 
 /** Shows each chunk to `watch` on its way through. */

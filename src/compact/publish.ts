@@ -7,6 +7,7 @@ import { inFolder } from '../common/paths.js';
 import type { Access } from '../storage/access/access.js';
 import { makeFolders } from '../storage/folders.js';
 import { workIn } from '../storage/hidden.js';
+import { scratchFolderFor } from '../storage/scratch.js';
 import { StagedFile } from '../storage/staged-file.js';
 import { entryAt } from '../storage/target.js';
 
@@ -18,7 +19,7 @@ export async function publishBundle(place: Place, bytes: Bytes, access: Access):
   // The folder is made only for a bundle that is worth keeping. One that exists may be on another disk.
   const near = (await stat(folder).catch(ignore))?.isDirectory() ? folder : place.base;
   return workIn(near, async () => {
-    const staged = await StagedFile.create(near);
+    const staged = await StagedFile.create(near, await scratchFolderFor(near));
     try {
       await staged.write(bytes);
       await makeBundleFolder(folder, place.base);

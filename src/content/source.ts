@@ -78,6 +78,7 @@ export function storedFile(source: Source): Source {
 }
 
 export async function spoolSource(spool: Spool, name: string, signal?: AbortSignal): Promise<Source> {
+  await spool.finishWriting();
   const { handle, path } = spool;
   const stats = await handle.stat();
   return { name, handle, stats, path, signal, read: () => spool.read(signal), close: () => spool.discard() };

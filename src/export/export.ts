@@ -99,6 +99,8 @@ async function captureAndStore(job: ReadyJob): Promise<Result> {
 
 async function store(job: ReadyJob, captured: Captured): Promise<Ending> {
   for (const warning of captured.warnings) job.warn(warning);
+  // The comparison may start a program, which must not find the file open for writing.
+  await captured.output.finishWriting();
   const stored = (await findUnchanged(job, captured)) ?? (await publishExport(job, captured));
   if (stored.status === 'failed') return stored;
   for (const warning of captured.packingWarnings) job.warn(warning);

@@ -12,6 +12,7 @@ import type { Encoding } from '../formats/types.js';
 import { accessOf } from '../storage/access/access.js';
 import { writeChecksum } from '../storage/checksum.js';
 import { workIn } from '../storage/hidden.js';
+import { scratchFolderFor } from '../storage/scratch.js';
 import { StagedFile } from '../storage/staged-file.js';
 import { dropChecksum } from '../storage/stale-checksum.js';
 import { entryAt } from '../storage/target.js';
@@ -50,7 +51,7 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
   if (options.remove) await refuseForeignBytes(from);
   // A tar that stays a tar keeps every byte.
   if (options.remove && (from.archive !== 'tar' || options.to.container)) await refuseDoubtfulMembers(from);
-  const staged = await StagedFile.create(folder);
+  const staged = await StagedFile.create(folder, await scratchFolderFor(folder));
   try {
     const converted = await conversion.bytes();
     await staged.write(tap(converted, () => options.onProgress?.(staged.size)));

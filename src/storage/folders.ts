@@ -1,13 +1,12 @@
-import { mkdir, open, statfs, type FileHandle } from 'node:fs/promises';
+import { mkdir, open, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { cannot, errorCode, ignore, systemError } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
+import { isOn } from './file-system.js';
 
 /** How exFAT, CIFS and FUSE say that they do not do something, as opposed to failing at it. */
 export const REFUSALS = ['EPERM', 'EACCES', 'EINVAL', 'ENOSYS', 'ENOTSUP', 'EOPNOTSUPP'];
-
-const EXT4_MAGIC = 0xef53;
 
 /** A name is the folder's data: until this returns, a power cut can lose it. False if the flush was refused. */
 export async function syncFolder(folder: string): Promise<boolean> {
@@ -35,8 +34,7 @@ async function syncPath(path: string): Promise<void> {
  * rename does not count as that. Setting the folder's times to what they are does. Only its owner may do so.
  */
 async function touchOnExt4(folder: FileHandle, path: string): Promise<void> {
-  const { type } = await statfs(rawPath(path));
-  if (type !== EXT4_MAGIC) return;
+  if (!(await isOn('ext4', path))) return;
   const { atimeMs, mtimeMs } = await folder.stat();
   await folder.utimes(atimeMs / 1000, mtimeMs / 1000);
 }

@@ -35,9 +35,10 @@ export async function workIn<T>(folder: string, work: () => Promise<T>): Promise
   }
 }
 
-/** Removes what dead runs have left in the folder. It never fails. */
-export async function sweep(folder: string): Promise<void> {
+/** Removes what dead runs have left in the folder. It never fails. `onlyOwn` is for a folder that all users share. */
+export async function sweep(folder: string, { onlyOwn = false } = {}): Promise<void> {
   for (const [path, maker] of hiddenPathsIn(folder)) {
+    if (onlyOwn && !(await isOwn(path))) continue;
     const isAlive = (await isMakerAlive(maker, folder)) ?? (await hasChangedLately(path));
     if (!isAlive) await removeTree(path).catch(ignore);
   }
@@ -54,6 +55,11 @@ function hiddenPathsIn(folder: string): Map<string, Maker> {
     // A folder may be open for writing and closed for listing.
   }
   return makers;
+}
+
+async function isOwn(path: string): Promise<boolean> {
+  const stats = await lstat(path).catch(ignore);
+  return stats !== undefined && stats.uid === process.geteuid?.();
 }
 
 async function hasChangedLately(path: string): Promise<boolean> {

@@ -2,7 +2,7 @@ import { constants } from 'node:fs';
 import { open, unlink, type FileHandle } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { readRange, type Bytes } from '../common/bytes.js';
-import { cannot, ignore } from '../common/errors.js';
+import { cannot, errorCode, ignore } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { LINUX } from '../system/constants.js';
 import { hasProc, pathOfDescriptor } from '../system/proc.js';
@@ -21,6 +21,7 @@ export class Spool {
   size = 0;
   protected readonly folder: string;
   protected file: SpoolFile;
+  #canSeek = true;
 
   protected constructor(folder: string, file: SpoolFile) {
     this.folder = folder;
@@ -52,8 +53,12 @@ export class Spool {
     for await (const chunk of bytes) await this.append(chunk);
   }
 
-  read(signal?: AbortSignal): Bytes {
-    return readRange(this.handle, 0, this.size, signal);
+  /** To call before `handle` or `path` is read. A spool can be read at any time, but a staged file cannot. */
+  async finishWriting(): Promise<void> {}
+
+  async *read(signal?: AbortSignal): Bytes {
+    await this.finishWriting();
+    yield* readRange(this.handle, 0, this.size, signal);
   }
 
   /** Always safe to call, and it never fails. */
@@ -64,12 +69,22 @@ export class Spool {
   protected async append(chunk: Buffer): Promise<void> {
     // A disk that is filling up takes part of a write and reports no error until the next.
     for (let done = 0; done < chunk.length;) {
-      const { bytesWritten } = await this.handle
-        .write(chunk, done, chunk.length - done, this.size)
-        .then((result) => (result.bytesWritten > 0 ? result : Promise.reject(new Error('the disk takes no more'))))
-        .catch(cannot(`write in ${quote(this.folder)}`));
-      done += bytesWritten;
-      this.size += bytesWritten;
+      const count = await this.#writeSome(chunk.subarray(done)).catch(cannot(`write in ${quote(this.folder)}`));
+      done += count;
+      this.size += count;
+    }
+  }
+
+  async #writeSome(bytes: Buffer): Promise<number> {
+    try {
+      const { bytesWritten } = await this.handle.write(bytes, 0, bytes.length, this.#canSeek ? this.size : null);
+      if (bytesWritten === 0) throw new Error('the disk takes no more');
+      return bytesWritten;
+    } catch (error) {
+      // Some mounts treat a file like a pipe, and take no position.
+      if (errorCode(error) !== 'ESPIPE' || !this.#canSeek) throw error;
+      this.#canSeek = false;
+      return this.#writeSome(bytes);
     }
   }
 }
@@ -83,7 +98,11 @@ export async function openNamelessFile(folder: string): Promise<SpoolFile | unde
 
 export async function openHiddenFile(folder: string): Promise<Required<SpoolFile>> {
   const hidden = hiddenPath(folder);
-  return { hidden, handle: await open(hidden, 'wx+', 0o600).catch(cannot(`write in ${quote(folder)}`)) };
+  const handle = await open(hidden, 'wx+', 0o600)
+    // A mount may open a file either for reading or for writing.
+    .catch(() => open(hidden, 'wx', 0o600))
+    .catch(cannot(`write in ${quote(folder)}`));
+  return { hidden, handle };
 }
 
 export async function discardFile(file: SpoolFile): Promise<void> {

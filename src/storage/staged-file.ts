@@ -1,14 +1,16 @@
+import { constants, type Stats } from 'node:fs';
 import { open, rename, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { cannot, errorCode, ignore, systemError } from '../common/errors.js';
+import { cannot, errorCode, ignore, systemError, tolerate } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { linuxCalls } from '../system/linux.js';
 import { giveAccess, type Access } from './access/access.js';
+import { isOn } from './file-system.js';
 import { syncFolder } from './folders.js';
 import { hiddenPath } from './hidden.js';
 import { moveIfFree } from './move.js';
 import { discardFile, openHiddenFile, openNamelessFile, Spool, type SpoolFile } from './spool.js';
-import { sameFile } from './target.js';
+import { entryAt, sameFile } from './target.js';
 
 export interface PublishOptions {
   /** Whether a file of that name may be replaced. */
@@ -29,8 +31,8 @@ const FLUSH_EVERY = 8 * 1024 * 1024;
 export class StagedFile extends Spool {
   /** `lost` after a failed fsync: the kernel drops the pages it could not write, and a second fsync would succeed. */
   state: 'staged' | 'published' | 'lost' = 'staged';
-  /** Whether the descriptor was opened by the hidden name, and for writing. */
-  #writesByName = this.file.hidden !== undefined;
+  /** What `handle` is. A file that was made with a name is closed once it is written, and opened again for reading. */
+  #handleKind: 'nameless' | 'writer' | 'reader' | 'closed' = this.file.hidden === undefined ? 'nameless' : 'writer';
   #flushed = 0;
   #flushing: Promise<void> | undefined;
   #flushError: unknown;
@@ -40,17 +42,35 @@ export class StagedFile extends Spool {
    * that default ACL. A hidden name for it lies in `folder`, where the next run looks for what a kill has left.
    */
   static override async create(folder: string, near = folder): Promise<StagedFile> {
-    // Without linkat, a nameless file could only be copied.
-    const nameless = linuxCalls() && (await openNamelessFile(near));
+    // Without linkat, a nameless file could only be copied. On FUSE a file must be closed before it gets its name.
+    const mayBeNameless = linuxCalls() !== undefined && !(await isOn('fuse', near));
+    const nameless = mayBeNameless ? await openNamelessFile(near) : undefined;
     return new StagedFile(folder, nameless ?? (await openHiddenFileVia(near, folder)));
+  }
+
+  /**
+   * Closes a file that was made with a name, and opens it for reading. NFS and FUSE may report a failed write only at
+   * the close, and a cloud mount cannot read the file before it.
+   */
+  override async finishWriting(): Promise<void> {
+    const { handle: writer, hidden } = this.file;
+    await this.#flushing;
+    if (this.#handleKind === 'writer' && hidden !== undefined && !(await isDeleted(hidden))) {
+      await this.#flush(writer.sync());
+      const written = await writer.stat().catch(ignore);
+      await this.#flush(writer.close());
+      const reader = written && (await reopen(hidden, written));
+      this.file.handle = reader ?? writer;
+      this.#handleKind = reader ? 'reader' : 'closed';
+    }
+    this.#checkFlushes();
   }
 
   /** False if the name is taken and may not be replaced. The file is then still staged. */
   async publish(target: string, options: PublishOptions): Promise<boolean> {
-    // The long wait for the disk comes first, so that the hidden name lives only for a moment.
-    await this.#flushing;
-    await this.#flush(this.handle.datasync());
-    this.#checkFlushes();
+    // The long wait for the disk comes first, so that the hidden name of a nameless file lives only for a moment.
+    if (this.#handleKind === 'nameless') await this.#flushData();
+    await this.finishWriting();
     const named = await this.#name(target, options).catch(cannot(`name the file ${quote(target)}`));
     if (!named) return false;
     this.file.hidden = undefined;
@@ -66,7 +86,12 @@ export class StagedFile extends Spool {
     await super.append(chunk);
     if (this.#flushing || this.size - this.#flushed < FLUSH_EVERY) return;
     this.#flushed = this.size;
-    this.#flushing = this.#flush(this.handle.datasync()).then(() => (this.#flushing = undefined));
+    this.#flushing = this.#flushData().then(() => (this.#flushing = undefined));
+  }
+
+  /** It only saves time, as an fsync follows. So a file system may lack the call. */
+  #flushData(): Promise<void> {
+    return this.#flush(this.handle.datasync().catch(tolerate('EINVAL', 'ENOSYS', 'ENOTSUP')));
   }
 
   /** Linux reports a failed write-back to one fsync only, so each one's error is kept. */
@@ -115,37 +140,14 @@ export class StagedFile extends Spool {
   }
 
   /** This fsync must come while the file has a name: Btrfs skips a nameless file, and ext4 records it as deleted. */
-  async #seal(hidden: string, options: PublishOptions): Promise<void> {
-    // The reader is opened first, since the file's mode may then forbid it.
-    const reader = this.#writesByName ? await this.#reopen(hidden) : undefined;
-    try {
-      await this.#setAttributes(hidden, options);
-      await this.#flush(this.handle.sync());
-    } finally {
-      if (reader) await this.#stopWriting(reader);
-    }
-    this.#checkFlushes();
-  }
-
-  async #setAttributes(hidden: string, { access, mode, times }: PublishOptions): Promise<void> {
+  async #seal(hidden: string, { access, mode, times }: PublishOptions): Promise<void> {
+    await this.finishWriting();
+    // It was flushed before it was closed. Without a handle it stays private.
+    if (this.#handleKind === 'closed') return;
     if (access) await giveAccess(this.handle, hidden, access, mode);
     if (times) await this.handle.utimes(times.atime, times.mtime).catch(ignore);
-  }
-
-  async #reopen(hidden: string): Promise<FileHandle | undefined> {
-    const reader = await open(hidden, 'r').catch(ignore);
-    if (!reader || sameFile(await reader.stat().catch(ignore), await this.handle.stat())) return reader;
-    await reader.close();
-    return undefined;
-  }
-
-  /** Were the writer closed after the rename, a watcher of the folder would hear of the final name twice. */
-  async #stopWriting(reader: FileHandle): Promise<void> {
-    const writer = this.handle;
-    this.file.handle = reader;
-    this.#writesByName = false;
-    // Some FUSE file systems store a file only as it closes, so a failure here counts as a failed flush.
-    await this.#flush(writer.close());
+    await this.#flush(this.handle.sync());
+    this.#checkFlushes();
   }
 
   /** Returns the hidden name of the copy. */
@@ -161,7 +163,7 @@ export class StagedFile extends Spool {
     }
     await discardFile(this.file);
     this.file = copy.file;
-    this.#writesByName = true;
+    this.#handleKind = 'writer';
     return this.file.hidden as string;
   }
 }
@@ -177,4 +179,23 @@ async function openHiddenFileVia(near: string, folder: string): Promise<SpoolFil
   } catch {
     return { handle, hidden };
   }
+}
+
+/** If something has deleted the hidden name, only the open file still has the data. */
+async function isDeleted(hidden: string): Promise<boolean> {
+  return entryAt(hidden).then(
+    (entry) => entry === undefined,
+    () => false,
+  );
+}
+
+/** The handle will get an owner and a mode, so it must not be of a file that someone else has put under that name. */
+async function reopen(hidden: string, written: Stats): Promise<FileHandle | undefined> {
+  const reader = await open(hidden, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK).catch(ignore);
+  const found = await reader?.stat().catch(ignore);
+  // An inode number that differs proves nothing, as some mounts make up a new one for each name.
+  const isOurs = sameFile(written, found) || (found?.isFile() && found.uid === written.uid && found.nlink <= 1);
+  if (isOurs) return reader;
+  await reader?.close().catch(ignore);
+  return undefined;
 }

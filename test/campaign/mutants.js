@@ -14,7 +14,7 @@ export const MUTANTS = [
     'storage/staged-file.ts',
     'await this.#flush(this.handle.sync());',
     '',
-    'await this.#flush(this.handle.datasync());',
+    'await this.#flushData();',
     'await this.#flush(this.handle.sync());',
   ],
   ['no fsync of the file', /order/, 'storage/staged-file.ts', 'await this.#flush(this.handle.sync());', ''],

@@ -11,6 +11,7 @@ import type { Recognised } from '../../content/recognise.js';
 import { readError, spoolSource } from '../../content/source.js';
 import { isEncrypted } from '../../formats/age/header.js';
 import { TAR_BLOCK, TAR_HEAD } from '../../formats/signatures.js';
+import { scratchFolderFor } from '../../storage/scratch.js';
 import { Spool } from '../../storage/spool.js';
 
 export interface Expectation {
@@ -114,7 +115,7 @@ export class OutputJudge {
 
   async #judgeCopy(bytes: Bytes, recognised: Recognised): Promise<void> {
     this.#recognised = recognised;
-    const copy = await Spool.create(this.#expected.scratchFolder);
+    const copy = await Spool.create(await scratchFolderFor(this.#expected.scratchFolder));
     try {
       await copy.write(bytes);
       this.#finding = await this.#judgeFile(copy);

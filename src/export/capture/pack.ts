@@ -4,9 +4,10 @@ import { ignore } from '../../common/errors.js';
 import { splitName } from '../../formats/names.js';
 import type { Member } from '../../formats/types.js';
 import type { Spool } from '../../storage/spool.js';
-import { StagedFile } from '../../storage/staged-file.js';
+import type { StagedFile } from '../../storage/staged-file.js';
 import type { ReadyJob } from '../job/prepare.js';
 import { encode } from './encode.js';
+import { OutputFile } from './output-file.js';
 
 export interface Packed {
   archive: StagedFile;
@@ -26,13 +27,14 @@ export async function packAs(job: ReadyJob, output: Spool, path: string): Promis
     mtime: new Date(),
     content: output.read(job.signal),
   };
-  const archive = await StagedFile.create(job.folder, job.near);
+  const outputFile = new OutputFile(job);
   try {
     const encoded = encode(job, { treatment: 'pack', member }, job.signal);
-    await archive.write(encoded.bytes);
+    const archive = await outputFile.stage(encoded.bytes);
+    await archive.finishWriting();
     return { archive, warnings: await encoded.conclude(archive) };
   } catch (error) {
-    await archive.discard();
+    await outputFile.discard();
     throw error;
   }
 }

@@ -5,13 +5,12 @@ import { quote } from '../../common/text.js';
 import { startTimer } from '../../common/timers.js';
 import { formatDuration } from '../../common/units.js';
 import type { StdinForTry } from '../../process/stdin.js';
-import { Spool } from '../../storage/spool.js';
-import { StagedFile } from '../../storage/staged-file.js';
 import type { ReadyJob } from '../job/prepare.js';
 import { failure, type Effort, type Failure } from '../outcome.js';
 import { Captured } from './captured.js';
 import { describeEncoding, encode } from './encode.js';
 import { guardOutput, startGuards } from './guards/all.js';
+import { OutputFile } from './output-file.js';
 import { startSource } from './source.js';
 
 export interface Tried {
@@ -21,7 +20,7 @@ export interface Tried {
 
 /** command -> guards -> encoding -> staged file. A failure at any stage stops the others. */
 export async function runTry(job: ReadyJob, number: number, stdinForTry?: StdinForTry): Promise<Tried> {
-  let file: Spool = await StagedFile.create(job.folder, job.near);
+  const outputFile = new OutputFile(job);
   let captured: Captured | undefined;
   const scope = new Scope(job.signal);
   const progress = { bytesIn: 0, bytesOut: 0 };
@@ -32,19 +31,16 @@ export async function runTry(job: ReadyJob, number: number, stdinForTry?: StdinF
     });
   try {
     startTimeout(job, scope);
+    await outputFile.createEarly();
     announceTry(job, number);
     const warnings: string[] = [];
     const output = await startSource(job, { scope, stdinForTry, warn: (warning) => warnings.push(warning) });
     const guards = await startGuards(job, scope);
     const guarded = guardOutput(count(output, 'bytesIn'), guards);
     const { treatment, bytes } = await job.encoder.choose(guarded);
-    // What is to be packed waits as it is, until its size and its name are known.
     const encoded = treatment === 'pack' ? undefined : encode(job, { treatment, bytes }, scope.signal);
-    if (!encoded) {
-      await file.discard();
-      file = await Spool.createUnnamed(job.near);
-    }
-    await file.write(count(encoded?.bytes ?? bytes, 'bytesOut'));
+    const written = count(encoded?.bytes ?? bytes, 'bytesOut');
+    const file = await (encoded ? outputFile.stage(written) : outputFile.spool(written));
 
     const guardWarnings = guards.flatMap((guard) => guard.warnings?.() ?? []);
     const judgeWarnings = (await encoded?.conclude(file)) ?? [];
@@ -56,7 +52,7 @@ export async function runTry(job: ReadyJob, number: number, stdinForTry?: StdinF
     const error = firstCause(cause, scope.signal.aborted ? scope.signal : job.signal);
     scope.fail(error);
     await scope.close();
-    await (captured ?? file).discard();
+    await (captured ?? outputFile).discard();
     return { effort: { tries: number, bytesIn: progress.bytesIn }, result: failure(error) };
   }
 }

@@ -5,6 +5,7 @@ import { cannot, ignore } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import { readProgram } from '../../process/run.js';
 import { makePrivateFolder, removeTree } from '../../storage/hidden.js';
+import { scratchFolderFor } from '../../storage/scratch.js';
 import { cannotHold, modeOf } from '../members.js';
 import type { Member, Packer, Settings } from '../types.js';
 import { writing } from './program.js';
@@ -13,7 +14,7 @@ export function sevenZip(program: string): Packer {
   return {
     async *pack(members, settings): Bytes {
       // 7z seeks in its output and insists on creating it, so it gets a private folder.
-      const scratch = await makePrivateFolder(settings.folder);
+      const scratch = await makePrivateFolder(await scratchFolderFor(settings.folder));
       try {
         let count = 0;
         for await (const member of members) {

@@ -9,6 +9,7 @@ import { fillIn, type Command } from '../../../process/command.js';
 import { forwardToStderr } from '../../../process/forward.js';
 import type { Producer } from '../../../process/run.js';
 import { makePrivateFolder, removeTree } from '../../../storage/hidden.js';
+import { scratchFolderFor } from '../../../storage/scratch.js';
 import { entryAt } from '../../../storage/target.js';
 import { OUTPUT } from '../../job/commands.js';
 import type { ReadyJob } from '../../job/prepare.js';
@@ -25,7 +26,7 @@ export interface ToolTry extends Listener {
 export async function runViaFile(job: ReadyJob, given: Command, attempt: ToolTry): Promise<Bytes> {
   const { scope, warn } = attempt;
   const { signal } = scope;
-  const folder = await makePrivateFolder(job.folder);
+  const folder = await makePrivateFolder(await scratchFolderFor(job.folder));
   // The folder goes only once the command has stopped and its file is closed.
   const users = new Scope();
   scope.onClose(async () => {

@@ -1,0 +1,132 @@
+// Ordinary jobs on the mounts that people keep exports on.
+import { describe, expect } from 'vitest';
+import { makeKey } from '../support/age.js';
+import { noise, test } from '../support/box.js';
+import { mountOnOut } from '../support/mounts.js';
+
+/** More than arctee holds back before it makes the file, and not a whole number of pages. */
+const DATA = noise(1_500_001);
+
+describe.concurrent.for(['rclone', 'rclone with a cache', 'sshfs', 'mergerfs'])('on %s', (kind) => {
+  async function prepare(box) {
+    await mountOnOut(box, kind);
+    box.write('data', DATA);
+  }
+
+  test.for(['nameless', 'fallback'])(
+    'a file is made, replaced, and kept through a failure: %s',
+    async (way, { box }) => {
+      box.useWay(way);
+      await prepare(box);
+
+      const said =
+        await box.err(`arctee 'out/<utcnow>.json.gz' -r 3 -- cat data; gzip -dc out/2* | cmp - data; rm out/2*
+      arctee out/f -- true; arctee out/f -- cat data`);
+      await box.sh("arctee out/f -- sh -c 'cat data data; exit 7'", 7);
+
+      expect([said, box.ls()]).toEqual(['', ['f']]);
+      await box.sh('cmp data out/f');
+    },
+  );
+
+  test('zip, 7z and tar are packed', async ({ box }) => {
+    box.needs('unzip', '7z', 'xz');
+    await prepare(box);
+
+    const said = await box.err('for format in zip 7z tar.xz; do arctee out/f.$format --level 1 -- cat data; done');
+
+    expect([said, box.ls()]).toEqual(['', ['f.7z', 'f.tar.xz', 'f.zip']]);
+    await box.sh('unzip -p out/f.zip | cmp - data; 7z x -so out/f.7z | cmp - data; tar xOf out/f.tar.xz | cmp - data');
+  });
+
+  test('output that is compressed already is checked, and compared with the last export', async ({ box }) => {
+    box.needs('xz', 'zip');
+    await prepare(box);
+    await box.sh('xz -0k data; zip -q data.zip data');
+    const job = (format) => `arctee 'out/<utcnow>.${format}' --skip-unchanged -- cat data.${format}`;
+
+    const said = await box.err([job('xz'), job('zip'), job('xz'), job('zip')].join('; '));
+
+    expect([said, box.ls().length]).toEqual(['', 2]);
+    await box.sh('cmp data.xz out/*.xz; cmp data.zip out/*.zip');
+  });
+
+  test('an encrypted zip leaves no plain text', async ({ box }) => {
+    await prepare(box);
+    await makeKey(box);
+
+    await box.sh('arctee out/f.zip.age --recipient key.pub -- echo secret');
+
+    expect([box.ls(), await box.out('arctee cat out/f.zip.age --identity key')]).toEqual([['f.zip.age'], 'secret\n']);
+    await box.sh('grep -r secret behind', 1);
+  });
+
+  test('a tool that seeks in its file works under --via-file', async ({ box }) => {
+    box.needs('sqlite3');
+    await prepare(box);
+
+    await box.sh(`sqlite3 db 'create table t (a); insert into t values (7)'
+      arctee out/db.gz --via-file -- sqlite3 db ".backup '<output>'"`);
+
+    expect([box.ls(), await box.out("gzip -dc out/db.gz >copy; sqlite3 copy 'select a from t'")]).toEqual([
+      ['db.gz'],
+      '7\n',
+    ]);
+  });
+
+  test('compact and repack work, with a program for each decoding', async ({ box }) => {
+    box.needs('xz', 'zstd');
+    await prepare(box);
+    await box.sh('xz -0k data; for day in 0101 0102 0103 0301 0302; do cat data.xz >out/2025${day}T030000Z.xz; done');
+
+    const said = await box.err(`arctee compact 'out/<utcnow>.xz'; arctee repack out/20250302* --to gz --remove`);
+
+    expect([said, box.ls()]).toEqual(['', ['20250301T030000Z.xz', '20250302T030000Z.gz', 'compacted']]);
+    await box.sh("arctee cat 'out/<utcnow>.xz' --at 2025-01-02 | cmp - data; gzip -dc out/*.gz | cmp - data");
+  });
+});
+
+test('a write error that shows only at the close fails the run, and keeps the old file', async ({ box }) => {
+  await box.sh('mkdir behind');
+  await box.mount('mount -t tmpfs -o size=8k tmpfs', 'behind');
+  await mountOnOut(box, 'rclone');
+  await box.sh('echo old >out/f');
+
+  // rclone keeps so small a file in memory until it is closed.
+  const said = await box.err('arctee out/f -- head -c 20000 /dev/zero', 125);
+
+  expect([said, box.ls(), box.read('behind/f')]).toEqual([
+    expect.stringMatching(/cannot flush the new file in 'out' to disk: .*nothing was written/),
+    ['f'],
+    'old\n',
+  ]);
+});
+
+test('a mount that takes no position in a write still gets its export', async ({ box }) => {
+  await mountOnOut(box, 'rclone without seeking');
+  box.write('data', DATA);
+
+  expect(await box.err("arctee 'out/<utcnow>' -- cat data")).toBe('');
+
+  await box.sh('cmp data behind/*');
+});
+
+test('an export to rclone needs no room in TMPDIR', async ({ box }) => {
+  await mountOnOut(box, 'rclone');
+  box.write('data', DATA);
+
+  expect(await box.err('TMPDIR=/no/such/folder arctee out/f.gz -- cat data')).toBe('');
+
+  await box.sh('gzip -dc behind/f.gz | cmp - data');
+});
+
+test('the files of a killed --via-file run on rclone are cleared from TMPDIR by the next', async ({ box }) => {
+  await mountOnOut(box, 'rclone');
+  box.env.TMPDIR = box.path('tmp');
+  await box.sh(`mkdir tmp; arctee out/f --via-file -- sh -c 'echo a >$0; kill -9 $PPID' '<output>' || true`);
+  expect(box.ls('tmp')).toHaveLength(1);
+
+  await box.sh("arctee out/f --via-file -- touch '<output>'");
+
+  expect([box.ls('tmp'), box.ls()]).toEqual([[], ['f']]);
+});
