@@ -8,7 +8,8 @@ import { formatSize } from '../common/units.js';
 import { inspect, type Inspected } from '../content/inspect.js';
 import { judgeFile } from '../content/judge.js';
 import { withSource } from '../content/source.js';
-import { entryAt, sameFile } from '../storage/target.js';
+import { isSurelySameFile } from '../storage/identity.js';
+import { entryAt } from '../storage/target.js';
 
 /** A whole export. Its size and its checksum are those of what `cat --raw` prints. */
 export interface Examined {
@@ -73,7 +74,7 @@ async function judgeAndDigest(
 export async function isUnchanged(source: Examined, signal?: AbortSignal): Promise<boolean> {
   const now = await entryAt(source.path);
   if (!now || !looksUnchanged(source.stats, now)) return false;
-  if (sameFile(source.stats, now) && source.stats.ctimeMs === now.ctimeMs) return true;
+  if (isSurelySameFile(source.stats, now) && source.stats.ctimeMs === now.ctimeMs) return true;
   // That may be an edit that has kept the mtime, or just another hard link that was deleted.
   const again = await examineExport(source, signal);
   return 'sha256' in again && again.sha256 === source.sha256;

@@ -1,4 +1,5 @@
 // What must hold of a bundle before any of its sources is deleted.
+import type { Stats } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { checkBundle, type Listing } from '../bundles/read.js';
@@ -6,9 +7,9 @@ import { cannot, ignore, tolerate } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { withSource, type Source } from '../content/source.js';
 import { REFUSALS, syncFolder } from '../storage/folders.js';
-import { sameFile } from '../storage/target.js';
+import { isSurelySameFile } from '../storage/identity.js';
 import { linuxCalls } from '../system/linux.js';
-import { changedMeanwhile, looksUnchanged } from './examine.js';
+import { changedMeanwhile } from './examine.js';
 
 /** Makes sure that it is durable and whole on the disk. Returns the checksums that its members really have. */
 export async function readBack(
@@ -16,13 +17,26 @@ export async function readBack(
   signal: AbortSignal | undefined,
   onBytes: (count: number) => void,
 ): Promise<Listing> {
+  const first = await readOnce(path, signal, onBytes);
+  if (isSurelySameFile(first.before, first.after)) return first.listing;
+  // On some mounts the number and the time of a new file keep changing. A second reading shows what has that name now.
+  const second = await readOnce(path, signal, onBytes);
+  if (second.before.size === second.after.size) return second.listing;
+  throw changedMeanwhile(path);
+}
+
+function readOnce(
+  path: string,
+  signal: AbortSignal | undefined,
+  onBytes: (count: number) => void,
+): Promise<{ listing: Listing; before: Stats; after: Stats }> {
   return withSource(path, signal, async (source) => {
     await flush(source);
     await linuxCalls()?.dropCache(source.handle.fd);
     const { listing } = await checkBundle(source, onBytes);
-    const now = await stat(path).catch(ignore);
-    if (!now || !sameFile(source.stats, now) || !looksUnchanged(source.stats, now)) throw changedMeanwhile(path);
-    return listing;
+    const after = await stat(path).catch(ignore);
+    if (!after) throw changedMeanwhile(path);
+    return { listing, before: source.stats, after };
   });
 }
 

@@ -8,8 +8,8 @@ import { rawPath } from '../common/raw-bytes.js';
 import { escapeText, quote } from '../common/text.js';
 import { LARGEST_WINDOW_LOG } from '../formats/zstd/window.js';
 import { deleteExport } from '../storage/delete.js';
+import { isStillAt } from '../storage/identity.js';
 import { Spool } from '../storage/spool.js';
-import { sameFile } from '../storage/target.js';
 import { hasProc, pathOfDescriptor } from '../system/proc.js';
 
 /** An open file that can be read any number of times, and stays the same file if its name is replaced meanwhile. */
@@ -95,11 +95,12 @@ export async function withSource<T>(
 
 /** Deletes the file and its checksum, unless the name has come to mean other data since it was opened. */
 export async function removeSource(source: Source): Promise<void> {
-  const { name, stats, bundle } = storedFile(source);
+  const { name, handle, stats, bundle, signal } = storedFile(source);
   if (bundle !== undefined)
     throw new ArcteeError('refused', `kept ${quote(name)}, as it is in the bundle ${quote(bundle)}`);
   const now = await stat(name).catch(cannot(`delete ${quote(name)}`));
-  if (sameFile(stats, now) && now.size === stats.size && now.mtimeMs === stats.mtimeMs) return deleteExport(name);
+  const looksUnchanged = now.size === stats.size && now.mtimeMs === stats.mtimeMs;
+  if (looksUnchanged && (await isStillAt(name, handle, signal))) return deleteExport(name);
   throw new ArcteeError('refused', `kept ${quote(name)}, as it changed while it was read`, { hint: 'Try again.' });
 }
 

@@ -39,7 +39,7 @@ export class Landing {
   /** A member that appears twice replaces its earlier self, which is removed, never written through. */
   vacate(member: Member, path: string): void {
     const entry = lstatSync(rawPath(path));
-    this.hasReplacedData ||= entry.isFile() && entry.size > 0 && entry.nlink === 1;
+    this.hasReplacedData ||= entry.isFile() && entry.size > 0 && entry.nlink <= 1;
     if (!entry.isDirectory()) return unlinkSync(rawPath(path));
     try {
       rmdirSync(rawPath(path));

@@ -1,13 +1,14 @@
-import { open, stat, type FileHandle } from 'node:fs/promises';
+import { open, type FileHandle } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { firstBytes, readRange, type Bytes } from '../common/bytes.js';
-import { ArcteeError, cannot, ignore, tolerate } from '../common/errors.js';
+import { ArcteeError, cannot, tolerate } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { decodeText, quote } from '../common/text.js';
 import { accessOf } from './access/access.js';
+import { isStillAt } from './identity.js';
 import { writeSideFile } from './side-file.js';
 import { checksumPath, dropChecksum } from './stale-checksum.js';
-import { followLink, sameFile } from './target.js';
+import { followLink } from './target.js';
 
 export interface Sum {
   hex: string;
@@ -39,7 +40,7 @@ export async function writeChecksum(path: string, file: FileHandle, content: Byt
     const ours = await file.stat();
     await writeSideFile(checksumPath(path), line, await accessOf(path, ours));
     // A concurrent run may have replaced the file meanwhile.
-    if (!sameFile(ours, await stat(path).catch(ignore))) await dropChecksum(path, true);
+    if (!(await isStillAt(path, file))) await dropChecksum(path, true);
   } catch (error) {
     cannot(`write ${quote(checksumPath(path))}`)(error);
   }

@@ -8,9 +8,10 @@ import { giveAccess, type Access } from './access/access.js';
 import { isOn } from './file-system.js';
 import { syncFolder } from './folders.js';
 import { hiddenPath } from './hidden.js';
+import { isSurelySameFile } from './identity.js';
 import { moveIfFree } from './move.js';
 import { discardFile, openHiddenFile, openNamelessFile, Spool, type SpoolFile } from './spool.js';
-import { entryAt, sameFile } from './target.js';
+import { entryAt } from './target.js';
 
 export interface PublishOptions {
   /** Whether a file of that name may be replaced. */
@@ -193,9 +194,8 @@ async function isDeleted(hidden: string): Promise<boolean> {
 async function reopen(hidden: string, written: Stats): Promise<FileHandle | undefined> {
   const reader = await open(hidden, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK).catch(ignore);
   const found = await reader?.stat().catch(ignore);
-  // An inode number that differs proves nothing, as some mounts make up a new one for each name.
-  const isOurs = sameFile(written, found) || (found?.isFile() && found.uid === written.uid && found.nlink <= 1);
-  if (isOurs) return reader;
+  const looksLikeOurs = found?.isFile() && found.uid === written.uid && found.nlink <= 1;
+  if (looksLikeOurs || (found && isSurelySameFile(written, found))) return reader;
   await reader?.close().catch(ignore);
   return undefined;
 }

@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import { lstat, readlink, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join } from 'node:path';
-import { ArcteeError, cannot, ignore, tolerate } from '../common/errors.js';
+import { ArcteeError, cannot, ignore, succeeds, tolerate } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
@@ -38,10 +38,6 @@ export function entryAt(path: string): Promise<Stats | undefined> {
   return lstat(rawPath(path)).catch(tolerate('ENOENT', 'ENOTDIR'));
 }
 
-export function sameFile(a: Stats | undefined, b: Stats | undefined): boolean {
-  return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
-}
-
 /** `realpath` for a path whose end need not exist yet. */
 export async function realPath(path: string): Promise<string> {
   if (path === dirname(path)) return realpath(path);
@@ -53,6 +49,6 @@ export async function realPath(path: string): Promise<string> {
 export async function followLink(path: string): Promise<string> {
   const target = await resolveTarget(path).catch(ignore);
   // The links in /proc and /dev/fd name files that may since have been deleted.
-  const isThere = target?.existing && sameFile(target.existing, await stat(target.path).catch(ignore));
+  const isThere = target?.existing && (await succeeds(stat(target.path)));
   return isThere ? target.path : path;
 }

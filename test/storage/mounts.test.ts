@@ -29,6 +29,27 @@ describe.concurrent.for(['rclone', 'rclone with a cache', 'sshfs', 'mergerfs'])(
     },
   );
 
+  test('a job with a lock, a checksum, retention and a report leaves just its files', async ({ box }) => {
+    await prepare(box);
+    const job =
+      "arctee 'out/<utcnow>.gz' --lock --checksum --keep-last 1 --late-after 1d --report out/r.json -- cat data";
+
+    const said = await box.err(`${job}; ${job}; arctee out/f --checksum -- echo a; arctee out/f --checksum -- echo b`);
+
+    expect([said, box.ls().map((name) => name.replace(/^\w{16}/, ''))]).toEqual([
+      '',
+      ['.gz', '.gz.sha256', 'f', 'f.sha256', 'r.json'],
+    ]);
+    await box.sh('cd out; sha256sum -c *.sha256');
+    expect(JSON.parse(await box.out('arctee status out --json'))).toMatchObject([{ state: 'ok', count: 1 }]);
+  });
+
+  test('a second run finds the lock held', async ({ box }) => {
+    await prepare(box);
+    const said = await box.err('arctee out/f --lock -- arctee out/f --lock -- true', 75);
+    expect(said).toContain('another run holds the lock');
+  });
+
   test('zip, 7z and tar are packed', async ({ box }) => {
     box.needs('unzip', '7z', 'xz');
     await prepare(box);
@@ -76,8 +97,11 @@ describe.concurrent.for(['rclone', 'rclone with a cache', 'sshfs', 'mergerfs'])(
 
   test('compact and repack work, with a program for each decoding', async ({ box }) => {
     box.needs('xz', 'zstd');
-    await prepare(box);
-    await box.sh('xz -0k data; for day in 0101 0102 0103 0301 0302; do cat data.xz >out/2025${day}T030000Z.xz; done');
+    box.write('data', DATA);
+    await box.sh(
+      'mkdir behind; xz -0k data; for day in 010{1,2,3} 030{1,2}; do cp data.xz behind/2025${day}T030000Z.xz; done',
+    );
+    await mountOnOut(box, kind);
 
     const said = await box.err(`arctee compact 'out/<utcnow>.xz'; arctee repack out/20250302* --to gz --remove`);
 

@@ -37,6 +37,7 @@ export async function takeLock(
  */
 async function tryLock(folder: string, name: string): Promise<Unlock | undefined> {
   // Holding the folder open also keeps its inode number, which FUSE and CIFS may otherwise make up anew.
+  // Should the number change all the same, the second lock still holds.
   const handle = await open(folder, 'r').catch(ignore);
   let unlockMachine: Unlock | undefined;
   const unlock = async (): Promise<void> => {
