@@ -1,6 +1,6 @@
 // bsdtar 3.6 cannot convert what GNU ar writes by default, and the format is one line of text a member.
 import { ByteReader } from '../../common/byte-reader.js';
-import type { Bytes } from '../../common/bytes.js';
+import { lengthWithoutZeros, type Bytes } from '../../common/bytes.js';
 import { decodeRaw } from '../../common/raw-bytes.js';
 import type { Member } from '../../formats/types.js';
 
@@ -24,7 +24,7 @@ export async function* readAr(bytes: Bytes): AsyncIterable<Member> {
       // GNU keeps long names in a member of their own, and BSD before each member's data.
       const [, gnu, bsd] = /^\/(\d+)$|^#1\/(\d+)$/.exec(name) ?? [];
       if (gnu) name = decodeRaw(longNames.subarray(Number(gnu), longNames.indexOf('\n', Number(gnu))));
-      if (bsd) name = decodeRaw(await readNames(Number(bsd))).replace(/\0+$/, '');
+      if (bsd) name = bsdName(await readNames(Number(bsd)));
       const size = end - reader.position;
       if (size < 0) throw new Error('bad ar header');
       if (name === '//') longNames = await readNames(size);
@@ -46,4 +46,9 @@ export async function* readAr(bytes: Bytes): AsyncIterable<Member> {
   } finally {
     await reader.close();
   }
+}
+
+/** BSD pads a name with zeros. */
+function bsdName(padded: Buffer): string {
+  return decodeRaw(padded.subarray(0, lengthWithoutZeros(padded)));
 }

@@ -1,0 +1,18 @@
+// Files that no usual program writes must not take time or memory out of proportion to their size. No test here reads a
+// clock: each input is so large that a careless reader would need minutes, or more memory than the test allows.
+import { expect } from 'vitest';
+import { pack } from '../support/archives.js';
+import { test } from '../support/box.js';
+
+const MIB = 1024 * 1024;
+
+/** An ar of [name in the header, data] rows. The data must have an even length. */
+function arOf(rows) {
+  const members = rows.map(([name, data]) => `${name.padEnd(48)}${String(data.length).padEnd(10)}\`\n${data}`);
+  return pack(`!<arch>\n${members.join('')}`);
+}
+
+test('an ar name with a long run of zeros inside is refused', async ({ box }) => {
+  box.write('x.a', arOf([[`#1/${2 * MIB}`, 'a'.padStart(2 * MIB, '\0')]]));
+  expect(await box.err('arctee list x.a', 1)).toContain('has a name or link of over 32767 characters');
+});
