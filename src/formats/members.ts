@@ -4,7 +4,7 @@ import type { Member } from './types.js';
 
 export const LONGEST_LINK = 4096;
 /** The most that Windows allows, and far more than Linux does. */
-const LONGEST_NAME = 32_767;
+export const LONGEST_NAME = 32_767;
 const DEEPEST_NAME = 1000;
 
 const UNIX_TYPES: Record<number, Member['type']> = { 0: 'file', 0o04: 'folder', 0o10: 'file', 0o12: 'symlink' };

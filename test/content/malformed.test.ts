@@ -16,3 +16,9 @@ test('an ar name with a long run of zeros inside is refused', async ({ box }) =>
   box.write('x.a', arOf([[`#1/${2 * MIB}`, 'a'.padStart(2 * MIB, '\0')]]));
   expect(await box.err('arctee list x.a', 1)).toContain('has a name or link of over 32767 characters');
 });
+
+test('an ar opens though many symbol tables share one huge name', async ({ box }) => {
+  const longNames = `${'__.SYMDEF'.padEnd(48 * MIB - 1, 'a')}\n`;
+  box.write('x.a', arOf([['//', longNames], ...Array(5000).fill(['/0', '']), ['last/', 'hi']]));
+  expect(await box.out('arctee cat x.a --member last')).toBe('hi');
+});

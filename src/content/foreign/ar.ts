@@ -2,12 +2,15 @@
 import { ByteReader } from '../../common/byte-reader.js';
 import { lengthWithoutZeros, type Bytes } from '../../common/bytes.js';
 import { decodeRaw } from '../../common/raw-bytes.js';
+import { LONGEST_NAME } from '../../formats/members.js';
 import type { Member } from '../../formats/types.js';
 
 const SIGNATURE_SIZE = 8;
 const HEADER = /^(?<name>.{16})(?<mtime>.{12}).{12}(?<mode>.{8})(?<size>\d[\d ]{9})`\n$/s;
 const SYMBOL_TABLE = /^(\/|\/SYM64\/|__\.SYMDEF.*)$/;
 const MOST_NAME_BYTES = 64 * 1024 * 1024;
+/** No character takes more than four bytes, so a name that is cut here is still too long, and is refused later. */
+const NAME_SEARCH_SIZE = 4 * LONGEST_NAME;
 
 export async function* readAr(bytes: Bytes): AsyncIterable<Member> {
   const reader = new ByteReader(bytes);
@@ -23,7 +26,7 @@ export async function* readAr(bytes: Bytes): AsyncIterable<Member> {
       let name = decodeRaw(Buffer.from(fields.name ?? '', 'latin1')).trimEnd();
       // GNU keeps long names in a member of their own, and BSD before each member's data.
       const [, gnu, bsd] = /^\/(\d+)$|^#1\/(\d+)$/.exec(name) ?? [];
-      if (gnu) name = decodeRaw(longNames.subarray(Number(gnu), longNames.indexOf('\n', Number(gnu))));
+      if (gnu) name = gnuName(longNames, Number(gnu));
       if (bsd) name = bsdName(await readNames(Number(bsd)));
       const size = end - reader.position;
       if (size < 0) throw new Error('bad ar header');
@@ -46,6 +49,12 @@ export async function* readAr(bytes: Bytes): AsyncIterable<Member> {
   } finally {
     await reader.close();
   }
+}
+
+/** Any number of members may point at the same line of the table, so only the start of a huge line is read. */
+function gnuName(longNames: Buffer, offset: number): string {
+  const ahead = longNames.subarray(offset, offset + NAME_SEARCH_SIZE);
+  return decodeRaw(ahead.subarray(0, ahead.indexOf('\n')));
 }
 
 /** BSD pads a name with zeros. */
