@@ -5,6 +5,7 @@ import { pack } from '../support/archives.js';
 import { test } from '../support/box.js';
 
 const MIB = 1024 * 1024;
+const SMALL_HEAP = 'NODE_OPTIONS=--max-old-space-size=64';
 
 /** An ar of [name in the header, data] rows. The data must have an even length. */
 function arOf(rows) {
@@ -21,4 +22,9 @@ test('an ar opens though many symbol tables share one huge name', async ({ box }
   const longNames = `${'__.SYMDEF'.padEnd(48 * MIB - 1, 'a')}\n`;
   box.write('x.a', arOf([['//', longNames], ...Array(5000).fill(['/0', '']), ['last/', 'hi']]));
   expect(await box.out('arctee cat x.a --member last')).toBe('hi');
+});
+
+test('a huge name that is not UTF-8 is refused in little memory', async ({ box }) => {
+  box.write('x.a', arOf([[`#1/${8 * MIB}`, '\xff'.repeat(8 * MIB)]]));
+  expect(await box.err(`${SMALL_HEAP} arctee list x.a`, 1)).toContain('has a name or link of over 32767 characters');
 });
