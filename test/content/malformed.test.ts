@@ -1,5 +1,6 @@
 // Files that no usual program writes must not take time or memory out of proportion to their size. No test here reads a
 // clock: each input is so large that a careless reader would need minutes, or more memory than the test allows.
+import { Header } from 'tar/header';
 import { expect } from 'vitest';
 import { pack } from '../support/archives.js';
 import { test } from '../support/box.js';
@@ -27,4 +28,47 @@ test('an ar opens though many symbol tables share one huge name', async ({ box }
 test('a huge name that is not UTF-8 is refused in little memory', async ({ box }) => {
   box.write('x.a', arOf([[`#1/${8 * MIB}`, '\xff'.repeat(8 * MIB)]]));
   expect(await box.err(`${SMALL_HEAP} arctee list x.a`, 1)).toContain('has a name or link of over 32767 characters');
+});
+
+/** One member of a tar, or one extended header. */
+function tarEntry(path, data = '', { type = 'File', linkpath } = {}) {
+  const header = new Header({ path, type, linkpath, size: data.length, mode: 0o644 });
+  header.encode();
+  return pack(header.block, data, Buffer.alloc((512 - (data.length % 512)) % 512));
+}
+
+function paxHeader(type, records) {
+  const lines = Object.entries(records).map(([key, value]) => {
+    const rest = ` ${key}=${value}\n`;
+    // The length counts its own digits, which is simple with a fixed number of them.
+    return String(8 + rest.length).padStart(8, '0') + rest;
+  });
+  return tarEntry('pax', lines.join(''), { type });
+}
+
+function tarOf(entries) {
+  return Buffer.concat([...entries, Buffer.alloc(1024)]);
+}
+
+function unknownRecords(count) {
+  return Object.fromEntries(Array.from({ length: count }, (_, index) => [`key${index}`, '']));
+}
+
+test('a tar opens though many members follow a global header of many records', async ({ box }) => {
+  const global = paxHeader('GlobalExtendedHeader', unknownRecords(200_000));
+  box.write('x.tar', tarOf([global, ...Array(10_000).fill(tarEntry('empty')), tarEntry('last', 'hi')]));
+  expect(await box.out('arctee cat x.tar --member last')).toBe('hi');
+});
+
+test('a tar opens though one member has many extended headers', async ({ box }) => {
+  const large = paxHeader('ExtendedHeader', { path: 'renamed', ...unknownRecords(200_000) });
+  const small = paxHeader('ExtendedHeader', { comment: '' });
+  box.write('x.tar', tarOf([large, ...Array(10_000).fill(small), tarEntry('file', 'hi')]));
+  expect(await box.out('arctee cat x.tar --member renamed')).toBe('hi');
+});
+
+test('a global time of very many digits applies to each of many members', async ({ box }) => {
+  const global = paxHeader('GlobalExtendedHeader', { mtime: '1000000000.'.padEnd(15 * MIB, '0') });
+  box.write('x.tar', tarOf([global, ...Array(30_000).fill(tarEntry('empty'))]));
+  expect(await box.out('arctee list x.tar | grep -c 2001-09-09')).toBe('30000\n');
 });

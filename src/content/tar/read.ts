@@ -39,30 +39,29 @@ export interface TarOptions {
 export async function* readTar(bytes: Bytes, options: TarOptions = {}): AsyncIterable<Member> {
   const reader = new ByteReader(bytes);
   try {
-    let global: Records = new Map();
-    let local: Records = new Map();
+    const global: Records = {};
+    let local: Records = {};
     let isPax = false;
     for (;;) {
       const expectedAt = reader.position;
       const block = await nextHeader(reader, options);
       if (!block) return;
       // After a gap, the records that were read belong to a member that is lost.
-      if (reader.position > expectedAt + TAR_BLOCK) local = new Map();
+      if (reader.position > expectedAt + TAR_BLOCK) local = {};
       const header = decodeNumbers(block);
       const flag = block.toString('latin1', 156, 157);
       if (EXTENSIONS.includes(flag)) {
         const records = await readExtension(reader, flag, header.size ?? 0);
         isPax ||= 'xXg'.includes(flag);
-        if (flag === 'g') global = new Map([...global, ...records]);
-        else local = new Map([...local, ...records]);
+        Object.assign(flag === 'g' ? global : local, records);
       } else {
-        const records = global.size > 0 ? new Map([...global, ...local]) : local;
+        const records = { ...global, ...local };
         // Old tars record the size of a hard link's file, and store no data. Only pax may.
         if (flag === '1' && !isPax) header.size = 0;
         const { member, end } = await readMember(reader, block, header, records);
         yield member;
         await reader.skipTo(end);
-        local = new Map();
+        local = {};
       }
     }
   } finally {
@@ -109,8 +108,9 @@ async function readExtension(reader: ByteReader, flag: string, size: number): Pr
     throw pastLimit(`it has ${what} of ${formatSize(size)}`);
   }
   const body = (await reader.exactly(padded(size))).subarray(0, size);
-  if (flag === 'L' || flag === 'K') return new Map([[flag === 'L' ? 'path' : 'linkpath', textAt(body, 0, size)]]);
-  return 'VA'.includes(flag) ? new Map() : parseRecords(body);
+  if (flag === 'L') return { path: textAt(body, 0, size) };
+  if (flag === 'K') return { linkpath: textAt(body, 0, size) };
+  return 'VA'.includes(flag) ? {} : parseRecords(body);
 }
 
 async function readMember(
@@ -122,22 +122,22 @@ async function readMember(
   const flag = block.toString('latin1', 156, 157);
   const prefix = block.toString('latin1', 257, 263) === 'ustar\0' ? textAt(block, 345, 155) : '';
   const shortName = (prefix === '' ? '' : `${prefix}/`) + textAt(block, 0, 100);
-  const name = records.get('GNU.sparse.name') || records.get('path') || shortName;
-  if (flag === 'M' || records.has('GNU.volume.filename')) throw continued(name);
+  const name = records.sparseName || records.path || shortName;
+  if (flag === 'M' || records.isContinued) throw continued(name);
   // POSIX has a reader take a type that it does not know for a file.
   const flagged = TYPES[flag] ?? 'file';
   const type = flagged === 'file' && name.endsWith('/') ? 'folder' : flagged;
   // Only the folders of an incremental dump have data.
-  const stored = type === 'folder' && flag !== 'D' ? 0 : wholeNumber(records.get('size') ?? header.size ?? 0);
+  const stored = type === 'folder' && flag !== 'D' ? 0 : wholeNumber(records.size ?? header.size ?? 0);
   const { start, sparse } = await readSparseMap(reader, block, records);
-  const mtime = records.has('mtime') ? new Date(Number(records.get('mtime')) * 1000) : header.mtime;
+  const mtime = records.mtime === undefined ? header.mtime : new Date(records.mtime * 1000);
   const member: Member = {
     name,
     type,
     size: 0,
     mode: (header.mode ?? 0o644) & 0o7777,
     mtime: mtime && !Number.isNaN(mtime.getTime()) ? mtime : new Date(0),
-    target: type.endsWith('link') ? records.get('linkpath') || textAt(block, 157, 100) : undefined,
+    target: type.endsWith('link') ? records.linkpath || textAt(block, 157, 100) : undefined,
     doubt: flag in TYPES ? undefined : `has the unknown type ${quote(flag)}`,
     content: bytesOf(),
   };

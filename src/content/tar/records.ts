@@ -1,11 +1,43 @@
 import { decodeRaw } from '../../common/raw-bytes.js';
 
-/** The keys and values of pax headers. */
-export type Records = Map<string, string>;
+/**
+ * What arctee uses of pax headers. A global header applies to every later member, so other keys are dropped, and each
+ * value is parsed only once. A number may be NaN: it is checked where it is used.
+ */
+export interface Records {
+  path?: string;
+  linkpath?: string;
+  size?: number;
+  /** In seconds. */
+  mtime?: number;
+  /** Whether the member began in an earlier volume. */
+  isContinued?: boolean;
+  sparseName?: string;
+  /** The size with the holes, in the sparse formats 0.0 and 0.1. */
+  sparseSize?: number;
+  /** The same in format 1.0. */
+  sparseRealSize?: number;
+  hasSparseVersion?: boolean;
+  /** An offset and a length for each run of data. It fails if the list is malformed. */
+  sparseRuns?: () => number[];
+}
+
+const RECORD_PARSERS = new Map<string, (value: string) => Records>([
+  ['path', (value) => ({ path: value })],
+  ['linkpath', (value) => ({ linkpath: value })],
+  ['size', (value) => ({ size: Number(value) })],
+  ['mtime', (value) => ({ mtime: Number(value) })],
+  ['GNU.volume.filename', () => ({ isContinued: true })],
+  ['GNU.sparse.name', (value) => ({ sparseName: value })],
+  ['GNU.sparse.size', (value) => ({ sparseSize: Number(value) })],
+  ['GNU.sparse.realsize', (value) => ({ sparseRealSize: Number(value) })],
+  ['GNU.sparse.major', () => ({ hasSparseVersion: true })],
+  ['GNU.sparse.map', (value) => ({ sparseRuns: lazyRuns(value) })],
+]);
 
 /** Each record is "LENGTH KEY=VALUE\n", and a value may hold any byte. */
 export function parseRecords(body: Buffer): Records {
-  const records: Records = new Map();
+  const records: Records = {};
   const extents: string[] = [];
   for (let at = 0; at < body.length && body[at] !== 0;) {
     const space = body.indexOf(' ', at);
@@ -13,13 +45,21 @@ export function parseRecords(body: Buffer): Records {
     const end = at + Number(body.toString('latin1', at, space));
     if (!(at < space && space < equals && equals < end) || body[end - 1] !== 0x0a) throw new Error('bad pax header');
     const key = body.toString('latin1', space + 1, equals);
-    const value = key.includes('.xattr.') ? '' : decodeRaw(body.subarray(equals + 1, end - 1));
+    const value = body.subarray(equals + 1, end - 1);
+    const parse = RECORD_PARSERS.get(key);
+    if (parse) Object.assign(records, parse(decodeRaw(value)));
     // Sparse format 0.0 repeats two keys, where 0.1 has one list.
-    if (key === 'GNU.sparse.offset' || key === 'GNU.sparse.numbytes') extents.push(value);
-    else records.set(key, value);
+    if (key === 'GNU.sparse.offset' || key === 'GNU.sparse.numbytes') extents.push(decodeRaw(value));
     at = end;
   }
-  return extents.length > 0 ? records.set('GNU.sparse.map', extents.join()) : records;
+  if (extents.length > 0) records.sparseRuns = lazyRuns(extents.join());
+  return records;
+}
+
+/** Parses the list when a member first needs it. A member that is not sparse ignores even a malformed list. */
+function lazyRuns(list: string): () => number[] {
+  let runs: number[] | undefined;
+  return () => (runs ??= list.split(',').map(wholeNumber));
 }
 
 export function wholeNumber(value: string | number | undefined): number {

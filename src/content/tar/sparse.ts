@@ -24,10 +24,10 @@ export async function readSparseMap(
     return { start: reader.position, sparse };
   }
   const start = reader.position;
-  const size = records.get('GNU.sparse.realsize') ?? records.get('GNU.sparse.size');
+  const size = records.sparseRealSize ?? records.sparseSize;
   if (size === undefined) return { start };
-  const listed = records.get('GNU.sparse.map')?.split(',').map(wholeNumber) ?? [];
-  const runs = records.has('GNU.sparse.major') && listed.length === 0 ? await readLeadingMap(reader) : listed;
+  const listed = records.sparseRuns?.() ?? [];
+  const runs = records.hasSparseVersion && listed.length === 0 ? await readLeadingMap(reader) : listed;
   return { start, sparse: { size: wholeNumber(size), runs } };
 }
 
