@@ -72,3 +72,16 @@ test('a global time of very many digits applies to each of many members', async 
   box.write('x.tar', tarOf([global, ...Array(30_000).fill(tarEntry('empty'))]));
   expect(await box.out('arctee list x.tar | grep -c 2001-09-09')).toBe('30000\n');
 });
+
+test('many members share a global sparse map of many empty runs', async ({ box }) => {
+  const map = Array(1_000_000).fill(0).join();
+  const global = paxHeader('GlobalExtendedHeader', { 'GNU.sparse.size': 1, 'GNU.sparse.map': map });
+  box.write('x.tar', tarOf([global, ...Array(50_000).fill(tarEntry('hole'))]));
+  expect(await box.out('arctee verify x.tar >&2; arctee cat x.tar --member hole')).toBe('\0');
+});
+
+test('an empty run that is out of order still shows a damaged sparse map', async ({ box }) => {
+  const local = paxHeader('ExtendedHeader', { 'GNU.sparse.size': 9, 'GNU.sparse.map': '5,0,0,2,9,0' });
+  box.write('x.tar', tarOf([local, tarEntry('file', 'hi')]));
+  expect(await box.err('arctee cat x.tar --member file', 1)).toContain('bad map of a sparse file');
+});

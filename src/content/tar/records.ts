@@ -59,7 +59,23 @@ export function parseRecords(body: Buffer): Records {
 /** Parses the list when a member first needs it. A member that is not sparse ignores even a malformed list. */
 function lazyRuns(list: string): () => number[] {
   let runs: number[] | undefined;
-  return () => (runs ??= list.split(',').map(wholeNumber));
+  return () => (runs ??= withoutEmptyRuns(list.split(',').map(wholeNumber)));
+}
+
+/**
+ * An empty run takes no room in a member, so each member would walk a global list of them for nothing. The last run, and
+ * a run that is out of order, stay: they may show that the list is damaged.
+ */
+function withoutEmptyRuns(runs: number[]): number[] {
+  const kept: number[] = [];
+  let previousEnd = 0;
+  for (let index = 0; index < runs.length; index += 2) {
+    const [offset = 0, length = 0, nextOffset] = runs.slice(index, index + 3);
+    const isInOrder = nextOffset !== undefined && previousEnd <= offset && offset <= nextOffset;
+    if (length > 0 || !isInOrder) kept.push(...runs.slice(index, index + 2));
+    previousEnd = offset + length;
+  }
+  return kept;
 }
 
 export function wholeNumber(value: string | number | undefined): number {
