@@ -1,5 +1,6 @@
 // Files that no usual program writes must not take time or memory out of proportion to their size. No test here reads a
 // clock: each input is so large that a careless reader would need minutes, or more memory than the test allows.
+import { gzipSync } from 'node:zlib';
 import { Header } from 'tar/header';
 import { expect } from 'vitest';
 import { pack } from '../support/archives.js';
@@ -84,4 +85,12 @@ test('an empty run that is out of order still shows a damaged sparse map', async
   const local = paxHeader('ExtendedHeader', { 'GNU.sparse.size': 9, 'GNU.sparse.map': '5,0,0,2,9,0' });
   box.write('x.tar', tarOf([local, tarEntry('file', 'hi')]));
   expect(await box.err('arctee cat x.tar --member file', 1)).toContain('bad map of a sparse file');
+});
+
+test('a sparse map whose numbers have many leading zeros is read in little memory', async ({ box }) => {
+  const runs = 100_000;
+  const map = `${runs}\n`.padStart(512, '0') + '\n'.padStart(512, '0').repeat(2 * runs);
+  const local = paxHeader('ExtendedHeader', { 'GNU.sparse.major': 1, 'GNU.sparse.realsize': 1 });
+  box.write('x.tar.gz', gzipSync(tarOf([local, tarEntry('hole', map)]), { level: 1 }));
+  expect(await box.out(`${SMALL_HEAP} arctee list x.tar.gz`)).toContain('hole');
 });

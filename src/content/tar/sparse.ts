@@ -61,12 +61,13 @@ async function readOldMap(reader: ByteReader, header: Buffer): Promise<SparseMap
 
 /** Version 1.0 puts the count and the runs before the data, a number a line. */
 async function readLeadingMap(reader: ByteReader): Promise<number[]> {
-  const numbers: string[] = [];
+  const numbers: number[] = [];
   for (let rest = ''; numbers.length <= 2 * wholeNumber(numbers[0] ?? 0);) {
     const lines = (rest + (await reader.exactly(TAR_BLOCK)).toString('latin1')).split('\n');
     rest = lines.pop() ?? '';
     if (lines.length === 0 && rest.length > TAR_BLOCK) throw badMap();
-    if (numbers.push(...lines) > MOST_NUMBERS) throw badMap();
+    // The text is not kept, since a line may be far larger than its number.
+    if (numbers.push(...lines.map(Number)) > MOST_NUMBERS) throw badMap();
   }
   return numbers.slice(1, 1 + 2 * Number(numbers[0])).map(wholeNumber);
 }
