@@ -13,6 +13,12 @@ import { splitName, stemOf } from '../formats/names.js';
 import { FORMATS } from '../formats/table.js';
 import type { Member } from '../formats/types.js';
 
+/** A hard link without data, and its place among the members. */
+interface Link {
+  target: string;
+  index: number;
+}
+
 /** The archives that an export can be packed in. */
 const CONTAINERS = FORMATS.filter(({ kind }) => kind === 'container').map(({ name }) => name);
 /** Several tars in a row are printed as the one stream that they are. */
@@ -103,7 +109,37 @@ async function findMember(inspected: Inspected, name: string, before: number): P
   }
   const { type, size, target = '' } = found.member;
   if (type === 'file' || size > 0) return found.index;
-  if (type === 'hardlink') return findMember(inspected, target, found.index);
+  if (type === 'hardlink') {
+    const link = { target, index: found.index };
+    const isLinkToLink = before !== Infinity;
+    const last = isLinkToLink ? await followLinks(inspected, link) : link;
+    return findMember(inspected, last.target, last.index);
+  }
   const what = type === 'symlink' ? `a symlink to ${quote(target)}` : type === 'folder' ? 'a folder' : 'a device';
   throw new ArcteeError('refused', `member ${quote(name)} of ${archive} is ${what}`, { hint: 'Name a file.' });
+}
+
+/**
+ * The last link in a chain of hard links. One pass serves the whole chain, but it keeps every name in memory, so it is
+ * only for the rare link that points to another link.
+ */
+async function followLinks(inspected: Inspected, first: Link): Promise<Link> {
+  const members: { name: string; linksTo?: string }[] = [];
+  // By a file's name, the place of the last hard link that carries its data.
+  const carriers = new Map<string, number>();
+  for await (const { name, type, size, target = '' } of readMembers(inspected)) {
+    if (type === 'hardlink' && size > 0) carriers.set(plainName(target), members.length);
+    members.push({ name: plainName(name), linksTo: type === 'hardlink' && size === 0 ? target : undefined });
+  }
+  let link = first;
+  let wanted = plainName(link.target);
+  for (let index = first.index - 1; index >= 0; index--) {
+    const member = members[index];
+    if (member?.name !== wanted) continue;
+    const hasLaterData = (carriers.get(wanted) ?? -1) > index;
+    if (member.linksTo === undefined || hasLaterData) break;
+    link = { target: member.linksTo, index };
+    wanted = plainName(link.target);
+  }
+  return link;
 }

@@ -94,3 +94,11 @@ test('a sparse map whose numbers have many leading zeros is read in little memor
   box.write('x.tar.gz', gzipSync(tarOf([local, tarEntry('hole', map)]), { level: 1 }));
   expect(await box.out(`${SMALL_HEAP} arctee list x.tar.gz`)).toContain('hole');
 });
+
+test('a member is found through a long chain of hard links, as extraction would leave it', async ({ box }) => {
+  const links = Array.from({ length: 10_000 }, (_, index) =>
+    tarEntry(`${index + 1}`, '', { type: 'Link', linkpath: `./${index}` }),
+  );
+  box.write('x.tar', tarOf([tarEntry('0', 'older'), tarEntry('0', 'linked'), ...links, tarEntry('0', 'newer')]));
+  expect(await box.out('arctee cat x.tar --member 10000')).toBe('linked');
+});
