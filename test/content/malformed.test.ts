@@ -5,6 +5,7 @@ import { Header } from 'tar/header';
 import { expect } from 'vitest';
 import { pack } from '../support/archives.js';
 import { test } from '../support/box.js';
+import { zipOf } from '../support/zip.js';
 
 const MIB = 1024 * 1024;
 const SMALL_HEAP = 'NODE_OPTIONS=--max-old-space-size=64';
@@ -101,4 +102,12 @@ test('a member is found through a long chain of hard links, as extraction would 
   );
   box.write('x.tar', tarOf([tarEntry('0', 'older'), tarEntry('0', 'linked'), ...links, tarEntry('0', 'newer')]));
   expect(await box.out('arctee cat x.tar --member 10000')).toBe('linked');
+});
+
+test('long zip names keep the backslash bytes that are part of Shift-JIS characters', async ({ box }) => {
+  const name = `folder\\${'\x95\\'.repeat(16_000)}`;
+  box.write('x.zip', zipOf(Array(100).fill({ name })));
+  const lines = (await box.out('arctee list x.zip')).split('\n').filter((line) => line.includes('folder/'));
+  expect(lines).toHaveLength(100);
+  expect(lines[0].split('/')).toHaveLength(2);
 });

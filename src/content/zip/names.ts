@@ -5,7 +5,8 @@ import type { DecodeName } from '../encodings.js';
 
 const UTF8_FLAG = 0x800;
 const UNICODE_PATH_FIELD = 0x7075;
-const BACKSLASH = 0x5c;
+/** In Shift-JIS, GBK and Big5, no character of two bytes begins with a lower byte. */
+const LOWEST_LEAD_BYTE = 0x81;
 
 /** Many tools write UTF-8 without the flag. yauzl knows CP437, and the extra field for Unicode names. */
 export function nameOf(entry: Entry, isFromUnix: boolean, decodeName?: DecodeName): string {
@@ -16,10 +17,11 @@ export function nameOf(entry: Entry, isFromUnix: boolean, decodeName?: DecodeNam
   const name = isDecodedByUser
     ? decodeName(raw)
     : getFileNameLowLevel(isUtf8(raw) ? UTF8_FLAG : 0, raw, extraFields, true);
-  if (isFromUnix) return name;
+  if (isFromUnix || !name.includes('\\')) return name;
   if (isDecodedByUser || isUtf8(raw) || name.length !== raw.length || hasField) return name.replaceAll('\\', '/');
+  const secondBytes = findSecondBytes(raw);
   // Read as CP437, each byte is one character.
-  return name.replace(/\\/g, (backslash, at: number) => (isInsideCharacter(raw, at) ? backslash : '/'));
+  return name.replace(/\\/g, (backslash, at: number) => (secondBytes.has(at) ? backslash : '/'));
 }
 
 /** Whether a member's two headers give one name, allowing for another separator or another code page. */
@@ -32,16 +34,31 @@ export function isSameName(a: Buffer, b: Buffer): boolean {
   return a.equals(b) || skeleton(a) === skeleton(b);
 }
 
-/** In Shift-JIS, GBK and Big5, the second byte of a character may be that of a backslash. */
-function isInsideCharacter(raw: Buffer, at: number): boolean {
-  if (raw[at] !== BACKSLASH || (raw[at - 1] ?? 0) < 0x81) return false;
+/**
+ * The places in a name that may hold the second byte of a character. In Shift-JIS, GBK and Big5, that byte may be the
+ * same as a backslash.
+ */
+function findSecondBytes(raw: Buffer): Set<number> {
+  const places = new Set<number>();
   // A writer that separates by slashes does not also use backslashes.
-  if (raw.includes('/')) return true;
+  if (raw.includes('/')) {
+    for (const [at, byte] of raw.entries()) if (byte >= LOWEST_LEAD_BYTE) places.add(at + 1);
+  } else if (isShiftJis(raw)) {
+    for (const [at, byte] of raw.entries()) if (isShiftJisLead(byte) && !places.has(at)) places.add(at + 1);
+  }
+  return places;
+}
+
+function isShiftJis(raw: Buffer): boolean {
   try {
-    const decode = (bytes: Buffer): string => new TextDecoder('shift_jis', { fatal: true }).decode(bytes);
-    decode(raw);
-    return !decode(raw.subarray(0, at + 1)).endsWith('\\');
+    new TextDecoder('shift_jis', { fatal: true }).decode(raw);
+    return true;
   } catch {
     return false;
   }
+}
+
+/** The bytes between these two ranges are katakana of one byte. */
+function isShiftJisLead(byte: number): boolean {
+  return (byte >= LOWEST_LEAD_BYTE && byte <= 0x9f) || byte >= 0xe0;
 }
