@@ -1,9 +1,9 @@
 // Files that no usual program writes must not take time or memory out of proportion to their size. No test here reads a
 // clock: each input is so large that a careless reader would need minutes, or more memory than the test allows.
-import { gzipSync } from 'node:zlib';
+import { crc32, gzipSync } from 'node:zlib';
 import { Header } from 'tar/header';
 import { expect } from 'vitest';
-import { pack } from '../support/archives.js';
+import { pack, storedRar } from '../support/archives.js';
 import { test } from '../support/box.js';
 import { zipOf } from '../support/zip.js';
 
@@ -110,4 +110,15 @@ test('long zip names keep the backslash bytes that are part of Shift-JIS charact
   const lines = (await box.out('arctee list x.zip')).split('\n').filter((line) => line.includes('folder/'));
   expect(lines).toHaveLength(100);
   expect(lines[0].split('/')).toHaveLength(2);
+});
+
+test('a RAR of very many tiny blocks opens', async ({ box }) => {
+  box.needs('bsdtar');
+  const rar = storedRar('file', 'hi');
+  const firstMemberAt = 20;
+  const comment = pack([1, 0x75], [2, 0], [2, 7]);
+  const block = pack([2, crc32(comment) & 0xffff], comment);
+  const blocks = Buffer.alloc(block.length * MIB, block);
+  box.write('x.rar', pack(rar.subarray(0, firstMemberAt), blocks, rar.subarray(firstMemberAt)));
+  expect(await box.out('arctee cat x.rar --member file')).toBe('hi');
 });

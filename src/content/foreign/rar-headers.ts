@@ -1,5 +1,6 @@
 // Walks a RAR's headers for what bsdtar does not tell: it takes a cut RAR for a whole one, converts a member with a
 // wrong CRC without a word, and decodes an encrypted one into noise. Nothing is decompressed here.
+import type { FileHandle } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
 import { ArcteeError } from '../../common/errors.js';
 import type { Source } from '../source.js';
@@ -18,15 +19,13 @@ interface Block {
 
 /** The most that RAR 5 allows. A header of RAR 4 has 64 KiB at most. */
 const LARGEST_HEADER = 2 * 1024 * 1024;
+/** A header may have as few as seven bytes, and a read for each would take far longer than parsing it. */
+const READ_AHEAD = 8 * 1024;
 
 /** One for each member, in their order. It fails if the RAR is cut. */
 export async function* readRarFiles({ handle, stats }: Source, head: Buffer): AsyncGenerator<RarFile, void> {
   const isVersion5 = head[6] === 1;
-  const readAt = async (position: number, length: number): Promise<Buffer> => {
-    const { buffer, bytesRead } = await handle.read(Buffer.alloc(length), 0, length, position);
-    if (bytesRead < length) throw new Error('unexpected end of file');
-    return buffer;
-  };
+  const readAt = bufferedReader(handle);
   let position = isVersion5 ? 8 : 7;
   // Before version 3 there was no block to mark the end.
   while (isVersion5 || position !== stats.size) {
@@ -38,6 +37,23 @@ export async function* readRarFiles({ handle, stats }: Source, head: Buffer): As
     if (block.isEnd) return;
     if (block.file) yield block.file;
   }
+}
+
+/** Reads exactly `length` bytes, at positions that never go back. */
+function bufferedReader(handle: FileHandle): (position: number, length: number) => Promise<Buffer> {
+  let start = 0;
+  let buffered = Buffer.alloc(0);
+  return async (position, length) => {
+    const isBuffered = position + length <= start + buffered.length;
+    if (!isBuffered) {
+      const buffer = Buffer.alloc(Math.max(length, READ_AHEAD));
+      const { bytesRead } = await handle.read(buffer, 0, buffer.length, position);
+      if (bytesRead < length) throw new Error('unexpected end of file');
+      start = position;
+      buffered = buffer.subarray(0, bytesRead);
+    }
+    return buffered.subarray(position - start, position - start + length);
+  };
 }
 
 function parseBlock4(header: Buffer): Block {
