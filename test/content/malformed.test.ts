@@ -3,6 +3,7 @@
 import { crc32, gzipSync } from 'node:zlib';
 import { Header } from 'tar/header';
 import { expect } from 'vitest';
+import { makeKey } from '../support/age.js';
 import { pack, storedRar } from '../support/archives.js';
 import { test } from '../support/box.js';
 import { zipOf } from '../support/zip.js';
@@ -121,4 +122,10 @@ test('a RAR of very many tiny blocks opens', async ({ box }) => {
   const blocks = Buffer.alloc(block.length * MIB, block);
   box.write('x.rar', pack(rar.subarray(0, firstMemberAt), blocks, rar.subarray(firstMemberAt)));
   expect(await box.out('arctee cat x.rar --member file')).toBe('hi');
+});
+
+test('an age header of very many lines is read to its end', async ({ box }) => {
+  await makeKey(box);
+  box.write('x.age', `age-encryption.org/v1\n${'-> a\n\n'.repeat(MIB / 2)}--- too short\n${'a'.repeat(MIB)}`);
+  expect(await box.err('arctee cat x.age --identity key', 1)).toContain('its age header is malformed');
 });

@@ -29,10 +29,17 @@ export async function* withoutArmor(bytes: Bytes): Bytes {
 
 /** With its line feed, unless the file or the limit comes first. */
 export async function readLine(reader: ByteReader, limit: number): Promise<string> {
-  const head = await reader.peek(limit);
-  const length = head.indexOf('\n') + 1 || head.length;
-  await reader.skipTo(reader.position + length);
-  return head.toString('latin1', 0, length);
+  let line = '';
+  while (line.length < limit && !(await reader.atEnd())) {
+    const piece = await reader.some(limit - line.length);
+    const length = piece.indexOf('\n') + 1;
+    if (length > 0) {
+      reader.putBack(piece.subarray(length));
+      return line + piece.toString('latin1', 0, length);
+    }
+    line += piece.toString('latin1');
+  }
+  return line;
 }
 
 /** Undefined unless the text is the one spelling of its bytes. Node's own decoder takes nearly anything. */
