@@ -129,3 +129,10 @@ test('an age header of very many lines is read to its end', async ({ box }) => {
   box.write('x.age', `age-encryption.org/v1\n${'-> a\n\n'.repeat(MIB / 2)}--- too short\n${'a'.repeat(MIB)}`);
   expect(await box.err('arctee cat x.age --identity key', 1)).toContain('its age header is malformed');
 });
+
+test('an identity file may have a long run of blanks inside a line', async ({ box }) => {
+  const secret = await makeKey(box);
+  box.write('key', `#${' '.repeat(MIB - 1000)}comment\n \t${secret} \t\n`);
+  await box.sh('arctee out/x.txt.age --recipient key.pub -- echo hi');
+  expect(await box.out('arctee cat out/x.txt.age --identity key')).toBe('hi\n');
+});

@@ -26,6 +26,9 @@ export const IDENTITY_OPTION = repeatable('--identity', FILE, 'The age key to de
 
 const OTHER_KEY = 'Give an age key, or an SSH key of type ed25519 or RSA.';
 
+/** The lookbehind lets a run of blanks be tried only once, and not again from each blank in it. */
+const BLANKS_AROUND_LINES = /^[ \t]+|(?<![ \t])[ \t]+$/gm;
+
 /** A pipe, as from `<(pass show key)`, can be read only once. */
 const pipedIdentities = new Map<string, Buffer>();
 
@@ -69,7 +72,7 @@ async function readIdentity(name: string, signal: AbortSignal | undefined): Prom
   const stored = pipedIdentities.get(name) ?? (await readKeyFile(name, 'identity', signal));
   if (statSync(expandHome(name), { throwIfNoEntry: false })?.isFIFO()) pipedIdentities.set(name, stored);
   if (isEncrypted(stored)) return { name, content: stored, prompts: true };
-  const text = decodeText(stored).replace(/^[ \t]+|[ \t]+$/gm, '');
+  const text = decodeText(stored).replace(BLANKS_AROUND_LINES, '');
   if (!hasSecretKey(text)) {
     throw usageError(`the identity file ${quote(name)} holds no secret key`, 'Give the file that age-keygen wrote.');
   }
