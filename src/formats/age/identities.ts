@@ -1,5 +1,5 @@
-import { statSync } from 'node:fs';
-import { ArcteeError, usageError } from '../../common/errors.js';
+import { stat } from 'node:fs/promises';
+import { ArcteeError, ignore, usageError } from '../../common/errors.js';
 import { expandHome } from '../../common/paths.js';
 import { decodeText, hasSecretKey, quote } from '../../common/text.js';
 import { repeatable } from '../../options/declare.js';
@@ -70,7 +70,8 @@ async function readIdentity(name: string, signal: AbortSignal | undefined): Prom
     );
   }
   const stored = pipedIdentities.get(name) ?? (await readKeyFile(name, 'identity', signal));
-  if (statSync(expandHome(name), { throwIfNoEntry: false })?.isFIFO()) pipedIdentities.set(name, stored);
+  const stats = await stat(expandHome(name)).catch(ignore);
+  if (stats?.isFIFO()) pipedIdentities.set(name, stored);
   if (isEncrypted(stored)) return { name, content: stored, prompts: true };
   const text = decodeText(stored).replace(BLANKS_AROUND_LINES, '');
   if (!hasSecretKey(text)) {

@@ -1,5 +1,5 @@
-import { existsSync } from 'node:fs';
-import { usageError } from '../../common/errors.js';
+import { stat } from 'node:fs/promises';
+import { ignore, usageError } from '../../common/errors.js';
 import { decodeText, hasSecretKey, quote } from '../../common/text.js';
 import { keyLines, PUBLIC_KEY_HINT, readKeyFile, unusableSshType } from './key-files.js';
 
@@ -18,7 +18,8 @@ export async function readRecipients(given: readonly string[], signal?: AbortSig
   const keys = new Set<string>();
   const unusable: string[] = [];
   for (const one of given) {
-    const isKey = (/^\s*(age1|(ssh|ecdsa|sk)-\S+ |#)/.test(one) || hasSecretKey(one)) && !existsSync(one);
+    const looksLikeKey = /^\s*(age1|(ssh|ecdsa|sk)-\S+ |#)/.test(one) || hasSecretKey(one);
+    const isKey = looksLikeKey && (await stat(one).catch(ignore)) === undefined;
     const text = isKey ? one : decodeText(await readKeyFile(one, 'recipients', signal));
     const source = isKey ? '--recipient' : `the recipients file ${quote(one)}`;
     for (const { line, number } of linesOf(text, source)) {
