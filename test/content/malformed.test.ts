@@ -136,3 +136,16 @@ test('an identity file may have a long run of blanks inside a line', async ({ bo
   await box.sh('arctee out/x.txt.age --recipient key.pub -- echo hi');
   expect(await box.out('arctee cat out/x.txt.age --identity key')).toBe('hi\n');
 });
+
+test('a zone file with many changes and a long name is read in little memory', async ({ box }) => {
+  const header = (...counts) => pack('TZif2'.padEnd(32, '\0'), ...counts.map((count) => pack([4, count]).reverse()));
+  const changes = 50_000;
+  const name = `${'A'.repeat(100_000)}\0`;
+  const oneHourEast = pack(pack([4, 3600]).reverse(), '\0\0');
+  box.write(
+    'zone',
+    pack(header(0, 0, 0), header(changes, 1, name.length), Buffer.alloc(9 * changes), oneHourEast, name),
+  );
+  await box.sh(`TZ=$PWD/zone ${SMALL_HEAP} arctee 'out/<now:%z>.txt' -- echo hi`);
+  expect(box.ls()).toEqual(['+0100.txt']);
+});

@@ -46,11 +46,14 @@ function parse(part: Buffer): ZoneFile {
   const typeIndexes = times.subarray(8 * counts.changes);
   const types = typeIndexes.subarray(counts.changes);
   const names = types.subarray(TYPE_SIZE * counts.types);
-  const typeAt = (index: number): ZoneTime => {
+  const readType = (index: number): ZoneTime => {
     const seconds = types.readInt32BE(TYPE_SIZE * index);
     const nameStart = types.readUInt8(TYPE_SIZE * index + 5);
     return { offset: Math.trunc(seconds / 60), name: names.toString('latin1', nameStart, names.indexOf(0, nameStart)) };
   };
+  // Many changes share a type, and nothing limits the length of its name.
+  const knownTypes: ZoneTime[] = [];
+  const typeAt = (index: number): ZoneTime => (knownTypes[index] ??= readType(index));
   const changes = Array.from({ length: counts.changes }, (_, index) => ({
     ms: Number(times.readBigInt64BE(8 * index)) * 1000,
     time: typeAt(typeIndexes.readUInt8(index)),
