@@ -42,11 +42,7 @@ export async function drain(bytes: Bytes): Promise<number> {
 
 /** The first `count` bytes, or all if there are fewer. It closes the stream. */
 export async function firstBytes(bytes: Bytes, count: number): Promise<Buffer> {
-  let head = Buffer.alloc(0);
-  for await (const chunk of bytes) {
-    head = Buffer.concat([head, chunk.subarray(0, count - head.length)]);
-    if (head.length >= count) break;
-  }
+  const { head } = await peek(takeBytes(bytes, count), () => false);
   return head;
 }
 

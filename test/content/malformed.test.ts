@@ -3,6 +3,7 @@
 import { crc32, gzipSync } from 'node:zlib';
 import { Header } from 'tar/header';
 import { expect } from 'vitest';
+import { bytesOf, firstBytes } from '../../src/common/bytes.js';
 import { makeKey } from '../support/age.js';
 import { pack, storedRar } from '../support/archives.js';
 import { test } from '../support/box.js';
@@ -148,4 +149,10 @@ test('a zone file with many changes and a long name is read in little memory', a
   );
   await box.sh(`TZ=$PWD/zone ${SMALL_HEAP} arctee 'out/<now:%z>.txt' -- echo hi`);
   expect(box.ls()).toEqual(['+0100.txt']);
+});
+
+test('the first bytes of a stream are collected from many tiny chunks', async () => {
+  const tiny = Array(50_000).fill(pack('ab'));
+  const head = await firstBytes(bytesOf(Buffer.alloc(32 * MIB), ...tiny), 32 * MIB + 99_999);
+  expect(head.toString('latin1', 32 * MIB)).toBe('ab'.repeat(50_000).slice(0, -1));
 });
