@@ -1,6 +1,6 @@
 // Finds bundles, and the exports of a template in them.
 import { dirname, relative } from 'node:path';
-import { attempt, firstCause, type ArcteeError } from '../common/errors.js';
+import { firstCause, type ArcteeError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import type { Found } from '../history/exports.js';
 import { forEachEntry } from '../storage/entries.js';
@@ -44,7 +44,8 @@ export class BundleFinder {
   /** `isWanted` spares reading the bundles of other months. */
   async findExports(template: Template, isWanted: (month: string) => boolean = () => true): Promise<InBundles> {
     const found: InBundles = { exports: [], unreadable: [] };
-    const bundles = this.#bundlesFor(template).filter(({ month }) => isWanted(month));
+    const all = await this.#bundlesFor(template);
+    const bundles = all.filter(({ month }) => isWanted(month));
     const readExports = exportReaderFor(template);
     for (const [index, bundle] of bundles.entries()) {
       for (const ahead of bundles.slice(index, index + LISTINGS_AT_ONCE)) this.#read(ahead).catch(() => undefined);
@@ -61,7 +62,7 @@ export class BundleFinder {
 
   /** The bundle and the member that stand for the export which once had that path. */
   async findMember(path: string): Promise<Pick<Bundled, 'bundle' | 'member'> | undefined> {
-    for (const bundle of this.#bundlesAbove(dirname(path))) {
+    for (const bundle of await this.#bundlesAbove(dirname(path))) {
       const name = relative(bundle.base, path);
       if (!mayHold(bundle, name)) continue;
       const read = await this.#read(bundle).catch(() => undefined);
@@ -71,11 +72,11 @@ export class BundleFinder {
     return undefined;
   }
 
-  #bundlesFor(template: Template): Bundle[] {
+  async #bundlesFor(template: Template): Promise<Bundle[]> {
     if (!template.hasPlaceholders) return [];
     // A failure to list the template's own bundles must show. The folders around it may be closed to this user.
-    this.#bundlesIn(template.folder);
-    const bundles = this.#bundlesAbove(constantFolder(template).folder);
+    await this.#bundlesIn(template.folder);
+    const bundles = await this.#bundlesAbove(constantFolder(template).folder);
     if (bundles.length === 0 || hasAny(template)) return bundles;
     const sample = expandTemplate(template, Date.now());
     const samples = new Map<string, string>();
@@ -86,18 +87,18 @@ export class BundleFinder {
   }
 
   /** The bundles of `out/<hostname>/...` lie in `out`, and must be found when the host's name is spelled out too. */
-  #bundlesAbove(folder: string): Bundle[] {
-    const own = attempt(() => this.#bundlesIn(folder)) ?? [];
+  async #bundlesAbove(folder: string): Promise<Bundle[]> {
+    const own = await this.#bundlesIn(folder).catch(() => []);
     const isTop = dirname(folder) === folder || folder.endsWith('..');
-    return isTop ? own : [...own, ...this.#bundlesAbove(dirname(folder))];
+    return isTop ? own : [...own, ...(await this.#bundlesAbove(dirname(folder)))];
   }
 
-  #bundlesIn(base: string): Bundle[] {
+  async #bundlesIn(base: string): Promise<Bundle[]> {
     const known = this.#byBase.get(base);
     if (known) return known;
     const folder = inFolder(base, BUNDLE_FOLDER);
     const paths: string[] = [];
-    forEachEntry(folder, (name, type) => {
+    await forEachEntry(folder, (name, type) => {
       if (type.isFile() || type.isSymbolicLink()) paths.push(inFolder(folder, name));
     });
     const bundles = paths.sort().flatMap((path) => parseBundlePath(path) ?? []);

@@ -1,37 +1,36 @@
 // Someone who has made a symlink to an export wants it there as a file.
-import { lstatSync, realpathSync } from 'node:fs';
-import { attempt } from '../common/errors.js';
+import { lstat, realpath } from 'node:fs/promises';
+import { ignore } from '../common/errors.js';
+import { mapInParallel } from '../common/in-parallel.js';
 import { inFolder } from '../common/paths.js';
 import { rawPath } from '../common/raw-bytes.js';
-import { createPacer } from '../common/timers.js';
 import { forEachEntry } from '../storage/entries.js';
 
 /** The real paths that the symlinks in a folder and below it lead to. It does not enter other file systems. */
 export async function findLinkTargets(root: string, signal?: AbortSignal): Promise<Set<string>> {
-  const pauseIfDue = createPacer(signal);
-  const disk = diskOf(inFolder(root, '.'));
-  const targets = new Set<string>();
+  const disk = await diskOf(inFolder(root, '.'));
+  const links: string[] = [];
   const waiting: string[] = [];
-  const read = (folder: string): void =>
+  const read = (folder: string): Promise<void> =>
     forEachEntry(folder, (name, type) => {
-      const path = inFolder(folder, name);
-      if (type.isDirectory() && diskOf(path) === disk) waiting.push(path);
-      const target = type.isSymbolicLink() ? realPathOf(path) : undefined;
-      if (target !== undefined) targets.add(target);
+      if (type.isDirectory()) waiting.push(inFolder(folder, name));
+      if (type.isSymbolicLink()) links.push(inFolder(folder, name));
     });
-  read(root);
+  await read(root);
   for (let folder = waiting.pop(); folder !== undefined; folder = waiting.pop()) {
-    await pauseIfDue();
+    signal?.throwIfAborted();
     // A folder such as lost+found is closed to most users.
-    attempt(() => read(folder));
+    if ((await diskOf(folder)) === disk) await read(folder).catch(ignore);
   }
-  return targets;
+  const targets = await mapInParallel(links, realPathOf);
+  return new Set(targets.filter((target) => target !== undefined));
 }
 
-export function realPathOf(path: string): string | undefined {
-  return attempt(() => realpathSync.native(rawPath(path)));
+export function realPathOf(path: string): Promise<string | undefined> {
+  return realpath(rawPath(path)).catch(ignore);
 }
 
-function diskOf(path: string): number | undefined {
-  return attempt(() => lstatSync(rawPath(path)).dev);
+async function diskOf(path: string): Promise<number | undefined> {
+  const stats = await lstat(rawPath(path)).catch(ignore);
+  return stats?.dev;
 }

@@ -14,7 +14,7 @@ import type { CompactedMonth, CompactProgress } from './options.js';
 import { packSources } from './pack.js';
 import { freePath, publishBundle } from './publish.js';
 import { readBack } from './read-back.js';
-import { sizeOf, type Run } from './run.js';
+import type { Run } from './run.js';
 import { memberFor } from './stays.js';
 import { chooseWindowLog, USUAL_LIMIT } from './window.js';
 
@@ -33,7 +33,7 @@ export class MonthJob {
     this.#run = run;
     this.#month = month;
     const bundled = [...run.bundled.values()].filter(({ bundle }) => bundle.month === month.name);
-    const sizes = [...bundled.map(({ size }) => size), ...month.files.map(({ path }) => sizeOf(path))];
+    const sizes = [...bundled.map(({ size }) => size), ...month.files.map(({ path }) => run.sizes.get(path) ?? 0)];
     const size = sum(sizes);
     this.#hasBundle = bundled.length > 0;
     const outcome = { bundle: null, compacted: [], kept: [], warnings: [], errors: [] };
@@ -68,7 +68,7 @@ export class MonthJob {
     const sources: Examined[] = [];
     for (const found of this.#month.files) {
       const { path } = found;
-      const member = memberFor(found, this.#run);
+      const member = await memberFor(found, this.#run);
       try {
         const answer =
           typeof member === 'string' ? await examineExport({ path, member }, this.#run.signal, onBytes) : member;

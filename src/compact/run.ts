@@ -1,12 +1,13 @@
 // What one run of compact knows before it starts on the first month.
-import { statSync } from 'node:fs';
 import { BundleFinder, type Bundled, type Unreadable } from '../bundles/find.js';
 import { labelOf } from '../bundles/names.js';
+import { mapInParallel } from '../common/in-parallel.js';
 import { requireEngine } from '../formats/engine.js';
 import { ZSTD_FORMAT } from '../formats/table.js';
 import type { Codec } from '../formats/types.js';
-import { findExports, withoutFuture, type Found } from '../history/exports.js';
+import { findExports, type Found } from '../history/exports.js';
 import { evidenceOfShrinking } from '../status/shrinking.js';
+import { sizeOf } from '../storage/target.js';
 import type { Template } from '../template/parse.js';
 import { findLinkTargets } from './links.js';
 import { newestPaths } from './months.js';
@@ -17,6 +18,8 @@ export interface Run extends CheckedCompactOptions {
   label: string;
   zstd: Codec;
   files: Found[];
+  /** The size of each file, by its path. */
+  sizes: Map<string, number>;
   /** The paths of the newest files. */
   newest: Set<string>;
   /** The paths of those without which `status` would drop its alarm. */
@@ -32,25 +35,22 @@ export async function prepareRun(template: Template, options: CheckedCompactOpti
   const { engine: zstd } = await requireEngine(ZSTD_FORMAT, { toWrite: true, signal });
   const files = await findExports(template);
   const { exports, unreadable } = await new BundleFinder(signal).findExports(template);
+  const sized = await mapInParallel(files, async (file) => ({ ...file, size: (await sizeOf(file.path)) ?? 0 }));
+  const evidence = evidenceOfShrinking(
+    sized.filter(({ future }) => !future),
+    Date.now(),
+  );
   return {
     ...options,
     template,
     label: labelOf(template.segments),
     zstd,
     files,
+    sizes: new Map(sized.map(({ path, size }) => [path, size])),
     newest: newestPaths(files),
-    evidence: evidenceAmong(files),
+    evidence: new Set(evidence.map(({ path }) => path)),
     linkTargets: await findLinkTargets(template.folder, signal),
     bundled: new Map(exports.map((one) => [one.path, one])),
     unreadable,
   };
-}
-
-export function sizeOf(path: string): number {
-  return statSync(path, { throwIfNoEntry: false })?.size ?? 0;
-}
-
-function evidenceAmong(files: Found[]): Set<string> {
-  const sized = withoutFuture(files).map(({ path, ms }) => ({ path, ms, size: sizeOf(path) }));
-  return new Set(evidenceOfShrinking(sized, Date.now()).map(({ path }) => path));
 }

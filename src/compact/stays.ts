@@ -9,11 +9,11 @@ import { realPathOf } from './links.js';
 import type { Run } from './run.js';
 
 /** Its name in a bundle, or why it stays a file. */
-export function memberFor({ path, linked }: Found, run: Run): string | Stay {
+export async function memberFor({ path, linked }: Found, run: Run): Promise<string | Stay> {
   if (run.newest.has(path)) return { reason: 'it is one of the newest two' };
   if (run.evidence.has(path)) return { reason: 'status needs it to show that the exports have shrunk' };
   if (linked) return { reason: 'its folder is a symlink' };
-  if (run.linkTargets.has(realPathOf(path) ?? '')) return { reason: 'a symlink leads to it' };
+  if (run.linkTargets.has((await realPathOf(path)) ?? '')) return { reason: 'a symlink leads to it' };
   const { folder } = run.template;
   const member = plainName(memberNameOf(relative(folder, path)));
   // The way back fails for a name that is only an extension, or a path with `..` in it.

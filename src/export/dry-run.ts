@@ -1,5 +1,6 @@
-import { existsSync } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { dirname, relative } from 'node:path';
+import { succeeds } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { findExports, plannedExport, sortExports } from '../history/exports.js';
@@ -20,7 +21,7 @@ export async function planExport(job: ReadyJob): Promise<Ending> {
   const path = expandTemplate(template, now);
   const deleted = await planDeletions(job, path, now);
   warnOfMissingPrograms(job);
-  warnOfMissingReportFolder(job);
+  await warnOfMissingReportFolder(job);
   return { status: 'planned', path, deleted };
 }
 
@@ -31,10 +32,11 @@ function warnOfMissingPrograms({ upload, onSuccess, onFailure, warn }: Job): voi
   }
 }
 
-function warnOfMissingReportFolder({ report, template, mkdir, warn }: Job): void {
+async function warnOfMissingReportFolder({ report, template, mkdir, warn }: Job): Promise<void> {
   const folder = report === undefined ? '.' : dirname(expandHome(report));
   const willBeMade = mkdir && !relative(folder, template.folder).startsWith('..');
-  if (!existsSync(folder) && !willBeMade) warn(`--report: the folder ${quote(folder)} does not exist. Create it`);
+  const exists = await succeeds(stat(folder));
+  if (!exists && !willBeMade) warn(`--report: the folder ${quote(folder)} does not exist. Create it`);
 }
 
 async function planDeletions({ template, policy, warn }: Job, path: string, now: number): Promise<string[]> {
@@ -42,7 +44,8 @@ async function planDeletions({ template, policy, warn }: Job, path: string, now:
   const planned = plannedExport(template, path, relative(template.folder, path), now);
   const existing = await findExports(template);
   const others = existing.filter((found) => found.path !== path);
-  const plan = await planRetention(template, sortExports([...others, planned]), policy, {
+  const exports = await sortExports([...others, planned]);
+  const plan = await planRetention(template, exports, policy, {
     path,
     isEmpty: false,
     isNew: true,

@@ -1,14 +1,14 @@
 // The one place that says in which order a template's exports were written, and how sure that is.
-import { statSync } from 'node:fs';
-import { systemError } from '../common/errors.js';
+import { cannot } from '../common/errors.js';
+import { mapInParallel } from '../common/in-parallel.js';
 import { inFolder } from '../common/paths.js';
-import { rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
+import { statIfThere } from '../storage/target.js';
 import { createMatcher, type NameTime } from '../template/match.js';
 import { PRECISION } from '../template/order.js';
 import type { Template } from '../template/parse.js';
 import type { Moment } from '../template/strftime.js';
-import { findCandidates, hasOneName, type Candidate } from './walk.js';
+import { findCandidates, hasOneName } from './walk.js';
 
 /** One of a template's exports. As a Moment, it is the time of writing as nearly as that is known. */
 export interface Found extends Moment {
@@ -38,23 +38,25 @@ export const MTIME_SLACK = 24 * 3600e3;
 
 /** The regular files that the template could have produced on this machine, oldest first. */
 export async function findExports(template: Template): Promise<Found[]> {
-  return dateCandidates(template, await findCandidates(template));
-}
-
-/** Those of the candidates that are the template's exports, oldest first. */
-export function dateCandidates(template: Template, candidates: Candidate[]): Found[] {
+  const candidates = await findCandidates(template);
   // Read after the walk, so that what a concurrent run has just written is not in the future.
   const now = Date.now();
   const match = createMatcher(template);
   const exports: Found[] = [];
+  const needingMtime: { path: string; time?: NameTime; linked: boolean }[] = [];
   for (const { relative, linked } of candidates) {
     const matched = match(relative);
     if (!matched) continue;
     const path = inFolder(template.folder, relative);
-    const mtime = needsMtime(template, matched.time) ? readMtime(path) : undefined;
-    if (matched.time) exports.push(dateByName(path, matched.time, mtime, now, linked));
-    else if (mtime !== undefined) exports.push(dateByMtime(template, path, mtime, now, linked));
+    const { time } = matched;
+    if (time && !needsMtime(template, time)) exports.push(dateByName(path, time, undefined, now, linked));
+    else needingMtime.push({ path, time, linked });
   }
+  await mapInParallel(needingMtime, async ({ path, time, linked }) => {
+    const mtime = await readMtime(path);
+    if (time) exports.push(dateByName(path, time, mtime, now, linked));
+    else if (mtime !== undefined) exports.push(dateByMtime(template, path, mtime, now, linked));
+  });
   return sortExports(exports);
 }
 
@@ -65,12 +67,12 @@ export function plannedExport(template: Template, path: string, relative: string
 }
 
 /** Sorts in place, oldest first. */
-export function sortExports(exports: Found[]): Found[] {
+export async function sortExports(exports: Found[]): Promise<Found[]> {
   exports.sort((a, b) => a.slot - b.slot);
-  for (const [index, found] of exports.entries()) {
-    const isShared = found.slot === exports[index - 1]?.slot || found.slot === exports[index + 1]?.slot;
-    if (isShared) found.mtime ??= readMtime(found.path);
-  }
+  const sharingSlot = exports.filter(
+    ({ slot }, index) => slot === exports[index - 1]?.slot || slot === exports[index + 1]?.slot,
+  );
+  await mapInParallel(sharingSlot, async (found) => (found.mtime ??= await readMtime(found.path)));
   return exports.sort((a, b) => a.slot - b.slot || (a.mtime ?? 0) - (b.mtime ?? 0) || (a.path < b.path ? -1 : 1));
 }
 
@@ -88,8 +90,8 @@ export function areTied(a: Found, b: Found): boolean {
   return a.slot === b.slot && a.mtime === b.mtime;
 }
 
-function needsMtime({ order }: Template, time: NameTime | undefined): boolean {
-  return order.by === 'mtime' || order.precision < PRECISION.second || time?.starts.length !== 1;
+function needsMtime({ order }: Template, time: NameTime): boolean {
+  return order.by === 'mtime' || order.precision < PRECISION.second || time.starts.length !== 1;
 }
 
 function dateByName(path: string, time: NameTime, mtime: number | undefined, now: number, linked: boolean): Found {
@@ -114,10 +116,7 @@ function dateByMtime(template: Template, path: string, mtime: number, now: numbe
 }
 
 /** Undefined if another run has deleted the file meanwhile. */
-function readMtime(path: string): number | undefined {
-  try {
-    return statSync(rawPath(path), { throwIfNoEntry: false })?.mtimeMs;
-  } catch (error) {
-    throw systemError(`read the time of ${quote(path)}`, error);
-  }
+async function readMtime(path: string): Promise<number | undefined> {
+  const stats = await statIfThere(path).catch(cannot(`read the time of ${quote(path)}`));
+  return stats?.mtimeMs;
 }

@@ -1,5 +1,7 @@
 // The file that `--report` writes, and how to read one back.
 import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { attempt, ignore } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { decodeText } from '../common/text.js';
 
@@ -49,18 +51,50 @@ const LARGEST_REPORT = 16 * 1024 * 1024;
 /** A larger JSON file is read only if it begins as arctee, or `jq -S`, writes a report. */
 const USUAL_REPORT = 64 * 1024;
 const REPORT_START = /^\s*\{\s*"(status|bytesIn)"\s*:/;
+const HEAD_SIZE = 128;
 const EXIT_LOCKED = 75;
 
 /** The report in that regular file. Undefined if it holds something else, or cannot be read. */
-export function readReport(path: string): ExportReport | undefined {
+export async function readReport(path: string): Promise<ExportReport | undefined> {
+  const file = await open(rawPath(path)).catch(ignore);
+  if (!file) return undefined;
   try {
-    const report = JSON.parse(readIfLikeReport(path) ?? '{}') as Fields;
-    const isReport =
-      typeof report.exitCode === 'number' && typeof report.finishedAt === 'string' && 'bytesIn' in report;
-    return isReport ? withLaterFields(report) : undefined;
+    const head = Buffer.alloc(HEAD_SIZE);
+    await file.read(head, 0, HEAD_SIZE, 0);
+    const { size } = await file.stat();
+    return mayBeReport(head, size) ? parseReport(await file.readFile()) : undefined;
   } catch {
     return undefined;
+  } finally {
+    await file.close().catch(ignore);
   }
+}
+
+/** The same for `status`, which may look into thousands of files. It blocks the thread. */
+export function readReportSync(path: string): ExportReport | undefined {
+  const fd = attempt(() => openSync(rawPath(path), 'r'));
+  if (fd === undefined) return undefined;
+  try {
+    const head = Buffer.alloc(HEAD_SIZE);
+    readSync(fd, head, { position: 0 });
+    return mayBeReport(head, fstatSync(fd).size) ? parseReport(readFileSync(fd)) : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    attempt(() => closeSync(fd));
+  }
+}
+
+function mayBeReport(head: Buffer, size: number): boolean {
+  const start = decodeText(head);
+  const largest = REPORT_START.test(start) ? LARGEST_REPORT : USUAL_REPORT;
+  return start.trimStart().startsWith('{') && size <= largest;
+}
+
+function parseReport(bytes: Buffer): ExportReport | undefined {
+  const report = JSON.parse(decodeText(bytes)) as Fields;
+  const isReport = typeof report.exitCode === 'number' && typeof report.finishedAt === 'string' && 'bytesIn' in report;
+  return isReport ? withLaterFields(report) : undefined;
 }
 
 /** An earlier release's report lacks some fields, which follow from those it has. */
@@ -84,20 +118,6 @@ function withLaterFields(fields: Fields): ExportReport {
     lastFailure: 'lastFailure' in fields ? asText(fields.lastFailure) : ownFailure,
     lateAfterSeconds: asNumber(fields.lateAfterSeconds),
   };
-}
-
-function readIfLikeReport(path: string): string | undefined {
-  const fd = openSync(rawPath(path), 'r');
-  try {
-    const head = Buffer.alloc(128);
-    readSync(fd, head, { position: 0 });
-    const start = decodeText(head);
-    if (!start.trimStart().startsWith('{')) return undefined;
-    const largest = REPORT_START.test(start) ? LARGEST_REPORT : USUAL_REPORT;
-    return fstatSync(fd).size <= largest ? decodeText(readFileSync(fd)) : undefined;
-  } finally {
-    closeSync(fd);
-  }
 }
 
 function asText(value: unknown): string | null {

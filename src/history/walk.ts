@@ -27,6 +27,7 @@ export async function findCandidates(template: Template, most = Infinity): Promi
 
 async function walk(template: Template, parent: Candidate, depth: number, search: Search): Promise<void> {
   const { found, most } = search;
+  if (found.length >= most) return;
   const segment = template.segments[depth] ?? [];
   const isLast = depth === template.segments.length - 1;
   const folder = parent.relative === '.' ? template.folder : inFolder(template.folder, parent.relative);
@@ -46,11 +47,11 @@ async function walk(template: Template, parent: Candidate, depth: number, search
   const subfolders: Candidate[] = [];
   const isLoose = hasAny(template);
   const visit = (name: string, entry: EntryType): void => {
-    if (!pattern.test(name) || (isLoose && isSideFile(name))) return;
+    if (found.length >= most || !pattern.test(name) || (isLoose && isSideFile(name))) return;
     if (!isLast) subfolders.push(child(name, entry.isSymbolicLink()));
     else if (entry.isFile()) found.push(child(name));
   };
-  forEachEntry(folder, visit, () => found.length >= most);
+  await forEachEntry(folder, visit);
   for (const subfolder of subfolders) await walk(template, subfolder, depth + 1, search);
 }
 

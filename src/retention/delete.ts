@@ -1,8 +1,8 @@
 import { rmdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { ignore, systemError, type ArcteeError } from '../common/errors.js';
+import { mapAhead } from '../common/in-parallel.js';
 import { quote } from '../common/text.js';
-import { createPacer } from '../common/timers.js';
 import { deleteExport } from '../storage/delete.js';
 import { constantFolder } from '../template/expand.js';
 import type { Template } from '../template/parse.js';
@@ -15,16 +15,18 @@ export interface Pruned {
 /** Deletes these exports, with their checksums and the dated folders that this empties. */
 export async function deleteExports(template: Template, paths: string[], signal?: AbortSignal): Promise<Pruned> {
   const pruned: Pruned = { deleted: [], errors: [] };
-  const pauseIfDue = createPacer();
-  for (const path of paths) {
-    await pauseIfDue();
-    if (signal?.aborted) break;
+  const deleteOne = async (path: string): Promise<Pruned> => {
+    if (signal?.aborted) return { deleted: [], errors: [] };
     try {
-      deleteExport(path);
-      pruned.deleted.push(path);
+      await deleteExport(path);
+      return { deleted: [path], errors: [] };
     } catch (error) {
-      pruned.errors.push(systemError(`delete ${quote(path)}`, error));
+      return { deleted: [], errors: [systemError(`delete ${quote(path)}`, error)] };
     }
+  };
+  for await (const { deleted, errors } of mapAhead(paths, deleteOne)) {
+    pruned.deleted.push(...deleted);
+    pruned.errors.push(...errors);
   }
   let emptied = pruned.deleted;
   for (let depth = constantFolder(template).segments.length; depth > 1; depth--) {

@@ -1,6 +1,7 @@
 // Keeps the last good export when those after it are empty or have collapsed, whatever the rules say.
-import { statSync } from 'node:fs';
+import { mapAhead } from '../common/in-parallel.js';
 import type { Found } from '../history/exports.js';
+import { sizeOf } from '../storage/target.js';
 import { hasContent, type Answer, type Making } from './emptiness.js';
 
 /** The export that this run wrote or found unchanged. A dry run's is not on disk. */
@@ -32,11 +33,14 @@ export async function findLastWithContent(ranked: Found[], current?: Current): P
 }
 
 /** Each export that is more than ten times the size of every one after it. They come newest first. */
-export function findCollapses(ranked: Found[]): Collapse[] {
+export async function findCollapses(ranked: Found[]): Promise<Collapse[]> {
   const collapses: Collapse[] = [];
   let largestLater: number | undefined;
-  for (const found of ranked) {
-    const size = sizeOf(found.path);
+  const withSize = async (found: Found): Promise<{ found: Found; size?: number }> => ({
+    found,
+    size: await sizeOf(found.path),
+  });
+  for await (const { found, size } of mapAhead(ranked, withSize)) {
     if (size === undefined) continue;
     if (largestLater !== undefined && size > COLLAPSE_FACTOR * largestLater)
       collapses.push({ found, size, largestLater });
@@ -46,16 +50,11 @@ export function findCollapses(ranked: Found[]): Collapse[] {
 }
 
 async function answerFor({ path }: Found, current: Current | undefined): Promise<Answer> {
-  const size = sizeOf(path);
+  const size = await sizeOf(path);
   const printedNothing = path === current?.path ? current.isEmpty : undefined;
   if (printedNothing) return 'no';
   const byFile = size === undefined ? undefined : await hasContent(path, size, current ?? {});
   // A command that prints something may still have printed an empty gzip, which only the file shows.
   if (printedNothing === false) return byFile === 'no' ? 'no' : 'yes';
   return byFile ?? 'no';
-}
-
-/** Undefined if there is no such file. */
-export function sizeOf(path: string): number | undefined {
-  return statSync(path, { throwIfNoEntry: false })?.size;
 }

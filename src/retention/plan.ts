@@ -2,10 +2,11 @@
 import { quote } from '../common/text.js';
 import { formatSize } from '../common/units.js';
 import { areTied, type Found } from '../history/exports.js';
+import { sizeOf } from '../storage/target.js';
 import { describeOrderFlaw } from '../template/mend-order.js';
 import type { Template } from '../template/parse.js';
 import { decideRetention, keep, PERIODS, rankExports, type Kept } from './decide.js';
-import { findCollapses, findLastWithContent, sizeOf, type Current } from './last-good.js';
+import { findCollapses, findLastWithContent, type Current } from './last-good.js';
 import type { Policy } from './policy.js';
 import { doubtWindow } from './window.js';
 
@@ -34,7 +35,7 @@ export async function planRetention(
     return { kept: inDoubt, doomed: [], doubt: `nothing was deleted: ${doubt}`, warnings: [] };
   }
   const tie = keepTies(template, ranked, policy, kept, current);
-  const warnings = [...(await keepContent(ranked, kept, current)), ...keepCollapsed(ranked, kept)];
+  const warnings = [...(await keepContent(ranked, kept, current)), ...(await keepCollapsed(ranked, kept))];
   const doomed = exports.filter((found) => !kept.has(found)).map(({ path }) => path);
   return { kept, doomed, doubt: tie, warnings };
 }
@@ -72,14 +73,15 @@ async function keepContent(ranked: Found[], kept: Kept, current?: Current): Prom
   if (!current?.isEmpty || !current.isNew || !before || !answers.has(before)) return [];
   const isSure = answers.get(before) === 'yes';
   // One of the same size is likely empty as well, and its run has warned.
-  if (!isSure && sizeOf(before.path) === sizeOf(current.path)) return [];
+  if (!isSure && (await sizeOf(before.path)) === (await sizeOf(current.path))) return [];
   const keeping = `${quote(before.path)} is kept as ${isSure ? 'the' : 'possibly the'} newest export with content`;
   return [`the output is empty; ${keeping}. To make that a failure, add --min-size 1`];
 }
 
 /** Returns a warning for each export that nothing else keeps. */
-function keepCollapsed(ranked: Found[], kept: Kept): string[] {
-  const collapses = findCollapses(ranked).filter(({ found }) => !kept.has(found));
+async function keepCollapsed(ranked: Found[], kept: Kept): Promise<string[]> {
+  const all = await findCollapses(ranked);
+  const collapses = all.filter(({ found }) => !kept.has(found));
   for (const { found } of collapses) keep(kept, found, 'more than ten times the size of every later one');
   return collapses.map(({ found, size, largestLater }) => {
     const sizes = `it is ${formatSize(size)}, and no later export is more than ${formatSize(largestLater)}`;

@@ -6,9 +6,9 @@ import { inFolder } from '../common/paths.js';
 import { hasRawBytes, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { createPacer } from '../common/timers.js';
-import { readReport, type ExportReport } from '../history/report.js';
+import { readReportSync, type ExportReport } from '../history/report.js';
 import { isSideFile } from '../history/walk.js';
-import { forEachEntry } from '../storage/entries.js';
+import { forEachEntrySync } from '../storage/entries.js';
 import { linuxCalls } from '../system/linux.js';
 import { realFolder } from '../template/identity.js';
 import { hasDayByChance } from './chance.js';
@@ -91,7 +91,7 @@ export class Survey {
     const folder: OpenFolder = { tree, relative, path, fd: openFolder(path) };
     const subfolders: string[] = [];
     try {
-      forEachEntry(path, (name, type) => {
+      forEachEntrySync(path, (name, type) => {
         const child = inFolder(relative, name);
         if (this.options.isExcluded(child)) return;
         if (type.isFile()) this.#sortFile(folder, name, child);
@@ -141,7 +141,7 @@ export class Survey {
 /** The reports that lie in the folder itself. */
 export function findReports(folder: string): FoundReport[] {
   const reports: FoundReport[] = [];
-  forEachEntry(folder, (name, type) => {
+  forEachEntrySync(folder, (name, type) => {
     const mayBeReport = type.isFile() && REPORT_NAME.test(name) && findStamps(name).length === 0;
     const found = mayBeReport ? reportAt(inFolder(folder, name)) : undefined;
     if (found) reports.push(found);
@@ -150,7 +150,7 @@ export function findReports(folder: string): FoundReport[] {
 }
 
 export function reportAt(path: string): FoundReport | undefined {
-  const report = readReport(path);
+  const report = readReportSync(path);
   return report && { path, report };
 }
 

@@ -1,23 +1,21 @@
-import { lstatSync, unlinkSync } from 'node:fs';
-import { errorCode, systemError } from '../common/errors.js';
+import { lstat, unlink } from 'node:fs/promises';
+import { errorCode, ignore, systemError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { checksumPath } from './stale-checksum.js';
 
-/**
- * The checksum goes first: no later run would find one whose export has gone.
- * The calls are synchronous, as trips to the thread pool would cost more than the work.
- */
-export function deleteExport(path: string): void {
-  deleteIfThere(checksumPath(path));
-  deleteIfThere(path);
+/** The checksum goes first: no later run would find one whose export has gone. */
+export async function deleteExport(path: string): Promise<void> {
+  await deleteIfThere(checksumPath(path));
+  await deleteIfThere(path);
 }
 
-function deleteIfThere(path: string): void {
+async function deleteIfThere(path: string): Promise<void> {
   try {
-    const entry = lstatSync(path, { throwIfNoEntry: false });
-    if (entry && !entry.isDirectory()) unlinkSync(path);
+    await unlink(path);
   } catch (error) {
-    const code = errorCode(error);
-    if (code !== 'ENOENT' && code !== 'ENAMETOOLONG') throw systemError(`delete ${quote(path)}`, error);
+    if (['ENOENT', 'ENAMETOOLONG'].includes(errorCode(error) ?? '')) return;
+    // A folder of that name is not ours to delete.
+    const entry = await lstat(path).catch(ignore);
+    if (!entry?.isDirectory()) throw systemError(`delete ${quote(path)}`, error);
   }
 }

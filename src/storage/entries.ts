@@ -1,42 +1,56 @@
+// Lists a folder. What is no folder has no entries.
 import { opendirSync, type Dir, type Dirent } from 'node:fs';
+import { readdir } from 'node:fs/promises';
 import { errorCode, systemError } from '../common/errors.js';
 import { decodeRaw, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 
 export type EntryType = Pick<Dirent, 'isFile' | 'isDirectory' | 'isSymbolicLink'>;
 
+type Visit = (name: string, type: EntryType) => void;
+
 const ENTRIES_AT_ONCE = 512;
-/** What Node makes of a byte that is not UTF-8. */
+/** What Node makes of a byte that is not UTF-8. Names come much slower as bytes, so only such names are read that way. */
 const REPLACED = '\ufffd';
 
-/** The entries come a few at a time, as a folder may hold a great many. What is no folder has none. */
-export function forEachEntry(
-  folder: string,
-  visit: (name: string, type: EntryType) => void,
-  isDone = (): boolean => false,
-): void {
+/** It does not use `opendir`, which blocks on an `lstat` wherever a mount does not tell the type of an entry. */
+export async function forEachEntry(folder: string, visit: Visit): Promise<void> {
+  const failed = (error: unknown): [] => throwUnlessNoFolder(folder, error);
+  const entries = await readdir(rawPath(folder), { withFileTypes: true }).catch(failed);
+  for (const entry of entries) if (!entry.name.includes(REPLACED)) visit(entry.name, entry);
+  if (!entries.some(({ name }) => name.includes(REPLACED))) return;
+  const rawEntries = await readdir(rawPath(folder), { withFileTypes: true, encoding: 'buffer' }).catch(failed);
+  for (const entry of rawEntries) visitIfRaw(entry.name, entry, visit);
+}
+
+/** For `status`, which may meet a million entries and has nothing to clean up. It blocks, and reads a few at a time. */
+export function forEachEntrySync(folder: string, visit: Visit): void {
   let hasRawNames = false;
-  readEntries(folder, 'utf8', isDone, (entry) => {
+  readEntriesSync(folder, 'utf8', (entry) => {
     if (entry.name.includes(REPLACED)) hasRawNames = true;
     else visit(entry.name, entry);
   });
-  if (!hasRawNames) return;
-  // Names come much slower as bytes, so only these few do.
-  readEntries(folder, 'buffer', isDone, (entry) => {
-    const bytes = Buffer.from(entry.name);
-    if (bytes.toString().includes(REPLACED)) visit(decodeRaw(bytes), entry);
-  });
+  if (hasRawNames) readEntriesSync(folder, 'buffer', (entry) => visitIfRaw(Buffer.from(entry.name), entry, visit));
 }
 
-function readEntries(folder: string, encoding: string, isDone: () => boolean, visit: (entry: Dirent) => void): void {
+function readEntriesSync(folder: string, encoding: string, visit: (entry: Dirent) => void): void {
   let entries: Dir | undefined;
   try {
     entries = opendirSync(rawPath(folder), { bufferSize: ENTRIES_AT_ONCE, encoding: encoding as BufferEncoding });
-    for (let entry = entries.readSync(); entry && !isDone(); entry = entries.readSync()) visit(entry);
+    for (let entry = entries.readSync(); entry; entry = entries.readSync()) visit(entry);
   } catch (error) {
-    const isNoFolder = !entries && ['ENOENT', 'ENOTDIR', 'ELOOP'].includes(errorCode(error) ?? '');
-    if (!isNoFolder) throw systemError(`list the folder ${quote(folder)}`, error);
+    if (entries) throw systemError(`list the folder ${quote(folder)}`, error);
+    throwUnlessNoFolder(folder, error);
   } finally {
     entries?.closeSync();
   }
+}
+
+function visitIfRaw(name: Buffer, type: EntryType, visit: Visit): void {
+  if (name.toString().includes(REPLACED)) visit(decodeRaw(name), type);
+}
+
+function throwUnlessNoFolder(folder: string, error: unknown): [] {
+  if (['ENOENT', 'ENOTDIR', 'ELOOP'].includes(errorCode(error) ?? '')) return [];
+  throw systemError(`list the folder ${quote(folder)}`, error);
 }

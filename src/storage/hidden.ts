@@ -1,13 +1,11 @@
 // Hidden names, and clearing up those that dead runs have left.
-import { unlinkSync } from 'node:fs';
-import { chmod, lstat, mkdir, realpath, rmdir, unlink } from 'node:fs/promises';
+import { chmod, lstat, mkdir, readdir, realpath, rmdir, unlink } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { cannot, ignore } from '../common/errors.js';
+import { cannot, ignore, succeeds } from '../common/errors.js';
+import { mapInParallel } from '../common/in-parallel.js';
 import { inFolder } from '../common/paths.js';
-import { rawPath } from '../common/raw-bytes.js';
-import { createPacer } from '../common/timers.js';
+import { decodeRaw, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
-import { forEachEntry } from './entries.js';
 import { isMakerAlive, newHiddenName, parseHiddenName, showPresence, type Maker } from './maker.js';
 
 /** Where nothing tells whether a run is alive, one that has written nothing for a week is not. */
@@ -37,22 +35,20 @@ export async function workIn<T>(folder: string, work: () => Promise<T>): Promise
 
 /** Removes what dead runs have left in the folder. It never fails. `onlyOwn` is for a folder that all users share. */
 export async function sweep(folder: string, { onlyOwn = false } = {}): Promise<void> {
-  for (const [path, maker] of hiddenPathsIn(folder)) {
+  for (const [path, maker] of await hiddenPathsIn(folder)) {
     if (onlyOwn && !(await isOwn(path))) continue;
     const isAlive = (await isMakerAlive(maker, folder)) ?? (await hasChangedLately(path));
     if (!isAlive) await removeTree(path).catch(ignore);
   }
 }
 
-function hiddenPathsIn(folder: string): Map<string, Maker> {
+async function hiddenPathsIn(folder: string): Promise<Map<string, Maker>> {
   const makers = new Map<string, Maker>();
-  try {
-    forEachEntry(folder, (name) => {
-      const maker = parseHiddenName(name);
-      if (maker) makers.set(inFolder(folder, name), maker);
-    });
-  } catch {
-    // A folder may be open for writing and closed for listing.
+  // A folder may be open for writing and closed for listing.
+  const names = await readdir(folder).catch(() => []);
+  for (const name of names) {
+    const maker = parseHiddenName(name);
+    if (maker) makers.set(inFolder(folder, name), maker);
   }
   return makers;
 }
@@ -73,25 +69,11 @@ export async function removeTree(path: string): Promise<void> {
   const entry = await lstat(raw);
   if (!entry.isDirectory()) return unlink(raw);
   await chmod(raw, 0o700).catch(ignore);
-  const pauseIfDue = createPacer();
-  for (let batch = someEntriesOf(path); batch.size > 0; batch = someEntriesOf(path)) {
-    for (const [name, isFolder] of batch) {
-      await pauseIfDue();
-      // For many small files, trips to the thread pool would cost more than the work.
-      if (isFolder) await removeTree(inFolder(path, name));
-      else unlinkSync(rawPath(inFolder(path, name)));
-    }
-  }
+  // Read as Latin-1, names keep their bytes, and take less memory than buffers.
+  const names = await readdir(raw, 'latin1');
+  const pathOf = (name: string): string => inFolder(path, decodeRaw(Buffer.from(name, 'latin1')));
+  // Most entries are files, so each is first taken for one.
+  const isRemoved = await mapInParallel(names, (name) => succeeds(unlink(rawPath(pathOf(name)))));
+  for (const name of names.filter((_, index) => !isRemoved[index])) await removeTree(pathOf(name));
   await rmdir(raw);
-}
-
-/** Their names, each with whether it is a folder. All at once they could fill the memory. */
-function someEntriesOf(folder: string): Map<string, boolean> {
-  const entries = new Map<string, boolean>();
-  forEachEntry(
-    folder,
-    (name, type) => entries.set(name, type.isDirectory()),
-    () => entries.size >= 2000,
-  );
-  return entries;
 }

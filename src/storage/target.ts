@@ -52,3 +52,13 @@ export async function followLink(path: string): Promise<string> {
   const isThere = target?.existing && (await succeeds(stat(target.path)));
   return isThere ? target.path : path;
 }
+
+/** Follows a symlink. Undefined if there is no such file, as when another run has just deleted it. */
+export function statIfThere(path: string): Promise<Stats | undefined> {
+  return stat(rawPath(path)).catch(tolerate('ENOENT', 'ENOTDIR'));
+}
+
+export async function sizeOf(path: string): Promise<number | undefined> {
+  const stats = await statIfThere(path);
+  return stats?.size;
+}

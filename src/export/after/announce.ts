@@ -22,7 +22,7 @@ async function outcomeOf(audience: Audience, record: RunRecord): Promise<ExportO
     lateAfterSeconds: lateAfter === undefined ? null : lateAfter / 1000,
   };
   const previous = await readPreviousReport(audience);
-  if (!previous || !isOfOtherJob(previous, audience)) return buildOutcome(record, job, previous);
+  if (!previous || !(await isOfOtherJob(previous, audience))) return buildOutcome(record, job, previous);
   const warning =
     `${quote(report)} was last written for ${quote(previous.template ?? '')}, so its record of runs begins anew. ` +
     'If two jobs share it, give each a --report of its own';

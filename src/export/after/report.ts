@@ -7,7 +7,7 @@ import { quote } from '../../common/text.js';
 import { readReport, type ExportReport } from '../../history/report.js';
 import { workIn } from '../../storage/hidden.js';
 import { writeSideFile } from '../../storage/side-file.js';
-import { identityOf } from '../../template/identity.js';
+import { isSameTemplate } from '../../template/identity.js';
 import { tryToParse } from '../../template/parse.js';
 import type { Audience } from '../job/audience.js';
 import { checkReportPath } from '../job/side-paths.js';
@@ -25,9 +25,9 @@ export async function readPreviousReport({ report }: Audience): Promise<ExportRe
 }
 
 /** Whether the report names another template than the job's, however the two are spelled. */
-export function isOfOtherJob(report: ExportReport, { template }: Pick<Audience, 'template'>): boolean {
+export async function isOfOtherJob(report: ExportReport, { template }: Pick<Audience, 'template'>): Promise<boolean> {
   const earlier = report.template === null ? undefined : tryToParse(report.template);
-  return earlier !== undefined && template !== undefined && identityOf(earlier) !== identityOf(template);
+  return earlier !== undefined && template !== undefined && !(await isSameTemplate(earlier, template));
 }
 
 /** Returns its warnings: a report that cannot be written does not fail the export. */
@@ -73,5 +73,5 @@ async function isStream(path: string): Promise<boolean> {
 async function holdsOtherData(path: string): Promise<boolean> {
   const stats = await stat(path).catch(ignore);
   if (!stats || stats.size === 0) return false;
-  return readReport(path) === undefined;
+  return (await readReport(path)) === undefined;
 }

@@ -25,7 +25,7 @@ export async function uploadExport(job: ReadyJob, path: string): Promise<ArcteeE
 /** Whether the report shows that this export may not have been uploaded. */
 export async function owesUpload(job: ReadyJob, recent: Found): Promise<boolean> {
   const report = job.upload.length > 0 ? await readPreviousReport(job) : undefined;
-  if (!report || isOfOtherJob(report, job)) return false;
+  if (!report || (await isOfOtherJob(report, job))) return false;
   if (report.status === 'failed' && report.path !== null) return true;
   // A run that was killed as it uploaded has left no report, and a later one may have written its own.
   return report.lastSuccessAt === null || Date.parse(report.lastSuccessAt) < recent.ms;

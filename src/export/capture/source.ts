@@ -55,9 +55,10 @@ async function* watchForNothing(output: Bytes, onNothing: () => void): Bytes {
 async function startCommand(command: Command, job: ReadyJob, stdin: Stdio, scope: Scope): Promise<Producer> {
   const { words, env, descriptors } = command;
   const { okExit, stderr, viaFile } = job;
+  const hint = viaFile ? await hintOfOtherUser(command) : undefined;
   const judge = (exit: Exit): Error | undefined => {
     if ([0, ...okExit].some((status) => status === exit.status)) return undefined;
-    return commandError(command, exit, viaFile ? hintOfOtherUser(command) : undefined);
+    return commandError(command, exit, hint);
   };
   const producer = await startProducer(words, { env, descriptors, stdin, stderr, signal: scope.signal, judge });
   abortOnFailure(producer.child, { judge }, scope.controller);

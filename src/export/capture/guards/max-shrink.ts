@@ -1,8 +1,8 @@
-import { statSync } from 'node:fs';
 import { ArcteeError } from '../../../common/errors.js';
 import { quote } from '../../../common/text.js';
 import { formatSize } from '../../../common/units.js';
 import { findExports, findNewest } from '../../../history/exports.js';
+import { sizeOf } from '../../../storage/target.js';
 import { expandTemplate } from '../../../template/expand.js';
 import type { ReadyJob } from '../../job/prepare.js';
 import type { Captured } from '../captured.js';
@@ -17,7 +17,7 @@ export function startMaxShrink(job: ReadyJob): Guard[] {
 async function checkShrink(job: ReadyJob, captured: Captured, maxShrink: number): Promise<void> {
   const newest = findNewest(await findExports(job.template))?.found;
   if (!newest) return;
-  const before = statSync(newest.path, { throwIfNoEntry: false })?.size ?? 0;
+  const before = (await sizeOf(newest.path)) ?? 0;
   const { size } = await captured.fileFor(job, expandTemplate(job.template, Date.now()));
   if ((before - size) * 100 <= maxShrink * before) return;
   const percent = Math.floor(((before - size) * 1000) / before) / 10;

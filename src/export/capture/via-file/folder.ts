@@ -1,11 +1,12 @@
-// A folder's content as a tar. The calls are synchronous: for small files, trips to the thread pool would cost more
-// than the work.
-import { closeSync, constants, lstatSync, openSync, readdirSync, readlinkSync, readSync, type Stats } from 'node:fs';
+// A folder's content as a tar.
+import fs, { constants, type Stats } from 'node:fs';
+import { readdir, readlink } from 'node:fs/promises';
+import { promisify } from 'node:util';
 import { bytesOf, inChunksOf, mapErrors, type Bytes } from '../../../common/bytes.js';
-import { systemError } from '../../../common/errors.js';
+import { ignore, systemError } from '../../../common/errors.js';
+import { mapAhead } from '../../../common/in-parallel.js';
 import { decodeRaw, rawPath } from '../../../common/raw-bytes.js';
 import { quote } from '../../../common/text.js';
-import { createPacer } from '../../../common/timers.js';
 import { packTar } from '../../../formats/engines/tar.js';
 import type { Member } from '../../../formats/types.js';
 import { OUTPUT } from '../../job/commands.js';
@@ -17,76 +18,97 @@ export interface FolderOptions {
   warn(message: string): void;
 }
 
+// For a great many small files, these take less time and memory than those of `node:fs/promises`.
+const lstat = promisify(fs.lstat);
+const open = promisify(fs.open);
+const read = promisify(fs.read);
+const close = promisify(fs.close);
+
 const CHUNK_SIZE = 512 * 1024;
+/** A file up to this size is read while the one before it is packed, since its calls take longer than its bytes. */
+const SMALL_FILE = 64 * 1024;
 /** GNU tar warns of 1970, and zip and FAT cannot hold it. */
 const FIXED_TIME = new Date(Date.UTC(2000, 0));
 
 export function packFolder(root: string, options: FolderOptions): Bytes {
   const walker = new Walker(root, options);
-  const tar = packTar(walker.members(''));
-  return mapErrors(inChunksOf(tar, CHUNK_SIZE), (error) =>
-    systemError(`read ${quote(walker.name)} in ${OUTPUT}`, error),
-  );
+  return inChunksOf(packTar(walker.members('')), CHUNK_SIZE);
 }
 
 class Walker {
-  /** The member that it is at. */
-  name = '.';
   readonly #root: string;
   readonly #options: FolderOptions;
-  readonly #pauseIfDue: () => Promise<void>;
   readonly #buffer = Buffer.allocUnsafeSlow(CHUNK_SIZE);
 
   constructor(root: string, options: FolderOptions) {
     this.#root = root;
     this.#options = options;
-    this.#pauseIfDue = createPacer(options.signal);
   }
 
   /** `prefix` is empty or ends in a slash. */
   async *members(prefix: string): AsyncIterable<Member> {
     // Read as Latin-1, names sort by their bytes, and take less memory than buffers.
-    const entries = readdirSync(this.#pathOf(prefix), 'latin1').sort();
-    for (const entry of entries) {
-      await this.#pauseIfDue();
+    const entries = await readdir(this.#pathOf(prefix), 'latin1').catch((error) =>
+      throwReadError(prefix || '.', error),
+    );
+    const describe = (entry: string): Promise<Member | undefined> => {
       const name = prefix + decodeRaw(Buffer.from(entry, 'latin1'));
-      this.name = name;
-      const member = this.#describe(name, lstatSync(this.#pathOf(name)));
+      return this.#describe(name).catch((error) => throwReadError(name, error));
+    };
+    for await (const member of mapAhead(entries.sort(), describe)) {
+      this.#options.signal.throwIfAborted();
       if (member) yield member;
-      else this.#options.warn(`left ${quote(name)} in ${OUTPUT} out: it is a device, FIFO or socket`);
       if (member?.type === 'folder') yield* this.members(member.name);
     }
   }
 
-  #describe(name: string, stats: Stats): Member | undefined {
+  async #describe(name: string): Promise<Member | undefined> {
+    const stats = await lstat(this.#pathOf(name));
     const { levelTimesFrom = Infinity } = this.#options;
     const mtime = stats.mtimeMs >= levelTimesFrom ? FIXED_TIME : stats.mtime;
-    const mode = stats.mode & 0o7777;
+    const common = { name, size: 0, mode: stats.mode & 0o7777, mtime, content: bytesOf() };
     if (stats.isFile())
-      return { name, type: 'file', size: stats.size, mode, mtime, content: this.#read(name, stats.size) };
-    if (stats.isDirectory()) return { name: `${name}/`, type: 'folder', size: 0, mode, mtime, content: bytesOf() };
-    if (!stats.isSymbolicLink()) return undefined;
-    const target = decodeRaw(readlinkSync(this.#pathOf(name), 'buffer'));
-    return { name, type: 'symlink', size: 0, mode, mtime, target, content: bytesOf() };
+      return { ...common, type: 'file', size: stats.size, content: await this.#contentOf(name, stats) };
+    if (stats.isDirectory()) return { ...common, type: 'folder', name: `${name}/` };
+    if (stats.isSymbolicLink()) {
+      const target = await readlink(this.#pathOf(name), 'buffer');
+      return { ...common, type: 'symlink', target: decodeRaw(target) };
+    }
+    this.#options.warn(`left ${quote(name)} in ${OUTPUT} out: it is a device, FIFO or socket`);
+    return undefined;
   }
 
-  async *#read(name: string, size: number): Bytes {
-    const fd = openSync(this.#pathOf(name), constants.O_RDONLY | constants.O_NOFOLLOW);
+  async #contentOf(name: string, { size }: Stats): Promise<Bytes> {
+    if (size > SMALL_FILE)
+      return mapErrors(this.#read(name, size, this.#buffer), (error) => throwReadError(name, error));
+    const chunks: Buffer[] = [];
+    for await (const chunk of this.#read(name, size, Buffer.allocUnsafe(size + 1))) chunks.push(Buffer.from(chunk));
+    return bytesOf(...chunks);
+  }
+
+  async *#read(name: string, size: number, buffer: Buffer): Bytes {
+    const fd = await open(this.#pathOf(name), constants.O_RDONLY | constants.O_NOFOLLOW);
     try {
-      let done = 0;
-      for (let count = readSync(fd, this.#buffer); count > 0; count = readSync(fd, this.#buffer)) {
-        done += count;
-        if (done > size) break;
-        yield this.#buffer.subarray(0, count);
-        await this.#pauseIfDue();
+      for (let done = 0; ;) {
+        this.#options.signal.throwIfAborted();
+        const { bytesRead } = await read(fd, buffer, 0, buffer.length, null);
+        done += bytesRead;
+        const hasChanged = done > size || (bytesRead === 0 && done < size);
+        if (hasChanged) throw new Error('it changed while it was read, so something is still writing there');
+        if (bytesRead > 0) yield buffer.subarray(0, bytesRead);
+        // A read that had room for more has shown that the file ends where it should.
+        if (done === size && bytesRead < buffer.length) return;
       }
-      if (done !== size) throw new Error('it changed while it was read, so something is still writing there');
     } finally {
-      closeSync(fd);
+      await close(fd).catch(ignore);
     }
   }
 
   #pathOf(name: string): string | Buffer {
     return rawPath(`${this.#root}/${name}`);
   }
+}
+
+function throwReadError(name: string, cause: unknown): never {
+  throw systemError(`read ${quote(name)} in ${OUTPUT}`, cause);
 }

@@ -1,6 +1,6 @@
 // Only arctee's own user can enter the folder of <output>, which a command like `sudo -u postgres pg_dump` cannot know.
-import { readFileSync, statSync } from 'node:fs';
-import { attempt } from '../../../common/errors.js';
+import { readFile, stat } from 'node:fs/promises';
+import { ignore } from '../../../common/errors.js';
 import type { Command } from '../../../process/command.js';
 import { findProgram } from '../../../process/programs.js';
 import { OUTPUT } from '../../job/commands.js';
@@ -9,16 +9,17 @@ const CHANGES_USER = /\b(sudo|su|doas|runuser|setpriv|gosu|chpst|setuidgid|sete?
 const LARGEST_SCRIPT = 256 * 1024;
 
 /** For a command that has left nothing there. It is undefined unless the command, or its script, speaks of another user. */
-export function hintOfOtherUser({ program, args, env }: Command): string | undefined {
+export async function hintOfOtherUser({ program, args, env }: Command): Promise<string | undefined> {
   const files = [findProgram(program, env.PATH), args[0]];
-  const texts = [program, ...args, ...files.map(readScript)];
+  const scripts = await Promise.all(files.map(readScript));
+  const texts = [program, ...args, ...scripts];
   if (!texts.some((text) => CHANGES_USER.test(text))) return undefined;
   return `Only arctee's own user can enter the folder of ${OUTPUT}. If the command runs as another user, run arctee as that user.`;
 }
 
-function readScript(path: string | undefined): string {
-  const stats = path === undefined ? undefined : attempt(() => statSync(path));
+async function readScript(path: string | undefined): Promise<string> {
+  const stats = path === undefined ? undefined : await stat(path).catch(ignore);
   if (path === undefined || !stats?.isFile() || stats.size > LARGEST_SCRIPT) return '';
-  const text = attempt(() => readFileSync(path, 'latin1')) ?? '';
+  const text = await readFile(path, 'latin1').catch(() => '');
   return text.includes('\0') ? '' : text;
 }

@@ -1,11 +1,11 @@
 // Looks at what the tool has left at <output> and beside it.
 import type { Stats } from 'node:fs';
+import { opendir } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { ArcteeError, cannot } from '../../../common/errors.js';
 import { quote } from '../../../common/text.js';
 import { formatEnding } from '../../../formats/names.js';
 import type { Command } from '../../../process/command.js';
-import { forEachEntry } from '../../../storage/entries.js';
 import { entryAt } from '../../../storage/target.js';
 import { OUTPUT } from '../../job/commands.js';
 import type { ReadyJob } from '../../job/prepare.js';
@@ -24,9 +24,9 @@ export async function findWritten(job: ReadyJob, path: string, command: Command,
   const failed = cannot(`read the command's ${OUTPUT}`);
   const entry = await entryAt(path).catch(failed);
   const neighbours = await findNeighbours(dirname(path), basename(path)).catch(failed);
-  const isEmptyFolder = entry?.isDirectory() === true && !hasEntries(path);
+  const isEmptyFolder = entry?.isDirectory() === true && !(await hasEntries(path).catch(failed));
   if (!entry || isEmptyFolder) listener.onNothing();
-  if (!entry) throw nothingWritten(command, neighbours);
+  if (!entry) throw await nothingWritten(command, neighbours);
   if (!entry.isFile() && !entry.isDirectory()) {
     throw rejected(`${tool} made ${OUTPUT} a link or a device, not a file`, 'Have it write the data itself there.');
   }
@@ -45,17 +45,13 @@ export async function findWritten(job: ReadyJob, path: string, command: Command,
   return entry;
 }
 
-function hasEntries(folder: string): boolean {
-  let hasAny = false;
-  forEachEntry(
-    folder,
-    () => (hasAny = true),
-    () => hasAny,
-  );
-  return hasAny;
+async function hasEntries(folder: string): Promise<boolean> {
+  const entries = await opendir(folder, { bufferSize: 1 });
+  const first = await entries.read().finally(() => entries.close());
+  return first !== null;
 }
 
-function nothingWritten(command: Command, { parts, others }: Neighbours): ArcteeError {
+async function nothingWritten(command: Command, { parts, others }: Neighbours): Promise<ArcteeError> {
   const problem = `${quote(command.name)} wrote no file to ${OUTPUT}`;
   const there = [...parts, ...others];
   if (there.length > 0) {
@@ -63,7 +59,7 @@ function nothingWritten(command: Command, { parts, others }: Neighbours): Arctee
     return rejected(`${problem}, but only ${listNames(there)} beside it`, hint);
   }
   const usual = 'Check that it takes that path as it is. If it prints its export, drop --via-file.';
-  return rejected(problem, hintOfOtherUser(command) ?? usual);
+  return rejected(problem, (await hintOfOtherUser(command)) ?? usual);
 }
 
 function needsTarName({ template }: ReadyJob, tool: string): ArcteeError {
