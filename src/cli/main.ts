@@ -2,7 +2,6 @@ import './terminal/standard-streams.js';
 import { readFileSync } from 'node:fs';
 import { firstCause } from '../common/errors.js';
 import { decodeRaw } from '../common/raw-bytes.js';
-import { exitBeforeKoffi } from '../system/ffi.js';
 import { hasProc } from '../system/proc.js';
 import { CATALOG } from './catalog.js';
 import { ExportCommand } from './export/command.js';
@@ -14,6 +13,7 @@ import { readExportLine, readVerbLine, type CommandLine } from './line/spellings
 import { findSlip } from './line/typing.js';
 import { chooseVerb } from './line/verb-or-path.js';
 import { runCommand } from './run.js';
+import { exit, exitDespiteStall } from './terminal/exit.js';
 import { dropHarmlessWarnings } from './terminal/node-warnings.js';
 import { ReaderGone } from './terminal/output.js';
 
@@ -34,18 +34,13 @@ export async function main(): Promise<never> {
   const code = await runCommand(commandClass, { line, catalog: CATALOG }).catch(crash);
   // An export has said this already, and has it in its report.
   doubtTyping(line).forEach(sayWarningOnce);
-  exit(code);
+  return exitDespiteStall(code);
 }
 
 async function chooseCommand(argv: string[]): Promise<[CommandClass, CommandLine]> {
   const exportLine = readExportLine(argv, optionsOf(ExportCommand));
   const verb = await CATALOG.loadVerb(chooseVerb(argv, exportLine, CATALOG.verbNames) ?? '');
   return verb ? [verb, readVerbLine(argv, optionsOf(verb))] : [ExportCommand, exportLine];
-}
-
-function exit(code: number): never {
-  process.on('exit', exitBeforeKoffi);
-  process.exit(code);
 }
 
 /** Node turns bytes that are not UTF-8 into U+FFFD. Linux still has the originals. */

@@ -26,6 +26,8 @@ export interface ErrorDetails {
   fix?: Fix;
   /** Another try would end in the same way. */
   isFinal?: boolean;
+  /** The run has left a folder that does not answer. If it was publishing, nobody knows how far it got. */
+  stalledWhile?: 'working' | 'publishing';
   status?: number;
   signal?: string;
   cause?: unknown;
@@ -45,6 +47,8 @@ export class ArcteeError extends Error {
   readonly fix?: Fix;
   /** @internal */
   readonly isFinal?: boolean;
+  /** @internal */
+  readonly stalledWhile?: ErrorDetails['stalledWhile'];
 
   constructor(kind: ErrorKind, message: string, details: ErrorDetails = {}) {
     super(message, { cause: details.cause });
@@ -54,6 +58,7 @@ export class ArcteeError extends Error {
     this.signal = details.signal;
     this.fix = details.fix;
     this.isFinal = details.isFinal;
+    this.stalledWhile = details.stalledWhile;
   }
 }
 
@@ -138,7 +143,9 @@ export function reasonOf(error: unknown): string {
 
 /** An aborted signal is the first cause of whatever fails after it. */
 export function firstCause(error: unknown, signal?: AbortSignal): ArcteeError {
-  if (!signal?.aborted) return systemError('go on', error);
+  // The error of a stall has its first cause in it.
+  const isStall = error instanceof ArcteeError && error.stalledWhile !== undefined;
+  if (isStall || !signal?.aborted) return systemError('go on', error);
   if (signal.reason instanceof ArcteeError) return signal.reason;
   return new ArcteeError('interrupted', 'stopped by the caller', { signal: 'SIGTERM', cause: signal.reason });
 }

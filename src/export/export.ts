@@ -1,25 +1,24 @@
 // One export, from its options to its outcome: the stages in their order.
 import { firstCause, type ArcteeError } from '../common/errors.js';
-import type { Found } from '../history/exports.js';
+import { BRIEF_LIMIT, tolerateStall, withinLimit } from '../common/stall.js';
 import { holdStderr, type HeldStderr } from '../process/held-stderr.js';
-import { sweep, workIn } from '../storage/hidden.js';
+import { sweep } from '../storage/hidden.js';
 import type { Unlock } from '../storage/lock/lock.js';
+import { showPresence } from '../storage/maker.js';
 import { announce } from './after/announce.js';
 import { runAfterSteps } from './after/steps.js';
-import { owesUpload } from './after/upload.js';
-import type { Captured } from './capture/captured.js';
 import { captureWithRetries } from './capture/retry.js';
 import { planExport } from './dry-run.js';
 import { audienceOf, salvageAudience } from './job/audience.js';
-import { findRecentExport } from './job/every.js';
+import { withDestinationLimit, withOptionalLimit } from './job/early-limit.js';
+import { findRecentExport, type Recent } from './job/every.js';
 import { readJob, type Job } from './job/job.js';
 import { lockJob } from './job/lock.js';
 import { warnOfOldName } from './job/old-name.js';
 import type { ExportOptions } from './job/options.js';
 import { prepareJob, type ReadyJob } from './job/prepare.js';
 import { failure, type Ending, type ExportOutcome, type RunRecord } from './outcome.js';
-import { publishExport } from './publish/publish.js';
-import { findUnchanged } from './publish/unchanged.js';
+import { storeExport } from './publish/store.js';
 
 type Result = Pick<RunRecord, 'ending' | 'effort'>;
 
@@ -56,7 +55,7 @@ export async function runExportWithWarnings(options: Partial<ExportOptions>, dou
   }
   const stderr = await held?.finish();
   const outcome = await announce(audienceOf(job), { startedAt, warnings, stderr, ...result });
-  await unlock?.();
+  if (unlock) await withinLimit(unlock(), BRIEF_LIMIT).catch(tolerateStall);
   return outcome;
 }
 
@@ -68,43 +67,34 @@ export function refuseExport(options: object, error: ArcteeError, warnings: stri
 async function exportIfDue(job: ReadyJob): Promise<Result> {
   const recent = await findRecentExport(job);
   if (recent) return { ending: await settleForRecent(job, recent) };
-  await warnOfOldName(job);
-  if (job.dryRun) return { ending: await planExport(job) };
-  return workIn(job.folder, () => captureAndStore(job));
+  await withOptionalLimit(job, warnOfOldName(job)).catch(tolerateStall);
+  if (job.dryRun) return { ending: await withDestinationLimit(job, planExport(job)) };
+  const presence = showPresence(job.folder);
+  try {
+    const entering = presence.then(() => sweep(job.folder));
+    await withOptionalLimit(job, entering).catch(tolerateStall);
+    return await captureAndStore(job);
+  } finally {
+    const leaving = presence.then((leave) => leave());
+    await withinLimit(leaving, BRIEF_LIMIT).catch(tolerateStall);
+  }
 }
 
 /** The command need not run, but an earlier run may have left its upload undone, or plain text behind. */
-async function settleForRecent(job: ReadyJob, recent: Found): Promise<Ending> {
-  const skipped = { status: 'skipped', path: recent.path } as const;
-  const isOwed = await owesUpload(job, recent);
+async function settleForRecent(job: ReadyJob, { path, isUploadOwed }: Recent): Promise<Ending> {
+  const skipped = { status: 'skipped', path } as const;
   if (job.dryRun) {
-    if (isOwed) job.warn('the last upload has not succeeded, so a real run would try that again');
+    if (isUploadOwed) job.warn('the last upload has not succeeded, so a real run would try that again');
     return skipped;
   }
-  await sweep(job.folder);
-  return isOwed ? runAfterSteps(job, { status: 'unchanged', path: recent.path }) : skipped;
+  await withOptionalLimit(job, sweep(job.folder)).catch(tolerateStall);
+  return isUploadOwed ? runAfterSteps(job, { status: 'unchanged', path }) : skipped;
 }
 
 async function captureAndStore(job: ReadyJob): Promise<Result> {
   const { effort, result: captured } = await captureWithRetries(job);
   if ('error' in captured) return { effort, ending: captured };
-  try {
-    return { effort, ending: await store(job, captured) };
-  } catch (cause) {
-    return { effort, ending: failure(firstCause(cause, job.signal)) };
-  } finally {
-    await captured.discard();
-  }
-}
-
-async function store(job: ReadyJob, captured: Captured): Promise<Ending> {
-  for (const warning of captured.warnings) job.warn(warning);
-  // The comparison may start a program, which must not find the file open for writing.
-  await captured.output.finishWriting();
-  const stored = (await findUnchanged(job, captured)) ?? (await publishExport(job, captured));
-  if (stored.status === 'failed') return stored;
-  for (const warning of captured.packingWarnings) job.warn(warning);
-  // An upload of the whole folder must not find a second copy there.
-  if (stored.status === 'unchanged') await captured.discard();
-  return runAfterSteps(job, stored);
+  const stored = await storeExport(job, captured);
+  if (stored.status === 'failed') return { effort, ending: stored };
+  return { effort, ending: await runAfterSteps(job, stored, () => captured.discard()) };
 }

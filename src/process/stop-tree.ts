@@ -16,8 +16,21 @@ const GRACE = 5000;
 /** A process stuck on a dead disk outlives SIGKILL, as does one of another user. */
 const GIVE_UP = GRACE + 2000;
 
+const stopsUnderWay = new Set<Promise<void>>();
+
 /** Sends `signal` to a process and all its descendants, SIGKILL after five seconds, and waits until they are gone. */
-export async function stopTree(tree: Tree, signal: string): Promise<void> {
+export function stopTree(tree: Tree, signal: string): Promise<void> {
+  const stopping = signalUntilGone(tree, signal).finally(() => stopsUnderWay.delete(stopping));
+  stopsUnderWay.add(stopping);
+  return stopping;
+}
+
+/** Waits for every tree that is being stopped now. That takes seven seconds at most. */
+export async function allTreesStopped(): Promise<void> {
+  await Promise.all(stopsUnderWay);
+}
+
+async function signalUntilGone(tree: Tree, signal: string): Promise<void> {
   const known = new Map<number, number>();
   const began = steadyNow();
   let members = findMembers(tree, known);

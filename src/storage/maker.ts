@@ -35,14 +35,24 @@ const NO_MARK = '00000000';
 
 let marks: Marks | undefined;
 /** For each lock that this thread holds, the paths of its folder. A name made by another path just lacks the mark. */
-const lockedFolders = new Set<string[]>();
+const lockedFolders = new Set<{ path: string; real: string }>();
 
 export function newHiddenName(folder: string): string {
   const { locking, namespace } = ourMarks();
-  const { machine, pid, start } = ourselves();
-  const isLocked = [...lockedFolders].some((paths) => paths.includes(folder));
+  const isLocked = knownRealPath(folder) !== undefined;
   const mark = (isLocked ? locking : namespace) ?? NO_MARK;
-  return `.arctee-${machine}-${pid}-${start}-${mark}-${shortHash(String(Math.random()))}.tmp`;
+  return `${ownNamePrefix()}${mark}-${shortHash(String(Math.random()))}.tmp`;
+}
+
+/** How every hidden name of this process begins. */
+export function ownNamePrefix(): string {
+  const { machine, pid, start } = ourselves();
+  return `.arctee-${machine}-${pid}-${start}-`;
+}
+
+/** The real path of a folder in which we show our presence. It asks no file system. */
+export function knownRealPath(folder: string): string | undefined {
+  return [...lockedFolders].find(({ path, real }) => folder === path || folder === real)?.real;
 }
 
 export function parseHiddenName(name: string): Maker | undefined {
@@ -61,9 +71,9 @@ export async function isMakerAlive(maker: Maker, folder: string): Promise<boolea
 export async function showPresence(folder: string): Promise<() => Promise<void>> {
   const linux = linuxCalls();
   const handle = linux && (await openFolder(folder));
-  const paths = [folder];
+  const paths = { path: folder, real: folder };
   if (linux && handle && (await succeeds(linux.lockByte(handle.fd, byteOf(ourselves()))))) {
-    paths.push(await realpath(folder).catch(() => folder));
+    paths.real = await realpath(folder).catch(() => folder);
     lockedFolders.add(paths);
   }
   return async () => {

@@ -16,6 +16,7 @@ type CTypes = Parameters<LibraryHandle['func']>[3];
  */
 const PROTOTYPES = {
   close: 'int close(int fd)',
+  dup3: 'int dup3(int from, int to, int flags)',
   fcntl: 'int fcntl(int fd, int command, ...)',
   fremovexattr: 'int fremovexattr(int fd, const void *name)',
   fsetxattr: 'int fsetxattr(int fd, const void *name, const void *value, size_t size, int flags)',
@@ -86,6 +87,11 @@ export class LinuxCalls {
   /** Closes a descriptor that was made here. In a worker thread, `fs.closeSync` warns of one that it did not open. */
   close(fd: number): void {
     this.#call('close', fd);
+  }
+
+  /** Closes the file that `fd` means, and makes that number a copy of `replacement`, in one step. */
+  async replaceDescriptor(fd: number, replacement: number): Promise<void> {
+    await this.#callOnPool('dup3', replacement, fd, LINUX.O_CLOEXEC);
   }
 
   /** Gives an open file a name, even if it has none. It needs /proc. */

@@ -1,5 +1,5 @@
 // What Linux's /proc tells about our own descriptors. A chroot or a minimal container may have no /proc.
-import { readFileSync, readlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { attempt, ignore } from '../common/errors.js';
 import { LINUX } from './constants.js';
@@ -15,6 +15,12 @@ export function hasProc(): boolean {
 /** A path by which other programs can open one of our descriptors. */
 export function pathOfDescriptor(fd: number): string {
   return `/proc/${process.pid}/fd/${fd}`;
+}
+
+/** The path of each of our descriptors. The kernel tells these without asking any file system. */
+export function openDescriptors(): Map<number, string> {
+  const numbers = hasProc() ? (attempt(() => readdirSync('/proc/self/fd')) ?? []) : [];
+  return new Map(numbers.map((fd) => [Number(fd), readProcLink(`/proc/self/fd/${fd}`) ?? '']));
 }
 
 /** Undefined if the link is gone, or is another user's. */

@@ -80,8 +80,14 @@ export const MUTANTS = [
     'if (uploadError) return',
     'if (uploadError) await applyRetention(job, stored);\n  if (uploadError) return',
   ],
-  ['a failed upload is forgotten', /year/, 'export/export.ts', 'await owesUpload(job, recent)', 'false'],
-  ['a skipped run sweeps nothing', /year/, 'export/export.ts', 'await sweep(job.folder);', ''],
+  ['a failed upload is forgotten', /year/, 'export/job/every.ts', 'await owesUpload(job, newest)', 'false'],
+  [
+    'a skipped run sweeps nothing',
+    /year/,
+    'export/export.ts',
+    'withOptionalLimit(job, sweep(job.folder))',
+    'Promise.resolve()',
+  ],
   [
     'exports of the future are deleted',
     /year/,
@@ -91,7 +97,7 @@ export const MUTANTS = [
   ],
   ['weeks begin on Thursday', /year/, 'retention/decide.ts', 'DAY + 3) / 7', 'DAY) / 7'],
   ['nothing is ever deleted', /year/, 'retention/plan.ts', '!kept.has(found)).map', 'false).map'],
-  ['the export is not encrypted', /year/, 'export/job/prepare.ts', 'encoder, encryption,', 'encoder,'],
+  ['the export is not encrypted', /year/, 'export/job/prepare.ts', '{ encoder, encryption,', '{ encoder,'],
   ['a skipped run calls its hooks', /year/, 'export/after/hooks.ts', "outcome.status === 'skipped' || ", ''],
   [
     'a skipped run clears the alarm',

@@ -37,6 +37,8 @@ export class ExportView {
   onEvent(event: ExportEvent): void {
     if (event.type === 'try') this.#onTry(event);
     else if (event.type === 'retry') this.#onRetry(event);
+    else if (event.type === 'stall')
+      say(`${quote(event.folder)} does not answer, so arctee stops waiting for it`, 'yellow');
     else if (event.type === 'hook-output') writeLines(event.output);
     else this.#state = { ...this.#state, bytesIn: event.bytesIn, bytesOut: event.bytesOut };
   }
@@ -92,7 +94,8 @@ export class ExportView {
     writeLines(stderr);
     for (const line of this.#heldRetries) say(line, 'yellow');
     const after = tries > 1 ? ` (try ${tries} of ${this.#options.retries})` : '';
-    const lost = tries > 0 && rescuedPath === null ? '; nothing was written' : '';
+    const mayBeWritten = rescuedPath !== null || error.stalledWhile === 'publishing';
+    const lost = tries > 0 && !mayBeWritten ? '; nothing was written' : '';
     // If the export is in place, the error itself says what is amiss.
     sayError(error, this.#invocation.line, path === null ? after + lost : '');
     if (mayBeMisreadLine(error)) this.#suggestVerb();

@@ -1,4 +1,5 @@
 import { ArcteeError } from '../../common/errors.js';
+import { limitAfterAbort, Stalled } from '../../common/stall.js';
 
 /**
  * The signals that would end us and that can be caught. Node ignores SIGPIPE and SIGXFSZ, and has no names for the
@@ -28,4 +29,16 @@ export function abortOnSignals(): AbortSignal {
     process.on(signal, () => controller.abort(new ArcteeError('interrupted', `stopped by ${signal}`, { signal })));
   }
   return controller.signal;
+}
+
+/** For a verb's work. If a signal does not end it, as on a mount that has stalled, it is left behind. */
+export async function untilStopped<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const signal = abortOnSignals();
+  try {
+    return await limitAfterAbort(work(signal), signal);
+  } catch (error) {
+    if (!(error instanceof Stalled)) throw error;
+    const cause = signal.reason as ArcteeError;
+    throw new ArcteeError(cause.kind, `${cause.message}, while waiting for a file that does not answer`, cause);
+  }
 }

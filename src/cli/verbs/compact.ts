@@ -11,7 +11,7 @@ import { sayError, sayWarning } from '../line/messages.js';
 import { declared } from '../line/options.js';
 import { despiteClosedStdout, isWatched, say, writeOut } from '../terminal/output.js';
 import { showProgress } from '../terminal/progress.js';
-import { abortOnSignals } from '../terminal/signals.js';
+import { untilStopped } from '../terminal/signals.js';
 import { describeMonth, describeTotal } from '../views/compaction.js';
 import { hintForNoExports } from '../views/export-table.js';
 
@@ -37,12 +37,14 @@ export default class CompactCommand extends ArcteeCommand {
     const hideProgress = showProgress(() =>
       current ? `${current.month}: ${current.step}, ${formatSize(current.bytes)}` : 'looking for exports',
     );
-    const compaction = await compactExports(this.template, {
-      ...this.options,
-      signal: abortOnSignals(),
-      onProgress: (progress) => (current = progress),
-      onMonth: (month) => this.#show(month),
-    }).finally(hideProgress);
+    const compaction = await untilStopped((signal) =>
+      compactExports(this.template, {
+        ...this.options,
+        signal,
+        onProgress: (progress) => (current = progress),
+        onMonth: (month) => this.#show(month),
+      }),
+    ).finally(hideProgress);
     await this.#sumUp(compaction);
     return compaction.ok ? 0 : 1;
   }

@@ -10,7 +10,7 @@ import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
 import { declared } from '../line/options.js';
 import { isWatched, say } from '../terminal/output.js';
 import { showProgress } from '../terminal/progress.js';
-import { abortOnSignals } from '../terminal/signals.js';
+import { untilStopped } from '../terminal/signals.js';
 import { eachFile } from '../views/each-file.js';
 
 export default class RepackCommand extends ArcteeCommand {
@@ -28,11 +28,15 @@ export default class RepackCommand extends ArcteeCommand {
     ...TUNING_OPTIONS,
   });
 
-  async execute(): Promise<number> {
+  execute(): Promise<number> {
+    return untilStopped((signal) => this.#repackAll(signal));
+  }
+
+  async #repackAll(signal: AbortSignal): Promise<number> {
     const { files } = this;
     if (this.options.to === undefined)
       throw usageError('repack needs a format', 'Add --to FORMAT.', { add: ['--to', 'zstd'] });
-    const options = { ...this.options, to: parseEncoding(this.options.to), signal: abortOnSignals() };
+    const options = { ...this.options, to: parseEncoding(this.options.to), signal };
     checkTuning(options.to, options);
     const failed = await eachFile(files, async (file, index) => {
       const source = await locate(file);

@@ -8,7 +8,7 @@ import { sayError, sayWarningOnce } from '../line/messages.js';
 import { declared } from '../line/options.js';
 import { isWatched, say } from '../terminal/output.js';
 import { showProgress } from '../terminal/progress.js';
-import { abortOnSignals } from '../terminal/signals.js';
+import { untilStopped } from '../terminal/signals.js';
 
 export default class VerifyCommand extends ArcteeCommand {
   static override paths = [['verify']];
@@ -26,13 +26,17 @@ export default class VerifyCommand extends ArcteeCommand {
   options = declared(VERIFY_OPTIONS);
   output = declared({ verbose: flag('-v,--verbose', 'Name each good file, and always sum up') });
 
-  async execute(): Promise<number> {
+  execute(): Promise<number> {
+    return untilStopped((signal) => this.#verifyAll(signal));
+  }
+
+  async #verifyAll(signal: AbortSignal): Promise<number> {
     const totals: Totals = { files: 0, failed: 0, unchecked: 0, bytes: 0, checksums: 0 };
     let current = { path: '', index: 1, count: 1, bytes: 0 };
     const options: VerifyOptions = {
       ...this.options,
       onWarning: sayWarningOnce,
-      signal: abortOnSignals(),
+      signal,
       onProgress: (progress) => (current = progress),
     };
     const hideProgress = showProgress(() => {

@@ -1,28 +1,66 @@
+import { dirname } from 'node:path';
+import { expandHome } from '../../common/paths.js';
+import { BRIEF_LIMIT, STALL_LIMIT, Stalled, tolerateStall, withinLimit } from '../../common/stall.js';
 import { quote } from '../../common/text.js';
+import type { ExportReport } from '../../history/report.js';
+import { whileAnswering } from '../../storage/stall.js';
 import { absoluteTemplate } from '../../template/absolute.js';
 import type { Audience } from '../job/audience.js';
+import { isOfOtherJob, readPreviousReport } from '../job/previous-report.js';
+import { giveUpOn } from '../job/stall.js';
 import { buildOutcome, type ExportOutcome, type RunRecord } from '../outcome.js';
 import { runHooks } from './hooks.js';
 import { withPruneHint } from './prune-hint.js';
-import { amendReport, isOfOtherJob, readPreviousReport, writeReport } from './report.js';
+import { amendReport, writeReport } from './report.js';
 
-/** Ends every run: the report, and then the hooks. */
+/** Ends every run: the report, and then the hooks. They run even if the report's folder has stalled. */
 export async function announce(audience: Audience, record: RunRecord): Promise<ExportOutcome> {
-  const outcome = withPruneHint(await outcomeOf(audience, record), audience);
-  const reportWarnings = await writeReport(audience, outcome);
-  const final = await runHooks(audience, { ...outcome, warnings: [...outcome.warnings, ...reportWarnings] });
-  if (final.failedHooks > outcome.failedHooks) await amendReport(audience, final);
+  const folder = new ReportFolder(audience, record);
+  const previous = await folder.run(() => readPreviousReport(audience));
+  const outcome = withPruneHint(await outcomeOf(audience, record, previous), audience);
+  const reportWarnings = (await folder.run(() => writeReport(audience, outcome))) ?? [];
+  const warnings = [...outcome.warnings, ...reportWarnings, ...folder.warnings];
+  const final = await runHooks(audience, { ...outcome, warnings });
+  if (final.failedHooks > outcome.failedHooks) await folder.run(() => amendReport(audience, final));
   return final;
 }
 
-async function outcomeOf(audience: Audience, record: RunRecord): Promise<ExportOutcome> {
-  const { path, lateAfter, report = '' } = audience;
+/** Limits the wait for each step on the report. After one has stalled, it starts no other. */
+class ReportFolder {
+  readonly warnings: string[] = [];
+  readonly #audience: Audience;
+  /** Whether the run is over its time already. */
+  readonly #isUrgent: boolean;
+
+  constructor(audience: Audience, { ending }: RunRecord) {
+    this.#audience = audience;
+    const error = ending.status === 'failed' ? ending.error : undefined;
+    this.#isUrgent = error?.kind === 'timeout' || error?.stalledWhile !== undefined;
+  }
+
+  async run<T>(step: () => Promise<T>): Promise<T | undefined> {
+    const { report, signal } = this.#audience;
+    if (report === undefined || this.warnings.length > 0) return undefined;
+    const folder = dirname(expandHome(report));
+    try {
+      return await (this.#isUrgent ? withinLimit(step(), STALL_LIMIT) : whileAnswering(step(), folder, signal));
+    } catch (error) {
+      if (!(error instanceof Stalled)) throw error;
+      this.warnings.push(`cannot write the report ${quote(report)}: ${await giveUpOn(folder, this.#audience)}`);
+      return undefined;
+    }
+  }
+}
+
+async function outcomeOf(audience: Audience, record: RunRecord, previous?: ExportReport): Promise<ExportOutcome> {
+  const { path, template, lateAfter, report = '' } = audience;
   const job = {
     template: path === undefined ? null : absoluteTemplate(path),
     lateAfterSeconds: lateAfter === undefined ? null : lateAfter / 1000,
   };
-  const previous = await readPreviousReport(audience);
-  if (!previous || !(await isOfOtherJob(previous, audience))) return buildOutcome(record, job, previous);
+  // Comparing two spellings of a folder may wait for one that has stalled. In doubt the record is kept.
+  const isOthers = previous && (await withinLimit(isOfOtherJob(previous, template), BRIEF_LIMIT).catch(tolerateStall));
+  if (!previous || !isOthers) return buildOutcome(record, job, previous);
   const warning =
     `${quote(report)} was last written for ${quote(previous.template ?? '')}, so its record of runs begins anew. ` +
     'If two jobs share it, give each a --report of its own';

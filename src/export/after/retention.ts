@@ -8,7 +8,7 @@ import type { Stored } from '../publish/stored.js';
 /** Returns the exports that it has deleted. */
 export async function applyRetention(job: Job, { path, status, isEmpty }: Stored): Promise<string[]> {
   const { template, policy, signal, warn } = job;
-  if (!policy) return [];
+  if (!policy || signal?.aborted) return [];
   const exports = await findExports(template);
   const plan = await planRetention(template, exports, policy, {
     ...makingOf(job),

@@ -1,6 +1,8 @@
 import { systemError } from '../../common/errors.js';
+import { limitAfterAbort, Stalled } from '../../common/stall.js';
 import type { Job } from '../job/job.js';
 import type { ReadyJob } from '../job/prepare.js';
+import { giveUpOn } from '../job/stall.js';
 import { failure, type Ending } from '../outcome.js';
 import type { Stored } from '../publish/stored.js';
 import { addChecksum } from './checksum.js';
@@ -18,13 +20,29 @@ const AFTER_STEPS: AfterStep[] = [warnOfMisleadingName, addChecksum, updateLates
  * The export is durable, so only an upload can still fail the run, and any other step gives a warning. Retention comes
  * last, when the link no longer points at an old export and the new one has its copy.
  */
-export async function runAfterSteps(job: ReadyJob, stored: Stored): Promise<Ending> {
+export async function runAfterSteps(job: ReadyJob, stored: Stored, closeFiles?: () => Promise<void>): Promise<Ending> {
   const { status, path } = stored;
   const bytesOut = stored.file?.size ?? 0;
   const warn = (cause: unknown): undefined => void job.warn(systemError('finish', cause).message);
-  for (const step of AFTER_STEPS) await step(job, stored).catch(warn);
+  const runFileSteps = async (): Promise<void> => {
+    for (const step of AFTER_STEPS) await step(job, stored).catch(warn);
+    // An upload must not find a second copy in the folder, as NFS and FUSE keep of a file that is still open.
+    await closeFiles?.();
+  };
+  await unlessStalled(job, runFileSteps());
   const uploadError = await uploadExport(job, path);
   if (uploadError) return { ...failure(uploadError), path, bytesOut };
-  const deleted = await applyRetention(job, stored).catch(warn);
+  const deleted = await unlessStalled(job, applyRetention(job, stored).catch(warn));
   return { status, path, bytesOut, deleted: deleted ?? [] };
+}
+
+/** These steps have no time limit, but a signal ends the wait for one that has stalled. */
+async function unlessStalled<T>(job: ReadyJob, steps: Promise<T>): Promise<T | undefined> {
+  try {
+    return await limitAfterAbort(steps, job.signal);
+  } catch (error) {
+    if (!(error instanceof Stalled)) throw error;
+    job.warn(`the export is whole, but the steps after it were not finished: ${await giveUpOn(job.folder, job)}`);
+    return undefined;
+  }
 }

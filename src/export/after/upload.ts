@@ -1,12 +1,10 @@
 // --upload: a step of the job, whose failure fails the run and holds retention back.
 import { ArcteeError, firstCause } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
-import type { Found } from '../../history/exports.js';
 import type { Command } from '../../process/command.js';
 import { runHelper, withPath } from '../../process/helper.js';
 import { withRetries } from '../job/backoff.js';
 import type { ReadyJob } from '../job/prepare.js';
-import { isOfOtherJob, readPreviousReport } from './report.js';
 
 /** Runs each upload in turn. Returns the error of the first that fails. */
 export async function uploadExport(job: ReadyJob, path: string): Promise<ArcteeError | undefined> {
@@ -20,15 +18,6 @@ export async function uploadExport(job: ReadyJob, path: string): Promise<ArcteeE
       ? new ArcteeError(kind, state, { signal })
       : new ArcteeError('upload', state, { hint });
   }
-}
-
-/** Whether the report shows that this export may not have been uploaded. */
-export async function owesUpload(job: ReadyJob, recent: Found): Promise<boolean> {
-  const report = job.upload.length > 0 ? await readPreviousReport(job) : undefined;
-  if (!report || (await isOfOtherJob(report, job))) return false;
-  if (report.status === 'failed' && report.path !== null) return true;
-  // A run that was killed as it uploaded has left no report, and a later one may have written its own.
-  return report.lastSuccessAt === null || Date.parse(report.lastSuccessAt) < recent.ms;
 }
 
 async function tryUpload({ stderr, timeout, signal }: ReadyJob, command: Command): Promise<void> {

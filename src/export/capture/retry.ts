@@ -1,4 +1,5 @@
 import { firstCause } from '../../common/errors.js';
+import { STALL_LIMIT, tolerateStall, withinLimit } from '../../common/stall.js';
 import { replayStdin } from '../../process/stdin.js';
 import { withRetries } from '../job/backoff.js';
 import type { ReadyJob } from '../job/prepare.js';
@@ -10,7 +11,7 @@ export async function captureWithRetries(job: ReadyJob): Promise<Tried> {
   const stdinForTry = job.retries > 1 ? await replayStdin() : undefined;
   let last: Tried | undefined;
   const tryOnce = async (number: number): Promise<Tried> => {
-    last = await runTry(job, number, stdinForTry);
+    last = await runTry(job, { number, stdinForTry, previous: last });
     if ('error' in last.result) throw last.result.error;
     return last;
   };
@@ -18,7 +19,7 @@ export async function captureWithRetries(job: ReadyJob): Promise<Tried> {
     return await withRetries(job, tryOnce);
   } catch (cause) {
     // The signal may have aborted just as the try succeeded.
-    if (last && !('error' in last.result)) await last.result.discard();
+    if (last && !('error' in last.result)) await withinLimit(last.result.discard(), STALL_LIMIT).catch(tolerateStall);
     return { effort: last?.effort ?? { tries: 0, bytesIn: 0 }, result: failure(firstCause(cause, job.signal)) };
   }
 }

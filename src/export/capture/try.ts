@@ -1,11 +1,15 @@
 import { tap, type Bytes } from '../../common/bytes.js';
 import { ArcteeError, firstCause } from '../../common/errors.js';
 import { Scope } from '../../common/scope.js';
+import { limitAfterAbort, STALL_LIMIT, Stalled, withinLimit } from '../../common/stall.js';
 import { quote } from '../../common/text.js';
-import { startTimer } from '../../common/timers.js';
+import { onAbort, startTimer } from '../../common/timers.js';
 import { formatDuration } from '../../common/units.js';
 import type { StdinForTry } from '../../process/stdin.js';
+import { allTreesStopped } from '../../process/stop-tree.js';
+import { pingFolder, whileAnswering } from '../../storage/stall.js';
 import type { ReadyJob } from '../job/prepare.js';
+import { stallError } from '../job/stall.js';
 import { failure, type Effort, type Failure } from '../outcome.js';
 import { Captured } from './captured.js';
 import { describeEncoding, encode } from './encode.js';
@@ -16,14 +20,46 @@ import { startSource } from './source.js';
 export interface Tried {
   effort: Effort;
   result: Captured | Failure;
+  /** The try's own work, if that is stuck in a folder which does not answer. */
+  stuck?: Promise<unknown>;
+}
+
+interface Try {
+  number: number;
+  scope: Scope;
+  progress: { bytesIn: number; bytesOut: number };
+  stdinForTry?: StdinForTry;
+  previous?: Tried;
+}
+
+/** Runs one try. Once it has failed, its cleaning up has a time limit. */
+export async function runTry(job: ReadyJob, given: Omit<Try, 'scope' | 'progress'>): Promise<Tried> {
+  const scope = new Scope();
+  // Unlike a scope's own link to its parent, this one lasts through the cleaning up.
+  const stopListening = onAbort(job.signal, () => scope.fail(firstCause(undefined, job.signal)));
+  const progress = { bytesIn: 0, bytesOut: 0 };
+  const effort = (): Effort => ({ tries: given.number, bytesIn: progress.bytesIn });
+  const work = capture(job, { ...given, scope, progress });
+  try {
+    const result = await limitAfterAbort(work, scope.signal, () => limitCleanUp(job, work, scope));
+    return { effort: effort(), result };
+  } catch (error) {
+    if (!(error instanceof Stalled)) throw error;
+    void scope.close();
+    const stall = await stallError(job, job.folder, firstCause(error, scope.signal));
+    return { effort: effort(), result: failure(stall), stuck: work };
+  } finally {
+    stopListening();
+  }
 }
 
 /** command -> guards -> encoding -> staged file. A failure at any stage stops the others. */
-export async function runTry(job: ReadyJob, number: number, stdinForTry?: StdinForTry): Promise<Tried> {
+async function capture(
+  job: ReadyJob,
+  { number, scope, progress, stdinForTry, previous }: Try,
+): Promise<Captured | Failure> {
   const outputFile = new OutputFile(job);
   let captured: Captured | undefined;
-  const scope = new Scope(job.signal);
-  const progress = { bytesIn: 0, bytesOut: 0 };
   const count = (bytes: Bytes, side: keyof typeof progress): Bytes =>
     tap(bytes, (chunk) => {
       progress[side] += chunk.length;
@@ -31,7 +67,10 @@ export async function runTry(job: ReadyJob, number: number, stdinForTry?: StdinF
     });
   try {
     startTimeout(job, scope);
+    // Each call that is stuck holds one of Node's few threads, so no try adds to those of the one before.
+    await previous?.stuck;
     await outputFile.createEarly();
+    scope.signal.throwIfAborted();
     announceTry(job, number);
     const warnings: string[] = [];
     const output = await startSource(job, { scope, stdinForTry, warn: (warning) => warnings.push(warning) });
@@ -41,20 +80,34 @@ export async function runTry(job: ReadyJob, number: number, stdinForTry?: StdinF
     const encoded = treatment === 'pack' ? undefined : encode(job, { treatment, bytes }, scope.signal);
     const written = count(encoded?.bytes ?? bytes, 'bytesOut');
     const file = await (encoded ? outputFile.stage(written) : outputFile.spool(written));
-
     const guardWarnings = guards.flatMap((guard) => guard.warnings?.() ?? []);
     const judgeWarnings = (await encoded?.conclude(file)) ?? [];
     await scope.close();
     captured = new Captured(file, progress.bytesIn === 0, [...warnings, ...guardWarnings, ...judgeWarnings]);
     for (const guard of guards) await guard.checkFile?.(captured);
-    return { effort: { tries: number, bytesIn: progress.bytesIn }, result: captured };
+    // A try that was given up may get here when its folder answers again.
+    scope.signal.throwIfAborted();
+    return captured;
   } catch (cause) {
-    const error = firstCause(cause, scope.signal.aborted ? scope.signal : job.signal);
+    const error = firstCause(cause, scope.signal);
     scope.fail(error);
     await scope.close();
     await (captured ?? outputFile).discard();
-    return { effort: { tries: number, bytesIn: progress.bytesIn }, result: failure(error) };
+    // The command may have hung because of the folder, and then the message must name that.
+    if (isUrgent(error)) await pingFolder(job.near);
+    return failure(error);
   }
+}
+
+/** The command's own time to end does not count. */
+async function limitCleanUp<T>(job: ReadyJob, work: Promise<T>, scope: Scope): Promise<T> {
+  await allTreesStopped();
+  const error = firstCause(undefined, scope.signal);
+  return isUrgent(error) ? withinLimit(work, STALL_LIMIT) : whileAnswering(work, job.near, job.signal);
+}
+
+function isUrgent({ kind }: ArcteeError): boolean {
+  return kind === 'timeout' || kind === 'interrupted';
 }
 
 export function announceTry(job: ReadyJob, number: number): void {

@@ -7,4 +7,6 @@ export type ExportEvent =
   | { type: 'progress'; bytesIn: number; bytesOut: number }
   /** Under `quiet`, what a hook that failed has printed. */
   | { type: 'hook-output'; output: Uint8Array }
+  /** The run has stopped waiting for a folder that does not answer. The kernel may keep it from ending for a while. */
+  | { type: 'stall'; folder: string }
   | { type: 'retry'; try: number; tries: number; delay: number; error: ArcteeError };

@@ -1,12 +1,43 @@
+import { firstCause } from '../../common/errors.js';
+import { Stalled } from '../../common/stall.js';
 import { findExports, findNewest, type Found } from '../../history/exports.js';
+import { withOptionalLimit } from './early-limit.js';
 import type { Job } from './job.js';
+import { readOwnReport } from './previous-report.js';
 
-/** Under `every`, an export that is young enough for the run to be skipped. */
-export async function findRecentExport({ template, every }: Job): Promise<Found | undefined> {
-  if (every === undefined) return undefined;
-  const newest = findNewest(await findExports(template))?.found;
+/** An export that is young enough for the run to be skipped. */
+export interface Recent {
+  path: string;
+  /** Whether the report shows that it may not have been uploaded. */
+  isUploadOwed: boolean;
+}
+
+/** One export too many does no harm, so a lookup that fails finds none. */
+export async function findRecentExport(job: Job): Promise<Recent | undefined> {
+  if (job.every === undefined) return undefined;
+  try {
+    return await withOptionalLimit(job, lookUp(job, job.every));
+  } catch (error) {
+    if (job.signal?.aborted) throw error;
+    const cause = error instanceof Stalled ? 'looking for it took longer than --timeout' : firstCause(error).message;
+    job.warn(`--every does not know the newest export, so the run is not skipped: ${cause}`);
+    return undefined;
+  }
+}
+
+async function lookUp(job: Job, every: number): Promise<Recent | undefined> {
+  const newest = findNewest(await findExports(job.template))?.found;
   if (!newest) return undefined;
   const age = Date.now() - newest.ms;
-  // A time in the future says nothing of an export's age, and one export too many does no harm.
-  return age >= 0 && age < every ? newest : undefined;
+  // A time in the future says nothing of an export's age.
+  if (age < 0 || age >= every) return undefined;
+  return { path: newest.path, isUploadOwed: await owesUpload(job, newest) };
+}
+
+async function owesUpload(job: Job, recent: Found): Promise<boolean> {
+  const report = job.upload.length > 0 ? await readOwnReport(job) : undefined;
+  if (!report) return false;
+  if (report.status === 'failed' && report.path !== null) return true;
+  // A run that was killed as it uploaded has left no report, and a later one may have written its own.
+  return report.lastSuccessAt === null || Date.parse(report.lastSuccessAt) < recent.ms;
 }

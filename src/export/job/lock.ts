@@ -1,9 +1,20 @@
+import { ignore } from '../../common/errors.js';
 import { lockTemplate } from '../../history/lock.js';
 import type { Unlock } from '../../storage/lock/lock.js';
+import { withDestinationLimit } from './early-limit.js';
 import type { Job } from './job.js';
 
 /** Takes the lock, if the job asks for one. */
-export async function lockJob({ template, lock, lockWait, dryRun, signal }: Job): Promise<Unlock | undefined> {
+export async function lockJob(job: Job): Promise<Unlock | undefined> {
+  const { template, lock, lockWait, dryRun, signal } = job;
   const isWanted = lock || lockWait !== undefined;
-  return isWanted && !dryRun ? lockTemplate(template, lockWait ?? 0, signal) : undefined;
+  if (!isWanted || dryRun) return undefined;
+  const locking = lockTemplate(template, lockWait ?? 0, signal);
+  try {
+    return await withDestinationLimit(job, locking, lockWait);
+  } catch (error) {
+    // A folder that answers again may still give us the lock.
+    locking.then((unlock) => unlock(), ignore);
+    throw error;
+  }
 }

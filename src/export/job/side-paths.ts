@@ -9,6 +9,11 @@ import { createMatcher } from '../../template/match.js';
 import type { Template } from '../../template/parse.js';
 import type { Job } from './job.js';
 
+export async function checkSidePaths(job: Job): Promise<void> {
+  await checkReportPath(job);
+  await checkLinkPath(job);
+}
+
 export async function checkReportPath({ report, template }: { report?: string; template?: Template }): Promise<void> {
   if (report === undefined) return;
   if (report === '') throw usageError('--report names no file', 'Give it one, or leave it out.');
@@ -19,7 +24,7 @@ export async function checkReportPath({ report, template }: { report?: string; t
   }
 }
 
-export async function checkLinkPath({ latestLink, template, report }: Job): Promise<void> {
+async function checkLinkPath({ latestLink, template, report }: Job): Promise<void> {
   if (!latestLink) return;
   const link = expandTemplate(latestLink, Date.now());
   const isExport = await isExportName(link, template, realPlace).catch(ignore);

@@ -36,6 +36,7 @@ export async function runViaFile(job: ReadyJob, given: Command, attempt: ToolTry
   const began = await timeOnDisk(folder);
   const path = join(folder, `output${extensionFor(job.format.ending)}`);
   const command = fillIn(given, OUTPUT, path);
+  signal.throwIfAborted();
   const producer = await attempt.start(command);
   users.onClose(() => producer.close());
   await forwardToStderr(producer.output, job.stderr, signal);

@@ -1,0 +1,32 @@
+// The report that this run's will replace.
+import { stat } from 'node:fs/promises';
+import { ignore } from '../../common/errors.js';
+import { expandHome } from '../../common/paths.js';
+import { readReport, type ExportReport } from '../../history/report.js';
+import { isSameTemplate } from '../../template/identity.js';
+import { tryToParse, type Template } from '../../template/parse.js';
+import type { Job } from './job.js';
+
+export async function readPreviousReport({ report }: Pick<Job, 'report'>): Promise<ExportReport | undefined> {
+  if (report === undefined || (await isStream(expandHome(report)))) return undefined;
+  return readReport(expandHome(report));
+}
+
+/** The same, unless another job has written it. */
+export async function readOwnReport(job: Job): Promise<ExportReport | undefined> {
+  const report = await readPreviousReport(job);
+  return report && !(await isOfOtherJob(report, job.template)) ? report : undefined;
+}
+
+/** Whether the report names another template than the job's, however the two are spelled. */
+export async function isOfOtherJob(report: ExportReport, template: Template | undefined): Promise<boolean> {
+  const earlier = report.template === null ? undefined : tryToParse(report.template);
+  return earlier !== undefined && template !== undefined && !(await isSameTemplate(earlier, template));
+}
+
+/** A rename would replace /dev/null itself, or the log file behind /dev/stdout. */
+export async function isStream(path: string): Promise<boolean> {
+  if (/^\/(dev\/(std|fd\/)|proc\/)/.test(path)) return true;
+  const stats = await stat(path).catch(ignore);
+  return stats !== undefined && !stats.isFile();
+}

@@ -1,0 +1,37 @@
+import { firstCause } from '../../common/errors.js';
+import { limitAfterAbort, Stalled } from '../../common/stall.js';
+import type { Captured } from '../capture/captured.js';
+import type { ReadyJob } from '../job/prepare.js';
+import { stallError } from '../job/stall.js';
+import { failure, type Failure } from '../outcome.js';
+import { publishExport } from './publish.js';
+import type { Stored } from './stored.js';
+import { findUnchanged } from './unchanged.js';
+
+/**
+ * Finds the output unchanged, or publishes it. After a failure it is discarded. There is no time limit, as the command
+ * may not be repeatable, but a signal ends the wait for a folder that has stalled.
+ */
+export async function storeExport(job: ReadyJob, captured: Captured): Promise<Stored | Failure> {
+  try {
+    return await limitAfterAbort(storeOrDiscard(job, captured), job.signal);
+  } catch (error) {
+    if (!(error instanceof Stalled)) throw error;
+    return failure(await stallError(job, job.folder, firstCause(error, job.signal), 'publishing'));
+  }
+}
+
+async function storeOrDiscard(job: ReadyJob, captured: Captured): Promise<Stored | Failure> {
+  const stored = await store(job, captured).catch((cause: unknown) => failure(firstCause(cause, job.signal)));
+  if (stored.status === 'failed') await captured.discard();
+  return stored;
+}
+
+async function store(job: ReadyJob, captured: Captured): Promise<Stored | Failure> {
+  for (const warning of captured.warnings) job.warn(warning);
+  // The comparison may start a program, which must not find the file open for writing.
+  await captured.output.finishWriting();
+  const stored = (await findUnchanged(job, captured)) ?? (await publishExport(job, captured));
+  if (stored.status !== 'failed') for (const warning of captured.packingWarnings) job.warn(warning);
+  return stored;
+}

@@ -1,0 +1,56 @@
+// Waiting for a folder that may have stopped answering, and leaving one that has.
+import { statfs } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ignore } from '../common/errors.js';
+import { inFolder } from '../common/paths.js';
+import { BRIEF_LIMIT, STALL_LIMIT, Stalled, withinLimit } from '../common/stall.js';
+import { startTimer, steadyNow } from '../common/timers.js';
+import { linuxCalls } from '../system/linux.js';
+import { openDescriptors } from '../system/proc.js';
+import { knownRealPath, ownNamePrefix } from './maker.js';
+
+/** A mount may answer some calls and never another. */
+const LONGEST_WAIT = 60_000;
+const POLL = 10;
+
+/** Returns when the file system has answered. No mount serves this call from a cache. */
+export async function pingFolder(folder: string): Promise<void> {
+  await statfs(folder).catch(ignore);
+}
+
+/** Gives the work five seconds, and more while the folder still answers: a busy disk may take long for one flush. */
+export async function whileAnswering<T>(work: Promise<T>, folder: string, signal?: AbortSignal): Promise<T> {
+  const deadline = steadyNow() + LONGEST_WAIT;
+  for (;;) {
+    let hasAnswered = false;
+    const cancelPing = startTimer(BRIEF_LIMIT, () => void pingFolder(folder).then(() => (hasAnswered = true)));
+    try {
+      return await withinLimit(work, STALL_LIMIT);
+    } catch (error) {
+      const mayGoOn = hasAnswered && !signal?.aborted && steadyNow() < deadline;
+      if (!(error instanceof Stalled) || !mayGoOn) throw error;
+    } finally {
+      cancelPing();
+    }
+  }
+}
+
+/**
+ * Lets go of our open temporary files in a folder that has stalled. A program that starts closes its copy of each, which
+ * waits for the mount, and so no hook could run. Node does not close a file while a call on it is stuck. So each
+ * descriptor is turned into the end of a pipe, on which any later call fails.
+ */
+export async function abandonFilesIn(folder: string): Promise<void> {
+  const linux = linuxCalls();
+  const real = knownRealPath(folder);
+  if (!linux || real === undefined) return;
+  const isOurs = (path: string): boolean => path.startsWith(inFolder(real, '')) && path.includes(ownNamePrefix());
+  const stillOpen = (): number[] => [...openDescriptors()].filter(([, path]) => isOurs(path)).map(([fd]) => fd);
+  const pipe = linux.pipe();
+  linux.close(pipe.write);
+  // Each call frees its descriptor at once, and then waits for the mount.
+  const calls = stillOpen().map((fd) => linux.replaceDescriptor(fd, pipe.read));
+  void Promise.allSettled(calls).then(() => linux.close(pipe.read));
+  const deadline = steadyNow() + BRIEF_LIMIT;
+  while (stillOpen().length > 0 && steadyNow() < deadline) await sleep(POLL);
+}
