@@ -13,6 +13,9 @@ export interface Target {
   existing?: Stats;
 }
 
+/** Ends a loop of symlinks. */
+const MOST_LINKS = 12;
+
 /** Finds the file that writing to `path` would replace, and refuses anything but a regular one. */
 export async function resolveTarget(path: string): Promise<Target> {
   // The kernel follows the links first, so that its rules on loops and on links in shared folders hold.
@@ -38,11 +41,15 @@ export function entryAt(path: string): Promise<Stats | undefined> {
   return lstat(rawPath(path)).catch(tolerate('ENOENT', 'ENOTDIR'));
 }
 
-/** `realpath` for a path whose end need not exist yet. */
-export async function realPath(path: string): Promise<string> {
+/** `realpath` for a path whose end need not exist yet. A symlink that leads nowhere is followed as far as it goes. */
+export async function realPath(path: string, linksLeft = MOST_LINKS): Promise<string> {
   if (path === dirname(path)) return realpath(path);
   const real = await realpath(path).catch(ignore);
-  return real ?? join(await realPath(dirname(path)), basename(path));
+  if (real !== undefined) return real;
+  const folder = await realPath(dirname(path), linksLeft - 1);
+  const link = linksLeft > 0 ? await readlink(path).catch(ignore) : undefined;
+  if (link === undefined) return join(folder, basename(path));
+  return realPath(isAbsolute(link) ? link : inFolder(folder, link), linksLeft - 1);
 }
 
 /** The file that a symlink leads to. Any other path stays as it is, and so does a link to a pipe or to nothing. */

@@ -51,7 +51,7 @@ const PACKAGES = {
   mandoc: 'mandoc',
   'mariadb-server': 'mariadbd mariadb-install-db mariadb mariadb-dump',
   mergerfs: 'mergerfs',
-  mount: 'mount umount losetup',
+  mount: 'mount umount losetup /etc/fstab',
   'musl-tools': 'musl-gcc',
   ncompress: 'compress',
   npm: 'npm',

@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import { ArcteeError, cannot, errorCode, succeeds, tolerate } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import { makeFolders } from '../../storage/folders.js';
+import { findUnmounted } from '../../storage/fstab.js';
 import { entryAt, resolveTarget, type Target } from '../../storage/target.js';
 import { mountIdOf } from '../../system/proc.js';
 import { constantFolder, expandTemplate } from '../../template/expand.js';
@@ -21,28 +22,39 @@ export interface Destination {
 }
 
 /** Checks that an export made now could be published, and returns where to stage it. */
-export async function prepareDestination({ template, mkdir, dryRun, noClobber }: Job): Promise<Destination> {
+export async function prepareDestination(job: Job): Promise<Destination> {
+  const { template, noClobber } = job;
   const path = expandTemplate(template, Date.now());
   checkName(path);
-  if (!(await statFolder(template.folder))) {
-    if (!mkdir)
-      throw findPasted(template.source) ? pastedFolder(template.folder) : missingFolder(template.folder, true);
-    if (!dryRun) await makeFolders(template.folder);
-    // mkdir is content with a symlink that leads nowhere.
-    if (!dryRun && !(await statFolder(template.folder))) throw missingFolder(template.folder, false);
-  }
+  const unmounted = await findUnmounted(path);
+  await prepareFolder(job, unmounted);
   const target: Target = template.stamped ? { path } : await resolveTarget(path);
   if (noClobber && !template.stamped && (await entryAt(path))) throw nameTaken(path);
   const folder = await nearestFolder(dirname(target.path));
   await checkWritable(folder).catch(cannot(`write in ${quote(folder)}`));
   if (target.existing) await checkReplaceable(target.path, target.existing);
   if (target.path !== path) {
-    if (folder !== dirname(target.path)) throw missingFolder(dirname(target.path), false);
+    if (folder !== dirname(target.path)) throw missingFolder(dirname(target.path), { unmounted });
     return { folder, near: folder };
   }
   const shared = await nearestFolder(constantFolder(template).folder);
   const canShare = shared === folder || (await succeeds(checkWritable(shared)));
   return { folder: canShare ? shared : folder, near: folder };
+}
+
+async function prepareFolder({ template, mkdir, dryRun, warn }: Job, unmounted: string | undefined): Promise<void> {
+  const { folder, source } = template;
+  const exists = (await statFolder(folder)) !== undefined;
+  if (!exists && !mkdir)
+    throw findPasted(source) ? pastedFolder(folder) : missingFolder(folder, { unmounted, isMakeable: true });
+  if (unmounted !== undefined) {
+    const problem = `${describeUnmounted(unmounted)}, so the export goes to the disk underneath, where the mount will hide it`;
+    warn(`${problem}. Mount it before the job runs`);
+  }
+  if (exists || dryRun) return;
+  await makeFolders(folder);
+  // mkdir is content with a symlink that leads nowhere.
+  if (!(await statFolder(folder))) throw missingFolder(folder, { unmounted });
 }
 
 export function nameTaken(path: string): ArcteeError {
@@ -105,11 +117,24 @@ async function checkReplaceable(path: string, existing: Stats): Promise<void> {
   });
 }
 
-function missingFolder(folder: string, makeable: boolean): ArcteeError {
-  return new ArcteeError('system', `the folder ${quote(folder)} does not exist`, {
-    hint: `Check that its disk is mounted. Otherwise create it${makeable ? ', or add --mkdir' : ''}.`,
-    fix: makeable ? { add: ['--mkdir'] } : undefined,
+function missingFolder(
+  folder: string,
+  { unmounted, isMakeable }: { unmounted?: string; isMakeable?: boolean },
+): ArcteeError {
+  const problem = `the folder ${quote(folder)} does not exist`;
+  if (unmounted !== undefined) {
+    return new ArcteeError('system', `${problem}: ${describeUnmounted(unmounted)}`, {
+      hint: 'Mount it, and run the job again.',
+    });
+  }
+  return new ArcteeError('system', problem, {
+    hint: `Check that its disk is mounted. Otherwise create it${isMakeable ? ', or add --mkdir' : ''}.`,
+    fix: isMakeable ? { add: ['--mkdir'] } : undefined,
   });
+}
+
+function describeUnmounted(mountPoint: string): string {
+  return `${quote(mountPoint)} is a mount point in /etc/fstab, but is not mounted`;
 }
 
 function pastedFolder(folder: string): ArcteeError {
