@@ -9,6 +9,7 @@ import { addChecksum } from './checksum.js';
 import { updateLatestLink } from './latest-link.js';
 import { warnOfMisleadingName } from './misleading-name.js';
 import { applyRetention } from './retention.js';
+import { warnOfFullDisk } from './room.js';
 import { uploadExport } from './upload.js';
 
 /** A step looks at the job, and does nothing if that does not ask for it. */
@@ -33,6 +34,7 @@ export async function runAfterSteps(job: ReadyJob, stored: Stored, closeFiles?: 
   const uploadError = await uploadExport(job, path);
   if (uploadError) return { ...failure(uploadError), path, bytesOut };
   const deleted = await unlessStalled(job, applyRetention(job, stored).catch(warn));
+  if (stored.file) await warnOfFullDisk(job, path, bytesOut);
   return { status, path, bytesOut, deleted: deleted ?? [] };
 }
 
