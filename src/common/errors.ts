@@ -131,6 +131,11 @@ export function errorCode(error: unknown): string | undefined {
   return Object.entries(constants.errno).find(([, number]) => number === -errno)?.[0] ?? code;
 }
 
+/** Whether a disk, or the user's quota on it, was full. */
+export function isDiskFull({ cause }: ArcteeError): boolean {
+  return ['ENOSPC', 'EDQUOT'].includes(errorCode(cause) ?? '');
+}
+
 /** The cause in words, without the system call and path that Node puts in its messages. */
 export function reasonOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);

@@ -1,5 +1,5 @@
 import { describe, expect } from 'vitest';
-import { test } from '../support/box.js';
+import { test, WAYS } from '../support/box.js';
 
 const EXPORT = 'head -c 300000 /dev/zero';
 
@@ -33,5 +33,59 @@ describe.concurrent('a run warns that there is no room for the next export', () 
   ])('but not if %s', async ([, words, size], { box }) => {
     await mountSmallDisk(box, size);
     expect(await box.err(`arctee ${words} -- ${EXPORT}; arctee ${words} -- ${EXPORT}`)).toBe('');
+  });
+});
+
+describe.concurrent('a failure on a full disk is recorded in the old report', () => {
+  const JOB = "arctee 'out/<utcnow>' --report out/r.json --late-after 2d -- seq 9999";
+  const FILL = 'cat /dev/zero >out/ballast 2>/dev/null || true';
+  const statesOf = async (box, code) =>
+    JSON.parse(await box.out('arctee status out --json', code)).map(({ state }) => state);
+
+  test.for(WAYS)('and cleared once there is room again: %s', async (way, { box }) => {
+    box.useWay(way);
+    await mountSmallDisk(box);
+    await box.sh(`${JOB}; ${FILL}`);
+
+    const said = await box.err(`${JOB} || ${JOB}`, 125);
+
+    expect(said).not.toContain('warning');
+    expect(JSON.parse(box.read('out/r.json'))).toMatchObject({
+      failuresInARow: 2,
+      error: expect.stringContaining('no space left'),
+    });
+    expect(await statesOf(box, 1)).toEqual(['failed']);
+    await box.sh(`rm out/ballast; ${JOB}`);
+    expect(await statesOf(box, 0)).toEqual(['ok']);
+  });
+
+  test('even if that fills its last block, at the cost of the oldest successes', async ({ box }) => {
+    await mountSmallDisk(box);
+    await box.sh(JOB);
+    const report = JSON.parse(box.read('out/r.json'));
+    const withSuccesses = (count) => JSON.stringify({ ...report, successes: Array(count).fill(report.lastSuccessAt) });
+    const most = Array.from({ length: 200 }, (_, count) => count).findLast(
+      (count) => withSuccesses(count).length <= 4096,
+    );
+    box.write('out/r.json', withSuccesses(most).padEnd(4096));
+
+    await box.sh(`${FILL}; ${JOB}`, 125);
+
+    const { successes, ...rest } = JSON.parse(box.read('out/r.json'));
+    expect(rest).toMatchObject({
+      status: 'failed',
+      lastSuccessAt: report.lastSuccessAt,
+      lastFailure: expect.stringContaining('no space'),
+    });
+    expect([successes.length < most, successes.length > most - 10]).toEqual([true, true]);
+  });
+
+  test('but no other file is written over', async ({ box }) => {
+    await mountSmallDisk(box);
+
+    const said = await box.err(`seq 999 | tee before >out/r.json; ${FILL}; ${JOB}`, 125);
+
+    expect(said).toMatch(/warning: .*report.*no space left/);
+    await box.sh('cmp before out/r.json');
   });
 });

@@ -1,4 +1,4 @@
-import { ArcteeError, errorCode } from '../../common/errors.js';
+import { ArcteeError, isDiskFull } from '../../common/errors.js';
 import { pruneLine } from '../../retention/policy.js';
 import type { Audience } from '../job/audience.js';
 import type { ExportOutcome } from '../outcome.js';
@@ -6,8 +6,7 @@ import type { ExportOutcome } from '../outcome.js';
 /** Retention runs only after an export, so a full disk stays full until someone prunes by hand. */
 export function withPruneHint(outcome: ExportOutcome, { template, policy }: Audience): ExportOutcome {
   const { error } = outcome;
-  const isFull = ['ENOSPC', 'EDQUOT'].includes(errorCode(error?.cause) ?? '');
-  if (!error || !isFull || outcome.path !== null || !template || !policy) return outcome;
+  if (!error || !isDiskFull(error) || outcome.path !== null || !template || !policy) return outcome;
   const line = pruneLine(template.source, policy);
   const hint = `Retention runs only after an export succeeds. To make room, run this, with lower numbers if need be: ${line}`;
   return { ...outcome, error: new ArcteeError(error.kind, error.message, { hint, cause: error.cause }) };

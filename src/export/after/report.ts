@@ -1,7 +1,7 @@
 import { constants } from 'node:fs';
 import { stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { ignore, systemError } from '../../common/errors.js';
+import { ignore, isDiskFull, succeeds, systemError } from '../../common/errors.js';
 import { expandHome } from '../../common/paths.js';
 import { BRIEF_LIMIT, Stalled, withinLimit } from '../../common/stall.js';
 import { quote } from '../../common/text.js';
@@ -12,10 +12,14 @@ import type { Audience } from '../job/audience.js';
 import { isStream, readPreviousReport } from '../job/previous-report.js';
 import { checkReportPath } from '../job/side-paths.js';
 import { mayBeMisreadLine, type ExportOutcome } from '../outcome.js';
+import { overwriteReport } from './report-in-place.js';
 
-export function formatReport({ status, error, stderr: _, ...fields }: ExportOutcome): string {
-  const report: ExportReport = { status: status as ExportReport['status'], ...fields, error: error?.message ?? null };
-  return `${JSON.stringify(report, null, 2)}\n`;
+export function formatReport(outcome: ExportOutcome): string {
+  return `${JSON.stringify(reportOf(outcome), null, 2)}\n`;
+}
+
+function reportOf({ status, error, stderr: _, ...fields }: ExportOutcome): ExportReport {
+  return { status: status as ExportReport['status'], ...fields, error: error?.message ?? null };
 }
 
 /** Returns its warnings: a report that cannot be written does not fail the export. */
@@ -26,20 +30,34 @@ export async function writeReport(audience: Audience, outcome: ExportOutcome): P
   // The run has failed already, for this reason or an earlier one.
   if (name === 'refused') return [];
   const path = expandHome(report);
-  const text = formatReport(outcome);
   const mayBeExport = name === 'unknown' || (outcome.error !== null && mayBeMisreadLine(outcome.error));
   try {
     if (await isStream(path)) {
-      await writeFile(path, text, { flag: constants.O_WRONLY | constants.O_APPEND | constants.O_NONBLOCK });
+      await writeFile(path, formatReport(outcome), {
+        flag: constants.O_WRONLY | constants.O_APPEND | constants.O_NONBLOCK,
+      });
     } else if (mayBeExport && (await holdsOtherData(path))) {
       return [`${quote(report)} is not a report, so --report has left it alone`];
     } else {
-      await workIn(dirname(path), () => writeSideFile(path, text));
+      await replaceReport(path, outcome);
     }
     return [];
   } catch (cause) {
     const { message } = systemError(`write the report ${quote(report)}`, cause);
     return [message.includes('the report') ? message : `report: ${message}`];
+  }
+}
+
+async function replaceReport(path: string, outcome: ExportOutcome): Promise<void> {
+  const text = formatReport(outcome);
+  try {
+    await workIn(dirname(path), () => writeSideFile(path, text));
+  } catch (cause) {
+    // A mount may report a full disk with any errno, and a failure must be recorded whatever it takes.
+    const isNeeded = outcome.error !== null || isDiskFull(systemError('write the report', cause));
+    const mayOverwrite = isNeeded && (await readReport(path)) !== undefined;
+    const isWritten = mayOverwrite && (await succeeds(overwriteReport(path, reportOf(outcome), text)));
+    if (!isWritten) throw cause;
   }
 }
 

@@ -23,6 +23,7 @@ export async function atTime(now, work) {
   }
 }
 
+/** No file can grow. `writeFile`, by which a report is overwritten in place, still works. */
 export async function onFullDisk(work) {
   const { write } = FILE_HANDLE;
   const error = Object.assign(new Error('no space left on device'), { code: 'ENOSPC', errno: -28, syscall: 'write' });

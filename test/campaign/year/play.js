@@ -130,10 +130,15 @@ async function checkOutcome({ world, model, night, data, outcome }) {
   if (night.job.checksum) assert(fs.existsSync(`${outcome.path}.sha256`), `${outcome.path} has no checksum`);
 }
 
+/** On a full disk, only an earlier report has the room for a new one. */
+function hasNoRoomForReport(night, reportBefore) {
+  return night.mishap === 'the disk is full' && !reportBefore;
+}
+
 function checkReport({ world, night, template, outcome, reportBefore }) {
   const report = world.readReport();
-  if (night.mishap === 'the disk is full') {
-    assert.deepEqual(report, reportBefore, 'a full disk has harmed the report');
+  if (hasNoRoomForReport(night, reportBefore)) {
+    assert.equal(report, reportBefore, 'a full disk has left a broken report');
     assert.match(outcome.warnings.join(), /report/, 'nothing says that the report was not written');
     return;
   }
@@ -147,7 +152,7 @@ function checkReport({ world, night, template, outcome, reportBefore }) {
 
 /** A run that is skipped leaves the verdict as it was. */
 async function checkAlarm({ world, night, template, outcome, reportBefore }) {
-  if (!outcome || night.mishap === 'the disk is full') return;
+  if (!outcome || hasNoRoomForReport(night, reportBefore)) return;
   const hadFailed = reportBefore?.template === template && reportBefore.failuresInARow > 0;
   const hasFailed = outcome.status === 'skipped' ? hadFailed : outcome.exitCode !== 0;
   const { series } = await world.status(night.now);
