@@ -81,14 +81,14 @@ async function exportIfDue(job: ReadyJob): Promise<Result> {
 }
 
 /** The command need not run, but an earlier run may have left its upload undone, or plain text behind. */
-async function settleForRecent(job: ReadyJob, { path, isUploadOwed }: Recent): Promise<Ending> {
+async function settleForRecent(job: ReadyJob, { path, size, ms, isUploadOwed }: Recent): Promise<Ending> {
   const skipped = { status: 'skipped', path } as const;
   if (job.dryRun) {
     if (isUploadOwed) job.warn('the last upload has not succeeded, so a real run would try that again');
     return skipped;
   }
   await withOptionalLimit(job, sweep(job.folder)).catch(tolerateStall);
-  return isUploadOwed ? runAfterSteps(job, { status: 'unchanged', path }) : skipped;
+  return isUploadOwed ? runAfterSteps(job, { status: 'unchanged', path, size, ms }) : skipped;
 }
 
 async function captureAndStore(job: ReadyJob): Promise<Result> {

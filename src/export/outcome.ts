@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 import type { ArcteeError, ErrorKind } from '../common/errors.js';
-import type { ExportReport } from '../history/report.js';
-import { recordFailure, recordSuccess, unchangedRecord, type TrackRecord } from './track-record.js';
+import type { ExportReport, MovedExport } from '../history/report.js';
+import { recordFailure, recordMove, recordSuccess, unchangedRecord, type TrackRecord } from './track-record.js';
 
 export interface ExportOutcome extends Omit<ExportReport, 'status' | 'error'> {
   /** A dry run ends as `planned`, with the `path` it would write and the exports it would have `deleted`. */
@@ -13,7 +13,7 @@ export interface ExportOutcome extends Omit<ExportReport, 'status' | 'error'> {
 
 /** How the stages have ended. */
 export type Ending =
-  | { status: 'written' | 'unchanged'; path: string; bytesOut: number; deleted: string[] }
+  | { status: 'written' | 'unchanged'; path: string; bytesOut: number; deleted: string[]; moved?: MovedExport }
   | { status: 'planned'; path: string; deleted: string[] }
   | { status: 'skipped'; path: string }
   | Failure;
@@ -25,6 +25,8 @@ export interface Failure {
   path?: string;
   bytesOut?: number;
   rescuedPath?: string;
+  /** One upload may move the export before another fails. */
+  moved?: MovedExport;
 }
 
 /** What the command has done. A run that never started it has none. */
@@ -107,6 +109,11 @@ export function buildOutcome(
 }
 
 function trackRecordAfter(ending: Ending, now: Date, earlier?: TrackRecord): TrackRecord {
+  const record = recordRun(ending, now, earlier);
+  return 'moved' in ending && ending.moved ? recordMove(record, earlier, ending.moved) : record;
+}
+
+function recordRun(ending: Ending, now: Date, earlier?: TrackRecord): TrackRecord {
   if (ending.status === 'written' || ending.status === 'unchanged') return recordSuccess(earlier, now);
   if (ending.status === 'failed' && ending.error.kind !== 'locked') return recordFailure(earlier, ending.error);
   return unchangedRecord(earlier);

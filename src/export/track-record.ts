@@ -1,10 +1,10 @@
 // The fields of a report that speak of earlier runs too. `status` judges a job by them.
 import type { ArcteeError } from '../common/errors.js';
-import type { ExportReport } from '../history/report.js';
+import type { ExportReport, MovedExport } from '../history/report.js';
 
 export type TrackRecord = Pick<
   ExportReport,
-  'lastSuccessAt' | 'failuresInARow' | 'successes' | 'failedHooks' | 'lastFailure'
+  'lastSuccessAt' | 'failuresInARow' | 'successes' | 'failedHooks' | 'lastFailure' | 'movedExports'
 >;
 
 const NO_RUNS: TrackRecord = {
@@ -13,13 +13,16 @@ const NO_RUNS: TrackRecord = {
   successes: [],
   failedHooks: 0,
   lastFailure: null,
+  movedExports: [],
 };
 const MOST_SUCCESSES = 200;
+/** A month of daily exports, and some before it, by which `status` tells that they have shrunk. */
+const MOST_MOVED = 50;
 
 /** After a run that was skipped or found the lock held, which says nothing about the job. */
 export function unchangedRecord(earlier: TrackRecord = NO_RUNS): TrackRecord {
-  const { lastSuccessAt, failuresInARow, successes, failedHooks, lastFailure } = earlier;
-  return { lastSuccessAt, failuresInARow, successes, failedHooks, lastFailure };
+  const { lastSuccessAt, failuresInARow, successes, failedHooks, lastFailure, movedExports } = earlier;
+  return { lastSuccessAt, failuresInARow, successes, failedHooks, lastFailure, movedExports };
 }
 
 export function recordFailure(earlier: TrackRecord | undefined, error: ArcteeError): TrackRecord {
@@ -34,4 +37,10 @@ export function recordSuccess(earlier: TrackRecord | undefined, now: Date): Trac
   const kept = past.length >= all.length / 2 ? past : all;
   const successes = [...kept, now.toISOString()].slice(-MOST_SUCCESSES);
   return { ...NO_RUNS, lastSuccessAt: now.toISOString(), successes };
+}
+
+/** Adds the export that this run's upload has moved away. */
+export function recordMove(record: TrackRecord, earlier: TrackRecord | undefined, moved: MovedExport): TrackRecord {
+  const movedExports = [...(earlier?.movedExports ?? []), moved];
+  return { ...record, movedExports: movedExports.slice(-MOST_MOVED) };
 }

@@ -40,8 +40,19 @@ export interface ExportReport {
   failedHooks: number;
   /** Why the run, or else its first hook to fail, has failed. */
   lastFailure: string | null;
+  /** The last 50 exports that an upload has moved away, oldest first. A success that leaves its file empties the list. */
+  movedExports: MovedExport[];
   /** What `--late-after` has declared. */
   lateAfterSeconds: number | null;
+}
+
+/** An export that was whole when an upload moved or deleted it. */
+export interface MovedExport {
+  /** Where it was. */
+  path: string;
+  /** ISO 8601, in UTC. */
+  writtenAt: string;
+  size: number;
 }
 
 type Fields = Partial<Record<keyof ExportReport, unknown>>;
@@ -116,8 +127,14 @@ function withLaterFields(fields: Fields): ExportReport {
     successes: textsIn(fields.successes ?? [lastSuccessAt]),
     failedHooks: asNumber(fields.failedHooks) ?? hookFailures.length,
     lastFailure: 'lastFailure' in fields ? asText(fields.lastFailure) : ownFailure,
+    movedExports: Array.isArray(fields.movedExports) ? fields.movedExports.filter(isMovedExport) : [],
     lateAfterSeconds: asNumber(fields.lateAfterSeconds),
   };
+}
+
+function isMovedExport(value: unknown): value is MovedExport {
+  const { path, writtenAt, size } = Object(value) as Record<string, unknown>;
+  return typeof path === 'string' && typeof size === 'number' && !Number.isNaN(Date.parse(asText(writtenAt) ?? ''));
 }
 
 function asText(value: unknown): string | null {

@@ -48,11 +48,12 @@ export function describeSeries(series: Series, now: number, maxAge?: number): Se
 }
 
 function factsOf(report: ExportReport): History['report'] {
-  const { successes, lastSuccessAt, lateAfterSeconds } = report;
+  const { successes, lastSuccessAt, lateAfterSeconds, movedExports } = report;
   return {
     successes: [...successes, lastSuccessAt ?? ''].map(Date.parse).filter(Number.isFinite),
     failure: describeFailure(report),
     lateAfter: lateAfterSeconds === null ? undefined : lateAfterSeconds * 1000,
+    moved: movedExports.map(({ writtenAt, size }) => ({ ms: Date.parse(writtenAt), size })),
   };
 }
 

@@ -20,6 +20,8 @@ export interface History {
     /** Why the last run, or one of its hooks, has failed. */
     failure?: string;
     lateAfter?: number;
+    /** The exports that an upload has moved away. They count as if they were still files. */
+    moved?: Sized[];
   };
 }
 
@@ -46,7 +48,8 @@ export function isAlarm(state: State): boolean {
   return state !== 'ok' && state !== 'unknown';
 }
 
-export function judge(history: History, now: number, maxAge?: number): Verdict {
+export function judge(seen: History, now: number, maxAge?: number): Verdict {
+  const history = withMovedExports(seen, now);
   const { exports, report } = history;
   const successes = (report?.successes ?? []).filter((ms) => ms <= now).sort((a, b) => a - b);
   const habit = habitOf(history, successes);
@@ -63,6 +66,12 @@ export function judge(history: History, now: number, maxAge?: number): Verdict {
   };
   const state = STATES.find((one) => reasons[one] !== undefined) ?? 'ok';
   return { state, reason: reasons[state], interval: habit?.interval };
+}
+
+function withMovedExports(history: History, now: number): History {
+  const moved = history.report?.moved?.filter(({ ms }) => ms <= now) ?? [];
+  if (moved.length === 0) return history;
+  return { ...history, exports: [...history.exports, ...moved].sort((a, b) => a.ms - b.ms) };
 }
 
 /** While a report is too young to show a habit, the files may. */

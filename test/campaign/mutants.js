@@ -80,7 +80,7 @@ export const MUTANTS = [
     'if (uploadError) return',
     'if (uploadError) await applyRetention(job, stored);\n  if (uploadError) return',
   ],
-  ['a failed upload is forgotten', /year/, 'export/job/every.ts', 'await owesUpload(job, newest)', 'false'],
+  ['a failed upload is forgotten', /year/, 'export/job/every.ts', 'owesUpload(report, newest)', 'false'],
   [
     'a skipped run sweeps nothing',
     /year/,

@@ -103,6 +103,7 @@ describe.concurrent('side files', () => {
       successes: [time],
       failedHooks: 0,
       lastFailure: null,
+      movedExports: [],
       lateAfterSeconds: null,
     });
     const endings = {

@@ -31,11 +31,11 @@ export async function runAfterSteps(job: ReadyJob, stored: Stored, closeFiles?: 
     await closeFiles?.();
   };
   await unlessStalled(job, runFileSteps());
-  const uploadError = await uploadExport(job, path);
-  if (uploadError) return { ...failure(uploadError), path, bytesOut };
+  const { error: uploadError, moved } = await uploadExport(job, stored);
+  if (uploadError) return { ...failure(uploadError), path, bytesOut, moved };
   const deleted = await unlessStalled(job, applyRetention(job, stored).catch(warn));
   if (stored.file) await warnOfFullDisk(job, path, bytesOut);
-  return { status, path, bytesOut, deleted: deleted ?? [] };
+  return { status, path, bytesOut, deleted: deleted ?? [], moved };
 }
 
 /** These steps have no time limit, but a signal ends the wait for one that has stalled. */

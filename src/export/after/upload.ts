@@ -1,30 +1,105 @@
 // --upload: a step of the job, whose failure fails the run and holds retention back.
+import { dirname } from 'node:path';
 import { ArcteeError, firstCause } from '../../common/errors.js';
+import { expandHome } from '../../common/paths.js';
+import { BRIEF_LIMIT, tolerateStall, withinLimit } from '../../common/stall.js';
 import { quote } from '../../common/text.js';
+import type { MovedExport } from '../../history/report.js';
 import type { Command } from '../../process/command.js';
 import { runHelper, withPath } from '../../process/helper.js';
+import { whileAnswering } from '../../storage/stall.js';
+import { entryAt } from '../../storage/target.js';
 import { withRetries } from '../job/backoff.js';
 import type { ReadyJob } from '../job/prepare.js';
+import { isStream } from '../job/previous-report.js';
+import type { Stored } from '../publish/stored.js';
 
-/** Runs each upload in turn. Returns the error of the first that fails. */
-export async function uploadExport(job: ReadyJob, path: string): Promise<ArcteeError | undefined> {
-  try {
-    for (const command of job.upload) await withRetries(job, () => tryUpload(job, withPath(command, path)));
-    return undefined;
-  } catch (cause) {
-    const { kind, message, hint, signal } = firstCause(cause, job.signal);
-    const state = `${message}; ${quote(path)} is whole, but not uploaded, and nothing was deleted`;
-    return kind === 'interrupted'
-      ? new ArcteeError(kind, state, { signal })
-      : new ArcteeError('upload', state, { hint });
-  }
+export interface Uploaded {
+  /** That of the first upload to fail. */
+  error?: ArcteeError;
+  /** Set if the uploads have taken the export away. */
+  moved?: MovedExport;
 }
 
-async function tryUpload({ stderr, timeout, signal }: ReadyJob, command: Command): Promise<void> {
+/** What the uploads have left of the export. */
+type Whereabouts = 'there' | 'gone' | 'unknown';
+
+interface UploadFailure {
+  cause: ArcteeError;
+  /** Counted from 1. */
+  number: number;
+}
+
+/** Runs each upload in turn. None runs after one that has failed, since a later one may delete the export. */
+export async function uploadExport(job: ReadyJob, { path, size, ms }: Stored): Promise<Uploaded> {
+  if (job.upload.length === 0) return {};
+  const failure = await runUploads(job, path);
+  const whereabouts = await lookFor(job, path);
+  const error = failure && uploadError(job, failure, path, whereabouts);
+  if (whereabouts !== 'gone') return { error };
+  await warnOfMissingReport(job);
+  return { error, moved: { path, writtenAt: new Date(ms).toISOString(), size } };
+}
+
+async function runUploads(job: ReadyJob, path: string): Promise<UploadFailure | undefined> {
+  for (const [index, command] of job.upload.entries()) {
+    const number = index + 1;
+    const label = job.upload.length > 1 ? `--upload ${number} of ${job.upload.length}` : '--upload';
+    try {
+      await withRetries(job, () => tryUpload(job, withPath(command, path), label));
+    } catch (cause) {
+      return { cause: firstCause(cause, job.signal), number };
+    }
+  }
+  return undefined;
+}
+
+async function tryUpload({ stderr, timeout, signal }: ReadyJob, command: Command, label: string): Promise<void> {
   try {
     await runHelper(command, { stdout: 'stderr', stderr, timeout, signal });
   } catch (cause) {
     const { kind, message, hint } = firstCause(cause);
-    throw new ArcteeError(kind, `--upload: ${message}`, { hint });
+    throw new ArcteeError(kind, `${label}: ${message}`, { hint });
   }
+}
+
+async function lookFor({ signal }: ReadyJob, path: string): Promise<Whereabouts> {
+  try {
+    const entry = await whileAnswering(entryAt(path), dirname(path), signal);
+    return entry ? 'there' : 'gone';
+  } catch {
+    return 'unknown';
+  }
+}
+
+function uploadError(
+  job: ReadyJob,
+  { cause, number }: UploadFailure,
+  path: string,
+  whereabouts: Whereabouts,
+): ArcteeError {
+  const { kind, message, hint, signal } = cause;
+  const count = job.upload.length;
+  const parts = [kind === 'interrupted' && count > 1 ? `--upload ${number} of ${count}: ${message}` : message];
+  if (number < count) parts.push('the uploads after it were not run');
+  const state = {
+    there: 'is whole, but not uploaded',
+    gone: 'has been moved or deleted by an upload',
+    unknown: 'was written, but cannot be reached now',
+  };
+  parts.push(`${quote(path)} ${state[whereabouts]}, and nothing ${whereabouts === 'gone' ? 'else ' : ''}was deleted`);
+  return kind === 'interrupted'
+    ? new ArcteeError(kind, parts.join('; '), { signal })
+    : new ArcteeError('upload', parts.join('; '), { hint });
+}
+
+async function warnOfMissingReport({ report, maxShrink, every, warn }: ReadyJob): Promise<void> {
+  const options = [maxShrink !== undefined && '--max-shrink', every !== undefined && '--every'].filter(Boolean);
+  if (options.length === 0) return;
+  const cannotBeReadBack =
+    report === undefined || (await withinLimit(isStream(expandHome(report)), BRIEF_LIMIT).catch(tolerateStall));
+  if (!cannotBeReadBack) return;
+  warn(
+    `an upload has moved the export away, so ${options.join(' and ')} will not find it. Add --report FILE, which remembers it`,
+  );
 }

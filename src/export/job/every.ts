@@ -1,13 +1,13 @@
 import { firstCause } from '../../common/errors.js';
 import { Stalled } from '../../common/stall.js';
-import { findExports, findNewest, type Found } from '../../history/exports.js';
+import type { ExportReport } from '../../history/report.js';
 import { withOptionalLimit } from './early-limit.js';
 import type { Job } from './job.js';
+import { findLastExport, type LastExport } from './last-export.js';
 import { readOwnReport } from './previous-report.js';
 
 /** An export that is young enough for the run to be skipped. */
-export interface Recent {
-  path: string;
+export interface Recent extends LastExport {
   /** Whether the report shows that it may not have been uploaded. */
   isUploadOwed: boolean;
 }
@@ -26,17 +26,18 @@ export async function findRecentExport(job: Job): Promise<Recent | undefined> {
 }
 
 async function lookUp(job: Job, every: number): Promise<Recent | undefined> {
-  const newest = findNewest(await findExports(job.template))?.found;
+  const report = await readOwnReport(job);
+  const newest = await findLastExport(job, report);
   if (!newest) return undefined;
   const age = Date.now() - newest.ms;
   // A time in the future says nothing of an export's age.
   if (age < 0 || age >= every) return undefined;
-  return { path: newest.path, isUploadOwed: await owesUpload(job, newest) };
+  const isUploadOwed = job.upload.length > 0 && report !== undefined && owesUpload(report, newest);
+  // A file that is gone cannot be uploaded again, so only a new export can make up for it.
+  return isUploadOwed && newest.isMoved ? undefined : { ...newest, isUploadOwed };
 }
 
-async function owesUpload(job: Job, recent: Found): Promise<boolean> {
-  const report = job.upload.length > 0 ? await readOwnReport(job) : undefined;
-  if (!report) return false;
+function owesUpload(report: ExportReport, recent: LastExport): boolean {
   if (report.status === 'failed' && report.path !== null) return true;
   // A run that was killed as it uploaded has left no report, and a later one may have written its own.
   return report.lastSuccessAt === null || Date.parse(report.lastSuccessAt) < recent.ms;

@@ -1,8 +1,11 @@
 // The report that this run's will replace.
 import { stat } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { ignore } from '../../common/errors.js';
 import { expandHome } from '../../common/paths.js';
+import { tolerateStall } from '../../common/stall.js';
 import { readReport, type ExportReport } from '../../history/report.js';
+import { whileAnswering } from '../../storage/stall.js';
 import { isSameTemplate } from '../../template/identity.js';
 import { tryToParse, type Template } from '../../template/parse.js';
 import type { Job } from './job.js';
@@ -12,9 +15,10 @@ export async function readPreviousReport({ report }: Pick<Job, 'report'>): Promi
   return readReport(expandHome(report));
 }
 
-/** The same, unless another job has written it. */
+/** The same, unless another job has written it. A report on a mount that has stalled must not cost the export. */
 export async function readOwnReport(job: Job): Promise<ExportReport | undefined> {
-  const report = await readPreviousReport(job);
+  const folder = dirname(expandHome(job.report ?? ''));
+  const report = await whileAnswering(readPreviousReport(job), folder).catch(tolerateStall);
   return report && !(await isOfOtherJob(report, job.template)) ? report : undefined;
 }
 

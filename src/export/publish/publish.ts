@@ -31,7 +31,8 @@ export async function publishExport(job: ReadyJob, captured: Captured): Promise<
       const file = await captured.fileFor(job, path);
       try {
         const isNamed = await publishAs(job, file, path);
-        if (isNamed) return { status: 'written', path, file, isEmpty: captured.isEmpty };
+        if (isNamed)
+          return { status: 'written', path, size: file.size, ms: Date.now(), file, isEmpty: captured.isEmpty };
         if (isLastChance) throw template.stamped ? allTaken(path) : nameTaken(path);
       } catch (cause) {
         return saveWhatIsLeft(job, file, path, cause);

@@ -4,6 +4,9 @@ import type { StagedFile } from '../../storage/staged-file.js';
 export interface Stored {
   status: 'written' | 'unchanged';
   path: string;
+  size: number;
+  /** When it was written, or found to be still right. */
+  ms: number;
   /** Whether the command printed nothing. Undefined if this run only finishes an earlier one's upload. */
   isEmpty?: boolean;
   /** The new file, still open. An unchanged export has none. */

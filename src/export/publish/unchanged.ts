@@ -33,7 +33,7 @@ export async function findUnchanged(job: ReadyJob, captured: Captured): Promise<
     if (!(await hasSameContent(job, earlier, captured, open))) return undefined;
     const { checksum } = await judgeFile(earlier);
     await adopt(stored, job.mode, job.checksum && !checksum);
-    return { status: 'unchanged', path, isEmpty: captured.isEmpty };
+    return { status: 'unchanged', path, size: stored.stats.size, ms: Date.now(), isEmpty: captured.isEmpty };
   } catch (error) {
     // Whatever stands in the way of keeping the earlier file, writing a new one is safe.
     job.signal?.throwIfAborted();

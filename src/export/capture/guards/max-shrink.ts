@@ -1,27 +1,21 @@
 import { ArcteeError } from '../../../common/errors.js';
 import { quote } from '../../../common/text.js';
 import { formatSize } from '../../../common/units.js';
-import { findExports, findNewest } from '../../../history/exports.js';
-import { sizeOf } from '../../../storage/target.js';
 import { expandTemplate } from '../../../template/expand.js';
+import { findLastExport, type LastExport } from '../../job/last-export.js';
 import type { ReadyJob } from '../../job/prepare.js';
+import { readOwnReport } from '../../job/previous-report.js';
 import type { Captured } from '../captured.js';
 import type { Guard } from './guard.js';
-
-/** The export that a new one is held against. */
-interface Baseline {
-  path: string;
-  size: number;
-}
 
 export function startMaxShrink(job: ReadyJob): Guard[] {
   const { maxShrink } = job;
   if (maxShrink === undefined) return [];
-  let baseline: Baseline | undefined;
+  let baseline: LastExport | undefined;
   const guard: Guard = {
     // The try's timeout still runs here, and so covers a folder that has stalled.
     async end() {
-      baseline = await findBaseline(job);
+      baseline = await findLastExport(job, await readOwnReport(job));
     },
     async checkFile(captured) {
       if (baseline) await checkShrink(job, captured, baseline, maxShrink);
@@ -30,18 +24,13 @@ export function startMaxShrink(job: ReadyJob): Guard[] {
   return [guard];
 }
 
-async function findBaseline({ template }: ReadyJob): Promise<Baseline | undefined> {
-  const newest = findNewest(await findExports(template))?.found;
-  return newest && { path: newest.path, size: (await sizeOf(newest.path)) ?? 0 };
-}
-
 /** It compares sizes on disk, which needs no key and no decoding. */
-async function checkShrink(job: ReadyJob, captured: Captured, baseline: Baseline, maxShrink: number): Promise<void> {
+async function checkShrink(job: ReadyJob, captured: Captured, baseline: LastExport, maxShrink: number): Promise<void> {
   const { path, size: before } = baseline;
   const { size } = await captured.fileFor(job, expandTemplate(job.template, Date.now()));
   if ((before - size) * 100 <= maxShrink * before) return;
   const percent = Math.floor(((before - size) * 1000) / before) / 10;
-  const sizes = `the new file is ${formatSize(size)}, and ${quote(path)} is ${formatSize(before)}`;
+  const sizes = `the new file is ${formatSize(size)}, and ${quote(path)} ${baseline.isMoved ? 'was' : 'is'} ${formatSize(before)}`;
   throw new ArcteeError('rejected', `${sizes}: ${percent}% smaller is more than --max-shrink ${maxShrink}%`, {
     hint: 'The command may have failed and still exited 0. If the data has really shrunk, run once without --max-shrink.',
   });
