@@ -11,6 +11,10 @@ const TYPES = { file: 'File', folder: 'Directory', symlink: 'SymbolicLink', hard
 /** What GNU tar writes in place of a name that an entry of its own holds. */
 const RAW_NAME = '././@LongLink';
 
+/** In seconds. It falls in the year 2242. */
+const LARGEST_OCTAL_TIME = 0o77777777777;
+const LARGEST_OCTAL_ID = 0o7777777;
+
 type LongEntryType = 'NextFileHasLongPath' | 'NextFileHasLongLinkpath';
 
 export const tar: Packer = { pack: (members) => packTar(refuseLosses(members)) };
@@ -35,7 +39,8 @@ async function* refuseLosses(members: Members): AsyncIterable<Member> {
 }
 
 function headerOf(member: Member): Buffer {
-  const { name, type, size, mtime, target } = member;
+  const { name, type, size, target } = member;
+  const mtime = storableTime(member.mtime);
   if (type === 'special') throw cannotHold('tar', member, 'it is a device, FIFO or socket');
   const blocks: Buffer[] = [];
   const spell = (text: string, entryType: LongEntryType): string => {
@@ -51,8 +56,25 @@ function headerOf(member: Member): Buffer {
   const needsPax = new Header(fields).encode(block);
   // pax's names would take precedence over GNU's.
   const inPax = (text: string | undefined): string | undefined => (text === RAW_NAME ? undefined : text);
-  if (needsPax) blocks.unshift(new Pax({ size, mtime, path: inPax(path), linkpath: inPax(linkpath) }).encode());
+  if (needsPax)
+    blocks.unshift(
+      new Pax({ size, mtime, ...largeIds(uid, gid), path: inPax(path), linkpath: inPax(linkpath) }).encode(),
+    );
   return Buffer.concat([...blocks, block]);
+}
+
+/** A time that does not fit a header's octal digits is stored in binary, which has only whole seconds. */
+function storableTime(time: Date): Date {
+  const ms = time.getTime();
+  // A file system can hold a year that a Date cannot.
+  if (Number.isNaN(ms)) return new Date(0);
+  const fitsOctal = ms >= 0 && ms <= LARGEST_OCTAL_TIME * 1000;
+  return fitsOctal ? time : new Date(Math.floor(ms / 1000) * 1000);
+}
+
+/** Not every tar reads an id in binary, so pax repeats it. */
+function largeIds(uid = 0, gid = 0): { uid?: number; gid?: number } {
+  return Math.max(uid, gid) > LARGEST_OCTAL_ID ? { uid, gid } : {};
 }
 
 function longEntry(text: string, type: LongEntryType): Buffer {

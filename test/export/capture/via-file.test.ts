@@ -159,3 +159,29 @@ test.concurrent.for([
   await box.sh(`arctee out/${name} --ok-exit 1 ${words}`, code);
   expect(box.ls()).toEqual(code === 0 ? [name] : []);
 });
+
+test("a folder's tar keeps each entry's owner and group, so a setuid program does not become root's", async ({
+  box,
+}) => {
+  box.needs('root');
+  await box.sh(`mkdir -p d/sub back; touch d/run d/far; ln -s run d/link
+    chown 1234:1235 d/run; chmod 4755 d/run; chown 7:8 d/sub; chown -h 9:10 d/link; chown 4000000000:3000000 d/far`);
+
+  await box.sh("arctee out/f.tar.gz --via-file -- cp -a d '<output>'; tar xf out/f.tar.gz -C back");
+
+  expect(await box.out('cd back; stat -c %n:%u:%g:%a *')).toBe(
+    'far:4000000000:3000000:644\nlink:9:10:777\nrun:1234:1235:4755\nsub:7:8:755\n',
+  );
+});
+
+test.concurrent.for([
+  ['1969-12-31 23:59:59.5', '1969-12-31 23:59:59'],
+  ['1910-05-06 07:08:09.25', '1910-05-06 07:08:09'],
+  ['2300-01-02 03:04:05.75', '2300-01-02 03:04:05'],
+])("a folder's tar takes the mtime %s", async ([given, stored], { box }) => {
+  await box.sh(`arctee out/f.tar --via-file -- sh -c 'mkdir $0; echo a >$0/f; touch -d "${given}" $0/f' '<output>'`);
+
+  expect(await box.out('tar tvf out/f.tar --full-time')).toContain(stored);
+  expect(await box.out('arctee list out/f.tar')).toContain(stored);
+  expect(await box.out('arctee extract out/f.tar --to back >/dev/null; stat -c %y back/f')).toContain(stored);
+});

@@ -66,7 +66,14 @@ class Walker {
     const stats = await lstat(this.#pathOf(name));
     const { levelTimesFrom = Infinity } = this.#options;
     const mtime = stats.mtimeMs >= levelTimesFrom ? FIXED_TIME : stats.mtime;
-    const common = { name, size: 0, mode: stats.mode & 0o7777, mtime, content: bytesOf() };
+    const common = {
+      name,
+      size: 0,
+      mode: stats.mode & 0o7777,
+      mtime,
+      owner: { uid: stats.uid, gid: stats.gid },
+      content: bytesOf(),
+    };
     if (stats.isFile())
       return { ...common, type: 'file', size: stats.size, content: await this.#contentOf(name, stats) };
     if (stats.isDirectory()) return { ...common, type: 'folder', name: `${name}/` };
