@@ -1,5 +1,5 @@
 // Reads a bundle: a tar in zstd, whose first member lists the others with their checksums.
-import { firstBytes, mapErrors, type Bytes } from '../common/bytes.js';
+import { mapErrors, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { readTarStream } from '../content/members.js';
@@ -9,7 +9,8 @@ import { requireDecoder } from '../formats/engine.js';
 import { plainName } from '../formats/members.js';
 import { ZSTD_FORMAT } from '../formats/table.js';
 import type { Member } from '../formats/types.js';
-import { checkChecksum, parseSums, sha256 } from '../storage/checksum.js';
+import { checkChecksum, sha256 } from '../storage/checksum.js';
+import { BadLine, readSums } from '../storage/sums.js';
 
 export const LISTING_NAME = 'SHA256SUMS';
 
@@ -92,10 +93,10 @@ async function* membersOf(source: Source): AsyncIterable<Member> {
 async function listingIn({ name, size, content }: Member, source: Source): Promise<Listing> {
   if (name !== LISTING_NAME) throw edited(source, `its first member is not ${LISTING_NAME}`);
   if (size > LARGEST_LISTING) throw edited(source, `its ${LISTING_NAME} is far too large`);
-  const text = (await firstBytes(content, size)).toString();
-  const sums = parseSums(text);
-  const lines = text.split('\n').filter((line) => line.trim() !== '');
-  if (sums.length === 0 || sums.length < lines.length) throw edited(source, `its ${LISTING_NAME} is garbled`);
+  const sums = await readSums(content).catch((error: unknown) => {
+    throw error instanceof BadLine ? edited(source, `its ${LISTING_NAME} is garbled: ${error.message}`) : error;
+  });
+  if (sums.length === 0) throw edited(source, `its ${LISTING_NAME} is garbled: it lists nothing`);
   return new Map(sums.map((sum) => [plainName(sum.name), sum.hex]));
 }
 

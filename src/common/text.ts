@@ -1,3 +1,4 @@
+import { TextDecoder } from 'node:util';
 import { distance } from 'fastest-levenshtein';
 
 // Controls, line separators, direction overrides and the stand-ins for bytes that are not UTF-8.
@@ -28,10 +29,15 @@ export function hasSecretKey(text: string): boolean {
   return text.search(SECRET_KEY) !== -1;
 }
 
-/** For small files that people write. PowerShell redirects to UTF-16, and Notepad adds a byte order mark. */
+/** For small files that people write. */
 export function decodeText(bytes: Buffer): string {
-  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
-  return new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
+  return decoderFor(bytes).decode(bytes).replace(/\r\n?/g, '\n');
+}
+
+/** By a file's first byte. PowerShell redirects to UTF-16, and Notepad adds a byte order mark. */
+export function decoderFor(start: Buffer): TextDecoder {
+  const encoding = start[0] === 0xff ? 'utf-16le' : start[0] === 0xfe ? 'utf-16be' : 'utf-8';
+  return new TextDecoder(encoding);
 }
 
 export function plural(count: number, one: string, many = `${one}s`): string {

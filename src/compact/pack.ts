@@ -5,7 +5,7 @@ import { inspect } from '../content/inspect.js';
 import { openSource, type Source } from '../content/source.js';
 import { packTar } from '../formats/engines/tar.js';
 import type { Member } from '../formats/types.js';
-import { formatSum } from '../storage/checksum.js';
+import { formatSum } from '../storage/sums.js';
 import { changedMeanwhile, isUnchanged, type Examined } from './examine.js';
 
 /** It fails if a source is no longer what was examined. */

@@ -1,0 +1,87 @@
+// The lines of sha256sum, as in a `.sha256` and in a bundle's SHA256SUMS. Reading them takes linear time.
+import type { TextDecoder } from 'node:util';
+import type { Bytes } from '../common/bytes.js';
+import { decoderFor } from '../common/text.js';
+
+export interface Sum {
+  hex: string;
+  name: string;
+}
+
+/** Its message says which line, and never shows it. */
+export class BadLine extends Error {}
+
+/** Room for the longest path with every character escaped, and the checksum. */
+const LONGEST_LINE = 10_000;
+
+const HEX = /^[0-9a-f]{64}(?!\w)/i;
+/** sha256sum puts a space, and then a space or a star, before the name. Other writers are less exact. */
+const GNU_SEPARATOR = /^(?: [ *]|[ \t]*\*?)/;
+const ESCAPES: Record<string, string> = { n: '\n', r: '\r' };
+
+/** One line, as `sha256sum` prints it. */
+export function formatSum({ hex, name }: Sum): string {
+  const escaped = name.replaceAll('\\', '\\\\').replaceAll('\n', '\\n').replaceAll('\r', '\\r');
+  return `${escaped === name ? '' : '\\'}${hex}  ${escaped}\n`;
+}
+
+/** Skips comments and blank lines, and throws at the first other line that is no checksum. */
+export async function readSums(bytes: Bytes): Promise<Sum[]> {
+  const sums: Sum[] = [];
+  let number = 0;
+  const addLine = (line: string): void => {
+    number++;
+    if (line.length > LONGEST_LINE) throw new BadLine(`line ${number} is far too long`);
+    const text = line.trimStart();
+    if (text === '' || text.startsWith('#') || text.startsWith(';')) return;
+    const sum = parseLine(text.endsWith('\r') ? text.slice(0, -1) : text);
+    if (!sum) throw new BadLine(`line ${number} is not a SHA-256 checksum`);
+    sums.push(sum);
+  };
+  let unfinished = '';
+  for await (const text of decode(bytes)) {
+    const lines = text.split('\n');
+    lines[0] = unfinished + lines[0];
+    unfinished = lines.pop() ?? '';
+    lines.forEach(addLine);
+    if (unfinished.length > LONGEST_LINE) break;
+  }
+  addLine(unfinished);
+  return sums;
+}
+
+async function* decode(bytes: Bytes): AsyncIterable<string> {
+  let decoder: TextDecoder | undefined;
+  for await (const chunk of bytes) {
+    if (chunk.length === 0) continue;
+    decoder ??= decoderFor(chunk);
+    yield decoder.decode(chunk, { stream: true });
+  }
+  if (decoder) yield decoder.decode();
+}
+
+/** In either form, a line begins with a backslash if its name is escaped. */
+function parseLine(line: string): Sum | undefined {
+  const isEscaped = line.startsWith('\\');
+  const rest = isEscaped ? line.slice(1) : line;
+  const sum = parseGnuLine(rest) ?? parseTaggedLine(rest);
+  if (!sum) return undefined;
+  const name = isEscaped ? sum.name.replace(/\\(.)/gs, (_, letter: string) => ESCAPES[letter] ?? letter) : sum.name;
+  return { hex: sum.hex.toLowerCase(), name };
+}
+
+/** `HEX  NAME` */
+function parseGnuLine(line: string): Sum | undefined {
+  const hex = HEX.exec(line)?.[0];
+  return hex === undefined ? undefined : { hex, name: line.slice(hex.length).replace(GNU_SEPARATOR, '') };
+}
+
+/** `SHA256 (NAME) = HEX`, as from --tag, or openssl's `SHA256(NAME)= HEX`. */
+function parseTaggedLine(line: string): Sum | undefined {
+  const equals = line.lastIndexOf('=');
+  const hex = equals === -1 ? undefined : HEX.exec(line.slice(equals + 1).trimStart())?.[0];
+  if (hex === undefined) return undefined;
+  const start = line.indexOf('(');
+  const end = line.lastIndexOf(')', equals);
+  return { hex, name: start !== -1 && start < end ? line.slice(start + 1, end) : '' };
+}
