@@ -1,20 +1,13 @@
-import { chmodSync, closeSync, constants, fchmodSync, fsyncSync, ftruncateSync, futimesSync, linkSync } from 'node:fs';
-import {
-  lstatSync,
-  lutimesSync,
-  openSync,
-  readlinkSync,
-  symlinkSync,
-  unlinkSync,
-  utimesSync,
-  writeSync,
-} from 'node:fs';
-import { errorCode, systemError, tolerate } from '../common/errors.js';
+import { chmodSync, closeSync, constants, fchmodSync, fsyncSync, ftruncateSync, futimesSync } from 'node:fs';
+import { linkSync, lstatSync, lutimesSync, openSync, readlinkSync, symlinkSync, unlinkSync } from 'node:fs';
+import { utimesSync, writeSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { readRange } from '../common/bytes.js';
+import { attempt, errorCode, systemError } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { createPacer } from '../common/timers.js';
 import type { Member, Members } from '../formats/types.js';
-import { REFUSALS } from '../storage/folders.js';
 import type { Landing } from './landing.js';
 import { isHole } from '../content/tar/sparse.js';
 
@@ -33,7 +26,7 @@ export interface FolderAttributes {
   mtime: Date;
 }
 
-/** Writes members into a landing. */
+/** Writes members into a landing. A mode or a time that cannot be set is done without. */
 export class Unpacker {
   readonly folders = new Map<string, FolderAttributes>();
   readonly #landing: Landing;
@@ -79,7 +72,7 @@ export class Unpacker {
 
   #symlink(member: Member, path: string, target: string | Buffer): void {
     this.#create(member, path, (raw) => symlinkSync(target, raw));
-    unlessRefused(() => lutimesSync(rawPath(path), member.mtime, member.mtime));
+    attempt(() => lutimesSync(rawPath(path), member.mtime, member.mtime));
   }
 
   async #hardlink(member: Member, path: string, mode: number | undefined): Promise<void> {
@@ -89,10 +82,23 @@ export class Unpacker {
     if (lstatSync(rawPath(source)).isSymbolicLink()) {
       return this.#symlink(member, path, readlinkSync(rawPath(source), 'buffer'));
     }
-    this.#create(member, path, (raw) => linkSync(rawPath(source), raw));
+    const isLinked = this.#create(member, path, (raw) => tryToLink(source, raw));
+    if (!isLinked) return this.#copy(member, source, path);
     if (member.size === 0) return;
-    unlessRefused(() => chmodSync(rawPath(path), 0o600));
+    attempt(() => chmodSync(rawPath(path), 0o600));
     await this.#fill(openSync(rawPath(path), constants.O_WRONLY | constants.O_TRUNC), member, mode);
+  }
+
+  /** In place of a hard link. If the link carries the data, the earlier name gets it too. */
+  async #copy(member: Member, source: string, path: string): Promise<void> {
+    if (member.size > 0) await this.#write({ ...member, type: 'file' }, source);
+    const file = await open(rawPath(source));
+    try {
+      const { size } = await file.stat();
+      await this.#write({ ...member, type: 'file', content: readRange(file, 0, size) }, path);
+    } finally {
+      await file.close();
+    }
   }
 
   /** Each way to `make` an entry fails with EEXIST and follows no link. */
@@ -111,13 +117,14 @@ export class Unpacker {
       let position = 0;
       for await (const chunk of content) {
         this.#options.onBytes(chunk.length, isHole(chunk));
-        if (isHole(chunk)) ftruncateSync(fd, position + chunk.length);
-        else for (let at = 0; at < chunk.length;) at += writeSync(fd, chunk, at, chunk.length - at, position + at);
+        const isSkipped = isHole(chunk) && makeHole(fd, position + chunk.length);
+        if (!isSkipped)
+          for (let at = 0; at < chunk.length;) at += writeSync(fd, chunk, at, chunk.length - at, position + at);
         position += chunk.length;
         await this.#pauseIfDue();
       }
-      if (mode !== undefined) unlessRefused(() => fchmodSync(fd, mode));
-      unlessRefused(() => futimesSync(fd, mtime, mtime));
+      if (mode !== undefined) attempt(() => fchmodSync(fd, mode));
+      attempt(() => futimesSync(fd, mtime, mtime));
       if (this.#options.durable) fsyncSync(fd);
     } finally {
       closeSync(fd);
@@ -126,14 +133,27 @@ export class Unpacker {
 }
 
 export function setFolderAttributes(path: string, { mode, mtime }: FolderAttributes): void {
-  unlessRefused(() => utimesSync(rawPath(path), mtime, mtime));
-  if (mode !== undefined) unlessRefused(() => chmodSync(rawPath(path), mode));
+  attempt(() => utimesSync(rawPath(path), mtime, mtime));
+  if (mode !== undefined) attempt(() => chmodSync(rawPath(path), mode));
 }
 
-function unlessRefused(call: () => void): void {
+/** False where the file system has no hard links, which it may say with any errno. */
+function tryToLink(source: string, path: string | Buffer): boolean {
   try {
-    call();
+    linkSync(rawPath(source), path);
+    return true;
   } catch (error) {
-    tolerate(...REFUSALS)(error);
+    if (errorCode(error) === 'EEXIST') throw error;
+    return false;
+  }
+}
+
+/** False where the file system has no holes, and the zeros must be written. */
+function makeHole(fd: number, end: number): boolean {
+  try {
+    ftruncateSync(fd, end);
+    return true;
+  } catch {
+    return false;
   }
 }

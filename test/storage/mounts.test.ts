@@ -1,7 +1,7 @@
 // Ordinary jobs on the mounts that people keep exports on.
 import { describe, expect } from 'vitest';
 import { makeKey } from '../support/age.js';
-import { noise, test } from '../support/box.js';
+import { noise, test, until } from '../support/box.js';
 import { mountOnOut } from '../support/mounts.js';
 
 /** More than arctee holds back before it makes the file, and not a whole number of pages. */
@@ -93,6 +93,17 @@ describe.concurrent.for(['rclone', 'rclone with a cache', 'sshfs', 'mergerfs'])(
       ['db.gz'],
       '7\n',
     ]);
+  });
+
+  test('a tar with a hard link and a sparse file is extracted', async ({ box }) => {
+    await prepare(box);
+    await box.sh('mkdir d; cp data d/a; ln d/a d/b; truncate -s 3M d/holes; echo end >>d/holes; tar cSf d.tar d');
+
+    expect(await box.err('arctee extract d.tar --to out --remove')).toBe('');
+
+    expect([box.ls(), box.has('d.tar')]).toEqual([['d'], false]);
+    // Just after a folder is renamed, rclone's cache cannot read the files in it that it has yet to upload.
+    await until(async () => (await box.start('diff -r d behind/d').done).code === 0);
   });
 
   test('compact and repack work, with a program for each decoding', async ({ box }) => {

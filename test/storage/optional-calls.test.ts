@@ -84,3 +84,12 @@ test('without the probe for the default mode, a new file goes by the umask, and 
 
   expect([box.ls(), box.mode('out/plain'), box.mode('out/acl')]).toEqual([['acl', 'plain'], '640', '600']);
 });
+
+test('extraction does without modes, times, hard links and holes', async ({ box }) => {
+  await box.sh('mkdir d; seq 99 >d/a; chmod 666 d/a; ln d/a d/b; ln -s a d/c; truncate -s 3M d/holes; tar cSf d.tar d');
+  const calls = 'link,linkat,renameat2,chmod,fchmod,fchmodat,utimensat,ftruncate';
+
+  expect(await box.err(`${failing(box, calls)} arctee extract d.tar --to out`)).toBe('');
+
+  await box.sh('diff -r d out/d');
+});
