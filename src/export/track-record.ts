@@ -1,6 +1,6 @@
 // The fields of a report that speak of earlier runs too. `status` judges a job by them.
 import type { ArcteeError } from '../common/errors.js';
-import type { ExportReport, MovedExport } from '../history/report.js';
+import { MOST_MOVED, MOST_SUCCESSES, type ExportReport, type MovedExport } from '../history/report.js';
 
 export type TrackRecord = Pick<
   ExportReport,
@@ -15,10 +15,6 @@ const NO_RUNS: TrackRecord = {
   lastFailure: null,
   movedExports: [],
 };
-const MOST_SUCCESSES = 200;
-/** A month of daily exports, and some before it, by which `status` tells that they have shrunk. */
-const MOST_MOVED = 50;
-
 /** After a run that was skipped or found the lock held, which says nothing about the job. */
 export function unchangedRecord(earlier: TrackRecord = NO_RUNS): TrackRecord {
   const { lastSuccessAt, failuresInARow, successes, failedHooks, lastFailure, movedExports } = earlier;

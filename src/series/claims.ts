@@ -6,7 +6,8 @@ import { findExports } from '../history/exports.js';
 import type { ExportReport } from '../history/report.js';
 import { escapeTemplate } from '../template/absolute.js';
 import { identityOf } from '../template/identity.js';
-import { tryToParse, type Template } from '../template/parse.js';
+import { hasAny, tryToParse, type Template } from '../template/parse.js';
+import type { Part } from '../template/placeholders.js';
 import type { FormIndex } from './form-index.js';
 import type { Form } from './form.js';
 import type { FoundReport } from './survey.js';
@@ -17,6 +18,9 @@ export interface Claim {
   report?: ExportReport;
   forms: Form[];
 }
+
+/** Matching a name tries every way to divide it among such parts, which for a garbled template would never end. */
+const MOST_LOOSE_PARTS = 8;
 
 /** One claim for each job. Of two reports on one job, the later one counts. */
 export async function claimForms(reports: FoundReport[], index: FormIndex): Promise<Claim[]> {
@@ -51,7 +55,7 @@ async function claimOf(found: FoundReport, index: FormIndex): Promise<Claim | un
 /** The report's template. If its folder is not on this machine, as for a container's, the report's own folder is tried. */
 export async function templateOf({ path, report }: FoundReport, index: FormIndex): Promise<Template | undefined> {
   const template = report.template === null ? undefined : tryToParse(report.template);
-  if (!template) return undefined;
+  if (!template || countLooseParts(template) > MOST_LOOSE_PARTS) return undefined;
   const isBeside = index.realFolder(template.folder) === index.realFolder(dirname(path));
   if (!isBeside && existsSync(template.folder)) return template;
   const rest = template.source.slice(escapeTemplate(template.folder).length).replace(/^\/+/, '');
@@ -60,4 +64,12 @@ export async function templateOf({ path, report }: FoundReport, index: FormIndex
   if (isBeside || index.madeBy(beside).length > 0) return beside;
   const exportsBeside = await findExports(beside).catch(() => []);
   return exportsBeside.length > 0 ? beside : template;
+}
+
+/** The parts whose width varies. No export has a template with `<any>`. */
+function countLooseParts(template: Template): number {
+  if (hasAny(template)) return Infinity;
+  const isLoose = (part: Part): boolean =>
+    part.kind === 'time' ? part.directive.pad === '' || part.directive.field === 'unix' : part.kind !== 'text';
+  return template.segments.flat().filter(isLoose).length;
 }

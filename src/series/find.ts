@@ -11,7 +11,7 @@ import { parseTemplate, type Template } from '../template/parse.js';
 import { assembleSeries, type Given } from './assemble.js';
 import { compileGlobs } from './exclude.js';
 import { seriesOfTemplate, type Series } from './series.js';
-import { reportAt, Survey } from './survey.js';
+import { Survey } from './survey.js';
 import { checkZone } from './wall-clock.js';
 
 export interface FindOptions {
@@ -64,8 +64,7 @@ async function look(place: string, survey: Survey): Promise<Template | undefined
   const path = expandHome(place);
   const stats = await stat(path).catch(cannot(`look at ${quote(place)}`));
   if (stats.isDirectory()) return void (await survey.walk(path));
-  const found = stats.isFile() ? reportAt(path) : undefined;
-  if (found) return void survey.reports.push(found);
+  if (stats.isFile() && survey.addReport(path)) return undefined;
   return parseTemplate(escapeTemplate(path));
 }
 

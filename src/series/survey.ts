@@ -1,12 +1,13 @@
 // One walk through some folders, which sorts their files by the shapes of their names.
 import { closeSync, constants, lstatSync, openSync, type Stats } from 'node:fs';
 import { isBundle } from '../bundles/names.js';
-import { firstCause, systemError, type ArcteeError } from '../common/errors.js';
+import { firstCause, systemError, ArcteeError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { hasRawBytes, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { createPacer } from '../common/timers.js';
-import { readReportSync, type ExportReport } from '../history/report.js';
+import { readReportSync } from '../history/read-report.js';
+import type { ExportReport } from '../history/report.js';
 import { isSideFile } from '../history/walk.js';
 import { forEachEntrySync } from '../storage/entries.js';
 import { linuxCalls } from '../system/linux.js';
@@ -85,6 +86,14 @@ export class Survey {
     for (const form of tree.forms.values()) this.forms.push(form);
   }
 
+  /** Tells whether the file is a report, be it a garbled one. */
+  addReport(path: string): boolean {
+    const report = readReportSync(path);
+    if (report === 'garbled') this.unreadable.push(garbledReport(path));
+    else if (report) this.reports.push({ path, report });
+    return report !== undefined;
+  }
+
   /** Sorts the files of one folder, and returns its subfolders. */
   #readFolder(tree: Tree, relative: string): string[] {
     const path = relative === '.' ? tree.root : inFolder(tree.root, relative);
@@ -111,8 +120,7 @@ export class Survey {
     const stats = mayHaveLooseTime(relative) ? statIn(folder, name) : undefined;
     const inferred = stats && inferShape(relative, stats.mtimeMs);
     const mayBeReport = inferred?.precision === undefined && REPORT_NAME.test(name);
-    const found = mayBeReport ? reportAt(inFolder(folder.path, name)) : undefined;
-    if (found) return void this.reports.push(found);
+    if (mayBeReport && this.addReport(inFolder(folder.path, name))) return;
     this.files++;
     if (!stats || !inferred) return;
     this.#add(folder.tree, { relative, ms: inferred.ms, size: stats.size, mtime: stats.mtimeMs }, inferred);
@@ -143,15 +151,15 @@ export function findReports(folder: string): FoundReport[] {
   const reports: FoundReport[] = [];
   forEachEntrySync(folder, (name, type) => {
     const mayBeReport = type.isFile() && REPORT_NAME.test(name) && findStamps(name).length === 0;
-    const found = mayBeReport ? reportAt(inFolder(folder, name)) : undefined;
-    if (found) reports.push(found);
+    const path = inFolder(folder, name);
+    const report = mayBeReport ? readReportSync(path) : undefined;
+    if (report && report !== 'garbled') reports.push({ path, report });
   });
   return reports;
 }
 
-export function reportAt(path: string): FoundReport | undefined {
-  const report = readReportSync(path);
-  return report && { path, report };
+function garbledReport(path: string): ArcteeError {
+  return new ArcteeError('damaged', `the report ${quote(path)} is garbled. The next run of its job writes a new one`);
 }
 
 function openFolder(path: string): number {

@@ -8,15 +8,18 @@ import { absoluteTemplate } from '../../template/absolute.js';
 import type { Audience } from '../job/audience.js';
 import { isOfOtherJob, readPreviousReport } from '../job/previous-report.js';
 import { giveUpOn } from '../job/stall.js';
-import { buildOutcome, type ExportOutcome, type RunRecord } from '../outcome.js';
+import { buildOutcome, mayBeMisreadLine, type ExportOutcome, type RunRecord } from '../outcome.js';
 import { runHooks } from './hooks.js';
 import { withPruneHint } from './prune-hint.js';
-import { amendReport, writeReport } from './report.js';
+import { amendReport, checkPreviousReport, writeReport } from './report.js';
 
 /** Ends every run: the report, and then the hooks. They run even if the report's folder has stalled. */
 export async function announce(audience: Audience, record: RunRecord): Promise<ExportOutcome> {
   const folder = new ReportFolder(audience, record);
   const previous = await folder.run(() => readPreviousReport(audience));
+  const isMisread = record.ending.status === 'failed' && mayBeMisreadLine(record.ending.error);
+  const warning = previous || isMisread ? undefined : await folder.run(() => checkPreviousReport(audience));
+  if (warning !== undefined) record.warnings.push(warning);
   const outcome = withPruneHint(await outcomeOf(audience, record, previous), audience);
   const reportWarnings = (await folder.run(() => writeReport(audience, outcome))) ?? [];
   const warnings = [...outcome.warnings, ...reportWarnings, ...folder.warnings];

@@ -5,7 +5,8 @@ import { ignore, isDiskFull, succeeds, systemError } from '../../common/errors.j
 import { expandHome } from '../../common/paths.js';
 import { BRIEF_LIMIT, Stalled, withinLimit } from '../../common/stall.js';
 import { quote } from '../../common/text.js';
-import { readReport, type ExportReport } from '../../history/report.js';
+import { readReport } from '../../history/read-report.js';
+import type { ExportReport } from '../../history/report.js';
 import { workIn } from '../../storage/hidden.js';
 import { writeSideFile } from '../../storage/side-file.js';
 import type { Audience } from '../job/audience.js';
@@ -76,6 +77,13 @@ async function checkName(audience: Audience, { error }: ExportOutcome): Promise<
   } catch (cause) {
     return cause instanceof Stalled ? 'unknown' : 'refused';
   }
+}
+
+/** The warning, if this run is about to replace a file that is no report, such as a garbled one. */
+export async function checkPreviousReport({ report }: Audience): Promise<string | undefined> {
+  if (report === undefined || (await isStream(expandHome(report)))) return undefined;
+  const isOtherData = await holdsOtherData(expandHome(report));
+  return isOtherData ? `${quote(report)} cannot be read as a report, so its record of runs begins anew` : undefined;
 }
 
 async function holdsOtherData(path: string): Promise<boolean> {

@@ -1,0 +1,72 @@
+// A report may be an earlier release's, edited by hand, or garbage. Each field that a reader uses is checked here.
+import { attempt } from '../common/errors.js';
+import { decodeText } from '../common/text.js';
+import { MOST_MOVED, MOST_SUCCESSES, type ExportReport, type MovedExport } from './report.js';
+
+type Fields = Partial<Record<keyof ExportReport, unknown>>;
+
+const EXIT_LOCKED = 75;
+/** That of the longest path. No message is longer. */
+const LONGEST_TEXT = 4096;
+
+/** Undefined if the bytes are no report. */
+export function parseReport(bytes: Buffer): ExportReport | undefined {
+  const fields = Object(attempt(() => JSON.parse(decodeText(bytes)) as unknown)) as Fields;
+  const isReport = typeof fields.exitCode === 'number' && typeof fields.finishedAt === 'string' && 'bytesIn' in fields;
+  return isReport ? withLaterFields(fields) : undefined;
+}
+
+/** An earlier release's report lacks some fields, which follow from those it has. */
+function withLaterFields(fields: Fields): ExportReport {
+  const hasFailed = fields.status === 'failed';
+  const ownSuccess = hasFailed || fields.status === 'skipped' ? null : asTime(fields.finishedAt);
+  const lastSuccessAt = asTime(fields.lastSuccessAt) ?? ownSuccess;
+  const successes = listOf(fields.successes ?? [lastSuccessAt]).slice(-MOST_SUCCESSES);
+  const warnings = listOf(fields.warnings).filter((one) => typeof one === 'string');
+  const hookFailures = warnings.filter((text) => /^--on-(success|failure): /.test(text));
+  // Earlier releases counted a held lock as a failure.
+  const wasLockCounted = fields.successes === undefined && fields.exitCode === EXIT_LOCKED && fields.tries === 0;
+  const failures = asAmount(fields.failuresInARow) ?? Number(hasFailed);
+  const ownFailure = wasLockCounted ? null : (asMessage(fields.error) ?? asMessage(hookFailures[0]));
+  return {
+    ...(fields as ExportReport),
+    path: asPath(fields.path),
+    template: asPath(fields.template),
+    lastSuccessAt,
+    failuresInARow: wasLockCounted ? Math.max(0, failures - 1) : failures,
+    successes: successes.flatMap((time) => asTime(time) ?? []),
+    failedHooks: asAmount(fields.failedHooks) ?? hookFailures.length,
+    lastFailure: 'lastFailure' in fields ? asMessage(fields.lastFailure) : ownFailure,
+    movedExports: listOf(fields.movedExports).slice(-MOST_MOVED).flatMap(asMovedExport),
+    lateAfterSeconds: asAmount(fields.lateAfterSeconds),
+  };
+}
+
+function asMovedExport(value: unknown): MovedExport | [] {
+  const fields = Object(value) as Partial<Record<keyof MovedExport, unknown>>;
+  const path = asPath(fields.path);
+  const writtenAt = asTime(fields.writtenAt);
+  const size = asAmount(fields.size);
+  return path === null || writtenAt === null || size === null ? [] : { path, writtenAt, size };
+}
+
+function asPath(value: unknown): string | null {
+  return typeof value === 'string' && value.length <= LONGEST_TEXT ? value : null;
+}
+
+function asMessage(value: unknown): string | null {
+  return typeof value === 'string' ? value.slice(0, LONGEST_TEXT) : null;
+}
+
+function asTime(value: unknown): string | null {
+  const text = asPath(value);
+  return text === null || Number.isNaN(Date.parse(text)) ? null : text;
+}
+
+function asAmount(value: unknown): number | null {
+  return typeof value === 'number' && Number.isFinite(value) && value >= 0 ? value : null;
+}
+
+function listOf(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : [];
+}

@@ -1,0 +1,54 @@
+// Reads a report back from its file.
+import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { attempt, ignore } from '../common/errors.js';
+import { rawPath } from '../common/raw-bytes.js';
+import { decodeText } from '../common/text.js';
+import { parseReport } from './parse-report.js';
+import type { ExportReport } from './report.js';
+
+const HEAD_SIZE = 128;
+/** Room for the names of some 100,000 deleted exports. */
+const LARGEST_REPORT = 16 * 1024 * 1024;
+/** A larger JSON file is read only if it begins as a report does. */
+const USUAL_REPORT = 64 * 1024;
+/** As arctee, or `jq -S`, writes one. */
+const REPORT_START = /^\s*\{\s*("status"\s*:\s*"(written|unchanged|skipped|failed)"\s*,\s*"path"|"bytesIn")\s*:/;
+
+/** The report in that regular file. Undefined if it holds something else, or cannot be read. */
+export async function readReport(path: string): Promise<ExportReport | undefined> {
+  const file = await open(rawPath(path)).catch(ignore);
+  if (!file) return undefined;
+  try {
+    const head = Buffer.alloc(HEAD_SIZE);
+    await file.read(head, 0, HEAD_SIZE, 0);
+    const { size } = await file.stat();
+    return isWorthReading(head, size) ? parseReport(await file.readFile()) : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    await file.close().catch(ignore);
+  }
+}
+
+/** For `status`, which may look into thousands of files. It blocks. A `garbled` file begins as a report, but is none. */
+export function readReportSync(path: string): ExportReport | 'garbled' | undefined {
+  const fd = attempt(() => openSync(rawPath(path), 'r'));
+  if (fd === undefined) return undefined;
+  try {
+    const head = Buffer.alloc(HEAD_SIZE);
+    readSync(fd, head, { position: 0 });
+    const report = isWorthReading(head, fstatSync(fd).size) ? parseReport(readFileSync(fd)) : undefined;
+    return report ?? (REPORT_START.test(decodeText(head)) ? 'garbled' : undefined);
+  } catch {
+    return undefined;
+  } finally {
+    attempt(() => closeSync(fd));
+  }
+}
+
+function isWorthReading(head: Buffer, size: number): boolean {
+  const start = decodeText(head);
+  const largest = REPORT_START.test(start) ? LARGEST_REPORT : USUAL_REPORT;
+  return start.trimStart().startsWith('{') && size <= largest;
+}
