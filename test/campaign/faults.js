@@ -1,23 +1,30 @@
-// Fails system calls under strace: each one in turn, and whole kinds as some file systems refuse them.
+// Fails system calls under strace: each one in turn, and whole kinds as some file systems lack them.
 import fs from 'node:fs';
+import { join } from 'node:path';
 import { STAGINGS } from './installs.js';
 import { Scene, seededBytes, TARGETS } from './scene.js';
 
+/** The calls that a file system may lack, by what they do. It may then answer with any errno. */
+export const OPTIONAL_CALLS = {
+  'hard links': ['link', 'linkat'],
+  'renaming without replacing': ['renameat2'],
+  'reading attributes': ['listxattr', 'getxattr'],
+  'writing attributes': ['fsetxattr', 'fremovexattr'],
+  owners: ['fchown'],
+  modes: ['fchmod', 'chmod', 'fchmodat'],
+  times: ['utimensat'],
+  'the size of the disk': ['statfs'],
+};
+export const ALL_OPTIONAL = Object.values(OPTIONAL_CALLS).flat();
+export const ERRNOS = ['EIO', 'EPERM', 'ENOSYS', 'EOPNOTSUPP', 'ENOSPC', 'ESTALE'];
+
 export const CALLS = [
+  ...ALL_OPTIONAL,
   'pwrite64',
   'fsync',
   'fdatasync',
-  'link',
-  'linkat',
   'rename',
   'renameat',
-  'renameat2',
-  'fchmod',
-  'chmod',
-  'fchmodat',
-  'fchown',
-  'fsetxattr',
-  'fremovexattr',
   'unlink',
   'unlinkat',
   'mkdir',
@@ -26,6 +33,7 @@ export const CALLS = [
   'symlink',
   'symlinkat',
 ];
+const NO_PROBE = join(import.meta.dirname, '../support/no-probe.cjs');
 const SMALL = seededBytes(100_000);
 /** Enough for the flushes that run beside the writes. */
 const LARGE = seededBytes(18 << 20);
@@ -62,7 +70,8 @@ const isFolderSync = (line) => /fsync\(\d+<[^>]*\/out(\/\d+)?>/.test(line);
 function judgeOrder(lines) {
   const named = lines.findIndex((line) => /(link|rename)\w*\(.*"out\/[^"]*\.gz(\.age)?".*= 0/.test(line));
   const folder = /"(out[^"]*)\/[^"/]*\.gz(\.age)?"/.exec(lines[named])?.[1];
-  const before = lines.slice(0, named).findLast((line) => isStaged(line) || / link\w*\(.*\.tmp".*= 0/.test(line)) ?? '';
+  const changes = lines.slice(0, named).filter((line) => !/(list|get)xattr|statfs/.test(line));
+  const before = changes.findLast((line) => isStaged(line) || / link\w*\(.*\.tmp".*= 0/.test(line)) ?? '';
   const after = lines.slice(named + 1).find((line) => /fsync|pwrite/.test(line)) ?? '';
   return [
     ...(/ fsync\(.*= 0/.test(before) ? [] : ['named before it was flushed']),
@@ -114,31 +123,37 @@ async function inject(setting, call, nth, error) {
     namedBefore && !result.lines.slice(0, at).some((line) => line.includes('.sha256') && /rename/.test(line));
   if (isFolderSync(hit) && firstAfterNaming && result.code !== 125)
     broken.push('exit 0 after a failed flush of the folder');
+  if (ALL_OPTIONAL.includes(call) && result.code !== 0) broken.push('an optional call has failed the run');
   broken.push(...(await scene.judgeSweep()));
   scene.close();
   return { left: at === -1 ? 'not reached' : left, broken };
 }
 
-const REFUSED = {
-  'hard links': [['link', 'linkat'], 'EPERM'],
-  'hard links, as unsupported': [['link', 'linkat'], 'EOPNOTSUPP'],
-  'renaming without replacing': [['renameat2'], 'EINVAL'],
-  'extended attributes': [['fsetxattr', 'fremovexattr'], 'EOPNOTSUPP'],
-  chown: [['fchown'], 'EPERM'],
-  chmod: [['fchmod', 'chmod', 'fchmodat'], 'ENOSYS'],
-  'all of these': [['link', 'linkat', 'renameat2', 'fchown', 'fchmod', 'chmod', 'fchmodat'], 'EPERM'],
-  'folder fsync': [['fsync'], 'EINVAL', ['-P', 'out', '-P', 'out/2020', '-P', '.']],
-};
+/** For each way in which a file system may lack something, the options by which strace plays that. */
+function refusalsIn(dir) {
+  const throughout = (calls, errno) => ['-e', `inject=${callSet(calls)}:error=${errno}`];
+  const kinds = Object.entries({ ...OPTIONAL_CALLS, 'all optional calls': ALL_OPTIONAL });
+  const onFolders = ['/out', '/out/2020', ''].flatMap((folder) => ['-P', dir + folder]);
+  return Object.fromEntries([
+    ...kinds.flatMap(([what, calls]) => ERRNOS.map((errno) => [`${what}, ${errno}`, throughout(calls, errno)])),
+    ['fdatasync', throughout(['fdatasync'], 'EINVAL')],
+    ['folder fsync', [...throughout(['fsync'], 'EINVAL'), ...onFolders]],
+    // strace cannot pick a call by its flags.
+    [
+      'the probe for the default mode',
+      ['-E', `NODE_OPTIONS=--require=${NO_PROBE}`, ...throughout(ALL_OPTIONAL, 'EIO')],
+    ],
+  ]);
+}
 
 export function refusalTrials(bin) {
   return everyScene(bin, SMALL).flatMap((setting) =>
-    Object.entries(REFUSED).map(([what, [calls, error, paths = []]]) => ({
+    Object.keys(refusalsIn('')).map((what) => ({
       kind: 'refusal',
       label: `${setting.staging} ${setting.target}, ${what}`,
       async run() {
         const scene = new Scene(setting);
-        const only = paths.map((word) => (word === '-P' ? word : `${scene.dir}/${word}`.replace('/.', '')));
-        const result = await traced(scene, ['-e', `inject=${callSet(calls)}:error=${error}`, ...only]);
+        const result = await traced(scene, refusalsIn(scene.dir)[what]);
         const { left, broken } = scene.judge(result, { mayLeaveHidden: false });
         scene.close();
         if (result.code !== 0 || result.stderr !== '') broken.push(`it did not succeed quietly: ${result.stderr}`);

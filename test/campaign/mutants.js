@@ -42,6 +42,13 @@ export const MUTANTS = [
     'chosenMode ?? mode).catch(ignore)',
     'chosenMode ?? mode)',
   ],
+  [
+    'a failed probe is fatal',
+    /refusal/,
+    'storage/access/access.ts',
+    'probeAccess(folder).catch(ignore)',
+    'probeAccess(folder)',
+  ],
   ['nothing is swept', /SIGKILL/, 'storage/hidden.ts', 'if (!isAlive) await', 'if (false) await'],
   [
     'the folder of --via-file stays',

@@ -32,7 +32,8 @@ const SCRIPT_OPTIONS = [
   '--latest-link',
   'out/latest',
 ];
-const HOOKS = ['--on-success', 'touch succeeded', '--on-failure', 'touch failed'];
+/** Unlike touch, these make none of the calls that a trial fails. */
+const HOOKS = ['--on-success', "sh -c ': >succeeded'", '--on-failure', "sh -c ': >failed'"];
 
 /** Each one's words before the `--`, and the script that its command runs. */
 export const TARGETS = {

@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { CALLS, callSet } from '../faults.js';
+import { ALL_OPTIONAL, CALLS, callSet, ERRNOS } from '../faults.js';
 import { commandFor, STAGINGS } from '../installs.js';
 import { filesUnder, writeFiles } from '../scene.js';
 import { EXPORTS, isBundle, judgeFolder, judgeNextRun, TEMPLATE } from './scene.js';
@@ -93,6 +93,10 @@ export async function compactionTrials(bin, stagings = STAGINGS) {
     const clean = await runTraced(command, {});
     const broken = [...clean.broken, ...judgeOrder(clean.lines, staging), ...(clean.ending === 0 ? [] : ['it failed'])];
     trials.push({ kind: 'compact: order of calls', label: staging, run: async () => ({ left: clean.left, broken }) });
+    for (const errno of ERRNOS) {
+      const run = () => runWithoutOptionalCalls(command, errno);
+      trials.push({ kind: 'compact: no optional call works', label: `${staging}, ${errno}`, run });
+    }
     // Node's reading of its own modules is left alone.
     const stored = [...Object.keys(EXPORTS), ...clean.bundles];
     const reads = await runTraced(command, { only: stored });
@@ -113,4 +117,9 @@ async function runHarmed(command, harm) {
   const { left, broken, lines, ending } = await runTraced(command, harm);
   const isReached = ending === 'SIGKILL' || lines.some((line) => line.includes('(INJECTED'));
   return { left: isReached ? left : 'not reached', broken };
+}
+
+async function runWithoutOptionalCalls(command, errno) {
+  const { left, broken, ending } = await runTraced(command, { inject: `${callSet(ALL_OPTIONAL)}:error=${errno}` });
+  return { left, broken: ending === 0 ? broken : [...broken, 'it failed'] };
 }
