@@ -5,6 +5,7 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect } from 'vitest';
 import { noise, ROOT, test, until } from '../support/box.js';
+import { mountOnOut } from '../support/mounts.js';
 
 const SECTIONS = fs.readFileSync(`${ROOT}/docs/recipes.org`, 'utf8').split(/^\* /m).slice(1);
 const DUMP = 'insert into t values (7);\n';
@@ -185,6 +186,32 @@ test('Off-site with rclone', async ({ box }) => {
 
   expect([box.read('restored.sql'), box.ls('fetched').length]).toEqual([DUMP, 6]);
   expect(await box.out('find remote -name "*arctee*"')).toBe('');
+});
+
+test('No local copy', async ({ box }) => {
+  box.needs('rclone');
+  const [job, restore] = blocksOf(box, 'No local copy');
+  box.env.RCLONE_CONFIG = box.path('rclone.conf');
+  box.write('rclone.conf', `[remote]\ntype = alias\nremote = ${box.path('remote')}\n`);
+
+  expect(await box.err(`mkdir remote; ${job}arctee status out; ${restore}`)).toBe('');
+
+  expect([box.ls(), box.ls('remote/exports').length, box.read('restored.sql')]).toEqual([['db.json'], 2, DUMP]);
+  box.write('../tools/dump', '#!/bin/sh', 0o755);
+  expect(await box.err(job.replace('-r 3', ''), 65)).toContain('more than --max-shrink');
+});
+
+test('A NAS or a cloud mount', async ({ box }) => {
+  const blocks = blocksOf(box, 'A NAS or a cloud mount').map((block) => block.replaceAll(box.path('out'), 'local'));
+  const [job, restore] = blocks.map((block) => block.replaceAll('/mnt/nas', 'out'));
+  await box.sh('mkdir -p local behind/db');
+  expect(await box.err(job, 125)).toContain("the folder 'out/db' does not exist");
+  expect(await box.out('arctee status local', 1)).toMatch(/^failed/m);
+  await mountOnOut(box, 'rclone');
+
+  expect(await box.err(`${job}${restore}arctee status local`)).toBe('');
+
+  expect([box.ls('behind/db').length, box.read('restored.sql')]).toEqual([2, DUMP]);
 });
 
 test('Exports that rsync copies quickly', async ({ box }) => {

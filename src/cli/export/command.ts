@@ -25,7 +25,8 @@ export class ExportCommand extends ArcteeCommand {
     forms: ['[options] PATH [options] -- COMMAND [ARG...]'],
     description: 'Run COMMAND, compress its stdout and publish it atomically as PATH.',
     details:
-      'Exit 0 means that a whole export is on disk. No failure harms an earlier one.\n' +
+      'Exit 0 means that a complete export is on disk. A run that makes no export\n' +
+      'never damages an earlier one.\n' +
       "PATH's extension picks the format. Placeholders, as <name> or {name}: utcnow,\n" +
       'now, utcnow:%Y/%m, now:%F, unixtime, hostname, platform, user, pid, uuid4.',
     examples: [
