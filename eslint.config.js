@@ -37,7 +37,13 @@ export default defineConfig(
   },
   {
     files: ['src/**/*.ts'],
-    ignores: ['src/system/**'],
-    rules: { 'no-restricted-imports': ['error', { name: 'koffi', message: 'Only src/system knows of FFI.' }] },
+    ignores: ['src/system/**', 'src/process/spawn.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { name: 'koffi', message: 'Only src/system knows of FFI.' },
+        { name: 'node:child_process', message: 'Start programs with execa, or through src/process/spawn.ts.' },
+      ],
+    },
   },
 );

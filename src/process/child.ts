@@ -1,5 +1,3 @@
-import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
-import { once } from 'node:events';
 import { closeSync, constants, openSync } from 'node:fs';
 import { ArcteeError, errorCode } from '../common/errors.js';
 import { encodeRaw, hasRawBytes } from '../common/raw-bytes.js';
@@ -7,6 +5,7 @@ import { escapeText } from '../common/text.js';
 import { onAbort } from '../common/timers.js';
 import { readProcLink } from '../system/proc.js';
 import { fatalSignalOf } from './process-table.js';
+import { prepareSpawn, type Ending, type Spawn, type SpawnOptions } from './spawn.js';
 import { stopTree, type Tree } from './stop-tree.js';
 
 export type Stdio = number | 'inherit' | 'ignore';
@@ -26,11 +25,7 @@ export interface ChildOptions {
   signal?: AbortSignal;
 }
 
-export interface Exit {
-  status?: number;
-  signal?: string;
-  /** Set if the program never ran. */
-  startError?: unknown;
+export interface Exit extends Ending {
   stderr: string;
 }
 
@@ -56,7 +51,8 @@ const RESTORE_BYTES = 'for word do word=$(printf %bx "$word"); shift; set -- "$@
 
 let started = 0;
 
-export function startChild(words: readonly string[], options: ChildOptions): Child {
+export async function startChild(words: readonly string[], options: ChildOptions): Promise<Child> {
+  const spawn = await prepareSpawn();
   const pipe = options.pipe === undefined ? undefined : readProcLink(`/proc/self/fd/${options.pipe}`);
   // A session of its own marks every descendant, but takes away /dev/tty, where ssh and gpg prompt.
   // There a variable does it: Ctrl-C kills a shell, and so orphans its jobs, before we can look.
@@ -65,7 +61,7 @@ export function startChild(words: readonly string[], options: ChildOptions): Chi
   let stopping: Promise<void> | undefined;
   let fatal = 0;
   const checkDeath = (): unknown => (fatal = tree.running ? fatalSignalOf(tree.pid) : 0);
-  const exited = run(words, options, tree).then((exit) =>
+  const exited = run(spawn, words, options, tree).then((exit) =>
     fatal >= FIRST_REAL_TIME_SIGNAL ? { ...exit, status: undefined, signal: `SIG${fatal}` } : exit,
   );
   const stop = (): Promise<void> => {
@@ -92,35 +88,26 @@ function signalFor(reason: unknown): string {
   return received === 'SIGINT' || received === 'SIGHUP' ? received : 'SIGTERM';
 }
 
-function stdioOf({ stdin, stdout, stderr, descriptors = [] }: ChildOptions): StdioOptions {
+function stdioOf({ stdin, stdout, stderr, descriptors = [] }: ChildOptions): SpawnOptions['stdio'] {
   const stdio: (Stdio | 'pipe')[] = [stdin, stdout, stderr === 'capture' ? 'pipe' : stderr];
   const highest = Math.max(0, ...descriptors);
   for (let fd = stdio.length; fd <= highest; fd++) stdio.push(descriptors.includes(fd) ? fd : 'ignore');
   return stdio;
 }
 
-async function run(words: readonly string[], options: ChildOptions, tree: Tree): Promise<Exit> {
-  const [program = '', ...args] = passable(words, options.env);
+async function run(spawn: Spawn, words: readonly string[], options: ChildOptions, tree: Tree): Promise<Exit> {
   const env = { ...process.env, ...options.env };
   if (tree.marker !== undefined) env[tree.marker] = '1';
-  // Node throws some failures to start, and emits the others.
-  try {
-    const child = spawn(program, args, { stdio: stdioOf(options), env, detached: tree.marker === undefined });
-    return await watch(child, tree);
-  } catch (startError) {
-    return { startError, stderr: '' };
-  }
-}
-
-async function watch(child: ChildProcess, tree: Tree): Promise<Exit> {
-  tree.pid = child.pid ?? 0;
-  tree.running = child.pid !== undefined;
-  child.once('exit', () => (tree.running = false));
+  const detached = tree.marker === undefined;
+  const { process: child, ended } = spawn(passable(words, options.env), { stdio: stdioOf(options), env, detached });
+  tree.pid = child?.pid ?? 0;
+  tree.running = child !== undefined;
+  child?.once('exit', () => (tree.running = false));
+  // execa would collect all of it, or close the pipe at a limit. Only the end is wanted, however much comes.
   let said = '';
-  child.stderr?.on('data', (text: Buffer) => (said = (said + String(text)).slice(-KEPT_STDERR)));
-  await once(child, 'close');
-  const stderr = said.trim().replace(/\n\s*/g, '\n');
-  return { status: child.exitCode ?? undefined, signal: child.signalCode ?? undefined, stderr };
+  child?.stderr?.on('data', (text: Buffer) => (said = (said + String(text)).slice(-KEPT_STDERR)));
+  const ending = await ended;
+  return { ...ending, stderr: said.trim().replace(/\n\s*/g, '\n') };
 }
 
 function passable(words: readonly string[], env: ChildOptions['env'] = {}): readonly string[] {

@@ -1,10 +1,11 @@
-import { spawn } from 'node:child_process';
 import { setImmediate, setTimeout } from 'node:timers/promises';
+import { execa, type Options } from 'execa';
 import { drain, tap } from '../common/bytes.js';
 import { ignore } from '../common/errors.js';
 import { readPipe } from './pipes/pipe-reader.js';
 import { createPipe } from './pipes/pipe.js';
 import { catCommand } from './programs.js';
+import { EXECA_OPTIONS } from './spawn.js';
 
 export interface HeldStderr {
   /** To pass to children as their stderr. */
@@ -45,7 +46,14 @@ export async function holdStderr(): Promise<HeldStderr> {
 /** With no reader left, SIGPIPE would kill whoever still prints. This reader outlives us, and ends when they do. */
 function discardFromNowOn(fd: number): void {
   const [program = '', ...args] = catCommand();
-  const reader = spawn(program, args, { stdio: [fd, 'ignore', 'ignore'], cwd: '/', env: {}, detached: true });
-  reader.on('error', ignore);
+  const stdin = fd as Options['stdin'];
+  const reader = execa(program, args, {
+    ...EXECA_OPTIONS,
+    cwd: '/',
+    stdio: [stdin, 'ignore', 'ignore'],
+    env: {},
+    detached: true,
+  });
+  reader.catch(ignore);
   reader.unref();
 }

@@ -41,7 +41,7 @@ export async function runHelper(command: Command, options: HelperOptions): Promi
   }
   const likeStderr = stderr === 'inherit' ? STDERR : stderr;
   const stdout = options.stdout === 'ignore' ? 'ignore' : likeStderr;
-  const child = startChild(words, { env, descriptors, stdin: feed.fd, stdout, stderr, signal });
+  const child = await startChild(words, { env, descriptors, stdin: feed.fd, stdout, stderr, signal });
   try {
     feed.writeAll(bytesOf(Buffer.from(input))).catch(ignore);
     const exit = await unlessAborted(child.exited, signal);

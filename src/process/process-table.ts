@@ -1,8 +1,9 @@
-import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
+import { execaSync } from 'execa';
 import { attempt } from '../common/errors.js';
 import { hasProc, readProcFile, readProcLink } from '../system/proc.js';
 import { findUtility } from './programs.js';
+import { EXECA_OPTIONS } from './spawn.js';
 
 export interface ProcessEntry {
   pid: number;
@@ -62,8 +63,9 @@ function readProc(pid: number, file: string): string {
 function askPs(): ProcessEntry[] {
   // By POSIX, all that follows an equals sign is that column's heading. So each column has an -o of its own.
   const columns = ['pid=', 'ppid=', 'pgid=', 'stat='].flatMap((column) => ['-o', column]);
-  const { stdout } = spawnSync(findUtility('ps'), ['-A', ...columns], { encoding: 'utf8' });
-  return [...((stdout as string | null) ?? '').matchAll(/^\s*(\d+)\s+(\d+)\s+(\d+)\s+[^Z\s]/gm)].map((row) => ({
+  const options = { ...EXECA_OPTIONS, cleanup: undefined, cwd: '/', env: process.env };
+  const table = attempt(() => execaSync(findUtility('ps'), ['-A', ...columns], options).stdout) ?? '';
+  return [...table.matchAll(/^\s*(\d+)\s+(\d+)\s+(\d+)\s+[^Z\s]/gm)].map((row) => ({
     pid: Number(row[1]),
     parent: Number(row[2]),
     session: Number(row[3]),

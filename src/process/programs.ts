@@ -1,7 +1,7 @@
-import { spawn } from 'node:child_process';
 import { accessSync, closeSync, constants, openSync, readSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { inFolder } from '../common/paths.js';
+import { prepareSpawn } from './spawn.js';
 
 const SYSTEM_PATH = '/usr/bin:/bin';
 const CAT_SCRIPT = `
@@ -27,12 +27,15 @@ export function findUtility(name: string): string {
 }
 
 /** Runs a standard utility and tells whether it succeeded. It is detached, so that Ctrl-C cannot cut it short. */
-export function runUtility(name: string, args: string[]): Promise<boolean> {
-  return new Promise((resolve) => {
-    spawn(findUtility(name), args, { stdio: 'ignore', env: {}, detached: true })
-      .on('error', () => resolve(false))
-      .on('exit', (status) => resolve(status === 0));
+export async function runUtility(name: string, args: string[]): Promise<boolean> {
+  const spawn = await prepareSpawn();
+  const { ended } = spawn([findUtility(name), ...args], {
+    stdio: ['ignore', 'ignore', 'ignore'],
+    env: {},
+    detached: true,
   });
+  const { status } = await ended;
+  return status === 0;
 }
 
 /** The words of a program that prints its stdin, or else that file. An image that has only Node has no cat. */

@@ -33,7 +33,12 @@ export async function startProducer(
   const pipe = await createPipe();
   const closing = new AbortController();
   const stopListening = onAbort(options.signal, () => closing.abort(options.signal?.reason));
-  const child = startChild(words, { ...options, stdout: pipe.write.fd, pipe: pipe.write.fd, signal: closing.signal });
+  const child = await startChild(words, {
+    ...options,
+    stdout: pipe.write.fd,
+    pipe: pipe.write.fd,
+    signal: closing.signal,
+  });
   pipe.write.close();
   const reader = readPipe(pipe.read, closing.signal, () => child.checkDeath());
   let finished = false;

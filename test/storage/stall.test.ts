@@ -125,6 +125,15 @@ test.concurrent('a later try succeeds once the folder answers again, and the fir
   await box.sh('seq 999999 | cmp - out/f');
 });
 
+test.concurrent('a hook runs although the current folder is the one that has stalled', async ({ box }) => {
+  const server = await stallingMount(box);
+  const hook = `--on-failure '/bin/touch ${box.path('told')}'`;
+
+  const said = await box.err(`cd out; arctee f --timeout 2s ${hook} -- sh -c 'kill -STOP ${server}; seq 9999999'`, 124);
+
+  expect([said, box.has('told')]).toEqual([expect.stringContaining("'.' does not answer"), true]);
+});
+
 test.concurrent('a report on a stalled mount costs neither the export nor its hook', async ({ box }) => {
   process.kill(await stallingMount(box), 'SIGSTOP');
 

@@ -1,10 +1,9 @@
 import { basename } from 'node:path';
-import { bytesOf, drain, type Bytes } from '../../common/bytes.js';
+import type { Bytes } from '../../common/bytes.js';
 import { ArcteeError } from '../../common/errors.js';
-import { Scope } from '../../common/scope.js';
-import { startTimer } from '../../common/timers.js';
-import { describeExit, succeeded, type Exit } from '../../process/child.js';
+import { describeExit, succeeded } from '../../process/child.js';
 import { filter, type FilterOptions, type RunOptions } from '../../process/run.js';
+import { passesTrial } from '../../process/trial.js';
 import { TrailingData } from '../trailing.js';
 import type { Codec, Settings } from '../types.js';
 
@@ -24,11 +23,6 @@ const DATA_WARNING = /garbage|trailing|undecodable|skip|truncat|corrupt|damage|c
 
 /** As bzip2, lzop, lzip and lz4 say it. */
 const TRAILING_DATA = /trailing garbage|trailing data not allowed|magic number unreadable|followed by undecodable/i;
-
-/** A program that takes longer than this over one line is left to prove itself on the real work. */
-const TRIAL_TIME = 2000;
-
-const trials = new Map<string, boolean>();
 
 /** How to use a program that follows gzip's conventions: `-c` compresses stdin to stdout, and `-d -c` reverses that. */
 export interface Usage {
@@ -57,32 +51,7 @@ export function programCodec(path: string, usage: Usage): Codec {
 }
 
 export function canCompress(path: string, usage: Usage, signal?: AbortSignal): Promise<boolean> {
-  return passesTrial([path, '-c', ...usage.encodeArgs({ level: 1, threads: 1 })], signal);
-}
-
-/** Whether the program, given one line, prints something and exits 0. Each is tried once. */
-export async function passesTrial(words: string[], signal?: AbortSignal): Promise<boolean> {
-  const key = words.join('\0');
-  const scope = new Scope(signal);
-  scope.onClose(startTimer(TRIAL_TIME, () => scope.fail(new Error('the trial takes too long'))));
-  const passed = trials.get(key) ?? (await runTrial(words, scope.signal));
-  await scope.close();
-  signal?.throwIfAborted();
-  trials.set(key, passed);
-  return passed;
-}
-
-async function runTrial(words: string[], signal: AbortSignal): Promise<boolean> {
-  const failed = new Error('the trial failed');
-  const judge = (exit: Exit): Error | undefined => (succeeded(exit) ? undefined : failed);
-  const options = { stderr: 'ignore', env, signal, judge, unread: () => undefined } as const;
-  try {
-    const printed = await drain(filter(words, bytesOf(Buffer.from('trial\n')), options));
-    return printed > 0;
-  } catch (error) {
-    // Any other trouble is not the program's, and the real work will report it.
-    return error !== failed;
-  }
+  return passesTrial([path, '-c', ...usage.encodeArgs({ level: 1, threads: 1 })], env, signal);
 }
 
 /** How to run a program that compresses. */

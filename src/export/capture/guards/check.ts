@@ -38,7 +38,7 @@ function opensOutput({ viaFile }: ReadyJob, check: Command): boolean {
 async function checkGuard(check: Command, stderr: Stdio, scope: Scope): Promise<Guard> {
   const { signal } = scope;
   const feed = await Feed.create();
-  const child = startChild(check.words, {
+  const child = await startChild(check.words, {
     env: check.env,
     descriptors: check.descriptors,
     stdin: feed.fd,
