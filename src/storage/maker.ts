@@ -27,7 +27,7 @@ interface Marks {
   namespace?: string;
 }
 
-// The first release also left names that end in `.claim`, or in a number.
+// write-file-atomic adds a number to a name. The first release also left names that end in `.claim`.
 const NAME = /^\.arctee-([0-9a-f]{8})-(\d+)-(?:(\d+)-([0-9a-f]{8})-)?[0-9a-f]{8}\.(?:tmp|claim)(?:\.\d+)?$/;
 /** The bytes below this one are those of --lock. */
 const FIRST_BYTE = 2 ** 50;

@@ -1,14 +1,16 @@
 // Puts the two units in their folder, and words the lines that start the timer.
 import { existsSync } from 'node:fs';
-import { unlink } from 'node:fs/promises';
+import { readFile, unlink } from 'node:fs/promises';
 import { userInfo } from 'node:os';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { quote as shellQuote } from 'shlex';
+import writeFileAtomic from 'write-file-atomic';
 import { ArcteeError, attempt, ignore, systemError } from '../../common/errors.js';
 import { expandHome } from '../../common/paths.js';
 import { quote } from '../../common/text.js';
-import { makeFolders } from '../../storage/folders.js';
-import { writeNewFile } from '../../storage/side-file.js';
+import { makeFolders, syncFolder } from '../../storage/folders.js';
+import { hiddenPath, workIn } from '../../storage/hidden.js';
+import { moveIfFree } from '../../storage/move.js';
 import type { Launch } from './launch.js';
 import { serviceText, timerText } from './units.js';
 import type { Timing } from './when.js';
@@ -61,11 +63,27 @@ async function prepareFolder(folder: string): Promise<void> {
 }
 
 async function writeUnit(path: string, text: string): Promise<void> {
-  const isWritten = await writeNewFile(path, text).catch((error: unknown) => {
+  const isWritten = await workIn(dirname(path), () => writeNewFile(path, text)).catch((error: unknown) => {
     throw systemError(`write ${quote(path)}`, error);
   });
   if (isWritten) return;
   throw new ArcteeError('exists', `${quote(path)} exists, so no unit was written`, {
     hint: 'To change that job, delete its service and its timer first.',
   });
+}
+
+/** False if the name is taken. write-file-atomic would replace a file, so it writes a hidden one, which is then moved. */
+async function writeNewFile(path: string, text: string): Promise<boolean> {
+  const hidden = hiddenPath(dirname(path));
+  try {
+    await writeFileAtomic(hidden, text);
+    // It takes a short write for a complete one, as a disk that is filling up makes.
+    if ((await readFile(hidden, 'utf8')) !== text)
+      throw new Error('only a part of it was written. The disk may be full');
+    const isMoved = await moveIfFree(hidden, path);
+    if (isMoved) await syncFolder(dirname(path));
+    return isMoved;
+  } finally {
+    await unlink(hidden).catch(ignore);
+  }
 }

@@ -91,3 +91,11 @@ test.concurrent.for([
   expect(await box.err(`arctee out/f --report out/r ${words} -- echo`, code)).toContain(message);
   expect(box.ls()).toEqual([]);
 });
+
+test('a unit that does not fit on the disk is not left there in part', async ({ box }) => {
+  await box.mount('mount -t tmpfs -o size=4k tmpfs');
+
+  const said = await box.err(`arctee f --schedule daily --units out -- echo ${'x'.repeat(5000)}`, 125);
+
+  expect([said, box.ls()]).toEqual([expect.stringContaining('only a part of it was written'), []]);
+});
