@@ -1,4 +1,5 @@
 // A template's exports, be they files or in bundles.
+import { MINUTE } from '../common/time.js';
 import { findExports, type Found } from '../history/exports.js';
 import type { Template } from '../template/parse.js';
 import type { Moment } from '../template/strftime.js';
@@ -32,5 +33,5 @@ export function isBundled(found: AnyExport): found is Bundled {
 
 /** The month on the clock of that moment's zone, as bundles spell it. */
 export function monthOf({ ms, offset }: Moment): string {
-  return new Date(ms + offset * 60e3).toISOString().slice(0, 7);
+  return new Date(ms + offset * MINUTE).toISOString().slice(0, 7);
 }

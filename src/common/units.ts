@@ -1,4 +1,5 @@
-const DAY = 86400e3;
+import { DAY, HOUR, MINUTE, SECOND, WEEK } from './time.js';
+
 const SIZE_PREFIXES = ['', 'K', 'M', 'G', 'T', 'P'];
 const NUMBER = String.raw`(\d+(?:\.\d*)?|\.\d+)`;
 
@@ -10,11 +11,11 @@ export interface Span {
 
 const TIME_UNITS: [spellings: RegExp, unit: Partial<Span>][] = [
   [/^(ms|msecs?|milliseconds?)$/, { ms: 1 }],
-  [/^(s|secs?|seconds?)$/, { ms: 1e3 }],
-  [/^(m|mins?|minutes?)$/, { ms: 60e3 }],
-  [/^(h|hrs?|hours?)$/, { ms: 3600e3 }],
+  [/^(s|secs?|seconds?)$/, { ms: SECOND }],
+  [/^(m|mins?|minutes?)$/, { ms: MINUTE }],
+  [/^(h|hrs?|hours?)$/, { ms: HOUR }],
   [/^(d|days?)$/, { ms: DAY }],
-  [/^(w|wks?|weeks?)$/, { ms: 7 * DAY }],
+  [/^(w|wks?|weeks?)$/, { ms: WEEK }],
   [/^(mos?|months?)$/, { months: 1 }],
   [/^(y|yrs?|years?)$/, { months: 12 }],
 ];

@@ -1,7 +1,7 @@
 import type { ArcteeError } from '../common/errors.js';
+import { DAY } from '../common/time.js';
 import { flag, option, withDefault, type CheckedOptions, type GivenOptions } from '../options/declare.js';
 import { callbackOption, DURATION, limited, NUMBER, SIGNAL_OPTION } from '../options/values.js';
-import { DAY } from '../template/strftime.js';
 
 /** What became of one month. In a dry run it is what would. */
 export interface CompactedMonth {

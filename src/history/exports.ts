@@ -3,6 +3,7 @@ import { cannot } from '../common/errors.js';
 import { mapInParallel } from '../common/in-parallel.js';
 import { inFolder } from '../common/paths.js';
 import { quote } from '../common/text.js';
+import { DAY, MINUTE } from '../common/time.js';
 import { statIfThere } from '../storage/target.js';
 import { createMatcher, type NameTime } from '../template/match.js';
 import { PRECISION } from '../template/order.js';
@@ -34,7 +35,7 @@ export interface Newest {
 }
 
 /** A file server's clock may run ahead of ours, and FAT's times are off by the zone. */
-export const MTIME_SLACK = 24 * 3600e3;
+export const MTIME_SLACK = DAY;
 
 /** The regular files that the template could have produced on this machine, oldest first. */
 export async function findExports(template: Template): Promise<Found[]> {
@@ -106,7 +107,7 @@ function dateByName(path: string, time: NameTime, mtime: number | undefined, now
 /** In the hour that repeats, the mtime tells the first pass from the second. */
 function likeliestStart({ starts: [first, second] }: NameTime, mtime: number): Moment {
   // The name is made just after the last write.
-  return second && mtime > second.ms - 60e3 ? second : first;
+  return second && mtime > second.ms - MINUTE ? second : first;
 }
 
 function dateByMtime(template: Template, path: string, mtime: number, now: number, linked: boolean): Found {

@@ -5,11 +5,12 @@ import { mergeExports, monthOf, type AnyExport } from '../bundles/history.js';
 import { ArcteeError, cannot, usageError } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { plural, quote } from '../common/text.js';
+import { DAY } from '../common/time.js';
 import { findExports, withoutFuture, type Found } from '../history/exports.js';
 import { hintOfOtherHosts } from '../history/other-hosts.js';
 import { asTemplate } from '../template/as-template.js';
 import type { Template } from '../template/parse.js';
-import { momentIn, DAY } from '../template/strftime.js';
+import { momentIn } from '../template/strftime.js';
 import { zoneOf } from './point-in-time.js';
 
 /** The path that `file` means: itself, or the newest export if it is a template. */

@@ -1,9 +1,10 @@
 // The TIME of --at.
+import { DAY, MINUTE } from '../common/time.js';
 import { parseDuration } from '../common/units.js';
 import type { ValueKind } from '../options/declare.js';
 import { checkZone, instantsOf } from '../series/wall-clock.js';
 import type { Template } from '../template/parse.js';
-import { DAY, momentIn, type Zone } from '../template/strftime.js';
+import { momentIn, type Zone } from '../template/strftime.js';
 
 const DATE = String.raw`(?<year>\d{4})-?(?<month>\d\d)-?(?<day>\d\d)`;
 const CLOCK = String.raw`(?<hour>\d\d)(?::?(?<minute>\d\d)(?::?(?<second>\d\d)(?<fraction>[.,]\d+)?)?)?`;
@@ -50,11 +51,11 @@ function readFields(fields: Record<string, string | undefined>, zone: Zone): num
   if (Number.isNaN(start) || !new Date(start).toISOString().startsWith(spelled)) return undefined;
   // A date alone means its end.
   const wall = hour === undefined ? start + DAY - 1 : start + Math.floor(Number(fraction.replace(',', '.')) * 1000);
-  if (offset !== undefined) return wall - minutesOf(offset) * 60e3;
+  if (offset !== undefined) return wall - minutesOf(offset) * MINUTE;
   if (zone === 'utc') return wall;
   checkZone();
   // Of the hour that repeats it is the second pass. A skipped time is read by the clock of the day after.
-  return instantsOf(wall).at(-1) ?? wall - momentIn(zone, wall + DAY).offset * 60e3;
+  return instantsOf(wall).at(-1) ?? wall - momentIn(zone, wall + DAY).offset * MINUTE;
 }
 
 function minutesOf(offset: string): number {

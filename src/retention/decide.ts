@@ -1,7 +1,8 @@
 // Decides which exports stay, and why. It touches nothing.
+import { DAY, HOUR } from '../common/time.js';
 import type { Found } from '../history/exports.js';
 import { PRECISION } from '../template/order.js';
-import { DAY, wallClock } from '../template/strftime.js';
+import { wallClock } from '../template/strftime.js';
 import { ruleName, type CountRule, type Policy, type Window } from './policy.js';
 import { windowStart } from './window.js';
 
@@ -19,7 +20,7 @@ export const PERIODS: Record<CountRule, Period> = {
   keepHourly: {
     precision: PRECISION.hour,
     // Taking the offset off again makes two hours of the one that repeats when the clocks go back.
-    periodOf: (wall, _, offset) => Math.floor(wall.getTime() / 3600e3) * 60 - offset,
+    periodOf: (wall, _, offset) => Math.floor(wall.getTime() / HOUR) * 60 - offset,
   },
   keepDaily: { precision: PRECISION.day, periodOf: (wall) => Math.floor(wall.getTime() / DAY) },
   keepWeekly: {

@@ -1,8 +1,9 @@
 // The window of --keep-within.
 import { median } from '../common/numbers.js';
+import { DAY } from '../common/time.js';
 import { formatDuration } from '../common/units.js';
 import type { Found } from '../history/exports.js';
-import { DAY, wallClock, type Moment } from '../template/strftime.js';
+import { wallClock, type Moment } from '../template/strftime.js';
 import type { Window } from './policy.js';
 
 const BARE_M = /(?<=[\d.]\s*)m(?![a-z])/i;

@@ -1,6 +1,7 @@
 // Makes one series for each job, from the forms that were found and from what reports and templates say of them.
 import { relative } from 'node:path';
 import { groupBy } from '../common/lists.js';
+import { DAY } from '../common/time.js';
 import { constantFolder, expandTemplate } from '../template/expand.js';
 import { identityOf } from '../template/identity.js';
 import { createMatcher } from '../template/match.js';
@@ -84,7 +85,7 @@ function isReadAsWritten(template: Template): boolean {
   if (order.by !== 'name') return false;
   const sample = expandTemplate({ ...template, folder: '.' }, SAMPLE_TIME);
   const inferred = inferShape(sample, 0);
-  return inferred?.precision === order.precision && Math.abs(inferred.ms - SAMPLE_TIME) < 2 * 24 * 3600e3;
+  return inferred?.precision === order.precision && Math.abs(inferred.ms - SAMPLE_TIME) < 2 * DAY;
 }
 
 /** A template's report lies beside its exports, or was found or given too. */

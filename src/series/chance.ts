@@ -1,7 +1,7 @@
 // A number in a name may be the day of the file's writing by chance. It is a day only if it follows the days.
 import { gapsOf, median } from '../common/numbers.js';
+import { DAY } from '../common/time.js';
 import { PRECISION } from '../template/order.js';
-import { DAY } from '../template/strftime.js';
 import type { Form } from './form.js';
 import { inferPlainShape } from './names/infer.js';
 

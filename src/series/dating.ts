@@ -1,8 +1,8 @@
 // When each of a job's files was written: by its name, unless the mtimes show the names to mean something else.
 import { inFolder } from '../common/paths.js';
 import { gapsOf, median } from '../common/numbers.js';
+import { DAY, HOUR, MINUTE } from '../common/time.js';
 import { PRECISION } from '../template/order.js';
-import { DAY } from '../template/strftime.js';
 import { MTIME_SLACK } from '../history/exports.js';
 import type { Form, SeenFile } from './form.js';
 import type { Reading } from './names/spell.js';
@@ -27,13 +27,12 @@ interface FileOfForm {
   form: Form;
 }
 
-const HOUR = 3600e3;
 const PERIOD_LENGTHS: Record<number, number> = {
   [PRECISION.year]: 366 * DAY,
   [PRECISION.month]: 31 * DAY,
   [PRECISION.day]: DAY,
   [PRECISION.hour]: HOUR,
-  [PRECISION.minute]: 60e3,
+  [PRECISION.minute]: MINUTE,
 };
 /** How many of the newest files are asked. */
 const WITNESSES = 8;
@@ -72,7 +71,7 @@ function startOf({ file, form }: FileOfForm, { zone }: Pick<Reading, 'zone'>): n
   if (!form.sample.lacksZone || zone === 'utcnow') return file.ms;
   const [first = file.ms, second] = instantsOf(file.ms);
   // In the hour that repeats, the mtime tells the first pass from the second.
-  return second !== undefined && file.mtime > second - 60e3 ? second : first;
+  return second !== undefined && file.mtime > second - MINUTE ? second : first;
 }
 
 /** Where the name tells only a period, the mtime may tell when in it. A job may also name its file after yesterday. */

@@ -1,5 +1,5 @@
 // A form is the files of one shape. It keeps a count and a total of them all, but only the newer ones by name.
-import { DAY } from '../template/strftime.js';
+import { DAY } from '../common/time.js';
 import type { Inferred } from './names/infer.js';
 import { cutShape, type Pieces } from './names/pieces.js';
 import { existsLocally } from './wall-clock.js';

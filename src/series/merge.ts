@@ -1,6 +1,7 @@
 // One job's names may change: each night by a random part, or now and then by a version. This finds the forms of one job.
 import { groupBy } from '../common/lists.js';
 import { gapsOf, median } from '../common/numbers.js';
+import { MINUTE } from '../common/time.js';
 import type { Form } from './form.js';
 import { familyOf, type Slot } from './names/pieces.js';
 
@@ -13,7 +14,6 @@ interface Chain {
   times: number[];
 }
 
-const MINUTE = 60e3;
 /** How many of the newest files tell whether a slot changes with each file. */
 const SAMPLE = 100;
 /** A shorter number may well name a machine or a database. */

@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { groupBy } from '../common/lists.js';
 import { inFolder } from '../common/paths.js';
 import { rawPath } from '../common/raw-bytes.js';
+import { DAY } from '../common/time.js';
 import { findExports } from '../history/exports.js';
 import type { ExportReport } from '../history/report.js';
 import { PRECISION } from '../template/order.js';
@@ -67,7 +68,7 @@ export function withoutChanceMatches(jobs: Form[][]): Form[][] {
     const lone = loneFormOf(forms);
     if (!lone) return true;
     const { precision = PRECISION.year, isInName, ms } = lone.sample;
-    if (precision < PRECISION.day || ms > Date.now() + 24 * 3600e3) return false;
+    if (precision < PRECISION.day || ms > Date.now() + DAY) return false;
     return isInName || (loneFiles.get(datedFolderOf(lone))?.length ?? 0) <= MOST_LONE_FILES;
   });
 }

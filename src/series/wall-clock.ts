@@ -1,5 +1,5 @@
 // Times in names that tell no zone, read as local ones.
-import { DAY } from '../template/strftime.js';
+import { DAY, MINUTE } from '../common/time.js';
 import { localTime } from '../template/zone/local.js';
 
 /** By the number of a day: the offsets from UTC just before and just after it. */
@@ -15,9 +15,9 @@ export function existsLocally(wall: number): boolean {
 /** The instants at which the local clock shows that time. In the hour that repeats there are two. */
 export function instantsOf(wall: number): number[] {
   const [before, after] = offsetsAround(wall);
-  if (before === after) return [wall - before * 60e3];
-  const possible = [before, after].filter((offset) => localTime(wall - offset * 60e3).offset === offset);
-  return possible.map((offset) => wall - offset * 60e3);
+  if (before === after) return [wall - before * MINUTE];
+  const possible = [before, after].filter((offset) => localTime(wall - offset * MINUTE).offset === offset);
+  return possible.map((offset) => wall - offset * MINUTE);
 }
 
 function offsetsAround(wall: number): [number, number] {

@@ -1,6 +1,6 @@
 // How often a job runs, and how long it may now be silent, from the times of its runs. It touches nothing.
 import { gapsOf, median } from '../common/numbers.js';
-import { DAY } from '../template/strftime.js';
+import { DAY, HOUR, WEEK } from '../common/time.js';
 import { areRegular, withoutTrials } from './trials.js';
 
 export interface Habit {
@@ -27,8 +27,6 @@ interface Gaps {
   interval: number;
 }
 
-const HOUR = 3600e3;
-const WEEK = 7 * DAY;
 /** From Friday to Monday, with an hour for the clocks going back and one for a slow run. */
 const WEEKEND = 3 * DAY + 2 * HOUR;
 const AFTER_ONE_GAP = 8 * DAY;

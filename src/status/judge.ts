@@ -1,6 +1,6 @@
 // Decides the state of a job, and why, from times and sizes. It touches nothing. Facts come before guesses.
+import { DAY } from '../common/time.js';
 import { formatDuration } from '../common/units.js';
-import { DAY } from '../template/strftime.js';
 import { findHabit, type Habit } from './habit.js';
 import { whyShrunk, type Sized } from './shrinking.js';
 

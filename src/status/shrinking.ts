@@ -1,7 +1,7 @@
 // Whether a job's exports have become much smaller. It touches nothing.
 import { median } from '../common/numbers.js';
+import { DAY } from '../common/time.js';
 import { formatDuration, formatSize } from '../common/units.js';
-import { DAY } from '../template/strftime.js';
 
 export interface Sized {
   ms: number;

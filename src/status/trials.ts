@@ -1,7 +1,7 @@
 // Someone who sets up or mends a job runs it a few times within minutes. That is no habit.
 import { gapsOf, median } from '../common/numbers.js';
+import { MINUTE } from '../common/time.js';
 
-const MINUTE = 60e3;
 /** Runs that are closer than this are of one sitting, unless they look like a timer's. */
 const SITTING = 29 * MINUTE;
 

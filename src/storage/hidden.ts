@@ -6,10 +6,11 @@ import { mapInParallel } from '../common/in-parallel.js';
 import { inFolder } from '../common/paths.js';
 import { decodeRaw, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
+import { WEEK } from '../common/time.js';
 import { isMakerAlive, newHiddenName, parseHiddenName, showPresence, type Maker } from './maker.js';
 
 /** Where nothing tells whether a run is alive, one that has written nothing for a week is not. */
-const LONGEST_SILENCE = 7 * 86400e3;
+const LONGEST_SILENCE = WEEK;
 
 export function hiddenPath(folder: string): string {
   return inFolder(folder, newHiddenName(folder));

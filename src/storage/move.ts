@@ -3,6 +3,7 @@ import { link, open, rename, unlink } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { errorCode, ignore } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
+import { MINUTE } from '../common/time.js';
 import { linuxCalls } from '../system/linux.js';
 import { takeLock, type Unlock } from './lock/lock.js';
 import { entryAt } from './target.js';
@@ -12,7 +13,7 @@ type Attempt = 'moved' | 'taken' | 'unsupported';
 
 /** No file has this name, so no job's lock has it either. */
 const RENAME_LOCK = '/rename';
-const RENAME_LOCK_WAIT = 60_000;
+const RENAME_LOCK_WAIT = MINUTE;
 
 /** Renames a file or a folder unless the new name is taken, and tells whether it did. */
 export async function moveIfFree(from: string, to: string): Promise<boolean> {

@@ -4,13 +4,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ignore } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { BRIEF_LIMIT, STALL_LIMIT, Stalled, withinLimit } from '../common/stall.js';
+import { MINUTE } from '../common/time.js';
 import { startTimer, steadyNow } from '../common/timers.js';
 import { linuxCalls } from '../system/linux.js';
 import { openDescriptors } from '../system/proc.js';
 import { knownRealPath, ownNamePrefix } from './maker.js';
 
 /** A mount may answer some calls and never another. */
-const LONGEST_WAIT = 60_000;
+const LONGEST_WAIT = MINUTE;
 const POLL = 10;
 
 /** Returns when the file system has answered. No mount serves this call from a cache. */

@@ -1,9 +1,10 @@
 // Tells whether a template could have made a path, and what that path says about its time.
+import { DAY, MINUTE } from '../common/time.js';
 import { PRECISION } from './order.js';
 import type { Template } from './parse.js';
 import type { Part } from './placeholders.js';
 import { momentShown, printsAs, readStarts, type Shown } from './read-time.js';
-import { DAY, directivePattern, readDirective, type FieldName, type Moment, type Zone } from './strftime.js';
+import { directivePattern, readDirective, type FieldName, type Moment, type Zone } from './strftime.js';
 import { localTime } from './zone/local.js';
 
 export interface NameTime {
@@ -92,7 +93,7 @@ function fitsSometime(others: Shown[], leading: Shown[], start: number): boolean
 
 function slotOf([first, second]: NameTime['starts'], precision: number): number {
   // One day may be named with two offsets, so a long period goes by the wall clock.
-  if (precision < PRECISION.hour) return first.ms + first.offset * 60e3;
+  if (precision < PRECISION.hour) return first.ms + first.offset * MINUTE;
   if (!second) return first.ms;
   // All of the repeated hour shares the instant at which the clocks went back.
   return lastWhile(first.ms, second.ms, (ms) => localTime(ms).offset === first.offset);

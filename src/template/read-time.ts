@@ -1,5 +1,6 @@
 // The inverse of strftime: from the texts that a name has in place of directives back to a time.
-import { DAY, FIELDS, momentIn, printDirective, readDirective } from './strftime.js';
+import { DAY, MINUTE } from '../common/time.js';
+import { FIELDS, momentIn, printDirective, readDirective } from './strftime.js';
 import type { Directive, FieldName, Moment, Zone } from './strftime.js';
 
 /** One directive and the text that a name has in its place. */
@@ -51,10 +52,10 @@ function candidatesFor(values: Values, zone: Zone): number[] {
   const hour = values.hour ?? ((values.hour12 ?? 0) % 12) + 12 * (values.afternoon ?? 0);
   const seconds = (hour * 60 + (values.minute ?? 0)) * 60 + (values.second ?? 0);
   const wall = day + seconds * 1000 + fraction;
-  if (zone === 'utc' || values.offset !== undefined) return [wall - (values.offset ?? 0) * 60e3];
+  if (zone === 'utc' || values.offset !== undefined) return [wall - (values.offset ?? 0) * MINUTE];
   // Around a change of the clocks, the offset is that of the day before or the day after.
   const offsets = new Set([momentIn(zone, wall - DAY).offset, momentIn(zone, wall + DAY).offset]);
-  return [...offsets].map((offset) => wall - offset * 60e3);
+  return [...offsets].map((offset) => wall - offset * MINUTE);
 }
 
 function firstDayFitting(values: Values): number | undefined {

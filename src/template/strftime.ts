@@ -1,4 +1,5 @@
 // strftime in the C locale. One table both prints a time and reads it back.
+import { DAY, MINUTE, twoDigits } from '../common/time.js';
 import { localTime } from './zone/local.js';
 
 export type Zone = 'utc' | 'local';
@@ -19,8 +20,6 @@ export interface Directive {
   /** The value is an index into these. */
   names?: readonly string[];
 }
-
-export const DAY = 86400e3;
 
 /** Each takes the wall clock, as a Date read in UTC. */
 export const FIELDS = {
@@ -112,7 +111,7 @@ export function momentIn(zone: Zone, ms: number): Moment {
 }
 
 export function wallClock({ ms, offset }: Moment): Date {
-  return new Date(ms + offset * 60e3);
+  return new Date(ms + offset * MINUTE);
 }
 
 export function printDirective({ field, width = 0, pad = '0', names }: Directive, moment: Moment): string {
@@ -120,7 +119,7 @@ export function printDirective({ field, width = 0, pad = '0', names }: Directive
   if (field !== 'offset') return names?.[value] ?? String(value).padStart(width, pad);
   const hours = Math.floor(Math.abs(value) / 60);
   const minutes = Math.abs(value) % 60;
-  return (value < 0 ? '-' : '+') + [hours, minutes].map((part) => String(part).padStart(2, '0')).join(pad);
+  return (value < 0 ? '-' : '+') + [hours, minutes].map((part) => twoDigits(part)).join(pad);
 }
 
 /** A regular expression for whatever the directive may print. */

@@ -1,5 +1,6 @@
 // WHEN, as cron and systemd spell it.
 import { createHash } from 'node:crypto';
+import { twoDigits } from '../../common/time.js';
 import { PERIODS } from './options.js';
 
 export interface Timing {
@@ -34,8 +35,4 @@ export function describeTiming({ period, hour, minute }: Timing): string {
 
 export function hashOf(text: string): Buffer {
   return createHash('sha256').update(text).digest();
-}
-
-function twoDigits(number: number): string {
-  return String(number).padStart(2, '0');
 }

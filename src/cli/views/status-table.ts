@@ -1,5 +1,6 @@
 // The table of `arctee status`.
 import { escapeText, plural } from '../../common/text.js';
+import { DAY } from '../../common/time.js';
 import { formatDuration, formatSize } from '../../common/units.js';
 import type { SeriesStatus } from '../../status/describe.js';
 import { STATES, type State } from '../../status/judge.js';
@@ -99,7 +100,7 @@ function shortDuration(seconds: number | null): string {
   if (seconds < 90) return `${seconds}s`;
   if (seconds < 55 * 60) return `${Math.round(seconds / 60)}min`;
   if (seconds < 47.5 * 3600) return `${Math.round(seconds / 3600)}h`;
-  return formatDuration(Math.round(seconds / 86400) * 86400e3);
+  return formatDuration(Math.round(seconds / 86400) * DAY);
 }
 
 /** As `ls -h` has it. */

@@ -1,5 +1,6 @@
 import pRetry from 'p-retry';
 import { ArcteeError } from '../../common/errors.js';
+import { MINUTE } from '../../common/time.js';
 import type { Job } from './job.js';
 
 /** Another try cannot mend a disk, a compressor or a missing program. */
@@ -8,7 +9,7 @@ const WORTH_RETRYING = ['command', 'timeout', 'rejected'];
 /** Makes the job's tries, with its waits between them, until one succeeds. An abort fails it even then. */
 export function withRetries<T>(job: Job, tryOnce: (number: number) => Promise<T>): Promise<T> {
   const { retries: tries, retryDelay, signal, onEvent } = job;
-  const { retryMaxDelay = Math.max(60_000, retryDelay) } = job;
+  const { retryMaxDelay = Math.max(MINUTE, retryDelay) } = job;
   return pRetry(tryOnce, {
     retries: tries - 1,
     minTimeout: retryDelay,

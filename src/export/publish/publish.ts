@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ArcteeError, firstCause, ignore } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
+import { MINUTE } from '../../common/time.js';
 import { steadyNow } from '../../common/timers.js';
 import { accessOf, accessOfNewFile } from '../../storage/access/access.js';
 import { makeFolders } from '../../storage/folders.js';
@@ -17,7 +18,7 @@ import { failure, type Failure } from '../outcome.js';
 import { rescue } from './rescue.js';
 import type { Stored } from './stored.js';
 
-const COLLISION_WAIT = 60_000;
+const COLLISION_WAIT = MINUTE;
 
 /** Gives the output its name, durably. Output that cannot get one is rescued. */
 export async function publishExport(job: ReadyJob, captured: Captured): Promise<Stored | Failure> {

@@ -1,10 +1,11 @@
 // The two ways to call libzstd in this process.
 import { ignore } from '../../common/errors.js';
+import { MINUTE } from '../../common/time.js';
 import { loadLibzstd } from '../../system/libzstd.js';
 import type { Codec } from '../types.js';
 import { zstdCodec } from './stream.js';
 
-const SPARE_LASTS = 60_000;
+const SPARE_LASTS = MINUTE;
 
 let addon: Promise<Codec | undefined> | undefined;
 

@@ -1,6 +1,6 @@
 // The names of weekdays and months, as `date` prints them in English and in this machine's language.
 import { attempt } from '../../common/errors.js';
-import { DAY } from '../../template/strftime.js';
+import { DAY } from '../../common/time.js';
 
 interface Names {
   /** By their lower case. Sunday is 0. */

@@ -1,6 +1,6 @@
 // The reverse of expanding a template: from a path with a time in it to the shape of such paths.
+import { DAY, MINUTE } from '../../common/time.js';
 import { PRECISION } from '../../template/order.js';
-import { DAY } from '../../template/strftime.js';
 import { localTime } from '../../template/zone/local.js';
 import { findLooseTime, type Span } from './loose-time.js';
 import { findScatteredDate } from './scattered-date.js';
@@ -106,7 +106,7 @@ function withLooseTime(path: string, spans: Span[], mtime: number): Inferred {
     done = end;
   }
   shape += path.slice(done);
-  const wall = mtime + localTime(mtime).offset * 60e3;
+  const wall = mtime + localTime(mtime).offset * MINUTE;
   return { shape, ms: mtime, wall, lacksZone: false, hasOddFraction: false, isInName: !path.includes('/', done) };
 }
 

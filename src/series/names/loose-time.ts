@@ -1,5 +1,6 @@
 // Finds a time that cannot be read from the name alone, such as 03-04-2025 or 202514. The file's mtime tells that it is one.
-import { DAY, findDirective, printDirective, type Directive } from '../../template/strftime.js';
+import { DAY, MINUTE } from '../../common/time.js';
+import { findDirective, printDirective, type Directive } from '../../template/strftime.js';
 import { localTime } from '../../template/zone/local.js';
 import { monthNamed, weekdayNamed } from './calendar.js';
 
@@ -62,7 +63,7 @@ export function tokensOf(path: string): Token[] {
 
 /** The day of that mtime, here and in UTC, and the day before, on which the job may have started. They count from 1970. */
 export function daysOfWriting(mtime: number): number[] {
-  const today = Math.floor((mtime + localTime(mtime).offset * 60e3) / DAY);
+  const today = Math.floor((mtime + localTime(mtime).offset * MINUTE) / DAY);
   return [...new Set([today, Math.floor(mtime / DAY), today - 1])];
 }
 

@@ -1,5 +1,5 @@
 // Finds a date whose parts have other text between them, as in `2026/12/db-13`, or that lacks its year, as in `db-13`.
-import { DAY } from '../../template/strftime.js';
+import { DAY, twoDigits } from '../../common/time.js';
 import { monthNamed } from './calendar.js';
 import { daysOfWriting, endOfTimeOfDay, tokensOf, type Span, type Token } from './loose-time.js';
 
@@ -90,8 +90,4 @@ function joinNeighbours(path: string, parts: Span[]): Span[] {
     else spans.push({ start, end });
   }
   return spans;
-}
-
-function twoDigits(value: number): string {
-  return String(value).padStart(2, '0');
 }

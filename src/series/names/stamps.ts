@@ -1,4 +1,5 @@
 // Finds the times in a path, as scripts of any kind write them.
+import { DAY, MINUTE } from '../../common/time.js';
 import { PRECISION } from '../../template/order.js';
 
 export interface Stamp {
@@ -21,17 +22,17 @@ export const UNKNOWN_ZONE = '?';
 const SLASH = String.raw`/(?!\2)`;
 const DATE_GAP = `([-_.]?|${SLASH})`;
 const OFFSET = String.raw`(?!-00:?00)[+-](?:0\d|1[0-4]):?[0-5]\d`;
-const SECOND = String.raw`(?:(\9|m)([0-5]\d)([.,]\d{3,9}|[-_]\d{3}(?=Z))?)?`;
-const MINUTE = String.raw`(?:([-_.:h]?)([0-5]\d)${SECOND}(Z|${OFFSET})?)?`;
+const SECOND_PATTERN = String.raw`(?:(\9|m)([0-5]\d)([.,]\d{3,9}|[-_]\d{3}(?=Z))?)?`;
+const MINUTE_PATTERN = String.raw`(?:([-_.:h]?)([0-5]\d)${SECOND_PATTERN}(Z|${OFFSET})?)?`;
 /** What follows a date may begin like a time of day: a version, a second date, or a hexadecimal number. */
 const NOT_A_TIME = String.raw`\d\d(?:\.\d\d)?\.\d(?!\d)|20\d\d[-_.][01]\d[-_.][0-3]\d|(?=\d*[a-f])[\da-f]{8,}(?![a-z])`;
-const HOUR = String.raw`(?:([-_. T]?|${SLASH})(?!${NOT_A_TIME})([01]\d|2[0-3])${MINUTE})?`;
-const DAY = String.raw`(?:${DATE_GAP}(0[1-9]|[12]\d|3[01])${HOUR})?`;
-const MONTH = String.raw`(?:${DATE_GAP}(0[1-9]|1[0-2])${DAY})?`;
+const HOUR_PATTERN = String.raw`(?:([-_. T]?|${SLASH})(?!${NOT_A_TIME})([01]\d|2[0-3])${MINUTE_PATTERN})?`;
+const DAY_PATTERN = String.raw`(?:${DATE_GAP}(0[1-9]|[12]\d|3[01])${HOUR_PATTERN})?`;
+const MONTH_PATTERN = String.raw`(?:${DATE_GAP}(0[1-9]|1[0-2])${DAY_PATTERN})?`;
 /** From 2001 to 2033, in seconds or in a finer unit. */
 const UNIX = String.raw`(1\d{9}(?:\d{3}){0,3})`;
 /** Unix time, or a year that is followed by ever finer fields. */
-const STAMP = new RegExp(String.raw`(?<!\d)(?:${UNIX}|(19[7-9]\d|20\d\d)${MONTH})(?!\d)`, 'g');
+const STAMP = new RegExp(String.raw`(?<!\d)(?:${UNIX}|(19[7-9]\d|20\d\d)${MONTH_PATTERN})(?!\d)`, 'g');
 
 /** The times in a path. */
 export function findStamps(path: string): Stamp[] {
@@ -51,7 +52,7 @@ export function findStamps(path: string): Stamp[] {
 /** Whether its time of day is not that of the Unix time just before it, in any zone. It may then be a version. */
 function contradicts(stamp: Stamp, before: Stamp | undefined): boolean {
   if (!before || !isUnix(before) || isUnix(stamp) || stamp.precision < PRECISION.minute) return false;
-  const quarterHours = (stamp.wall - before.wall) / (15 * 60e3);
+  const quarterHours = (stamp.wall - before.wall) / (15 * MINUTE);
   const isSameDay = Math.abs(quarterHours) < 4 * 24;
   return isSameDay && stamp.format.includes('%H.') && Math.abs(quarterHours - Math.round(quarterHours)) > 1 / 15;
 }
@@ -59,7 +60,7 @@ function contradicts(stamp: Stamp, before: Stamp | undefined): boolean {
 /** The stamp without its time of day. */
 function dateOf(stamp: Stamp): Stamp {
   const format = stamp.format.slice(0, stamp.format.indexOf('%d') + 2);
-  const wall = stamp.wall - (stamp.wall % (24 * 3600e3));
+  const wall = stamp.wall - (stamp.wall % DAY);
   // %Y prints two characters more than it has, and %m and %d as many.
   const end = stamp.start + format.length + 2;
   return { ...stamp, end, format, wall, ms: wall, precision: PRECISION.day, zone: UNKNOWN_ZONE };
@@ -97,7 +98,7 @@ function readDate(match: RegExpExecArray): Stamp | undefined {
   return {
     start: match.index,
     end: match.index + match[0].length,
-    ms: wall - offsetOf(zone) * 60e3,
+    ms: wall - offsetOf(zone) * MINUTE,
     wall,
     precision: precisionOf(match),
     format: formatOf(match),

@@ -1,4 +1,5 @@
 // The local time zone, as the C library and so `date` see it.
+import { twoDigits } from '../../common/time.js';
 import { readZoneFile, timeByFile } from './file.js';
 import { parseRule, timeByRule, type ZoneTime } from './rule.js';
 
@@ -27,7 +28,7 @@ function findZone(tz = '/etc/localtime'): Lookup {
 function timeByNode(ms: number): ZoneTime {
   const offset = 0 - Math.round(new Date(ms).getTimezoneOffset());
   if (offset === 0) return { offset, name: 'UTC' };
-  const hours = String(Math.floor(Math.abs(offset) / 60)).padStart(2, '0');
-  const minutes = offset % 60 === 0 ? '' : String(Math.abs(offset) % 60).padStart(2, '0');
+  const hours = twoDigits(Math.floor(Math.abs(offset) / 60));
+  const minutes = offset % 60 === 0 ? '' : twoDigits(Math.abs(offset) % 60);
   return { offset, name: (offset < 0 ? '-' : '+') + hours + minutes };
 }

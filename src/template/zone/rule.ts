@@ -1,5 +1,6 @@
 // A time zone given as a POSIX rule, such as CET-1CEST,M3.5.0,M10.5.0/3. Node takes such a TZ for UTC.
 // The form is that of tzset(3).
+import { DAY, MINUTE } from '../../common/time.js';
 
 /** What the clocks show at some instant. */
 export interface ZoneTime {
@@ -14,8 +15,6 @@ export interface ZoneRule {
   summer?: ZoneTime & { start: string; end: string };
 }
 
-const MINUTE = 60e3;
-const DAY = 86400e3;
 const NAME = String.raw`[A-Za-z]{3,}|<[A-Za-z\d+-]{3,}>`;
 const CLOCK = String.raw`[+-]?\d+(?::\d+){0,2}`;
 const CHANGE = String.raw`(?:M\d+\.\d\.\d|J?\d+)(?:/${CLOCK})?`;
