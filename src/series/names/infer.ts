@@ -2,9 +2,10 @@
 import { DAY, MINUTE } from '../../common/time.js';
 import { PRECISION } from '../../template/order.js';
 import { localTime } from '../../template/zone/local.js';
-import { findLooseTime, type Span } from './loose-time.js';
+import { findLooseTime } from './loose-time.js';
 import { findScatteredDate } from './scattered-date.js';
 import { findStamps, isUnix, UNKNOWN_ZONE, type Stamp } from './stamps.js';
+import type { Span } from './tokens.js';
 
 /**
  * A shape is the path with each time and UUID replaced by a mark: `MARK`, a letter for its kind, its text, and `MARK`

@@ -1,7 +1,7 @@
 // Finds a date whose parts have other text between them, as in `2026/12/db-13`, or that lacks its year, as in `db-13`.
-import { DAY, twoDigits } from '../../common/time.js';
 import { monthNamed } from './calendar.js';
-import { daysOfWriting, endOfTimeOfDay, tokensOf, type Span, type Token } from './loose-time.js';
+import { endOfTimeOfDay, tokensOf, type Span, type Token } from './tokens.js';
+import { daysOfWriting, type WrittenDay } from './written-days.js';
 
 export interface ScatteredDate {
   /** In the path's order. */
@@ -15,17 +15,16 @@ export interface ScatteredDate {
 /** Where the path spells the day on which the file was written. A single path may do that by chance. */
 export function findScatteredDate(path: string, mtime: number): ScatteredDate | undefined {
   const tokens = tokensOf(path);
-  for (const day of daysOfWriting(mtime)) {
-    const date = new Date(day * DAY);
+  for (const date of daysOfWriting(mtime)) {
     const found = findFullDate(path, tokens, date) ?? findDayAlone(path, tokens, date);
     if (found) return found;
   }
   return undefined;
 }
 
-function findFullDate(path: string, tokens: Token[], date: Date): ScatteredDate | undefined {
-  const year = String(date.getUTCFullYear());
-  const yearAndMonth = year + twoDigits(date.getUTCMonth() + 1);
+function findFullDate(path: string, tokens: Token[], date: WrittenDay): ScatteredDate | undefined {
+  const { year, month } = date;
+  const yearAndMonth = year + month;
   const yearToken = tokens.find(({ text }) => text === year || text === yearAndMonth);
   if (!yearToken) return undefined;
 
@@ -34,17 +33,17 @@ function findFullDate(path: string, tokens: Token[], date: Date): ScatteredDate 
   if (!monthToken) return undefined;
 
   const others = later.filter((token) => token !== monthToken || hasMonthAndDay(token.text, date));
-  const padded = findDay(path, others, date, twoDigits(date.getUTCDate()));
-  const day = padded ?? findDay(path, others, date, String(date.getUTCDate()));
+  const padded = findDay(path, others, date, date.day);
+  const day = padded ?? findDay(path, others, date, String(Number(date.day)));
   return day && { spans: joinNeighbours(path, [yearToken, monthToken, day]), day, isFull: true };
 }
 
-function findDayAlone(path: string, tokens: Token[], date: Date): ScatteredDate | undefined {
-  const day = findDay(path, tokens, date, twoDigits(date.getUTCDate()));
+function findDayAlone(path: string, tokens: Token[], date: WrittenDay): ScatteredDate | undefined {
+  const day = findDay(path, tokens, date, date.day);
   return day && { spans: [day], day, isFull: false };
 }
 
-function findDay(path: string, tokens: Token[], date: Date, spelled: string): Span | undefined {
+function findDay(path: string, tokens: Token[], date: WrittenDay, spelled: string): Span | undefined {
   const fitting = tokens.filter(({ text }) => text === spelled || hasMonthAndDay(text, date));
   const standalone = fitting.filter((token) => !endsWord(path, token));
   const candidates = standalone.length > 0 ? standalone : fitting;
@@ -58,8 +57,8 @@ function findDay(path: string, tokens: Token[], date: Date, spelled: string): Sp
   return day && withMonthBefore(path, day, tokens, date);
 }
 
-function withMonthBefore(path: string, day: Span, tokens: Token[], date: Date): Span {
-  const month = tokens.find(({ text, end }) => end === day.start - 1 && text === twoDigits(date.getUTCMonth() + 1));
+function withMonthBefore(path: string, day: Span, tokens: Token[], date: WrittenDay): Span {
+  const month = tokens.find(({ text, end }) => end === day.start - 1 && text === date.month);
   return month && !endsWord(path, month) ? { start: month.start, end: day.end } : day;
 }
 
@@ -68,16 +67,12 @@ function endsWord(path: string, { start }: Span): boolean {
   return /[a-z]/i.test(path.charAt(start - 1));
 }
 
-function tellsMonth(text: string, date: Date): boolean {
-  const month = date.getUTCMonth() + 1;
-  return (
-    text === twoDigits(month) || text === String(month) || monthNamed(text) === month || hasMonthAndDay(text, date)
-  );
+function tellsMonth(text: string, date: WrittenDay): boolean {
+  const month = Number(date.month);
+  return text === date.month || text === String(month) || monthNamed(text) === month || hasMonthAndDay(text, date);
 }
 
-function hasMonthAndDay(text: string, date: Date): boolean {
-  const month = twoDigits(date.getUTCMonth() + 1);
-  const day = twoDigits(date.getUTCDate());
+function hasMonthAndDay(text: string, { month, day }: WrittenDay): boolean {
   return text === month + day || text === day + month;
 }
 
