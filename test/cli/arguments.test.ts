@@ -87,18 +87,20 @@ describe.concurrent('a usage error exits 2 before the command runs', () => {
   });
 
   test.for([
-    '',
-    'out/f',
-    'out/f --',
-    '-- touch ran',
-    'out/f -- A=b',
-    "out/f -- ''",
-    'out/f df -h',
-    'out/f --stdin -r 2',
-    'cat',
-    'history a b',
-    'verify --nope a',
-  ])('arctee %s', (line, { box }) => box.sh(`arctee ${line}`, 2));
+    ['', 'no PATH was given'],
+    ['out/f', 'no command was given'],
+    ['out/f --', 'no command was given'],
+    ['-- touch ran', 'no PATH was given'],
+    ['out/f -- A=b', 'the command names no program'],
+    ["out/f -- ''", 'the command names no program'],
+    ['out/f df -h', "-h is read as an option of arctee's"],
+    ['out/f --stdin -r 2', '--stdin cannot be retried'],
+    ['cat', 'cat got too few arguments'],
+    ['history a b', 'history got too many arguments'],
+    ['verify --nope a', "unknown option '--nope'"],
+  ])('arctee %s', async ([line, message], { box }) => {
+    expect(await box.err(`arctee ${line}`, 2)).toContain(message);
+  });
 });
 
 test('errors name the cause and show the command corrected, without its arguments', async ({ box }) => {

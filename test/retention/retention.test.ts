@@ -150,12 +150,14 @@ test('prune names the rule that keeps each file, and --dry-run deletes nothing',
 });
 
 test.for([
-  "prune 'out/<utcnow>'",
-  "prune 'out/<utcnow>' --keep-last 0",
-  "prune 'out/<utcnow>' --keep-last -1",
-  "'out/<utcnow:%m%d>' --keep-last 1 -- true",
-  'out/f --keep-last 1 -- true',
-])('refuses %s', (line, { box }) => box.sh(`arctee ${line}`, 2));
+  ["prune 'out/<utcnow>'", 'prune needs a rule for what to keep'],
+  ["prune 'out/<utcnow>' --keep-last 0", 'the --keep options keep nothing'],
+  ["prune 'out/<utcnow>' --keep-last -1", '--keep-last must be a whole number'],
+  ["'out/<utcnow:%m%d>' --keep-last 1 -- true", 'the --keep options need the year in the file names'],
+  ['out/f --keep-last 1 -- true', 'the --keep options need the year in the file names'],
+])('refuses %s', async ([line, message], { box }) => {
+  expect(await box.err(`arctee ${line}`, 2)).toContain(message);
+});
 
 test('a deletion that fails is a warning', async ({ box }) => {
   const nobody = box.asNobody();
