@@ -33,13 +33,16 @@ const { output } = await build({
     dynamicImportInCjs: false,
     comments: false,
     minify: true,
+    // For the stack that ARCTEE_DEBUG prints.
+    sourcemap: true,
+    sourcemapExcludeSources: true,
     // All that every run needs is one file.
     codeSplitting: { groups: [{ name: 'core', tags: ['$initial'] }] },
     strict: true,
   },
 });
 writeFileSync('dist/cli/package.json', '{ "type": "commonjs" }\n');
-writeLicences(output);
+writeLicences(output.filter(({ type }) => type === 'chunk'));
 writeFileSync('dist/arctee.1', execFileSync(process.execPath, ['bin/arctee.js', 'help', '--man']));
 // Unchecked, since npm leaves the addon out, types and all, where it does not compile.
 run(process.execPath, 'node_modules/typescript/bin/tsc', '--emitDeclarationOnly', '--noCheck');

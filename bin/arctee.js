@@ -32,5 +32,6 @@ if (process.versions.bun) {
 } else if (!require('fs').existsSync(bundle)) {
   refuse('this copy is not built\narctee:   Run `npm run build` in ' + root + '.');
 } else {
+  if (process.env.ARCTEE_DEBUG) process.setSourceMapsEnabled(true);
   require(bundle).main();
 }

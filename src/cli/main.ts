@@ -13,6 +13,7 @@ import { readExportLine, readVerbLine, type CommandLine } from './line/spellings
 import { findSlip } from './line/typing.js';
 import { chooseVerb } from './line/verb-or-path.js';
 import { runCommand } from './run.js';
+import { showBugs } from './terminal/debug.js';
 import { exit, exitDespiteStall } from './terminal/exit.js';
 import { dropHarmlessWarnings } from './terminal/node-warnings.js';
 import { ReaderGone } from './terminal/output.js';
@@ -23,6 +24,7 @@ export async function main(): Promise<never> {
   process.exitCode = ExportCommand.failureCode;
   dropHarmlessWarnings();
   const argv = rawArguments();
+  showBugs(argv);
   const [commandClass, asRead] = await chooseCommand(argv);
   const line = { ...asRead, slip: findSlip(argv, asRead) };
   const crash = (error: unknown): never => {

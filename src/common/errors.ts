@@ -1,5 +1,6 @@
 import { constants } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
+import { describeBug } from './bugs.js';
 import { quote } from './text.js';
 
 /** What went wrong, for programs to branch on. */
@@ -81,8 +82,17 @@ export function usageError(message: string, hint?: string, fix?: Fix): ArcteeErr
 /** Words a failed system call as "cannot `action`: why". An ArcteeError passes through, being nearer the cause. */
 export function systemError(action: string, cause: unknown): ArcteeError {
   if (cause instanceof ArcteeError) return cause;
+  const isMistakeInCode = (cause instanceof TypeError || cause instanceof ReferenceError) && !('code' in cause);
+  if (isMistakeInCode) return bugError(cause);
   const hint = HINTS[errorCode(cause) ?? ''];
   return new ArcteeError('system', `cannot ${action}: ${reasonOf(cause)}`, { hint, cause });
+}
+
+function bugError(cause: unknown): ArcteeError {
+  return new ArcteeError('system', `this is a bug in arctee: ${describeBug(cause)}`, {
+    hint: 'Please report it. Run the same line with ARCTEE_DEBUG=1 set, and include the stack that it prints.',
+    cause,
+  });
 }
 
 /** For `.catch()`: rethrows as a system error. */
@@ -150,9 +160,14 @@ export function reasonOf(error: unknown): string {
 export function firstCause(error: unknown, signal?: AbortSignal): ArcteeError {
   // The error of a stall has its first cause in it.
   const isStall = error instanceof ArcteeError && error.stalledWhile !== undefined;
-  if (isStall || !signal?.aborted) return systemError('go on', error);
+  if (isStall || !signal?.aborted) return isExpected(error) ? systemError('go on', error) : bugError(error);
   if (signal.reason instanceof ArcteeError) return signal.reason;
   return new ArcteeError('interrupted', 'stopped by the caller', { signal: 'SIGTERM', cause: signal.reason });
+}
+
+/** Any system call may fail. */
+function isExpected(error: unknown): boolean {
+  return error instanceof ArcteeError || /^(E[A-Z0-9]+|UNKNOWN)$/.test(errorCode(error) ?? '');
 }
 
 /** Makes sure that the message names the file, as "cannot `action` FILE: ...". */
