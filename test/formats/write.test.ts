@@ -166,6 +166,6 @@ test('any bytes make the round trip', async ({ box }) => {
       await box.sh(`arctee out/f.${extension} -- cat in; ${PROGRAMS[extension].decode} out/f.${extension} | cmp - in`);
       expect((await buffer(readExport(box.path(`out/f.${extension}`)))).equals(input)).toBe(true);
     }),
-    { ...SEED, numRuns: 25 },
+    { ...SEED, numRuns: 40 },
   );
 });

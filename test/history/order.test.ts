@@ -109,7 +109,7 @@ test('the newest export is the last one written, and retention follows the true 
     },
   );
 
-  await fc.assert(property, { ...SEED, numRuns: Number(process.env.RUNS ?? 60) });
+  await fc.assert(property, { ...SEED, numRuns: Number(process.env.RUNS ?? 100) });
 
   expect(Math.min(seen.pruned, seen.doubted)).toBeGreaterThan(5);
 });

@@ -73,7 +73,7 @@ test('for any output under any name, exit 0 without a warning means that verify 
     else if (warnings.length === 0) expect((await verify(path)).errors).toEqual([]);
   });
 
-  await fc.assert(property, { ...SEED, numRuns: Number(process.env.RUNS ?? 150) });
+  await fc.assert(property, { ...SEED, numRuns: Number(process.env.RUNS ?? 250) });
 
   expect(codes.filter((code) => code === 65).length).toBeGreaterThan(30);
 });
@@ -112,7 +112,7 @@ test('--remove deletes an archive only if all its content came out right, or its
     }
   });
 
-  await fc.assert(property, { ...SEED, numRuns: Number(process.env.RUNS ?? 70) });
+  await fc.assert(property, { ...SEED, numRuns: Number(process.env.RUNS ?? 120) });
 
   expect(kept).toBeGreaterThan(30);
 });
