@@ -31,7 +31,9 @@ describe.concurrent('--timeout ends the run with 124, and the hook is told', () 
   ])('when the folder stalls %s', async ([, options, script], { box }) => {
     box.needs('xz');
     const server = await stallingMount(box);
-    const command = `sh -c 'kill -STOP ${server}; ${script}' '<output>'`;
+    // A call that the server takes just as it stops can be ended by no signal, so the script waits for the stop.
+    const stop = `kill -STOP ${server}; until grep -q "^State:.T" /proc/${server}/status; do :; done`;
+    const command = `sh -c '${stop}; ${script}' '<output>'`;
 
     const said = await box.err(`arctee out/f ${options} --timeout 2s --report r ${HOOK} -- ${command}`, 124);
 
