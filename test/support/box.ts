@@ -18,8 +18,9 @@ export const BUN = join(ROOT, 'node_modules/.runtimes/bun');
 export const TARGET = process.env.ARCTEE_TEST_TARGET;
 export const NODE = TARGET ? join(TARGET, 'node') : process.execPath;
 export const KOFFI = join(ROOT, 'node_modules/koffi');
-/** The ways of staging a file: see `useWay`. */
-export const WAYS = ['nameless', 'hidden', 'fallback'];
+const USUAL_WAY = process.platform === 'linux' ? 'nameless' : 'fallback';
+/** The ways of staging a file: see `useWay`. The quick suite tries only this system's usual one. */
+export const WAYS = process.env.ARCTEE_TEST_SUITE === 'quick' ? [USUAL_WAY] : ['nameless', 'hidden', 'fallback'];
 export const SEED = { seed: 20261221 };
 
 const BASIC_PATH = process.env.PATH;

@@ -1,0 +1,23 @@
+// `npm test` runs the quick suite, and `npm run test:all` every test file.
+
+/** The quick suite. On 2 cores it must stay well under two minutes. */
+export const QUICK_FILES = [
+  // Every verb and option once, and the command line itself.
+  'cli/{tour,arguments,bugs,line/*}',
+  // The path of an export.
+  'export/{library,unattended,after/hooks}',
+  'storage/{publish,sums}',
+  'retention/last-good',
+  // The other verbs.
+  'reading/{bundles,diff,point-in-time,repack}',
+  'extract/extract',
+  'status/{judge,states}',
+  // Files that earlier releases wrote.
+  'compatibility/{bundles,c0288c4}',
+  // Pure functions, and the manual.
+  'common/*',
+  'compact/window',
+  'formats/json-scanner',
+  'template/template',
+  'package/manual',
+].map((name) => `test/${name}.test.ts`);
