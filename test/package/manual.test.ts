@@ -12,6 +12,7 @@ import { ROOT, test } from '../support/box.js';
 const page = (name) => fs.readFileSync(join(ROOT, name), 'utf8');
 const PAGES = [
   'README.org',
+  'CONTRIBUTING.org',
   ...fs
     .readdirSync(`${ROOT}/docs`)
     .filter((name) => name.endsWith('.org'))
