@@ -1,4 +1,5 @@
 // What a bundle and its members are called. These names are stored data.
+import { createHash } from 'node:crypto';
 import { basename, dirname, resolve } from 'node:path';
 import { inFolder } from '../common/paths.js';
 import { encodingExtension, splitName } from '../formats/names.js';
@@ -17,10 +18,12 @@ export interface Bundle {
   month: string;
 }
 
-const BUNDLE_NAME = /^(?<label>.*@.*)\.(?<month>\d{4}-(?:0[1-9]|1[0-2]))(?:_\d+)?\.tar\.zst$/s;
-/** Twice as many characters, of four bytes each, still leave room for the month in a name. */
+/** After the month comes a digest, or in the bundles of version 1.2.0 a number. */
+const BUNDLE_NAME = /^(?<label>.*@.*)\.(?<month>\d{4}-(?:0[1-9]|1[0-2]))(?:_[0-9a-f]+)?\.tar\.zst$/s;
+/** Twice as many characters, of four bytes each, still leave room for the month and a digest in a name. */
 const LABEL_END = 28;
 const LONGEST_LABEL = 8 * LABEL_END;
+const DIGEST_LENGTH = 12;
 
 /** The segments are the template's. `<utcnow>` and any other spelling of a time make one `@`. */
 export function labelOf(segments: Part[][]): string {
@@ -32,10 +35,15 @@ export function labelOf(segments: Part[][]): string {
   return [...characters.slice(0, LABEL_END), '@', ...characters.slice(-LABEL_END)].join('');
 }
 
-/** The first bundle of a month has the number 1, which its name leaves out. */
-export function bundlePath({ base, label, month }: Omit<Bundle, 'path'>, number: number): string {
-  const suffix = number > 1 ? `_${number}` : '';
+/** Without a digest, this is the month's plain name. */
+export function bundlePath({ base, label, month }: Omit<Bundle, 'path'>, digest?: string): string {
+  const suffix = digest === undefined ? '' : `_${digest}`;
   return inFolder(inFolder(base, BUNDLE_FOLDER), `${label}.${month}${suffix}.tar.zst`);
+}
+
+/** It tells the bundles of one month apart, wherever they have been moved. */
+export function digestOf(listing: Buffer): string {
+  return createHash('sha256').update(listing).digest('hex').slice(0, DIGEST_LENGTH);
 }
 
 /** Whether that path has a bundle's name, in a folder of bundles. */

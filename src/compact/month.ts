@@ -1,5 +1,6 @@
 // One month's way into a bundle: examine the sources, publish the bundle, read it back, and only then delete.
 import { unlink } from 'node:fs/promises';
+import { bundlePath, digestOf } from '../bundles/names.js';
 import { drain, tap, type Bytes } from '../common/bytes.js';
 import { ArcteeError, firstCause, ignore } from '../common/errors.js';
 import { groupBy } from '../common/lists.js';
@@ -11,7 +12,7 @@ import { accessOfBundle } from './access.js';
 import { changedMeanwhile, examineExport, isUnchanged, type Examined } from './examine.js';
 import type { Month } from './months.js';
 import type { CompactedMonth, CompactProgress } from './options.js';
-import { packSources } from './pack.js';
+import { listingText, packSources } from './pack.js';
 import { freePath, publishBundle } from './publish.js';
 import { readBack } from './read-back.js';
 import type { Run } from './run.js';
@@ -82,8 +83,8 @@ export class MonthJob {
   }
 
   async #bundle(sources: Examined[]): Promise<void> {
-    const { template, label, dryRun } = this.#run;
-    const place = { base: template.folder, label, month: this.#month.name };
+    const { template, dryRun } = this.#run;
+    const paths = this.#pathsFor(sources);
     const windowLog = chooseWindowLog(sources.map(({ size }) => size));
     let size = 0;
     // A lone late-comer has nothing to share, and is bundled to be with its month.
@@ -94,13 +95,25 @@ export class MonthJob {
     });
 
     if (dryRun) await drain(bytes);
-    const access = await accessOfBundle(place.base, sources);
-    const path = await (dryRun ? freePath(place) : publishBundle(place, bytes, access));
+    const access = await accessOfBundle(template.folder, sources);
+    const path = await (dryRun ? freePath(paths) : publishBundle(template.folder, paths, bytes, access));
     this.result.bundle = path;
     this.result.sizeAfter += size;
     if (dryRun) for (const source of sources) this.#countAsGone(source);
     else await this.#retire(sources, path).catch((error: unknown) => this.#withdraw(sources, path, size, error));
     if (windowLog > USUAL_LIMIT && this.result.bundle) this.result.warnings.push(needsLong(path, windowLog));
+  }
+
+  /**
+   * The names that the bundle may have, best first. Bundles are moved off-site, where a second one of the same name would
+   * replace the first. So only a bundle that completes its month gets the plain name.
+   */
+  #pathsFor(sources: Examined[]): string[] {
+    const { template, label } = this.#run;
+    const place = { base: template.folder, label, month: this.#month.name };
+    const withDigest = bundlePath(place, digestOf(listingText(sources)));
+    const isWholeMonth = !this.#hasBundle && sources.length === this.#month.files.length;
+    return isWholeMonth ? [bundlePath(place), withDigest] : [withDigest];
   }
 
   #compress(sources: Examined[], windowLog: number): Bytes {

@@ -23,9 +23,14 @@ function* membersOf(sources: Examined[], signal?: AbortSignal): Iterable<Member>
   }
 }
 
-function listingOf(sources: Examined[]): Member {
+/** The content of the bundle's SHA256SUMS. */
+export function listingText(sources: Examined[]): Buffer {
   const lines = sources.map(({ member, sha256 }) => formatSum({ name: member, hex: sha256 }));
-  const text = Buffer.from(lines.join(''));
+  return Buffer.from(lines.join(''));
+}
+
+function listingOf(sources: Examined[]): Member {
+  const text = listingText(sources);
   const { mode, mtime, uid, gid } = (sources.at(-1) as Examined).stats;
   const attributes = { mode: mode & 0o666, mtime, owner: { uid, gid } };
   return { name: LISTING_NAME, type: 'file', size: text.length, ...attributes, content: bytesOf(text) };

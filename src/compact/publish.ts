@@ -1,9 +1,10 @@
 // Writes a bundle and gives it its name, as safely as an export and never over another.
 import { chmod, chown, stat } from 'node:fs/promises';
-import { BUNDLE_FOLDER, bundlePath, type Bundle } from '../bundles/names.js';
+import { BUNDLE_FOLDER } from '../bundles/names.js';
 import type { Bytes } from '../common/bytes.js';
-import { ignore } from '../common/errors.js';
+import { ArcteeError, ignore } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
+import { quote } from '../common/text.js';
 import type { Access } from '../storage/access/access.js';
 import { makeFolders } from '../storage/folders.js';
 import { workIn } from '../storage/hidden.js';
@@ -11,33 +12,34 @@ import { scratchFolderFor } from '../storage/scratch.js';
 import { StagedFile } from '../storage/staged-file.js';
 import { entryAt } from '../storage/target.js';
 
-export type Place = Omit<Bundle, 'path'>;
-
-/** Returns its path. */
-export async function publishBundle(place: Place, bytes: Bytes, access: Access): Promise<string> {
-  const folder = inFolder(place.base, BUNDLE_FOLDER);
+/** It takes the first of `paths` that is free, and returns that. They lie in the folder of bundles in `base`. */
+export async function publishBundle(base: string, paths: string[], bytes: Bytes, access: Access): Promise<string> {
+  const folder = inFolder(base, BUNDLE_FOLDER);
   // The folder is made only for a bundle that is worth keeping. One that exists may be on another disk.
-  const near = (await stat(folder).catch(ignore))?.isDirectory() ? folder : place.base;
+  const near = (await stat(folder).catch(ignore))?.isDirectory() ? folder : base;
   return workIn(near, async () => {
     const staged = await StagedFile.create(near, await scratchFolderFor(near));
     try {
       await staged.write(bytes);
-      await makeBundleFolder(folder, place.base);
-      for (;;) {
-        const path = await freePath(place);
-        if (await staged.publish(path, { replace: false, access })) return path;
-      }
+      await makeBundleFolder(folder, base);
+      for (const path of paths) if (await staged.publish(path, { replace: false, access })) return path;
+      throw allTaken(paths);
     } finally {
       await staged.discard();
     }
   });
 }
 
-export async function freePath(place: Place): Promise<string> {
-  for (let number = 1; ; number++) {
-    const path = bundlePath(place, number);
-    if (!(await entryAt(path))) return path;
-  }
+/** The path that `publishBundle` would take. */
+export async function freePath(paths: string[]): Promise<string> {
+  for (const path of paths) if (!(await entryAt(path))) return path;
+  throw allTaken(paths);
+}
+
+function allTaken(paths: string[]): ArcteeError {
+  return new ArcteeError('exists', `${quote(paths.at(-1) ?? '')} exists`, {
+    hint: 'compact never replaces a file. Move that one away, and run it again.',
+  });
 }
 
 /** Whoever can list the exports must be able to list the bundles, even if root with a strict umask has made them. */

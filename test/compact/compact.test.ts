@@ -7,7 +7,7 @@ import { makeKey } from '../support/age.js';
 import { noise, ROOT, test } from '../support/box.js';
 import { PROGRAMS, programOf } from '../support/formats.js';
 import { compactDays, dataOf, DAYS, daysLeft, expectBundle, FEBRUARY, JANUARY } from '../support/months.js';
-import { memberOf, pathOf, TEMPLATE, writeDays } from '../support/months.js';
+import { memberOf, partialBundle, pathOf, TEMPLATE, writeDays } from '../support/months.js';
 import { writeSeries } from '../support/series.js';
 import { openTerminal } from '../support/terminal.js';
 
@@ -66,7 +66,7 @@ describe.concurrent('compact', () => {
     await box.sh(COMPACT);
 
     expect(await box.out(`stat -c '%i %y' ${JANUARY}`)).toBe(first);
-    await expectBundle(box, JANUARY.replace('-01', '-01_2'), ['0120']);
+    await expectBundle(box, partialBundle(['0120']), ['0120']);
     expect(await box.out(`arctee cat ${TEMPLATE} --at 2020-01-25`)).toBe(dataOf('0120'));
   });
 
@@ -183,7 +183,7 @@ describe.concurrent('what stays a file', () => {
     writeDays(box);
     await box.sh(`mkdir out/pins; ln -s ../../${pathOf('0115')} out/pins/audit`);
     expect(await box.out(COMPACT)).toMatch(/kept .*0115.*: a symlink leads to it/);
-    await expectBundle(box, JANUARY, ['0105', '0131']);
+    await expectBundle(box, partialBundle(['0105', '0131']), ['0105', '0131']);
     expect(box.has('out/pins/audit')).toBe(true);
   });
 
@@ -199,7 +199,7 @@ describe.concurrent('what stays a file', () => {
     writeDays(box);
     box.write(pathOf('0115'), Buffer.concat(Array(65).fill(gzipSync(Buffer.alloc(16 << 20)))));
     expect(await box.out(COMPACT)).toMatch(/kept .*0115.*: it holds more than 1(.0)? ?G/);
-    await expectBundle(box, JANUARY, ['0105', '0131']);
+    await expectBundle(box, partialBundle(['0105', '0131']), ['0105', '0131']);
   });
 
   test.for([

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -36,6 +37,13 @@ export async function compactDays(box, days = DAYS) {
 /** The days whose exports are files. */
 export function daysLeft(box) {
   return box.ls().flatMap((name) => /^db-2020(\d{4})T\w+\.json\.gz$/.exec(name)?.[1] ?? []);
+}
+
+/** The name of a bundle that has just these days of its month. */
+export function partialBundle(days) {
+  const sha256 = (text) => createHash('sha256').update(text).digest('hex');
+  const listing = days.map((day) => `${sha256(dataOf(day))}  ${memberOf(day)}\n`).join('');
+  return `out/compacted/db-@.json.gz.2020-${days[0].slice(0, 2)}_${sha256(listing).slice(0, 12)}.tar.zst`;
 }
 
 /** Has zstd and tar show that the bundle holds just the exports of these days. */
