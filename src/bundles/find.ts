@@ -75,8 +75,10 @@ export class BundleFinder {
   async #bundlesFor(template: Template): Promise<Bundle[]> {
     if (!template.hasPlaceholders) return [];
     // A failure to list the template's own bundles must show. The folders around it may be closed to this user.
+    const { folder } = constantFolder(template);
     await this.#bundlesIn(template.folder);
-    const bundles = await this.#bundlesAbove(constantFolder(template).folder);
+    await this.#bundlesIn(folder);
+    const bundles = await this.#bundlesAbove(folder);
     if (bundles.length === 0 || hasAny(template)) return bundles;
     const sample = expandTemplate(template, Date.now());
     const samples = new Map<string, string>();
@@ -86,7 +88,7 @@ export class BundleFinder {
     });
   }
 
-  /** The bundles of `out/<hostname>/...` lie in `out`, and must be found when the host's name is spelled out too. */
+  /** Version 1.2.0 put the bundles of `out/<hostname>/...` in `out`. They must be found under the host's name too. */
   async #bundlesAbove(folder: string): Promise<Bundle[]> {
     const own = await this.#bundlesIn(folder).catch(() => []);
     const isTop = dirname(folder) === folder || folder.endsWith('..');

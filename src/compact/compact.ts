@@ -37,12 +37,13 @@ export async function compactExports(source: string, given: CompactOptions = {})
   let unlock: (() => Promise<void>) | undefined;
   try {
     await stat(template.folder).catch(cannot(`list the folder ${quote(template.folder)}`));
+    if (!dryRun) unlock = await lockTemplate(template, lockWait, signal);
+    const run = await prepareRun(template, options);
     if (!dryRun) {
-      unlock = await lockTemplate(template, lockWait, signal);
-      await sweep(template.folder);
-      await sweep(inFolder(template.folder, BUNDLE_FOLDER));
+      await sweep(run.place.base);
+      await sweep(inFolder(run.place.base, BUNDLE_FOLDER));
     }
-    return await compactMonths(await prepareRun(template, options), zone);
+    return await compactMonths(run, zone);
   } catch (error) {
     throw firstCause(error, signal);
   } finally {

@@ -83,7 +83,7 @@ export class MonthJob {
   }
 
   async #bundle(sources: Examined[]): Promise<void> {
-    const { template, dryRun } = this.#run;
+    const { place, dryRun } = this.#run;
     const paths = this.#pathsFor(sources);
     const windowLog = chooseWindowLog(sources.map(({ size }) => size));
     let size = 0;
@@ -95,8 +95,8 @@ export class MonthJob {
     });
 
     if (dryRun) await drain(bytes);
-    const access = await accessOfBundle(template.folder, sources);
-    const path = await (dryRun ? freePath(paths) : publishBundle(template.folder, paths, bytes, access));
+    const access = await accessOfBundle(place.base, sources);
+    const path = await (dryRun ? freePath(paths) : publishBundle(place.base, paths, bytes, access));
     this.result.bundle = path;
     this.result.sizeAfter += size;
     if (dryRun) for (const source of sources) this.#countAsGone(source);
@@ -109,8 +109,7 @@ export class MonthJob {
    * replace the first. So only a bundle that completes its month gets the plain name.
    */
   #pathsFor(sources: Examined[]): string[] {
-    const { template, label } = this.#run;
-    const place = { base: template.folder, label, month: this.#month.name };
+    const place = { ...this.#run.place, month: this.#month.name };
     const withDigest = bundlePath(place, digestOf(listingText(sources)));
     const isWholeMonth = !this.#hasBundle && sources.length === this.#month.files.length;
     return isWholeMonth ? [bundlePath(place), withDigest] : [withDigest];

@@ -1,6 +1,5 @@
 // What one run of compact knows before it starts on the first month.
 import { BundleFinder, type Bundled, type Unreadable } from '../bundles/find.js';
-import { labelOf } from '../bundles/names.js';
 import { mapInParallel } from '../common/in-parallel.js';
 import { requireEngine } from '../formats/engine.js';
 import { ZSTD_FORMAT } from '../formats/table.js';
@@ -12,10 +11,11 @@ import type { Template } from '../template/parse.js';
 import { findLinkTargets } from './links.js';
 import { newestPaths } from './months.js';
 import type { CheckedCompactOptions } from './options.js';
+import { choosePlace, type Place } from './place.js';
 
 export interface Run extends CheckedCompactOptions {
   template: Template;
-  label: string;
+  place: Place;
   zstd: Codec;
   files: Found[];
   /** The size of each file, by its path. */
@@ -35,6 +35,7 @@ export async function prepareRun(template: Template, options: CheckedCompactOpti
   const { engine: zstd } = await requireEngine(ZSTD_FORMAT, { toWrite: true, signal });
   const files = await findExports(template);
   const { exports, unreadable } = await new BundleFinder(signal).findExports(template);
+  const bundles = [...exports, ...unreadable].map(({ bundle }) => bundle);
   const sized = await mapInParallel(files, async (file) => ({ ...file, size: (await sizeOf(file.path)) ?? 0 }));
   const evidence = evidenceOfShrinking(
     sized.filter(({ future }) => !future),
@@ -43,7 +44,7 @@ export async function prepareRun(template: Template, options: CheckedCompactOpti
   return {
     ...options,
     template,
-    label: labelOf(template.segments),
+    place: choosePlace(template, bundles),
     zstd,
     files,
     sizes: new Map(sized.map(({ path, size }) => [path, size])),

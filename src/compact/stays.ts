@@ -14,9 +14,9 @@ export async function memberFor({ path, linked }: Found, run: Run): Promise<stri
   if (run.evidence.has(path)) return { reason: 'status needs it to show that the exports have shrunk' };
   if (linked) return { reason: 'its folder is a symlink' };
   if (run.linkTargets.has((await realPathOf(path)) ?? '')) return { reason: 'a symlink leads to it' };
-  const { folder } = run.template;
-  const member = plainName(memberNameOf(relative(folder, path)));
+  const { base } = run.place;
+  const member = plainName(memberNameOf(relative(base, path)));
   // The way back fails for a name that is only an extension, or a path with `..` in it.
-  const isFoundAgain = inFolder(folder, exportNameOf(run, member)) === path && !member.split('/').includes('..');
+  const isFoundAgain = inFolder(base, exportNameOf(run.place, member)) === path && !member.split('/').includes('..');
   return isFoundAgain && member === member.trim() ? member : { reason: 'a bundle could not keep its name' };
 }

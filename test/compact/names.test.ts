@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { hostname, userInfo } from 'node:os';
 import { describe, expect } from 'vitest';
 import { test } from '../support/box.js';
 import { compactDays, dataOf, DAYS, daysLeft, expectBundle, JANUARY } from '../support/months.js';
@@ -57,5 +58,29 @@ describe.concurrent("a bundle's name", () => {
 
     expect(box.ls('out/compacted')).toEqual([expect.stringMatching(/\.2020-01_\w{12}\.tar\.zst$/)]);
     expect(await box.out(`arctee cat ${template} --at 2020-01-15`)).toBe(dataOf('0115'));
+  });
+});
+
+describe.concurrent('the folder of bundles', () => {
+  test.for([
+    ['<hostname>', hostname()],
+    ['by-<user>/x/<platform>', `by-${userInfo().username}/x/${process.platform}`],
+  ])('lies inside the folder %s', async ([placeholders, folder], { box }) => {
+    writeDays(box, DAYS, { path: (day) => pathOf(day).replace('out', `out/${folder}`) });
+
+    await box.sh(COMPACT.replace('out', `out/${placeholders}`));
+
+    expect(box.ls()).toHaveLength(1);
+    await box.sh(`mv out whole; mv whole/${folder} out; arctee verify --all out`);
+    await expectBundle(box, JANUARY, ['0105', '0115', '0131']);
+    expect(await box.out(`arctee cat ${TEMPLATE} --at 2020-01-15`)).toBe(dataOf('0115'));
+  });
+
+  test('lies before a folder whose name also changes', async ({ box }) => {
+    writeDays(box, DAYS, { path: (day) => `out/${hostname()}-2020${day}/db.gz` });
+
+    await box.sh("arctee compact 'out/<hostname>-<utcnow:%Y%m%d>/db.gz'");
+
+    expect(box.has(`out/compacted/${hostname()}-@_db.gz.2020-01.tar.zst`)).toBe(true);
   });
 });

@@ -1,6 +1,6 @@
-// Version 1.2.0 wrote the bundles in bundles/, and every later one must read them. Nothing here may be taken out.
+// Version 1.2.0 wrote the bundles in bundles/ and 69220bd/, and every later one must read them. Nothing here may be taken out.
 import { join } from 'node:path';
-import { expect } from 'vitest';
+import { describe, expect } from 'vitest';
 import { test } from '../support/box.js';
 
 const STORED = join(import.meta.dirname, 'bundles');
@@ -18,4 +18,39 @@ test('stored bundles are found by their template, and each export opens whole', 
   await box.sh(`arctee verify --all ${TEMPLATE}`);
   for (const day of DAYS)
     await box.sh(`arctee cat ${TEMPLATE} --at 2020-01-${day} | cmp - <(echo 01/${day}; seq 2000)`);
+});
+
+describe.concurrent('the bundles of the host nas, which lie outside its folder', () => {
+  const BUNDLED = ['0105', '0115', '0131', '0201', '0229'];
+  const HOST_TEMPLATE = "'out/<hostname>/db-<utcnow:%Y%m%d>.txt.gz'";
+
+  async function restore(box) {
+    box.needs('zstd');
+    await box.sh(`mkdir out/nas; cp -r ${import.meta.dirname}/69220bd/compacted out`);
+  }
+
+  test.for(['db-<utcnow:%Y%m%d>.txt.gz', 'r-<utcnow:%Y%m%d>.rds'])('open whole as %s', async (name, { box }) => {
+    await restore(box);
+
+    await box.sh(`arctee verify --all 'out/nas/${name}'`);
+
+    for (const day of BUNDLED)
+      await box.sh(`arctee cat 'out/nas/${name}' --at 2020${day} | cmp - <(echo ${day}; seq 2000)`);
+  });
+
+  test('are joined there by later ones', async ({ box }) => {
+    box.needs('root', 'unshare');
+    await restore(box);
+    box.write(
+      'job',
+      `echo nas >/proc/sys/kernel/hostname
+      for day in 0301 0302 0501 0502; do seq 2000 | gzip >out/nas/db-2020$day.txt.gz; done
+      arctee compact ${HOST_TEMPLATE} >/dev/null; arctee history ${HOST_TEMPLATE}`,
+    );
+
+    expect(await box.out('unshare --uts sh -e job')).toContain('9 exports');
+
+    expect(box.ls('out/compacted')).toContain('nas_db-@.txt.gz.2020-03.tar.zst');
+    expect(box.has('out/nas/compacted')).toBe(false);
+  });
 });
