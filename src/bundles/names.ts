@@ -72,7 +72,12 @@ export function memberNameOf(relative: string): string {
   return relative.slice(0, relative.length - own.length) + inBundle;
 }
 
-/** The reverse: the label still has the extension. */
+/** Whether an export of that name is decompressed for its bundle. */
+export function losesExtension(name: string): boolean {
+  return endingsOf(name).own !== '';
+}
+
+/** The reverse of `memberNameOf`: the label still has the extension. */
 export function exportNameOf({ label }: Pick<Bundle, 'label'>, member: string): string {
   const { own, inBundle } = endingsOf(label);
   return member.slice(0, member.length - inBundle.length) + own;

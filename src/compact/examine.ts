@@ -1,17 +1,18 @@
 // Reads one export before it is bundled: whether it may be, and what its member must then be.
 import { createHash } from 'node:crypto';
 import type { Stats } from 'node:fs';
-import { drain, tap, type Bytes } from '../common/bytes.js';
+import { losesExtension } from '../bundles/names.js';
+import { drain, mapErrors, tap, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { formatSize } from '../common/units.js';
 import { inspect, type Inspected } from '../content/inspect.js';
 import { judgeFile } from '../content/judge.js';
-import { withSource } from '../content/source.js';
+import { readError, withSource } from '../content/source.js';
 import { isSurelySameFile } from '../storage/identity.js';
 import { entryAt } from '../storage/target.js';
 
-/** A whole export. Its size and its checksum are those of what `cat --raw` prints. */
+/** A whole export. Its size and its checksum are those of its member. */
 export interface Examined {
   path: string;
   member: string;
@@ -51,6 +52,12 @@ export async function examineExport(
   });
 }
 
+/** What a bundle stores of an export. A name such as `.rds` stays as it is, so its content must stay compressed. */
+export function memberBytes({ source, compressor, bytes }: Inspected): Bytes {
+  const staysCompressed = compressor !== undefined && !losesExtension(source.name);
+  return staysCompressed ? mapErrors(source.read(), (error) => readError(source, error)) : bytes();
+}
+
 async function judgeAndDigest(
   inspected: Inspected,
   onBytes?: (count: number) => void,
@@ -58,15 +65,16 @@ async function judgeAndDigest(
   const hash = createHash('sha256');
   let size = 0;
   const digested = (): Bytes =>
-    tap(inspected.bytes(), (chunk) => {
+    tap(memberBytes(inspected), (chunk) => {
       size += chunk.length;
       if (size > LARGEST_EXPORT) throw new TooLarge();
       hash.update(chunk);
       onBytes?.(chunk.length);
     });
-  // The judge reads an archive in its own way, and any other file once from end to end.
-  if (inspected.archive) await drain(digested());
-  await judgeFile(inspected.archive ? inspected : { ...inspected, bytes: digested });
+  // The judge reads an archive in its own way. Any other file it decodes once, and that pass can serve both.
+  const isOnePass = !inspected.archive && (!inspected.compressor || losesExtension(inspected.source.name));
+  if (!isOnePass) await drain(digested());
+  await judgeFile(isOnePass ? { ...inspected, bytes: digested } : inspected);
   return { size, sha256: hash.digest('hex') };
 }
 

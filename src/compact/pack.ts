@@ -6,7 +6,7 @@ import { openSource, type Source } from '../content/source.js';
 import { packTar } from '../formats/engines/tar.js';
 import type { Member } from '../formats/types.js';
 import { formatSum } from '../storage/sums.js';
-import { changedMeanwhile, isUnchanged, type Examined } from './examine.js';
+import { changedMeanwhile, isUnchanged, memberBytes, type Examined } from './examine.js';
 
 /** It fails if a source is no longer what was examined. */
 export function packSources(sources: Examined[], signal?: AbortSignal): Bytes {
@@ -44,7 +44,7 @@ async function* contentOf(examined: Examined, signal?: AbortSignal): Bytes {
   try {
     source = await openSource(examined.path, signal);
     const inspected = await inspect(source);
-    yield* inspected.bytes();
+    yield* memberBytes(inspected);
   } catch (error) {
     // A file that is being rewritten looks damaged.
     await requireUnchanged();

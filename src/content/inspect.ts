@@ -51,7 +51,7 @@ export async function inspect(source: Source): Promise<Inspected> {
     const asItIs = (): Bytes => mapErrors(source.read(), reword);
     if (named) return { source, head, compressor: named, archive: recogniseInside(head, source.name), bytes: asItIs };
     const { compressor, ...found } = await recognise(source, head);
-    if (!compressor || source.bundle !== undefined) return { source, head, ...found, bytes: asItIs };
+    if (!compressor) return { source, head, ...found, bytes: asItIs };
     const engine = await requireDecoder(compressor);
     const bytes = (): Bytes => mapErrors(decodePadded(source, engine), reword);
     const archive = recogniseInside(await firstBytes(untilError(bytes(), unlessTrailing), TAR_HEAD), source.name);

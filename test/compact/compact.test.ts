@@ -136,6 +136,29 @@ describe.concurrent('compact', () => {
     },
   );
 
+  test.for(['.rds', '.tar', ''])('gzip under the name f%s comes back byte for byte', async (ending, { box }) => {
+    const path = (day) => `out/2020${day}-f${ending}`;
+    const template = `'out/<utcnow:%Y%m%d>-f${ending}'`;
+    box.write('data', dataOf('0101'));
+    await box.sh(ending === '.tar' ? 'tar c data | gzip >packed' : 'gzip <data >packed');
+    writeDays(box, DAYS, { path, encode: () => fs.readFileSync(box.path('packed')) });
+
+    await box.sh(`arctee compact ${template}; zstd -dc out/compacted/*2020-01* | tar x`);
+
+    expect(box.has(path('0115'))).toBe(false);
+    await box.sh(`cmp packed 20200115-f${ending}; arctee verify ${path('0115')}`);
+    expect(await box.out(`arctee cat ${template} --at 2020-01-15`)).toBe(dataOf('0101'));
+  });
+
+  test('a cut gzip under such a name is not bundled', async ({ box }) => {
+    writeDays(box, DAYS, { path: (day) => `out/2020${day}.rds` });
+    await box.sh('truncate -s -9 out/20200115.rds');
+
+    expect(await box.err("arctee compact 'out/<utcnow:%Y%m%d>.rds'", 1)).toMatch(/20200115.rds' is damaged/);
+
+    expect(box.has('out/20200115.rds')).toBe(true);
+  });
+
   test('--level reaches zstd', async ({ box }) => {
     writeDays(box, DAYS, {
       data: (day) => Array.from({ length: 9999 }, (_, index) => `${index * 7} ${index % 99 || day}\n`).join(''),
