@@ -66,8 +66,6 @@ async function compactMonths(run: Run, zone: Zone): Promise<Compaction> {
     months.push(job.result);
     run.onMonth?.(job.result);
     run.signal?.throwIfAborted();
-    // A disk that is full or failing would fail each later month in the same way.
-    if (failure?.kind === 'system') break;
   }
   const errors = [...months.flatMap((month) => month.errors), ...run.unreadable.map(({ error }) => error)];
   return { ok: errors.length === 0, months, errors };

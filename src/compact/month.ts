@@ -2,7 +2,7 @@
 import { unlink } from 'node:fs/promises';
 import { bundlePath, digestOf } from '../bundles/names.js';
 import { drain, tap, type Bytes } from '../common/bytes.js';
-import { ArcteeError, firstCause, ignore } from '../common/errors.js';
+import { aboutFile, ArcteeError, firstCause, ignore } from '../common/errors.js';
 import { groupBy } from '../common/lists.js';
 import { quote } from '../common/text.js';
 import { formatSize } from '../common/units.js';
@@ -56,11 +56,12 @@ export class MonthJob {
     }
     const fresh = byBundle.get(undefined) ?? [];
     if (!this.hasEnough(fresh.length)) return this.#keep(fresh, 'no other export of its month can be bundled');
+    const paths = this.#pathsFor(fresh);
     try {
-      await this.#bundle(fresh);
+      await this.#bundle(fresh, paths);
     } catch (error) {
-      if (!(error instanceof NoGain)) throw error;
-      this.#keep(fresh, 'a bundle would not be a quarter smaller');
+      if (error instanceof NoGain) return this.#keep(fresh, 'a bundle would not be a quarter smaller');
+      throw aboutFile(firstCause(error, this.#run.signal), 'make the bundle', paths[0] ?? '');
     }
   }
 
@@ -82,9 +83,8 @@ export class MonthJob {
     return sources;
   }
 
-  async #bundle(sources: Examined[]): Promise<void> {
+  async #bundle(sources: Examined[], paths: string[]): Promise<void> {
     const { place, dryRun } = this.#run;
-    const paths = this.#pathsFor(sources);
     const windowLog = chooseWindowLog(sources.map(({ size }) => size));
     let size = 0;
     // A lone late-comer has nothing to share, and is bundled to be with its month.

@@ -18,5 +18,5 @@ export async function memberFor({ path, linked }: Found, run: Run): Promise<stri
   const member = plainName(memberNameOf(relative(base, path)));
   // The way back fails for a name that is only an extension, or a path with `..` in it.
   const isFoundAgain = inFolder(base, exportNameOf(run.place, member)) === path && !member.split('/').includes('..');
-  return isFoundAgain && member === member.trim() ? member : { reason: 'a bundle could not keep its name' };
+  return isFoundAgain ? member : { reason: 'a bundle could not keep its name' };
 }

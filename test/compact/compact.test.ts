@@ -105,6 +105,43 @@ describe.concurrent('compact', () => {
     expect(await box.out(`arctee cat ${template} --at 2020-03-01`)).toBe(dataOf('0229'));
   });
 
+  test.for([
+    ['starts with a star', '*', ''],
+    ['starts with a space', ' ', ''],
+    ['starts with a tab', '\t', ''],
+    ['ends with a space', '', ' '],
+    ['ends with a carriage return', '', '\r'],
+    ['holds a line separator', 'a\u2028', '\u2029b'],
+    ['holds a newline', 'a\n', ''],
+  ])('a name that %s is bundled like any other', async ([, before, after], { box }) => {
+    writeDays(box, DAYS, { path: (day) => `out/${before}2020${day}${after}.gz` });
+    const template = `'out/${before}<utcnow:%Y%m%d>${after}.gz'`;
+
+    await box.sh(`arctee compact ${template}; arctee verify --all ${template}`);
+
+    expect(box.ls()).toHaveLength(3);
+    expect(await box.out(`arctee cat ${template} --at 2020-01-15`)).toBe(dataOf('0115'));
+    await box.sh('zstd -dc out/compacted/*2020-01* | tar x; sha256sum -c SHA256SUMS');
+  });
+
+  test('an mtime before 1970 is kept', async ({ box }) => {
+    writeDays(box);
+
+    await box.sh(`touch -d '1969-07-20 20:17:40.5' ${pathOf('0115')}; ${COMPACT}; zstd -dc ${JANUARY} | tar x`);
+
+    expect(await box.out(`stat -c %y ${memberOf('0115')}`)).toMatch(/^1969-07-20 20:17:40/);
+  });
+
+  test('a month that fails names its bundle, and the later months go on', async ({ box }) => {
+    const large = noise(300_000).toString('hex');
+    writeDays(box, DAYS, { data: (day) => (day < '0200' ? large + day : dataOf(day)) });
+
+    const said = await box.err(`ulimit -f 200; trap '' XFSZ; ${COMPACT}`, 1);
+
+    expect(said).toMatch(/2020-01\.tar\.zst.*too large/);
+    expect(daysLeft(box)).toEqual(['0105', '0115', '0131', '0401', '0402']);
+  });
+
   test('two jobs in one folder keep their bundles apart', async ({ box }) => {
     const other = "'out/db-<utcnow>.json'";
     writeDays(box);
