@@ -46,9 +46,17 @@ export function digestOf(listing: Buffer): string {
   return createHash('sha256').update(listing).digest('hex').slice(0, DIGEST_LENGTH);
 }
 
+export function hasBundleName(path: string): boolean {
+  return BUNDLE_NAME.test(basename(path));
+}
+
+export function isInBundleFolder(path: string): boolean {
+  return basename(resolve(path, '..')) === BUNDLE_FOLDER;
+}
+
 /** Whether that path has a bundle's name, in a folder of bundles. */
 export function isBundle(path: string): boolean {
-  return BUNDLE_NAME.test(basename(path)) && basename(resolve(path, '..')) === BUNDLE_FOLDER;
+  return hasBundleName(path) && isInBundleFolder(path);
 }
 
 /** For a path in a folder of bundles. Undefined if its name is not a bundle's. */

@@ -1,6 +1,6 @@
 // Reads a bundle: a tar in zstd, whose first member lists the others with their checksums.
 import { mapErrors, type Bytes } from '../common/bytes.js';
-import { ArcteeError } from '../common/errors.js';
+import { ArcteeError, ignore } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { readTarStream } from '../content/members.js';
 import { readError, withSource, type Source } from '../content/source.js';
@@ -11,6 +11,7 @@ import { ZSTD_FORMAT } from '../formats/table.js';
 import type { Member } from '../formats/types.js';
 import { checkChecksum, sha256 } from '../storage/checksum.js';
 import { BadLine, readSums } from '../storage/sums.js';
+import { hasBundleName, isBundle } from './names.js';
 
 export const LISTING_NAME = 'SHA256SUMS';
 
@@ -33,6 +34,12 @@ export async function readListing(path: string, signal?: AbortSignal): Promise<{
       return { listing: await listingIn(first, source), size: source.stats.size };
     throw edited(source, 'it has no members');
   });
+}
+
+/** Also true of one that has been moved out of the folder of bundles, if it still begins with its listing. */
+export async function isBundleAnywhere(path: string, signal?: AbortSignal): Promise<boolean> {
+  if (isBundle(path)) return true;
+  return hasBundleName(path) && (await readListing(path, signal).catch(ignore)) !== undefined;
 }
 
 /** Reads all of it. It throws unless it has just the members of its listing, each with that checksum. */

@@ -1,4 +1,5 @@
 import { basename, dirname } from 'node:path';
+import { isBundleAnywhere } from '../bundles/read.js';
 import { inspect, type Inspected } from '../content/inspect.js';
 import { judgeFile, judgeStructure } from '../content/judge.js';
 import { refuseDoubtfulMembers, refuseForeignBytes } from '../extract/removal.js';
@@ -41,6 +42,7 @@ export async function repackFile(path: string, options: RepackOptions): Promise<
 
 async function repack(source: Source, options: RepackOptions): Promise<Repacked> {
   const { signal } = options;
+  if (await isBundleAnywhere(source.name, signal)) throw bundleError();
   const folder = dirname(source.name);
   const from = await inspect(source);
   const conversion = await planConversion(from, options.to, options);
@@ -85,6 +87,12 @@ async function judgeCopy(copy: Source): Promise<Inspected> {
     if (kind === 'interrupted') throw cause;
     throw new ArcteeError(kind, `the copy would not verify: ${message}`, { hint: 'The source is kept.' });
   }
+}
+
+function bundleError(): ArcteeError {
+  return new ArcteeError('refused', 'it is a bundle, and arctee would not find its exports in any other format', {
+    hint: 'Leave it as it is. For smaller bundles in future, give `arctee compact` a higher --level.',
+  });
 }
 
 function taken(source: Source, path: string): ArcteeError {

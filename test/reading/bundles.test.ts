@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { basename } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { describe, expect } from 'vitest';
 import { listExports, readExport } from '../../dist/lib/index.js';
@@ -79,6 +80,27 @@ describe.concurrent('a bundled export', () => {
     await compactDays(box);
     await box.sh(`arctee prune ${TEMPLATE} --keep-last 1`);
     expect([daysLeft(box), box.ls('out/compacted').length]).toEqual([['0402'], 2]);
+  });
+});
+
+describe.concurrent('repack', () => {
+  test.for(['out/compacted', 'away'])('refuses a bundle in %s, and goes on to other files', async (folder, { box }) => {
+    await compactDays(box);
+    await box.sh('cp -r out/compacted away');
+
+    const said = await box.err(`arctee repack ${folder}/* ${pathOf('0402')} --to br --remove`, 1);
+
+    expect(said).toMatch(/2020-01.tar.zst': it is a bundle, and arctee would not find its exports/);
+    expect([box.ls(folder), daysLeft(box)]).toEqual([[basename(JANUARY), basename(FEBRUARY)], ['0401']]);
+  });
+
+  test('takes an archive whose name only looks like that of a bundle', async ({ box }) => {
+    box.needs('zstd');
+    await box.sh('echo a >f; tar c f | zstd >out/user@host.2020-01.tar.zst');
+
+    await box.sh('arctee repack out/* --to gz --remove');
+
+    expect(box.ls()).toEqual(['user@host.2020-01.tar.gz']);
   });
 });
 
