@@ -1,4 +1,6 @@
 // The TIME of --at.
+import { usageError } from '../common/errors.js';
+import { quote } from '../common/text.js';
 import { DAY, MINUTE } from '../common/time.js';
 import { parseDuration } from '../common/units.js';
 import type { ValueKind } from '../options/declare.js';
@@ -14,7 +16,30 @@ const ISO_TIME = new RegExp(`^${DATE}(?:[T ]${CLOCK})?(?: ?${OFFSET})?$`, 'i');
 const RANGE = [Date.UTC(1000, 0), Date.UTC(9999, 0)] as const;
 
 const EXPECTED = 'a time, such as 2025-01-31, 2025-01-31T03:15, 2025-01-31T03:15Z or 7d';
-const isTime = (time: Date | string): boolean => readTime(time, 'utc') !== undefined;
+/** A time as file names spell it, such as 2025-01-31T03-15 or 2025-01-31-0315. ISO 8601 would read a zone there. */
+const FILE_NAME_TIME = new RegExp(
+  String.raw`^${DATE}(?:[-_]|[T ](?=\d\d[-_.]\d\d(?![\d:])))(?<clock>\d\d(?:[-_.:]?\d\d){0,2})(?<utc>Z?)$`,
+  'i',
+);
+
+function isTime(time: Date | string): boolean {
+  if (typeof time === 'string') refuseFileNameTime(time.trim());
+  return readTime(time, 'utc') !== undefined;
+}
+
+function refuseFileNameTime(text: string): void {
+  const fields = FILE_NAME_TIME.exec(text)?.groups;
+  if (!fields) return;
+  const { year, month, day, clock = '', utc = '' } = fields;
+  const [hour, minute = '00', ...second] = clock.match(/\d\d/g) ?? [];
+  const meant = `${year}-${month}-${day}T${[hour, minute, ...second].join(':')}${utc}`;
+  if (readTime(meant, 'utc') === undefined) return;
+  throw usageError(
+    `--at does not take ${quote(text)}, since the time of day needs a T before it and colons in it`,
+    `Write ${meant}.`,
+    { replace: text, with: meant },
+  );
+}
 
 export const TIME: ValueKind<Date | string> = {
   name: 'TIME',

@@ -21,6 +21,9 @@ describe.concurrent('cat --at', () => {
     ['20200630T230000Z', 1],
     ['2020-07-01T00:30+02:00', 0],
     ['2020-06-30T20:00-0400', 2],
+    ['2020-06-30T19-05:00', 2],
+    ['2020-06-30T19:00-05', 2],
+    ['2020-06-30 -0100', 2],
     ['7d', 3],
     ['7d ago', 3],
   ])('%s is export %i', async ([time, index], { box }) => {
@@ -50,6 +53,13 @@ describe.concurrent('cat --at', () => {
     [`${UTC} --at 2021-02-30`, 2, /such as 2025-01-31/],
     [`${UTC} --at 2020`, 2, /such as 2025-01-31/],
     [`${UTC} --at yesterday`, 2, /such as 2025-01-31/],
+    [`${UTC} --at 2020-07-01T03-15`, 2, /Write 2020-07-01T03:15\./],
+    [`${UTC} --at 2020-07-01T03-45-10Z`, 2, /Write 2020-07-01T03:45:10Z\./],
+    [`${UTC} --at '2020-07-01 03-00'`, 2, /Write 2020-07-01T03:00\./],
+    [`${UTC} --at 2020-07-01-0315`, 2, /Write 2020-07-01T03:15\./],
+    [`${UTC} --at 2020-07-01-03:15`, 2, /Write 2020-07-01T03:15\./],
+    [`${UTC} --at 20200701-03`, 2, /Write 2020-07-01T03:00\./],
+    [`${UTC} --at 20200701_031500`, 2, /Write 2020-07-01T03:15:00\./],
     ['out/20200701T000000Z --at 7d', 2, /needs a template/],
   ])('%s is refused', async ([words, code, message], { box }) => {
     writeStamps(box);
@@ -64,5 +74,6 @@ describe.concurrent('cat --at', () => {
     const read = (at) => text(readExport(box.path('out/<utcnow>'), { at }));
     expect(await read(new Date('2020-06-30T23:30Z'))).toBe('1');
     await expect(read(new Date(NaN))).rejects.toMatchObject({ kind: 'usage' });
+    await expect(read('2020-07-01T03-15')).rejects.toMatchObject({ hint: 'Write 2020-07-01T03:15.' });
   });
 });
