@@ -1,7 +1,9 @@
 import type { ArcteeError } from '../common/errors.js';
 import { DAY } from '../common/time.js';
+import { parseDuration } from '../common/units.js';
 import { flag, option, withDefault, type CheckedOptions, type GivenOptions } from '../options/declare.js';
 import { callbackOption, DURATION, limited, NUMBER, SIGNAL_OPTION } from '../options/values.js';
+import { findUnclearUnit } from '../retention/window.js';
 
 /** What became of one month. In a dry run it is what would. */
 export interface CompactedMonth {
@@ -29,9 +31,21 @@ export interface CompactProgress {
 
 const SPAN = limited(DURATION, { expected: 'a duration of 0 or more', allows: (value) => value >= 0 });
 
+/** `6m` and `90` are minutes and seconds, but months and days are more likely meant. `1h30m` and `0` are clear. */
+function doubtAge(texts: string[]): string[] {
+  const typed = texts.at(-1) ?? '';
+  const unclear = findUnclearUnit(typed);
+  if (!unclear || parseDuration(typed) === 0) return [];
+  const hasOtherUnits = /[^\d.\sm]/i.test(typed);
+  return hasOtherUnits && !unclear.isAmongDateUnits ? [] : [`--older-than ${unclear.reading}: ${unclear.choice}`];
+}
+
 export const COMPACT_OPTIONS = {
   /** A month is due when it ended more than this many milliseconds ago. Default: 30 days. */
-  olderThan: withDefault(option('--older-than', SPAN, 'Only the months that ended over D ago (30d)'), 30 * DAY),
+  olderThan: withDefault(
+    option('--older-than', SPAN, 'Only the months that ended over D ago (30d)', { doubt: doubtAge }),
+    30 * DAY,
+  ),
   level: option('--level', NUMBER, "zstd's level, from 1 to 22 (3)"),
   /** How many milliseconds to wait for the template's lock. */
   lockWait: withDefault(option('--lock-wait', SPAN, 'Wait up to D for a running export'), 0),

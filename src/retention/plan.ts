@@ -8,7 +8,7 @@ import type { Template } from '../template/parse.js';
 import { decideRetention, keep, PERIODS, rankExports, type Kept } from './decide.js';
 import { findCollapses, findLastWithContent, type Current } from './last-good.js';
 import type { Policy } from './policy.js';
-import { doubtWindow } from './window.js';
+import { doubtWindow, usualGapOf } from './window.js';
 
 export interface RetentionPlan {
   kept: Kept;
@@ -29,7 +29,8 @@ export async function planRetention(
 ): Promise<RetentionPlan> {
   const kept = decideRetention(exports, policy, current?.path);
   const ranked = rankExports(exports, current?.path);
-  const doubt = describeOrderFlaw(template) ?? (policy.window && doubtWindow(policy.window, ranked));
+  const doubt =
+    describeOrderFlaw(template) ?? (policy.window && doubtWindow(policy.window, usualGapOf(ranked), 'exports'));
   if (doubt !== undefined) {
     const inDoubt: Kept = new Map(exports.map((found) => [found, ['in doubt']]));
     return { kept: inDoubt, doomed: [], doubt: `nothing was deleted: ${doubt}`, warnings: [] };

@@ -22,19 +22,43 @@ export function windowStart(end: Moment, { months, ms }: Window): number {
   return end.ms - (Date.UTC(year, month, day) - earlierDay) - ms;
 }
 
-/** In restic and borg `6m` is six months, and here six minutes. Says so if the exports suggest the mistake. */
-export function doubtWindow({ months, ms, spelled = '' }: Window, ranked: Found[]): string | undefined {
+/** A duration whose unit may be a mistake. In restic and borg `6m` is six months, and here it is six minutes. */
+export interface UnclearUnit {
+  /** How arctee reads it, such as `6m counts m as minutes`. */
+  reading: string;
+  /** The spellings that leave no doubt. */
+  choice: string;
+  /** Whether the m stands among longer units, as in `1y6m`. */
+  isAmongDateUnits: boolean;
+}
+
+export function findUnclearUnit(spelled: string): UnclearUnit | undefined {
   const typed = spelled.trim();
-  const hasNoUnit = /^[\d.]+$/.test(typed);
-  if (!hasNoUnit && !BARE_M.test(typed)) return undefined;
-  const choice = hasNoUnit
-    ? `write ${typed}d for days, ${typed}mo for months or ${typed}s for seconds`
-    : `write ${typed.replace(BARE_M, 'mo')} for months or ${typed.replace(BARE_M, 'min')} for minutes`;
-  const meaning = `--keep-within ${typed} counts ${hasNoUnit ? 'seconds' : 'm as minutes'}`;
-  if (M_AMONG_DATE_UNITS.test(typed)) return `${meaning}, but stands where months would: ${choice}`;
-  const gaps = ranked.slice(1).map((found, index) => (ranked[index] as Found).ms - found.ms);
-  const usualGap = median(gaps);
-  const length = months * 30 * DAY + ms;
+  if (/^[\d.]+$/.test(typed)) {
+    const choice = `write ${typed}d for days, ${typed}mo for months or ${typed}s for seconds`;
+    return { reading: `${typed} counts seconds`, choice, isAmongDateUnits: false };
+  }
+  if (!BARE_M.test(typed)) return undefined;
+  return {
+    reading: `${typed} counts m as minutes`,
+    choice: `write ${typed.replace(BARE_M, 'mo')} for months or ${typed.replace(BARE_M, 'min')} for minutes`,
+    isAmongDateUnits: M_AMONG_DATE_UNITS.test(typed),
+  };
+}
+
+/** The median time between the exports, which come newest first. */
+export function usualGapOf(ranked: Found[]): number | undefined {
+  return median(ranked.slice(1).map((found, index) => (ranked[index] as Found).ms - found.ms));
+}
+
+/** Says that the window's unit is likely a mistake, if it is shorter than the usual gap between the `things` to keep. */
+export function doubtWindow(window: Window, usualGap: number | undefined, things: string): string | undefined {
+  const unclear = findUnclearUnit(window.spelled ?? '');
+  if (!unclear) return undefined;
+  const { reading, choice } = unclear;
+  if (unclear.isAmongDateUnits) return `--keep-within ${reading}, but stands where months would: ${choice}`;
+  const length = window.months * 30 * DAY + window.ms;
   if (usualGap === undefined || length === 0 || length >= usualGap) return undefined;
-  return `${meaning}, and so is shorter than the usual ${formatDuration(usualGap)} between the exports: ${choice}`;
+  const gap = `the usual ${formatDuration(usualGap)} between the ${things}`;
+  return `--keep-within ${reading}, and so is shorter than ${gap}: ${choice}`;
 }

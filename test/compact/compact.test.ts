@@ -85,6 +85,22 @@ describe.concurrent('compact', () => {
     }
   });
 
+  test.for([
+    ['6m', /warning: --older-than 6m counts m as minutes: write 6mo/],
+    ['90', /warning: --older-than 90 counts seconds: write 90d/],
+    ['1y6m', /write 1y6mo/],
+    ['6mo', /^$/],
+    ['6min', /^$/],
+    ['1h30m', /^$/],
+    ['0', /^$/],
+  ])('--older-than %s works, with a warning if its unit is unclear', async ([age, warning], { box }) => {
+    writeDays(box);
+
+    expect(await box.err(`${COMPACT} --older-than ${age}`)).toMatch(warning);
+
+    expect(daysLeft(box)).toEqual(['0401', '0402']);
+  });
+
   test('local names go by the local month', async ({ box }) => {
     box.needs('/usr/share/zoneinfo/Europe/Berlin');
     writeDays(box, DAYS, { path: (day) => `out/2020-${day}-00.gz` });
