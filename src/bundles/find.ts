@@ -2,13 +2,14 @@
 import { dirname, relative } from 'node:path';
 import { firstCause, type ArcteeError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
+import { withSource } from '../content/source.js';
 import type { Found } from '../history/exports.js';
 import { forEachEntry } from '../storage/entries.js';
 import { constantFolder, expandTemplate } from '../template/expand.js';
 import { createMatcher } from '../template/match.js';
 import { hasAny, type Template } from '../template/parse.js';
 import { BUNDLE_FOLDER, exportNameOf, labelOf, mayHold, parseBundlePath, type Bundle } from './names.js';
-import { readListing, type Listing } from './read.js';
+import { checkBundle, readListing, type Checked, type Listing } from './read.js';
 
 /** An export in a bundle. Its `path` is the one that it had as a file. */
 export interface Bundled extends Found {
@@ -18,6 +19,8 @@ export interface Bundled extends Found {
   /** An equal share of the bundle's size. */
   size: number;
 }
+
+export type AnyExport = Found | Bundled;
 
 export interface Unreadable {
   bundle: Bundle;
@@ -34,10 +37,15 @@ export interface InBundles {
 /** Where zstd is a program, most of a listing's time goes to starting it. */
 const LISTINGS_AT_ONCE = 4;
 
+export function isBundled(found: AnyExport): found is Bundled {
+  return 'bundle' in found;
+}
+
 /** It lists each folder and reads each listing once, however many templates it is asked about. */
 export class BundleFinder {
   readonly #byBase = new Map<string, Bundle[]>();
   readonly #listings = new Map<string, Promise<{ listing: Listing; size: number }>>();
+  readonly #checks = new Map<string, Promise<Checked>>();
 
   constructor(readonly signal?: AbortSignal) {}
 
@@ -70,6 +78,13 @@ export class BundleFinder {
       if (member !== undefined) return { bundle, member };
     }
     return undefined;
+  }
+
+  /** Reads the whole bundle, once. It rejects if the bundle is damaged. */
+  check({ path }: Bundle): Promise<Checked> {
+    const checking = this.#checks.get(path) ?? withSource(path, this.signal, (source) => checkBundle(source));
+    this.#checks.set(path, checking);
+    return checking;
   }
 
   async #bundlesFor(template: Template): Promise<Bundle[]> {

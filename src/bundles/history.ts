@@ -3,9 +3,8 @@ import { MINUTE } from '../common/time.js';
 import { findExports, type Found } from '../history/exports.js';
 import type { Template } from '../template/parse.js';
 import type { Moment } from '../template/strftime.js';
-import { BundleFinder, type Bundled, type InBundles } from './find.js';
-
-export type AnyExport = Found | Bundled;
+import type { AnyExport, Bundled, BundleFinder, InBundles } from './find.js';
+import { orderTies } from './ties.js';
 
 export interface WholeHistory extends Pick<InBundles, 'unreadable'> {
   /** Oldest first. One that is both a file and a member counts as the file. */
@@ -13,10 +12,10 @@ export interface WholeHistory extends Pick<InBundles, 'unreadable'> {
 }
 
 /** The files are listed first, so that none is missed while `compact` moves them into a bundle. */
-export async function findWholeHistory(template: Template, signal?: AbortSignal): Promise<WholeHistory> {
+export async function findWholeHistory(template: Template, finder: BundleFinder): Promise<WholeHistory> {
   const files = await findExports(template);
-  const { exports, unreadable } = await new BundleFinder(signal).findExports(template);
-  return { exports: mergeExports(files, exports), unreadable };
+  const { exports, unreadable } = await finder.findExports(template);
+  return { exports: await orderTies(template, mergeExports(files, exports), finder), unreadable };
 }
 
 /** Among exports that their names do not order, the bundled ones come first. */
@@ -25,10 +24,6 @@ export function mergeExports(files: Found[], bundled: Bundled[]): AnyExport[] {
   const byPath = new Map<string, AnyExport>(bundled.map((one) => [one.path, one]));
   for (const { path } of files) byPath.delete(path);
   return [...byPath.values(), ...files].sort((a, b) => a.slot - b.slot);
-}
-
-export function isBundled(found: AnyExport): found is Bundled {
-  return 'bundle' in found;
 }
 
 /** The month on the clock of that moment's zone, as bundles spell it. */

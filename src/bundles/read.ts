@@ -20,8 +20,8 @@ export type Listing = Map<string, string>;
 
 export interface Checked {
   listing: Listing;
-  /** The size of all its exports, decoded. */
-  bytes: number;
+  /** What the listing does not tell of each member, by its name. */
+  members: Map<string, Pick<Member, 'size' | 'mtime'>>;
 }
 
 /** Room for an export every five seconds. */
@@ -45,26 +45,24 @@ export async function isBundleAnywhere(path: string, signal?: AbortSignal): Prom
 /** Reads all of it. It throws unless it has just the members of its listing, each with that checksum. */
 export async function checkBundle(source: Source, onBytes?: (count: number) => void): Promise<Checked> {
   let listing: Listing | undefined;
-  const seen = new Set<string>();
-  let bytes = 0;
+  const members: Checked['members'] = new Map();
   for await (const member of membersOf(source)) {
     if (!listing) {
       listing = await listingIn(member, source);
       continue;
     }
-    const { name, type, size, content } = member;
+    const { name, type, size, mtime, content } = member;
     if (type !== 'file' || !listing.has(name)) throw edited(source, `${quote(name)} is none of its exports`);
-    if (seen.has(name)) throw edited(source, `it has ${quote(name)} twice`);
+    if (members.has(name)) throw edited(source, `it has ${quote(name)} twice`);
     await checkMember(source, name, listing.get(name), content);
-    seen.add(name);
-    bytes += size;
+    members.set(name, { size, mtime });
     onBytes?.(size);
   }
   if (!listing) throw edited(source, 'it has no members');
-  const missing = [...listing.keys()].find((name) => !seen.has(name));
+  const missing = [...listing.keys()].find((name) => !members.has(name));
   if (missing !== undefined) throw lacks(source, missing);
   await checkChecksum(source.name, source.read());
-  return { listing, bytes };
+  return { listing, members };
 }
 
 /** Hands one member to `copy`, which returns the copy's bytes to be checked. Damage further on does not matter. */

@@ -116,9 +116,9 @@ export class MonthJob {
   }
 
   #compress(sources: Examined[], windowLog: number): Bytes {
-    const { zstd, level = ZSTD_FORMAT.levels?.usual ?? 1, signal } = this.#run;
+    const { template, zstd, level = ZSTD_FORMAT.levels?.usual ?? 1, signal } = this.#run;
     const onBytes = this.#progress('packing');
-    const tar = tap(packSources(sources, signal), (chunk) => onBytes(chunk.length));
+    const tar = tap(packSources(template, sources, signal), (chunk) => onBytes(chunk.length));
     return zstd.encode(tar, { level, threads: 1, windowLog, signal });
   }
 

@@ -1,16 +1,18 @@
 // The tar that a bundle holds: the listing, and then each export, decoded once more.
 import { LISTING_NAME } from '../bundles/read.js';
+import { allowsTies } from '../bundles/ties.js';
 import { bytesOf, type Bytes } from '../common/bytes.js';
 import { inspect } from '../content/inspect.js';
 import { openSource, type Source } from '../content/source.js';
 import { packTar } from '../formats/engines/tar.js';
 import type { Member } from '../formats/types.js';
 import { formatSum } from '../storage/sums.js';
+import type { Template } from '../template/parse.js';
 import { changedMeanwhile, isUnchanged, memberBytes, type Examined } from './examine.js';
 
 /** It fails if a source is no longer what was examined. */
-export function packSources(sources: Examined[], signal?: AbortSignal): Bytes {
-  return packTar(membersOf(sources, signal));
+export function packSources(template: Template, sources: Examined[], signal?: AbortSignal): Bytes {
+  return packTar(membersOf(sources, signal), { exactTimes: allowsTies(template) });
 }
 
 function* membersOf(sources: Examined[], signal?: AbortSignal): Iterable<Member> {

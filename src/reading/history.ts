@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
-import { findWholeHistory, isBundled, type AnyExport } from '../bundles/history.js';
+import { BundleFinder, isBundled, type AnyExport } from '../bundles/find.js';
+import { findWholeHistory } from '../bundles/history.js';
 import type { ArcteeError } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { checkPathType, readOptions } from '../options/check.js';
@@ -36,7 +37,7 @@ export async function listExports(template: string, options: HistoryOptions = {}
   const { onError, signal } = readOptions(typeof options === 'number' ? {} : options, HISTORY_OPTIONS);
   const parsed = parseTemplate(template);
   await requireFolder(parsed);
-  const { exports, unreadable } = await findWholeHistory(parsed, signal);
+  const { exports, unreadable } = await findWholeHistory(parsed, new BundleFinder(signal));
   for (const { error } of unreadable) {
     if (!onError) throw error;
     onError(error);

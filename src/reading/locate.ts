@@ -1,7 +1,8 @@
 // Which of a template's exports a verb means.
 import { stat } from 'node:fs/promises';
-import { BundleFinder } from '../bundles/find.js';
-import { mergeExports, monthOf, type AnyExport } from '../bundles/history.js';
+import { BundleFinder, type AnyExport } from '../bundles/find.js';
+import { mergeExports, monthOf } from '../bundles/history.js';
+import { orderTies } from '../bundles/ties.js';
 import { ArcteeError, cannot, usageError } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { plural, quote } from '../common/text.js';
@@ -55,17 +56,22 @@ export async function requireNewest(template: Template, files: Found[], count: n
 
 /** It fails if a bundle that cannot be read may hold one of them, since an older export would be the wrong answer. */
 async function findNewestFew(template: Template, files: Found[], count: number, at?: number): Promise<AnyExport[]> {
-  const newestOf = (exports: AnyExport[]): AnyExport[] =>
-    exports.filter(({ future, named }) => !future && named <= (at ?? Infinity)).slice(-count);
+  const finder = new BundleFinder();
+  const newestOf = async (exports: AnyExport[]): Promise<AnyExport[]> => {
+    const past = exports.filter(({ future, named }) => !future && named <= (at ?? Infinity));
+    const firstSlot = past.at(-count)?.slot ?? -Infinity;
+    const candidates = past.filter(({ slot }) => slot >= firstSlot);
+    return (await orderTies(template, candidates, finder)).slice(-count);
+  };
   const firstMonthOf = (few: AnyExport[]): string => (few.length < count ? '' : monthOf(few[0] as Found));
   const monthAt = (ms: number): string => monthOf(momentIn(zoneOf(template), ms));
   const until = Math.min(at ?? Infinity, Date.now());
 
-  const since = firstMonthOf(newestOf(files));
+  const since = firstMonthOf(await newestOf(files));
   // An export that is named for its week goes by the month in which it was written.
   const isWanted = (month: string): boolean => month >= since && month <= monthAt(until + 8 * DAY);
-  const { exports, unreadable } = await new BundleFinder().findExports(template, isWanted);
-  const newest = newestOf(mergeExports(files, exports));
+  const { exports, unreadable } = await finder.findExports(template, isWanted);
+  const newest = await newestOf(mergeExports(files, exports));
   const inTheWay = unreadable.find(({ bundle: { month } }) => month >= firstMonthOf(newest) && month <= monthAt(until));
   if (inTheWay) throw inTheWay.error;
 

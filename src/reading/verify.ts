@@ -1,6 +1,6 @@
 import { stat } from 'node:fs/promises';
-import { BundleFinder } from '../bundles/find.js';
-import { isBundled, mergeExports } from '../bundles/history.js';
+import { BundleFinder, isBundled } from '../bundles/find.js';
+import { mergeExports } from '../bundles/history.js';
 import { isBundle } from '../bundles/names.js';
 import { openExport } from '../bundles/open.js';
 import { checkBundle } from '../bundles/read.js';

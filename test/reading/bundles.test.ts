@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { basename } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { gzipSync } from 'node:zlib';
 import { describe, expect } from 'vitest';
 import { listExports, readExport } from '../../dist/lib/index.js';
 import { test } from '../support/box.js';
@@ -80,6 +81,41 @@ describe.concurrent('a bundled export', () => {
     await compactDays(box);
     await box.sh(`arctee prune ${TEMPLATE} --keep-last 1`);
     expect([daysLeft(box), box.ls('out/compacted').length]).toEqual([['0402'], 2]);
+  });
+});
+
+describe.concurrent('exports whose names tell the same time keep their order', () => {
+  const TIED = "'out/<utcnow>-<pid>.gz'";
+  const PIDS = [50, 7, 90, 30, 8, 60];
+
+  /** `step` is the time between their mtimes, in seconds. */
+  function writeTied(box, step) {
+    box.needs('zstd');
+    for (const [index, pid] of PIDS.entries()) {
+      const path = `out/20200105T030000Z-${pid}.gz`;
+      const mtime = Date.UTC(2020, 0, 5, 3) / 1000 + index * step;
+      box.write(path, gzipSync(dataOf(pid)));
+      fs.utimesSync(box.path(path), mtime, mtime);
+    }
+  }
+
+  async function view(box) {
+    const entries = JSON.parse(await box.out(`arctee history ${TIED} --json`));
+    const pids = entries.map(({ path, member }) => Number(/Z-(\d+)/.exec(member ?? path)[1]));
+    return { pids: pids.slice(0, PIDS.length), last: await box.out(`arctee cat ${TIED} --at 2020-01-31`) };
+  }
+
+  test.for([0.1, 0])('in files and several bundles, with mtimes %d s apart', async (step, { box }) => {
+    writeTied(box, step);
+    const before = await view(box);
+
+    await box.sh(`ln -s 20200105T030000Z-7.gz out/pin; arctee compact ${TIED}`);
+    expect(await view(box)).toEqual(before);
+
+    await box.sh(`rm out/pin; for day in 1 2; do seq 99999 | gzip >out/2020040$day\\T030000Z-1.gz; done`);
+    await box.sh(`arctee compact ${TIED}`);
+    expect(await view(box)).toEqual(before);
+    expect([box.ls().length, box.ls('out/compacted').length]).toEqual([3, 2]);
   });
 });
 

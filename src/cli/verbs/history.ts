@@ -1,5 +1,5 @@
 import { Option } from 'clipanion';
-import { isBundled } from '../../bundles/history.js';
+import { isBundled } from '../../bundles/find.js';
 import { usageError, type ArcteeError } from '../../common/errors.js';
 import { escapeText, plural, quote } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';

@@ -19,10 +19,13 @@ type LongEntryType = 'NextFileHasLongPath' | 'NextFileHasLongLinkpath';
 
 export const tar: Packer = { pack: (members) => packTar(refuseLosses(members)) };
 
-/** A name that is not UTF-8 gets an entry of GNU's before it, which holds any bytes. */
-export async function* packTar(members: Members): Bytes {
+/**
+ * A name that is not UTF-8 gets an entry of GNU's before it, which holds any bytes. `exactTimes` keeps the milliseconds
+ * of each mtime, at the price of a pax header.
+ */
+export async function* packTar(members: Members, { exactTimes = false } = {}): Bytes {
   for await (const member of members) {
-    yield headerOf(member);
+    yield headerOf(member, exactTimes);
     yield* member.content;
     if (member.size % TAR_BLOCK > 0) yield paddingFor(member.size);
   }
@@ -38,7 +41,7 @@ async function* refuseLosses(members: Members): AsyncIterable<Member> {
   }
 }
 
-function headerOf(member: Member): Buffer {
+function headerOf(member: Member, exactTimes: boolean): Buffer {
   const { name, type, size, target } = member;
   const mtime = storableTime(member.mtime);
   if (type === 'special') throw cannotHold('tar', member, 'it is a device, FIFO or socket');
@@ -56,7 +59,7 @@ function headerOf(member: Member): Buffer {
   const needsPax = new Header(fields).encode(block);
   // pax's names would take precedence over GNU's.
   const inPax = (text: string | undefined): string | undefined => (text === RAW_NAME ? undefined : text);
-  if (needsPax)
+  if (needsPax || exactTimes)
     blocks.unshift(
       new Pax({ size, mtime, ...largeIds(uid, gid), path: inPax(path), linkpath: inPax(linkpath) }).encode(),
     );
