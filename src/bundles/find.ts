@@ -87,13 +87,18 @@ export class BundleFinder {
     return checking;
   }
 
-  async #bundlesFor(template: Template): Promise<Bundle[]> {
+  /** The bundles of any job, in the folders where the template's would be. */
+  async bundlesNear(template: Template): Promise<Bundle[]> {
     if (!template.hasPlaceholders) return [];
     // A failure to list the template's own bundles must show. The folders around it may be closed to this user.
     const { folder } = constantFolder(template);
     await this.#bundlesIn(template.folder);
     await this.#bundlesIn(folder);
-    const bundles = await this.#bundlesAbove(folder);
+    return this.#bundlesAbove(folder);
+  }
+
+  async #bundlesFor(template: Template): Promise<Bundle[]> {
+    const bundles = await this.bundlesNear(template);
     if (bundles.length === 0 || hasAny(template)) return bundles;
     const sample = expandTemplate(template, Date.now());
     const samples = new Map<string, string>();

@@ -18,11 +18,16 @@ export async function findOtherFormats(template: Template): Promise<OtherFormat[
   const endings = new Set(candidates.map(({ relative }) => formatEnding(relative)));
   const others: OtherFormat[] = [];
   for (const other of endings) {
-    const otherTemplate = parseTemplate(withoutEnd(template.source, ending) + other);
+    const otherTemplate = withEnding(template, other);
     const { length: count } = await findExports(otherTemplate);
     if (count > 0) others.push({ template: otherTemplate, count });
   }
   return others;
+}
+
+/** The same template for another format, such as `.tar.gz`. */
+export function withEnding({ source, ending }: Template, other: string): Template {
+  return parseTemplate(withoutEnd(source, formatEnding(ending)) + other);
 }
 
 function withAnyEnding(template: Template, ending: string): Template {

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { BundleFinder, isBundled, type AnyExport } from '../bundles/find.js';
 import { findWholeHistory } from '../bundles/history.js';
+import { findOtherBundles, pointToBundles } from '../bundles/other-formats.js';
 import type { ArcteeError } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { checkPathType, readOptions } from '../options/check.js';
@@ -25,6 +26,8 @@ export interface ExportEntry {
 const HISTORY_OPTIONS = {
   /** Hears of each bundle that cannot be listed. Without it, such a bundle fails the whole listing. */
   onError: callbackOption<ArcteeError>(),
+  /** Hears of bundles that hold the job's exports under another extension. */
+  onWarning: callbackOption<string>(),
   signal: SIGNAL_OPTION,
 };
 
@@ -34,14 +37,16 @@ export type HistoryOptions = GivenOptions<typeof HISTORY_OPTIONS>;
 export async function listExports(template: string, options: HistoryOptions = {}): Promise<ExportEntry[]> {
   checkPathType(template);
   // `templates.map(listExports)` passes an index.
-  const { onError, signal } = readOptions(typeof options === 'number' ? {} : options, HISTORY_OPTIONS);
+  const { onError, onWarning, signal } = readOptions(typeof options === 'number' ? {} : options, HISTORY_OPTIONS);
   const parsed = parseTemplate(template);
   await requireFolder(parsed);
-  const { exports, unreadable } = await findWholeHistory(parsed, new BundleFinder(signal));
+  const finder = new BundleFinder(signal);
+  const { exports, unreadable } = await findWholeHistory(parsed, finder);
   for (const { error } of unreadable) {
     if (!onError) throw error;
     onError(error);
   }
+  for (const other of await findOtherBundles(parsed, finder)) onWarning?.(pointToBundles(other, 'history'));
   return describeExports(exports);
 }
 

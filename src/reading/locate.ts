@@ -11,8 +11,7 @@ import { findExports, withoutFuture, type Found } from '../history/exports.js';
 import { hintOfOtherHosts } from '../history/other-hosts.js';
 import { asTemplate } from '../template/as-template.js';
 import type { Template } from '../template/parse.js';
-import { momentIn } from '../template/strftime.js';
-import { zoneOf } from './point-in-time.js';
+import { monthAt } from './point-in-time.js';
 
 /** The path that `file` means: itself, or the newest export if it is a template. */
 export async function locate(file: string): Promise<string> {
@@ -31,20 +30,6 @@ export async function locateTwo([first = '', second]: string[]): Promise<[string
   return [older.path, newer.path];
 }
 
-/** The path of the newest export at or before that time. */
-export async function locateAt(template: Template, at: number): Promise<string> {
-  const files = await requireExports(template);
-  const [newest] = (await findNewestFew(template, files, 1, at)).slice(-1);
-  if (newest) return newest.path;
-  throw new ArcteeError(
-    'refused',
-    `${quote(template.source)} has no export at or before ${new Date(at).toISOString()}`,
-    {
-      hint: '`arctee history` lists those that it has.',
-    },
-  );
-}
-
 /** The newest `count` exports, oldest first. `files` are those that are not in bundles. */
 export async function requireNewest(template: Template, files: Found[], count: number): Promise<AnyExport[]> {
   const latest = await findNewestFew(template, files, count);
@@ -55,8 +40,13 @@ export async function requireNewest(template: Template, files: Found[], count: n
 }
 
 /** It fails if a bundle that cannot be read may hold one of them, since an older export would be the wrong answer. */
-async function findNewestFew(template: Template, files: Found[], count: number, at?: number): Promise<AnyExport[]> {
-  const finder = new BundleFinder();
+export async function findNewestFew(
+  template: Template,
+  files: Found[],
+  count: number,
+  at?: number,
+  finder = new BundleFinder(),
+): Promise<AnyExport[]> {
   const newestOf = async (exports: AnyExport[]): Promise<AnyExport[]> => {
     const past = exports.filter(({ future, named }) => !future && named <= (at ?? Infinity));
     const firstSlot = past.at(-count)?.slot ?? -Infinity;
@@ -64,19 +54,19 @@ async function findNewestFew(template: Template, files: Found[], count: number, 
     return (await orderTies(template, candidates, finder)).slice(-count);
   };
   const firstMonthOf = (few: AnyExport[]): string => (few.length < count ? '' : monthOf(few[0] as Found));
-  const monthAt = (ms: number): string => monthOf(momentIn(zoneOf(template), ms));
   const until = Math.min(at ?? Infinity, Date.now());
 
+  const lastMonth = monthAt(template, until);
   const since = firstMonthOf(await newestOf(files));
   // An export that is named for its week goes by the month in which it was written.
-  const isWanted = (month: string): boolean => month >= since && month <= monthAt(until + 8 * DAY);
+  const isWanted = (month: string): boolean => month >= since && month <= monthAt(template, until + 8 * DAY);
   const { exports, unreadable } = await finder.findExports(template, isWanted);
   const newest = await newestOf(mergeExports(files, exports));
-  const inTheWay = unreadable.find(({ bundle: { month } }) => month >= firstMonthOf(newest) && month <= monthAt(until));
+  const inTheWay = unreadable.find(({ bundle: { month } }) => month >= firstMonthOf(newest) && month <= lastMonth);
   if (inTheWay) throw inTheWay.error;
 
   const isUndated = at !== undefined && template.order.by !== 'name';
-  if (isUndated && exports.some(({ bundle }) => bundle.month <= monthAt(until))) throw undatedError(template);
+  if (isUndated && exports.some(({ bundle }) => bundle.month <= lastMonth)) throw undatedError(template);
   return newest;
 }
 

@@ -1,4 +1,5 @@
 // The TIME of --at.
+import { monthOf } from '../bundles/history.js';
 import { usageError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { DAY, MINUTE } from '../common/time.js';
@@ -53,6 +54,11 @@ export const TIME: ValueKind<Date | string> = {
 export function zoneOf({ order, segments }: Template): Zone {
   if (order.by === 'name') return order.zone;
   return segments.flat().some((part) => part.kind === 'time' && part.zone === 'utc') ? 'utc' : 'local';
+}
+
+/** The month of that instant in the template's zone, such as `2025-01`. */
+export function monthAt(template: Template, ms: number): string {
+  return monthOf(momentIn(zoneOf(template), ms));
 }
 
 /** The instant that is meant. Undefined if it is no time, as the 30th of February is none. */

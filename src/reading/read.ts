@@ -11,7 +11,8 @@ import { checkPathType, readOptions } from '../options/check.js';
 import { flag, option, type GivenOptions } from '../options/declare.js';
 import { text } from '../options/values.js';
 import { asTemplate } from '../template/as-template.js';
-import { locate, locateAt } from './locate.js';
+import { locateAt } from './locate-at.js';
+import { locate } from './locate.js';
 import { readTime, TIME, zoneOf } from './point-in-time.js';
 
 export const READ_OPTIONS = {
@@ -40,7 +41,7 @@ export async function* exportBytes(file: string, options: ReadOptions): Bytes {
   if (raw && member !== undefined) throw usageError('--raw and --member exclude each other', 'Give one or the other.');
   let source: Source | undefined;
   try {
-    const path = at === undefined ? await locate(file) : await pathAt(file, at);
+    const path = at === undefined ? await locate(file) : await pathAt(file, at, options);
     source = await openExport(path, options);
     const inspected = await inspect(source);
     if (inspected.isEncrypted && member === undefined) options.onWarning?.(encryptedBytes(source));
@@ -53,11 +54,13 @@ export async function* exportBytes(file: string, options: ReadOptions): Bytes {
   }
 }
 
-async function pathAt(file: string, at: Date | string): Promise<string> {
+async function pathAt(file: string, at: Date | string, { signal, onWarning }: ReadOptions): Promise<string> {
   const template = await asTemplate(file);
   if (!template)
     throw usageError(`--at needs a template, and ${quote(file)} is one file`, "Give the job's template, or drop --at.");
-  return locateAt(template, readTime(at, zoneOf(template)) as number);
+  const { path, warnings } = await locateAt(template, readTime(at, zoneOf(template)) as number, signal);
+  for (const warning of warnings) onWarning?.(warning);
+  return path;
 }
 
 function encryptedBytes({ name, stored }: Source): string {

@@ -119,6 +119,77 @@ describe.concurrent('exports whose names tell the same time keep their order', (
   });
 });
 
+describe.concurrent('cat --at, where a month has no exports', () => {
+  test.for([
+    ['its own', '2020-02-20', '2020-02'],
+    ['one that it goes back over', '2020-04-01T00:00', '2020-03'],
+  ])('warns of %s, and names what it prints', async ([, time, month], { box }) => {
+    await compactDays(box);
+
+    const { stdout, stderr } = await box.sh(`rm ${FEBRUARY}; arctee cat ${TEMPLATE} --at ${time}`);
+
+    expect(stdout).toBe(dataOf('0131'));
+    expect(stderr).toContain(`warning: printing '${pathOf('0131')}', as there are no exports from ${month}`);
+  });
+
+  test.for([
+    ['bundles', compactDays],
+    ['files', writeDays],
+  ])('says nothing if it only steps into the month before: %s', async ([, prepare], { box }) => {
+    await prepare(box);
+
+    const result = await box.sh(`arctee cat ${TEMPLATE} --at 2020-02-01T00:00`);
+
+    expect(result).toMatchObject({ stdout: dataOf('0131'), stderr: '' });
+  });
+});
+
+describe.concurrent("the bundles from before a job's files were repacked", () => {
+  const NEW_TEMPLATE = TEMPLATE.replace('.gz', '.br');
+
+  async function changeFormat(box, days) {
+    await compactDays(box, days);
+    await box.sh('arctee repack out/*.gz --to br --remove');
+  }
+
+  const lineIn = (message) => /To read them: (.*)/.exec(message)[1];
+
+  test('are pointed to by history', async ({ box }) => {
+    await changeFormat(box);
+
+    const { stdout, stderr } = await box.sh(`arctee history ${NEW_TEMPLATE} --json`);
+
+    expect(JSON.parse(stdout)).toHaveLength(2);
+    expect(stderr).toContain(FEBRUARY);
+    expect(await box.out(lineIn(stderr))).toContain('5 exports');
+  });
+
+  test('are pointed to by cat --at, if it finds nothing', async ({ box }) => {
+    await changeFormat(box);
+
+    const said = await box.err(`arctee cat ${NEW_TEMPLATE} --at 2020-01-20`, 1);
+
+    expect(await box.out(lineIn(said))).toBe(dataOf('0115'));
+  });
+
+  test('are pointed to by cat --at, if they have a closer export', async ({ box }) => {
+    await changeFormat(box, ['0105', '0201', '0229', '0401', '0402']);
+
+    const { stdout, stderr } = await box.sh(`arctee cat ${NEW_TEMPLATE} --at 2020-02-20`);
+
+    expect(stdout).toBe(dataOf('0105'));
+    expect(await box.out(lineIn(stderr))).toBe(dataOf('0201'));
+    expect(await box.err(`arctee cat ${NEW_TEMPLATE} --at 2020-04-20`)).toBe('');
+  });
+
+  test("are not mentioned to another job, or to a template that reads them", async ({ box }) => {
+    await changeFormat(box);
+
+    expect(await box.err("arctee history 'out/web-<utcnow>.json.br'")).toBe('');
+    expect(await box.err("arctee history 'out/db-<any>'")).toBe('');
+  });
+});
+
 describe.concurrent('repack', () => {
   test.for(['out/compacted', 'away'])('refuses a bundle in %s, and goes on to other files', async (folder, { box }) => {
     await compactDays(box);

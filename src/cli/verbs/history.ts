@@ -30,10 +30,15 @@ export default class HistoryCommand extends ArcteeCommand {
   async execute(): Promise<number> {
     if (this.options.latest) return this.#printLatest();
     const errors: ArcteeError[] = [];
-    const entries = await listExports(this.template, { onError: (error) => errors.push(error) });
+    const warnings: string[] = [];
+    const entries = await listExports(this.template, {
+      onError: (error) => errors.push(error),
+      onWarning: (warning) => warnings.push(warning),
+    });
     writeOut(this.options.json ? toJsonArray(entries) : renderTable(entries));
     const hint = entries.length === 0 ? await hintForNoExports(parseTemplate(this.template)) : undefined;
     if (hint !== undefined) say(hint);
+    warnings.forEach(sayWarning);
     for (const error of errors) sayError(error);
     return errors.length > 0 ? 1 : 0;
   }
