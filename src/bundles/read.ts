@@ -25,7 +25,7 @@ export interface Checked {
 }
 
 /** Room for an export every five seconds. */
-const LARGEST_LISTING = 64 * 1024 * 1024;
+export const LARGEST_LISTING = 64 * 1024 * 1024;
 
 /** It reads only the start of the bundle. `size` is the bundle's on the disk. */
 export async function readListing(path: string, signal?: AbortSignal): Promise<{ listing: Listing; size: number }> {

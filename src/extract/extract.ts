@@ -1,6 +1,6 @@
 import { lstat, mkdir, readdir, rmdir } from 'node:fs/promises';
 import { openExport } from '../bundles/open.js';
-import { aboutFile, ArcteeError, cannot, firstCause, ignore, systemError, usageError } from '../common/errors.js';
+import { aboutFile, cannot, firstCause, ignore, systemError, usageError } from '../common/errors.js';
 import { decodeRaw, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { loadEncoding } from '../content/encodings.js';
@@ -20,7 +20,8 @@ import { Landing } from './landing.js';
 import { LIST_OPTIONS, openArchive } from './list.js';
 import { Remarks } from './remarks.js';
 import { refuseForeignBytes } from './removal.js';
-import { salvage } from './salvage.js';
+import { isBundleToSalvage, salvageBundle } from './salvage-bundle.js';
+import { nothingSalvaged, salvage } from './salvage.js';
 import { settle } from './settle.js';
 import { Unpacker } from './unpack.js';
 
@@ -110,8 +111,9 @@ async function unpackAndSettle(inspected: Inspected, members: Members, options: 
         remarks.note(member);
       },
     });
-    if (options.salvage && inspected.archive) result.lost = await salvage(inspected, unpacker);
-    else await unpacker.unpack(members);
+    if (!options.salvage || !inspected.archive) await unpacker.unpack(members);
+    else if (await isBundleToSalvage(inspected)) result.lost = await salvageBundle(inspected, unpacker);
+    else result.lost = await salvage(inspected, unpacker);
     if (result.lost.length > 0 && (await readdir(landing.root)).length === 0) throw nothingSalvaged(result.lost);
     // Unpacking has read the archive through, but one that is to be deleted gets the full judgement.
     if (remove) await judgeFile(inspected);
@@ -139,12 +141,6 @@ async function doubtChecksum(source: Source): Promise<string[]> {
   } catch (error) {
     return [firstCause(error, source.signal).message];
   }
-}
-
-function nothingSalvaged(lost: string[]): ArcteeError {
-  return new ArcteeError('damaged', `no member is whole: ${lost[0]}`, {
-    hint: 'Use another copy, or an earlier export.',
-  });
 }
 
 async function syncFolders(folder: string): Promise<void> {

@@ -75,7 +75,13 @@ async function unpackOne(member: Member, unpacker: Unpacker, lostNames: Set<stri
   }
 }
 
-function onlyDamage(error: unknown): ArcteeError {
+export function nothingSalvaged(lost: string[]): ArcteeError {
+  return new ArcteeError('damaged', `no member is whole: ${lost[0]}`, {
+    hint: 'Use another copy, or an earlier export.',
+  });
+}
+
+export function onlyDamage(error: unknown): ArcteeError {
   if (error instanceof ArcteeError && error.kind === 'damaged') return error;
   throw error;
 }

@@ -25,8 +25,8 @@ export function formatSum({ hex, name }: Sum): string {
   return `${escaped === name ? '' : '\\'}${hex}  ${escaped}\n`;
 }
 
-/** Skips comments and blank lines, and throws at the first other line that is no checksum. */
-export async function readSums(bytes: Bytes): Promise<Sum[]> {
+/** Skips comments and blank lines, and by default throws at the first other line that is no checksum. */
+export async function readSums(bytes: Bytes, { skipsBadLines = false } = {}): Promise<Sum[]> {
   const sums: Sum[] = [];
   let number = 0;
   const addLine = (line: string): void => {
@@ -35,8 +35,8 @@ export async function readSums(bytes: Bytes): Promise<Sum[]> {
     const text = line.trimStart();
     if (text === '' || text.startsWith('#') || text.startsWith(';')) return;
     const sum = parseLine(text.endsWith('\r') ? text.slice(0, -1) : text);
-    if (!sum) throw new BadLine(`line ${number} is not a SHA-256 checksum`);
-    sums.push(sum);
+    if (sum) sums.push(sum);
+    else if (!skipsBadLines) throw new BadLine(`line ${number} is not a SHA-256 checksum`);
   };
   let unfinished = '';
   for await (const text of decode(bytes)) {
