@@ -18,6 +18,8 @@ export interface Bundled extends Found {
   sha256: string;
   /** An equal share of the bundle's size. */
   size: number;
+  /** How many members the bundle lists, of this template or of others. */
+  listedCount: number;
 }
 
 export type AnyExport = Found | Bundled;
@@ -163,6 +165,7 @@ function exportReaderFor(template: Template): (bundle: Bundle, read: { listing: 
         bundle,
         member,
         sha256,
+        listedCount: listing.size,
         size: Math.floor(size / listing.size) + Number(index < size % listing.size),
       });
     }

@@ -21,7 +21,7 @@ export async function openExport(path: string, options: DecryptOptions): Promise
 }
 
 /** The member is copied to TMPDIR, since readers go over a file more than once, and a bundle reads only from its start. */
-async function openBundled(
+export async function openBundled(
   path: string,
   { bundle, member }: Pick<Bundled, 'bundle' | 'member'>,
   signal: AbortSignal | undefined,

@@ -8,10 +8,12 @@ import { checkTuning } from '../formats/encoder.js';
 import { ZSTD_FORMAT } from '../formats/table.js';
 import { lockTemplate } from '../history/lock.js';
 import { checkPathType, readOptions } from '../options/check.js';
+import { readPolicy } from '../retention/policy.js';
 import { sweep } from '../storage/hidden.js';
 import { PRECISION } from '../template/order.js';
 import { parseExactTemplate, type Template } from '../template/parse.js';
 import type { Zone } from '../template/strftime.js';
+import { expireBundles, type Expiry } from './expiry/expire.js';
 import { MonthJob } from './month.js';
 import { dueMonths } from './months.js';
 import { COMPACT_OPTIONS, type CompactedMonth, type CompactOptions } from './options.js';
@@ -22,7 +24,11 @@ export interface Compaction {
   ok: boolean;
   /** Those that were due, oldest first. */
   months: CompactedMonth[];
-  /** Those of all the months, and one for each bundle that cannot be listed. */
+  /** The bundles that `keepWithin` has deleted, oldest first. In a dry run, those that it would. */
+  deleted: string[];
+  /** Why `keepWithin` has kept a bundle that is too old. */
+  warnings: string[];
+  /** Those of all the months and of `keepWithin`, and one for each bundle that cannot be listed. */
   errors: ArcteeError[];
 }
 
@@ -30,10 +36,11 @@ export interface Compaction {
 export async function compactExports(source: string, given: CompactOptions = {}): Promise<Compaction> {
   checkPathType(source);
   const options = readOptions(given, COMPACT_OPTIONS);
-  const { level, lockWait, dryRun, signal } = options;
+  const { level, keepWithin, lockWait, dryRun, signal } = options;
   checkTuning({ compressor: ZSTD_FORMAT }, { level });
   const template = parseExactTemplate(source);
   const zone = requireMonths(template);
+  const window = readPolicy({ keepWithin }, template)?.window;
   let unlock: (() => Promise<void>) | undefined;
   try {
     await stat(template.folder).catch(cannot(`list the folder ${quote(template.folder)}`));
@@ -43,7 +50,8 @@ export async function compactExports(source: string, given: CompactOptions = {})
       await sweep(run.place.base);
       await sweep(inFolder(run.place.base, BUNDLE_FOLDER));
     }
-    return await compactMonths(run, zone);
+    const months = await compactMonths(run, zone);
+    return sumUp(run, months, window && (await expireBundles(run, window, months)));
   } catch (error) {
     throw firstCause(error, signal);
   } finally {
@@ -51,7 +59,7 @@ export async function compactExports(source: string, given: CompactOptions = {})
   }
 }
 
-async function compactMonths(run: Run, zone: Zone): Promise<Compaction> {
+async function compactMonths(run: Run, zone: Zone): Promise<CompactedMonth[]> {
   const months: CompactedMonth[] = [];
   for (const month of dueMonths(run.files, zone, Date.now() - run.olderThan)) {
     const job = new MonthJob(run, month);
@@ -67,8 +75,16 @@ async function compactMonths(run: Run, zone: Zone): Promise<Compaction> {
     run.onMonth?.(job.result);
     run.signal?.throwIfAborted();
   }
-  const errors = [...months.flatMap((month) => month.errors), ...run.unreadable.map(({ error }) => error)];
-  return { ok: errors.length === 0, months, errors };
+  return months;
+}
+
+function sumUp({ unreadable }: Run, months: CompactedMonth[], expiry?: Expiry): Compaction {
+  const errors = [
+    ...months.flatMap((month) => month.errors),
+    ...unreadable.map(({ error }) => error),
+    ...(expiry?.errors ?? []),
+  ];
+  return { ok: errors.length === 0, months, deleted: expiry?.deleted ?? [], warnings: expiry?.warnings ?? [], errors };
 }
 
 /** Returns the zone in which the names tell their month. In a bundle, only its name can date an export. */

@@ -3,6 +3,7 @@ import { DAY } from '../common/time.js';
 import { parseDuration } from '../common/units.js';
 import { flag, option, withDefault, type CheckedOptions, type GivenOptions } from '../options/declare.js';
 import { callbackOption, DURATION, limited, NUMBER, SIGNAL_OPTION } from '../options/values.js';
+import { WINDOW } from '../retention/policy.js';
 import { findUnclearUnit } from '../retention/window.js';
 
 /** What became of one month. In a dry run it is what would. */
@@ -46,6 +47,8 @@ export const COMPACT_OPTIONS = {
     option('--older-than', SPAN, 'Only the months that ended over D ago (30d)', { doubt: doubtAge }),
     30 * DAY,
   ),
+  /** Delete each bundle whose exports are all more than this much older than the newest. A number is milliseconds. */
+  keepWithin: option('--keep-within', WINDOW, 'Delete the bundles that are over D older than the newest export'),
   level: option('--level', NUMBER, "zstd's level, from 1 to 22 (3)"),
   /** How many milliseconds to wait for the template's lock. */
   lockWait: withDefault(option('--lock-wait', SPAN, 'Wait up to D for a running export'), 0),

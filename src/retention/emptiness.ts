@@ -5,7 +5,7 @@ import { ArcteeError } from '../common/errors.js';
 import { inspect, type Inspected } from '../content/inspect.js';
 import { readMembers } from '../content/members.js';
 import { readContent } from '../content/read-content.js';
-import { readError, withSource } from '../content/source.js';
+import { openSource, readError } from '../content/source.js';
 import { withoutArmor } from '../formats/age/armor.js';
 import { checkStructure, withoutAgeExtension } from '../formats/age/header.js';
 import { splitName } from '../formats/names.js';
@@ -31,11 +31,22 @@ const LARGEST_EMPTY_FILTERED = 4096;
 const LARGEST_EMPTY_ARCHIVE = 256;
 const FILTERED_NAME = /\.(gpg|pgp|asc|enc)$/i;
 
-export async function hasContent(path: string, size: number, making: Making): Promise<Answer> {
+/** `open` is for an export that is not a file of its own. */
+export async function hasContent(
+  path: string,
+  size: number,
+  making: Making,
+  open = () => openSource(path),
+): Promise<Answer> {
   if (size === 0) return 'no';
   if (size > LARGEST_EMPTY) return 'yes';
   try {
-    return await withSource(path, undefined, async (source) => judge(await inspect(source), making));
+    const source = await open();
+    try {
+      return await judge(await inspect(source), making);
+    } finally {
+      await source.close();
+    }
   } catch (error) {
     // A file that is damaged holds nothing that could be restored.
     return error instanceof ArcteeError && error.kind === 'damaged' ? 'no' : 'unknown';

@@ -19,7 +19,7 @@ export interface Collapse {
   largestLater: number;
 }
 
-const COLLAPSE_FACTOR = 10;
+export const COLLAPSE_FACTOR = 10;
 
 /** The newest export that is known to have content, and each newer one that may have. All come newest first. */
 export async function findLastWithContent(ranked: Found[], current?: Current): Promise<Map<Found, Answer>> {

@@ -23,7 +23,7 @@ export interface Window {
 
 const COUNT = limited(NUMBER, wholeNumbers(0, Infinity, 'a whole number'));
 
-const WINDOW: ValueKind<number | KeepWindow> = {
+export const WINDOW: ValueKind<number | KeepWindow> = {
   name: DURATION.name,
   expected: DURATION.expected,
   parse(spelled) {

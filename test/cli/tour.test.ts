@@ -119,7 +119,7 @@ const TOUR = [
 ];
 
 /** A bundle needs zstd, which Node 20 lacks. So this script has a test of its own. */
-const BUNDLING = `arctee compact ${OLD} --dry-run; arctee compact ${OLD} --older-than 1d --level 1 --lock-wait 1s`;
+const BUNDLING = `arctee compact ${OLD} --dry-run; arctee compact ${OLD} --older-than 1d --level 1 --lock-wait 1s --keep-within 1mo`;
 
 async function prepare(box) {
   await makeKey(box);
@@ -143,7 +143,7 @@ describe.concurrent('a tour', () => {
 
     const { code, stdout, stderr } = await box.start(BUNDLING).done;
 
-    if (code === 0) expect(stdout).toMatch(/2 exports to compact[^]*2 exports compacted/);
+    if (code === 0) expect(stdout).toMatch(/2 exports to compact[^]*2 exports compacted[^]*^deleted /m);
     else expect(stderr).toMatch(/zstd[^]*install/);
   });
 

@@ -333,7 +333,7 @@ test('the library tells of each month and each step', async ({ box }) => {
   });
 
   expect([...steps]).toEqual(['checking', 'packing', 'reading back']);
-  expect(compaction).toEqual({ ok: true, errors: [], months: heard });
+  expect(compaction).toEqual({ ok: true, errors: [], months: heard, deleted: [], warnings: [] });
   expect(heard[1]).toMatchObject({
     month: '2020-02',
     bundle: box.path(FEBRUARY),

@@ -33,7 +33,9 @@ test.for(CATALOG.verbNames)('and those of %s', async (verb) => {
   const flags = flagsOf(await CATALOG.loadVerb(verb)).filter(
     (flag) => !['-h', '--help', '--verbose', '--quiet'].includes(flag),
   );
-  expect(flagsIn(row).sort()).toEqual([...new Set(flags.map((flag) => flag.replace(/^--keep-.*/, '--keep-')))].sort());
+  // The row of prune has all the rules of retention as one.
+  const listed = verb === 'prune' ? flags.map((flag) => flag.replace(/^--keep-.*/, '--keep-')) : flags;
+  expect(flagsIn(row).sort()).toEqual([...new Set(listed)].sort());
 });
 
 test("the report's page has every field, and the formats page every extension and level", () => {

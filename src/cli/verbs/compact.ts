@@ -13,13 +13,13 @@ import { declared } from '../line/options.js';
 import { despiteClosedStdout, isWatched, say, writeOut } from '../terminal/output.js';
 import { showProgress } from '../terminal/progress.js';
 import { untilStopped } from '../terminal/signals.js';
-import { describeMonth, describeTotal } from '../views/compaction.js';
+import { describeDeleted, describeMonth, describeTotal } from '../views/compaction.js';
 import { hintForNoExports } from '../views/export-table.js';
 
 export default class CompactCommand extends ArcteeCommand {
   static override paths = [['compact']];
   static override usage: ArcteeUsage = {
-    forms: ['compact TEMPLATE [--older-than D] [--dry-run]'],
+    forms: ['compact TEMPLATE [--older-than D] [--keep-within D] [--dry-run]'],
     description: "Trade each past month's exports for one much smaller .tar.zst.",
     details: 'A file is deleted only once its bundle has been read back from the disk.',
     examples: [['See what it would save', "arctee compact '/exports/<utcnow>.json.zst' --dry-run"]],
@@ -57,11 +57,13 @@ export default class CompactCommand extends ArcteeCommand {
     for (const error of month.errors) sayError(error);
   }
 
-  async #sumUp({ months, errors, ok }: Compaction): Promise<void> {
+  async #sumUp({ months, deleted, warnings, errors, ok }: Compaction): Promise<void> {
     const { dryRun, olderThan } = this.options;
     const said = new Set(months.flatMap((month) => month.errors));
     for (const error of errors) if (!said.has(error)) sayError(error);
-    if (months.length > 0) return despiteClosedStdout(() => writeOut(describeTotal(months, dryRun)));
+    warnings.forEach(sayWarning);
+    despiteClosedStdout(() => writeOut(describeTotal(months, dryRun) + describeDeleted(deleted, dryRun)));
+    if (months.length + deleted.length > 0) return;
 
     const template = parseTemplate(this.template);
     if ((await findExports(template)).length === 0) {

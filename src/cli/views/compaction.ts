@@ -22,6 +22,10 @@ export function describeTotal(months: CompactedMonth[], isDryRun = false): strin
   return months.length > 1 ? `${months.length} months: ${describeChange(months, isDryRun)}\n` : '';
 }
 
+export function describeDeleted(bundles: string[], isDryRun = false): string {
+  return bundles.map((path) => `${isDryRun ? 'would delete' : 'deleted'} ${escapeText(path)}\n`).join('');
+}
+
 function describeChange(months: CompactedMonth[], isDryRun: boolean): string {
   const sumOf = (valueOf: (month: CompactedMonth) => number): number =>
     months.reduce((total, month) => total + valueOf(month), 0);

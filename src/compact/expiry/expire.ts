@@ -1,0 +1,101 @@
+// --keep-within: deletes the bundles that are too old, with the safeguards that retention has for files.
+import { relative } from 'node:path';
+import { BundleFinder, isBundled, type AnyExport } from '../../bundles/find.js';
+import { findWholeHistory } from '../../bundles/history.js';
+import { ArcteeError, firstCause, systemError } from '../../common/errors.js';
+import { quote } from '../../common/text.js';
+import { DAY } from '../../common/time.js';
+import { plannedExport } from '../../history/exports.js';
+import type { Window } from '../../retention/policy.js';
+import { doubtWindow, usualGapOf, windowStart } from '../../retention/window.js';
+import { deleteExport } from '../../storage/delete.js';
+import { entryAt } from '../../storage/target.js';
+import { expandTemplate } from '../../template/expand.js';
+import type { Template } from '../../template/parse.js';
+import type { CompactedMonth } from '../options.js';
+import type { Run } from '../run.js';
+import { listCandidates, type Candidate } from './candidates.js';
+import { findLastGood } from './last-good.js';
+
+/** See `Compaction`. */
+export interface Expiry {
+  deleted: string[];
+  warnings: string[];
+  errors: ArcteeError[];
+}
+
+/** A job has about one bundle a month, however often it exports. */
+const GAP_BETWEEN_BUNDLES = 30 * DAY;
+
+/** `months` are those that this run has just compacted. */
+export async function expireBundles(run: Run, window: Window, months: CompactedMonth[]): Promise<Expiry> {
+  const { template, dryRun, signal } = run;
+  const expiry: Expiry = { deleted: [], warnings: [], errors: [] };
+  const finder = new BundleFinder(signal);
+  const { exports } = await findWholeHistory(template, finder);
+  const ranked = exports.filter(({ future, linked }) => !future && !linked).reverse();
+  const doubt = doubtWindow(window, Math.max(GAP_BETWEEN_BUNDLES, usualGapOf(ranked) ?? 0), 'bundles');
+  if (doubt !== undefined)
+    return { ...expiry, errors: [new ArcteeError('refused', `no bundle was deleted: ${doubt}`)] };
+  const [newest] = ranked;
+  if (!newest) return expiry;
+
+  const start = oldestTimeToKeep(template, newest, window);
+  const candidates = await listCandidates(run, months, finder);
+  const tooOld = candidates.filter((bundle) => bundle.exports.every(({ named }) => named < start));
+  const doomed: Candidate[] = [];
+  for (const bundle of tooOld) {
+    const reason = await reasonToKeep(bundle, months, finder).catch((error: unknown) => {
+      signal?.throwIfAborted();
+      expiry.errors.push(firstCause(error));
+      return 'it cannot be checked';
+    });
+    if (reason === undefined) doomed.push(bundle);
+    else expiry.warnings.push(`kept ${quote(bundle.path)}, as ${reason}`);
+  }
+
+  const lastGood = await findLastGood(ranked, new Set(doomed.flatMap(pathsIn)), finder);
+  for (const bundle of doomed) {
+    signal?.throwIfAborted();
+    const [reason] = pathsIn(bundle).flatMap((path) => lastGood.get(path) ?? []);
+    if (reason === undefined) await deleteBundle(bundle, dryRun, expiry);
+    else expiry.warnings.push(`kept ${quote(bundle.path)}, as ${reason}`);
+  }
+  return expiry;
+}
+
+async function deleteBundle({ path }: Candidate, dryRun: boolean, expiry: Expiry): Promise<void> {
+  try {
+    if (!dryRun) await deleteExport(path);
+    expiry.deleted.push(path);
+  } catch (error) {
+    expiry.errors.push(systemError(`delete ${quote(path)}`, error));
+  }
+}
+
+/** As a name would tell it. A name such as `2025-01` stands for a whole period, and all of that must be too old. */
+function oldestTimeToKeep(template: Template, newest: AnyExport, window: Window): number {
+  const start = windowStart({ ms: newest.named, offset: newest.offset }, window);
+  if (start <= 0) return start;
+  const path = expandTemplate(template, start);
+  return plannedExport(template, path, relative(template.folder, path), start).named;
+}
+
+/** It throws if the bundle is damaged, since nothing is then known of what it holds. */
+async function reasonToKeep(
+  { path, month, exports }: Candidate,
+  months: CompactedMonth[],
+  finder: BundleFinder,
+): Promise<string | undefined> {
+  if (months.some((one) => one.month === month && one.errors.length > 0)) return 'compacting its month has failed';
+  const first = exports[0] as AnyExport;
+  if (!isBundled(first)) return undefined;
+  if (first.listedCount > exports.length) return "it also holds another template's exports";
+  if ((await entryAt(path))?.isSymbolicLink()) return 'it is a symlink';
+  await finder.check(first.bundle);
+  return undefined;
+}
+
+function pathsIn({ exports }: Candidate): string[] {
+  return exports.map(({ path }) => path);
+}
