@@ -77,10 +77,17 @@ describe.concurrent('a bundled export', () => {
     expect(series).toMatchObject([{ count: DAYS.length, state: 'ok', newest: pathOf('0402') }]);
   });
 
-  test('is left alone by retention', async ({ box }) => {
+  test('is left alone by prune, which says so', async ({ box }) => {
     await compactDays(box);
-    await box.sh(`arctee prune ${TEMPLATE} --keep-last 1`);
-    expect([daysLeft(box), box.ls('out/compacted').length]).toEqual([['0402'], 2]);
+
+    const { stdout, stderr } = await box.sh(`arctee prune ${TEMPLATE} --keep-last 1`);
+
+    expect([daysLeft(box), box.ls('out/compacted').length, stderr]).toEqual([['0402'], 2, '']);
+    expect(stdout).toMatch(/5 exports in bundles\..*compact --keep-within/);
+    box.write(JANUARY, 'junk');
+    expect(await box.out(`arctee prune ${TEMPLATE} --keep-last 1`)).toContain(
+      '2 exports in bundles, and 1 bundle that',
+    );
   });
 });
 
@@ -182,7 +189,7 @@ describe.concurrent("the bundles from before a job's files were repacked", () =>
     expect(await box.err(`arctee cat ${NEW_TEMPLATE} --at 2020-04-20`)).toBe('');
   });
 
-  test("are not mentioned to another job, or to a template that reads them", async ({ box }) => {
+  test('are not mentioned to another job, or to a template that reads them', async ({ box }) => {
     await changeFormat(box);
 
     expect(await box.err("arctee history 'out/web-<utcnow>.json.br'")).toBe('');

@@ -1,5 +1,6 @@
 import { Option } from 'clipanion';
-import { usageError } from '../../common/errors.js';
+import { BundleFinder } from '../../bundles/find.js';
+import { ignore, usageError } from '../../common/errors.js';
 import { escapeText, plural } from '../../common/text.js';
 import { readOptions } from '../../options/check.js';
 import { flag } from '../../options/declare.js';
@@ -8,7 +9,7 @@ import { requireExports } from '../../reading/locate.js';
 import { deleteExports } from '../../retention/delete.js';
 import { planRetention } from '../../retention/plan.js';
 import { KEEP_OPTIONS, readPolicy } from '../../retention/policy.js';
-import { parseExactTemplate } from '../../template/parse.js';
+import { parseExactTemplate, type Template } from '../../template/parse.js';
 import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
 import { sayError } from '../line/messages.js';
 import { declared } from '../line/options.js';
@@ -52,11 +53,23 @@ export default class PruneCommand extends ArcteeCommand {
       return `${'keep'.padStart(deletion.length)} ${escapeText(path)} (${reasons.get(path) ?? 'could not be deleted'})`;
     });
     const total = `${plural(exports.length, 'export')}: ${kept.size} kept, ${gone.size} ${dryRun ? 'to delete' : 'deleted'}`;
-    despiteClosedStdout(() => writeOut(`${[...lines, total].join('\n')}\n`));
+    const notes = await describeBundled(template);
+    despiteClosedStdout(() => writeOut(`${[...lines, total, ...notes].join('\n')}\n`));
     const hint = exports.length === 0 ? await hintForNoExports(template) : undefined;
     if (hint !== undefined) say(hint);
     for (const error of errors) sayError(error);
     if (doubt !== undefined) say(doubt, 'red');
     return errors.length > 0 || doubt !== undefined ? 1 : 0;
   }
+}
+
+/** Someone who prunes to get rid of old data must hear that bundles still hold some. */
+async function describeBundled(template: Template): Promise<string[]> {
+  const found = await new BundleFinder().findExports(template).catch(ignore);
+  const count = new Set(found?.exports.map(({ path }) => path)).size;
+  const unreadable = found?.unreadable.length ?? 0;
+  if (count + unreadable === 0) return [];
+  const unlisted = unreadable > 0 ? `, and ${plural(unreadable, 'bundle')} that cannot be listed` : '';
+  const advice = 'To delete old bundles, use arctee compact --keep-within.';
+  return [`prune leaves bundles alone: ${plural(count, 'export')} in bundles${unlisted}. ${advice}`];
 }
