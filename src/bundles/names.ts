@@ -24,6 +24,7 @@ const BUNDLE_NAME = /^(?<label>.*@.*)\.(?<month>\d{4}-(?:0[1-9]|1[0-2]))(?:_[0-9
 const LABEL_END = 28;
 const LONGEST_LABEL = 8 * LABEL_END;
 const DIGEST_LENGTH = 12;
+const EXTENSION = '.tar.zst';
 
 /** The segments are the template's. `<utcnow>` and any other spelling of a time make one `@`. */
 export function labelOf(segments: Part[][]): string {
@@ -38,7 +39,7 @@ export function labelOf(segments: Part[][]): string {
 /** Without a digest, this is the month's plain name. */
 export function bundlePath({ base, label, month }: Omit<Bundle, 'path'>, digest?: string): string {
   const suffix = digest === undefined ? '' : `_${digest}`;
-  return inFolder(inFolder(base, BUNDLE_FOLDER), `${label}.${month}${suffix}.tar.zst`);
+  return inFolder(inFolder(base, BUNDLE_FOLDER), `${label}.${month}${suffix}${EXTENSION}`);
 }
 
 /** It tells the bundles of one month apart, wherever they have been moved. */
@@ -50,13 +51,19 @@ export function hasBundleName(path: string): boolean {
   return BUNDLE_NAME.test(basename(path));
 }
 
-export function isInBundleFolder(path: string): boolean {
+function isInBundleFolder(path: string): boolean {
   return basename(resolve(path, '..')) === BUNDLE_FOLDER;
 }
 
 /** Whether that path has a bundle's name, in a folder of bundles. */
 export function isBundle(path: string): boolean {
   return hasBundleName(path) && isInBundleFolder(path);
+}
+
+/** A bundle, or a file beside it that is named after it, such as its `.par2`. */
+export function belongsToBundle(path: string): boolean {
+  const end = path.lastIndexOf(EXTENSION);
+  return end > path.lastIndexOf('/') && isBundle(path.slice(0, end + EXTENSION.length));
 }
 
 /** For a path in a folder of bundles. Undefined if its name is not a bundle's. */

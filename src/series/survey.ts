@@ -1,6 +1,6 @@
 // One walk through some folders, which sorts their files by the shapes of their names.
 import { closeSync, constants, lstatSync, openSync, type Stats } from 'node:fs';
-import { isBundle } from '../bundles/names.js';
+import { belongsToBundle, hasBundleName } from '../bundles/names.js';
 import { firstCause, systemError, ArcteeError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { hasRawBytes, rawPath } from '../common/raw-bytes.js';
@@ -115,8 +115,10 @@ export class Survey {
   #sortFile(folder: OpenFolder, name: string, relative: string): void {
     if (name.startsWith('.arctee-rescue-')) this.rescued.push(inFolder(folder.path, name));
     if (isSideFile(name)) return;
-    if (name.includes('@') && isBundle(inFolder(folder.path, name)))
-      return void this.bundles.push(inFolder(folder.path, name));
+    if (name.includes('@') && belongsToBundle(inFolder(folder.path, name))) {
+      if (hasBundleName(name)) this.bundles.push(inFolder(folder.path, name));
+      return;
+    }
     const stats = mayHaveLooseTime(relative) ? statIn(folder, name) : undefined;
     const inferred = stats && inferShape(relative, stats.mtimeMs);
     const mayBeReport = inferred?.precision === undefined && REPORT_NAME.test(name);

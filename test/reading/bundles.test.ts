@@ -77,6 +77,19 @@ describe.concurrent('a bundled export', () => {
     expect(series).toMatchObject([{ count: DAYS.length, state: 'ok', newest: pathOf('0402') }]);
   });
 
+  test('may have files beside its bundle, which are no job of their own', async ({ box }) => {
+    await compactDays(box);
+    await box.sh(
+      'for bundle in out/compacted/*; do for end in par2 vol00+10.par2 1; do echo a >$bundle.$end; done; done',
+    );
+
+    const series = JSON.parse(await box.out('arctee status out --json --max-age 100y'));
+
+    expect(series).toMatchObject([{ count: DAYS.length }]);
+    expect(await box.err(`arctee verify --all out; arctee compact ${TEMPLATE}`)).toBe('');
+    expect(box.ls('out/compacted')).toHaveLength(8);
+  });
+
   test('is left alone by prune, which says so', async ({ box }) => {
     await compactDays(box);
 
