@@ -1,10 +1,12 @@
 // Runs each recipe of docs/recipes.org as it stands there, and restores from its export.
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect } from 'vitest';
 import { noise, ROOT, test, until } from '../support/box.js';
+import { dataOf, writeDays } from '../support/months.js';
 import { mountOnOut } from '../support/mounts.js';
 
 const SECTIONS = fs.readFileSync(`${ROOT}/docs/recipes.org`, 'utf8').split(/^\* /m).slice(1);
@@ -280,6 +282,87 @@ test('A container', async ({ box }) => {
   await box.sh(`rmdir out; mv volume out; ${restore}`);
 
   expect([box.read('restored.sql'), JSON.parse(box.read('out/db.json')).status]).toEqual([DUMP, 'written']);
+});
+
+const BUNDLE = 'out/compacted/db-@.json.zst.2025-01.tar.zst';
+const BUNDLED_JOB = "'out/db-<utcnow>.json.zst'";
+
+function writeDaysOf2025(box, days) {
+  const encode = (data) => execFileSync('zstd', { input: data });
+  writeDays(box, days, { path: (day) => `out/db-2025${day}T030000Z.json.zst`, encode });
+}
+
+async function makeBundle(box) {
+  writeDaysOf2025(box, ['0105', '0115', '0131', '0401', '0402']);
+  await box.sh(`mkdir originals; cp -p out/* originals; arctee compact ${BUNDLED_JOB}`);
+}
+
+function flipBit(box, name) {
+  const bytes = fs.readFileSync(box.path(name));
+  bytes[5000] ^= 4;
+  box.write(name, bytes);
+}
+
+test('Moving bundles off-site', async ({ box }) => {
+  box.needs('rclone');
+  const [job, restore] = blocksOf(box, 'Moving bundles off-site');
+  box.env.RCLONE_CONFIG = box.path('rclone.conf');
+  box.write('rclone.conf', `[remote]\ntype = alias\nremote = ${box.path('remote')}\n`);
+  const jobAfter = (days) => {
+    writeDaysOf2025(box, days);
+    return box.start(`mkdir -p remote; ${job}`).done;
+  };
+
+  // The newest two stay at first, and make a second bundle of January.
+  expect(await jobAfter(['0105', '0115', '0120', '0121'])).toMatchObject({ code: 0, stderr: '' });
+  expect(await jobAfter(['0401', '0402'])).toMatchObject({ code: 0, stderr: '' });
+  expect(box.ls('out/compacted')).toEqual([]);
+  // Two late ones repeat a name.
+  expect(await jobAfter(['0125', '0126', '0127'])).toMatchObject({ stderr: expect.stringContaining('immutable') });
+  await box.sh(`mv ${BUNDLE} ${BUNDLE.replace('-01', '-01_2')}; ${job}`);
+
+  await box.sh(restore);
+  expect(box.read('restored.json')).toBe(dataOf('0115'));
+  expect(await box.out(`arctee verify --all ${BUNDLED_JOB}; arctee history ${BUNDLED_JOB}`)).toContain('9 exports');
+});
+
+test('Repairing a bundle with par2', async ({ box }) => {
+  box.needs('par2');
+  const [protect, repair] = blocksOf(box, 'Repairing a bundle with par2');
+  await makeBundle(box);
+  await box.sh(`${protect}${protect}cp ${BUNDLE} whole`);
+  const before = box.ls('out/compacted');
+  flipBit(box, BUNDLE);
+  expect(await box.err(`arctee verify --all ${BUNDLED_JOB}`, 1)).toContain(BUNDLE);
+
+  await box.sh(repair);
+
+  await box.sh(`cmp whole ${BUNDLE}; arctee compact ${BUNDLED_JOB}; arctee verify --all out`);
+  expect(box.ls('out/compacted')).toEqual(before);
+});
+
+test('Getting the files back from a bundle', async ({ box }) => {
+  const [undo] = blocksOf(box, 'Getting the files back from a bundle');
+  const describeFiles = (folder) => box.out(`cd ${folder}; stat -c '%n %a %Y' *.zst; zstd -dc *.zst | sha256sum`);
+  await makeBundle(box);
+
+  await box.sh(undo);
+
+  expect(await describeFiles('out')).toBe(await describeFiles('originals'));
+  expect([box.ls().length, box.ls('out/compacted')]).toEqual([6, []]);
+});
+
+test('Replacing a damaged bundle', async ({ box }) => {
+  const [replace] = blocksOf(box, 'Replacing a damaged bundle');
+  await makeBundle(box);
+  flipBit(box, BUNDLE);
+  expect(await box.err(`cp -p originals/* out; arctee compact ${BUNDLED_JOB}`, 1)).toContain('damaged');
+  expect(box.ls()).toHaveLength(6);
+
+  await box.sh(replace);
+
+  expect(box.ls()).toHaveLength(3);
+  expect(await box.out(`arctee cat ${BUNDLED_JOB} --at 2025-01-15`)).toBe(dataOf('0115'));
 });
 
 test('every recipe has its test', () => {

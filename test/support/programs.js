@@ -58,6 +58,7 @@ const PACKAGES = {
   'openssh-client': 'ssh-keygen',
   'openssh-sftp-server': '/usr/lib/openssh/sftp-server',
   'p7zip-full': '7z',
+  par2: 'par2',
   patch: 'patch',
   pbzip2: 'pbzip2',
   pixz: 'pixz',
