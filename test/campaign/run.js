@@ -23,7 +23,7 @@ const FULL = {
     jobs: Object.keys(JOBS),
     cuts: { before: 20, after: 3 },
   },
-  year: { years: 1600, compactedYears: 400, fullYears: 6 },
+  year: { years: 1600, compactedYears: 400, bundleYears: 200, fullYears: 6 },
   alarm: { everyHours: 1 },
 };
 const SHORT = {
@@ -35,13 +35,13 @@ const SHORT = {
     jobs: ['retention', 'script', 'compact'],
     cuts: { before: 4, after: 1 },
   },
-  year: { years: 4, compactedYears: 3, fullYears: 0 },
+  year: { years: 4, compactedYears: 3, bundleYears: 6, fullYears: 0 },
   alarm: { everyHours: 20 },
 };
 const FOR_MUTANTS = {
   faults: { kills: 100, crowd: 10 },
   power: { systems: ['btrfs'], stagings: ['nameless'], jobs: ['replace', 'extract'], cuts: { before: 2, after: 1 } },
-  year: { years: 600, compactedYears: 200, fullYears: 0 },
+  year: { years: 600, compactedYears: 200, bundleYears: 400, fullYears: 0 },
 };
 
 const { values } = parseArgs({

@@ -3,6 +3,8 @@
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import fc from 'fast-check';
+import { playBundles } from './bundles/play.js';
+import { BUNDLE_STORIES } from './bundles/story.js';
 import { play } from './play.js';
 import { COMPACTED_YEARS, FULL_YEARS, STORIES } from './story.js';
 
@@ -13,6 +15,7 @@ const { values } = parseArgs({
     years: { type: 'string', default: '10' },
     full: { type: 'boolean' },
     compacted: { type: 'boolean' },
+    bundles: { type: 'boolean' },
     replay: { type: 'string' },
   },
 });
@@ -23,11 +26,11 @@ const library = resolve(values.library);
 const endings = {};
 const count = (night, ending) => (endings[ending] = (endings[ending] ?? 0) + 1);
 
-const sparse = values.compacted ? COMPACTED_YEARS : STORIES;
-const drawn = values.full ? FULL_YEARS : sparse;
+const KINDS = { full: FULL_YEARS, compacted: COMPACTED_YEARS, bundles: BUNDLE_STORIES };
+const drawn = KINDS[Object.keys(KINDS).find((kind) => values[kind])] ?? STORIES;
 const stories = values.replay ? fc.constant(JSON.parse(values.replay)) : drawn;
 const { failed, numRuns, counterexample, errorInstance } = await fc.check(
-  fc.asyncProperty(stories, (story) => play(story, library, count)),
+  fc.asyncProperty(stories, (story) => (story.steps ? playBundles : play)(story, library, count)),
   { seed: Number(values.seed), numRuns: values.replay ? 1 : Number(values.years), unbiased: true },
 );
 const failure = failed ? { fault: errorInstance.message, story: counterexample[0] } : undefined;

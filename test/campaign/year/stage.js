@@ -6,7 +6,7 @@ import { join } from 'node:path';
 const BATCH = 20;
 
 /** Trials, in the form of the other stages', for the arctee in that folder. */
-export function yearTrials(folder, { years, compactedYears, fullYears }, random) {
+export function yearTrials(folder, { years, compactedYears, bundleYears, fullYears }, random) {
   const trial = (kind, flags) => {
     const seed = Math.floor(random() * 2 ** 31);
     return { kind, label: `seed ${seed}`, run: () => runBatch(folder, ['--seed', String(seed), ...flags]) };
@@ -15,6 +15,7 @@ export function yearTrials(folder, { years, compactedYears, fullYears }, random)
     ...Array.from({ length: fullYears }, () => trial('years with every night', ['--years', '1', '--full'])),
     ...batchesOf(years).map((size) => trial('years', ['--years', size])),
     ...batchesOf(compactedYears).map((size) => trial('years of compacting', ['--years', size, '--compacted'])),
+    ...batchesOf(bundleYears).map((size) => trial('years of moving bundles', ['--years', size, '--bundles'])),
   ];
 }
 
