@@ -48,7 +48,7 @@ export const COMPACT_OPTIONS = {
     30 * DAY,
   ),
   /** Delete each bundle whose exports are all more than this much older than the newest. A number is milliseconds. */
-  keepWithin: option('--keep-within', WINDOW, 'Delete the bundles that are over D older than the newest export'),
+  keepWithin: option('--keep-within', WINDOW, 'Delete bundles over D older than the newest export'),
   level: option('--level', NUMBER, "zstd's level, from 1 to 22 (3)"),
   /** How many milliseconds to wait for the template's lock. */
   lockWait: withDefault(option('--lock-wait', SPAN, 'Wait up to D for a running export'), 0),
