@@ -9,11 +9,10 @@ export const QUICK_FILES = [
   'storage/{publish,sums}',
   'retention/last-good',
   // The other verbs.
-  'reading/{bundles,diff,point-in-time,repack}',
-  'extract/extract',
+  'reading/point-in-time',
   'status/{judge,states}',
-  // Files that earlier releases wrote.
-  'compatibility/{bundles,c0288c4}',
+  // Bundles that an earlier release wrote.
+  'compatibility/bundles',
   // Pure functions, and the manual.
   'common/*',
   'compact/window',
