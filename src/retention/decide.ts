@@ -56,7 +56,7 @@ export function keep(kept: Kept, found: Found, reason: string): void {
 }
 
 /** The exports that the rules apply to, newest first. Whatever the mtimes say, the current one is last of its slot. */
-export function rankExports(exports: readonly Found[], current?: string): Found[] {
+export function rankExports<Export extends Found>(exports: readonly Export[], current?: string): Export[] {
   const ranked = exports.filter(({ future, linked }) => !future && !linked).reverse();
   return ranked.sort((a, b) => b.slot - a.slot || Number(b.path === current) - Number(a.path === current));
 }

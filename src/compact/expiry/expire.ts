@@ -6,6 +6,7 @@ import { ArcteeError, firstCause, systemError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import { DAY } from '../../common/time.js';
 import { plannedExport } from '../../history/exports.js';
+import { rankExports } from '../../retention/decide.js';
 import type { Window } from '../../retention/policy.js';
 import { doubtWindow, usualGapOf, windowStart } from '../../retention/window.js';
 import { deleteExport } from '../../storage/delete.js';
@@ -33,7 +34,7 @@ export async function expireBundles(run: Run, window: Window, months: CompactedM
   const expiry: Expiry = { deleted: [], warnings: [], errors: [] };
   const finder = new BundleFinder(signal);
   const { exports } = await findWholeHistory(template, finder);
-  const ranked = exports.filter(({ future, linked }) => !future && !linked).reverse();
+  const ranked = rankExports(exports);
   const doubt = doubtWindow(window, Math.max(GAP_BETWEEN_BUNDLES, usualGapOf(ranked) ?? 0), 'bundles');
   if (doubt !== undefined)
     return { ...expiry, errors: [new ArcteeError('refused', `no bundle was deleted: ${doubt}`)] };
