@@ -52,10 +52,15 @@ export async function examineExport(
   });
 }
 
-/** What a bundle stores of an export. A name such as `.rds` stays as it is, so its content must stay compressed. */
-export function memberBytes({ source, compressor, bytes }: Inspected): Bytes {
-  const staysCompressed = compressor !== undefined && !losesExtension(source.name);
-  return staysCompressed ? mapErrors(source.read(), (error) => readError(source, error)) : bytes();
+/** What a bundle stores of an export. */
+export function memberBytes(inspected: Inspected): Bytes {
+  const { source, bytes } = inspected;
+  return staysCompressed(inspected) ? mapErrors(source.read(), (error) => readError(source, error)) : bytes();
+}
+
+/** A name such as `.rds` stays as it is, so its content must stay compressed. */
+function staysCompressed({ source, compressor }: Inspected): boolean {
+  return compressor !== undefined && !losesExtension(source.name);
 }
 
 async function judgeAndDigest(
@@ -72,7 +77,7 @@ async function judgeAndDigest(
       onBytes?.(chunk.length);
     });
   // The judge reads an archive in its own way. Any other file it decodes once, and that pass can serve both.
-  const isOnePass = !inspected.archive && (!inspected.compressor || losesExtension(inspected.source.name));
+  const isOnePass = !inspected.archive && !staysCompressed(inspected);
   if (!isOnePass) await drain(digested());
   await judgeFile(isOnePass ? { ...inspected, bytes: digested } : inspected);
   return { size, sha256: hash.digest('hex') };

@@ -126,7 +126,7 @@ export const MUTANTS = [
     'an .rds file is decompressed',
     /years of moving/,
     'compact/examine.ts',
-    'return staysCompressed ?',
+    'return staysCompressed(inspected) ?',
     'return false ?',
   ],
   [
