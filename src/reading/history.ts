@@ -46,7 +46,9 @@ export async function listExports(template: string, options: HistoryOptions = {}
     if (!onError) throw error;
     onError(error);
   }
-  for (const other of await findOtherBundles(parsed, finder)) onWarning?.(pointToBundles(other, 'history'));
+  if (onWarning) {
+    for (const other of await findOtherBundles(parsed, finder)) onWarning(pointToBundles(other, 'history'));
+  }
   return describeExports(exports);
 }
 
