@@ -1,10 +1,10 @@
 import { Command, Option } from 'clipanion';
 import type { ArcteeError } from '../../common/errors.js';
 import { refuseExport, runExportWithWarnings } from '../../export/export.js';
-import { COMMAND } from '../../export/job/commands.js';
 import { EXPORT_OPTIONS, type ExportOptions } from '../../export/job/options.js';
 import { flag, option } from '../../options/declare.js';
 import { choice, DURATION } from '../../options/values.js';
+import { COMMAND } from '../../process/command-options.js';
 import { ArcteeCommand, type ArcteeUsage, type Invocation } from '../line/command.js';
 import { doubtLine, doubtTyping } from '../line/doubts.js';
 import { declared } from '../line/options.js';

@@ -1,8 +1,7 @@
 // --on-success and --on-failure. Whatever becomes of a hook, it is no more than a warning.
 import { firstCause } from '../../common/errors.js';
-import type { Command } from '../../process/command.js';
-import { holdStderr } from '../../process/held-stderr.js';
-import { runHelper, withPath, type HelperOptions } from '../../process/helper.js';
+import { withPath, type HelperOptions } from '../../process/helper.js';
+import { runHook } from '../../process/hook.js';
 import type { Audience } from '../job/audience.js';
 import type { ExportOutcome } from '../outcome.js';
 import { formatReport } from './report.js';
@@ -19,7 +18,12 @@ export async function runHooks(audience: Audience, outcome: ExportOutcome): Prom
   let soFar = outcome;
   for (const hook of hooks) {
     try {
-      await runHook(withPath(hook, path), formatReport(soFar), audience);
+      await runHook(withPath(hook, path), {
+        input: formatReport(soFar),
+        quiet: audience.quiet,
+        onHeldOutput: (output) => audience.onEvent?.({ type: 'hook-output', output }),
+        ...limitsOf(audience),
+      });
     } catch (cause) {
       soFar = withFailedHook(soFar, `${flag}: ${firstCause(cause).message}`);
     }
@@ -35,18 +39,6 @@ function withFailedHook(outcome: ExportOutcome, message: string): ExportOutcome 
     failedHooks: failedHooks + 1,
     lastFailure: lastFailure ?? message,
   };
-}
-
-async function runHook(command: Command, report: string, audience: Audience): Promise<void> {
-  const held = audience.quiet ? await holdStderr() : undefined;
-  try {
-    await runHelper(command, { input: report, stdout: 'stderr', stderr: held?.fd ?? 'inherit', ...limitsOf(audience) });
-    await held?.finish();
-  } catch (error) {
-    const output = await held?.finish();
-    if (output) audience.onEvent?.({ type: 'hook-output', output });
-    throw error;
-  }
 }
 
 function limitsOf({ signal, timeout }: Audience): Pick<HelperOptions, 'signal' | 'timeout'> {

@@ -8,8 +8,9 @@ import { flag, libraryOnly, option, refined, repeatable, withDefault } from '../
 import type { CheckedOptions, GivenOptions, ValueKind } from '../../options/declare.js';
 import { A_NUMBER, A_STRING, callbackOption, choice, DURATION, FILE, limited, MODE } from '../../options/values.js';
 import { NUMBER, PERCENT, SIGNAL_OPTION, SIZE, text, wholeNumbers } from '../../options/values.js';
+import { commandOption, commandsOption } from '../../process/command-options.js';
 import { KEEP_OPTIONS } from '../../retention/policy.js';
-import { commandOption, commandsOption, MAIN_COMMAND } from './commands.js';
+import { MAIN_COMMAND } from './commands.js';
 import type { ExportEvent } from './events.js';
 
 const TRIES = limited(NUMBER, wholeNumbers(1, Infinity, 'at least 1, as it counts the first try too'));

@@ -1,0 +1,27 @@
+// Runs one hook: a command that is told how things went, and whose own failure is only a warning.
+import type { Command } from './command.js';
+import { holdStderr } from './held-stderr.js';
+import { runHelper, type HelperOptions } from './helper.js';
+
+export interface HookOptions extends Pick<HelperOptions, 'timeout' | 'signal'> {
+  /** For its stdin. */
+  input: string;
+  /** Hold back what it prints. */
+  quiet: boolean;
+  /** Gets the output that was held back, if the hook fails. */
+  onHeldOutput?: (output: Uint8Array) => void;
+}
+
+/** Throws if the hook fails. Its stdout goes to stderr. */
+export async function runHook(command: Command, options: HookOptions): Promise<void> {
+  const { input, quiet, timeout, signal, onHeldOutput } = options;
+  const held = quiet ? await holdStderr() : undefined;
+  try {
+    await runHelper(command, { input, stdout: 'stderr', stderr: held?.fd ?? 'inherit', timeout, signal });
+    await held?.finish();
+  } catch (error) {
+    const output = await held?.finish();
+    if (output) onHeldOutput?.(output);
+    throw error;
+  }
+}
