@@ -17,7 +17,8 @@ export type ErrorKind =
   | 'system'
   | 'damaged'
   | 'refused'
-  | 'upload';
+  | 'upload'
+  | 'after';
 
 /** An edit that would mend the user's command line. */
 export type Fix = { replace: string; with: string } | { add: string[] };

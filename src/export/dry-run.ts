@@ -25,8 +25,14 @@ export async function planExport(job: ReadyJob): Promise<Ending> {
   return { status: 'planned', path, deleted };
 }
 
-function warnOfMissingPrograms({ upload, onSuccess, onFailure, warn }: Job): void {
-  const commandsByFlag = { '--upload': upload, '--on-success': onSuccess, '--on-failure': onFailure };
+function warnOfMissingPrograms({ before, after, upload, onSuccess, onFailure, warn }: Job): void {
+  const commandsByFlag = {
+    '--before': before,
+    '--after': after,
+    '--upload': upload,
+    '--on-success': onSuccess,
+    '--on-failure': onFailure,
+  };
   for (const [flag, commands] of Object.entries(commandsByFlag)) {
     for (const command of commands) if (!canStart(command)) warn(`${flag}: ${startError(command).message}`);
   }

@@ -7,6 +7,9 @@ import type { Unlock } from '../storage/lock/lock.js';
 import { showPresence } from '../storage/maker.js';
 import { announce } from './after/announce.js';
 import { runAfterSteps } from './after/steps.js';
+import { uploadExport } from './after/upload.js';
+import { runAfterCommands, runBeforeCommands } from './before-after.js';
+import type { Captured } from './capture/captured.js';
 import { captureWithRetries } from './capture/retry.js';
 import { planExport } from './dry-run.js';
 import { audienceOf, salvageAudience } from './job/audience.js';
@@ -17,23 +20,38 @@ import { lockJob } from './job/lock.js';
 import { warnOfOldName } from './job/old-name.js';
 import type { ExportOptions } from './job/options.js';
 import { prepareJob, type ReadyJob } from './job/prepare.js';
-import { failure, type Ending, type ExportOutcome, type RunRecord } from './outcome.js';
+import { failure, type Ending, type ExportOutcome, type Failure, type RunRecord } from './outcome.js';
 import { storeExport } from './publish/store.js';
+import type { Stored } from './publish/stored.js';
 
-type Result = Pick<RunRecord, 'ending' | 'effort'>;
+type Result = Pick<RunRecord, 'ending' | 'effort' | 'afterErrors'>;
+
+/** The export under its name, or why there is none. */
+type Made = Pick<RunRecord, 'effort'> & ({ stored: Stored; captured: Captured } | { failed: Failure });
+
+/** @internal What only the command line can add to the options. */
+export interface CommandLineExtras {
+  /** Its warnings about how the options were typed. */
+  warnings?: string[];
+  /** Called as the --after commands begin. The signal that it returns stops them. */
+  watchSecondSignal?: () => AbortSignal;
+}
 
 /**
  * Runs one export. It never rejects: a failure is an outcome with an `error`.
  * It prints nothing of its own, never exits and installs no signal handlers.
  */
 export function runExport(options: ExportOptions): Promise<ExportOutcome> {
-  return runExportWithWarnings(options, []);
+  return runExportWith(options, {});
 }
 
-/** @internal For the command line, which may have doubts of its own about the options. */
-export async function runExportWithWarnings(options: Partial<ExportOptions>, doubts: string[]): Promise<ExportOutcome> {
+/** @internal */
+export async function runExportWith(
+  options: Partial<ExportOptions>,
+  extras: CommandLineExtras,
+): Promise<ExportOutcome> {
   const startedAt = new Date();
-  const warnings = [...doubts];
+  const warnings = [...(extras.warnings ?? [])];
   let job: Job;
   try {
     job = readJob(options ?? {}, (warning) => warnings.push(warning));
@@ -49,7 +67,7 @@ export async function runExportWithWarnings(options: Partial<ExportOptions>, dou
     if (job.quiet) held = await holdStderr();
     const ready = await prepareJob(job, held?.fd ?? 'inherit');
     unlock = await lockJob(ready);
-    result = await exportIfDue(ready);
+    result = await exportIfDue(ready, extras);
   } catch (cause) {
     result = { ending: failure(firstCause(cause, job.signal)) };
   }
@@ -64,7 +82,7 @@ export function refuseExport(options: object, error: ArcteeError, warnings: stri
   return announce(salvageAudience(options), { startedAt: new Date(), warnings, ending: failure(error) });
 }
 
-async function exportIfDue(job: ReadyJob): Promise<Result> {
+async function exportIfDue(job: ReadyJob, extras: CommandLineExtras): Promise<Result> {
   const recent = await findRecentExport(job);
   if (recent) return { ending: await settleForRecent(job, recent) };
   await withOptionalLimit(job, warnOfOldName(job)).catch(tolerateStall);
@@ -73,7 +91,7 @@ async function exportIfDue(job: ReadyJob): Promise<Result> {
   try {
     const entering = presence.then(() => sweep(job.folder));
     await withOptionalLimit(job, entering).catch(tolerateStall);
-    return await captureAndStore(job);
+    return await exportNow(job, extras);
   } finally {
     const leaving = presence.then((leave) => leave());
     await withinLimit(leaving, BRIEF_LIMIT).catch(tolerateStall);
@@ -81,20 +99,42 @@ async function exportIfDue(job: ReadyJob): Promise<Result> {
 }
 
 /** The command need not run, but an earlier run may have left its upload undone, or plain text behind. */
-async function settleForRecent(job: ReadyJob, { path, size, ms, isUploadOwed }: Recent): Promise<Ending> {
+async function settleForRecent(job: ReadyJob, recent: Recent): Promise<Ending> {
+  const { path, size, ms, isUploadOwed, hasFailedAfter } = recent;
   const skipped = { status: 'skipped', path } as const;
   if (job.dryRun) {
     if (isUploadOwed) job.warn('the last upload has not succeeded, so a real run would try that again');
     return skipped;
   }
   await withOptionalLimit(job, sweep(job.folder)).catch(tolerateStall);
-  return isUploadOwed ? runAfterSteps(job, { status: 'unchanged', path, size, ms }) : skipped;
+  if (!isUploadOwed) return skipped;
+  const stored: Stored = { status: 'unchanged', path, size, ms };
+  if (!hasFailedAfter) return runAfterSteps(job, stored);
+  // The service may still be stopped, so this run must not count as a success.
+  const { error, ...uploaded } = await uploadExport(job, stored);
+  return error ? { ...failure(error), path, ...uploaded } : { ...skipped, ...uploaded };
 }
 
-async function captureAndStore(job: ReadyJob): Promise<Result> {
+async function exportNow(job: ReadyJob, { watchSecondSignal }: CommandLineExtras): Promise<Result> {
+  job.signal?.throwIfAborted();
+  // From here on, nothing may keep the --after commands from running.
+  const made = await captureAndStore(job).catch((cause): Made => ({ failed: failure(firstCause(cause, job.signal)) }));
+  const afterErrors = job.after.length > 0 ? await runAfterCommands(job, watchSecondSignal?.()) : undefined;
+
+  const { effort } = made;
+  if ('failed' in made) {
+    for (const { message } of afterErrors ?? []) job.warn(message);
+    return { effort, afterErrors, ending: made.failed };
+  }
+  const closeFiles = (): Promise<void> => made.captured.discard();
+  const ending = await runAfterSteps(job, made.stored, { closeFiles, afterErrors });
+  return { effort, afterErrors, ending };
+}
+
+async function captureAndStore(job: ReadyJob): Promise<Made> {
+  await runBeforeCommands(job);
   const { effort, result: captured } = await captureWithRetries(job);
-  if ('error' in captured) return { effort, ending: captured };
+  if ('error' in captured) return { effort, failed: captured };
   const stored = await storeExport(job, captured);
-  if (stored.status === 'failed') return { effort, ending: stored };
-  return { effort, ending: await runAfterSteps(job, stored, () => captured.discard()) };
+  return stored.status === 'failed' ? { effort, failed: stored } : { effort, stored, captured };
 }

@@ -1,7 +1,15 @@
 import { constants } from 'node:os';
 import type { ArcteeError, ErrorKind } from '../common/errors.js';
 import type { ExportReport, MovedExport } from '../history/report.js';
-import { recordFailure, recordMove, recordSuccess, unchangedRecord, type TrackRecord } from './track-record.js';
+import {
+  recordAfterCommands,
+  recordFailure,
+  recordMove,
+  recordSuccess,
+  recordUpload,
+  unchangedRecord,
+  type TrackRecord,
+} from './track-record.js';
 
 export interface ExportOutcome extends Omit<ExportReport, 'status' | 'error'> {
   /** A dry run ends as `planned`, with the `path` it would write and the exports it would have `deleted`. */
@@ -15,7 +23,7 @@ export interface ExportOutcome extends Omit<ExportReport, 'status' | 'error'> {
 export type Ending =
   | { status: 'written' | 'unchanged'; path: string; bytesOut: number; deleted: string[]; moved?: MovedExport }
   | { status: 'planned'; path: string; deleted: string[] }
-  | { status: 'skipped'; path: string }
+  | { status: 'skipped'; path: string; moved?: MovedExport; uploadedAt?: string }
   | Failure;
 
 export interface Failure {
@@ -27,6 +35,8 @@ export interface Failure {
   rescuedPath?: string;
   /** One upload may move the export before another fails. */
   moved?: MovedExport;
+  /** Set if the uploads have succeeded, and only an --after has failed. */
+  uploadedAt?: string;
 }
 
 /** What the command has done. A run that never started it has none. */
@@ -40,6 +50,8 @@ export interface RunRecord {
   startedAt: Date;
   ending: Ending;
   effort?: Effort;
+  /** Undefined if no --after has run. */
+  afterErrors?: ArcteeError[];
   warnings: string[];
   stderr?: Uint8Array;
 }
@@ -48,6 +60,7 @@ const EXIT_CODES: Partial<Record<ErrorKind, number>> = {
   usage: 2,
   rejected: 65,
   upload: 69,
+  after: 69,
   exists: 73,
   locked: 75,
   timeout: 124,
@@ -102,14 +115,16 @@ export function buildOutcome(
     deleted: 'deleted' in ending ? ending.deleted : [],
     warnings,
     template: job.template ?? previous?.template ?? null,
-    ...trackRecordAfter(ending, finishedAt, previous),
+    ...trackRecordAfter(record, finishedAt, previous),
     lateAfterSeconds: job.lateAfterSeconds,
     ...(stderr && { stderr }),
   };
 }
 
-function trackRecordAfter(ending: Ending, now: Date, earlier?: TrackRecord): TrackRecord {
-  const record = recordRun(ending, now, earlier);
+function trackRecordAfter({ ending, afterErrors }: RunRecord, now: Date, earlier?: TrackRecord): TrackRecord {
+  let record = recordRun(ending, now, earlier);
+  if (afterErrors) record = recordAfterCommands(record, afterErrors);
+  if ('uploadedAt' in ending && ending.uploadedAt) record = recordUpload(record, ending.uploadedAt);
   return 'moved' in ending && ending.moved ? recordMove(record, earlier, ending.moved) : record;
 }
 

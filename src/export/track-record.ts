@@ -4,7 +4,7 @@ import { MOST_MOVED, MOST_SUCCESSES, type ExportReport, type MovedExport } from 
 
 export type TrackRecord = Pick<
   ExportReport,
-  'lastSuccessAt' | 'failuresInARow' | 'successes' | 'failedHooks' | 'lastFailure' | 'movedExports'
+  'lastSuccessAt' | 'failuresInARow' | 'successes' | 'failedHooks' | 'lastFailure' | 'afterFailure' | 'movedExports'
 >;
 
 const NO_RUNS: TrackRecord = {
@@ -13,12 +13,13 @@ const NO_RUNS: TrackRecord = {
   successes: [],
   failedHooks: 0,
   lastFailure: null,
+  afterFailure: null,
   movedExports: [],
 };
 /** After a run that was skipped or found the lock held, which says nothing about the job. */
 export function unchangedRecord(earlier: TrackRecord = NO_RUNS): TrackRecord {
-  const { lastSuccessAt, failuresInARow, successes, failedHooks, lastFailure, movedExports } = earlier;
-  return { lastSuccessAt, failuresInARow, successes, failedHooks, lastFailure, movedExports };
+  const { lastSuccessAt, failuresInARow, successes, failedHooks, lastFailure, afterFailure, movedExports } = earlier;
+  return { lastSuccessAt, failuresInARow, successes, failedHooks, lastFailure, afterFailure, movedExports };
 }
 
 export function recordFailure(earlier: TrackRecord | undefined, error: ArcteeError): TrackRecord {
@@ -39,4 +40,13 @@ export function recordSuccess(earlier: TrackRecord | undefined, now: Date): Trac
 export function recordMove(record: TrackRecord, earlier: TrackRecord | undefined, moved: MovedExport): TrackRecord {
   const movedExports = [...(earlier?.movedExports ?? []), moved];
   return { ...record, movedExports: movedExports.slice(-MOST_MOVED) };
+}
+
+export function recordAfterCommands(record: TrackRecord, [firstError]: ArcteeError[]): TrackRecord {
+  return { ...record, afterFailure: firstError ? { error: firstError.message, uploadedAt: null } : null };
+}
+
+/** While an --after has failed no run is a success, so `lastSuccessAt` cannot show that the export was uploaded. */
+export function recordUpload(record: TrackRecord, uploadedAt: string): TrackRecord {
+  return { ...record, afterFailure: record.afterFailure && { ...record.afterFailure, uploadedAt } };
 }

@@ -1,7 +1,7 @@
 // A report may be an earlier release's, edited by hand, or garbage. Each field that a reader uses is checked here.
 import { attempt } from '../common/errors.js';
 import { decodeText } from '../common/text.js';
-import { MOST_MOVED, MOST_SUCCESSES, type ExportReport, type MovedExport } from './report.js';
+import { MOST_MOVED, MOST_SUCCESSES, type AfterFailure, type ExportReport, type MovedExport } from './report.js';
 
 type Fields = Partial<Record<keyof ExportReport, unknown>>;
 
@@ -37,9 +37,16 @@ function withLaterFields(fields: Fields): ExportReport {
     successes: successes.flatMap((time) => asTime(time) ?? []),
     failedHooks: asAmount(fields.failedHooks) ?? hookFailures.length,
     lastFailure: 'lastFailure' in fields ? asMessage(fields.lastFailure) : ownFailure,
+    afterFailure: asAfterFailure(fields.afterFailure),
     movedExports: listOf(fields.movedExports).slice(-MOST_MOVED).flatMap(asMovedExport),
     lateAfterSeconds: asAmount(fields.lateAfterSeconds),
   };
+}
+
+function asAfterFailure(value: unknown): AfterFailure | null {
+  const fields = Object(value) as Partial<Record<keyof AfterFailure, unknown>>;
+  const error = asMessage(fields.error);
+  return error === null ? null : { error, uploadedAt: asTime(fields.uploadedAt) };
 }
 
 function asMovedExport(value: unknown): MovedExport | [] {

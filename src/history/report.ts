@@ -35,10 +35,19 @@ export interface ExportReport {
   failedHooks: number;
   /** Why the run, or else its first hook to fail, has failed. */
   lastFailure: string | null;
+  /** Set from a failed `--after` until a run's `--after` commands have all succeeded. */
+  afterFailure: AfterFailure | null;
   /** The last 50 exports that an upload has moved away, oldest first. A success that leaves its file empties the list. */
   movedExports: MovedExport[];
   /** What `--late-after` has declared. */
   lateAfterSeconds: number | null;
+}
+
+export interface AfterFailure {
+  /** Why the command has failed, for people. */
+  error: string;
+  /** When the job's uploads last succeeded since then, in ISO 8601. */
+  uploadedAt: string | null;
 }
 
 /** An export that was whole when an upload moved or deleted it. */

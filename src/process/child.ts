@@ -21,6 +21,8 @@ export interface ChildOptions {
   descriptors?: number[];
   /** A pipe by which descendants can be told, even after their parents have died. */
   pipe?: number;
+  /** Keeps it away from the terminal, if there is one. It then cannot prompt there, and Ctrl-C does not reach it. */
+  withoutTerminal?: boolean;
   /** Stops it. If the reason is that arctee got SIGINT or SIGHUP, it gets the same, and otherwise SIGTERM. */
   signal?: AbortSignal;
 }
@@ -56,7 +58,8 @@ export async function startChild(words: readonly string[], options: ChildOptions
   const pipe = options.pipe === undefined ? undefined : readProcLink(`/proc/self/fd/${options.pipe}`);
   // A session of its own marks every descendant, but takes away /dev/tty, where ssh and gpg prompt.
   // There a variable does it: Ctrl-C kills a shell, and so orphans its jobs, before we can look.
-  const marker = hasTerminal() ? `ARCTEE_TREE_${process.pid}_${++started}` : undefined;
+  const keepsTerminal = !options.withoutTerminal && hasTerminal();
+  const marker = keepsTerminal ? `ARCTEE_TREE_${process.pid}_${++started}` : undefined;
   const tree: Tree = { pid: 0, running: false, marker, pipe };
   let stopping: Promise<void> | undefined;
   let fatal = 0;

@@ -57,7 +57,15 @@ function factsOf(report: ExportReport): History['report'] {
   };
 }
 
-function describeFailure({ failuresInARow, failedHooks, lastFailure }: ExportReport): string | undefined {
+function describeFailure(report: ExportReport): string | undefined {
+  const failure = describeFailedRun(report);
+  const afterError = report.afterFailure?.error;
+  if (afterError === undefined || failure?.includes(afterError)) return failure;
+  const pending = `what --before did may not be undone: ${afterError}`;
+  return failure === undefined ? pending : `${failure}; ${pending}`;
+}
+
+function describeFailedRun({ failuresInARow, failedHooks, lastFailure }: ExportReport): string | undefined {
   const cause = lastFailure ?? 'run it by hand to see why';
   if (failuresInARow > 1) return `the last ${failuresInARow} runs failed: ${cause}`;
   if (failuresInARow > 0) return `the last run failed: ${cause}`;

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { STAGINGS } from './installs.js';
-import { Scene, seededBytes, TARGETS, wordsFor } from './scene.js';
+import { attempt, Scene, seededBytes, TARGETS, wordsFor } from './scene.js';
 
 const INPUT = seededBytes(1 << 20);
 
@@ -29,6 +29,36 @@ export function killTrials(bin, count, random) {
       return result.code === 'SIGKILL' || broken.length > 0 ? { left, broken } : run();
     }
     return { kind: 'SIGKILL', label: `${staging} ${target}, number ${index}`, run };
+  });
+}
+
+/** One signal that arctee can catch, at a random time after --before has started. The --after commands must still run. */
+export function signalTrials(bin, count, random) {
+  const SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP', 'SIGQUIT'];
+  let span = 300;
+  return Array.from({ length: count }, (_, index) => {
+    const staging = STAGINGS[index % STAGINGS.length];
+    const signal = SIGNALS[index % SIGNALS.length];
+    const share = random();
+    async function run() {
+      const scene = new Scene({ bin, staging, target: 'script', input: INPUT });
+      const { child, done } = scene.start([], ['--before', "sh -c 'echo >&2'", ...wordsFor('script')]);
+      let timer;
+      // To the whole process group, as a terminal sends it.
+      const send = () => attempt(() => process.kill(-child.pid, signal));
+      child.stderr.once('data', () => (timer = setTimeout(send, share * span)));
+      const { code } = await done;
+      clearTimeout(timer);
+      span *= code === 0 ? 0.98 : 1.01;
+      const broken = scene.files().has('log') ? scene.judgeAfterCommands(code) : ['no --after has run'];
+      const left = [...scene.files().keys()].some((path) => /^out\/(?!2020)\d{4}\/\w+\.gz\.age$/.test(path))
+        ? 'new'
+        : 'old';
+      if (code === 0 && left !== 'new') broken.push('exit 0 without the new file');
+      scene.close();
+      return { left, broken };
+    }
+    return { kind: 'one signal', label: `${staging} ${signal}, number ${index}`, run };
   });
 }
 

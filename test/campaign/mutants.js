@@ -34,6 +34,7 @@ export const MUTANTS = [
     'await this.append(chunk);',
     'await this.append(chunk).catch(ignore);',
   ],
+  ['the first signal stops --after', /one signal/, 'export/export.ts', 'watchSecondSignal?.()', 'job.signal'],
   ['the old checksum stays', /rename/, 'export/publish/publish.ts', 'await dropChecksum(name, replace);', 'void name;'],
   [
     'a failed chmod is fatal',

@@ -5,7 +5,7 @@ import { parseArgs } from 'node:util';
 import { seededRandom } from '../support/random.js';
 import { compactionTrials } from './compaction/trials.js';
 import { faultTrials, refusalTrials } from './faults.js';
-import { crowdTrials, killTrials } from './kills.js';
+import { crowdTrials, killTrials, signalTrials } from './kills.js';
 import { MUTANTS, withMutant } from './mutants.js';
 import { cutPower, SYSTEMS } from './power/cuts.js';
 import { JOBS } from './power/jobs.js';
@@ -15,7 +15,7 @@ import { printYears, replayStory, yearTrials } from './year/stage.js';
 const ROOT = join(import.meta.dirname, '../..');
 const BIN = join(ROOT, 'bin/arctee.js');
 const FULL = {
-  faults: { share: 1, kills: 1000, crowd: 50 },
+  faults: { share: 1, kills: 1000, signals: 300, crowd: 50 },
   compact: { share: 1 },
   power: {
     systems: Object.keys(SYSTEMS),
@@ -27,7 +27,7 @@ const FULL = {
   alarm: { everyHours: 1 },
 };
 const SHORT = {
-  faults: { stagings: ['nameless'], share: 0.08, kills: 18, crowd: 3 },
+  faults: { stagings: ['nameless'], share: 0.08, kills: 18, signals: 12, crowd: 3 },
   compact: { stagings: ['nameless'], share: 0.06 },
   power: {
     systems: ['btrfs', 'ext4-nojournal'],
@@ -39,7 +39,7 @@ const SHORT = {
   alarm: { everyHours: 20 },
 };
 const FOR_MUTANTS = {
-  faults: { kills: 100, crowd: 10 },
+  faults: { kills: 100, signals: 60, crowd: 10 },
   power: { systems: ['btrfs'], stagings: ['nameless'], jobs: ['replace', 'extract'], cuts: { before: 2, after: 1 } },
   year: { years: 600, compactedYears: 200, bundleYears: 400, fullYears: 0 },
 };
@@ -56,11 +56,12 @@ const isBroken = ({ broken }) => broken.length > 0;
 const stageOf = ([, kind]) =>
   ['compact', 'power', 'year', 'alarm'].find((stage) => kind.source.startsWith(stage)) ?? 'faults';
 
-async function allTrials(bin, { stagings, kills, crowd }) {
+async function allTrials(bin, { stagings, kills, signals, crowd }) {
   return [
     ...(await faultTrials(bin, stagings)),
     ...refusalTrials(bin),
     ...killTrials(bin, kills, random),
+    ...signalTrials(bin, signals, random),
     ...crowdTrials(bin, crowd),
   ];
 }

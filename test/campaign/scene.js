@@ -35,6 +35,12 @@ const SCRIPT_OPTIONS = [
 /** Unlike touch, these make none of the calls that a trial fails. */
 const HOOKS = ['--on-success', "sh -c ': >succeeded'", '--on-failure', "sh -c ': >failed'"];
 
+/** They make none of those calls either. */
+const BEFORE_AND_AFTER = [
+  ...['--before', "sh -c 'echo stop >>log'"],
+  ...['--after', "sh -c 'echo first >>log'"],
+  ...['--after', "sh -c 'echo second >>log'"],
+];
 /** Each one's words before the `--`, and the script that its command runs. */
 export const TARGETS = {
   new: { words: ['out/<utcnow:%Y>/<utcnow>.gz', '--keep-last', '2'], script: 'exec cat in' },
@@ -48,6 +54,7 @@ export const TARGETS = {
       RECIPIENT,
       ...SCRIPT_OPTIONS,
       ...HOOKS,
+      ...BEFORE_AND_AFTER,
     ],
     script: 'cat in >"$0"; exit 1',
     ending: '.gz.age',
@@ -125,7 +132,7 @@ export class Scene {
         : path === FIXED;
     let left = 'old';
     for (const [path, bytes] of files) {
-      if (['in', 'trace', 'out/latest', 'succeeded', 'failed'].includes(path)) continue;
+      if (['in', 'trace', 'out/latest', 'succeeded', 'failed', 'log'].includes(path)) continue;
       if ([FIXED, kept, prunable].includes(path) && bytes.equals(OLD)) continue;
       if (isNewName(path) || /^out\/\.arctee-rescue-/.test(path)) {
         left = isNewName(path) ? 'new' : 'rescued';
@@ -146,7 +153,15 @@ export class Scene {
     if (code === 125 && left === 'new' && !/flush the folder/.test(stderr)) broken.push('exit 125 with the new file');
     if (/^(?!arctee: )./m.test(stderr)) broken.push(`it said: ${stderr}`);
     if (this.target === 'script') broken.push(...judgeLinkAndHooks(files, left, { code, stderr }));
+    if (this.target === 'script' && code !== 'SIGKILL') broken.push(...this.judgeAfterCommands(code));
     return { left, broken };
+  }
+
+  /** Once a --before has started, every --after runs exactly once. A signal may stop the --before ahead of its line. */
+  judgeAfterCommands(code) {
+    const log = String(this.files().get('log') ?? '');
+    const isRight = /^(stop\n)?first\nsecond\n$/.test(log) || (log === '' && code !== 0);
+    return isRight ? [] : [`--before and --after wrote ${JSON.stringify(log)}`];
   }
 
   /** Hidden files may outlast a run, but not the next one. */

@@ -37,6 +37,11 @@ const TOUR = [
     "arctee f --lock -- sh -c 'arctee f --lock-wait 50ms -- echo b; echo $?'; cat f",
     /lock[^]*75\n$/,
   ],
+  [
+    'a service is stopped, and started again after a failure',
+    "! arctee f --before 'echo stop' --after 'echo start' -- false",
+    /^stop\nstart\n/,
+  ],
   ['a young export is enough', 'arctee f -- echo a; arctee f --every 1h -- echo b; cat f', 'a\n'],
   ['a small export is rejected', 'arctee f --min-size 1k -- echo a || echo $?', /--min-size[^]*65\n$/],
   ['a shrunken one is rejected', 'seq 999 >f; arctee f --max-shrink 50% -- echo a || echo $?', /shrink[^]*65\n$/],

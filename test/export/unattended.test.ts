@@ -103,6 +103,7 @@ describe.concurrent('side files', () => {
       successes: [time],
       failedHooks: 0,
       lastFailure: null,
+      afterFailure: null,
       movedExports: [],
       lateAfterSeconds: null,
     });

@@ -1,6 +1,6 @@
 import { Command, Option } from 'clipanion';
 import type { ArcteeError } from '../../common/errors.js';
-import { refuseExport, runExportWithWarnings } from '../../export/export.js';
+import { refuseExport, runExportWith } from '../../export/export.js';
 import { EXPORT_OPTIONS, type ExportOptions } from '../../export/job/options.js';
 import { flag, option } from '../../options/declare.js';
 import { choice, DURATION } from '../../options/values.js';
@@ -14,7 +14,7 @@ import { completionScript, SHELLS } from '../manual/completion.js';
 import { versionLine } from '../manual/version.js';
 import { isScheduleOption, SCHEDULE_OPTIONS, wantsSchedule } from '../schedule/options.js';
 import { writeOut } from '../terminal/output.js';
-import { abortOnSignals } from '../terminal/signals.js';
+import { abortOnSecondSignal, abortOnSignals } from '../terminal/signals.js';
 import { widenThreadPool } from './thread-pool.js';
 import { ExportView } from './view.js';
 
@@ -69,11 +69,12 @@ export class ExportCommand extends ArcteeCommand {
       return 0;
     }
     refuseDataAsCommand(this.target ?? '', line.command, catalog.verbNames);
+    const signal = abortOnSignals();
     const options: Partial<ExportOptions> = {
       ...this.options,
       path: this.target,
       command: line.command,
-      signal: abortOnSignals(),
+      signal,
     };
     if (wantsSchedule(this.timer)) {
       const { scheduleExport } = await import('./schedule.js');
@@ -82,9 +83,9 @@ export class ExportCommand extends ArcteeCommand {
     }
     widenThreadPool(this.options.threads);
     const view = new ExportView({ ...this.options, ...this.own }, this.context);
-    const outcome = await runExportWithWarnings(
+    const outcome = await runExportWith(
       { ...options, onEvent: (event) => view.onEvent(event) },
-      doubtLine(line),
+      { warnings: doubtLine(line), watchSecondSignal: () => abortOnSecondSignal(signal) },
     );
     view.finish(outcome);
     return outcome.exitCode;

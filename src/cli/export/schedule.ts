@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { quote as shellQuote } from 'shlex';
 import { usageError } from '../../common/errors.js';
 import { expandHome } from '../../common/paths.js';
-import { runExportWithWarnings } from '../../export/export.js';
+import { runExportWith } from '../../export/export.js';
 import { readJob, type Job } from '../../export/job/job.js';
 import type { ExportOptions } from '../../export/job/options.js';
 import { readIdentities } from '../../formats/age/identities.js';
@@ -22,27 +22,35 @@ export async function scheduleExport(
   const job = readJob(options, sayWarningOnce);
   refuseWhatNeedsAPerson(job);
   // Under --every, the dry run might stop before it has looked for the command.
-  const outcome = await runExportWithWarnings({ ...options, dryRun: true, every: undefined }, doubtLine(line));
+  const outcome = await runExportWith({ ...options, dryRun: true, every: undefined }, { warnings: doubtLine(line) });
   outcome.warnings.forEach(sayWarningOnce);
   if (outcome.error) throw outcome.error;
-  const { command, compressionCmd, check, upload, onSuccess, onFailure } = job;
-  const needed = [command, compressionCmd, ...check, ...upload].filter((one) => one !== undefined);
-  needed.forEach(requireProgram);
+  neededCommands(job).forEach(requireProgram);
   await refusePrompts(job);
 
-  const programs = [...needed, ...onSuccess, ...onFailure].flatMap(programsOf);
+  const programs = allCommands(job).flatMap(programsOf);
   await schedule({ kind: 'export', subject: job.template.source, line, programs, next: nextStep(job) }, when);
   doubtVariables(job).forEach(sayWarningOnce);
+}
+
+/** Those without which the job fails. */
+function neededCommands({ command, compressionCmd, before, after, check, upload }: Job): Command[] {
+  return [command, compressionCmd, ...before, ...after, ...check, ...upload].filter((one) => one !== undefined);
+}
+
+function allCommands(job: Job): Command[] {
+  return [...neededCommands(job), ...job.onSuccess, ...job.onFailure];
 }
 
 function refuseWhatNeedsAPerson(job: Job): void {
   if (job.dryRun)
     throw usageError('with --dry-run, the scheduled job would never export', 'Drop it: --schedule runs nothing.');
   if (job.stdin) throw usageError('a scheduled job has no stdin', 'Drop --stdin, and put the command after --.');
-  const { command, compressionCmd, check, upload, onSuccess, onFailure } = job;
-  const commands = [command, compressionCmd, ...check, ...upload, ...onSuccess, ...onFailure];
   const isOurPipe = (name: string): boolean => /^\/(dev\/(fd\/|stdin$)|proc\/self\/)/.test(name);
-  if (commands.some((one) => one?.descriptors.length) || [...job.recipient, ...job.identity].some(isOurPipe)) {
+  if (
+    allCommands(job).some((one) => one.descriptors.length > 0) ||
+    [...job.recipient, ...job.identity].some(isOurPipe)
+  ) {
     throw usageError(
       'the line names a file descriptor of this shell, as <(...) does, and a scheduled job will not have that',
       'Name a file, or put the line in a script and schedule that.',

@@ -14,7 +14,7 @@ import { isWatched, printLine, say, writeErr } from '../terminal/output.js';
 import { showProgress } from '../terminal/progress.js';
 
 type ShownOptions = 'quiet' | 'dryRun' | 'retries' | 'checksum' | 'report' | 'skipUnchanged' | 'latestLink' | 'upload';
-type ViewOptions = Pick<ExportOptions, ShownOptions> & { verbose?: boolean; printPath?: boolean };
+type ViewOptions = Pick<ExportOptions, ShownOptions | 'before' | 'after'> & { verbose?: boolean; printPath?: boolean };
 
 const FALLBACK_NOTE =
   'using the portable fallback (a hidden file and a FIFO), as ' +
@@ -67,7 +67,10 @@ export class ExportView {
     const { quiet, verbose, dryRun } = this.#options;
     const label = `try ${event.try} of ${event.tries}`;
     const source = event.program === null ? 'read stdin' : `run ${quote(event.program)}`;
-    if (dryRun) return printLine(`would ${source} (format ${event.encoder})`);
+    if (dryRun) {
+      if (this.#options.before) printLine('would run --before');
+      return printLine(`would ${source} (format ${event.encoder})`);
+    }
     if (verbose && event.try === 1 && !linuxCalls()) say(FALLBACK_NOTE);
     if (verbose) say(`${label}: ${source} (format ${event.encoder})`);
     this.#state = { label, began: steadyNow(), bytesIn: 0, bytesOut: 0 };
@@ -111,6 +114,7 @@ export class ExportView {
   #printPlan({ path, deleted }: ExportOutcome): void {
     const { checksum, report, skipUnchanged, latestLink, upload } = this.#options;
     printLine(`would write ${path}${skipUnchanged ? ', unless it is unchanged' : ''}`);
+    if (this.#options.after) printLine('would run --after');
     if (checksum) printLine(`would write ${path}.sha256`);
     if (latestLink !== undefined) printLine(`would point ${latestLink} at it`);
     if (upload) printLine('would upload it');

@@ -22,13 +22,31 @@ const FATAL_SIGNALS = [
   ...(process.platform === 'linux' ? ['SIGIO', 'SIGPWR', 'SIGSTKFLT'] : []),
 ];
 
+/** One request to stop may arrive twice within this time: timeout(1) signals its command, and then its process group. */
+const DUPLICATE_WITHIN = 50;
+
 /** Turns those signals into an abort, so that the work can clean up first. */
 export function abortOnSignals(): AbortSignal {
   const controller = new AbortController();
-  for (const signal of FATAL_SIGNALS) {
-    process.on(signal, () => controller.abort(new ArcteeError('interrupted', `stopped by ${signal}`, { signal })));
-  }
+  onFatalSignal((error) => controller.abort(error));
   return controller.signal;
+}
+
+/** For work that outlasts one signal. `first` tells whether that one has come already. */
+export function abortOnSecondSignal(first: AbortSignal): AbortSignal {
+  const controller = new AbortController();
+  let hasHadFirst = first.aborted;
+  onFatalSignal((error) => {
+    if (hasHadFirst) controller.abort(error);
+    else setTimeout(() => (hasHadFirst = true), DUPLICATE_WITHIN);
+  });
+  return controller.signal;
+}
+
+function onFatalSignal(listener: (error: ArcteeError) => void): void {
+  for (const signal of FATAL_SIGNALS) {
+    process.on(signal, () => listener(new ArcteeError('interrupted', `stopped by ${signal}`, { signal })));
+  }
 }
 
 /** For a verb's work. If a signal does not end it, as on a mount that has stalled, it is left behind. */

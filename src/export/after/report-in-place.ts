@@ -39,7 +39,8 @@ async function makeRoom(file: FileHandle, wanted: number): Promise<number> {
 /** Gives up what matters least, one thing after another, until the text fits. */
 function shorten(report: ExportReport, room: number): string {
   const cut = (message: string | null): string | null => message?.slice(0, SHORT_MESSAGE) ?? null;
-  const bare = { ...report, warnings: [], deleted: [] };
+  const afterFailure = report.afterFailure && { ...report.afterFailure, error: cut(report.afterFailure.error) ?? '' };
+  const bare = { ...report, warnings: [], deleted: [], afterFailure };
   const versions = [report, bare];
   for (let count = report.successes.length - 1; count > 0; count--) {
     versions.push({ ...bare, successes: report.successes.slice(-count) });

@@ -1,5 +1,6 @@
-import { systemError } from '../../common/errors.js';
+import { ArcteeError, systemError } from '../../common/errors.js';
 import { limitAfterAbort, Stalled } from '../../common/stall.js';
+import { quote } from '../../common/text.js';
 import type { Job } from '../job/job.js';
 import type { ReadyJob } from '../job/prepare.js';
 import { giveUpOn } from '../job/stall.js';
@@ -17,11 +18,19 @@ type AfterStep = (job: Job, stored: Stored) => Promise<void>;
 
 const AFTER_STEPS: AfterStep[] = [warnOfMisleadingName, addChecksum, updateLatestLink];
 
+interface EarlierStages {
+  /** Closes the export and its temporary files. */
+  closeFiles?: () => Promise<void>;
+  /** Those of the --after commands, which have run already. */
+  afterErrors?: ArcteeError[];
+}
+
 /**
- * The export is durable, so only an upload can still fail the run, and any other step gives a warning. Retention comes
+ * The export is durable, so only an --after or an upload can fail the run. Any other step gives a warning. Retention comes
  * last, when the link no longer points at an old export and the new one has its copy.
  */
-export async function runAfterSteps(job: ReadyJob, stored: Stored, closeFiles?: () => Promise<void>): Promise<Ending> {
+export async function runAfterSteps(job: ReadyJob, stored: Stored, earlier: EarlierStages = {}): Promise<Ending> {
+  const { closeFiles, afterErrors = [] } = earlier;
   const { status, path } = stored;
   const bytesOut = stored.file?.size ?? 0;
   const warn = (cause: unknown): undefined => void job.warn(systemError('finish', cause).message);
@@ -31,11 +40,21 @@ export async function runAfterSteps(job: ReadyJob, stored: Stored, closeFiles?: 
     await closeFiles?.();
   };
   await unlessStalled(job, runFileSteps());
-  const { error: uploadError, moved } = await uploadExport(job, stored);
-  if (uploadError) return { ...failure(uploadError), path, bytesOut, moved };
+  const { error: uploadError, moved, uploadedAt } = await uploadExport(job, stored);
+  // The last of these may be a second signal, which decides the exit code.
+  const afterError = uploadError ? undefined : afterErrors.at(-1);
+  for (const other of afterErrors) if (other !== afterError) job.warn(other.message);
+  const error = uploadError ?? (afterError && failedAfter(afterError, path));
+  if (error) return { ...failure(error), path, bytesOut, moved, uploadedAt };
   const deleted = await unlessStalled(job, applyRetention(job, stored).catch(warn));
   if (stored.file) await warnOfFullDisk(job, path, bytesOut);
   return { status, path, bytesOut, deleted: deleted ?? [], moved };
+}
+
+function failedAfter({ kind, message, hint, signal }: ArcteeError, path: string): ArcteeError {
+  const text = `${message}; the export ${quote(path)} is complete, and retention has deleted nothing`;
+  if (kind === 'interrupted') return new ArcteeError(kind, text, { signal });
+  return new ArcteeError('after', text, { hint: hint ?? 'Do its work by hand: a service may still be stopped.' });
 }
 
 /** These steps have no time limit, but a signal ends the wait for one that has stalled. */

@@ -6,7 +6,7 @@ import { BRIEF_LIMIT, tolerateStall, withinLimit } from '../../common/stall.js';
 import { quote } from '../../common/text.js';
 import type { MovedExport } from '../../history/report.js';
 import type { Command } from '../../process/command.js';
-import { runHelper, withPath } from '../../process/helper.js';
+import { labelOf, runHelper, withPath } from '../../process/helper.js';
 import { whileAnswering } from '../../storage/stall.js';
 import { entryAt } from '../../storage/target.js';
 import { withRetries } from '../job/backoff.js';
@@ -17,6 +17,8 @@ import type { Stored } from '../publish/stored.js';
 export interface Uploaded {
   /** That of the first upload to fail. */
   error?: ArcteeError;
+  /** When they had all succeeded, in ISO 8601. Undefined if the job has none. */
+  uploadedAt?: string;
   /** Set if the uploads have taken the export away. */
   moved?: MovedExport;
 }
@@ -36,19 +38,19 @@ export async function uploadExport(job: ReadyJob, { path, size, ms }: Stored): P
   const failure = await runUploads(job, path);
   const whereabouts = await lookFor(job, path);
   const error = failure && uploadError(job, failure, path, whereabouts);
-  if (whereabouts !== 'gone') return { error };
+  const uploadedAt = error ? undefined : new Date().toISOString();
+  if (whereabouts !== 'gone') return { error, uploadedAt };
   await warnOfMissingReport(job);
-  return { error, moved: { path, writtenAt: new Date(ms).toISOString(), size } };
+  return { error, uploadedAt, moved: { path, writtenAt: new Date(ms).toISOString(), size } };
 }
 
 async function runUploads(job: ReadyJob, path: string): Promise<UploadFailure | undefined> {
   for (const [index, command] of job.upload.entries()) {
-    const number = index + 1;
-    const label = job.upload.length > 1 ? `--upload ${number} of ${job.upload.length}` : '--upload';
+    const label = labelOf('--upload', index, job.upload);
     try {
       await withRetries(job, () => tryUpload(job, withPath(command, path), label));
     } catch (cause) {
-      return { cause: firstCause(cause, job.signal), number };
+      return { cause: firstCause(cause, job.signal), number: index + 1 };
     }
   }
   return undefined;

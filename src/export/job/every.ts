@@ -10,6 +10,8 @@ import { readOwnReport } from './previous-report.js';
 export interface Recent extends LastExport {
   /** Whether the report shows that it may not have been uploaded. */
   isUploadOwed: boolean;
+  /** Whether the report shows an --after that has failed, and not succeeded since. */
+  hasFailedAfter: boolean;
 }
 
 /** One export too many does no harm, so a lookup that fails finds none. */
@@ -33,11 +35,14 @@ async function lookUp(job: Job, every: number): Promise<Recent | undefined> {
   // A time in the future says nothing of an export's age.
   if (age < 0 || age >= every) return undefined;
   const isUploadOwed = job.upload.length > 0 && report !== undefined && owesUpload(report, newest);
+  const hasFailedAfter = job.after.length > 0 && Boolean(report?.afterFailure);
   // A file that is gone cannot be uploaded again, so only a new export can make up for it.
-  return isUploadOwed && newest.isMoved ? undefined : { ...newest, isUploadOwed };
+  return isUploadOwed && newest.isMoved ? undefined : { ...newest, isUploadOwed, hasFailedAfter };
 }
 
 function owesUpload(report: ExportReport, recent: LastExport): boolean {
+  const uploadedAt = report.afterFailure?.uploadedAt;
+  if (uploadedAt) return Date.parse(uploadedAt) < recent.ms;
   if (report.status === 'failed' && report.path !== null) return true;
   // A run that was killed as it uploaded has left no report, and a later one may have written its own.
   return report.lastSuccessAt === null || Date.parse(report.lastSuccessAt) < recent.ms;

@@ -88,6 +88,12 @@ export const EXPORT_OPTIONS = {
   /** Run nothing if the newest export is younger than this. */
   every: option('--every', PERIOD, 'Run nothing if an export is younger than D', { doubt: doubtCapitalM('--every') }),
 
+  /** Run once, just before the first try. If one fails, no try is made. */
+  before: commandsOption('--before', 'Run CMD once, before the first try', { mistakenAs: ['--pre', '--pre-hook'] }),
+  /** Run once the tries are over, however they went, and before any upload. Neither `timeout` nor `signal` stops them. */
+  after: commandsOption('--after', 'Run CMD after the tries, even if they fail', {
+    mistakenAs: ['--post', '--post-hook', '--finally'],
+  }),
   minSize: option('--min-size', LEAST_SIZE, 'Reject output smaller than SIZE, such as 10k', { heading: 'Guards' }),
   /** Reject a file that is more than this many percent smaller than the newest export. */
   maxShrink: option('--max-shrink', PERCENT, 'Reject a file over P% smaller than the newest', { summary: true }),
