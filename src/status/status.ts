@@ -1,13 +1,15 @@
 // The health of every job: first the series are found, and then each is judged.
 import { BundleFinder } from '../bundles/find.js';
-import type { ArcteeError } from '../common/errors.js';
+import { ArcteeError } from '../common/errors.js';
+import { quote } from '../common/text.js';
 import { checkPathType, readOptions } from '../options/check.js';
-import { option, repeatable, type GivenOptions } from '../options/declare.js';
+import { option, repeatable, type CheckedOptions, type GivenOptions } from '../options/declare.js';
 import { DURATION, SIGNAL_OPTION, text } from '../options/values.js';
 import { withBundled } from '../series/bundled.js';
 import { findSeries } from '../series/find.js';
 import type { Series } from '../series/series.js';
 import { describeSeries, type SeriesStatus } from './describe.js';
+import { HOOK_OPTIONS, runStatusHooks, type Problems } from './hooks.js';
 import { isAlarm, STATES } from './judge.js';
 
 export const STATUS_OPTIONS = {
@@ -15,6 +17,7 @@ export const STATUS_OPTIONS = {
   maxAge: option('--max-age', DURATION, 'Late after D (twice the usual interval)'),
   /** Globs of the files and folders to leave out, against their paths below the folder. */
   exclude: repeatable('--exclude', text('GLOB'), "Leave out paths below FOLDER, such as 'old/**'"),
+  ...HOOK_OPTIONS,
   signal: SIGNAL_OPTION,
 };
 
@@ -29,7 +32,7 @@ export interface Status {
   otherFiles: number;
   /** Finished output that could not get its name, and waits for a person. */
   rescued: string[];
-  /** The subfolders and bundles that could not be read. */
+  /** The subfolders, bundles and reports that could not be read, and the hooks that have failed. */
   warnings: string[];
   /** The folders and templates, of those given, that could not be looked at. */
   errors: ArcteeError[];
@@ -39,7 +42,15 @@ export interface Status {
 export async function getStatus(places: string | readonly string[], options: StatusOptions = {}): Promise<Status> {
   const given = [places].flat();
   given.forEach(checkPathType);
-  const { maxAge, exclude, signal } = readOptions(options, STATUS_OPTIONS);
+  const checked = readOptions(options, STATUS_OPTIONS);
+  const status = await findStatus(given, checked);
+  const hookWarnings = await runStatusHooks(problemsOf(status, given), { ...checked, quiet: false });
+  return { ...status, warnings: [...status.warnings, ...hookWarnings] };
+}
+
+/** @internal The same without the hooks, which the command runs once it has printed the table. */
+export async function findStatus(given: string[], options: CheckedOptions<typeof STATUS_OPTIONS>): Promise<Status> {
+  const { maxAge, exclude, signal } = options;
   const { series: found, otherFiles, rescued, unreadable, errors } = await findSeries(given, { exclude, signal });
   const finder = new BundleFinder(signal);
   const whole: Series[] = [];
@@ -49,6 +60,15 @@ export async function getStatus(places: string | readonly string[], options: Sta
   const ok = series.length > 0 && errors.length === 0 && !series.some(({ state }) => isAlarm(state));
   const warnings = [...new Set(unreadable.map(({ message }) => message))];
   return { ok, series, otherFiles, rescued, warnings, errors };
+}
+
+/** @internal Finding no job at all is a problem too. */
+export function problemsOf({ series, errors }: Status, places: string[]): Problems {
+  if (series.length + errors.length > 0) return { series, errors };
+  const nothingFound = new ArcteeError('refused', `found no exports in ${places.map(quote).join(', ')}`, {
+    hint: 'Check that the disk is mounted. A job shows if its paths have a date, or if it has a --report.',
+  });
+  return { series, errors: [nothingFound] };
 }
 
 function worstFirst(a: SeriesStatus, b: SeriesStatus): number {

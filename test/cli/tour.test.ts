@@ -115,6 +115,7 @@ const TOUR = [
     "! arctee status old --max-age 1d --quiet; ! arctee status old --json --exclude '2019*'; arctee status old --prometheus",
     /^late [^]*"state": ?"late"[^]*^arctee_/m,
   ],
+  ['the alarm runs a hook', "! arctee status old --on-failure 'tee told' --on-success false; cat told", /^late: old/m],
   ['the alarm is scheduled', 'arctee status old --schedule daily --units out; ls out', /\.service\n.*\.timer\n$/],
   [
     'formats and help are printed',

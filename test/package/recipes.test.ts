@@ -6,6 +6,7 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect } from 'vitest';
 import { noise, ROOT, test, until } from '../support/box.js';
+import { asCron } from '../support/cron.js';
 import { dataOf, writeDays } from '../support/months.js';
 import { mountOnOut } from '../support/mounts.js';
 
@@ -255,15 +256,17 @@ test('An alarm for the alarm', async ({ box }) => {
     heard.push([request.url, await text(request)]);
     response.end('OK');
   });
-  box.write('alarm', blocksOf(box, 'An alarm for the alarm', url)[0]);
   const job = "arctee 'out/<utcnow>' --report out/db.json --late-after 2d -- dump";
+  const alarm = asCron(box, await box.out(blocksOf(box, 'An alarm for the alarm', url)[0]));
 
-  expect(await box.out(`${job}; sh alarm; touch broken; ${job} || sh alarm; rm -r out; sh alarm`)).toBe('');
+  expect(await box.sh(`${job}; ${alarm}`)).toMatchObject({ stdout: '', stderr: '' });
+  await box.sh(`touch broken; ${job} || ${alarm}`, 1);
+  await box.sh(`rm -r out; ${alarm}`, 1);
 
   expect(heard).toEqual([
-    ['/ping/0', ''],
-    ['/ping/1', expect.stringContaining("'dump' exited with status 1")],
-    ['/ping/1', expect.stringContaining('no such file')],
+    ['/ping', ''],
+    ['/ping/fail', expect.stringContaining("'dump' exited with status 1")],
+    ['/ping/fail', expect.stringContaining('no such file')],
   ]);
 });
 

@@ -10,7 +10,7 @@ import type { Invocation } from '../line/command.js';
 import { sayError, sayWarning, sayWarningOnce } from '../line/messages.js';
 import { pathIn } from '../line/spellings.js';
 import { verbMeantBy } from '../line/verb-or-path.js';
-import { isWatched, printLine, say, writeErr } from '../terminal/output.js';
+import { isWatched, printLine, say, writeErrLines } from '../terminal/output.js';
 import { showProgress } from '../terminal/progress.js';
 
 type ShownOptions = 'quiet' | 'dryRun' | 'retries' | 'checksum' | 'report' | 'skipUnchanged' | 'latestLink' | 'upload';
@@ -39,7 +39,7 @@ export class ExportView {
     else if (event.type === 'retry') this.#onRetry(event);
     else if (event.type === 'stall')
       say(`${quote(event.folder)} does not answer, so arctee stops waiting for it`, 'yellow');
-    else if (event.type === 'hook-output') writeLines(event.output);
+    else if (event.type === 'hook-output') writeErrLines(event.output);
     else this.#state = { ...this.#state, bytesIn: event.bytesIn, bytesOut: event.bytesOut };
   }
 
@@ -94,7 +94,7 @@ export class ExportView {
   }
 
   #sayFailure({ stderr = Buffer.alloc(0), tries, path, rescuedPath }: ExportOutcome, error: ArcteeError): void {
-    writeLines(stderr);
+    writeErrLines(stderr);
     for (const line of this.#heldRetries) say(line, 'yellow');
     const after = tries > 1 ? ` (try ${tries} of ${this.#options.retries})` : '';
     const mayBeWritten = rescuedPath !== null || error.stalledWhile === 'publishing';
@@ -132,10 +132,4 @@ export class ExportView {
     if (this.#options.verbose) for (const old of deleted) say(`deleted ${quote(old)}`);
     else if (deleted.length > 0) say(`deleted ${plural(deleted.length, 'old export')}`);
   }
-}
-
-/** Another program's output, ended so that our next line starts afresh. */
-function writeLines(output: Uint8Array): void {
-  writeErr(output);
-  if (output.length > 0 && output.at(-1) !== 0x0a) writeErr('\n');
 }

@@ -59,6 +59,12 @@ export function writeErr(data: string | Uint8Array): void {
   }
 }
 
+/** Another program's output, ended so that our next line starts afresh. */
+export function writeErrLines(output: Uint8Array): void {
+  writeErr(output);
+  if (output.length > 0 && output.at(-1) !== 0x0a) writeErr('\n');
+}
+
 /** One of arctee's own lines. */
 export function say(line: string, colour?: Colour): void {
   const prefix = colour ? paint('arctee:', colour, 2) : 'arctee:';

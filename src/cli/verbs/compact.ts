@@ -7,8 +7,7 @@ import { exitCodeOf } from '../../export/outcome.js';
 import { findExports } from '../../history/exports.js';
 import { parseTemplate } from '../../template/parse.js';
 import { ArcteeCommand, type ArcteeUsage, type Invocation } from '../line/command.js';
-import { doubtLine } from '../line/doubts.js';
-import { sayError, sayWarning, sayWarningOnce } from '../line/messages.js';
+import { sayError, sayWarning } from '../line/messages.js';
 import { declared } from '../line/options.js';
 import { despiteClosedStdout, isWatched, say, writeOut } from '../terminal/output.js';
 import { showProgress } from '../terminal/progress.js';
@@ -34,7 +33,6 @@ export default class CompactCommand extends ArcteeCommand {
   }
 
   async execute(): Promise<number> {
-    doubtLine(this.context.line).forEach(sayWarningOnce);
     let current: CompactProgress | undefined;
     const hideProgress = showProgress(() =>
       current ? `${current.month}: ${current.step}, ${formatSize(current.bytes)}` : 'looking for exports',

@@ -1,14 +1,19 @@
-import { ArcteeError, usageError } from '../../common/errors.js';
+import { attempt, usageError, type ArcteeError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
+import { readOptions } from '../../options/check.js';
 import { flag } from '../../options/declare.js';
+import { COMMAND } from '../../process/command-options.js';
 import type { SeriesStatus } from '../../status/describe.js';
+import { HOOK_OPTIONS, runStatusHooks, type Hooks, type Problems } from '../../status/hooks.js';
 import { isAlarm } from '../../status/judge.js';
-import { getStatus, STATUS_OPTIONS, type Status } from '../../status/status.js';
-import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
+import { findStatus, problemsOf, STATUS_OPTIONS, type Status } from '../../status/status.js';
+import { ArcteeCommand, operands, type ArcteeUsage, type Invocation } from '../line/command.js';
 import { sayError, sayWarning } from '../line/messages.js';
 import { declared } from '../line/options.js';
-import { SCHEDULE_OPTIONS, wantsSchedule } from '../schedule/options.js';
-import { despiteClosedStdout, toJsonArray, writeOut } from '../terminal/output.js';
+import { valueIn } from '../line/spellings.js';
+import { isScheduleOption, SCHEDULE_OPTIONS, wantsSchedule } from '../schedule/options.js';
+import { despiteClosedStdout, toJsonArray, writeErrLines, writeOut } from '../terminal/output.js';
+import { untilStopped } from '../terminal/signals.js';
 import { renderPrometheus } from '../views/prometheus.js';
 import { renderSummary, renderTable } from '../views/status-table.js';
 
@@ -33,18 +38,31 @@ export default class StatusCommand extends ArcteeCommand {
   });
   timer = declared(SCHEDULE_OPTIONS);
 
+  /** An alarm that cannot run is a problem too, so its --on-failure is told. */
+  static override async fail(error: ArcteeError, invocation: Invocation): Promise<number> {
+    const { line } = invocation;
+    const code = await super.fail(error, invocation);
+    if (error.kind === 'interrupted' || line.words.some(isScheduleOption)) return code;
+    const onFailure = COMMAND.parse(valueIn(line, '--on-failure') ?? '');
+    const hooks = attempt(() => readOptions({ onFailure }, HOOK_OPTIONS));
+    if (hooks) await runHooks({ series: [], errors: [error] }, { ...hooks, quiet: false });
+    return code;
+  }
+
   async execute(): Promise<number> {
-    const { json, prometheus } = this.output;
+    const { json, prometheus, quiet = false } = this.output;
     if (json && prometheus) throw usageError('--json and --prometheus exclude each other', 'Give one or the other.');
-    const status = await getStatus(this.places, this.options);
+    const options = readOptions(this.options, STATUS_OPTIONS);
+    const status = await findStatus(this.places, options);
     if (wantsSchedule(this.timer)) return this.#schedule(status, this.timer);
     despiteClosedStdout(() => writeOut(this.#render(status)));
     for (const path of status.rescued) {
       sayWarning(`${quote(path)} is a rescued export that could not get its name. Move it into place, or delete it`);
     }
     status.warnings.forEach(sayWarning);
-    for (const error of status.errors) sayError(error);
-    if (status.series.length === 0 && status.errors.length === 0) sayError(nothingFound(this.places));
+    const problems = problemsOf(status, this.places);
+    for (const error of problems.errors) sayError(error);
+    await runHooks(problems, { ...options, quiet });
     return status.ok || prometheus ? 0 : 1;
   }
 
@@ -74,12 +92,13 @@ export default class StatusCommand extends ArcteeCommand {
   }
 }
 
-function jsonFields({ recentSizes, ...fields }: SeriesStatus): object {
-  return fields;
+async function runHooks(problems: Problems, hooks: Hooks): Promise<void> {
+  const warnings = await untilStopped((signal) =>
+    runStatusHooks(problems, { ...hooks, signal, onHeldOutput: writeErrLines }),
+  );
+  warnings.forEach(sayWarning);
 }
 
-function nothingFound(places: string[]): ArcteeError {
-  return new ArcteeError('refused', `found no exports in ${places.map(quote).join(', ')}`, {
-    hint: 'Check that the disk is mounted. A job shows if its paths have a date, or if it has a --report.',
-  });
+function jsonFields({ recentSizes, ...fields }: SeriesStatus): object {
+  return fields;
 }
