@@ -76,6 +76,9 @@ const HINTS: Record<string, string> = {
   EFBIG: 'The file system or `ulimit -f` limits the size of a file.',
 };
 
+const READ_ONLY_UNDER_SYSTEMD =
+  'If the systemd unit has ProtectSystem= or ProtectHome=, add the folder to its ReadWritePaths=. Otherwise the disk itself is read-only.';
+
 export function usageError(message: string, hint?: string, fix?: Fix): ArcteeError {
   return new ArcteeError('usage', message, { hint, fix });
 }
@@ -85,8 +88,13 @@ export function systemError(action: string, cause: unknown): ArcteeError {
   if (cause instanceof ArcteeError) return cause;
   const isMistakeInCode = (cause instanceof TypeError || cause instanceof ReferenceError) && !('code' in cause);
   if (isMistakeInCode) return bugError(cause);
-  const hint = HINTS[errorCode(cause) ?? ''];
+  const hint = hintFor(errorCode(cause) ?? '');
   return new ArcteeError('system', `cannot ${action}: ${reasonOf(cause)}`, { hint, cause });
+}
+
+function hintFor(code: string): string | undefined {
+  const isUnderSystemd = process.env.INVOCATION_ID !== undefined;
+  return code === 'EROFS' && isUnderSystemd ? READ_ONLY_UNDER_SYSTEMD : HINTS[code];
 }
 
 function bugError(cause: unknown): ArcteeError {

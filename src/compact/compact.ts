@@ -1,14 +1,16 @@
 // Trades the exports of each past month for one bundle.
-import { stat } from 'node:fs/promises';
 import { BUNDLE_FOLDER } from '../bundles/names.js';
-import { cannot, firstCause, usageError, type ArcteeError } from '../common/errors.js';
+import { firstCause, usageError, type ArcteeError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { checkTuning } from '../formats/encoder.js';
+import { requireEngine } from '../formats/engine.js';
 import { ZSTD_FORMAT } from '../formats/table.js';
 import { lockTemplate } from '../history/lock.js';
 import { checkPathType, readOptions } from '../options/check.js';
-import { readPolicy } from '../retention/policy.js';
+import { requireFolder } from '../reading/locate.js';
+import { readPolicy, type Window } from '../retention/policy.js';
+import { findUnclearUnit } from '../retention/window.js';
 import { sweep } from '../storage/hidden.js';
 import { PRECISION } from '../template/order.js';
 import { parseExactTemplate, type Template } from '../template/parse.js';
@@ -16,7 +18,7 @@ import type { Zone } from '../template/strftime.js';
 import { expireBundles, type Expiry } from './expiry/expire.js';
 import { MonthJob } from './month.js';
 import { dueMonths } from './months.js';
-import { COMPACT_OPTIONS, type CompactedMonth, type CompactOptions } from './options.js';
+import { COMPACT_OPTIONS, type CheckedCompactOptions, type CompactedMonth, type CompactOptions } from './options.js';
 import { prepareRun, type Run } from './run.js';
 
 export interface Compaction {
@@ -34,16 +36,11 @@ export interface Compaction {
 
 /** It goes on past a bad export or bundle. It rejects if it cannot start, as under a held lock, or is aborted. */
 export async function compactExports(source: string, given: CompactOptions = {}): Promise<Compaction> {
-  checkPathType(source);
-  const options = readOptions(given, COMPACT_OPTIONS);
-  const { level, keepWithin, lockWait, dryRun, signal } = options;
-  checkTuning({ compressor: ZSTD_FORMAT }, { level });
-  const template = parseExactTemplate(source);
-  const zone = requireMonths(template);
-  const window = readPolicy({ keepWithin }, template)?.window;
+  const { options, template, zone, window } = readRequest(source, given);
+  const { lockWait, dryRun, signal } = options;
   let unlock: (() => Promise<void>) | undefined;
   try {
-    await stat(template.folder).catch(cannot(`list the folder ${quote(template.folder)}`));
+    await requireFolder(template);
     if (!dryRun) unlock = await lockTemplate(template, lockWait, signal);
     const run = await prepareRun(template, options);
     if (!dryRun) {
@@ -57,6 +54,35 @@ export async function compactExports(source: string, given: CompactOptions = {})
   } finally {
     await unlock?.();
   }
+}
+
+/** @internal For --schedule: throws whatever would keep a run from starting, and changes nothing. */
+export async function checkCompaction(
+  source: string,
+  given: CompactOptions,
+): Promise<{ template: Template; warnings: string[] }> {
+  const { template, window } = readRequest(source, given);
+  await requireFolder(template);
+  await requireEngine(ZSTD_FORMAT, { toWrite: true });
+  const unclear = findUnclearUnit(window?.spelled ?? '');
+  return { template, warnings: unclear ? [`--keep-within ${unclear.reading}: ${unclear.choice}`] : [] };
+}
+
+interface Request {
+  options: CheckedCompactOptions;
+  template: Template;
+  zone: Zone;
+  window?: Window;
+}
+
+function readRequest(source: string, given: CompactOptions): Request {
+  checkPathType(source);
+  const options = readOptions(given, COMPACT_OPTIONS);
+  checkTuning({ compressor: ZSTD_FORMAT }, { level: options.level });
+  const template = parseExactTemplate(source);
+  const zone = requireMonths(template);
+  const window = readPolicy({ keepWithin: options.keepWithin }, template)?.window;
+  return { options, template, zone, window };
 }
 
 async function compactMonths(run: Run, zone: Zone): Promise<CompactedMonth[]> {

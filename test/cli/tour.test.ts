@@ -116,6 +116,11 @@ const TOUR = [
     /^late [^]*"state": ?"late"[^]*^arctee_/m,
   ],
   ['the alarm runs a hook', "! arctee status old --on-failure 'tee told' --on-success false; cat told", /^late: old/m],
+  [
+    'verify and prune are scheduled',
+    `arctee verify old --schedule 6h --units out; arctee prune ${OLD} --keep-last 1 --schedule 15min --units out; ls out`,
+    /prune.*\.timer\n[^]*verify.*\.timer\n$/,
+  ],
   ['the alarm is scheduled', 'arctee status old --schedule daily --units out; ls out', /\.service\n.*\.timer\n$/],
   [
     'formats and help are printed',
@@ -125,7 +130,8 @@ const TOUR = [
 ];
 
 /** A bundle needs zstd, which Node 20 lacks. So this script has a test of its own. */
-const BUNDLING = `arctee compact ${OLD} --dry-run; arctee compact ${OLD} --older-than 1d --level 1 --lock-wait 1s --keep-within 1mo`;
+const BUNDLING = `arctee compact ${OLD} --dry-run; arctee compact ${OLD} --older-than 1d --level 1 --lock-wait 1s --keep-within 1mo
+  arctee compact ${OLD} --schedule monthly --units out`;
 
 async function prepare(box) {
   await makeKey(box);

@@ -5,6 +5,7 @@ import { describe, expect } from 'vitest';
 import { compactExports } from '../../dist/lib/index.js';
 import { makeKey } from '../support/age.js';
 import { noise, ROOT, test } from '../support/box.js';
+import { asCron } from '../support/cron.js';
 import { PROGRAMS, programOf } from '../support/formats.js';
 import { compactDays, dataOf, DAYS, daysLeft, expectBundle, FEBRUARY, JANUARY } from '../support/months.js';
 import { memberOf, partialBundle, pathOf, TEMPLATE, writeDays } from '../support/months.js';
@@ -344,12 +345,12 @@ test('the library tells of each month and each step', async ({ box }) => {
 
 test("the manual's lines compact a month, and restore it in both ways", async ({ box }) => {
   const page = fs.readFileSync(`${ROOT}/docs/compacting.org`, 'utf8').replaceAll('/exports', box.path('out'));
-  const [monthly] = page.match(/(?<=^30 5 3 \* \* ).*/m);
-  const [byHand, byArctee] = page.match(/(?<=#\+begin_src sh\n)[^]*?(?=#\+end_src)/g);
+  const [dryRun, monthly, byHand, byArctee] = page.match(/(?<=#\+begin_src sh\n)[^]*?(?=#\+end_src)/g);
   const encode = (data) => execFileSync('zstd', { input: data });
   writeDays(box, DAYS, { path: (day) => `out/db-2025${day.replace('0229', '0228')}T030000Z.json.zst`, encode });
 
-  expect(await box.sh(monthly)).toMatchObject({ stdout: '', stderr: '' });
+  expect(await box.out(dryRun)).toContain('to compact');
+  expect(await box.sh(asCron(box, await box.out(monthly)))).toMatchObject({ stdout: '', stderr: '' });
 
   expect(await box.out(byHand)).toMatch(/^(.*: OK\n){3}$/);
   expect(await box.out(byArctee)).toBe(dataOf('0115'));

@@ -35,7 +35,10 @@ test.for(CATALOG.verbNames)('and those of %s', async (verb) => {
   );
   // The row of prune has all the rules of retention as one.
   const listed = verb === 'prune' ? flags.map((flag) => flag.replace(/^--keep-.*/, '--keep-')) : flags;
-  expect(flagsIn(row).sort()).toEqual([...new Set(listed)].sort());
+  // A sentence above the table names the verbs that can be scheduled.
+  const [schedulable] = /^.* also take .*--schedule and --units.*$/m.exec(page('docs/reference.org'));
+  const shared = schedulable.includes(`~${verb}~`) ? ['--schedule', '--units'] : [];
+  expect([...flagsIn(row), ...shared].sort()).toEqual([...new Set(listed)].sort());
 });
 
 test("the report's page has every field, and the formats page every extension and level", () => {

@@ -57,3 +57,10 @@ test('without /proc, a file on stdin is replayed, and a 7z is written and read',
 
   await box.sh('arctee cat out/f.7z | cmp - in');
 });
+
+test('no advice offers systemd', async ({ box }) => {
+  const said = await box.err("arctee out/f --schedule daily -- echo $'a\\nb'", 2);
+
+  expect(said).toContain('in a script');
+  expect(said).not.toMatch(/--units|systemd/);
+});

@@ -1,36 +1,58 @@
 // --schedule on an export's line: what would fail at night fails now.
+import { fstatSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { quote as shellQuote } from 'shlex';
-import { usageError } from '../../common/errors.js';
+import { attempt, usageError } from '../../common/errors.js';
 import { expandHome } from '../../common/paths.js';
+import { DAY, HOUR } from '../../common/time.js';
+import { formatDuration } from '../../common/units.js';
 import { runExportWith } from '../../export/export.js';
 import { readJob, type Job } from '../../export/job/job.js';
 import type { ExportOptions } from '../../export/job/options.js';
-import { readIdentities } from '../../formats/age/identities.js';
+import { isStream } from '../../export/job/previous-report.js';
 import { canStart, startError, type Command } from '../../process/command.js';
 import { findInterpreter } from '../../process/programs.js';
+import { followLink } from '../../storage/target.js';
+import { constantFolder, expandTemplate } from '../../template/expand.js';
 import { doubtLine } from '../line/doubts.js';
 import { sayWarningOnce } from '../line/messages.js';
 import type { CommandLine } from '../line/spellings.js';
+import type { Scheduled } from '../schedule/job.js';
+import type { When } from '../schedule/options.js';
 import { schedule } from '../schedule/schedule.js';
+import { identityWarnings, refuseDescriptors, refuseDryRun, refusePrompts } from '../schedule/unattended.js';
 
-export async function scheduleExport(
-  options: Partial<ExportOptions>,
-  when: { schedule: string; units?: string },
-  line: CommandLine,
-): Promise<void> {
+/** The hint for --late-after allows one missed run, but a weekly or monthly job should not wait that long. */
+const LONGEST_GRACE = 2 * DAY;
+
+export async function scheduleExport(options: Partial<ExportOptions>, when: When, line: CommandLine): Promise<void> {
   const job = readJob(options, sayWarningOnce);
-  refuseWhatNeedsAPerson(job);
+  const needed = neededCommands(job);
+  const commands = [...needed, ...job.onSuccess, ...job.onFailure];
+  refuseDryRun(job.dryRun, 'export');
+  if (job.stdin) throw usageError('a scheduled job has no stdin', 'Drop --stdin, and put the command after --.');
+  refuseDescriptors(commands, [...job.recipient, ...job.identity]);
+
   // Under --every, the dry run might stop before it has looked for the command.
   const outcome = await runExportWith({ ...options, dryRun: true, every: undefined }, { warnings: doubtLine(line) });
   outcome.warnings.forEach(sayWarningOnce);
   if (outcome.error) throw outcome.error;
-  neededCommands(job).forEach(requireProgram);
-  await refusePrompts(job);
+  needed.forEach(requireProgram);
+  if (job.skipUnchanged) await refusePrompts(job.identity, job.signal);
 
-  const programs = allCommands(job).flatMap(programsOf);
-  await schedule({ kind: 'export', subject: job.template.source, line, programs, next: nextStep(job) }, when);
-  doubtVariables(job).forEach(sayWarningOnce);
+  const scheduled: Scheduled = {
+    kind: 'export',
+    subjects: [job.template.source],
+    line,
+    commands,
+    paths: await foldersOf(job),
+    hasOnFailure: job.onFailure.length > 0,
+    hasAfter: job.after.length > 0,
+    next: nextStep(job),
+    hints: (period) => hintsFor(job, period, when),
+  };
+  await schedule(scheduled, when);
+  shellWarnings(job).forEach(sayWarningOnce);
 }
 
 /** Those without which the job fails. */
@@ -38,58 +60,54 @@ function neededCommands({ command, compressionCmd, before, after, check, upload 
   return [command, compressionCmd, ...before, ...after, ...check, ...upload].filter((one) => one !== undefined);
 }
 
-function allCommands(job: Job): Command[] {
-  return [...neededCommands(job), ...job.onSuccess, ...job.onFailure];
-}
-
-function refuseWhatNeedsAPerson(job: Job): void {
-  if (job.dryRun)
-    throw usageError('with --dry-run, the scheduled job would never export', 'Drop it: --schedule runs nothing.');
-  if (job.stdin) throw usageError('a scheduled job has no stdin', 'Drop --stdin, and put the command after --.');
-  const isOurPipe = (name: string): boolean => /^\/(dev\/(fd\/|stdin$)|proc\/self\/)/.test(name);
-  if (
-    allCommands(job).some((one) => one.descriptors.length > 0) ||
-    [...job.recipient, ...job.identity].some(isOurPipe)
-  ) {
-    throw usageError(
-      'the line names a file descriptor of this shell, as <(...) does, and a scheduled job will not have that',
-      'Name a file, or put the line in a script and schedule that.',
-    );
-  }
-}
-
 function requireProgram(command: Command): void {
   const interpreter = findInterpreter(command.program, command.env.PATH);
   if (!canStart(command) || interpreter?.isMissing) throw startError(command);
 }
 
-async function refusePrompts({ skipUnchanged, identity, signal }: Job): Promise<void> {
-  if (!skipUnchanged || identity.length === 0) return;
-  const { identities } = await readIdentities(identity, signal);
-  if (identities.some(({ prompts }) => !prompts)) return;
-  throw usageError('the identity needs a passphrase or a touch, and nobody will be there', 'Give a key that does not.');
-}
-
-/** An argument may be a program too, as after `nice` or `sudo`. */
-function programsOf({ program, args, env }: Command): string[] {
-  const words = [program, ...args].flatMap((word) => word.split(/[\s;|&()]+/));
-  const interpreters = words.flatMap((word) => findInterpreter(word, env.PATH)?.name ?? []);
-  return [...words, ...interpreters].filter((name) => /^[\w.+-]+$/.test(name));
+/** Those of the export and the report. Either may be a symlink to a file on another disk. */
+async function foldersOf({ template, report }: Job): Promise<string[]> {
+  const folders = [constantFolder(template).folder];
+  const nextExport = expandTemplate(template, Date.now());
+  const target = await followLink(nextExport);
+  if (target !== nextExport) folders.push(dirname(target));
+  if (report !== undefined && !(await isStream(expandHome(report)))) {
+    folders.push(dirname(expandHome(report)), dirname(await followLink(expandHome(report))));
+  }
+  return folders;
 }
 
 function nextStep({ report, template }: Job): string {
   const folder = report === undefined ? template.folder : dirname(expandHome(report));
-  const alarm = `for an alarm: arctee status ${shellQuote(folder)} -q --schedule daily`;
-  return report === undefined ? `${alarm}. It sees failures only if this job has a --report there` : alarm;
+  return `for an alarm: arctee status ${shellQuote(folder)} -q --schedule daily`;
 }
 
-function doubtVariables({ identity, template }: Job): string[] {
-  const doubts: string[] = [];
-  if (process.env.ARCTEE_IDENTITY && identity.length === 0) {
-    doubts.push('ARCTEE_IDENTITY will not reach the job. If it needs the key, add --identity FILE');
+function hintsFor({ timeout, lateAfter, every, report }: Job, period: number, { units }: When): string[] {
+  const hints: string[] = [];
+  if (units !== undefined && timeout === undefined) {
+    const fitting = formatDuration(Math.min(period / 2, HOUR));
+    hints.push(`add --timeout ${fitting}. While a job hangs, its timer starts no other run`);
   }
+  if (lateAfter === undefined) {
+    const betweenExports = Math.max(period, every ?? 0);
+    const fitting = formatDuration(betweenExports + Math.min(betweenExports, LONGEST_GRACE));
+    const options = `${report === undefined ? '--report FILE in that folder, and ' : ''}--late-after ${fitting}`;
+    hints.push(`add ${options}. The alarm then knows from the first day when this job is late`);
+  }
+  return hints;
+}
+
+/** What this shell gives the command, and the scheduler will not. */
+function shellWarnings({ identity, template }: Job): string[] {
+  const warnings = identityWarnings(identity);
   const isLocal = template.segments.flat().some((part) => part.kind === 'time' && part.zone === 'local');
-  if (process.env.TZ !== undefined && isLocal)
-    doubts.push("TZ will not reach the job, so its names will have the system's zone");
-  return doubts;
+  if (process.env.TZ !== undefined && isLocal) {
+    warnings.push("TZ will not reach the job, so its names will have the system's zone");
+  }
+  if (attempt(() => fstatSync(0).isFile())) {
+    warnings.push(
+      'stdin is a file here, but the scheduled job gets no stdin. If the command needs it, name the file in the command',
+    );
+  }
+  return warnings;
 }

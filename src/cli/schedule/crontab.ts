@@ -3,12 +3,13 @@ import { usageError } from '../../common/errors.js';
 import { encodeRaw } from '../../common/raw-bytes.js';
 import { escapeText } from '../../common/text.js';
 import type { Launch } from './launch.js';
+import { OR_USE_SYSTEMD } from './options.js';
 import { cronFields, type Timing } from './when.js';
 
 /** Debian's crontab refuses a longer command. */
 const LONGEST_COMMAND = 998;
 const PLAIN_WORD = /^[\w/.,:+@=-]+$/;
-const WAY_OUT = 'Put the command in a script and schedule that, or add --units DIR for a systemd timer.';
+const WAY_OUT = `Put the command in a script and schedule that${OR_USE_SYSTEMD}.`;
 
 export function fitsCrontab(launch: Launch): boolean {
   return Buffer.byteLength(commandOf(launch)) <= LONGEST_COMMAND;
@@ -27,10 +28,14 @@ export function crontabLine(timing: Timing, launch: Launch): string {
   return `${cronFields(timing)} ${command}`;
 }
 
-function commandOf({ folder, variables, umask, words }: Launch): string {
+function commandOf({ folder, isFolderOptional, variables, umask, words, dropsStdout }: Launch): string {
   const assignments = Object.entries(variables).map(([name, value]) => `${name}=${quoteWord(value)}`);
-  const steps = [`cd ${quoteWord(folder)}`, ...(umask ? [`umask ${umask}`] : [])];
-  return [...steps, [...assignments, ...words.map(quoteWord)].join(' ')].join(' && ');
+  const enter = `cd ${quoteWord(folder)}${isFolderOptional ? ';' : ' &&'}`;
+  const parts = [enter];
+  if (umask) parts.push(`umask ${umask} &&`);
+  parts.push(...assignments, ...words.map(quoteWord));
+  if (dropsStdout) parts.push('>/dev/null');
+  return parts.join(' ');
 }
 
 function quoteWord(word: string): string {

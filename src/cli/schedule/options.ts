@@ -1,22 +1,38 @@
-// --schedule and --units, which an export's line and status both take.
+// --schedule and --units, which the export and some verbs take.
 import { usageError } from '../../common/errors.js';
+import { DAY, HOUR, MINUTE } from '../../common/time.js';
+import { parseDuration } from '../../common/units.js';
 import { option, type GivenOptions, type ValueKind } from '../../options/declare.js';
 import { A_STRING, text } from '../../options/values.js';
 import { splitOption } from '../line/find-option.js';
 
-export const PERIODS = ['hourly', 'daily', 'weekly', 'monthly'] as const;
+/** The end of a piece of advice. Only Linux has systemd. */
+export const OR_USE_SYSTEMD = process.platform === 'linux' ? ', or add --units DIR for a systemd timer' : '';
+
+const PERIODS = ['hourly', 'daily', 'weekly', 'monthly'];
 
 const WHEN: ValueKind<string> = {
   name: 'WHEN',
-  expected: 'a time such as 03:15, or hourly, daily, weekly or monthly',
+  expected:
+    'a time such as 03:15, or hourly, daily, weekly or monthly, ' +
+    'or minutes that divide the hour (15min), or hours that divide the day (6h)',
   type: A_STRING,
   parse(typed) {
     const when = typed.trim().toLowerCase();
     const isTime = /^([01]?\d|2[0-3]):[0-5]\d$/.test(when);
-    return isTime || PERIODS.some((period) => period === when) ? when : undefined;
+    return isTime || PERIODS.includes(when) || parseInterval(typed) !== undefined ? when : undefined;
   },
-  complete: () => [...PERIODS],
+  complete: () => PERIODS,
 };
+
+/** In milliseconds. Only such intervals fit one crontab line. A bare number or a capital M has no clear unit. */
+export function parseInterval(typed: string): number | undefined {
+  if (/[\d.]\s*M?\s*$/.test(typed)) return undefined;
+  const ms = parseDuration(typed) ?? 0;
+  const dividesHour = ms % MINUTE === 0 && HOUR % ms === 0;
+  const dividesDay = ms % HOUR === 0 && DAY % ms === 0;
+  return dividesHour || dividesDay ? ms : undefined;
+}
 
 export const SCHEDULE_OPTIONS = {
   schedule: option('--schedule', WHEN, 'Run nothing; print the crontab line for WHEN', {
@@ -31,8 +47,11 @@ export const SCHEDULE_OPTIONS = {
 
 export type ScheduleOptions = GivenOptions<typeof SCHEDULE_OPTIONS>;
 
+/** The options of a line that is to be scheduled. */
+export type When = ScheduleOptions & { schedule: string };
+
 /** Whether the line is to be scheduled, and not run. */
-export function wantsSchedule(options: ScheduleOptions): options is ScheduleOptions & { schedule: string } {
+export function wantsSchedule(options: ScheduleOptions): options is When {
   if (options.units !== undefined && options.schedule === undefined) {
     throw usageError('--units needs --schedule', 'Say when the job is to run.', { add: ['--schedule', 'daily'] });
   }

@@ -1,39 +1,64 @@
-// A systemd service and its timer.
+// The text of a systemd service and of its timer.
 import { usageError } from '../../common/errors.js';
-import { encodeRaw } from '../../common/raw-bytes.js';
+import { hasRawBytes } from '../../common/raw-bytes.js';
 import { escapeText, quote } from '../../common/text.js';
+import { HOUR, MINUTE, SECOND } from '../../common/time.js';
+import { isMaintenance, type Scheduled } from './job.js';
 import type { Launch } from './launch.js';
-import { describeTiming, onCalendar, type Timing } from './when.js';
+import {
+  hasNoncharacter,
+  needsNoEscapes,
+  spellDescription,
+  spellFolder,
+  spellMountPath,
+  spellWord,
+} from './unit-syntax.js';
+import { describeTiming, hashOf, onCalendar, type Timing } from './when.js';
 
-const PLAIN_WORD = /^[\w/.,:+@=-]+$/;
+export interface Units {
+  job: Scheduled;
+  timing: Timing;
+  launch: Launch;
+  /** The absolute paths whose disks it waits for. */
+  mounts: string[];
+  /** Whether the system's manager runs them, and not a user's. */
+  isSystemUnit: boolean;
+  user?: string;
+}
 
-/** `user` is for a unit of the system's. */
-export function serviceText(title: string, { folder, variables, umask, words }: Launch, user?: string): string {
-  const [node = '', ...rest] = words;
-  checkPaths(node, folder);
-  const lines = [
-    '[Unit]',
-    `Description=${describe(title)}`,
-    '',
-    '[Service]',
-    'Type=oneshot',
-    ...(user === undefined ? [] : [`User=${user}`]),
-    // This one setting knows no quotes. A final slash shields a space or a backslash at the end.
-    `WorkingDirectory=${folder.replaceAll('%', '%%').replace(/[\\ ]$/, '$&/')}`,
-    ...Object.entries(variables).map(([name, value]) => `Environment=${quoteWord(`${name}=${value}`)}`),
-    ...(umask === undefined ? [] : [`UMask=0${umask}`]),
-    `ExecStart=${[node, ...rest.map((word) => word.split('$').join('$$'))].map(quoteWord).join(' ')}`,
-  ];
+const LONGEST_SLUG = 40;
+/** Enough for a slow disk and network to come up, and for a usual export. */
+const TIME_TO_CATCH_UP = 5 * MINUTE;
+
+/** Without `.service` or `.timer`. The words tell a person which job it is, and the hash tells two jobs apart. */
+export function unitName(
+  { kind, variant, subjects }: Pick<Scheduled, 'kind' | 'variant' | 'subjects'>,
+  folder: string,
+): string {
+  const subject = subjects.join(' ');
+  const words = subject.replace(/<[^<>]*>|\{[^{}]*\}/g, ' ').match(/[A-Za-z0-9]+/g) ?? [];
+  const slug = words.join('-').slice(-LONGEST_SLUG).replace(/^-/, '');
+  const place = /^~?\//.test(subject) ? subject : `${folder}/${subject}`;
+  const hash = hashOf(place).toString('hex', 0, 2);
+  return ['arctee', kind !== 'export' && kind, variant, slug, hash].filter(Boolean).join('-');
+}
+
+export function serviceText(units: Units): string {
+  checkLaunch(units.launch);
+  const lines = ['[Unit]', `Description=${spellDescription(titleOf(units.job))}`, ...dependencies(units)];
+  lines.push('', '[Service]', ...serviceSettings(units));
   return `${lines.join('\n')}\n`;
 }
 
-export function timerText(title: string, timing: Timing): string {
+export function timerText({ job, timing }: Units): string {
   const lines = [
     '[Unit]',
-    `Description=${describe(title)}, ${describeTiming(timing)}`,
+    `Description=${spellDescription(titleOf(job))}, ${describeTiming(timing)}`,
     '',
     '[Timer]',
     `OnCalendar=${onCalendar(timing)}`,
+    // By default a timer may be a minute late.
+    ...(timing.period < HOUR ? ['AccuracySec=1s'] : []),
     '# Makes up for a run that was due while the machine was off.',
     'Persistent=true',
     '',
@@ -43,9 +68,63 @@ export function timerText(title: string, timing: Timing): string {
   return `${lines.join('\n')}\n`;
 }
 
-function checkPaths(node: string, folder: string): void {
-  if (escapeText(folder) !== folder) {
+function titleOf({ kind, subjects }: Scheduled): string {
+  return `arctee ${kind} ${kind === 'export' ? 'to' : 'of'} ${subjects.join(' ')}`;
+}
+
+function dependencies({ job, launch, mounts, isSystemUnit }: Units): string[] {
+  const lines = [...new Set(mounts.map(spellMountPath))].map((path) => `RequiresMountsFor=${path}`);
+  // A user's manager has no such target.
+  if (job.kind === 'export' && isSystemUnit) lines.push('Wants=network-online.target', 'After=network-online.target');
+  const templates = job.subjects.filter((subject) => /[<{]/.test(subject));
+  if (isMaintenance(job) && templates.length > 0) {
+    const exports = templates.map((subject) => unitName({ kind: 'export', subjects: [subject] }, launch.folder));
+    lines.push(
+      '# If both have a run to make up for, the export goes first.',
+      ...exports.map((name) => `After=${name}.service`),
+    );
+  }
+  return lines;
+}
+
+function serviceSettings({ job, timing, launch, isSystemUnit, user }: Units): string[] {
+  const { folder, isFolderOptional, variables, umask, words, dropsStdout } = launch;
+  const lines = ['Type=oneshot', 'SyslogIdentifier=arctee'];
+  // Without User=, a system unit has no HOME.
+  if (isSystemUnit && user !== undefined) lines.push(`User=${user}`);
+  lines.push(`WorkingDirectory=${isFolderOptional ? '-' : ''}${spellFolder(folder)}`);
+  for (const [name, value] of Object.entries(variables)) lines.push(`Environment=${spellWord(`${name}=${value}`)}`);
+  if (umask !== undefined) lines.push(`UMask=0${umask}`);
+  if (dropsStdout) lines.push('StandardOutput=null', 'StandardError=journal');
+  if (job.hasAfter) {
+    lines.push(
+      '# Stopping the job signals only arctee, which then lets --after finish.',
+      'KillMode=mixed',
+      'TimeoutStopSec=15min',
+    );
+  }
+  if (job.kind === 'status') {
+    // After= would leave the alarm waiting for an export that hangs.
+    const wait = Math.min(TIME_TO_CATCH_UP, timing.period / 2);
+    lines.push('# After a boot or a suspend, the exports get time to make up their missed runs.');
+    lines.push(`ExecStartPre=-/bin/sleep ${wait / SECOND}`);
+  }
+  const [node = '', ...rest] = words;
+  const withoutVariables = rest.map((word) => word.split('$').join('$$'));
+  lines.push(`ExecStart=${[node, ...withoutVariables].map(spellWord).join(' ')}`);
+  return lines;
+}
+
+function checkLaunch({ folder, variables, words: [node = ''] }: Launch): void {
+  if (!needsNoEscapes(folder)) {
     throw usageError(`systemd cannot work in the folder ${quote(folder)}`, 'Change to one with a plainer name.');
+  }
+  for (const [name, value] of Object.entries(variables)) {
+    if (!hasRawBytes(value) && !hasNoncharacter(value)) continue;
+    throw usageError(
+      `systemd cannot set ${name}, which is not valid UTF-8`,
+      'Change it, or drop --units for a crontab line.',
+    );
   }
   if (escapeText(node) !== node || /["'\\]/.test(node)) {
     throw usageError(
@@ -53,24 +132,4 @@ function checkPaths(node: string, folder: string): void {
       'Move Node to a plainer path, or drop --units for a crontab line.',
     );
   }
-}
-
-/** A backslash at its end would join the next line to it. */
-function describe(title: string): string {
-  return escapeText(title)
-    .replaceAll('%', '%%')
-    .replace(/\\\s*$/, '');
-}
-
-function quoteWord(word: string): string {
-  if (PLAIN_WORD.test(word)) return word;
-  return `"${[...word].map(escapeCharacter).join('')}"`;
-}
-
-function escapeCharacter(character: string): string {
-  if (character === '%') return '%%';
-  if (character === '"' || character === '\\') return `\\${character}`;
-  // systemd refuses a line with a noncharacter, such as U+FFFE.
-  if (escapeText(character) === character && !/\p{Noncharacter_Code_Point}/u.test(character)) return character;
-  return [...encodeRaw(character)].map((byte) => `\\x${byte.toString(16).padStart(2, '0')}`).join('');
 }

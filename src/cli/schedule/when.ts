@@ -1,36 +1,59 @@
 // WHEN, as cron and systemd spell it.
 import { createHash } from 'node:crypto';
-import { twoDigits } from '../../common/time.js';
-import { PERIODS } from './options.js';
+import { DAY, HOUR, MINUTE, twoDigits, WEEK } from '../../common/time.js';
+import { parseInterval } from './options.js';
 
 export interface Timing {
-  period: (typeof PERIODS)[number];
+  /** The time from one run to the next, in milliseconds. */
+  period: number;
+  /** The day's first run. */
   hour: number;
   minute: number;
 }
 
-/** For a period, the minute comes from `seed`, so that jobs spread out. */
-export function timingOf(when: string, seed: string, usualHour: number): Timing {
-  const period = PERIODS.find((one) => one === when);
-  if (period) return { period, hour: usualHour, minute: hashOf(seed).readUInt32BE() % 60 };
-  const [hour = 0, minute = 0] = when.split(':').map(Number);
-  return { period: 'daily', hour, minute };
+/** The longest month. */
+const MONTH = 31 * DAY;
+const NAMED_PERIODS: Record<string, number> = { hourly: HOUR, daily: DAY, weekly: WEEK, monthly: MONTH };
+
+/** `usual` is the time of day for a WHEN that gives none. */
+export function timingOf(when: string, usual: Omit<Timing, 'period'>): Timing {
+  const period = NAMED_PERIODS[when] ?? parseInterval(when);
+  if (period === undefined) {
+    const [hour = 0, minute = 0] = when.split(':').map(Number);
+    return { period: DAY, hour, minute };
+  }
+  if (period >= DAY) return { period, ...usual };
+  const first = (usual.hour * HOUR + usual.minute * MINUTE) % period;
+  return { period, hour: Math.floor(first / HOUR), minute: (first % HOUR) / MINUTE };
 }
 
 export function cronFields({ period, hour, minute }: Timing): string {
-  const rest = { hourly: '* * * *', daily: `${hour} * * *`, weekly: `${hour} * * 0`, monthly: `${hour} 1 * *` };
-  return `${minute} ${rest[period]}`;
+  if (period === MINUTE) return '* * * * *';
+  if (period < HOUR) return `${minute}-59/${period / MINUTE} * * * *`;
+  if (period === HOUR) return `${minute} * * * *`;
+  if (period < DAY) return `${minute} ${hour}-23/${period / HOUR} * * *`;
+  if (period === DAY) return `${minute} ${hour} * * *`;
+  return period === WEEK ? `${minute} ${hour} * * 0` : `${minute} ${hour} 1 * *`;
 }
 
 export function onCalendar({ period, hour, minute }: Timing): string {
-  const days = { hourly: '*-*-*', daily: '*-*-*', weekly: 'Sun *-*-*', monthly: '*-*-01' };
-  return `${days[period]} ${period === 'hourly' ? '*' : twoDigits(hour)}:${twoDigits(minute)}:00`;
+  const hh = twoDigits(hour);
+  const mm = twoDigits(minute);
+  if (period < HOUR) return `*-*-* *:${mm}/${period / MINUTE}:00`;
+  if (period === HOUR) return `*-*-* *:${mm}:00`;
+  if (period < DAY) return `*-*-* ${hh}/${period / HOUR}:${mm}:00`;
+  if (period === DAY) return `*-*-* ${hh}:${mm}:00`;
+  return period === WEEK ? `Sun *-*-* ${hh}:${mm}:00` : `*-*-01 ${hh}:${mm}:00`;
 }
 
 export function describeTiming({ period, hour, minute }: Timing): string {
-  if (period === 'hourly') return `each hour at :${twoDigits(minute)}`;
-  const days = { daily: 'each day', weekly: 'each Sunday', monthly: 'on the first of each month' };
-  return `${days[period]} at ${twoDigits(hour)}:${twoDigits(minute)}`;
+  const time = `${twoDigits(hour)}:${twoDigits(minute)}`;
+  if (period === MINUTE) return 'every minute';
+  if (period < HOUR) return `every ${period / MINUTE} minutes from :${twoDigits(minute)}`;
+  if (period === HOUR) return `each hour at :${twoDigits(minute)}`;
+  if (period < DAY) return `every ${period / HOUR} hours from ${time}`;
+  if (period === DAY) return `each day at ${time}`;
+  return period === WEEK ? `each Sunday at ${time}` : `on the first of each month at ${time}`;
 }
 
 export function hashOf(text: string): Buffer {

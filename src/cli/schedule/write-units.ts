@@ -11,47 +11,63 @@ import { quote } from '../../common/text.js';
 import { makeFolders, syncFolder } from '../../storage/folders.js';
 import { hiddenPath, workIn } from '../../storage/hidden.js';
 import { moveIfFree } from '../../storage/move.js';
+import { realPath } from '../../storage/target.js';
+import { findCurrentFolder, throughName } from './current-folder.js';
+import type { Scheduled } from './job.js';
 import type { Launch } from './launch.js';
-import { serviceText, timerText } from './units.js';
+import { serviceText, timerText, unitName } from './units.js';
 import type { Timing } from './when.js';
 
-export interface Units {
+export interface Written {
+  paths: string[];
+  /** The shell lines that start the timer. */
+  lines: string[];
   /** Without `.service` or `.timer`. */
   name: string;
-  title: string;
-  timing: Timing;
-  launch: Launch;
+  isSystemUnit: boolean;
 }
 
 /** A new user has no such folder yet. */
 const USER_FOLDER = /\/(\.config|\.local\/share|etc)\/systemd\/user$/;
 const SYSTEM_FOLDER = /^\/(etc|run|usr\/local\/lib|usr\/lib|lib)\/systemd\/system$/;
 
-/** Returns the files, and the shell lines that come next. */
-export async function writeUnits(given: string, units: Units): Promise<{ paths: string[]; lines: string[] }> {
-  const { name, title, timing, launch } = units;
+export async function writeUnits(given: string, job: Scheduled, timing: Timing, launch: Launch): Promise<Written> {
   const folder = resolve(expandHome(given));
-  const isSystems = SYSTEM_FOLDER.test(folder);
+  const isSystemUnit = SYSTEM_FOLDER.test(folder);
   const user = attempt(() => userInfo().username);
+  const units = { job, timing, launch, isSystemUnit, user, mounts: await findMountPaths(job.paths ?? []) };
+  const name = unitName(job, launch.folder);
   const service = join(folder, `${name}.service`);
   const timer = join(folder, `${name}.timer`);
-  // Without User=, a unit of the system's has no HOME.
-  const serviceContent = serviceText(title, launch, isSystems ? user : undefined);
+  const serviceContent = serviceText(units);
+
   await prepareFolder(folder);
   await writeUnit(service, serviceContent);
-  await writeUnit(timer, timerText(title, timing)).catch(async (error: unknown) => {
+  await writeUnit(timer, timerText(units)).catch(async (error: unknown) => {
     await unlink(service).catch(ignore);
     throw error;
   });
-  const systemctl = isSystems ? 'systemctl' : 'systemctl --user';
-  const isFound = isSystems || USER_FOLDER.test(folder);
+
+  const systemctl = isSystemUnit ? 'systemctl' : 'systemctl --user';
+  const isFound = isSystemUnit || USER_FOLDER.test(folder);
   const lines = [
     ...(isFound ? [] : [`${systemctl} link ${shellQuote(service)} ${shellQuote(timer)}`]),
     `${systemctl} daemon-reload`,
     `${systemctl} enable --now ${name}.timer`,
-    ...(isSystems ? [] : [`loginctl enable-linger ${shellQuote(user ?? String(process.getuid?.()))}`]),
+    ...(isSystemUnit ? [] : [`loginctl enable-linger ${shellQuote(user ?? String(process.getuid?.()))}`]),
   ];
-  return { paths: [service, timer], lines };
+  return { paths: [service, timer], lines, name, isSystemUnit };
+}
+
+/** systemd follows no symlinks here. So each path counts as it was typed, and also as where it leads. */
+async function findMountPaths(paths: string[]): Promise<string[]> {
+  const current = findCurrentFolder();
+  const mounts: string[] = [];
+  for (const path of paths) {
+    mounts.push(path.startsWith('/') ? resolve(path) : throughName(path, current));
+    mounts.push(await realPath(path).catch(() => '/'));
+  }
+  return mounts;
 }
 
 async function prepareFolder(folder: string): Promise<void> {

@@ -9,6 +9,7 @@ import { parseTemplate } from '../../template/parse.js';
 import { ArcteeCommand, type ArcteeUsage, type Invocation } from '../line/command.js';
 import { sayError, sayWarning } from '../line/messages.js';
 import { declared } from '../line/options.js';
+import { SCHEDULE_OPTIONS, wantsSchedule } from '../schedule/options.js';
 import { despiteClosedStdout, isWatched, say, writeOut } from '../terminal/output.js';
 import { showProgress } from '../terminal/progress.js';
 import { untilStopped } from '../terminal/signals.js';
@@ -26,6 +27,7 @@ export default class CompactCommand extends ArcteeCommand {
 
   template = Option.String();
   options = declared(COMPACT_OPTIONS);
+  timer = declared(SCHEDULE_OPTIONS);
 
   static override async fail(error: ArcteeError, invocation: Invocation): Promise<number> {
     const code = await super.fail(error, invocation);
@@ -33,6 +35,11 @@ export default class CompactCommand extends ArcteeCommand {
   }
 
   async execute(): Promise<number> {
+    if (wantsSchedule(this.timer)) {
+      const { scheduleCompact } = await import('../schedule/verbs.js');
+      await scheduleCompact(this.template, this.options, { line: this.context.line, when: this.timer });
+      return 0;
+    }
     let current: CompactProgress | undefined;
     const hideProgress = showProgress(() =>
       current ? `${current.month}: ${current.step}, ${formatSize(current.bytes)}` : 'looking for exports',

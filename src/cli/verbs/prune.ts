@@ -13,6 +13,8 @@ import { parseExactTemplate, type Template } from '../../template/parse.js';
 import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
 import { sayError } from '../line/messages.js';
 import { declared } from '../line/options.js';
+import { SCHEDULE_OPTIONS, wantsSchedule } from '../schedule/options.js';
+import { refuseDryRun } from '../schedule/unattended.js';
 import { despiteClosedStdout, say, writeOut } from '../terminal/output.js';
 import { hintForNoExports, renderExports } from '../views/export-table.js';
 
@@ -31,6 +33,7 @@ export default class PruneCommand extends ArcteeCommand {
 
   template = Option.String();
   options = declared({ ...KEEP_OPTIONS, dryRun: flag('--dry-run', 'Say what would be kept and deleted') });
+  timer = declared(SCHEDULE_OPTIONS);
 
   async execute(): Promise<number> {
     const { dryRun } = this.options;
@@ -42,6 +45,12 @@ export default class PruneCommand extends ArcteeCommand {
     }
     const exports = await requireExports(template);
     const { kept, doomed, doubt } = await planRetention(template, exports, policy);
+    if (wantsSchedule(this.timer)) {
+      refuseDryRun(dryRun, 'delete anything');
+      const { schedulePrune } = await import('../schedule/verbs.js');
+      await schedulePrune(template, doubt, { line: this.context.line, when: this.timer });
+      return 0;
+    }
     const entries = describeExports(exports);
     const { deleted, errors } = dryRun ? { deleted: doomed, errors: [] } : await deleteExports(template, doomed);
 

@@ -54,7 +54,11 @@ export default class StatusCommand extends ArcteeCommand {
     if (json && prometheus) throw usageError('--json and --prometheus exclude each other', 'Give one or the other.');
     const options = readOptions(this.options, STATUS_OPTIONS);
     const status = await findStatus(this.places, options);
-    if (wantsSchedule(this.timer)) return this.#schedule(status, this.timer);
+    if (wantsSchedule(this.timer)) {
+      const { scheduleStatus } = await import('../schedule/verbs.js');
+      await scheduleStatus(this.places, status, { ...options, quiet }, { line: this.context.line, when: this.timer });
+      return 0;
+    }
     despiteClosedStdout(() => writeOut(this.#render(status)));
     for (const path of status.rescued) {
       sayWarning(`${quote(path)} is a rescued export that could not get its name. Move it into place, or delete it`);
@@ -64,21 +68,6 @@ export default class StatusCommand extends ArcteeCommand {
     for (const error of problems.errors) sayError(error);
     await runHooks(problems, { ...options, quiet });
     return status.ok || prometheus ? 0 : 1;
-  }
-
-  async #schedule({ errors, series }: Status, when: { schedule: string; units?: string }): Promise<number> {
-    if (errors[0]) throw errors[0];
-    const { schedule } = await import('../schedule/schedule.js');
-    const next =
-      'to see once that the alarm reaches you, run arctee FOLDER/test --report FOLDER/test.json -- false, and delete test.json when it has';
-    await schedule(
-      { kind: 'status', subject: this.places.join(' '), line: this.context.line, programs: [], next },
-      when,
-    );
-    if (series.length === 0) sayWarning('there are no exports yet, and until there are, that is an alarm');
-    if (!this.output.quiet)
-      sayWarning('without -q it prints the table on every run, whether or not there is a problem');
-    return 0;
   }
 
   #render(status: Status): string {

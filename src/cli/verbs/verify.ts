@@ -6,6 +6,7 @@ import { VERIFY_OPTIONS, verifyExports, type Verification, type VerifyOptions } 
 import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
 import { sayError, sayWarningOnce } from '../line/messages.js';
 import { declared } from '../line/options.js';
+import { SCHEDULE_OPTIONS, wantsSchedule } from '../schedule/options.js';
 import { isWatched, say } from '../terminal/output.js';
 import { showProgress } from '../terminal/progress.js';
 import { untilStopped } from '../terminal/signals.js';
@@ -25,8 +26,14 @@ export default class VerifyCommand extends ArcteeCommand {
   files = operands();
   options = declared(VERIFY_OPTIONS);
   output = declared({ verbose: flag('-v,--verbose', 'Name each good file, and always sum up') });
+  timer = declared(SCHEDULE_OPTIONS);
 
-  execute(): Promise<number> {
+  async execute(): Promise<number> {
+    if (wantsSchedule(this.timer)) {
+      const { scheduleVerify } = await import('../schedule/verbs.js');
+      await scheduleVerify(this.files, this.options, { line: this.context.line, when: this.timer });
+      return 0;
+    }
     return untilStopped((signal) => this.#verifyAll(signal));
   }
 

@@ -70,6 +70,116 @@ test('the minute comes from the template', async ({ box }) => {
   expect(a).not.toBe(b);
 });
 
+test.concurrent.for([
+  ['1min', /^\* \* \* \* \* /],
+  ['15min', /^(\d|1[0-4])-59\/15 \* \* \* \* /],
+  ['60m', /^\d+ \* \* \* \* /],
+  ["'3 hours'", /^\d+ 1-23\/3 \* \* \* /],
+  ['1d', /^\d+ 4 \* \* \* /],
+])('the interval %s makes a line that crontab takes', async ([when, fields], { box }) => {
+  box.needs('crontab');
+  expect(await box.out(`arctee out/f --schedule ${when} -- true >line; crontab -n line; cat line`)).toMatch(fields);
+});
+
+test.concurrent.for(['7min', '5h', '90min', '30s', '0min', '2d', '3600', '1M'])(
+  '%s is no interval',
+  async (when, { box }) => {
+    expect(await box.err(`arctee out/f --schedule ${when} -- true`, 2)).toContain('divide the hour');
+  },
+);
+
+test('the job follows the symlink by which the folder was entered, and no stale PWD', async ({ box }) => {
+  await box.sh('mkdir v1 v2; ln -s v1 current; for v in v1 v2; do echo "echo $v" >$v/tool; chmod +x $v/tool; done');
+  const job = `arctee ${box.path('out/f')} --schedule daily -- tool`;
+
+  const line = await box.out(`cd current; PATH=.:$PATH ${job}`);
+  const stale = await box.out(`cd v2; PATH=.:$PATH env PWD=${box.dir} ${job}`);
+
+  expect(await box.out(`ln -sfn v2 current; rm -r v1; ${asCron(box, line)}; cat out/f`)).toBe('v2\n');
+  expect(stale).toContain(`cd ${box.path('v2')} &&`);
+});
+
+test('the job enters a folder whose name is not UTF-8', async ({ box }) => {
+  const line = await box.out(String.raw`mkdir $'caf\xe9'; cd caf*; echo a >in; arctee f --schedule daily -- cat in`);
+  expect(await box.out(`${asCron(box, line)}; cat caf*/f`)).toBe('a\n');
+});
+
+test("the alarm runs its hook when its folder's disk is missing", async ({ box }) => {
+  const hook = `--on-failure 'tee ${box.path('told')}'`;
+  const line = await box.out(`cd out; arctee status . -q ${hook} --schedule daily`);
+
+  await box.sh(`rmdir out; ${asCron(box, line)}`, 1);
+
+  expect(box.read('told')).toContain(`cannot look at '${box.path('out')}/.'`);
+});
+
+describe.concurrent('a scheduled verb', () => {
+  const TEMPLATE = "'out/<utcnow:%F>'";
+  const FILES = 'touch out/2020-01-0{1,2,3}';
+
+  test.for([
+    [`prune ${TEMPLATE} --keep-last 1`, 5, 1],
+    [`verify ${TEMPLATE} --all`, 7, 3],
+  ])('does nothing now, and later prints nothing: %s', async ([words, hour, left], { box }) => {
+    const line = await box.out(`${FILES}; arctee ${words} --schedule daily`);
+    expect([line.split(' ')[1], box.ls().length]).toEqual([String(hour), 3]);
+
+    expect(await box.sh(asCron(box, line))).toMatchObject({ stdout: '', stderr: '' });
+    expect(box.ls()).toHaveLength(left);
+    expect(await box.err(`rm -r out; ${asCron(box, line)}`, 1)).toContain('out');
+  });
+
+  test('never starts in the same minute as its export', async ({ box }) => {
+    const lines = await box.out(
+      `arctee ${TEMPLATE} --schedule 5min -- true; arctee verify ${TEMPLATE} --schedule 5min`,
+    );
+    const [first, second] = lines.match(/^\d+/gm);
+    expect(first).not.toBe(second);
+  });
+
+  test.for([
+    [`prune ${TEMPLATE}`, 2, 'needs a rule'],
+    [`prune ${TEMPLATE} --keep-last 1 --dry-run`, 2, 'never delete'],
+    [`compact ${TEMPLATE} --dry-run`, 2, 'never compact'],
+    [`compact ${TEMPLATE} --level 99`, 2, 'level'],
+    ["compact 'out/<utcnow:%d>'", 2, 'year and month'],
+    ["compact 'missing/<utcnow>'", 1, 'missing'],
+    ['verify missing', 1, 'missing'],
+    ['verify <(echo)', 2, 'descriptor'],
+    ['verify out --identity no-such-key', 2, 'no-such-key'],
+  ])('is refused: %s', async ([words, code, message], { box }) => {
+    const { stdout, stderr } = await box.sh(`${FILES}; arctee ${words} --schedule daily`, code);
+    expect([stdout, stderr, box.ls().length]).toEqual(['', expect.stringContaining(message), 3]);
+  });
+
+  test.for([
+    [`prune ${TEMPLATE} --keep-within 6m`, '6mo for months'],
+    ["verify 'out/typo-<utcnow>'", 'no exports yet'],
+    ['status out -q --on-failure no-such-tool', 'no-such-tool'],
+  ])('gets a warning: %s', async ([words, warning], { box }) => {
+    expect(await box.err(`${FILES}; arctee ${words} --schedule daily`)).toContain(warning);
+  });
+});
+
+test.concurrent.for([
+  ['daily', '', '--report FILE in that folder, and --late-after 2d'],
+  ['15min', '--report out/r', 'add --late-after 30m'],
+  ['hourly', '--report out/r --every 1d', 'add --late-after 2d'],
+  ['monthly', '--report out/r', 'add --late-after 33d'],
+])('the hint for --late-after fits %s %s', async ([when, options, hint], { box }) => {
+  expect(await box.err(`arctee out/f --schedule ${when} ${options} -- true`)).toContain(hint);
+});
+
+test('a job that lacks nothing gets only its next steps', async ({ box }) => {
+  box.write('../tools/crontab', '', 0o755);
+  const job = `arctee ${box.dir}/out/f --report ${box.dir}/r --late-after 2d --on-failure true`;
+
+  const said = await box.err(`cd /; ${job} --schedule daily -- true | cat`);
+
+  const lines = said.split('\n').filter((line) => !line.includes('version manager'));
+  expect(lines).toEqual([/MAILTO/, /it will run/, /for an alarm/, /^$/].map((line) => expect.stringMatching(line)));
+});
+
 test('the alarm can be scheduled too, and prints only a problem', async ({ box }) => {
   const job = "arctee 'out/<utcnow>' --report out/r.json --";
   const line = await box.out(`${job} echo; arctee status out -q --exclude '*.log' --schedule 09:00`);
@@ -136,6 +246,7 @@ describe.concurrent('it warns', () => {
     ['PATH=$PWD/.nvm/v20/bin:$PATH arctee out/f', 'version manager'],
     ['ARCTEE_IDENTITY=key arctee out/f', 'ARCTEE_IDENTITY will not'],
     ["arctee 'out/<now>'", 'TZ will not'],
+    ['echo >in; <in arctee out/f', 'gets no stdin'],
     ['arctee out/f --report missing/r', "'missing' does not exist"],
     ['arctee out/f --on-failure no-such-hook', 'no-such-hook'],
   ])('for %s', async ([start, warning], { box }) => {
@@ -143,6 +254,29 @@ describe.concurrent('it warns', () => {
     await box.sh('mkdir -p .nvm/v20/bin; ln -s $(command -v node) .nvm/v20/bin');
     expect(await box.err(`${start} --schedule daily -- echo`)).toContain(warning);
     expect(await box.err('arctee out/f --schedule daily -- echo')).not.toContain(warning);
+  });
+
+  test.for([
+    ['Europe/Berlin', '02:30', '02:30'],
+    ['Europe/Berlin', '03:00', undefined],
+    ['Europe/Berlin', '01:59', undefined],
+    ['Europe/Berlin', '2h', expect.stringMatching(/^02:/)],
+    ['Europe/Berlin', 'hourly', undefined],
+    ['Europe/London', '01:00', '01:00'],
+    ['Australia/Lord_Howe', '02:29', '02:29'],
+    ['Australia/Lord_Howe', '02:30', undefined],
+    ['EST5EDT,M3.2.0/0,M11.1.0', '00:15', '00:15'],
+    ['UTC', '02:30', undefined],
+  ])('of a time that the clocks skip: %s, %s', async ([zone, when, skipped], { box }) => {
+    box.needs('/usr/share/zoneinfo/Europe/Berlin');
+    const said = await box.err(`TZ=${zone} arctee out/f --schedule ${when} -- echo`);
+    expect(/(\S+) does not exist on the night when the clocks/.exec(said)?.[1]).toEqual(skipped);
+  });
+
+  test('of a current folder under /tmp', async ({ box }) => {
+    const job = `arctee ${box.path('out/f')} --schedule daily -- echo`;
+    expect(await box.err(`cd $(mktemp -d /tmp/arctee-test-XXXXXX); ${job}; rmdir $PWD`)).toContain('under /tmp');
+    expect(await box.err(`cd /; ${job}`)).not.toContain('under /tmp');
   });
 
   test('of a missing mailer', async ({ box }) => {

@@ -43,6 +43,8 @@ test('systemd reads any words back, and finds no fault', async ({ box }) => {
 
 test.concurrent.for([
   ['03:15', /^\*-\*-\* 03:15:00$/],
+  ['15min', /^\*-\*-\* \*:\d\d\/15:00$/],
+  ['6h', /^\*-\*-\* 04\/6:\d\d:00$/],
   ['hourly', /^\*-\*-\* \*:\d\d:00$/],
   ['weekly', /^Sun \*-\*-\* 04:\d\d:00$/],
   ['monthly', /^\*-\*-01 04:\d\d:00$/],
@@ -99,3 +101,60 @@ test('a unit that does not fit on the disk is not left there in part', async ({ 
 
   expect([said, box.ls()]).toEqual([expect.stringContaining('only a part of it was written'), []]);
 });
+
+test('it waits for the disks of the export and the report, also behind a symlink or an odd name', async ({ box }) => {
+  box.needs('systemd-analyze');
+  await box.sh(String.raw`mkdir -p u 'real/a "b" \c 5%' reports/$'\xef\xbf\xbe'; ln -s real/* link
+    arctee $'link/\xef\xbf\xbe-<utcnow>' --report reports/$'\xef\xbf\xbe'/r --schedule daily --units u -- echo`);
+
+  const dump = await box.out(`SYSTEMD_LOG_LEVEL=debug ${VERIFY} u/*.service 2>/dev/null`);
+
+  const waitsFor = dump.match(/(?<=RequiresMountsFor: ).*(?= \(origin)/g);
+  expect(waitsFor).toEqual(
+    expect.arrayContaining(['link', 'real/a "b" \\c 5%', 'reports'].map((name) => box.path(name))),
+  );
+  expect(dump).not.toContain('network-online');
+});
+
+test("a verb's unit comes after the export's, and verify --all is a job of its own", async ({ box }) => {
+  const units = "'out/<utcnow>' --schedule daily --units u";
+
+  await box.sh(`mkdir u; arctee ${units} -- echo; arctee verify ${units}; arctee verify --all ${units}`);
+
+  const [exporter, ...verifiers] = box.ls('u').filter((name) => name.endsWith('.service'));
+  expect(verifiers.map((name) => box.read(`u/${name}`).includes(`After=${exporter}\n`))).toEqual([true, true]);
+});
+
+test.concurrent.for([
+  ['-- PGPASSWORD=hunter2 echo', 'PGPASSWORD'],
+  ["-- token='a HUNTER2=b' echo", 'token'],
+  ["-- env 'TOKEN=a HUNTER2=b' echo", 'TOKEN'],
+  ["-- sh -c 'cd; TOKEN=hunter2 echo'", 'TOKEN'],
+  ["--upload 'KEY=hunter2 true' --after 'PIN=hunter2 true' -- echo", 'PIN and KEY'],
+  ['-- dd if=hunter2', undefined],
+])('the warning about a variable has its name, and not its value: %s', async ([words, names], { box }) => {
+  const said = await box.err(`arctee out/f --schedule daily --units out ${words}`);
+
+  expect(/has the value of (.*?)\. .*EnvironmentFile=/.exec(said)?.[1]).toBe(names);
+  expect(said).not.toMatch(/hunter2/i);
+});
+
+test.concurrent.for([
+  ['daily', '', '--timeout 1h'],
+  ['10min', '', '--timeout 5m'],
+  ['daily', '--timeout 3h', undefined],
+])('the hint for --timeout fits %s %s', async ([when, options, hint], { box }) => {
+  const said = await box.err(`arctee out/f --schedule ${when} ${options} --units out -- echo`);
+  expect(/--timeout \w+/.exec(said)?.[0]).toBe(hint);
+});
+
+test.concurrent.for([String.raw`$'caf\xe9'`, String.raw`$'\xef\xbf\xbe'`])(
+  'no unit is written that could not enter the folder %s',
+  async (folder, { box }) => {
+    const said = await box.err(
+      `mkdir ${folder}; cd ${folder}; arctee f --schedule daily --units ${box.path('out')} -- echo`,
+      2,
+    );
+    expect([said, box.ls()]).toEqual([expect.stringContaining('plainer name'), []]);
+  },
+);

@@ -1,0 +1,89 @@
+// What works in this shell, but will not last or will not reach the scheduled job.
+import { existsSync } from 'node:fs';
+import { quote } from '../../common/text.js';
+import type { Command } from '../../process/command.js';
+import { findProgram } from '../../process/programs.js';
+import { findSkippedRun } from './clock-change.js';
+import { findCurrentFolder } from './current-folder.js';
+import type { Scheduled } from './job.js';
+import type { Launch } from './launch.js';
+import { OR_USE_SYSTEMD } from './options.js';
+import type { Timing } from './when.js';
+import type { Written } from './write-units.js';
+
+const VERSION_MANAGER = /\/\.?(nvm|fnm|fnm_multishells|volta|asdf|mise|nodenv|nvs|nave)\/|\/n\/versions\/|\/Cellar\//;
+const NPX_CACHE = /\/_npx\//;
+const IN_TMP = /^(\/private)?\/tmp\/./;
+const MAILERS = ['/usr/sbin/sendmail', '/usr/lib/sendmail'];
+/** In an argument, as after `env` or `docker exec -e`. Only capitals count there, since `dd if=x` sets no variable. */
+const WHOLE_ASSIGNMENT = /^(?:--env=|--setenv=)?([A-Z_][A-Z\d_]*)=/;
+const ASSIGNMENTS_IN_SCRIPT = /(?<=[\s;&|(])[A-Z_][A-Z\d_]*(?==[^\s=])/g;
+
+/** Those that hold for cron and systemd alike. */
+export function launchWarnings(launch: Launch, timing: Timing): string[] {
+  const [node = '', arctee = ''] = launch.words;
+  const warnings: string[] = [];
+  if (VERSION_MANAGER.test(node)) {
+    warnings.push(
+      `Node at ${quote(node)} belongs to a version manager, and the job stops when that version is removed. ` +
+        'Schedule it again after each upgrade, or use a Node that stays',
+    );
+  }
+  if (NPX_CACHE.test(arctee)) warnings.push("arctee runs from npx's cache, which npm may clear. Install it first");
+  const { named, real } = findCurrentFolder();
+  if (!launch.isFolderOptional && (IN_TMP.test(named) || IN_TMP.test(real))) {
+    warnings.push(
+      'the current folder is under /tmp, and the job cannot start once that is cleared. Schedule it from another',
+    );
+  }
+  const skipped = findSkippedRun(timing, Date.now());
+  if (skipped !== undefined) {
+    warnings.push(
+      `${skipped} does not exist on the night when the clocks go forward, so that run may be skipped. Choose another time`,
+    );
+  }
+  return warnings;
+}
+
+export function cronWarnings({ kind, hasOnFailure }: Scheduled): string[] {
+  const warnings: string[] = [];
+  if (findProgram('crontab') === undefined && !existsSync('/usr/bin/crontab')) {
+    warnings.push(`found no crontab program. Install cron${OR_USE_SYSTEMD}`);
+  }
+  const hasMailer = findProgram('sendmail') !== undefined || MAILERS.some((path) => existsSync(path));
+  if (!hasMailer && !hasOnFailure) {
+    const takesHook = kind === 'export' || kind === 'status';
+    const wayOut = takesHook ? 'Install one, or add --on-failure CMD' : 'Install one';
+    warnings.push(`found no mailer (sendmail), so cron will drop what the line prints. ${wayOut}`);
+  }
+  return warnings;
+}
+
+export function unitWarnings(
+  { kind, hasOnFailure, commands = [] }: Scheduled,
+  { name, isSystemUnit }: Written,
+): string[] {
+  const warnings: string[] = [];
+  const variables = [...new Set(commands.flatMap(variablesOf))];
+  if (variables.length > 0) {
+    const edit = `systemctl${isSystemUnit ? '' : ' --user'} edit ${name}.service`;
+    warnings.push(
+      `every user can read a unit, and this one has the value of ${variables.join(' and ')}. If that is secret, take it out ` +
+        `of the line and put it in a file that only you can read. Then add EnvironmentFile=FILE with: ${edit}`,
+    );
+  }
+  if (kind === 'status' && !hasOnFailure) {
+    warnings.push(
+      'systemd sends no mail, so a problem shows only as a failed unit. To hear of it, add --on-failure CMD',
+    );
+  }
+  return warnings;
+}
+
+/** Only names. The value of one assignment is never searched for another. */
+function variablesOf({ env, args }: Command): string[] {
+  const inArguments = args.flatMap(
+    (word) => WHOLE_ASSIGNMENT.exec(word)?.[1] ?? word.match(ASSIGNMENTS_IN_SCRIPT) ?? [],
+  );
+  return [...Object.keys(env), ...inArguments];
+}
