@@ -9,17 +9,24 @@ import { noise, ROOT, test, until } from '../support/box.js';
 import { asCron } from '../support/cron.js';
 import { dataOf, writeDays } from '../support/months.js';
 import { mountOnOut } from '../support/mounts.js';
+import { runUnderSystemd } from '../support/systemd/guest.js';
 
 const SECTIONS = fs.readFileSync(`${ROOT}/docs/recipes.org`, 'utf8').split(/^\* /m).slice(1);
 const DUMP = 'insert into t values (7);\n';
+
+/** A recipe's blocks as the page has them, with the real paths. */
+function writtenBlocksOf(title) {
+  const section = SECTIONS.find((one) => one.startsWith(`${title}\n`));
+  return section.match(/(?<=#\+begin_src sh\n)[^]*?(?=#\+end_src)/g);
+}
 
 /** The recipe's blocks of shell, made to use the box's folder, and `server` in place of example.org. */
 function blocksOf(box, title, server = '') {
   box.needs('zstd');
   box.write('../tools/dump', `#!/bin/sh\ntest ! -e broken && echo '${DUMP.trim()}'`, 0o755);
-  const section = SECTIONS.find((one) => one.startsWith(`${title}\n`));
-  const blocks = section.match(/(?<=#\+begin_src sh\n)[^]*?(?=#\+end_src)/g);
-  return blocks.map((block) => block.replaceAll('/exports', box.path('out')).replaceAll('https://example.org', server));
+  return writtenBlocksOf(title).map((block) =>
+    block.replaceAll('/exports', box.path('out')).replaceAll('https://example.org', server),
+  );
 }
 
 async function serve(box, handle) {
@@ -126,6 +133,33 @@ test('A live folder', async ({ box }) => {
   expect(await box.err(job + restore)).toBe('');
 
   expect(box.read('restored/site/index.html')).toBe('page\n');
+});
+
+test('A stopped service', async ({ box }) => {
+  const [job, restore] = writtenBlocksOf('A stopped service');
+  const service = `[Service]
+    Type=oneshot
+    RemainAfterExit=yes
+    ExecStart=sh -c "echo in use >/var/lib/app/state"
+    ExecStop=sh -c "echo closed >/var/lib/app/state"`;
+  const beforeBoot = `mkdir /var/lib/app; echo '${service}' >/etc/systemd/system/app.service`;
+  const afterBoot = `systemctl start app\n${job}${restore}cat restored/app/state /var/lib/app/state`;
+
+  expect(await runUnderSystemd(box, { beforeBoot, afterBoot })).toMatch(/closed\nin use\n$/);
+});
+
+test('A snapshot', async ({ box }) => {
+  box.needs('mkfs.btrfs');
+  const [job, restore] = writtenBlocksOf('A snapshot');
+  await box.sh('truncate -s 200M disk; mkfs.btrfs -q disk');
+  const afterBoot = `mount /dev/ubda /srv; btrfs -q subvolume create /srv/app; echo data >/srv/app/file
+    btrfs -q subvolume snapshot -r /srv/app /srv/app-snapshot; touch /srv/app/later
+    { ${job} } 2>/dev/null || echo a snapshot was left
+    ${job}${restore}ls restored/*; ls /srv`;
+
+  const output = await runUnderSystemd(box, { afterBoot });
+
+  expect(output).toMatch(/^a snapshot was left\n[^]*\nfile\nlater\napp\n$/);
 });
 
 test('A web API', async ({ box }) => {
