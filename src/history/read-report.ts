@@ -13,7 +13,7 @@ const LARGEST_REPORT = 16 * 1024 * 1024;
 /** A larger JSON file is read only if it begins as a report does. */
 const USUAL_REPORT = 64 * 1024;
 /** As arctee, or `jq -S`, writes one. */
-const REPORT_START = /^\s*\{\s*("status"\s*:\s*"(written|unchanged|skipped|failed)"\s*,\s*"path"|"bytesIn")\s*:/;
+const REPORT_START = /^\s*\{\s*("status"\s*:\s*"(written|unchanged|skipped|failed)"\s*,\s*"path"|"afterFailure"|"bytesIn")\s*:/;
 
 /** The report in that regular file. Undefined if it holds something else, or cannot be read. */
 export async function readReport(path: string): Promise<ExportReport | undefined> {
