@@ -7,7 +7,7 @@ export { runExport } from './export/export.js';
 export type { ExportEvent } from './export/job/events.js';
 export type { ExportOptions } from './export/job/options.js';
 export type { ExportOutcome } from './export/outcome.js';
-export type { AfterFailure, ExportReport, MovedExport } from './history/report.js';
+export type { AfterFailure, ExportReport, MovedExport, ReportedExport } from './history/report.js';
 export type { KeepWindow } from './retention/policy.js';
 export { diffExports, type DiffOptions } from './reading/diff.js';
 export { listExports, type ExportEntry, type HistoryOptions } from './reading/history.js';

@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
 import type { ArcteeError, ErrorKind } from '../common/errors.js';
-import type { ExportReport, MovedExport } from '../history/report.js';
+import { lastExportAfter, type ExportReport, type MovedExport } from '../history/report.js';
 import {
   recordAfterCommands,
   recordFailure,
@@ -100,12 +100,14 @@ export function buildOutcome(
   const { status } = ending;
   const failed = ending.status === 'failed' ? ending : undefined;
   const finishedAt = new Date();
+  const path = ending.path ?? null;
+  const { tries = 0, bytesIn = 0 } = effort ?? {};
   return {
     status,
-    path: ending.path ?? null,
+    path,
     exitCode: failed ? exitCodeOf(failed.error) : 0,
-    tries: effort?.tries ?? 0,
-    bytesIn: effort?.bytesIn ?? 0,
+    tries,
+    bytesIn,
     bytesOut: 'bytesOut' in ending ? (ending.bytesOut ?? 0) : 0,
     startedAt: startedAt.toISOString(),
     finishedAt: finishedAt.toISOString(),
@@ -116,6 +118,7 @@ export function buildOutcome(
     warnings,
     template: job.template ?? previous?.template ?? null,
     ...trackRecordAfter(record, finishedAt, previous),
+    lastExport: lastExportAfter({ status, path, tries, bytesIn }, previous?.lastExport ?? null),
     lateAfterSeconds: job.lateAfterSeconds,
     ...(stderr && { stderr }),
   };

@@ -22,6 +22,11 @@ export function formatEnding(name: string): string {
   return name.slice(stem.length);
 }
 
+/** The part of a name that stays the same when its file is repacked. */
+export function withoutFormatEnding(name: string): string {
+  return name.slice(0, name.length - formatEnding(name).length);
+}
+
 /** Reads the value of `--compression` or `--to`: a name or an extension, perhaps after `tar.`, or `none`. */
 export function parseEncoding(text: string): Encoding {
   const word = text.trim().toLowerCase().replace(/^\./, '');

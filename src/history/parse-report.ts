@@ -1,7 +1,15 @@
 // A report may be an earlier release's, edited by hand, or garbage. Each field that a reader uses is checked here.
 import { attempt } from '../common/errors.js';
 import { decodeText } from '../common/text.js';
-import { MOST_MOVED, MOST_SUCCESSES, type AfterFailure, type ExportReport, type MovedExport } from './report.js';
+import {
+  lastExportAfter,
+  MOST_MOVED,
+  MOST_SUCCESSES,
+  type AfterFailure,
+  type ExportReport,
+  type MovedExport,
+  type ReportedExport,
+} from './report.js';
 
 type Fields = Partial<Record<keyof ExportReport, unknown>>;
 
@@ -39,8 +47,26 @@ function withLaterFields(fields: Fields): ExportReport {
     lastFailure: 'lastFailure' in fields ? asMessage(fields.lastFailure) : ownFailure,
     afterFailure: asAfterFailure(fields.afterFailure),
     movedExports: listOf(fields.movedExports).slice(-MOST_MOVED).flatMap(asMovedExport),
+    lastExport: readLastExport(fields),
     lateAfterSeconds: asAmount(fields.lateAfterSeconds),
   };
+}
+
+/** The run's own fields come first, since an earlier release's report has only those. */
+function readLastExport(fields: Fields): ReportedExport | null {
+  const run = {
+    status: asMessage(fields.status) ?? 'failed',
+    path: asPath(fields.path),
+    tries: asAmount(fields.tries) ?? 0,
+    bytesIn: asAmount(fields.bytesIn) ?? 0,
+  };
+  return lastExportAfter(run, asReportedExport(fields.lastExport));
+}
+
+function asReportedExport(value: unknown): ReportedExport | null {
+  const fields = Object(value) as Partial<Record<keyof ReportedExport, unknown>>;
+  const path = asPath(fields.path);
+  return path === null ? null : { path, bytesIn: asAmount(fields.bytesIn) };
 }
 
 function asAfterFailure(value: unknown): AfterFailure | null {

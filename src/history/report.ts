@@ -39,8 +39,17 @@ export interface ExportReport {
   afterFailure: AfterFailure | null;
   /** The last 50 exports that an upload has moved away, oldest first. A success that leaves its file empties the list. */
   movedExports: MovedExport[];
+  /** The export that the last successful or skipped run relied on. A failed run carries it over. */
+  lastExport: ReportedExport | null;
   /** What `--late-after` has declared. */
   lateAfterSeconds: number | null;
+}
+
+export interface ReportedExport {
+  /** The `path` of that run. */
+  path: string;
+  /** How many bytes the command printed for this export. Null if the report has not seen it being made. */
+  bytesIn: number | null;
 }
 
 export interface AfterFailure {
@@ -62,3 +71,15 @@ export interface MovedExport {
 export const MOST_SUCCESSES = 200;
 /** A month of daily exports, and some before it, by which `status` tells that they have shrunk. */
 export const MOST_MOVED = 50;
+
+/** @internal The `lastExport` after a run, given the one before it. */
+export function lastExportAfter(
+  run: Pick<ExportReport, 'path' | 'tries' | 'bytesIn'> & { status: string },
+  earlier: ReportedExport | null,
+): ReportedExport | null {
+  const { status, path, tries, bytesIn } = run;
+  if (path === null || status === 'failed' || status === 'planned') return earlier;
+  if (tries > 0) return { path, bytesIn };
+  // Under --every, the command has not run.
+  return path === earlier?.path ? earlier : { path, bytesIn: null };
+}

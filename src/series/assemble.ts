@@ -95,14 +95,14 @@ async function withReports(given: Given[], known: FoundReport[], index: FormInde
     const reports = [];
     for (const found of [...known, ...findReports(folder)]) {
       const template = await templateOf(found, index);
-      if (template) reports.push({ report: found.report, template, key: identityOf(template) });
+      if (template) reports.push({ ...found, template, key: identityOf(template) });
     }
     reports.sort((a, b) => b.report.finishedAt.localeCompare(a.report.finishedAt));
     const byKey = groupBy(reports, ({ key }) => key);
     for (const { template, series } of inOneFolder) {
       const found =
         byKey.get(identityOf(template))?.[0] ?? reports.find((one) => hasMadeNewest(one.template, series, index));
-      all.push({ ...series, report: found?.report });
+      all.push({ ...series, report: found });
     }
   }
   return all;

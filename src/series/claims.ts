@@ -3,19 +3,19 @@ import { existsSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { inFolder } from '../common/paths.js';
 import { findExports } from '../history/exports.js';
-import type { ExportReport } from '../history/report.js';
 import { escapeTemplate } from '../template/absolute.js';
 import { identityOf } from '../template/identity.js';
 import { hasAny, tryToParse, type Template } from '../template/parse.js';
 import type { Part } from '../template/placeholders.js';
 import type { FormIndex } from './form-index.js';
 import type { Form } from './form.js';
+import type { OwnReport } from './series.js';
 import type { FoundReport } from './survey.js';
 
-/** A job that is known by a report or by a template that was given, and the forms that are its own. */
+/** A job that is known by a report, and the forms that are its own. */
 export interface Claim {
   template?: Template;
-  report?: ExportReport;
+  report: OwnReport;
   forms: Form[];
 }
 
@@ -42,14 +42,15 @@ async function claimOf(found: FoundReport, index: FormIndex): Promise<Claim | un
   const { path, report } = found;
   const template = await templateOf(found, index);
   const forms = template ? index.madeBy(template) : [];
-  if (forms.length > 0) return { template, report, forms };
-  // Another host's name may be in the path, and the reports of the first release have no template.
-  const byName = report.path === null ? [] : index.withFileNamed(basename(report.path));
-  if (byName.length === 1 && template?.hasPlaceholders !== false) return { report, forms: byName };
-  if (template) return { template, report, forms };
+  if (forms.length > 0) return { template, report: { ...found, template }, forms };
+  // The exports may have been repacked, or have another host's name. The first release's reports have no template.
+  const lastPath = report.path ?? report.lastExport?.path;
+  const byName = lastPath === undefined ? [] : index.withFileNamed(basename(lastPath));
+  if (byName.length === 1 && template?.hasPlaceholders !== false) return { report: found, forms: byName };
+  if (template) return { template, report: { ...found, template }, forms };
   // A failure must show even if nothing tells whose it is, so the report stands for the job.
   const itself = report.failuresInARow + report.failedHooks > 0 ? tryToParse(escapeTemplate(path)) : undefined;
-  return itself && { template: itself, report, forms };
+  return itself && { template: itself, report: found, forms };
 }
 
 /** The report's template. If its folder is not on this machine, as for a container's, the report's own folder is tried. */

@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import { addTo } from '../common/lists.js';
 import { inFolder } from '../common/paths.js';
+import { withoutFormatEnding } from '../formats/names.js';
 import { realFolder } from '../template/identity.js';
 import { createMatcher } from '../template/match.js';
 import type { Template } from '../template/parse.js';
@@ -32,10 +33,11 @@ export class FormIndex {
     return fewest.filter((form) => isOwn(form, form.newest));
   }
 
-  /** Those that have a recent file of that name, in any folder. */
+  /** Those that have a recent file of that name, in any folder and in any format. */
   withFileNamed(name: string): Form[] {
-    this.#byName ??= this.#index(({ files }) => files.slice(-NEWEST).map(({ relative }) => basename(relative)));
-    return this.#byName.get(name) ?? [];
+    const recentNames = ({ files }: Form): string[] => files.slice(-NEWEST).map(({ relative }) => basename(relative));
+    this.#byName ??= this.#index((form) => recentNames(form).flatMap((one) => [one, withoutFormatEnding(one)]));
+    return this.#byName.get(name) ?? this.#byName.get(withoutFormatEnding(name)) ?? [];
   }
 
   /** Returns the test of whether a file is the template's. */

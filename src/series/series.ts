@@ -5,13 +5,13 @@ import { inFolder } from '../common/paths.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { DAY } from '../common/time.js';
 import { findExports } from '../history/exports.js';
-import type { ExportReport } from '../history/report.js';
 import { PRECISION } from '../template/order.js';
 import type { Template } from '../template/parse.js';
 import { chooseDating, dateFiles, type DatedFile } from './dating.js';
 import type { Form } from './form.js';
 import { MARK } from './names/infer.js';
 import { spellTemplate, spellText } from './names/spell.js';
+import type { FoundReport } from './survey.js';
 
 export interface Series {
   template: string;
@@ -21,7 +21,13 @@ export interface Series {
   totalSize: number;
   /** Oldest first. Of a long series, the oldest may be left out. */
   files: DatedFile[];
-  report?: ExportReport;
+  report?: OwnReport;
+}
+
+/** The report of a series' job. */
+export interface OwnReport extends FoundReport {
+  /** The job's template on this machine, if the report tells it. The folder may have been moved with its report. */
+  template?: Template;
 }
 
 /** More lone files than this in one dated folder are a tree that someone has unpacked there. */

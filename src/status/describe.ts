@@ -1,7 +1,8 @@
 // From a series that was found to its row: what the judge needs of it, and the figures that are shown.
+import { quote } from '../common/text.js';
 import type { ExportReport } from '../history/report.js';
-import type { Series } from '../series/series.js';
 import { judge, type History, type State } from './judge.js';
+import type { CheckedSeries } from './last-export.js';
 
 export interface SeriesStatus {
   /** One that `listExports` and the reading verbs accept. It has `<any>` where the names differ in more than a time. */
@@ -24,10 +25,14 @@ export interface SeriesStatus {
 
 const RECENT_SIZES = 6;
 
-export function describeSeries(series: Series, now: number, maxAge?: number): SeriesStatus {
-  const { template, count, totalSize, files, report } = series;
+export function describeSeries(series: CheckedSeries, now: number, maxAge?: number): SeriesStatus {
+  const { template, count, totalSize, files, report, vanished } = series;
   const exports = files.filter(({ future }) => !future);
-  const history = { exports, hasFutureExports: exports.length < files.length, report: report && factsOf(report) };
+  const history = {
+    exports,
+    hasFutureExports: exports.length < files.length,
+    report: report && factsOf(report.report, vanished),
+  };
   const { state, reason, interval } = judge(history, now, maxAge);
   const newest = exports.at(-1);
   return {
@@ -47,11 +52,11 @@ export function describeSeries(series: Series, now: number, maxAge?: number): Se
   };
 }
 
-function factsOf(report: ExportReport): History['report'] {
+function factsOf(report: ExportReport, vanished?: string): History['report'] {
   const { successes, lastSuccessAt, lateAfterSeconds, movedExports } = report;
   return {
     successes: [...successes, lastSuccessAt ?? ''].map(Date.parse).filter(Number.isFinite),
-    failure: describeFailure(report),
+    failure: describeFailure(report) ?? describeVanished(vanished),
     lateAfter: lateAfterSeconds === null ? undefined : lateAfterSeconds * 1000,
     moved: movedExports.map(({ writtenAt, size }) => ({ ms: Date.parse(writtenAt), size })),
   };
@@ -70,6 +75,12 @@ function describeFailedRun({ failuresInARow, failedHooks, lastFailure }: ExportR
   if (failuresInARow > 1) return `the last ${failuresInARow} runs failed: ${cause}`;
   if (failuresInARow > 0) return `the last run failed: ${cause}`;
   return failedHooks > 0 ? `the export is there, but a hook failed: ${cause}` : undefined;
+}
+
+function describeVanished(path: string | undefined): string | undefined {
+  if (path === undefined) return undefined;
+  const remedy = 'Check that its disk is mounted, and run the job again. If the job is retired, delete its report';
+  return `its last export ${quote(path)} is gone, and no --upload has moved it. ${remedy}`;
 }
 
 function toSeconds(ms: number): number {

@@ -1,16 +1,16 @@
 // The health of every job: first the series are found, and then each is judged.
 import { BundleFinder } from '../bundles/find.js';
-import { ArcteeError } from '../common/errors.js';
+import { ArcteeError, systemError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { checkPathType, readOptions } from '../options/check.js';
 import { option, repeatable, type CheckedOptions, type GivenOptions } from '../options/declare.js';
 import { DURATION, SIGNAL_OPTION, text } from '../options/values.js';
 import { withBundled } from '../series/bundled.js';
 import { findSeries } from '../series/find.js';
-import type { Series } from '../series/series.js';
 import { describeSeries, type SeriesStatus } from './describe.js';
 import { HOOK_OPTIONS, runStatusHooks, type Problems } from './hooks.js';
 import { isAlarm, STATES } from './judge.js';
+import { LastExportChecker, type CheckedSeries } from './last-export.js';
 
 export const STATUS_OPTIONS = {
   /** A job that declares no `lateAfter` is late after this many milliseconds without a success. Default: by its habit. */
@@ -53,8 +53,16 @@ export async function findStatus(given: string[], options: CheckedOptions<typeof
   const { maxAge, exclude, signal } = options;
   const { series: found, otherFiles, rescued, unreadable, errors } = await findSeries(given, { exclude, signal });
   const finder = new BundleFinder(signal);
-  const whole: Series[] = [];
-  for (const one of found) whole.push(await withBundled(one, finder, (error) => unreadable.push(error)));
+  const checker = new LastExportChecker();
+  const whole: CheckedSeries[] = [];
+  for (const one of found) {
+    const withBundles = await withBundled(one, finder, (error) => unreadable.push(error));
+    const checked = await checker.check(withBundles).catch((cause: unknown) => {
+      unreadable.push(systemError(`look for the last export of ${quote(one.template)}`, cause));
+      return withBundles;
+    });
+    whole.push(checked);
+  }
   const now = Date.now();
   const series = whole.map((one) => describeSeries(one, now, maxAge)).sort(worstFirst);
   const ok = series.length > 0 && errors.length === 0 && !series.some(({ state }) => isAlarm(state));

@@ -105,6 +105,7 @@ describe.concurrent('side files', () => {
       lastFailure: null,
       afterFailure: null,
       movedExports: [],
+      lastExport: { path: expect.stringContaining('out/'), bytesIn: expect.any(Number) },
       lateAfterSeconds: null,
     });
     const endings = {

@@ -1,0 +1,72 @@
+// Checks that the export which a job's report names is still there.
+import { basename, dirname } from 'node:path';
+import { inFolder } from '../common/paths.js';
+import { addTo } from '../common/lists.js';
+import { withoutFormatEnding } from '../formats/names.js';
+import type { ExportReport } from '../history/report.js';
+import type { DatedFile } from '../series/dating.js';
+import type { OwnReport, Series } from '../series/series.js';
+import { forEachEntrySync } from '../storage/entries.js';
+import { statIfThere } from '../storage/target.js';
+
+export interface CheckedSeries extends Series {
+  /** The path of the report's last export, if that file is gone. */
+  vanished?: string;
+}
+
+/** It lists each folder once at most, however many jobs write to it. */
+export class LastExportChecker {
+  /** For each folder, the names of its files by the part that repacking keeps. */
+  readonly #listings = new Map<string, Map<string, string[]>>();
+
+  /** It rejects if the export's folder cannot be read. */
+  async check(series: Series): Promise<CheckedSeries> {
+    const path = series.report && expectedPath(series.report);
+    if (path === undefined || hasNewerExport(series)) return series;
+    // The job's retention may have deleted the file since the walk saw it.
+    if (series.files.some((file) => file.path === path) || (await statIfThere(path))) return series;
+
+    const renamed = await this.#findRenamed(path);
+    if (!renamed) return { ...series, vanished: path };
+    return series.count > 0 ? series : { ...series, count: 1, totalSize: renamed.size, files: [renamed] };
+  }
+
+  async #findRenamed(path: string): Promise<DatedFile | undefined> {
+    const folder = dirname(path);
+    for (const name of this.#list(folder).get(withoutFormatEnding(basename(path))) ?? []) {
+      const otherPath = inFolder(folder, name);
+      const stats = await statIfThere(otherPath);
+      if (stats) return { path: otherPath, ms: stats.mtimeMs, size: stats.size, future: false };
+    }
+    return undefined;
+  }
+
+  #list(folder: string): Map<string, string[]> {
+    const known = this.#listings.get(folder);
+    if (known) return known;
+    const names = new Map<string, string[]>();
+    forEachEntrySync(folder, (name, type) => {
+      if (type.isFile()) addTo(names, withoutFormatEnding(name), name);
+    });
+    this.#listings.set(folder, names);
+    return names;
+  }
+}
+
+/** Whether a run without the report, such as one by hand, has made an export since the report's last success. */
+export function hasNewerExport({ files, report }: Series): boolean {
+  const lastSuccess = Date.parse(report?.report.lastSuccessAt ?? '');
+  return files.some(({ ms, future }) => !future && ms > lastSuccess);
+}
+
+/** Undefined if the report knows of no export that should be here. */
+function expectedPath({ report, template }: OwnReport): string | undefined {
+  if (!template || !report.lastExport || wasMovedByUpload(report)) return undefined;
+  // The report's path may be relative, or lead to where the folder was before.
+  const belowFolder = report.lastExport.path.split('/').slice(-template.segments.length);
+  return inFolder(template.folder, belowFolder.join('/'));
+}
+
+function wasMovedByUpload({ lastExport, movedExports }: ExportReport): boolean {
+  return movedExports.some(({ path }) => path === lastExport?.path);
+}
