@@ -48,7 +48,13 @@ export function writeSmallFiles(folder) {
   }
 }
 
-/** Empty hourly exports in 100 series: half as arctee names them, and half as shell scripts do. */
+/** A file with a hole takes no space, and is not empty to `status`. */
+function writeSparse(path) {
+  fs.writeFileSync(path, '');
+  fs.truncateSync(path, 20_000);
+}
+
+/** Hourly exports in 100 series: half as arctee names them, and half as shell scripts do. */
 export function ensureSeries(folder, count) {
   if (fs.existsSync(folder)) return;
   for (let job = 0; job < 100; job++) {
@@ -56,7 +62,7 @@ export function ensureSeries(folder, count) {
     for (let hours = 0; hours < count / 100; hours++) {
       const iso = new Date(Date.UTC(2025, 0, 1) - hours * 3600e3).toISOString().slice(0, 19);
       const stamp = job % 2 ? `${iso.replace(/[-:]/g, '')}Z` : iso.replace('T', '_');
-      fs.writeFileSync(`${folder}.part/${job}/db-${stamp}.sql.zst`, '');
+      writeSparse(`${folder}.part/${job}/db-${stamp}.sql.zst`);
     }
   }
   fs.renameSync(`${folder}.part`, folder);
@@ -70,7 +76,7 @@ export function ensureReports(folder, count, sample) {
   for (let job = 0; job < count; job++) {
     const template = `${folder}/job${job}-<utcnow>.json.zst`;
     const names = successes.slice(-3).map((time) => `job${job}-${time.slice(0, 19).replace(/[-:]/g, '')}Z.json.zst`);
-    for (const name of names) fs.writeFileSync(`${folder}.part/${name}`, '');
+    for (const name of names) writeSparse(`${folder}.part/${name}`);
     const report = {
       ...sample,
       template,

@@ -93,7 +93,7 @@ export function failure(error: ArcteeError): Failure {
 /** `previous` is the report of this job's run before. */
 export function buildOutcome(
   record: RunRecord,
-  job: Pick<ExportReport, 'template' | 'lateAfterSeconds'>,
+  job: Pick<ExportReport, 'template' | 'lateAfterSeconds' | 'minSize'>,
   previous?: ExportReport,
 ): ExportOutcome {
   const { startedAt, ending, effort, warnings, stderr } = record;
@@ -120,6 +120,7 @@ export function buildOutcome(
     ...trackRecordAfter(record, finishedAt, previous),
     lastExport: lastExportAfter({ status, path, tries, bytesIn }, previous?.lastExport ?? null),
     lateAfterSeconds: job.lateAfterSeconds,
+    minSize: job.minSize,
     ...(stderr && { stderr }),
   };
 }

@@ -49,6 +49,7 @@ function withLaterFields(fields: Fields): ExportReport {
     movedExports: listOf(fields.movedExports).slice(-MOST_MOVED).flatMap(asMovedExport),
     lastExport: readLastExport(fields),
     lateAfterSeconds: asAmount(fields.lateAfterSeconds),
+    minSize: asAmount(fields.minSize),
   };
 }
 

@@ -43,6 +43,8 @@ export interface ExportReport {
   lastExport: ReportedExport | null;
   /** What `--late-after` has declared. */
   lateAfterSeconds: number | null;
+  /** The job's `--min-size`, in bytes. With 0, `status` takes empty exports for normal. */
+  minSize: number | null;
 }
 
 export interface ReportedExport {

@@ -38,18 +38,28 @@ export async function hasContent(
   making: Making,
   open = () => openSource(path),
 ): Promise<Answer> {
-  if (size === 0) return 'no';
-  if (size > LARGEST_EMPTY) return 'yes';
   try {
-    const source = await open();
-    try {
-      return await judge(await inspect(source), making);
-    } finally {
-      await source.close();
-    }
+    return await lookForContent(path, size, making, open);
   } catch (error) {
     // A file that is damaged holds nothing that could be restored.
     return error instanceof ArcteeError && error.kind === 'damaged' ? 'no' : 'unknown';
+  }
+}
+
+/** Like `hasContent`, but it rejects if the file is damaged or cannot be read. */
+export async function lookForContent(
+  path: string,
+  size: number,
+  making: Making,
+  open = () => openSource(path),
+): Promise<Answer> {
+  if (size === 0) return 'no';
+  if (size > LARGEST_EMPTY) return 'yes';
+  const source = await open();
+  try {
+    return await judge(await inspect(source), making);
+  } finally {
+    await source.close();
   }
 }
 

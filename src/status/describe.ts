@@ -1,8 +1,8 @@
 // From a series that was found to its row: what the judge needs of it, and the figures that are shown.
 import { quote } from '../common/text.js';
 import type { ExportReport } from '../history/report.js';
+import type { CheckedSeries } from './check.js';
 import { judge, type History, type State } from './judge.js';
-import type { CheckedSeries } from './last-export.js';
 
 export interface SeriesStatus {
   /** One that `listExports` and the reading verbs accept. It has `<any>` where the names differ in more than a time. */
@@ -26,10 +26,11 @@ export interface SeriesStatus {
 const RECENT_SIZES = 6;
 
 export function describeSeries(series: CheckedSeries, now: number, maxAge?: number): SeriesStatus {
-  const { template, count, totalSize, files, report, vanished } = series;
+  const { template, count, totalSize, files, report, vanished, emptyExports } = series;
   const exports = files.filter(({ future }) => !future);
   const history = {
     exports,
+    emptyExports,
     hasFutureExports: exports.length < files.length,
     report: report && factsOf(report.report, vanished),
   };

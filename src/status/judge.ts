@@ -14,6 +14,8 @@ export interface History {
   exports: Sized[];
   /** Whether it has any that are. */
   hasFutureExports?: boolean;
+  /** How many of the newest exports show that the job exports nothing. */
+  emptyExports?: number;
   report?: {
     /** In any order. */
     successes: number[];
@@ -54,13 +56,11 @@ export function judge(seen: History, now: number, maxAge?: number): Verdict {
   const successes = (report?.successes ?? []).filter((ms) => ms <= now).sort((a, b) => a - b);
   const habit = habitOf(history, successes);
   const limit = declaredLimit(report?.lateAfter, maxAge) ?? guessedLimit(history, habit);
+  const sized = exports.filter(({ isBundled }) => !isBundled);
   const reasons = {
     failed: report?.failure,
     late: whyLate(history, successes, limit, now),
-    shrunk: whyShrunk(
-      exports.filter(({ isBundled }) => !isBundled),
-      now,
-    ),
+    shrunk: whyEmpty(history) ?? whyShrunk(sized, now),
     unknown: !limit || limit.isLastResort ? whyUnknown(history) : undefined,
     ok: undefined,
   };
@@ -117,6 +117,13 @@ function whyLate(history: History, successes: number[], limit: Limit | undefined
     ? 'Check that it still starts, and does not hang'
     : 'Check that it still runs; if it is retired, --exclude its files';
   return `no success for ${formatDuration(silence)}, ${limit.why}. ${remedy}`;
+}
+
+function whyEmpty({ emptyExports = 0, report }: History): string | undefined {
+  if (emptyExports === 0) return undefined;
+  const subject = emptyExports === 1 ? 'its only export is' : `the last ${emptyExports} exports are`;
+  const remedy = report ? 'add --min-size 0 to the job' : 'run the job through arctee with --report and --min-size 0';
+  return `${subject} empty. Look at what the command prints. If empty exports are normal, ${remedy}`;
 }
 
 function whyUnknown({ report }: History): string {

@@ -9,7 +9,7 @@ import type { OwnReport, Series } from '../series/series.js';
 import { forEachEntrySync } from '../storage/entries.js';
 import { statIfThere } from '../storage/target.js';
 
-export interface CheckedSeries extends Series {
+export interface WithVanished extends Series {
   /** The path of the report's last export, if that file is gone. */
   vanished?: string;
 }
@@ -20,7 +20,7 @@ export class LastExportChecker {
   readonly #listings = new Map<string, Map<string, string[]>>();
 
   /** It rejects if the export's folder cannot be read. */
-  async check(series: Series): Promise<CheckedSeries> {
+  async check(series: Series): Promise<WithVanished> {
     const path = series.report && expectedPath(series.report);
     if (path === undefined || hasNewerExport(series)) return series;
     // The job's retention may have deleted the file since the walk saw it.

@@ -1,16 +1,14 @@
 // The health of every job: first the series are found, and then each is judged.
-import { BundleFinder } from '../bundles/find.js';
-import { ArcteeError, systemError } from '../common/errors.js';
+import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { checkPathType, readOptions } from '../options/check.js';
 import { option, repeatable, type CheckedOptions, type GivenOptions } from '../options/declare.js';
 import { DURATION, SIGNAL_OPTION, text } from '../options/values.js';
-import { withBundled } from '../series/bundled.js';
 import { findSeries } from '../series/find.js';
+import { checkSeries } from './check.js';
 import { describeSeries, type SeriesStatus } from './describe.js';
 import { HOOK_OPTIONS, runStatusHooks, type Problems } from './hooks.js';
 import { isAlarm, STATES } from './judge.js';
-import { LastExportChecker, type CheckedSeries } from './last-export.js';
 
 export const STATUS_OPTIONS = {
   /** A job that declares no `lateAfter` is late after this many milliseconds without a success. Default: by its habit. */
@@ -52,17 +50,7 @@ export async function getStatus(places: string | readonly string[], options: Sta
 export async function findStatus(given: string[], options: CheckedOptions<typeof STATUS_OPTIONS>): Promise<Status> {
   const { maxAge, exclude, signal } = options;
   const { series: found, otherFiles, rescued, unreadable, errors } = await findSeries(given, { exclude, signal });
-  const finder = new BundleFinder(signal);
-  const checker = new LastExportChecker();
-  const whole: CheckedSeries[] = [];
-  for (const one of found) {
-    const withBundles = await withBundled(one, finder, (error) => unreadable.push(error));
-    const checked = await checker.check(withBundles).catch((cause: unknown) => {
-      unreadable.push(systemError(`look for the last export of ${quote(one.template)}`, cause));
-      return withBundles;
-    });
-    whole.push(checked);
-  }
+  const whole = await checkSeries(found, (error) => unreadable.push(error), signal);
   const now = Date.now();
   const series = whole.map((one) => describeSeries(one, now, maxAge)).sort(worstFirst);
   const ok = series.length > 0 && errors.length === 0 && !series.some(({ state }) => isAlarm(state));

@@ -107,6 +107,7 @@ describe.concurrent('side files', () => {
       movedExports: [],
       lastExport: { path: expect.stringContaining('out/'), bytesIn: expect.any(Number) },
       lateAfterSeconds: null,
+      minSize: null,
     });
     const endings = {
       'out/f -- false': 1,

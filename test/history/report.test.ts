@@ -8,7 +8,7 @@ import { SEED, test } from '../support/box.js';
 const ending = { status: 'written', path: 'out/f', bytesOut: 2, deleted: [] };
 const REPORT = buildOutcome(
   { startedAt: new Date(), ending, warnings: [] },
-  { template: '/out/f', lateAfterSeconds: 60 },
+  { template: '/out/f', lateAfterSeconds: 60, minSize: 0 },
 );
 
 const parse = (text) => parseReport(Buffer.from(text));

@@ -116,9 +116,10 @@ test('a rescued file and a folder that cannot be read are named, even under -q',
   );
 });
 
-test('it opens no export and changes nothing', async ({ box }) => {
+test('it opens no export but a tiny one, and changes nothing', async ({ box }) => {
   box.needs('strace');
-  writeSeries(box, 'out/<utcnow>.json', [1, 2, 3]);
+  writeSeries(box, 'out/<utcnow>.json', [1, 2, 3], [513]);
+  writeSeries(box, 'out/tiny-<utcnow>.json', [1, 2, 3, 4], [512]);
   await box.sh('arctee out/fixed.gz --report out/r.json -- echo');
 
   await box.sh('strace -fqq -e trace=%file -o trace arctee status out');
@@ -127,7 +128,9 @@ test('it opens no export and changes nothing', async ({ box }) => {
     .read('trace')
     .split('\n')
     .filter((line) => /"[^"]*out\//.test(line) && !/stat|readlink|O_DIRECTORY/.test(line));
-  expect(calls).toEqual([expect.stringMatching(/open.*out\/r\.json", O_RDONLY/)]);
+  expect(calls).toEqual(
+    [/open.*out\/r\.json", O_RDONLY/, /open.*out\/tiny-.*O_RDONLY/].map((call) => expect.stringMatching(call)),
+  );
 });
 
 describe.concurrent('a report', () => {

@@ -56,10 +56,11 @@ class ReportFolder {
 }
 
 async function outcomeOf(audience: Audience, record: RunRecord, previous?: ExportReport): Promise<ExportOutcome> {
-  const { path, template, lateAfter, report = '' } = audience;
+  const { path, template, lateAfter, minSize, report = '' } = audience;
   const job = {
     template: path === undefined ? null : absoluteTemplate(path),
     lateAfterSeconds: lateAfter === undefined ? null : lateAfter / 1000,
+    minSize: minSize ?? null,
   };
   // Comparing two spellings of a folder may wait for one that has stalled. In doubt the record is kept.
   const isOthers = previous && (await withinLimit(isOfOtherJob(previous, template), BRIEF_LIMIT).catch(tolerateStall));

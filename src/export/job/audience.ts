@@ -7,7 +7,7 @@ import { EXPORT_OPTIONS, type Settings } from './options.js';
 
 type Told = 'report' | 'lateAfter' | 'onSuccess' | 'onFailure' | 'timeout' | 'quiet' | 'dryRun' | 'signal' | 'onEvent';
 
-export interface Audience extends Pick<Job, Told | 'policy'> {
+export interface Audience extends Pick<Job, Told | 'policy' | 'minSize'> {
   /** PATH as it was given, if it was. */
   path?: string;
   /** Missing if PATH does not parse. */
@@ -33,6 +33,7 @@ export function salvageAudience(options: object): Audience {
     template: path === undefined ? undefined : tryToParse(path),
     report: read('report'),
     lateAfter: read('lateAfter'),
+    minSize: read('minSize'),
     onSuccess: [],
     onFailure: mayRun ? (read('onFailure') ?? []) : [],
     timeout: read('timeout'),
