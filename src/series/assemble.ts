@@ -13,6 +13,7 @@ import type { Form, SeenFile } from './form.js';
 import { mergeForms } from './merge.js';
 import { inferShape } from './names/infer.js';
 import { emptySeries, seriesOfForms, seriesOfTemplate, withoutChanceMatches, type Series } from './series.js';
+import { findSideJobs } from './side-files.js';
 import { findReports, type FoundReport, type Survey } from './survey.js';
 
 /** A template that was given, with its exports. */
@@ -24,11 +25,17 @@ export interface Given {
 /** Each field has one digit, and no two are alike. */
 const SAMPLE_TIME = Date.UTC(2024, 2, 5, 4, 6, 7);
 
+export interface Assembled {
+  series: Series[];
+  /** The logs, notes and checksums that lie beside the exports of those series. */
+  sideForms: Form[];
+}
+
 export async function assembleSeries(
   survey: Survey,
   given: Given[],
   warn: (error: unknown) => void,
-): Promise<Series[]> {
+): Promise<Assembled> {
   const index = new FormIndex(survey.forms);
   const givenSeries = await withReports(given, survey.reports, index);
   const givenKeys = new Set(given.map(({ template }) => identityOf(template)));
@@ -40,7 +47,9 @@ export async function assembleSeries(
   const spokenFor = new Set(given.flatMap(({ template }) => index.madeBy(template)));
   const jobs = mergeForms(survey.forms.filter((form) => !spokenFor.has(form)));
   const unclaimed = handOut(jobs, claims);
-  const all = [...givenSeries, ...withoutChanceMatches(unclaimed).map((forms) => seriesOfForms(forms))];
+  const sideJobs = findSideJobs(unclaimed, survey.forms);
+  const inferred = withoutChanceMatches(unclaimed.filter((forms) => !sideJobs.has(forms)));
+  const all = [...givenSeries, ...inferred.map((forms) => seriesOfForms(forms))];
   for (const claim of claims) {
     const series = await seriesOfClaim(claim, survey, index).catch((error: unknown) => {
       // Its folder may be closed to this user. The job must show all the same.
@@ -49,7 +58,7 @@ export async function assembleSeries(
     });
     all.push({ ...series, report: claim.report });
   }
-  return all;
+  return { series: all, sideForms: [...sideJobs].flat() };
 }
 
 /** Gives each claim the earlier forms of its job, and returns the forms that no claim has, by their jobs. */

@@ -8,7 +8,7 @@ import { escapeTemplate } from '../template/absolute.js';
 import { asTemplate } from '../template/as-template.js';
 import { identityOf, realFolder } from '../template/identity.js';
 import { parseTemplate, type Template } from '../template/parse.js';
-import { assembleSeries, type Given } from './assemble.js';
+import { assembleSeries, type Assembled, type Given } from './assemble.js';
 import { compileGlobs } from './exclude.js';
 import { seriesOfTemplate, type Series } from './series.js';
 import { Survey } from './survey.js';
@@ -53,8 +53,9 @@ export async function findSeries(places: string[], options: FindOptions): Promis
     }
   }
   const { rescued, bundles, unreadable } = survey;
-  const series = await assembleSeries(survey, [...given.values()], (error) => unreadable.push(firstCause(error)));
-  return { series, otherFiles: countOtherFiles(survey, series), rescued, bundles, unreadable, errors };
+  const assembled = await assembleSeries(survey, [...given.values()], (error) => unreadable.push(firstCause(error)));
+  const { series } = assembled;
+  return { series, otherFiles: countOtherFiles(survey, assembled), rescued, bundles, unreadable, errors };
 }
 
 /** Adds a folder or a report to the survey. Anything else is a template, which it returns. */
@@ -73,8 +74,8 @@ async function listTemplate(template: Template): Promise<Series> {
   return seriesOfTemplate(template);
 }
 
-function countOtherFiles({ files, folders }: Survey, series: Series[]): number {
+function countOtherFiles({ files, folders }: Survey, { series, sideForms }: Assembled): number {
   const byFolder = groupBy(series, ({ folder }) => folder);
   const walked = [...byFolder].flatMap(([folder, inIt]) => (folders.has(realFolder(folder)) ? inIt : []));
-  return Math.max(0, files - walked.reduce((sum, { count }) => sum + count, 0));
+  return Math.max(0, files - [...walked, ...sideForms].reduce((sum, { count }) => sum + count, 0));
 }
