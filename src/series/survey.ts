@@ -1,5 +1,6 @@
 // One walk through some folders, which sorts their files by the shapes of their names.
 import { closeSync, constants, lstatSync, openSync, type Stats } from 'node:fs';
+import { basename } from 'node:path';
 import { belongsToBundle, hasBundleName } from '../bundles/names.js';
 import { firstCause, systemError, ArcteeError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
@@ -17,6 +18,7 @@ import { Form, type SeenFile } from './form.js';
 import { inferPlainShape, inferShape, type Inferred } from './names/infer.js';
 import { mayHaveLooseTime } from './names/loose-time.js';
 import { findStamps } from './names/stamps.js';
+import { findRotations, parseNumbered, type NumberedPath } from './rotation.js';
 
 export interface FoundReport {
   path: string;
@@ -42,6 +44,8 @@ interface OpenFolder {
   relative: string;
   path: string;
   fd: number;
+  /** Its files that may be rotated. That can only be told when all of them are known. */
+  numbered: NumberedPath[];
 }
 
 /** These hold old copies of the exports, which would look like jobs that have stopped, or nothing of interest. */
@@ -97,7 +101,7 @@ export class Survey {
   /** Sorts the files of one folder, and returns its subfolders. */
   #readFolder(tree: Tree, relative: string): string[] {
     const path = relative === '.' ? tree.root : inFolder(tree.root, relative);
-    const folder: OpenFolder = { tree, relative, path, fd: openFolder(path) };
+    const folder: OpenFolder = { tree, relative, path, fd: openFolder(path), numbered: [] };
     const subfolders: string[] = [];
     try {
       forEachEntrySync(path, (name, type) => {
@@ -106,6 +110,7 @@ export class Survey {
         if (type.isFile()) this.#sortFile(folder, name, child);
         else if (type.isDirectory() && !SKIPPED_FOLDERS.test(name)) subfolders.push(child);
       });
+      this.#sortNumbered(folder);
     } finally {
       closeSync(folder.fd);
     }
@@ -119,6 +124,20 @@ export class Survey {
       if (hasBundleName(name)) this.bundles.push(inFolder(folder.path, name));
       return;
     }
+    const numbered = parseNumbered(relative);
+    if (numbered) folder.numbered.push(numbered);
+    else this.#sortByTime(folder, name, relative);
+  }
+
+  #sortNumbered(folder: OpenFolder): void {
+    const { tree, numbered } = folder;
+    const { rotations, others } = findRotations(tree.root, numbered, this.options.isExcluded);
+    for (const { files, sample } of rotations) for (const file of files) this.#add(tree, file, sample);
+    this.files += numbered.length - others.length;
+    for (const { relative } of others) this.#sortByTime(folder, basename(relative), relative);
+  }
+
+  #sortByTime(folder: OpenFolder, name: string, relative: string): void {
     const stats = mayHaveLooseTime(relative) ? statIn(folder, name) : undefined;
     const inferred = stats && inferShape(relative, stats.mtimeMs);
     const mayBeReport = inferred?.precision === undefined && REPORT_NAME.test(name);

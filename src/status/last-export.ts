@@ -5,6 +5,7 @@ import { addTo } from '../common/lists.js';
 import { withoutFormatEnding } from '../formats/names.js';
 import type { ExportReport } from '../history/report.js';
 import type { DatedFile } from '../series/dating.js';
+import { parseNumbered } from '../series/rotation.js';
 import type { OwnReport, Series } from '../series/series.js';
 import { forEachEntrySync } from '../storage/entries.js';
 import { statIfThere } from '../storage/target.js';
@@ -16,7 +17,7 @@ export interface WithVanished extends Series {
 
 /** It lists each folder once at most, however many jobs write to it. */
 export class LastExportChecker {
-  /** For each folder, the names of its files by the part that repacking keeps. */
+  /** For each folder, the names of its files by their lasting part. */
   readonly #listings = new Map<string, Map<string, string[]>>();
 
   /** It rejects if the export's folder cannot be read. */
@@ -26,17 +27,20 @@ export class LastExportChecker {
     // The job's retention may have deleted the file since the walk saw it.
     if (series.files.some((file) => file.path === path) || (await statIfThere(path))) return series;
 
-    const renamed = await this.#findRenamed(path);
+    const successBefore = series.report?.report.successes.at(-2);
+    const renamed = await this.#findRenamed(path, successBefore === undefined ? 0 : Date.parse(successBefore));
     if (!renamed) return { ...series, vanished: path };
     return series.count > 0 ? series : { ...series, count: 1, totalSize: renamed.size, files: [renamed] };
   }
 
-  async #findRenamed(path: string): Promise<DatedFile | undefined> {
+  /** Finds the export after it was repacked or rotated. A rotated file from before `since` is an older export. */
+  async #findRenamed(path: string, since: number): Promise<DatedFile | undefined> {
     const folder = dirname(path);
-    for (const name of this.#list(folder).get(withoutFormatEnding(basename(path))) ?? []) {
+    for (const name of this.#list(folder).get(lastingPartOf(basename(path))) ?? []) {
       const otherPath = inFolder(folder, name);
       const stats = await statIfThere(otherPath);
-      if (stats) return { path: otherPath, ms: stats.mtimeMs, size: stats.size, future: false };
+      if (!stats || (parseNumbered(name) && stats.mtimeMs < since)) continue;
+      return { path: otherPath, ms: stats.mtimeMs, size: stats.size, future: false };
     }
     return undefined;
   }
@@ -46,11 +50,17 @@ export class LastExportChecker {
     if (known) return known;
     const names = new Map<string, string[]>();
     forEachEntrySync(folder, (name, type) => {
-      if (type.isFile()) addTo(names, withoutFormatEnding(name), name);
+      if (type.isFile()) addTo(names, lastingPartOf(name), name);
     });
     this.#listings.set(folder, names);
     return names;
   }
+}
+
+/** The part of a name that neither repacking nor rotation changes. */
+function lastingPartOf(name: string): string {
+  const numbered = parseNumbered(name);
+  return withoutFormatEnding(numbered ? numbered.prefix + numbered.suffix : name);
 }
 
 /** Whether a run without the report, such as one by hand, has made an export since the report's last success. */

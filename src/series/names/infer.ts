@@ -94,7 +94,8 @@ function withStamps(path: string, stamps: Stamp[], main: Stamp): Inferred {
   return { shape, ms, wall, precision, lacksZone: main.zone === UNKNOWN_ZONE, hasOddFraction, isInName };
 }
 
-function withLooseTime(path: string, spans: Span[], mtime: number): Inferred {
+/** For a file that is dated by its mtime. The spans are the parts of its path that change from file to file. */
+export function withLooseTime(path: string, spans: Span[], mtime: number): Inferred {
   let shape = '';
   let done = 0;
   for (const { start, end } of spans) {
