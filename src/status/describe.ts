@@ -1,6 +1,7 @@
 // From a series that was found to its row: what the judge needs of it, and the figures that are shown.
 import { quote } from '../common/text.js';
 import type { ExportReport } from '../history/report.js';
+import { nameWorkingWeek } from '../series/names/calendar.js';
 import type { CheckedSeries } from './check.js';
 import { judge, type History, type State } from './judge.js';
 
@@ -31,6 +32,7 @@ export function describeSeries(series: CheckedSeries, now: number, maxAge?: numb
   const history = {
     exports,
     emptyExports,
+    isWorkingWeek: nameWorkingWeek(exports.map(({ path }) => path)),
     hasFutureExports: exports.length < files.length,
     report: report && factsOf(report.report, vanished),
   };

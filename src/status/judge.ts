@@ -1,5 +1,5 @@
 // Decides the state of a job, and why, from times and sizes. It touches nothing. Facts come before guesses.
-import { DAY } from '../common/time.js';
+import { DAY, WEEK } from '../common/time.js';
 import { formatDuration } from '../common/units.js';
 import { findHabit, type Habit } from './habit.js';
 import { whyShrunk, type Sized } from './shrinking.js';
@@ -16,6 +16,8 @@ export interface History {
   hasFutureExports?: boolean;
   /** How many of the newest exports show that the job exports nothing. */
   emptyExports?: number;
+  /** Whether the exports are five files named Monday to Friday. */
+  isWorkingWeek?: boolean;
   report?: {
     /** In any order. */
     successes: number[];
@@ -75,16 +77,20 @@ function withMovedExports(history: History, now: number): History {
 }
 
 /** While a report is too young to show a habit, the files may. */
-function habitOf({ exports, report }: History, successes: number[]): Habit | undefined {
+function habitOf({ exports, isWorkingWeek, report }: History, successes: number[]): Habit | undefined {
   const byReport = findHabit(successes, 'report');
   if (byReport && byReport.basis !== 'one gap') return byReport;
-  const byFiles = findHabit(
-    exports.map(({ ms }) => ms),
-    'files',
-  );
+  const times = exports.map(({ ms }) => ms);
+  const byFiles = findHabit(isWorkingWeek ? withEarlierWeeks(times) : times, 'files');
   if (!report || !byFiles) return byFiles ?? byReport;
   // Under --skip-unchanged, the files may be far apart although the job runs often.
   return byFiles.isRegular || byFiles.limit < (byReport?.limit ?? WITHOUT_HABIT) ? byFiles : byReport;
+}
+
+/** Files that are overwritten each week stand for the weeks before too. Three weeks show a weekend on any day. */
+function withEarlierWeeks(times: number[]): number[] {
+  const all = [2, 1, 0].flatMap((weeks) => times.map((ms) => ms - weeks * WEEK));
+  return all.sort((a, b) => a - b);
 }
 
 function declaredLimit(lateAfter: number | undefined, maxAge: number | undefined): Limit | undefined {

@@ -230,3 +230,34 @@ test('numbered files that come every night are no series', async ({ box }) => {
   const folder = writeLayout(box, { 'IMG_^^%%.jpg': nights(30), '~~~~~~~~~~~~~~~~%%': nights(30) }, LAST_RUNS[0]);
   expect(await rowsAt(LAST_RUNS[0] + 99 * DAY, folder)).toEqual([]);
 });
+
+test.for([
+  ['Friday', 3.7, 3.8],
+  ['Monday', 1.9, 2.1],
+  ['Thursday', 1.9, 2.1],
+])(
+  'five files named Monday to Friday, last written on %s, are ok after %d days and late after %d',
+  async ([day, ...waits], { box }) => {
+    process.env.TZ = 'UTC';
+    const nameOf = (ms) => new Date(ms).toLocaleString('en', { weekday: 'long' });
+    const lastRun = nights(7)
+      .map((days) => LAST_RUNS[0] + days * DAY)
+      .find((ms) => nameOf(ms) === day);
+    const runs = nights(7)
+      .map((days) => lastRun - days * DAY)
+      .filter((ms) => !nameOf(ms).startsWith('S'));
+    for (const ms of runs) {
+      box.write(`out/db-${nameOf(ms)}.sql`, 'data');
+      fs.utimesSync(box.path(`out/db-${nameOf(ms)}.sql`), ms / 1000, ms / 1000);
+    }
+
+    const states = [];
+    for (const days of waits) {
+      vi.setSystemTime(lastRun + days * DAY);
+      const { series } = await getStatus(box.path('out'));
+      states.push(...series.map(({ state }) => state));
+    }
+
+    expect(states).toEqual(['ok', 'late']);
+  },
+);

@@ -1,6 +1,7 @@
 // The names of weekdays and months, as `date` prints them in English and in this machine's language.
 import { attempt } from '../../common/errors.js';
 import { DAY } from '../../common/time.js';
+import { tokensOf } from './tokens.js';
 
 interface Names {
   /** By their lower case. Sunday is 0. */
@@ -11,6 +12,7 @@ interface Names {
 
 const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const WORKING_DAYS = [1, 2, 3, 4, 5];
 const A_SUNDAY = Date.UTC(2023, 0, 1);
 
 let names: Names | undefined;
@@ -27,6 +29,13 @@ export function monthNamed(word: string): number | undefined {
 export function isNameOf(word: string, wall: number): boolean {
   const date = new Date(wall);
   return weekdayNamed(word) === date.getUTCDay() || monthNamed(word) === date.getUTCMonth() + 1;
+}
+
+/** Whether these are five paths, one named for each day from Monday to Friday. */
+export function nameWorkingWeek(paths: string[]): boolean {
+  if (paths.length !== WORKING_DAYS.length) return false;
+  const daysByPath = paths.map((path) => tokensOf(path).map(({ text }) => weekdayNamed(text)));
+  return WORKING_DAYS.every((day) => daysByPath.some((days) => days.includes(day)));
 }
 
 function loadNames(): Names {
