@@ -10,9 +10,11 @@ export interface SeriesStatus {
   template: string;
   state: State;
   count: number;
-  /** The path of the newest export. This and the next three are null where there are too few exports to tell. */
+  /** The path of the newest export. This, its age and size, and the interval are null with too few exports to tell. */
   newest: string | null;
   ageSeconds: number | null;
+  /** The time since the last successful run. It is null if the job has no report, or has never succeeded. */
+  lastSuccessAgeSeconds: number | null;
   /** The usual time between two runs. */
   intervalSeconds: number | null;
   /** The newest export's size. */
@@ -36,7 +38,7 @@ export function describeSeries(series: CheckedSeries, now: number, maxAge?: numb
     hasFutureExports: exports.length < files.length,
     report: report && factsOf(report.report, vanished),
   };
-  const { state, reason, interval } = judge(history, now, maxAge);
+  const { state, reason, interval, lastSuccess } = judge(history, now, maxAge);
   const newest = exports.at(-1);
   return {
     template,
@@ -44,6 +46,7 @@ export function describeSeries(series: CheckedSeries, now: number, maxAge?: numb
     count,
     newest: newest?.path ?? null,
     ageSeconds: newest ? toSeconds(Math.max(0, now - newest.ms)) : null,
+    lastSuccessAgeSeconds: lastSuccess === undefined ? null : toSeconds(now - lastSuccess),
     intervalSeconds: interval === undefined ? null : toSeconds(interval),
     size: newest?.size ?? null,
     totalSize,

@@ -35,6 +35,8 @@ export interface Verdict {
   reason?: string;
   /** The usual time from one run to the next. */
   interval?: number;
+  /** When a run last succeeded, by the report. */
+  lastSuccess?: number;
 }
 
 /** How long a job may be silent, and what says so. */
@@ -67,7 +69,7 @@ export function judge(seen: History, now: number, maxAge?: number): Verdict {
     ok: undefined,
   };
   const state = STATES.find((one) => reasons[one] !== undefined) ?? 'ok';
-  return { state, reason: reasons[state], interval: habit?.interval };
+  return { state, reason: reasons[state], interval: habit?.interval, lastSuccess: successes.at(-1) };
 }
 
 function withMovedExports(history: History, now: number): History {

@@ -61,6 +61,20 @@ test('a job whose data stays the same is ok while it succeeds, and failed once i
   );
 });
 
+test('the table has a column for the last success only if the newest file does not show it', async ({ box }) => {
+  writeSeries(box, 'out/a-<utcnow>', [25, 26, 27], [1]);
+  expect(await box.out('arctee status out', 1)).toMatch(/^STATE +AGE +EVERY /);
+
+  await box.sh("arctee 'out/a-<utcnow>' --skip-unchanged --report out/a.json -- printf x");
+  await box.sh("arctee 'out/b-<utcnow>' --upload 'mv <path> far' --report out/b.json --late-after 1d -- printf x");
+
+  expect(await box.out('arctee status out')).toMatch(
+    /^STATE +AGE +SUCCESS +EVERY .*\nok +25d +\d+s +24h .*\nok +- +\d+s +- /,
+  );
+  const [row] = JSON.parse(await box.out('arctee status out --json'));
+  expect(row.lastSuccessAgeSeconds).toBeCloseTo(0, -2);
+});
+
 test('an unknown series is listed and raises no alarm, and --max-age gives it a verdict', async ({ box }) => {
   writeSeries(box, 'out/<utcnow>', [300]);
 
@@ -96,6 +110,7 @@ test('--json has these fields, with problems first', async ({ box }) => {
     count: 3,
     newest,
     ageSeconds,
+    lastSuccessAgeSeconds: null,
     intervalSeconds: 86400,
     size: 1,
     totalSize: 21,

@@ -20,6 +20,19 @@ const TREND_LENGTH = 6;
 /** Below this many columns, the figures move closer together. */
 const NARROW = 100;
 const INDENT = '  ';
+/** A run ends a moment after it has named its export. */
+const END_OF_RUN_SECONDS = 2;
+
+/** The columns between STATE and TEMPLATE. */
+const COLUMNS: { head: string; cell: (series: SeriesStatus) => string }[] = [
+  { head: 'AGE', cell: ({ ageSeconds }) => shortDuration(ageSeconds) },
+  { head: 'SUCCESS', cell: ({ lastSuccessAgeSeconds }) => shortDuration(lastSuccessAgeSeconds) },
+  { head: 'EVERY', cell: ({ intervalSeconds }) => shortDuration(intervalSeconds) },
+  { head: 'COUNT', cell: ({ count }) => String(count) },
+  { head: 'SIZE', cell: ({ size }) => shortSize(size) },
+  { head: 'TREND', cell: ({ recentSizes }) => (hasUnicode() ? sparkline(recentSizes) : change(recentSizes)) },
+  { head: 'TOTAL', cell: ({ totalSize }) => shortSize(totalSize) },
+];
 
 export function renderTable(series: SeriesStatus[]): string[] {
   const width = outputWidth();
@@ -61,21 +74,20 @@ function wrap(text: string, width: number): string[] {
 
 /** The head and the rows, each up to where its template begins. */
 function alignFigures(series: SeriesStatus[], gap: string): string[] {
-  const rows = series.map(({ state, ageSeconds, intervalSeconds, count, size, recentSizes, totalSize }) => [
-    state,
-    shortDuration(ageSeconds),
-    shortDuration(intervalSeconds),
-    String(count),
-    shortSize(size),
-    hasUnicode() ? sparkline(recentSizes) : change(recentSizes),
-    shortSize(totalSize),
-    '',
-  ]);
-  return alignRows(
-    [['STATE', 'AGE', 'EVERY', 'COUNT', 'SIZE', 'TREND', 'TOTAL', ''], ...rows],
-    [1, 2, 3, 4, 5, 6],
-    gap,
-  );
+  const needsSuccess = series.some(hasSucceededSinceNewest);
+  const columns = COLUMNS.filter(({ head }) => head !== 'SUCCESS' || needsSuccess);
+  const heads = ['STATE', ...columns.map(({ head }) => head), ''];
+  const rows = series.map((one) => [one.state, ...columns.map(({ cell }) => cell(one)), '']);
+  const rightAligned = columns.map((_, index) => index + 1);
+  return alignRows([heads, ...rows], rightAligned, gap);
+}
+
+/** As under --skip-unchanged, or with an upload that moves the export. AGE alone would then mislead. */
+function hasSucceededSinceNewest({ ageSeconds, lastSuccessAgeSeconds }: SeriesStatus): boolean {
+  if (lastSuccessAgeSeconds === null) return false;
+  if (ageSeconds === null) return true;
+  const looksDifferent = shortDuration(ageSeconds) !== shortDuration(lastSuccessAgeSeconds);
+  return looksDifferent && ageSeconds - lastSuccessAgeSeconds > END_OF_RUN_SECONDS;
 }
 
 /** The bars start at zero, so that a wobble of a few bytes looks like none. */
