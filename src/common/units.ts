@@ -73,3 +73,12 @@ export function formatDuration(ms: number): string {
     .map(([count, unit]) => (count > 0 ? `${count}${unit}` : ''))
     .join('');
 }
+
+/** One unit, rounded, as in `26h` or `9d`. */
+export function formatRoughDuration(ms: number): string {
+  const seconds = Math.round(ms / SECOND);
+  if (seconds < 90) return `${seconds}s`;
+  if (seconds < 55 * 60) return `${Math.round(seconds / 60)}min`;
+  if (seconds < 47.5 * 3600) return `${Math.round(seconds / 3600)}h`;
+  return `${Math.round(seconds / 86400)}d`;
+}

@@ -1,6 +1,6 @@
 // Decides the state of a job, and why, from times and sizes. It touches nothing. Facts come before guesses.
 import { DAY, WEEK } from '../common/time.js';
-import { formatDuration } from '../common/units.js';
+import { formatDuration, formatRoughDuration } from '../common/units.js';
 import { findHabit, type Habit } from './habit.js';
 import { whyShrunk, type Sized } from './shrinking.js';
 
@@ -105,7 +105,7 @@ function guessedLimit({ exports, report }: History, habit: Habit | undefined): L
     const why = 'which is more than a monthly job would take';
     return report || exports.length > 1 ? { ms: WITHOUT_HABIT, why, isLastResort: true } : undefined;
   }
-  const every = formatDuration(habit.interval);
+  const every = formatRoughDuration(habit.interval);
   const why = {
     interval: `where one usually comes every ${every}`,
     pause: `where one usually comes every ${every}, and its usual pause is over`,
@@ -130,11 +130,15 @@ function whyLate(history: History, successes: number[], limit: Limit | undefined
 function whyEmpty({ emptyExports = 0, report }: History): string | undefined {
   if (emptyExports === 0) return undefined;
   const subject = emptyExports === 1 ? 'its only export is' : `the last ${emptyExports} exports are`;
-  const remedy = report ? 'add --min-size 0 to the job' : 'run the job through arctee with --report and --min-size 0';
+  const remedy = report
+    ? 'add --min-size 0 to the job'
+    : 'run the job through arctee with its options --report and --min-size 0';
   return `${subject} empty. Look at what the command prints. If empty exports are normal, ${remedy}`;
 }
 
 function whyUnknown({ report }: History): string {
-  const remedy = report ? 'Add --late-after to the job' : 'Give the job --report and --late-after, or status --max-age';
+  const remedy = report
+    ? 'Add --late-after to the job'
+    : 'Give status a --max-age, or run the job through arctee with its options --report and --late-after';
   return `nothing says yet how often it runs. ${remedy}`;
 }

@@ -62,7 +62,7 @@ export async function findStatus(given: string[], options: CheckedOptions<typeof
 export function problemsOf({ series, errors }: Status, places: string[]): Problems {
   if (series.length + errors.length > 0) return { series, errors };
   const nothingFound = new ArcteeError('refused', `found no exports in ${places.map(quote).join(', ')}`, {
-    hint: 'Check that the disk is mounted. A job shows if its paths have a date, or if it has a --report.',
+    hint: 'Check that the disk is mounted. A job is found if its paths have a date, or if arctee runs it with --report.',
   });
   return { series, errors: [nothingFound] };
 }

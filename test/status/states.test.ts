@@ -75,6 +75,14 @@ test('the table has a column for the last success only if the newest file does n
   expect(row.lastSuccessAgeSeconds).toBeCloseTo(0, -2);
 });
 
+test.concurrent.for([1 / 96, 1 / 16, 1, 1.002, 7])(
+  'an interval of %d days is the same in the reason and the table',
+  async (days, { box }) => {
+    writeSeries(box, 'out/<utcnow>', [20, 20 + days, 20 + 2 * days, 20 + 3 * days]);
+    expect(await box.out('arctee status out', 1)).toMatch(/^late +20d +(\w+) .*\n.* every \1\. /m);
+  },
+);
+
 test('an unknown series is listed and raises no alarm, and --max-age gives it a verdict', async ({ box }) => {
   writeSeries(box, 'out/<utcnow>', [300]);
 

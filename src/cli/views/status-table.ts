@@ -1,7 +1,7 @@
 // The table of `arctee status`.
 import { escapeText, plural } from '../../common/text.js';
-import { DAY } from '../../common/time.js';
-import { formatDuration, formatSize } from '../../common/units.js';
+import { SECOND } from '../../common/time.js';
+import { formatRoughDuration, formatSize } from '../../common/units.js';
 import type { SeriesStatus } from '../../status/describe.js';
 import { STATES, type State } from '../../status/judge.js';
 import type { Status } from '../../status/status.js';
@@ -106,13 +106,8 @@ function change(sizes: number[]): string {
   return percent > 999 ? '>999%' : `${percent > 0 ? '+' : ''}${percent}%`;
 }
 
-/** One unit, rounded, as in `26h` or `9d`. */
 function shortDuration(seconds: number | null): string {
-  if (seconds === null) return '-';
-  if (seconds < 90) return `${seconds}s`;
-  if (seconds < 55 * 60) return `${Math.round(seconds / 60)}min`;
-  if (seconds < 47.5 * 3600) return `${Math.round(seconds / 3600)}h`;
-  return formatDuration(Math.round(seconds / 86400) * DAY);
+  return seconds === null ? '-' : formatRoughDuration(seconds * SECOND);
 }
 
 /** As `ls -h` has it. */
