@@ -49,16 +49,21 @@ export async function assembleSeries(
   const unclaimed = handOut(jobs, claims);
   const sideJobs = findSideJobs(unclaimed, survey.forms);
   const inferred = withoutChanceMatches(unclaimed.filter((forms) => !sideJobs.has(forms)));
-  const all = [...givenSeries, ...inferred.map((forms) => seriesOfForms(forms))];
+  const sideJobsByDump = groupBy([...sideJobs.keys()], (forms) => sideJobs.get(forms));
+  const sideTemplatesOf = (forms: Form[]): string[] =>
+    forms.flatMap((form) => sideJobsByDump.get(form) ?? []).map((side) => seriesOfForms(side).template);
+
+  const all = [...givenSeries];
+  for (const forms of inferred) all.push({ ...seriesOfForms(forms), sideTemplates: sideTemplatesOf(forms) });
   for (const claim of claims) {
     const series = await seriesOfClaim(claim, survey, index).catch((error: unknown) => {
       // Its folder may be closed to this user. The job must show all the same.
       warn(error);
       return emptySeries(claim.template as Template);
     });
-    all.push({ ...series, report: claim.report });
+    all.push({ ...series, report: claim.report, sideTemplates: sideTemplatesOf(claim.forms) });
   }
-  return { series: all, sideForms: [...sideJobs].flat() };
+  return { series: all, sideForms: [...sideJobs.keys()].flat() };
 }
 
 /** Gives each claim the earlier forms of its job, and returns the forms that no claim has, by their jobs. */
@@ -111,7 +116,7 @@ async function withReports(given: Given[], known: FoundReport[], index: FormInde
     for (const { template, series } of inOneFolder) {
       const found =
         byKey.get(identityOf(template))?.[0] ?? reports.find((one) => hasMadeNewest(one.template, series, index));
-      all.push({ ...series, report: found });
+      all.push({ ...series, report: found, isGiven: true });
     }
   }
   return all;

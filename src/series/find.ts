@@ -26,6 +26,8 @@ export interface Findings {
   series: Series[];
   /** How many files belong to no series. */
   otherFiles: number;
+  /** The real paths of the folders that were walked. */
+  roots: string[];
   rescued: string[];
   /** Those in the folders that were walked. Their exports are not in `series` yet: see `withBundled`. */
   bundles: string[];
@@ -52,10 +54,10 @@ export async function findSeries(places: string[], options: FindOptions): Promis
       errors.push(error);
     }
   }
-  const { rescued, bundles, unreadable } = survey;
+  const { roots, rescued, bundles, unreadable } = survey;
   const assembled = await assembleSeries(survey, [...given.values()], (error) => unreadable.push(firstCause(error)));
   const { series } = assembled;
-  return { series, otherFiles: countOtherFiles(survey, assembled), rescued, bundles, unreadable, errors };
+  return { series, otherFiles: countOtherFiles(survey, assembled), roots, rescued, bundles, unreadable, errors };
 }
 
 /** Adds a folder or a report to the survey. Anything else is a template, which it returns. */

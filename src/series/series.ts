@@ -22,6 +22,10 @@ export interface Series {
   /** Oldest first. Of a long series, the oldest may be left out. */
   files: DatedFile[];
   report?: OwnReport;
+  /** The templates of its side files. */
+  sideTemplates?: string[];
+  /** Whether the user has named its template, so that --exclude does not apply to it. */
+  isGiven?: boolean;
 }
 
 /** The report of a series' job. */

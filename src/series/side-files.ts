@@ -10,15 +10,23 @@ export function hasSideEnding(name: string): boolean {
   return SIDE_ENDING.test(withoutFormatEnding(name));
 }
 
-/** Each job is a list of forms. Returns those that are only the side files of a dump in `allForms`. */
-export function findSideJobs(jobs: Form[][], allForms: Form[]): Set<Form[]> {
+/** Each job is a list of forms. Returns those that are only side files, each with its dump from `allForms`. */
+export function findSideJobs(jobs: Form[][], allForms: Form[]): Map<Form[], Form> {
+  const sideJobs = new Map<Form[], Form>();
   const candidates = jobs.filter((forms) => forms.every(isSideForm));
-  if (candidates.length === 0) return new Set();
-  const dumpPaths = allForms.filter((form) => !isSideForm(form)).flatMap(pathsOf);
-  const dumpStems = new Set(dumpPaths.flatMap(stemsOf));
-  const hasDump = (path: string): boolean => dumpStems.has(withoutFormatEnding(path).replace(SIDE_ENDING, ''));
-  // One pair is enough, because a dump that fails leaves only its log.
-  return new Set(candidates.filter((forms) => forms.flatMap(pathsOf).some(hasDump)));
+  if (candidates.length === 0) return sideJobs;
+
+  const dumpsByStem = new Map<string, Form>();
+  for (const dump of allForms.filter((form) => !isSideForm(form))) {
+    for (const stem of pathsOf(dump).flatMap(stemsOf)) dumpsByStem.set(stem, dump);
+  }
+  for (const forms of candidates) {
+    const stems = forms.flatMap(pathsOf).map((path) => withoutFormatEnding(path).replace(SIDE_ENDING, ''));
+    // One pair is enough, because a dump that fails leaves only its log.
+    const [dump] = stems.flatMap((stem) => dumpsByStem.get(stem) ?? []);
+    if (dump) sideJobs.set(forms, dump);
+  }
+  return sideJobs;
 }
 
 function isSideForm({ newest }: Form): boolean {

@@ -1,6 +1,7 @@
 // From a series that was found to its row: what the judge needs of it, and the figures that are shown.
 import { quote } from '../common/text.js';
 import type { ExportReport } from '../history/report.js';
+import { globsToExclude } from '../series/exclude.js';
 import { nameWorkingWeek } from '../series/names/calendar.js';
 import type { CheckedSeries } from './check.js';
 import { judge, type History, type State } from './judge.js';
@@ -28,7 +29,14 @@ export interface SeriesStatus {
 
 const RECENT_SIZES = 6;
 
-export function describeSeries(series: CheckedSeries, now: number, maxAge?: number): SeriesStatus {
+interface Context {
+  now: number;
+  maxAge?: number;
+  /** The folders that were walked. */
+  roots: string[];
+}
+
+export function describeSeries(series: CheckedSeries, { now, maxAge, roots }: Context): SeriesStatus {
   const { template, count, totalSize, files, report, vanished, emptyExports } = series;
   const exports = files.filter(({ future }) => !future);
   const history = {
@@ -38,7 +46,8 @@ export function describeSeries(series: CheckedSeries, now: number, maxAge?: numb
     hasFutureExports: exports.length < files.length,
     report: report && factsOf(report.report, vanished),
   };
-  const { state, reason, interval, lastSuccess } = judge(history, now, maxAge);
+  const { state, reason, interval, lastSuccess, mayBeRetired } = judge(history, now, maxAge);
+  const advice = mayBeRetired ? howToRetire(series, roots) : '';
   const newest = exports.at(-1);
   return {
     template,
@@ -54,7 +63,7 @@ export function describeSeries(series: CheckedSeries, now: number, maxAge?: numb
       .filter(({ isBundled }) => !isBundled)
       .slice(-RECENT_SIZES)
       .map(({ size }) => size),
-    reason: reason ?? null,
+    reason: reason === undefined ? null : reason + advice,
   };
 }
 
@@ -87,6 +96,13 @@ function describeVanished(path: string | undefined): string | undefined {
   if (path === undefined) return undefined;
   const remedy = 'Check that its disk is mounted, and run the job again. If the job is retired, delete its report';
   return `its last export ${quote(path)} is gone, and no --upload has moved it. ${remedy}`;
+}
+
+function howToRetire(series: CheckedSeries, roots: string[]): string {
+  // A value that begins with a dash would be taken for an option.
+  const globs = globsToExclude(series, roots).map((glob) => glob.replace(/^-/, '?'));
+  const options = globs.map((glob) => `--exclude '${glob}'`);
+  return options.length === 0 ? '' : `. If the job is retired, give status ${options.join(' ')}`;
 }
 
 function toSeconds(ms: number): number {

@@ -37,6 +37,8 @@ export interface Verdict {
   interval?: number;
   /** When a run last succeeded, by the report. */
   lastSuccess?: number;
+  /** Whether it has been late for so long that its owner may have stopped it on purpose. */
+  mayBeRetired: boolean;
 }
 
 /** How long a job may be silent, and what says so. */
@@ -49,6 +51,8 @@ interface Limit {
 
 /** Longer than a month. */
 const WITHOUT_HABIT = 35 * DAY;
+/** Advice to silence an alarm comes only when nobody has repaired the job in a month. */
+const RETIRED_AFTER = 30 * DAY;
 
 export function isAlarm(state: State): boolean {
   return state !== 'ok' && state !== 'unknown';
@@ -61,15 +65,19 @@ export function judge(seen: History, now: number, maxAge?: number): Verdict {
   const habit = habitOf(history, successes);
   const limit = declaredLimit(report?.lateAfter, maxAge) ?? guessedLimit(history, habit);
   const sized = exports.filter(({ isBundled }) => !isBundled);
+  // Under --skip-unchanged a healthy job writes nothing.
+  const silence = now - Math.max(exports.at(-1)?.ms ?? -Infinity, successes.at(-1) ?? -Infinity);
   const reasons = {
     failed: report?.failure,
-    late: whyLate(history, successes, limit, now),
+    late: whyLate(history, silence, limit),
     shrunk: whyEmpty(history) ?? whyShrunk(sized, now),
     unknown: !limit || limit.isLastResort ? whyUnknown(history) : undefined,
     ok: undefined,
   };
   const state = STATES.find((one) => reasons[one] !== undefined) ?? 'ok';
-  return { state, reason: reasons[state], interval: habit?.interval, lastSuccess: successes.at(-1) };
+  const overdue = limit && Number.isFinite(silence) ? silence - limit.ms : 0;
+  const mayBeRetired = state === 'late' && overdue > RETIRED_AFTER;
+  return { state, reason: reasons[state], interval: habit?.interval, lastSuccess: successes.at(-1), mayBeRetired };
 }
 
 function withMovedExports(history: History, now: number): History {
@@ -114,17 +122,12 @@ function guessedLimit({ exports, report }: History, habit: Habit | undefined): L
   return { ms: habit.limit, why: why[habit.basis] };
 }
 
-function whyLate(history: History, successes: number[], limit: Limit | undefined, now: number): string | undefined {
+function whyLate(history: History, silence: number, limit: Limit | undefined): string | undefined {
   const newest = history.exports.at(-1);
   if (!newest && history.hasFutureExports) return 'all its exports are dated in the future. Check the clock';
   if (!newest) return 'it has no exports. Check that their disk is mounted, and that the job does not hang';
-  // Under --skip-unchanged a healthy job writes nothing.
-  const silence = now - Math.max(newest.ms, successes.at(-1) ?? -Infinity);
   if (!limit || silence <= limit.ms) return undefined;
-  const remedy = history.report
-    ? 'Check that it still starts, and does not hang'
-    : 'Check that it still runs; if it is retired, --exclude its files';
-  return `no success for ${formatDuration(silence)}, ${limit.why}. ${remedy}`;
+  return `no success for ${formatDuration(silence)}, ${limit.why}. Check that it still starts, and does not hang`;
 }
 
 function whyEmpty({ emptyExports = 0, report }: History): string | undefined {

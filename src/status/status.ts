@@ -49,10 +49,17 @@ export async function getStatus(places: string | readonly string[], options: Sta
 /** @internal The same without the hooks, which the command runs once it has printed the table. */
 export async function findStatus(given: string[], options: CheckedOptions<typeof STATUS_OPTIONS>): Promise<Status> {
   const { maxAge, exclude, signal } = options;
-  const { series: found, otherFiles, rescued, unreadable, errors } = await findSeries(given, { exclude, signal });
+  const {
+    series: found,
+    otherFiles,
+    roots,
+    rescued,
+    unreadable,
+    errors,
+  } = await findSeries(given, { exclude, signal });
   const whole = await checkSeries(found, (error) => unreadable.push(error), signal);
   const now = Date.now();
-  const series = whole.map((one) => describeSeries(one, now, maxAge)).sort(worstFirst);
+  const series = whole.map((one) => describeSeries(one, { now, maxAge, roots })).sort(worstFirst);
   const ok = series.length > 0 && errors.length === 0 && !series.some(({ state }) => isAlarm(state));
   const warnings = [...new Set(unreadable.map(({ message }) => message))];
   return { ok, series, otherFiles, rescued, warnings, errors };
