@@ -1,15 +1,15 @@
 // Finds the jobs in some places, from names, sizes and reports alone. It changes nothing.
 import { stat } from 'node:fs/promises';
 import { cannot, firstCause, type ArcteeError } from '../common/errors.js';
-import { groupBy } from '../common/lists.js';
 import { expandHome } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import { escapeTemplate } from '../template/absolute.js';
 import { asTemplate } from '../template/as-template.js';
-import { identityOf, realFolder } from '../template/identity.js';
+import { identityOf } from '../template/identity.js';
 import { parseTemplate, type Template } from '../template/parse.js';
-import { assembleSeries, type Assembled, type Given } from './assemble.js';
+import { assembleSeries, type Given } from './assemble.js';
 import { compileGlobs } from './exclude.js';
+import { findOtherFiles, type OtherFiles } from './other-files.js';
 import { seriesOfTemplate, type Series } from './series.js';
 import { Survey } from './survey.js';
 import { checkZone } from './wall-clock.js';
@@ -24,8 +24,7 @@ export interface FindOptions {
 
 export interface Findings {
   series: Series[];
-  /** How many files belong to no series. */
-  otherFiles: number;
+  otherFiles: OtherFiles;
   /** The real paths of the folders that were walked. */
   roots: string[];
   rescued: string[];
@@ -57,7 +56,7 @@ export async function findSeries(places: string[], options: FindOptions): Promis
   const { roots, rescued, bundles, unreadable } = survey;
   const assembled = await assembleSeries(survey, [...given.values()], (error) => unreadable.push(firstCause(error)));
   const { series } = assembled;
-  return { series, otherFiles: countOtherFiles(survey, assembled), roots, rescued, bundles, unreadable, errors };
+  return { series, otherFiles: findOtherFiles(survey, assembled), roots, rescued, bundles, unreadable, errors };
 }
 
 /** Adds a folder or a report to the survey. Anything else is a template, which it returns. */
@@ -74,10 +73,4 @@ async function look(place: string, survey: Survey): Promise<Template | undefined
 async function listTemplate(template: Template): Promise<Series> {
   await stat(template.folder).catch(cannot(`look at ${quote(template.folder)}`));
   return seriesOfTemplate(template);
-}
-
-function countOtherFiles({ files, folders }: Survey, { series, sideForms }: Assembled): number {
-  const byFolder = groupBy(series, ({ folder }) => folder);
-  const walked = [...byFolder].flatMap(([folder, inIt]) => (folders.has(realFolder(folder)) ? inIt : []));
-  return Math.max(0, files - [...walked, ...sideForms].reduce((sum, { count }) => sum + count, 0));
 }

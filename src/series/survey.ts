@@ -53,6 +53,8 @@ const SKIPPED_FOLDERS =
   /^(\.arctee-.*|\.git|\.snapshots?|\.zfs|\.stversions|\.Trash.*|lost\+found|#recycle|#snapshot|@eaDir)$/;
 /** No other file is opened to see whether it is a report. */
 const REPORT_NAME = /\.json$|^\.?[^.]*$|(report|status)(\.txt|\.log)?$/i;
+/** Only a few are shown, but many may turn out to be the exports of jobs with fixed names. */
+const MOST_UNDATED = 1000;
 
 export class Survey {
   readonly forms: Form[] = [];
@@ -65,6 +67,8 @@ export class Survey {
   readonly folders = new Set<string>();
   /** How many files there are, less reports, bundles and side files. */
   files = 0;
+  /** The first of those that have no time in their paths. */
+  readonly undated: string[] = [];
 
   constructor(readonly options: SurveyOptions) {}
 
@@ -143,8 +147,12 @@ export class Survey {
     const mayBeReport = inferred?.precision === undefined && REPORT_NAME.test(name);
     if (mayBeReport && this.addReport(inFolder(folder.path, name))) return;
     this.files++;
-    if (!stats || !inferred) return;
+    if (!stats || !inferred) return this.#noteUndated(folder.tree, relative);
     this.#add(folder.tree, { relative, ms: inferred.ms, size: stats.size, mtime: stats.mtimeMs }, inferred);
+  }
+
+  #noteUndated({ root }: Tree, relative: string): void {
+    if (this.undated.length < MOST_UNDATED) this.undated.push(inFolder(root, relative));
   }
 
   #add({ root, forms }: Tree, file: SeenFile, inferred: Inferred): void {
@@ -163,6 +171,7 @@ export class Survey {
     for (const file of mistaken.flatMap(({ files }) => files)) {
       const inferred = inferPlainShape(file.relative, file.mtime);
       if (inferred) this.#add(tree, { ...file, ms: inferred.ms }, inferred);
+      else this.#noteUndated(tree, file.relative);
     }
   }
 }

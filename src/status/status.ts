@@ -28,6 +28,8 @@ export interface Status {
   series: SeriesStatus[];
   /** How many files belong to no series. */
   otherFiles: number;
+  /** The paths of a few of them. */
+  otherFileExamples: string[];
   /** Finished output that could not get its name, and waits for a person. */
   rescued: string[];
   /** The subfolders, bundles and reports that could not be read, and the hooks that have failed. */
@@ -62,7 +64,15 @@ export async function findStatus(given: string[], options: CheckedOptions<typeof
   const series = whole.map((one) => describeSeries(one, { now, maxAge, roots })).sort(worstFirst);
   const ok = series.length > 0 && errors.length === 0 && !series.some(({ state }) => isAlarm(state));
   const warnings = [...new Set(unreadable.map(({ message }) => message))];
-  return { ok, series, otherFiles, rescued, warnings, errors };
+  return {
+    ok,
+    series,
+    otherFiles: otherFiles.count,
+    otherFileExamples: otherFiles.examples,
+    rescued,
+    warnings,
+    errors,
+  };
 }
 
 /** @internal Finding no job at all is a problem too. */

@@ -99,8 +99,14 @@ test('what else lies in a folder is no series, and a symlinked folder is not fol
 
   const { stdout, stderr } = await box.sh('arctee status out');
 
-  expect(stdout).toMatch(/^STATE.*\nunknown .* out\/db-<utcnow>\.gz\n.*\n1 series: 1 unknown; .*; 35 other files\n$/);
+  expect(stdout).toMatch(/^STATE.*\nunknown .* out\/db-<utcnow>\.gz\n.*\n1 series: 1 unknown; .*; 35 other files\n/);
+  expect(stdout).toMatch(/\n {2}in no series: 'out\/2019\/photo.jpg', 'out\/copy[^]*, \.\.\.\n$/);
   expect(stderr).toBe('');
+});
+
+test('the summary names no export among the other files, and escapes the names', async ({ box }) => {
+  await box.sh(String.raw`arctee out/a --report out/a.json -- echo; touch out/$'b\e'.sql`);
+  expect(await box.out('arctee status out')).toMatch(/; 1 other file\n {2}in no series: 'out\/b\\x1b.sql'\n$/);
 });
 
 test('a rescued file and a folder that cannot be read are named, even under -q', async ({ box }) => {

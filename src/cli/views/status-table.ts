@@ -1,5 +1,5 @@
 // The table of `arctee status`.
-import { escapeText, plural } from '../../common/text.js';
+import { escapeText, plural, quote } from '../../common/text.js';
 import { SECOND } from '../../common/time.js';
 import { formatRoughDuration, formatSize } from '../../common/units.js';
 import type { SeriesStatus } from '../../status/describe.js';
@@ -53,12 +53,19 @@ export function renderTable(series: SeriesStatus[]): string[] {
   return lines;
 }
 
-export function renderSummary({ series, otherFiles }: Status): string {
+export function renderSummary({ series, otherFiles, otherFileExamples }: Status): string {
   const counts = STATES.map((state) => ({ state, count: series.filter((one) => one.state === state).length }));
   const states = counts.filter(({ count }) => count > 0).map(({ state, count }) => `${count} ${state}`);
   const total = series.reduce((sum, { totalSize }) => sum + totalSize, 0);
   const others = otherFiles > 0 ? `; ${plural(otherFiles, 'other file')}` : '';
-  return `${series.length} series: ${states.join(', ')}; ${formatSize(total)} in total${others}`;
+  const summary = `${series.length} series: ${states.join(', ')}; ${formatSize(total)} in total${others}`;
+  if (otherFileExamples.length === 0) return summary;
+  const more = otherFiles > otherFileExamples.length ? ', ...' : '';
+  const examples = wrap(
+    `in no series: ${otherFileExamples.map(quote).join(', ')}${more}`,
+    outputWidth() - INDENT.length,
+  );
+  return [summary, ...examples].join(`\n${INDENT}`);
 }
 
 /** It breaks at spaces only, so that a path can still be copied. */

@@ -1,0 +1,36 @@
+// The files that belong to no series. One of them may be a job that `status` cannot see.
+import { basename } from 'node:path';
+import { groupBy } from '../common/lists.js';
+import { inFolder } from '../common/paths.js';
+import { realFolder } from '../template/identity.js';
+import type { Assembled } from './assemble.js';
+import type { Survey } from './survey.js';
+
+export interface OtherFiles {
+  count: number;
+  /** The paths of a few. */
+  examples: string[];
+}
+
+const EXAMPLES = 3;
+
+export function findOtherFiles(survey: Survey, assembled: Assembled): OtherFiles {
+  const count = countOtherFiles(survey, assembled);
+  return { count, examples: count > 0 ? pickExamples(survey, assembled) : [] };
+}
+
+function countOtherFiles({ files, folders }: Survey, { series, sideForms }: Assembled): number {
+  const byFolder = groupBy(series, ({ folder }) => folder);
+  const walked = [...byFolder].flatMap(([folder, inIt]) => (folders.has(realFolder(folder)) ? inIt : []));
+  const known = [...walked, ...sideForms].reduce((sum, { count }) => sum + count, 0);
+  return Math.max(0, files - known);
+}
+
+function pickExamples({ undated, forms }: Survey, { series, sideForms }: Assembled): string[] {
+  const isSide = new Set(sideForms);
+  const dated = forms.filter((form) => !isSide.has(form)).map(({ root, newest }) => inFolder(root, newest.relative));
+  // Names are compared, and not paths, because a report may spell the same folder in another way.
+  const exportNames = new Set(series.flatMap(({ files }) => files.map(({ path }) => basename(path))));
+  const others = [...undated, ...dated].filter((path) => !exportNames.has(basename(path)));
+  return others.sort().slice(0, EXAMPLES);
+}
