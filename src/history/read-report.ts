@@ -13,7 +13,8 @@ const LARGEST_REPORT = 16 * 1024 * 1024;
 /** A larger JSON file is read only if it begins as a report does. */
 const USUAL_REPORT = 64 * 1024;
 /** As arctee, or `jq -S`, writes one. */
-const REPORT_START = /^\s*\{\s*("status"\s*:\s*"(written|unchanged|skipped|failed)"\s*,\s*"path"|"afterFailure"|"bytesIn")\s*:/;
+const REPORT_START =
+  /^\s*\{\s*("status"\s*:\s*"(written|unchanged|skipped|failed)"\s*,\s*"path"|"afterFailure"|"bytesIn")\s*:/;
 
 /** The report in that regular file. Undefined if it holds something else, or cannot be read. */
 export async function readReport(path: string): Promise<ExportReport | undefined> {
@@ -31,17 +32,17 @@ export async function readReport(path: string): Promise<ExportReport | undefined
   }
 }
 
-/** For `status`, which may look into thousands of files. It blocks. A `garbled` file begins as a report, but is none. */
+/**
+ * For `status`, which may look into thousands of files. It blocks, and throws if the file cannot be read. A `garbled`
+ * file begins as a report, but is none.
+ */
 export function readReportSync(path: string): ExportReport | 'garbled' | undefined {
-  const fd = attempt(() => openSync(rawPath(path), 'r'));
-  if (fd === undefined) return undefined;
+  const fd = openSync(rawPath(path), 'r');
   try {
     const head = Buffer.alloc(HEAD_SIZE);
     readSync(fd, head, { position: 0 });
     const report = isWorthReading(head, fstatSync(fd).size) ? parseReport(readFileSync(fd)) : undefined;
     return report ?? (REPORT_START.test(decodeText(head)) ? 'garbled' : undefined);
-  } catch {
-    return undefined;
   } finally {
     attempt(() => closeSync(fd));
   }

@@ -12,9 +12,10 @@ import { FormIndex } from './form-index.js';
 import type { Form, SeenFile } from './form.js';
 import { mergeForms } from './merge.js';
 import { inferShape } from './names/infer.js';
+import { findReports, type FoundReport } from './reports.js';
 import { emptySeries, seriesOfForms, seriesOfTemplate, withoutChanceMatches, type Series } from './series.js';
 import { findSideJobs } from './side-files.js';
-import { findReports, type FoundReport, type Survey } from './survey.js';
+import type { Survey } from './survey.js';
 
 /** A template that was given, with its exports. */
 export interface Given {

@@ -9,8 +9,8 @@ import { hasAny, tryToParse, type Template } from '../template/parse.js';
 import type { Part } from '../template/placeholders.js';
 import type { FormIndex } from './form-index.js';
 import type { Form } from './form.js';
+import type { FoundReport } from './reports.js';
 import type { OwnReport } from './series.js';
-import type { FoundReport } from './survey.js';
 
 /** A job that is known by a report, and the forms that are its own. */
 export interface Claim {

@@ -11,7 +11,7 @@ import { chooseDating, dateFiles, type DatedFile } from './dating.js';
 import type { Form } from './form.js';
 import { MARK } from './names/infer.js';
 import { spellTemplate, spellText } from './names/spell.js';
-import type { FoundReport } from './survey.js';
+import type { FoundReport } from './reports.js';
 
 export interface Series {
   template: string;

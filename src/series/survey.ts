@@ -2,13 +2,11 @@
 import { closeSync, constants, lstatSync, openSync, type Stats } from 'node:fs';
 import { basename } from 'node:path';
 import { belongsToBundle, hasBundleName } from '../bundles/names.js';
-import { firstCause, systemError, ArcteeError } from '../common/errors.js';
+import { firstCause, systemError, type ArcteeError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { hasRawBytes, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { createPacer } from '../common/timers.js';
-import { readReportSync } from '../history/read-report.js';
-import type { ExportReport } from '../history/report.js';
 import { isSideFile } from '../history/walk.js';
 import { forEachEntrySync } from '../storage/entries.js';
 import { linuxCalls } from '../system/linux.js';
@@ -17,13 +15,8 @@ import { hasDayByChance } from './chance.js';
 import { Form, type SeenFile } from './form.js';
 import { inferPlainShape, inferShape, type Inferred } from './names/infer.js';
 import { mayHaveLooseTime } from './names/loose-time.js';
-import { findStamps } from './names/stamps.js';
+import { hasReportName, tryReport, type FoundReport } from './reports.js';
 import { findRotations, parseNumbered, type NumberedPath } from './rotation.js';
-
-export interface FoundReport {
-  path: string;
-  report: ExportReport;
-}
 
 export interface SurveyOptions {
   /** It gets a path below the folder that is walked. */
@@ -51,8 +44,6 @@ interface OpenFolder {
 /** These hold old copies of the exports, which would look like jobs that have stopped, or nothing of interest. */
 const SKIPPED_FOLDERS =
   /^(\.arctee-.*|\.git|\.snapshots?|\.zfs|\.stversions|\.Trash.*|lost\+found|#recycle|#snapshot|@eaDir)$/;
-/** No other file is opened to see whether it is a report. */
-const REPORT_NAME = /\.json$|^\.?[^.]*$|(report|status)(\.txt|\.log)?$/i;
 /** Only a few are shown, but many may turn out to be the exports of jobs with fixed names. */
 const MOST_UNDATED = 1000;
 
@@ -96,10 +87,10 @@ export class Survey {
 
   /** Tells whether the file is a report, be it a garbled one. */
   addReport(path: string): boolean {
-    const report = readReportSync(path);
-    if (report === 'garbled') this.unreadable.push(garbledReport(path));
-    else if (report) this.reports.push({ path, report });
-    return report !== undefined;
+    const { found, problem, isReport } = tryReport(path);
+    if (found) this.reports.push(found);
+    if (problem) this.unreadable.push(problem);
+    return isReport;
   }
 
   /** Sorts the files of one folder, and returns its subfolders. */
@@ -144,7 +135,7 @@ export class Survey {
   #sortByTime(folder: OpenFolder, name: string, relative: string): void {
     const stats = mayHaveLooseTime(relative) ? statIn(folder, name) : undefined;
     const inferred = stats && inferShape(relative, stats.mtimeMs);
-    const mayBeReport = inferred?.precision === undefined && REPORT_NAME.test(name);
+    const mayBeReport = inferred?.precision === undefined && hasReportName(name);
     if (mayBeReport && this.addReport(inFolder(folder.path, name))) return;
     this.files++;
     if (!stats || !inferred) return this.#noteUndated(folder.tree, relative);
@@ -174,22 +165,6 @@ export class Survey {
       else this.#noteUndated(tree, file.relative);
     }
   }
-}
-
-/** The reports that lie in the folder itself. */
-export function findReports(folder: string): FoundReport[] {
-  const reports: FoundReport[] = [];
-  forEachEntrySync(folder, (name, type) => {
-    const mayBeReport = type.isFile() && REPORT_NAME.test(name) && findStamps(name).length === 0;
-    const path = inFolder(folder, name);
-    const report = mayBeReport ? readReportSync(path) : undefined;
-    if (report && report !== 'garbled') reports.push({ path, report });
-  });
-  return reports;
-}
-
-function garbledReport(path: string): ArcteeError {
-  return new ArcteeError('damaged', `the report ${quote(path)} is garbled. The next run of its job writes a new one`);
 }
 
 function openFolder(path: string): number {

@@ -69,6 +69,27 @@ test('whatever one report holds, status still shows the other job', async ({ box
   await fc.assert(check, { ...SEED, numRuns: 200 });
 });
 
+test.concurrent.for([
+  ['cannot be read', 'chmod 0 out/a.json', "cannot read 'out/a.json', which may be a report: permission denied"],
+  [
+    'has an unknown placeholder',
+    'sed -i.old s/utcnow/later/ out/a.json',
+    "'out/a.json' has a template that arctee cannot",
+  ],
+  [
+    'lies beside a damaged bundle',
+    'mkdir out/compacted; echo >out/compacted/a-@.2020-01.tar.zst',
+    'a-@.2020-01.tar.zst',
+  ],
+])('if a report %s, status warns and shows every row', async ([, damage, warning], { box }) => {
+  const asUser = process.getuid() === 0 ? box.asNobody() : '';
+  await box.sh(`for job in a b; do arctee "out/$job-<utcnow>" --report out/$job.json -- echo; done; ${damage}`);
+
+  const { stdout, stderr } = await box.sh(`${asUser} arctee status out`);
+
+  expect([stdout, stderr]).toEqual([expect.stringContaining('2 series'), expect.stringContaining(warning)]);
+});
+
 describe.concurrent('a report that is cut short', () => {
   const JOB = "arctee 'out/a-<utcnow>' --report out/a.json -- echo a";
 

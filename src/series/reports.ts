@@ -1,0 +1,62 @@
+// Recognises the reports among the files of a folder.
+import { ArcteeError, errorCode, systemError } from '../common/errors.js';
+import { inFolder } from '../common/paths.js';
+import { quote } from '../common/text.js';
+import { readReportSync } from '../history/read-report.js';
+import type { ExportReport } from '../history/report.js';
+import { forEachEntrySync } from '../storage/entries.js';
+import { tryToParse } from '../template/parse.js';
+import { findStamps } from './names/stamps.js';
+
+export interface FoundReport {
+  path: string;
+  report: ExportReport;
+}
+
+interface Attempt {
+  isReport: boolean;
+  found?: FoundReport;
+  /** Why the file, or a part of it, cannot be used. */
+  problem?: ArcteeError;
+}
+
+const REPORT_NAME = /\.json$|^\.?[^.]*$|(report|status)(\.txt|\.log)?$/i;
+
+/** No other file is opened to see whether it is a report. */
+export function hasReportName(name: string): boolean {
+  return REPORT_NAME.test(name);
+}
+
+export function tryReport(path: string): Attempt {
+  let report: ReturnType<typeof readReportSync>;
+  try {
+    report = readReportSync(path);
+  } catch (cause) {
+    // A closed file without an extension is more likely a key, and a warning would be mailed every night.
+    const isWorthWarning = path.endsWith('.json') && errorCode(cause) !== 'ENOENT';
+    const problem = isWorthWarning ? systemError(`read ${quote(path)}, which may be a report`, cause) : undefined;
+    return { isReport: false, problem };
+  }
+  if (report === undefined) return { isReport: false };
+  if (report === 'garbled') return { isReport: true, problem: unusable(path, 'is garbled') };
+
+  // A run that was refused for its template has recorded that template, and its row says so.
+  const hasBadTemplate = report.template !== null && report.status !== 'failed' && !tryToParse(report.template);
+  const problem = hasBadTemplate ? unusable(path, 'has a template that arctee cannot read') : undefined;
+  return { isReport: true, found: { path, report }, problem };
+}
+
+/** The reports that lie in the folder itself. */
+export function findReports(folder: string): FoundReport[] {
+  const reports: FoundReport[] = [];
+  forEachEntrySync(folder, (name, type) => {
+    const mayBeReport = type.isFile() && hasReportName(name) && findStamps(name).length === 0;
+    const found = mayBeReport ? tryReport(inFolder(folder, name)).found : undefined;
+    if (found) reports.push(found);
+  });
+  return reports;
+}
+
+function unusable(path: string, problem: string): ArcteeError {
+  return new ArcteeError('damaged', `the report ${quote(path)} ${problem}. The next run of its job writes a new one`);
+}
