@@ -1,7 +1,6 @@
 // Makes one series for each job, from the forms that were found and from what reports and templates say of them.
 import { relative } from 'node:path';
 import { groupBy } from '../common/lists.js';
-import { DAY } from '../common/time.js';
 import { constantFolder, expandTemplate } from '../template/expand.js';
 import { identityOf } from '../template/identity.js';
 import { createMatcher } from '../template/match.js';
@@ -11,7 +10,7 @@ import { isLeftOut } from './exclude.js';
 import { FormIndex } from './form-index.js';
 import type { Form, SeenFile } from './form.js';
 import { mergeForms } from './merge.js';
-import { inferShape } from './names/infer.js';
+import { inferShape, isNear } from './names/infer.js';
 import { findReports, type FoundReport } from './reports.js';
 import { emptySeries, seriesOfForms, seriesOfTemplate, withoutChanceMatches, type Series } from './series.js';
 import { findSideJobs } from './side-files.js';
@@ -100,7 +99,7 @@ function isReadAsWritten(template: Template): boolean {
   if (order.by !== 'name') return false;
   const sample = expandTemplate({ ...template, folder: '.' }, SAMPLE_TIME);
   const inferred = inferShape(sample, 0);
-  return inferred?.precision === order.precision && Math.abs(inferred.ms - SAMPLE_TIME) < 2 * DAY;
+  return inferred?.precision === order.precision && isNear(inferred.ms, SAMPLE_TIME);
 }
 
 /** A template's report lies beside its exports, or was found or given too. */

@@ -5,10 +5,11 @@ import { PRECISION } from '../template/order.js';
 import type { Form } from './form.js';
 import { inferPlainShape } from './names/infer.js';
 
-/** Without a year and a month to agree as well, only a run of nights is proof. */
+/** For `db-13`. Without a year and a month to agree as well, only a run of nights shows that it is not `page-13`. */
 const LEAST_NIGHTS = 5;
 /** Where the names could also be those of a monthly job, as `2026/12/vm-01` could. */
 const LEAST_DAYS = 3;
+/** In days. Files that are this far apart are a monthly job's, whose number was the day by chance. */
 const SHORTEST_MONTH = 28;
 
 /** Whether the form rests on a scattered date that its files do not bear out. */

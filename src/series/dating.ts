@@ -6,7 +6,7 @@ import { PRECISION } from '../template/order.js';
 import { MTIME_SLACK } from '../history/exports.js';
 import type { Form, SeenFile } from './form.js';
 import type { Reading } from './names/spell.js';
-import { instantsOf } from './wall-clock.js';
+import { instantsOf, LARGEST_ZONE_OFFSET } from './wall-clock.js';
 
 export interface DatedFile {
   path: string;
@@ -34,15 +34,23 @@ const PERIOD_LENGTHS: Record<number, number> = {
   [PRECISION.hour]: HOUR,
   [PRECISION.minute]: MINUTE,
 };
-/** How many of the newest files are asked. */
+/** How many of the newest files are compared with their mtimes. Older ones may have come from another disk. */
 const WITNESSES = 8;
+/** `cp -r` gives all files nearly the same mtime. Those of real runs are further apart than this. */
+const LEAST_GAP_OF_REAL_MTIMES = 30 * MINUTE;
+/** A name is taken for UTC only if the file was written this soon after it. A slow dump must not pass for another zone. */
+const UTC_TOLERANCE = 30 * MINUTE;
+/** A slow dump in another zone explains a difference up to this. A name that tells the day of expiry is further off. */
+const CONTRADICTION = 2 * DAY;
+/** A person may have touched or restored this many files by hand. */
+const MOST_TOUCHED = 2;
 
 export function chooseDating(forms: Form[]): Dating {
   const all = forms.flatMap((form) => form.files.slice(-WITNESSES).map((file) => ({ file, form })));
   const newest = all.sort((a, b) => a.file.ms - b.file.ms).slice(-WITNESSES);
   const mtimes = newest.map(({ file }) => file.mtime).sort((a, b) => a - b);
-  const trustsMtime = (median(gapsOf(mtimes)) ?? 0) >= HOUR / 2;
-  const past = newest.findLast(({ file }) => file.ms <= Date.now() + DAY);
+  const trustsMtime = (median(gapsOf(mtimes)) ?? 0) >= LEAST_GAP_OF_REAL_MTIMES;
+  const past = newest.findLast(({ file }) => file.ms <= Date.now() + LARGEST_ZONE_OFFSET);
   const isUtc = forms.some((form) => form.hasSkippedLocalTime) || (past !== undefined && mtimeFitsUtc(past));
   return {
     zone: isUtc ? 'utcnow' : 'now',
@@ -70,7 +78,7 @@ export function dateFiles(forms: Form[], dating: Dating): DatedFile[] {
 function startOf({ file, form }: FileOfForm, { zone }: Pick<Reading, 'zone'>): number {
   if (!form.sample.lacksZone || zone === 'utcnow') return file.ms;
   const [first = file.ms, second] = instantsOf(file.ms);
-  // In the hour that repeats, the mtime tells the first pass from the second.
+  // In the hour that repeats, the mtime tells the first pass from the second. The name is made just after the last write.
   return second !== undefined && file.mtime > second - MINUTE ? second : first;
 }
 
@@ -87,16 +95,16 @@ function mtimeFitsUtc(one: FileOfForm): boolean {
   if (!one.form.sample.lacksZone || period > DAY) return false;
   const { mtime, ms } = one.file;
   const missBy = (start: number): number => Math.max(0, start - mtime, mtime - start - period);
-  return missBy(ms) < missBy(startOf(one, { zone: 'now' })) && missBy(ms) < HOUR / 2;
+  return missBy(ms) < missBy(startOf(one, { zone: 'now' })) && missBy(ms) < UTC_TOLERANCE;
 }
 
 /** A touch or a restore makes an mtime later than the name, so more of those are needed than of earlier ones. */
 function areContradicted(files: FileOfForm[]): boolean {
   // A time with its zone cannot be mistaken for anything else.
   const doubtful = files.filter(({ form }) => form.sample.lacksZone || form.sample.shape.includes('%s'));
-  const earlier = doubtful.filter(({ file }) => file.mtime < file.ms - 2 * DAY).length;
-  const later = doubtful.filter(({ file, form }) => file.mtime > file.ms + periodOf(form) + 2 * DAY).length;
-  return earlier >= files.length / 2 || earlier + later > Math.max(2, files.length / 2);
+  const earlier = doubtful.filter(({ file }) => file.mtime < file.ms - CONTRADICTION).length;
+  const later = doubtful.filter(({ file, form }) => file.mtime > file.ms + periodOf(form) + CONTRADICTION).length;
+  return earlier >= files.length / 2 || earlier + later > Math.max(MOST_TOUCHED, files.length / 2);
 }
 
 function periodOf({ sample }: Form): number {

@@ -9,7 +9,7 @@ import type { Template } from '../template/parse.js';
 import type { Form, SeenFile } from './form.js';
 
 const WORD = /[\p{L}\d]+/gu;
-/** How many of a form's newest files a report's `path` may name. */
+/** How many of a form's newest files a report's `path` may name. Runs by hand may have come since the report. */
 const NEWEST = 6;
 
 export class FormIndex {

@@ -13,9 +13,11 @@ export interface SeenFile {
   mtime: number;
 }
 
-/** The judge looks back this far, and at a few exports more. */
+/** A fall in size is an alarm for 30 days, so all files of a little over that time are kept. */
 const RECENT = 32 * DAY;
+/** How many files from before that time are kept. A monthly job, or one that is long dead, shows its habit only in these. */
 const OLDER = 32;
+/** Older files are dropped in batches of at least this many, since each batch costs a sort. */
 const LEAST_ROOM = 128;
 
 export class Form {

@@ -14,13 +14,31 @@ interface Chain {
   times: number[];
 }
 
-/** How many of the newest files tell whether a slot changes with each file. */
+/** How many of the newest files tell whether a slot changes with each file. It bounds the work for a long series. */
 const SAMPLE = 100;
-/** A shorter number may well name a machine or a database. */
-const LONG_NUMBER = 5;
+/** Bounds the work of comparing two long chains. */
 const MOST_TIMES = 1000;
-/** Among many forms that run side by side, only the last few are tried as a form's predecessor. */
+/** Bounds the work for thousands of forms that run side by side: only the last few may be a form's predecessor. */
 const MOST_PREDECESSORS = 8;
+
+/** The share of files that must differ in a random part. Three digits of milliseconds repeat now and then. */
+const LEAST_SHARE_OF_DISTINCT_VALUES = 0.7;
+/** A shorter number may well name a machine or a database, as in `vm-100`. */
+const LONG_NUMBER = 5;
+/** A script dumps its machines minutes apart. One job's runs are an hour apart, less some jitter. */
+const NEARLY_AN_HOUR = 50 * MINUTE;
+/** cron starts a job once a minute at most. Files with long ids that come faster are those of several databases. */
+const NEARLY_A_MINUTE = 0.9 * MINUTE;
+/** Two files show only one gap, so they need the longer one. */
+const FILES_FOR_SHORT_GAPS = 3;
+/** Two lone files that are closer than this come from one script, such as `app-1.2` and `app-2.0` on one night. */
+const SAME_NIGHT = 10 * MINUTE;
+/** An upgrade that was taken back changes the form twice. */
+const MOST_TAKEOVERS = 2;
+/** How many runs on each side of a change of name tell when the next run was due. */
+const RUNS_NEAR_SEAM = 3;
+/** How early or late the first run under a new name may be, in usual gaps. Any later, and a run was missed. */
+const SEAM_RANGE = { earliest: 0.5, latest: 1.5 };
 
 /** The forms of each job. */
 export function mergeForms(forms: Form[]): Form[][] {
@@ -52,16 +70,16 @@ function splitBySteadySlots(forms: Form[], restless: Set<number>): Form[][] {
   return [forms];
 }
 
-/** The lone files of several jobs differ too, but those come on one night, and their numbers are short. */
+/** Tells a random id (one job) from a machine number (several jobs). Several jobs write within minutes of each other. */
 function changesWithEachFile(forms: Form[], index: number): boolean {
   const files = forms.flatMap((form) => form.files.slice(-SAMPLE).map(({ ms }) => ({ ms, slot: slotOf(form, index) })));
   const sample = files.sort((a, b) => a.ms - b.ms).slice(-SAMPLE);
   const values = new Set(sample.map(({ slot }) => slot.text));
-  if (values.size < 0.7 * sample.length) return false;
+  if (values.size < LEAST_SHARE_OF_DISTINCT_VALUES * sample.length) return false;
   const gap = median(gapsOf(sample.map(({ ms }) => ms))) ?? 0;
   const isShort = sample.every(({ slot }) => slot.kind === 'number' && slot.text.length < LONG_NUMBER);
-  if (sample.length < 3) return !isShort && gap >= 50 * MINUTE;
-  return gap >= (isShort ? 50 * MINUTE : 0.9 * MINUTE);
+  if (sample.length < FILES_FOR_SHORT_GAPS) return !isShort && gap >= NEARLY_AN_HOUR;
+  return gap >= (isShort ? NEARLY_AN_HOUR : NEARLY_A_MINUTE);
 }
 
 /** A version, a zone or a compression changes within one job. A plain number mostly tells jobs apart. */
@@ -102,26 +120,20 @@ function takesOver(earlier: Chain, later: Chain): boolean {
 
 /** Whether each has long stretches to itself, as winter and summer time do. */
 function takeTurns(a: Chain, b: Chain): boolean {
+  const areLoneFiles = a.count === 1 && b.count === 1;
+  if (areLoneFiles) return Math.abs(a.since - b.since) >= SAME_NIGHT;
   const all = [a, b].flatMap((chain) => chain.times.map((ms) => ({ ms, chain }))).sort((x, y) => x.ms - y.ms);
-  const usualGap = median([...gapsOf(a.times), ...gapsOf(b.times)]) ?? 100 * MINUTE;
-  let changes = 0;
-  let areAllSudden = true;
-  for (const [index, { ms, chain }] of all.entries()) {
-    const before = all[index - 1];
-    if (!before || before.chain === chain) continue;
-    changes++;
-    areAllSudden &&= ms - before.ms < usualGap / 10;
-  }
-  // Two lone files of one night are two jobs'.
-  if (areAllSudden && Math.max(a.count, b.count) === 1) return false;
-  return changes <= 2 || 2 * changes <= Math.min(a.times.length, b.times.length);
+  const takeovers = all.filter(({ chain }, index) => index > 0 && all[index - 1]?.chain !== chain).length;
+  // Jobs that run side by side change places with nearly every file.
+  return takeovers <= MOST_TAKEOVERS || 2 * takeovers <= Math.min(a.times.length, b.times.length);
 }
 
 /** Whether the later one's first file came about when the earlier one's next was due. */
 function isSeamless(earlier: Chain, later: Chain): boolean {
-  const near = [...gapsOf(earlier.times.slice(-3)), ...gapsOf(later.times.slice(0, 3))];
+  const near = [...gapsOf(earlier.times.slice(-RUNS_NEAR_SEAM)), ...gapsOf(later.times.slice(0, RUNS_NEAR_SEAM))];
   const seam = later.since - (earlier.times.at(-1) as number);
-  return near.length > 0 && seam >= Math.min(...near) / 2 && seam <= 1.5 * Math.max(...near);
+  if (near.length === 0) return false;
+  return seam >= SEAM_RANGE.earliest * Math.min(...near) && seam <= SEAM_RANGE.latest * Math.max(...near);
 }
 
 function chainOf(forms: Form[]): Chain {

@@ -3,7 +3,6 @@ import { statSync } from 'node:fs';
 import { groupBy } from '../common/lists.js';
 import { inFolder } from '../common/paths.js';
 import { rawPath } from '../common/raw-bytes.js';
-import { DAY } from '../common/time.js';
 import { findExports } from '../history/exports.js';
 import { PRECISION } from '../template/order.js';
 import type { Template } from '../template/parse.js';
@@ -12,6 +11,7 @@ import type { Form } from './form.js';
 import { MARK } from './names/infer.js';
 import { spellTemplate, spellText } from './names/spell.js';
 import type { FoundReport } from './reports.js';
+import { LARGEST_ZONE_OFFSET } from './wall-clock.js';
 
 export interface Series {
   template: string;
@@ -78,7 +78,7 @@ export function withoutChanceMatches(jobs: Form[][]): Form[][] {
     const lone = loneFormOf(forms);
     if (!lone) return true;
     const { precision = PRECISION.year, isInName, ms } = lone.sample;
-    if (precision < PRECISION.day || ms > Date.now() + DAY) return false;
+    if (precision < PRECISION.day || ms > Date.now() + LARGEST_ZONE_OFFSET) return false;
     return isInName || (loneFiles.get(datedFolderOf(lone))?.length ?? 0) <= MOST_LONE_FILES;
   });
 }

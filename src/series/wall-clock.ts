@@ -2,6 +2,9 @@
 import { DAY, MINUTE } from '../common/time.js';
 import { localTime } from '../template/zone/local.js';
 
+/** No time zone puts a name's time further ahead of the clock than this. */
+export const LARGEST_ZONE_OFFSET = DAY;
+
 /** By the number of a day: the offsets from UTC just before and just after it. */
 let offsetsByDay = new Map<number, [number, number]>();
 let zoneOfOffsets: string | undefined;

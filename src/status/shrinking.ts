@@ -12,6 +12,10 @@ export interface Sized {
 
 /** How many sizes say what is usual. */
 const USUAL = 5;
+/** An export under this share of the usual size is an alarm, as when a dump has lost its largest table. */
+const SHRUNK = 0.5;
+/** Under this share it is a fall, as when an error page is saved. A fall must not become the usual size in three nights. */
+const FALL = 0.1;
 const FALL_LASTS = 30 * DAY;
 
 /** The exports come oldest first. Undefined if they have not shrunk. */
@@ -24,7 +28,7 @@ export function whyShrunk(exports: Sized[], now: number): string | undefined {
     return `the newest export is ${formatSize(newest)}, where ${before}. ${remedy}. If that is right, this clears in ${formatDuration(fall.ms + FALL_LASTS - now)}`;
   }
   const usual = usualBefore(exports, exports.length - 1);
-  if (newest >= usual / 2) return undefined;
+  if (newest >= SHRUNK * usual) return undefined;
   return `the newest export is ${formatSize(newest)}, where ${formatSize(usual)} is usual. ${remedy}`;
 }
 
@@ -45,7 +49,8 @@ function findFall(exports: Sized[], now: number): { index: number; ms: number; u
     const sizeBefore = (exports[index - 1] as Sized).size;
     if (size >= sizeBefore) continue;
     const usual = usualBefore(exports, index);
-    if (size < usual / 10 && sizeBefore >= usual / 10 && largestSince < usual / 2) return { index, ms, usual };
+    const isFall = size / usual < FALL && sizeBefore / usual >= FALL;
+    if (isFall && largestSince < SHRUNK * usual) return { index, ms, usual };
   }
   return undefined;
 }

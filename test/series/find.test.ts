@@ -165,6 +165,13 @@ describe.concurrent('a report', () => {
     },
   );
 
+  test('from another machine is still of its series after a run by hand there', async ({ box }) => {
+    await box.sh("arctee 'out/<hostname>-<utcnow>' --report out/r.json --late-after 1d -- echo; sleep 1");
+    await box.sh(`arctee 'out/<hostname>-<utcnow>' -- echo; sed -i.old "s/$(uname -n)-/far-/" out/r.json; rm out/*.old
+      for file in out/*Z; do mv $file out/far-\${file##*-}; done`);
+    expect(await rowsOf(box)).toMatchObject([{ template: 'out/far-<utcnow>', state: 'ok', count: 2 }]);
+  });
+
   test('of a job whose folder is closed to us shows that job, and the others', async ({ box }) => {
     const asUser = process.getuid() === 0 ? box.asNobody() : '';
     writeSeries(box, 'out/<utcnow>', [1]);

@@ -181,10 +181,42 @@ describe('a dead job does not hide behind a live one, of which retention has kep
   });
 });
 
-test('the one export each of several machines stays apart', async ({ box }) => {
-  const files = Object.fromEntries([0, 1, 2, 3].map((vm) => [`vm-10${vm}-<utcnow>`, [vm / 100]]));
+const MINUTES = 1 / 1440;
+
+test.for([
+  ['four machines, dumped a quarter of an hour apart', ['vm-100', 'vm-101', 'vm-102', 'vm-103'], 15],
+  ['three accounts with long numbers, dumped in one minute', ['id-70001', 'id-70002', 'id-70003'], 0.1],
+  ['two accounts with long numbers, dumped some minutes apart', ['id-70001', 'id-70002'], 5],
+  ['two versions, dumped some minutes apart', ['pg-14.5', 'pg-15.2'], 5],
+])('the first exports of %s stay apart', async ([, names, minutes], { box }) => {
+  const files = Object.fromEntries(names.map((name, index) => [`${name}-<utcnow>`, [index * minutes * MINUTES]]));
   const folder = writeLayout(box, files, LAST_RUNS[0]);
-  expect(statesOf(await rowsAt(LAST_RUNS[0] + DAY, folder))).toEqual(Array(4).fill('unknown'));
+  expect(statesOf(await rowsAt(LAST_RUNS[0] + DAY, folder))).toEqual(names.map(() => 'unknown'));
+});
+
+test.for([
+  ['on the night of the last run of the other', nights(1), nights(5, 5 * MINUTES), ['unknown', 'ok']],
+  ['long after the other, whose old exports are a month apart', nights(2), [20, 21, 22, 50, 80], ['late', 'ok']],
+])('a machine that is added %s is a job of its own', async ([, added, old, states], { box }) => {
+  const folder = writeLayout(box, { 'vm-100-<utcnow>': old, 'vm-101-<utcnow>': added }, LAST_RUNS[0]);
+  expect(statesOf(await rowsAt(LAST_RUNS[0] + DAY / 4, folder))).toEqual(states);
+});
+
+test.for([
+  ['two of three files were touched by hand', nights(3), (age) => (age === 0 ? 0 : 20 + age)],
+  ['many older files were restored one by one', nights(30), (age) => (age < 8 ? 0 : 20 + age / 2 + 20)],
+  ['each dump takes five hours', nights(9), () => 5 / 24],
+])('the names count, as local times, if %s', async ([, ages, delayOf], { box }) => {
+  vi.stubEnv('TZ', 'JST-9');
+  const [last] = LAST_RUNS;
+  for (const age of ages) writeFile(box.path('out'), 'db-%F_%H%M', last - age * DAY, last + (delayOf(age) - age) * DAY);
+  expect(await rowsAt(last + 50 * DAY, box.path('out'))).toMatchObject([{ template: 'db-<now:%F_%H%M>' }]);
+});
+
+test('one file that is named for a day in the future is no series', async ({ box }) => {
+  const [last] = LAST_RUNS;
+  writeFile(box.path('out'), 'valid-until-%F.pem', last + 90 * DAY, last);
+  expect(await rowsAt(last, box.path('out'))).toEqual([]);
 });
 
 test.for(['db-%F.gz', 'db-<utcnow>', 'db-%s###', 'db-%Y%m.gz'])(
@@ -219,6 +251,12 @@ describe('a number that only happens to be the day', () => {
     ]);
   });
 
+  test('leaves two monthly jobs apart that ran on the days of their numbers', async ({ box }) => {
+    vi.stubEnv('TZ', 'UTC');
+    const folder = writeLayout(box, { '%Y/%m/vm-11.gz': [1, 40], '%Y/%m/vm-12.gz': [0, 40] }, LAST_RUNS[0]);
+    expect(await rowsAt(LAST_RUNS[0] + DAY, folder)).toMatchObject([{ count: 2 }, { count: 2 }]);
+  });
+
   test.for([0, 0.3, 0.5, 2, 7])('makes no series of pages that were written %d days apart', async (days, { box }) => {
     for (let page = 10; page < 99; page++)
       writeFile(box.path('out'), `page-${page}%%.jpg`, LAST_RUNS[0] + (page - 10) * days * DAY);
@@ -238,7 +276,7 @@ test.for([
 ])(
   'five files named Monday to Friday, last written on %s, are ok after %d days and late after %d',
   async ([day, ...waits], { box }) => {
-    process.env.TZ = 'UTC';
+    vi.stubEnv('TZ', 'UTC');
     const nameOf = (ms) => new Date(ms).toLocaleString('en', { weekday: 'long' });
     const lastRun = nights(7)
       .map((days) => LAST_RUNS[0] + days * DAY)

@@ -55,6 +55,42 @@ test.for([
   expect(patience(days, 'files')).toBe(expected);
 });
 
+test.for([
+  ['two runs, a quarter of an hour apart', [0, 15], undefined],
+  ['four runs at even gaps of two minutes', range(4, 2), undefined],
+  ['ten runs of a shell loop', range(10, 0.1), undefined],
+  ['a timer whose runs take different times', [0, 10.3, 20.1, 30.4, 40.2], 10],
+  ['a timer, and a run by hand', [...range(9, 10), 83], 10],
+  ['a timer that fires twice a minute', range(40, 0.5), 0.5],
+])('the usual interval of %s, in minutes', ([, minutes, expected]) => {
+  const history = historyOf(
+    minutes.map((one) => one / 1440),
+    'report',
+  );
+  const { interval } = judge(history, MONDAY + DAY);
+  expect(interval && Math.round(interval / 30e3) / 2).toBe(expected);
+});
+
+test.for([
+  ['two runs by hand are no new schedule in a report', 'report', [25, 53, 84, 114, 130, 131], 56],
+  ['the first weekend of a new job is a pause on any day', 'report', [3, 4, 7, 8, 9], 3.75],
+  ['an outage of a week is no pause', 'report', [...range(10), 16], 2],
+  [
+    'a slow run among the days that retention keeps is no pause',
+    'files',
+    [...range(9), 9.05, 10, ...range(24, 1 / 24, 11.1)],
+    2 / 24,
+  ],
+  [
+    'a kept week is known when the clocks have changed',
+    'files',
+    [13, 20, 25, 27, 29, 30, 31, ...range(4, 1, 32 + 1 / 24)],
+    2,
+  ],
+])('%s', ([, source, days, expected]) => {
+  expect(patience(days, source)).toBe(expected);
+});
+
 test('a timer that fires every minute is a habit', () => {
   const history = historyOf(range(10, 1 / 1440), 'report');
   expect(judge(history, MONDAY + 12 * 60e3)).toMatchObject({ state: 'late', interval: expect.closeTo(60e3) });

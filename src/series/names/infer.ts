@@ -2,6 +2,7 @@
 import { DAY, MINUTE } from '../../common/time.js';
 import { PRECISION } from '../../template/order.js';
 import { localTime } from '../../template/zone/local.js';
+import { LARGEST_ZONE_OFFSET } from '../wall-clock.js';
 import { findLooseTime } from './loose-time.js';
 import { findScatteredDate } from './scattered-date.js';
 import { findStamps, isUnix, UNKNOWN_ZONE, type Stamp } from './stamps.js';
@@ -31,8 +32,8 @@ export interface Inferred {
 }
 
 const UUID4 = /[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}/g;
-/** A name's time is that of the job's start, and in any zone. */
-const SLACK = 2 * DAY;
+/** How far a name's time may be from its file's mtime. A name tells when a slow job began, and in any zone. */
+const NAME_SLACK = 2 * DAY;
 /** As in `17-03-2025_03-15`, whose end looks like a date that begins with the year. */
 const DAY_AND_MONTH = /(?<!\d)\d\d?([-_. ]\d\d?[-_. ]|[-_. ]?\p{L}{3,9}[-_. ]?)$/u;
 
@@ -64,7 +65,7 @@ export function inferPlainShape(given: string, mtime: number): Inferred | undefi
 
 /** The digits of a UUID may look like a date. */
 function withoutUuids(path: string): string {
-  return path.length > 36 ? path.replace(UUID4, mark(MARK_KINDS.uuid, '')) : path;
+  return path.replace(UUID4, mark(MARK_KINDS.uuid, ''));
 }
 
 /** `loose` is where the time stands, if only the mtime has shown it to be one. */
@@ -124,7 +125,7 @@ function chooseMain(stamps: Stamp[], mtime: number): Stamp | undefined {
   const spelled = dates.filter((stamp) => !isUnix(stamp));
   const likely = dates.filter((one) => spelled.length === 0 || spelled.some(({ ms }) => isNear(one.ms, ms)));
   const nearMtime = likely.filter(({ ms }) => isNear(ms, mtime));
-  const latest = Math.max(...likely.map(({ ms }) => ms).filter((ms) => ms < Date.now() + DAY));
+  const latest = Math.max(...likely.map(({ ms }) => ms).filter((ms) => ms < Date.now() + LARGEST_ZONE_OFFSET));
   const nearLatest = likely.filter(({ ms }) => isNear(ms, latest));
   const best = [nearMtime, nearLatest, likely].find(({ length }) => length > 0) ?? stamps;
   return best.reduce((finest, stamp) => (stamp.precision >= finest.precision ? stamp : finest));
@@ -139,13 +140,14 @@ function mayBeMisread(main: Stamp, path: string, mtime: number): boolean {
   if (isNear(main.ms, mtime)) return false;
   const date = new Date(main.wall);
   const swapped = Date.UTC(date.getUTCFullYear(), date.getUTCDate() - 1, date.getUTCMonth() + 1);
-  return date.getUTCDate() <= 12 && isNear(swapped, mtime);
+  return isNear(swapped, mtime);
 }
 
 function isBetter(loose: Span, main: Stamp, mtime: number): boolean {
   if (!overlap(loose, main)) return main.precision === PRECISION.year;
   if (loose.start < main.start || main.precision === PRECISION.year) return true;
-  const fitsMtime = main.precision === PRECISION.month && isoOf(main.wall).slice(0, 7) === isoOf(mtime).slice(0, 7);
+  const monthOf = (ms: number): string => isoOf(ms).slice(0, ISO_LENGTHS[PRECISION.month]);
+  const fitsMtime = main.precision === PRECISION.month && monthOf(main.wall) === monthOf(mtime);
   const isLonger = main.precision < PRECISION.day && loose.end > main.end;
   return isLonger || !(fitsMtime || isNear(main.ms, mtime));
 }
@@ -161,8 +163,8 @@ function overlap(a: Span, b: Span): boolean {
   return a.start < b.end && b.start < a.end;
 }
 
-function isNear(a: number, b: number): boolean {
-  return Math.abs(a - b) < SLACK;
+export function isNear(a: number, b: number): boolean {
+  return Math.abs(a - b) < NAME_SLACK;
 }
 
 function isoOf(ms: number): string {

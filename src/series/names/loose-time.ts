@@ -3,13 +3,18 @@ import { monthNamed, weekdayNamed } from './calendar.js';
 import { endOfTimeOfDay, tokensOf, type Span, type Token } from './tokens.js';
 import { daysOfWriting, type WrittenDay } from './written-days.js';
 
+/** Three tokens tell a day, a month and a year. A week, as in `2026-W01`, takes no more. */
+const TOKENS_IN_DATE = 3;
+/** The lengths of a date with a time of day run on, from `yymmddHHMM` to `ddmmyyyyHHMMSS`. */
+const LENGTHS_WITH_TIME = [10, 12, 14];
+
 /** Where the path spells the day on which the file was written. */
 export function findLooseTime(path: string, mtime: number): Span | undefined {
   const tokens = tokensOf(path);
   const days = daysOfWriting(mtime);
   const isWeekday = ({ text }: Token): boolean => days.some(({ weekday }) => weekday === weekdayNamed(text));
   for (const [index, first] of tokens.entries()) {
-    const end = endOfDate(tokens.slice(index, index + 4), days);
+    const end = endOfDate(tokens.slice(index, index + TOKENS_IN_DATE), days);
     if (end === undefined) continue;
     const before = tokens[index - 1];
     const start = before && isWeekday(before) ? before.start : first.start;
@@ -46,8 +51,7 @@ function endOfDate(tokens: Token[], days: WrittenDay[]): number | undefined {
     hasMonthName ||= month !== undefined;
     digits += String(month ?? token.text).padStart(2, '0');
     const spellings = days.flatMap((day) => (hasMonthName ? [...day.inNumbers, ...day.withMonthName] : day.inNumbers));
-    // A time of day may be run on, in pairs of digits.
-    const isLongRun = token.text.length >= 10 && token.text.length % 2 === 0 && token.text.length <= 14;
+    const isLongRun = LENGTHS_WITH_TIME.includes(token.text.length);
     const fits = (one: string): boolean => digits === one || (index === 0 && isLongRun && digits.startsWith(one));
     if (spellings.some(fits)) end = token.end;
   }

@@ -18,6 +18,11 @@ export interface Stamp {
 
 export const UNKNOWN_ZONE = '?';
 
+/** Every zone is a whole number of these from UTC. GitLab's `_16.11.10` after its Unix time fits none, and is a version. */
+const ZONE_STEP = 15 * MINUTE;
+/** Any more digits are a fraction of a second. */
+const UNIX_DIGITS = 10;
+
 /** `2026/12/2026-12-21` is a folder and then a date, not one long time. */
 const SLASH = String.raw`/(?!\2)`;
 const DATE_GAP = `([-_.]?|${SLASH})`;
@@ -52,9 +57,10 @@ export function findStamps(path: string): Stamp[] {
 /** Whether its time of day is not that of the Unix time just before it, in any zone. It may then be a version. */
 function contradicts(stamp: Stamp, before: Stamp | undefined): boolean {
   if (!before || !isUnix(before) || isUnix(stamp) || stamp.precision < PRECISION.minute) return false;
-  const quarterHours = (stamp.wall - before.wall) / (15 * MINUTE);
-  const isSameDay = Math.abs(quarterHours) < 4 * 24;
-  return isSameDay && stamp.format.includes('%H.') && Math.abs(quarterHours - Math.round(quarterHours)) > 1 / 15;
+  const difference = Math.abs(stamp.wall - before.wall);
+  const nearestOffset = Math.round(difference / ZONE_STEP) * ZONE_STEP;
+  const fitsSomeZone = Math.abs(difference - nearestOffset) <= MINUTE;
+  return difference < DAY && stamp.format.includes('%H.') && !fitsSomeZone;
 }
 
 /** The stamp without its time of day. */
@@ -76,16 +82,16 @@ function isStartOfVersion({ precision, end, format }: Stamp, path: string): bool
 }
 
 function readUnixTime({ 0: text, index }: RegExpExecArray): Stamp {
-  const ms = Number(text.slice(0, 10)) * 1000;
+  const ms = Number(text.slice(0, UNIX_DIGITS)) * 1000;
   return {
     start: index,
     end: index + text.length,
     ms,
     wall: ms,
     precision: PRECISION.second,
-    format: text.length > 10 ? '%s%f' : '%s',
+    format: text.length > UNIX_DIGITS ? '%s%f' : '%s',
     zone: 'utcnow',
-    hasOddFraction: text.length > 10,
+    hasOddFraction: text.length > UNIX_DIGITS,
   };
 }
 
@@ -93,7 +99,7 @@ function readUnixTime({ 0: text, index }: RegExpExecArray): Stamp {
 function readDate(match: RegExpExecArray): Stamp | undefined {
   const { 2: year, 4: month, 6: day, 8: hour, 10: minute, 12: second, 13: fraction, 14: zone } = match;
   const date = Date.UTC(Number(year), Number(month ?? 1) - 1, Number(day ?? 1));
-  if (Number(day) > 28 && new Date(date).getUTCDate() !== Number(day)) return undefined;
+  if (day !== undefined && new Date(date).getUTCDate() !== Number(day)) return undefined;
   const wall = date + ((Number(hour ?? 0) * 60 + Number(minute ?? 0)) * 60 + Number(second ?? 0)) * 1000;
   return {
     start: match.index,
