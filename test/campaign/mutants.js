@@ -85,8 +85,8 @@ export const MUTANTS = [
     'retention goes on after a failed upload',
     /year/,
     'export/after/steps.ts',
-    'if (uploadError) return',
-    'if (uploadError) await applyRetention(job, stored);\n  if (uploadError) return',
+    'if (error) return',
+    'if (error) await applyRetention(job, stored);\n  if (error) return',
   ],
   ['a failed upload is forgotten', /year/, 'export/job/every.ts', 'owesUpload(report, newest)', 'false'],
   [
@@ -145,13 +145,24 @@ export const MUTANTS = [
     'a job is late after three intervals',
     /alarm/,
     'status/habit.ts',
-    'Math.max(2 * interval,',
-    'Math.max(3 * interval,',
+    'INTERVALS_UNTIL_LATE = 2',
+    'INTERVALS_UNTIL_LATE = 3',
   ],
 ];
 
+/** The mutant's file with its edits. It throws if the source has changed so that an edit no longer applies. */
+export function mutatedSource([name, , file, ...edits]) {
+  let source = fs.readFileSync(join(ROOT, 'src', file), 'utf8');
+  for (let at = 0; at < edits.length; at += 2) {
+    if (!source.includes(edits[at])) throw new Error(`the mutant "${name}" no longer fits ${file}`);
+    source = source.replace(edits[at], edits[at + 1]);
+  }
+  return source;
+}
+
 /** Builds the mutant in a temporary folder, and passes its folder to `use`. */
-export async function withMutant([name, , file, ...edits], use) {
+export async function withMutant(mutant, use) {
+  const [, , file] = mutant;
   const folder = fs.mkdtempSync(join(tmpdir(), 'arctee-mutant-'));
   try {
     for (const part of ['bin', 'src', 'package.json', 'tsconfig.json', 'build.config.js']) {
@@ -159,12 +170,7 @@ export async function withMutant([name, , file, ...edits], use) {
     }
     fs.symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
     const path = join(folder, 'src', file);
-    let source = fs.readFileSync(path, 'utf8');
-    for (let at = 0; at < edits.length; at += 2) {
-      if (!source.includes(edits[at])) throw new Error(`the mutant "${name}" no longer fits ${file}`);
-      source = source.replace(edits[at], edits[at + 1]);
-    }
-    fs.writeFileSync(path, source);
+    fs.writeFileSync(path, mutatedSource(mutant));
     execFileSync(process.execPath, ['build.config.js'], { cwd: folder });
     return await use(folder);
   } finally {

@@ -19,4 +19,5 @@ export const QUICK_FILES = [
   'formats/json-scanner',
   'template/template',
   'package/manual',
+  'campaign/mutants',
 ].map((name) => `test/${name}.test.ts`);
