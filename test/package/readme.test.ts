@@ -13,7 +13,7 @@ test(
   async ({ box }) => {
     box.needs('git', 'npm');
     box.trustRegistry();
-    const [, install, setPath, runTests, byHand, job, alarm, failOnce, endTest, ...more] = BLOCKS;
+    const [, install, setPath, runTests, byHand, job, alarm, alarmWithHook, failOnce, endTest, ...more] = BLOCKS;
     // .ci/run is what runs the tests.
     expect([runTests, more]).toEqual(['npm ci && npm test\n', []]);
     const asUser = process.getuid() === 0 ? box.asNobody() : '';
@@ -38,8 +38,10 @@ test(
     expect((await shell(`${setPath} arctee cat '~/exports/<utcnow>.json.zst'; ${byHand}`)).stdout).toMatch(
       /"node"[^]*bash/,
     );
-    const scheduled = await shell(`${setPath} cd ~; ${job}${alarm}`);
-    const [jobLine, alarmLine] = scheduled.stdout.split('\n');
+    expect(JSON.parse(box.read('exports/ls.json')).lateAfterSeconds).toBe(2 * 86400);
+    box.write('../tools/curl', '#!/bin/sh\ncat >"$HOME/posted"', 0o755);
+    const scheduled = await shell(`${setPath} cd ~; ${job}${alarm}${alarmWithHook}`);
+    const [jobLine, alarmLine, hookLine] = scheduled.stdout.split('\n');
     await box.sh('rm -r checkout');
 
     expect(scheduled.stderr).toContain('version manager');
@@ -48,6 +50,8 @@ test(
     await box.sh('mkdir checkout');
     await shell(setPath + failOnce, 1);
     expect((await cron(alarmLine, 1)).stdout).toMatch(/^failed .*exports\/test$/m);
+    await cron(hookLine, 1);
+    expect(box.read('posted')).toMatch(/^failed: .*exports\/test$/m);
     await shell(endTest);
     expect((await cron(alarmLine)).stdout).toBe('');
   },
