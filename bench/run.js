@@ -66,7 +66,7 @@ for (const { name, line, before, reports } of SINGLES.filter((single) => pattern
     ensureReports(
       `${FOLDER}/reports-${reports}`,
       reports,
-      JSON.parse(sh('arctee run/f --report run/r -- true; cat run/r')),
+      JSON.parse(sh('arctee run/f --report run/r -- echo; cat run/r')),
     );
   const { seconds, memory } = peak(line, before);
   console.log(`| ${name} | ${seconds.toFixed(1)} | ${memory} |`);
