@@ -7,7 +7,7 @@ import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { formatSize } from '../common/units.js';
 import { inspect, type Inspected } from '../content/inspect.js';
-import { judgeFile } from '../content/judge.js';
+import { checkIntegrity } from '../content/integrity.js';
 import { readError, withSource } from '../content/source.js';
 import { isSurelySameFile } from '../storage/identity.js';
 import { entryAt } from '../storage/target.js';
@@ -44,7 +44,7 @@ export async function examineExport(
     const inspected = await inspect(source);
     if (inspected.isEncrypted) return ENCRYPTED;
     try {
-      return { path, member, stats: source.stats, ...(await judgeAndDigest(inspected, onBytes)) };
+      return { path, member, stats: source.stats, ...(await verifyAndDigest(inspected, onBytes)) };
     } catch (error) {
       if (!(error instanceof TooLarge)) throw error;
       return { reason: `it holds more than ${formatSize(LARGEST_EXPORT)}` };
@@ -63,7 +63,7 @@ function staysCompressed({ source, compressor }: Inspected): boolean {
   return compressor !== undefined && !losesExtension(source.name);
 }
 
-async function judgeAndDigest(
+async function verifyAndDigest(
   inspected: Inspected,
   onBytes?: (count: number) => void,
 ): Promise<Pick<Examined, 'size' | 'sha256'>> {
@@ -79,7 +79,7 @@ async function judgeAndDigest(
   // The judge reads an archive in its own way. Any other file it decodes once, and that pass can serve both.
   const isOnePass = !inspected.archive && !staysCompressed(inspected);
   if (!isOnePass) await drain(digested());
-  await judgeFile(isOnePass ? { ...inspected, bytes: digested } : inspected);
+  await checkIntegrity(isOnePass ? { ...inspected, bytes: digested } : inspected);
   return { size, sha256: hash.digest('hex') };
 }
 

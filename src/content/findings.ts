@@ -9,7 +9,7 @@ import { TAR_HEAD } from '../formats/signatures.js';
 import { TrailingData } from '../formats/trailing.js';
 import type { Compressor } from '../formats/types.js';
 import { inspect } from './inspect.js';
-import { judgeStructure, readThrough } from './judge.js';
+import { checkFormatIntegrity, readThrough } from './integrity.js';
 import { readTarStream } from './members.js';
 import { recogniseInside, type Recognised } from './recognise.js';
 import type { Source } from './source.js';
@@ -65,7 +65,7 @@ export async function examineFile(source: Source, { compressor, archive }: Recog
   try {
     const inspected = await inspect(source);
     format = inspected.archive ?? format;
-    await judgeStructure(inspected);
+    await checkFormatIntegrity(inspected);
     return WHOLE;
   } catch (error) {
     return weigh(error, format);

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { stillEncrypted } from './decrypt.js';
 import type { Inspected } from './inspect.js';
-import { judgeStructure } from './judge.js';
+import { checkFormatIntegrity } from './integrity.js';
 import { readMembers } from './members.js';
 import { formatOfName } from './recognise.js';
 import { allowTrailers } from './tar/end.js';
@@ -41,7 +41,7 @@ export async function* readContent(inspected: Inspected): Bytes {
 export async function* readRaw(inspected: Inspected): Bytes {
   // Without a compressor, only its own structure can show that an archive is cut.
   if (CONTAINERS.includes(inspected.archive ?? '') && !inspected.compressor)
-    await judgeStructure({ ...inspected, onTrailer: PRINTABLE });
+    await checkFormatIntegrity({ ...inspected, onTrailer: PRINTABLE });
   yield* inspected.bytes();
 }
 

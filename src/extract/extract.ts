@@ -5,7 +5,7 @@ import { decodeRaw, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { loadEncoding } from '../content/encodings.js';
 import { inspect, type Inspected } from '../content/inspect.js';
-import { judgeFile } from '../content/judge.js';
+import { checkIntegrity } from '../content/integrity.js';
 import { removeSource, storedFile, type Source } from '../content/source.js';
 import { stemOf } from '../formats/names.js';
 import type { Members } from '../formats/types.js';
@@ -116,7 +116,7 @@ async function unpackAndSettle(inspected: Inspected, members: Members, options: 
     else result.lost = await salvage(inspected, unpacker);
     if (result.lost.length > 0 && (await readdir(landing.root)).length === 0) throw nothingSalvaged(result.lost);
     // Unpacking has read the archive through, but one that is to be deleted gets the full judgement.
-    if (remove) await judgeFile(inspected);
+    if (remove) await checkIntegrity(inspected);
     else result.warnings.push(...(await doubtChecksum(source)));
     if (remove) await syncFolders(landing.root);
     signal?.throwIfAborted();

@@ -7,7 +7,7 @@ import { bytesOf, tap } from '../common/bytes.js';
 import { ArcteeError, ignore } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import type { Inspected } from '../content/inspect.js';
-import { judgeStructure } from '../content/judge.js';
+import { checkFormatIntegrity } from '../content/integrity.js';
 import { readMembers } from '../content/members.js';
 import { plainName } from '../formats/members.js';
 import { ZSTD_FORMAT } from '../formats/table.js';
@@ -30,7 +30,7 @@ export async function isBundleToSalvage(inspected: Inspected): Promise<boolean> 
   if (archive !== 'tar' || compressor !== ZSTD_FORMAT) return false;
   const looksLikeOne = hasBundleName(source.name) || (await firstName(inspected).catch(ignore)) === LISTING_NAME;
   if (!looksLikeOne) return false;
-  return (await judgeStructure(inspected).catch(onlyDamage)) instanceof ArcteeError;
+  return (await checkFormatIntegrity(inspected).catch(onlyDamage)) instanceof ArcteeError;
 }
 
 /** Returns what was lost, for people. */

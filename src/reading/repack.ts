@@ -1,7 +1,7 @@
 import { basename, dirname } from 'node:path';
 import { isBundleAnywhere } from '../bundles/read.js';
 import { inspect, type Inspected } from '../content/inspect.js';
-import { judgeFile, judgeStructure } from '../content/judge.js';
+import { checkIntegrity, checkFormatIntegrity } from '../content/integrity.js';
 import { refuseDoubtfulMembers, refuseForeignBytes } from '../extract/removal.js';
 import { removeSource, spoolSource, withSource, type Source } from '../content/source.js';
 import { tap } from '../common/bytes.js';
@@ -49,7 +49,7 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
   const path = inFolder(folder, conversion.name);
   if (await entryAt(path)) throw taken(source, path);
   // Plain text under a compressed name may be put right, but is never deleted.
-  const verdict = await judgeFile(options.remove ? from : { ...from, unkeptPromise: undefined });
+  const integrity = await checkIntegrity(options.remove ? from : { ...from, unkeptPromise: undefined });
   if (options.remove) await refuseForeignBytes(from);
   // A tar that stays a tar keeps every byte.
   if (options.remove && (from.archive !== 'tar' || options.to.container)) await refuseDoubtfulMembers(from);
@@ -57,7 +57,7 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
   try {
     const converted = await conversion.bytes();
     await staged.write(tap(converted, () => options.onProgress?.(staged.size)));
-    const copy = await judgeCopy(await spoolSource(staged, path, signal));
+    const copy = await verifyCopy(await spoolSource(staged, path, signal));
     if (options.remove && !(await conversion.holdsAll(copy))) {
       throw new ArcteeError('system', 'the copy does not decode to the same content', { hint: 'The source is kept.' });
     }
@@ -68,7 +68,7 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
     };
     const attributes = { access: await accessOf(source.name, stats), times: stats };
     if (!(await staged.publish(path, { ...attributes, replace: false, beforeNaming }))) throw taken(source, path);
-    if (verdict.checksum) await writeChecksum(path, staged.handle, staged.read());
+    if (integrity.checksum) await writeChecksum(path, staged.handle, staged.read());
     if (options.remove) await removeSource(source);
     return { path, sizeBefore: stats.size, sizeAfter: staged.size };
   } finally {
@@ -77,10 +77,10 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
 }
 
 /** Taking one layer off may lay bare a cut file, or leave a name that promises a format. */
-async function judgeCopy(copy: Source): Promise<Inspected> {
+async function verifyCopy(copy: Source): Promise<Inspected> {
   try {
     const inspected = await inspect(copy);
-    await judgeStructure(inspected);
+    await checkFormatIntegrity(inspected);
     return inspected;
   } catch (cause) {
     const { kind, message } = firstCause(cause, copy.signal);

@@ -10,7 +10,7 @@ import { quote } from '../common/text.js';
 import { formatDuration } from '../common/units.js';
 import { DECRYPT_OPTIONS, type DecryptOptions } from '../content/decrypt.js';
 import { inspect } from '../content/inspect.js';
-import { judgeFile } from '../content/judge.js';
+import { checkIntegrity } from '../content/integrity.js';
 import { formatEnding } from '../formats/names.js';
 import { findExports, MTIME_SLACK, type Found } from '../history/exports.js';
 import { checkOptionTypes, checkPathType } from '../options/check.js';
@@ -149,7 +149,7 @@ async function check(result: Verification, options: DecryptOptions, report: () =
       await checkBundle(source, onBytes);
       Object.assign(result, { checksum: true, checked: true });
     } else {
-      Object.assign(result, await judgeFile(await inspect(source), onBytes));
+      Object.assign(result, await checkIntegrity(await inspect(source), onBytes));
     }
   } finally {
     await source.close();

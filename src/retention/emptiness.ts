@@ -57,13 +57,13 @@ export async function lookForContent(
   if (size > LARGEST_EMPTY) return 'yes';
   const source = await open();
   try {
-    return await judge(await inspect(source), making);
+    return await inspectContent(await inspect(source), making);
   } finally {
     await source.close();
   }
 }
 
-async function judge(inspected: Inspected, making: Making): Promise<Answer> {
+async function inspectContent(inspected: Inspected, making: Making): Promise<Answer> {
   const { source, archive, compressor } = inspected;
   const name = withoutAgeExtension(basename(source.name));
   if (inspected.isEncrypted) {

@@ -5,7 +5,7 @@ import { ArcteeError } from '../../common/errors.js';
 import { Scope } from '../../common/scope.js';
 import { decryptSource } from '../../content/decrypt.js';
 import { inspect, type Inspected } from '../../content/inspect.js';
-import { judgeFile } from '../../content/judge.js';
+import { checkIntegrity } from '../../content/integrity.js';
 import { readContent } from '../../content/read-content.js';
 import { openSource, spoolSource, storedFile, type Source } from '../../content/source.js';
 import { withoutArmor } from '../../formats/age/armor.js';
@@ -31,7 +31,7 @@ export async function findUnchanged(job: ReadyJob, captured: Captured): Promise<
     const open = (source: Source): Promise<Inspected> => inspectDecrypted(source, job.identities, scope);
     const earlier = await open(stored);
     if (!(await hasSameContent(job, earlier, captured, open))) return undefined;
-    const { checksum } = await judgeFile(earlier);
+    const { checksum } = await checkIntegrity(earlier);
     await adopt(stored, job.mode, job.checksum && !checksum);
     return { status: 'unchanged', path, size: stored.stats.size, ms: Date.now(), isEmpty: captured.isEmpty };
   } catch (error) {

@@ -12,7 +12,7 @@ import { readMembers } from './members.js';
 import { readError, storedFile } from './source.js';
 import { allowTrailers } from './tar/end.js';
 
-export interface Verdict {
+export interface Integrity {
   /** The size of the content. */
   bytes: number;
   /** Whether a `.sha256` was there and matched. */
@@ -24,11 +24,11 @@ export interface Verdict {
 const ARCHIVES_WITH_CHECKSUMS = ['zip', '7z', 'rar', 'lha'];
 
 /** Reads the whole file. It throws unless nothing is wrong with it. `onBytes` hears of each piece that is decoded. */
-export async function judgeFile(inspected: Inspected, onBytes?: (count: number) => void): Promise<Verdict> {
+export async function checkIntegrity(inspected: Inspected, onBytes?: (count: number) => void): Promise<Integrity> {
   const { source, head, compressor, archive = '' } = inspected;
   if (hasAgeExtension(source.name) && !source.stored && !inspected.isEncrypted) throw lacksAgeHeader(source);
   const counted = (): Bytes => tap(inspected.bytes(), (chunk) => onBytes?.(chunk.length));
-  const bytes = await judgeStructure({ ...inspected, bytes: counted });
+  const bytes = await checkFormatIntegrity({ ...inspected, bytes: counted });
   // Its bundle's listing has vouched for it.
   if (source.bundle !== undefined) return { bytes, checksum: true, checked: true };
   const stored = storedFile(source);
@@ -39,21 +39,21 @@ export async function judgeFile(inspected: Inspected, onBytes?: (count: number) 
   return { bytes, checksum, checked: checksum || hasOwnChecksum || isAuthenticated };
 }
 
-/** The part of `judgeFile` that needs no `.sha256`, for a file that has no name yet. Returns the content's size. */
-export async function judgeStructure(inspected: Inspected): Promise<number> {
+/** The part of `checkIntegrity` that needs no `.sha256`, for a file that has no name yet. Returns the content's size. */
+export async function checkFormatIntegrity(inspected: Inspected): Promise<number> {
   const { source, archive, unkeptPromise } = inspected;
   if (unkeptPromise) {
     throw new ArcteeError('damaged', `${quote(source.name)} is plain text, not ${unkeptPromise.name}`, {
       hint: 'It was never compressed, or is an error page. `arctee cat` prints it; rename it if it is good.',
     });
   }
-  if (inspected.isEncrypted) return judgeEncrypted(inspected);
+  if (inspected.isEncrypted) return checkEncrypted(inspected);
   return archive
     ? readThrough(readMembers({ onTrailer: allowTrailers(), ...inspected }), archive)
     : drain(inspected.bytes());
 }
 
-async function judgeEncrypted({ source, bytes }: Inspected): Promise<number> {
+async function checkEncrypted({ source, bytes }: Inspected): Promise<number> {
   try {
     const { size } = await checkStructure(withoutArmor(bytes()));
     return size;
