@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import type { BundleFinder } from '../bundles/find.js';
 import { firstCause, type ArcteeError } from '../common/errors.js';
 import { tryToParse } from '../template/parse.js';
-import { worthJudging } from './form.js';
+import { keepRelevant } from './form.js';
 import type { Series } from './series.js';
 
 /** `warn` hears of the bundles that cannot be listed, and so are not counted. */
@@ -32,6 +32,6 @@ export async function withBundled(
     ...series,
     count: series.count + bundled.length,
     totalSize: bundled.reduce((total, { size }) => total + size, series.totalSize),
-    files: worthJudging([...dated, ...series.files].sort((a, b) => a.ms - b.ms)),
+    files: keepRelevant([...dated, ...series.files].sort((a, b) => a.ms - b.ms)),
   };
 }

@@ -72,14 +72,14 @@ export class Form {
   }
 
   #dropOlder(): void {
-    this.#files = worthJudging(this.files);
+    this.#files = keepRelevant(this.files);
     this.#oldestKept = this.#files.length < this.count ? (this.#files[0] as SeenFile).ms : -Infinity;
     this.#room = Math.max(LEAST_ROOM, 2 * this.#files.length);
   }
 }
 
 /** Of exports that come oldest first, those that can matter to their job's state. */
-export function worthJudging<Dated extends { ms: number }>(exports: Dated[]): Dated[] {
+export function keepRelevant<Dated extends { ms: number }>(exports: Dated[]): Dated[] {
   const start = Date.now() - RECENT;
   const older = exports.findLastIndex(({ ms }) => ms < start) + 1;
   return exports.slice(Math.max(0, older - OLDER));

@@ -4,7 +4,7 @@ import type { ExportReport } from '../history/report.js';
 import { globsToExclude } from '../series/exclude.js';
 import { nameWorkingWeek } from '../series/names/calendar.js';
 import type { CheckedSeries } from './check.js';
-import { judge, type History, type State } from './judge.js';
+import { assessHealth, type History, type State } from './health.js';
 
 export interface SeriesStatus {
   /** One that `listExports` and the reading verbs accept. It has `<any>` where the names differ in more than a time. */
@@ -46,7 +46,7 @@ export function describeSeries(series: CheckedSeries, { now, maxAge, roots }: Co
     hasFutureExports: exports.length < files.length,
     report: report && factsOf(report.report, vanished),
   };
-  const { state, reason, interval, lastSuccess, mayBeRetired } = judge(history, now, maxAge);
+  const { state, reason, interval, lastSuccess, mayBeRetired } = assessHealth(history, now, maxAge);
   const advice = mayBeRetired ? howToRetire(series, roots) : '';
   const newest = exports.at(-1);
   return {

@@ -5,7 +5,7 @@ import { commandsOption } from '../process/command-options.js';
 import type { Command } from '../process/command.js';
 import { runHook, type HookOptions } from '../process/hook.js';
 import type { SeriesStatus } from './describe.js';
-import { isAlarm } from './judge.js';
+import { isAlarm } from './health.js';
 
 export const HOOK_OPTIONS = {
   /** Run if there are problems, with their text on stdin. */

@@ -8,7 +8,7 @@ import { findSeries } from '../series/find.js';
 import { checkSeries } from './check.js';
 import { describeSeries, type SeriesStatus } from './describe.js';
 import { HOOK_OPTIONS, runStatusHooks, type Problems } from './hooks.js';
-import { isAlarm, STATES } from './judge.js';
+import { isAlarm, STATES } from './health.js';
 
 export const STATUS_OPTIONS = {
   /** A job that declares no `lateAfter` is late after this many milliseconds without a success. Default: by its habit. */

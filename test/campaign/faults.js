@@ -85,7 +85,7 @@ export async function faultTrials(bin, stagings) {
   for (const setting of [...everyScene(bin, SMALL, stagings), ...everyScene(bin, LARGE, stagings)]) {
     const scene = new Scene(setting);
     const clean = await traced(scene, []);
-    const { broken } = scene.judge(clean, { mayLeaveHidden: false });
+    const { broken } = scene.assessHealth(clean, { mayLeaveHidden: false });
     scene.close();
     const label = `${setting.staging} ${setting.target}`;
     const verdict = {
@@ -109,7 +109,7 @@ export async function faultTrials(bin, stagings) {
 async function inject(setting, call, nth, error) {
   const scene = new Scene(setting);
   const result = await traced(scene, ['-e', `inject=${call}:error=${error}:when=${nth}`]);
-  const { left, broken } = scene.judge(result, { mayLeaveHidden: /^(unlink|rmdir)/.test(call) });
+  const { left, broken } = scene.assessHealth(result, { mayLeaveHidden: /^(unlink|rmdir)/.test(call) });
   const at = result.lines.findIndex((line) => line.includes('(INJECTED)'));
   // strace splits a call that another thread interrupts over two lines.
   const hit = result.lines.slice(0, at + 1).findLast((line) => line.includes(` ${call}(`)) ?? '';
@@ -154,7 +154,7 @@ export function refusalTrials(bin) {
       async run() {
         const scene = new Scene(setting);
         const result = await traced(scene, refusalsIn(scene.dir)[what]);
-        const { left, broken } = scene.judge(result, { mayLeaveHidden: false });
+        const { left, broken } = scene.assessHealth(result, { mayLeaveHidden: false });
         scene.close();
         if (result.code !== 0 || result.stderr !== '') broken.push(`it did not succeed quietly: ${result.stderr}`);
         return { left: result.lines.some((line) => line.includes('(INJECTED)')) ? left : 'not reached', broken };

@@ -23,7 +23,7 @@ export function killTrials(bin, count, random) {
       // This settles where about one run in ten ends before its kill.
       spans[target] *= result.code === 'SIGKILL' ? 1.005 : 0.95;
       while (scene.isBusy()) await sleep(5);
-      const { left, broken } = scene.judge(result, { mayLeaveHidden: true });
+      const { left, broken } = scene.assessHealth(result, { mayLeaveHidden: true });
       broken.push(...(await scene.judgeSweep()));
       scene.close();
       return result.code === 'SIGKILL' || broken.length > 0 ? { left, broken } : run();

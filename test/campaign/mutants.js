@@ -139,7 +139,7 @@ export const MUTANTS = [
   ],
   ['the last good bundle expires', /years of moving/, 'compact/expiry/last-good.ts', 'doomed.size === 0', 'true'],
   ['a lost month goes unmentioned', /years of moving/, 'reading/locate-at.ts', 'empty === undefined', 'true'],
-  ['the runs in a report do not count', /alarm/, 'status/judge.ts', "findHabit(successes, 'report')", 'undefined'],
+  ['the runs in a report do not count', /alarm/, 'status/health.ts', "findHabit(successes, 'report')", 'undefined'],
   ['no job rests at the weekend', /alarm/, 'status/habit.ts', 'PAUSE_MARGIN * pause)', '0)'],
   [
     'a job is late after three intervals',

@@ -9,7 +9,7 @@ import { crowdTrials, killTrials, signalTrials } from './kills.js';
 import { MUTANTS, withMutant } from './mutants.js';
 import { cutPower, SYSTEMS } from './power/cuts.js';
 import { JOBS } from './power/jobs.js';
-import { loadJudge, printAlarms, simulateAlarm } from './year/alarm.js';
+import { loadHealthModule, printAlarms, simulateAlarm } from './year/alarm.js';
 import { printYears, replayStory, yearTrials } from './year/stage.js';
 
 const ROOT = join(import.meta.dirname, '../..');
@@ -80,7 +80,7 @@ async function runTrials(trials, enough = () => false) {
 
 async function runStage(stage) {
   if (stage === 'power') return cutPower(BIN, size.power, random);
-  if (stage === 'alarm') return simulateAlarm(await loadJudge(ROOT), size.alarm, random);
+  if (stage === 'alarm') return simulateAlarm(await loadHealthModule(ROOT), size.alarm, random);
   if (stage === 'year') return runTrials(yearTrials(ROOT, size.year, random));
   if (stage === 'compact') {
     const trials = await compactionTrials(BIN, size.compact.stagings);
@@ -95,7 +95,8 @@ function catchMutant(mutant) {
   const [, kind] = mutant;
   return withMutant(mutant, async (folder) => {
     const bin = join(folder, 'bin/arctee.js');
-    if (stageOf(mutant) === 'alarm') return simulateAlarm(await loadJudge(folder), SHORT.alarm, random).find(isBroken);
+    if (stageOf(mutant) === 'alarm')
+      return simulateAlarm(await loadHealthModule(folder), SHORT.alarm, random).find(isBroken);
     if (stageOf(mutant) === 'power') return (await cutPower(bin, FOR_MUTANTS.power, random)).find(isBroken);
     const trialsOf = {
       faults: () => allTrials(bin, { ...size.faults, ...FOR_MUTANTS.faults }),

@@ -120,7 +120,7 @@ export class Scene {
   }
 
   /** What the run left (`old`, `new` or `rescued`), and each way in which it broke the promise. */
-  judge({ code, stderr }, { mayLeaveHidden }) {
+  assessHealth({ code, stderr }, { mayLeaveHidden }) {
     const files = this.files();
     const broken = [];
     const { kept, prunable } = this;

@@ -10,7 +10,7 @@ export const QUICK_FILES = [
   'retention/last-good',
   // The other verbs.
   'reading/point-in-time',
-  'status/{judge,states}',
+  'status/{health,states}',
   // Bundles that an earlier release wrote.
   'compatibility/bundles',
   // Pure functions, and the manual.

@@ -5,7 +5,7 @@ import { flag } from '../../options/declare.js';
 import { COMMAND } from '../../process/command-options.js';
 import type { SeriesStatus } from '../../status/describe.js';
 import { HOOK_OPTIONS, runStatusHooks, type Hooks, type Problems } from '../../status/hooks.js';
-import { isAlarm } from '../../status/judge.js';
+import { isAlarm } from '../../status/health.js';
 import { findStatus, problemsOf, STATUS_OPTIONS, type Status } from '../../status/status.js';
 import { ArcteeCommand, operands, type ArcteeUsage, type Invocation } from '../line/command.js';
 import { sayError, sayWarning } from '../line/messages.js';

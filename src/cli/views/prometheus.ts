@@ -2,7 +2,7 @@
 import { groupBy } from '../../common/lists.js';
 import { escapeText } from '../../common/text.js';
 import type { SeriesStatus } from '../../status/describe.js';
-import { STATES } from '../../status/judge.js';
+import { STATES } from '../../status/health.js';
 import type { Status } from '../../status/status.js';
 
 type Sample = [labels: string, value: number | null];

@@ -3,7 +3,7 @@ import { escapeText, plural, quote } from '../../common/text.js';
 import { SECOND } from '../../common/time.js';
 import { formatRoughDuration, formatSize } from '../../common/units.js';
 import type { SeriesStatus } from '../../status/describe.js';
-import { STATES, type State } from '../../status/judge.js';
+import { STATES, type State } from '../../status/health.js';
 import type { Status } from '../../status/status.js';
 import { alignRows } from '../terminal/table.js';
 import { hasUnicode, outputWidth, paint, type Colour } from '../terminal/output.js';

@@ -69,7 +69,7 @@ function makeCuts(work, run, { before, after }, random) {
   });
 }
 
-function judge(work, bin, cut) {
+function assessHealth(work, bin, cut) {
   const recovered = join(work, `${cut.image}.out`);
   const before = filesUnder(join(work, cut.name, 'before'));
   const found = { before, out: recovered, isAfterExit: cut.isAfterExit, command: commandFor(bin, cut.staging) };
@@ -99,7 +99,7 @@ export async function cutPower(bin, { systems, stagings, jobs, cuts: counts }, r
       work,
       cuts.map(({ image, system }) => `look ${image} ${system}`),
     );
-    return cuts.map((cut) => judge(work, bin, cut));
+    return cuts.map((cut) => assessHealth(work, bin, cut));
   } finally {
     fs.rmSync(work, { recursive: true });
   }

@@ -1,5 +1,5 @@
 // What runs while the power may fail. Each job has the files that `out/` holds before it, its words, and what must
-// hold after a cut. `old` and `new` each tell whether that state is whole on the disk, unless it has a `judge`.
+// hold after a cut. `old` and `new` each tell whether that state is whole on the disk, unless it has a `assessHealth`.
 import { execFileSync } from 'node:child_process';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { decrypt, RECIPIENT } from '../age.js';
@@ -74,7 +74,7 @@ export const JOBS = {
     prepare: (out) => writeFiles(out, EXPORTS),
     words: `compact '${TEMPLATE}'`,
     // A deletion that is lost does no harm, so even after the exit the job need not be done.
-    judge({ files, out, command }) {
+    assessHealth({ files, out, command }) {
       const { left, broken } = judgeFolder(files);
       // To this machine the guest is another, whose hidden files stay for a week.
       return { left, broken: [...broken, ...judgeNextRun(command, out, { mayLeaveHidden: true })] };
@@ -84,7 +84,7 @@ export const JOBS = {
 
 /** What the cut left, and each way in which that breaks the promise. */
 export function judgeCut(job, cut) {
-  if (job.judge) return job.judge(cut);
+  if (job.assessHealth) return job.assessHealth(cut);
   const { before, files, isAfterExit } = cut;
   const broken = [];
   const isNew = job.new(files);

@@ -38,8 +38,8 @@ const RETENTIONS = {
 };
 
 /** The judge in that copy of the project. */
-export async function loadJudge(folder) {
-  const { output } = await build({ input: join(folder, 'src/status/judge.ts'), platform: 'node', write: false });
+export async function loadHealthModule(folder) {
+  const { output } = await build({ input: join(folder, 'src/status/health.ts'), platform: 'node', write: false });
   return import(`data:text/javascript,${encodeURIComponent(output[0].code)}`);
 }
 
@@ -71,11 +71,11 @@ export function printAlarms(results) {
   console.table(table);
 }
 
-function simulateJob({ judge, isAlarm }, job, random) {
+function simulateJob({ assessHealth, isAlarm }, job, random) {
   const { runsAt, lateAfter, learning = LEARNING, hasReport, everyHours } = job;
   const counts = { looks: 0, falseAlarms: 0, deaths: 0, missed: 0 };
   const history = { exports: [], report: hasReport ? { successes: [] } : undefined };
-  const alarmsAt = (now) => isAlarm(judge(history, now).state);
+  const alarmsAt = (now) => isAlarm(assessHealth(history, now).state);
   for (let hour = 0; hour * HOUR < learning + 365 * DAY; hour++) {
     const now = START + hour * HOUR;
     const isAsked = hour * HOUR >= learning && random() < 1 / everyHours;

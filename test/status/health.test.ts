@@ -1,7 +1,7 @@
 // The judge alone, on histories that a year of regular runs does not have.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { judge } from '../../src/status/judge.js';
+import { assessHealth } from '../../src/status/health.js';
 import { SEED } from '../support/box.js';
 
 const HOUR = 3600e3;
@@ -22,7 +22,7 @@ function historyOf(days, source) {
 function patience(days, source) {
   const history = historyOf(days, source);
   const last = history.exports.at(-1).ms;
-  return range(24 * 99).find((hours) => judge(history, last + hours * HOUR + 60e3).state === 'late') / 24;
+  return range(24 * 99).find((hours) => assessHealth(history, last + hours * HOUR + 60e3).state === 'late') / 24;
 }
 
 test.for([
@@ -67,7 +67,7 @@ test.for([
     minutes.map((one) => one / 1440),
     'report',
   );
-  const { interval } = judge(history, MONDAY + DAY);
+  const { interval } = assessHealth(history, MONDAY + DAY);
   expect(interval && Math.round(interval / 30e3) / 2).toBe(expected);
 });
 
@@ -93,7 +93,7 @@ test.for([
 
 test('a timer that fires every minute is a habit', () => {
   const history = historyOf(range(10, 1 / 1440), 'report');
-  expect(judge(history, MONDAY + 12 * 60e3)).toMatchObject({ state: 'late', interval: expect.closeTo(60e3) });
+  expect(assessHealth(history, MONDAY + 12 * 60e3)).toMatchObject({ state: 'late', interval: expect.closeTo(60e3) });
 });
 
 test('whatever the history, a job that has just run is not late, and one that is late stays so', () => {
@@ -106,7 +106,7 @@ test('whatever the history, a job that has just run is not late, and one that is
     (gaps, source, hours) => {
       let day = 0;
       const history = historyOf([0, ...gaps.map((one) => (day += one / DAY))], source);
-      const isLateAfter = (ms) => judge(history, history.exports.at(-1).ms + ms).state === 'late';
+      const isLateAfter = (ms) => assessHealth(history, history.exports.at(-1).ms + ms).state === 'late';
 
       expect([isLateAfter(60e3), isLateAfter(99 * DAY)]).toEqual([false, true]);
       expect(Number(isLateAfter(hours * HOUR + HOUR))).toBeGreaterThanOrEqual(Number(isLateAfter(hours * HOUR)));

@@ -29,7 +29,7 @@ export interface History {
   };
 }
 
-export interface Verdict {
+export interface Health {
   state: State;
   /** Why it is not ok, and what to do. */
   reason?: string;
@@ -58,7 +58,7 @@ export function isAlarm(state: State): boolean {
   return state !== 'ok' && state !== 'unknown';
 }
 
-export function judge(seen: History, now: number, maxAge?: number): Verdict {
+export function assessHealth(seen: History, now: number, maxAge?: number): Health {
   const history = withMovedExports(seen, now);
   const { exports, report } = history;
   const successes = (report?.successes ?? []).filter((ms) => ms <= now).sort((a, b) => a - b);
