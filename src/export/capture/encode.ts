@@ -6,7 +6,7 @@ import type { Member } from '../../formats/types.js';
 import type { Spool } from '../../storage/spool.js';
 import type { ReadyJob } from '../job/prepare.js';
 import { throughCustomFilter } from './custom-filter.js';
-import { OutputJudge } from './output-judge.js';
+import { OutputVerifier } from './output-verifier.js';
 
 /** What the format is to do, and with what. */
 export type Input = { treatment: 'store' | 'compress'; bytes: Bytes } | { treatment: 'pack'; member: Member };
@@ -23,20 +23,20 @@ export function encode(job: ReadyJob, input: Input, signal: AbortSignal | undefi
   const isUnchecked = format.chosenBy === 'option' && encoder.format === 'none';
   const common = { depth: isUnchecked ? 'name' : 'whole', scratchFolder: job.near, signal } as const;
   // The name speaks of what the filter prints, if there is one.
-  const outputJudge = new OutputJudge({
+  const outputVerifier = new OutputVerifier({
     ...common,
     name: filter ? undefined : format.ending,
     canReadBack: !filter && !encryption,
   });
-  const filterJudge = new OutputJudge({ ...common, name: format.ending, canReadBack: !encryption });
+  const filterVerifier = new OutputVerifier({ ...common, name: format.ending, canReadBack: !encryption });
 
-  let bytes = applyFormat(job, input, outputJudge, signal);
-  if (filter) bytes = filterJudge.watchFile(throughCustomFilter(filter, bytes, job.stderr, signal));
+  let bytes = applyFormat(job, input, outputVerifier, signal);
+  if (filter) bytes = filterVerifier.watchFile(throughCustomFilter(filter, bytes, job.stderr, signal));
   if (encryption) bytes = encryption.encrypt(bytes, signal);
 
   async function conclude(file: Spool): Promise<string[]> {
-    const outputWarnings = await outputJudge.conclude(file);
-    const filterWarnings = await filterJudge.conclude(file);
+    const outputWarnings = await outputVerifier.conclude(file);
+    const filterWarnings = await filterVerifier.conclude(file);
     return [...outputWarnings, ...filterWarnings];
   }
   return { bytes, conclude };
@@ -50,10 +50,10 @@ export function describeEncoding({ encoder, compressionCmd: filter, encryption }
   return stages.join('; then ');
 }
 
-function applyFormat(job: ReadyJob, input: Input, judge: OutputJudge, signal: AbortSignal | undefined): Bytes {
+function applyFormat(job: ReadyJob, input: Input, verifier: OutputVerifier, signal: AbortSignal | undefined): Bytes {
   const { encoder } = job;
   if (input.treatment === 'pack') return encoder.pack([input.member], job.folder, signal);
-  if (input.treatment === 'compress') return encoder.compress(judge.watchContent(input.bytes), signal);
+  if (input.treatment === 'compress') return encoder.compress(verifier.watchContent(input.bytes), signal);
   const goesStraightToFilter = job.compressionCmd !== undefined && encoder.format === 'none';
-  return goesStraightToFilter ? input.bytes : judge.watchFile(input.bytes);
+  return goesStraightToFilter ? input.bytes : verifier.watchFile(input.bytes);
 }

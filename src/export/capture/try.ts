@@ -81,9 +81,9 @@ async function capture(
     const written = count(encoded?.bytes ?? bytes, 'bytesOut');
     const file = await (encoded ? outputFile.stage(written) : outputFile.spool(written));
     const guardWarnings = guards.flatMap((guard) => guard.warnings?.() ?? []);
-    const judgeWarnings = (await encoded?.conclude(file)) ?? [];
+    const verifierWarnings = (await encoded?.conclude(file)) ?? [];
     await scope.close();
-    captured = new Captured(file, progress.bytesIn === 0, [...warnings, ...guardWarnings, ...judgeWarnings]);
+    captured = new Captured(file, progress.bytesIn === 0, [...warnings, ...guardWarnings, ...verifierWarnings]);
     for (const guard of guards) await guard.checkFile?.(captured);
     // A try that was given up may get here when its folder answers again.
     scope.signal.throwIfAborted();

@@ -30,7 +30,7 @@ export interface Expectation {
 const NO_NAME = 'output';
 const SILENCE = 'To silence this, add -c none';
 
-export class OutputJudge {
+export class OutputVerifier {
   readonly #expected: Expectation;
   readonly #name: string;
   readonly #warnings: string[] = [];
@@ -48,7 +48,7 @@ export class OutputJudge {
   watchContent(bytes: Bytes): Bytes {
     return tee(bytes, async (copy) => {
       const start = await peek(copy, (head) => head.length >= TAR_HEAD);
-      await this.#judge(start.bytes, { archive: recogniseInside(start.head, this.#name) });
+      await this.#verify(start.bytes, { archive: recogniseInside(start.head, this.#name) });
     });
   }
 
@@ -60,7 +60,7 @@ export class OutputJudge {
     });
     return tee(watched, async (copy) => {
       const start = await peek(copy, (head) => head.length >= FOREIGN_HEAD);
-      await this.#judgeByHead(start.head, start.bytes);
+      await this.#verifyByHead(start.head, start.bytes);
     });
   }
 
@@ -72,7 +72,7 @@ export class OutputJudge {
       return [`stored unchecked: the output ends in zeros, which may be padding or damage. ${SILENCE}`];
     }
     const needsFile = canReadBack && (this.#finding.kind === 'needs-file' || mayBePadded);
-    const finding = needsFile ? await this.#judgeFile(file) : this.#finding;
+    const finding = needsFile ? await this.#verifyFile(file) : this.#finding;
     if (!('error' in finding)) return this.#warnings;
     signal?.throwIfAborted();
     const error = firstCause(readError({ name: this.#name }, finding.error));
@@ -97,34 +97,34 @@ export class OutputJudge {
     return 'error' in this.#finding && this.#endsInZero && !knowsPadding;
   }
 
-  async #judgeByHead(head: Buffer, bytes: Bytes): Promise<void> {
+  async #verifyByHead(head: Buffer, bytes: Bytes): Promise<void> {
     const recognised = recogniseByContent(head, this.#name);
     const isRecognised = recognised.archive !== undefined || recognised.compressor !== undefined;
     if (!isRecognised) this.#checkName(head);
     if (this.#expected.depth === 'name') return;
     const needsCopy = !this.#expected.canReadBack && ['zip', '7z'].includes(recognised.archive ?? '');
     if (isEncrypted(head)) this.#finding = await examineEncrypted(bytes);
-    else if (needsCopy) await this.#judgeCopy(bytes, recognised);
-    else await this.#judge(bytes, recognised);
+    else if (needsCopy) await this.#verifyCopy(bytes, recognised);
+    else await this.#verify(bytes, recognised);
   }
 
-  async #judge(bytes: Bytes, recognised: Recognised): Promise<void> {
+  async #verify(bytes: Bytes, recognised: Recognised): Promise<void> {
     this.#recognised = recognised;
     this.#finding = await examineStream(bytes, recognised, this.#name, this.#expected.signal);
   }
 
-  async #judgeCopy(bytes: Bytes, recognised: Recognised): Promise<void> {
+  async #verifyCopy(bytes: Bytes, recognised: Recognised): Promise<void> {
     this.#recognised = recognised;
     const copy = await Spool.create(await scratchFolderFor(this.#expected.scratchFolder));
     try {
       await copy.write(bytes);
-      this.#finding = await this.#judgeFile(copy);
+      this.#finding = await this.#verifyFile(copy);
     } finally {
       await copy.discard();
     }
   }
 
-  async #judgeFile(file: Spool): Promise<Finding> {
+  async #verifyFile(file: Spool): Promise<Finding> {
     const finding = await examineFile(await spoolSource(file, this.#name, this.#expected.signal), this.#recognised);
     // This reading knows less of which layer has failed, so what the first has proven stands.
     return finding.kind === 'doubt' && this.#finding.kind === 'damage' ? this.#finding : finding;
