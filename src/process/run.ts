@@ -7,7 +7,7 @@ import { createPipe } from './pipes/pipe.js';
 
 export interface RunOptions extends Pick<ChildOptions, 'stderr' | 'env' | 'descriptors' | 'signal'> {
   /** The error that this ending amounts to, if any. */
-  judge(exit: Exit): Error | undefined;
+  errorForExit(exit: Exit): Error | undefined;
 }
 
 export interface FilterOptions extends RunOptions {
@@ -45,7 +45,7 @@ export async function startProducer(
   async function* output(): Bytes {
     yield* reader;
     const exit = await unlessAborted(child.exited, closing.signal);
-    const error = options.judge(exit);
+    const error = options.errorForExit(exit);
     if (error) throw error;
     finished = true;
     child.release();
@@ -90,9 +90,13 @@ export async function* filter(words: readonly string[], input: Bytes, options: F
 }
 
 /** Makes a failure count at once, though the program's input be idle or a child of it hold its output open. */
-export function abortOnFailure(child: Child, options: Pick<RunOptions, 'judge'>, controller: AbortController): void {
+export function abortOnFailure(
+  child: Child,
+  options: Pick<RunOptions, 'errorForExit'>,
+  controller: AbortController,
+): void {
   void child.exited.then((exit) => {
-    const error = options.judge(exit);
+    const error = options.errorForExit(exit);
     if (error) controller.abort(error);
   });
 }

@@ -13,10 +13,10 @@ import { readProgram } from './run.js';
 /** Our stdin, or else the file at that path. */
 export function readThroughCat(path: string | undefined, signal?: AbortSignal): Bytes {
   const source = path === undefined ? 'stdin' : quote(path);
-  const judge = (exit: Exit): Error | undefined =>
+  const errorForExit = (exit: Exit): Error | undefined =>
     succeeded(exit) ? undefined : new ArcteeError('system', `cannot read ${source}: cat ${describeExit(exit)}`);
   const descriptors = path === undefined ? [] : namedDescriptors([path]);
-  return readProgram(catCommand(path), { stdin: 'inherit', stderr: 'capture', descriptors, signal, judge });
+  return readProgram(catCommand(path), { stdin: 'inherit', stderr: 'capture', descriptors, signal, errorForExit });
 }
 
 /** A file of any kind. The signal ends the wait for a pipe that stalls. */

@@ -28,7 +28,7 @@ export async function* unifiedDiff(a: Side, b: Side, signal?: AbortSignal): Byte
     }
     const words = [findUtility('diff'), '-u', '-L', 'a', '-L', 'b', '--', ...spools.map(({ path }) => path)];
     output = new ByteReader(
-      readProgram(words, { stdin: 'ignore', stderr: 'capture', env: { LC_ALL: 'C' }, signal, judge }),
+      readProgram(words, { stdin: 'ignore', stderr: 'capture', env: { LC_ALL: 'C' }, signal, errorForExit }),
     );
     if (await output.atEnd()) return;
     const from = escapeText(a.label);
@@ -45,7 +45,7 @@ export async function* unifiedDiff(a: Side, b: Side, signal?: AbortSignal): Byte
   }
 }
 
-function judge(exit: Exit): Error | undefined {
+function errorForExit(exit: Exit): Error | undefined {
   if (exit.status === 0 || exit.status === 1) return undefined;
   const hint = exit.startError ? 'Install it (apt install diffutils).' : 'It needs memory for both contents.';
   return new ArcteeError('system', `the diff program ${describeExit(exit)}`, { hint });

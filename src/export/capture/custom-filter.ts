@@ -1,7 +1,7 @@
 import { tap, type Bytes } from '../../common/bytes.js';
 import { ArcteeError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
-import { judgeCompressor } from '../../formats/engines/program.js';
+import { compressorErrors } from '../../formats/engines/program.js';
 import type { Stdio } from '../../process/child.js';
 import type { Command } from '../../process/command.js';
 import { filter } from '../../process/run.js';
@@ -14,7 +14,7 @@ export async function* throughCustomFilter(command: Command, input: Bytes, stder
   let bytesIn = 0;
   let bytesOut = 0;
   const counted = tap(input, (chunk) => (bytesIn += chunk.length));
-  const output = filter(words, counted, { env, descriptors, stderr, signal, ...judgeCompressor(failure) });
+  const output = filter(words, counted, { env, descriptors, stderr, signal, ...compressorErrors(failure) });
   yield* tap(output, (chunk) => (bytesOut += chunk.length));
   if (bytesIn > 0 && bytesOut === 0) {
     throw failure('printed nothing', 'It must write to stdout. If it has an option such as -o FILE, drop that.');

@@ -56,12 +56,12 @@ async function startCommand(command: Command, job: ReadyJob, stdin: Stdio, scope
   const { words, env, descriptors } = command;
   const { okExit, stderr, viaFile } = job;
   const hint = viaFile ? await hintOfOtherUser(command) : undefined;
-  const judge = (exit: Exit): Error | undefined => {
+  const errorForExit = (exit: Exit): Error | undefined => {
     if ([0, ...okExit].some((status) => status === exit.status)) return undefined;
     return commandError(command, exit, hint);
   };
-  const producer = await startProducer(words, { env, descriptors, stdin, stderr, signal: scope.signal, judge });
-  abortOnFailure(producer.child, { judge }, scope.controller);
+  const producer = await startProducer(words, { env, descriptors, stdin, stderr, signal: scope.signal, errorForExit });
+  abortOnFailure(producer.child, { errorForExit }, scope.controller);
   scope.onClose(() => producer.close());
   return producer;
 }

@@ -4,7 +4,7 @@ import { ArcteeError } from '../../common/errors.js';
 import { hideSecretKeys, quote } from '../../common/text.js';
 import { describeExit, succeeded, type Exit } from '../../process/child.js';
 import { filter } from '../../process/run.js';
-import { judgeCompressor } from '../engines/program.js';
+import { compressorErrors } from '../engines/program.js';
 import { badIdentity, wrongIdentity, type Age } from './engine.js';
 import type { Identity } from './identities.js';
 
@@ -14,16 +14,17 @@ export function ageProgram(path: string): Age {
       // Each key has been matched against the shape of one, and is joined to its option as the value.
       const words = [path, '--encrypt', ...recipients.map((key) => `--recipient=${key}`)];
       const failure = (what: string): Error => new ArcteeError('system', `the age program ${what}`);
-      return filter(words, input, { stderr: 'capture', signal, ...judgeCompressor(failure) });
+      return filter(words, input, { stderr: 'capture', signal, ...compressorErrors(failure) });
     },
     decrypt(file, identity, signal) {
       // The identity comes on stdin, since its file may have been a pipe.
       const words = [path, '--decrypt', '--identity=-', '--', file.path];
-      const judge = (exit: Exit): Error | undefined => (succeeded(exit) ? undefined : decryptError(exit, identity));
+      const errorForExit = (exit: Exit): Error | undefined =>
+        succeeded(exit) ? undefined : decryptError(exit, identity);
       return filter(words, bytesOf(identity.content), {
         stderr: 'capture',
         signal,
-        judge,
+        errorForExit,
         failsLast: true,
         unread: () => undefined,
       });

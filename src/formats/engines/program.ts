@@ -60,13 +60,15 @@ export function writing(path: string, signal?: AbortSignal): RunOptions & { unre
     new ArcteeError('system', `the compressor ${basename(path)} ${what}`, {
       hint: 'If it ran out of memory, lower --level or --threads.',
     });
-  return { stderr: 'capture', env, signal, ...judgeCompressor(failure) };
+  return { stderr: 'capture', env, signal, ...compressorErrors(failure) };
 }
 
 /** Any compressor must read all of its input and exit 0. `failure` words what it did instead. */
-export function judgeCompressor(failure: (what: string) => Error): Pick<RunOptions, 'judge'> & { unread(): Error } {
+export function compressorErrors(
+  failure: (what: string) => Error,
+): Pick<RunOptions, 'errorForExit'> & { unread(): Error } {
   return {
-    judge: (exit) => (succeeded(exit) ? undefined : failure(describeExit(exit))),
+    errorForExit: (exit) => (succeeded(exit) ? undefined : failure(describeExit(exit))),
     unread: () => failure('exited before it had read all the output'),
   };
 }
@@ -78,7 +80,7 @@ export function reading(path: string, signal?: AbortSignal, harmless?: RegExp): 
     stderr: 'capture',
     env,
     signal,
-    judge(exit) {
+    errorForExit(exit) {
       if (succeeded(exit) && !DATA_WARNING.test(exit.stderr)) return undefined;
       if (exit.status === WARNING && harmless?.test(exit.stderr)) return undefined;
       if (TRAILING_DATA.test(exit.stderr)) return new TrailingData();
