@@ -6,7 +6,7 @@ import { hasProc } from '../system/proc.js';
 import { CATALOG } from './catalog.js';
 import { ExportCommand } from './export/command.js';
 import type { CommandClass } from './line/command.js';
-import { doubtTyping } from './line/doubts.js';
+import { typoWarnings } from './line/warnings.js';
 import { sayError, sayWarningOnce } from './line/messages.js';
 import { optionsOf } from './line/options.js';
 import { readExportLine, readVerbLine, type CommandLine } from './line/spellings.js';
@@ -35,7 +35,7 @@ export async function main(): Promise<never> {
   process.on('uncaughtException', crash);
   const code = await runCommand(commandClass, { line, catalog: CATALOG }).catch(crash);
   // An export has said this already, and has it in its report.
-  doubtTyping(line).forEach(sayWarningOnce);
+  typoWarnings(line).forEach(sayWarningOnce);
   return exitDespiteStall(code);
 }
 

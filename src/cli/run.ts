@@ -3,7 +3,7 @@ import { ArcteeError, firstCause, usageError } from '../common/errors.js';
 import { hasRawBytes } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import type { ArcteeCommand, CommandClass, Context, Invocation } from './line/command.js';
-import { doubtOptions } from './line/doubts.js';
+import { optionWarnings } from './line/warnings.js';
 import { sayWarningOnce } from './line/messages.js';
 import { HELP } from './line/options.js';
 import { explainRefusal } from './line/refusal.js';
@@ -23,7 +23,7 @@ export async function runCommand(commandClass: CommandClass, invocation: Invocat
     }
     const command = parse(commandClass, invocation);
     // An export says its warnings last, and has them in its report.
-    if (commandClass !== catalog.main) doubtOptions(line).forEach(sayWarningOnce);
+    if (commandClass !== catalog.main) optionWarnings(line).forEach(sayWarningOnce);
     return await command.execute();
   } catch (cause) {
     if (cause instanceof ReaderGone) return 0;

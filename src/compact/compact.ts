@@ -89,9 +89,9 @@ async function compactMonths(run: Run, zone: Zone): Promise<CompactedMonth[]> {
   const months: CompactedMonth[] = [];
   for (const month of dueMonths(run.files, zone, Date.now() - run.olderThan)) {
     const job = new MonthJob(run, month);
-    const isInDoubt = run.unreadable.some(({ bundle }) => bundle.month === month.name);
+    const hasUnreadableBundle = run.unreadable.some(({ bundle }) => bundle.month === month.name);
     const isAllNewest = month.files.every(({ path }) => run.newest.has(path));
-    if (isInDoubt || isAllNewest || !job.hasEnough()) continue;
+    if (hasUnreadableBundle || isAllNewest || !job.hasEnough()) continue;
     const failure = await job.compact().then(
       () => undefined,
       (error: unknown) => firstCause(error, run.signal),

@@ -33,7 +33,7 @@ export interface CompactProgress {
 const SPAN = limited(DURATION, { expected: 'a duration of 0 or more', allows: (value) => value >= 0 });
 
 /** `6m` and `90` are minutes and seconds, but months and days are more likely meant. `1h30m` and `0` are clear. */
-function doubtAge(texts: string[]): string[] {
+function ageWarnings(texts: string[]): string[] {
   const typed = texts.at(-1) ?? '';
   const unclear = findUnclearUnit(typed);
   if (!unclear || parseDuration(typed) === 0) return [];
@@ -44,7 +44,7 @@ function doubtAge(texts: string[]): string[] {
 export const COMPACT_OPTIONS = {
   /** A month is due when it ended more than this many milliseconds ago. Default: 30 days. */
   olderThan: withDefault(
-    option('--older-than', SPAN, 'Only the months that ended over D ago (30d)', { doubt: doubtAge }),
+    option('--older-than', SPAN, 'Only the months that ended over D ago (30d)', { findWarnings: ageWarnings }),
     30 * DAY,
   ),
   /** Delete each bundle whose exports are all more than this much older than the newest. A number is milliseconds. */

@@ -18,8 +18,8 @@ export type Finding =
   | { kind: 'whole' }
   /** It is an archive that cannot be read as a stream. */
   | { kind: 'needs-file' }
-  /** `damage` is proven: it ends early, or fails a checksum of its own. Any other failure is a `doubt`. */
-  | { kind: 'damage' | 'doubt'; error: unknown };
+  /** `damage` is proven: it ends early, or fails a checksum of its own. Any other failure is a `warning`. */
+  | { kind: 'damage' | 'suspect'; error: unknown };
 
 const WHOLE: Finding = { kind: 'whole' };
 
@@ -56,7 +56,7 @@ export async function examineEncrypted(bytes: Bytes): Promise<Finding> {
     await checkStructure(withoutArmor(bytes));
     return WHOLE;
   } catch (error) {
-    return { kind: 'doubt', error };
+    return { kind: 'suspect', error };
   }
 }
 
@@ -97,7 +97,7 @@ async function examineCompressed(
 async function examineTar(bytes: Bytes): Promise<Finding> {
   let finding = WHOLE;
   try {
-    const members = readTarStream(bytes, (_trailer, error) => (finding = { kind: 'doubt', error }));
+    const members = readTarStream(bytes, (_trailer, error) => (finding = { kind: 'suspect', error }));
     await readThrough(members, 'tar');
     return finding;
   } catch (error) {
@@ -107,7 +107,7 @@ async function examineTar(bytes: Bytes): Promise<Finding> {
 
 function weigh(error: unknown, format: string): Finding {
   const cause = error instanceof ArcteeError && error.kind === 'damaged' ? (error.cause ?? error) : error;
-  return { kind: provesDamage(cause, format) ? 'damage' : 'doubt', error };
+  return { kind: provesDamage(cause, format) ? 'damage' : 'suspect', error };
 }
 
 function provesDamage(cause: unknown, format: string): boolean {

@@ -56,7 +56,7 @@ async function planDeletions({ template, policy, warn }: Job, path: string, now:
     isEmpty: false,
     isNew: true,
   });
-  if (plan.doubt !== undefined) warn(plan.doubt);
+  if (plan.refusal !== undefined) warn(plan.refusal);
   for (const warning of plan.warnings) warn(warning);
   return plan.doomed;
 }

@@ -117,7 +117,7 @@ async function unpackAndSettle(inspected: Inspected, members: Members, options: 
     if (result.lost.length > 0 && (await readdir(landing.root)).length === 0) throw nothingSalvaged(result.lost);
     // Unpacking has read the archive through, but one that is to be deleted gets the full judgement.
     if (remove) await checkIntegrity(inspected);
-    else result.warnings.push(...(await doubtChecksum(source)));
+    else result.warnings.push(...(await checksumWarning(source)));
     if (remove) await syncFolders(landing.root);
     signal?.throwIfAborted();
     result.path = await settle(landing, unpacker, to, stemOf(source.name), options.subdir);
@@ -133,7 +133,7 @@ async function unpackAndSettle(inspected: Inspected, members: Members, options: 
 }
 
 /** Without --remove, a `.sha256` that does not match is only a warning. */
-async function doubtChecksum(source: Source): Promise<string[]> {
+async function checksumWarning(source: Source): Promise<string[]> {
   const stored = storedFile(source);
   try {
     await checkChecksum(stored.name, stored.read());

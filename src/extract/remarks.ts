@@ -1,6 +1,6 @@
 import { quote } from '../common/text.js';
 import type { Member } from '../formats/types.js';
-import { describeDoubt } from './removal.js';
+import { memberWarning } from './removal.js';
 
 /** What there is to say about the members that were unpacked. */
 export class Remarks {
@@ -8,7 +8,7 @@ export class Remarks {
   reasonToKeep: string | undefined;
   readonly #warnings: string[] = [];
   #hasAbsoluteName = false;
-  #hasDoubt = false;
+  #hasMemberWarning = false;
 
   note(member: Member): void {
     if (member.name.startsWith('/')) this.#hasAbsoluteName = true;
@@ -17,11 +17,11 @@ export class Remarks {
       this.reasonToKeep ??= 'not all of it was extracted';
     }
     // One doubt mostly holds for all members, and is said once.
-    const doubt = this.#hasDoubt ? undefined : describeDoubt(member);
-    if (doubt === undefined) return;
-    this.#hasDoubt = true;
-    this.#warnings.push(doubt);
-    this.reasonToKeep ??= doubt;
+    const warning = this.#hasMemberWarning ? undefined : memberWarning(member);
+    if (warning === undefined) return;
+    this.#hasMemberWarning = true;
+    this.#warnings.push(warning);
+    this.reasonToKeep ??= warning;
   }
 
   warningsFor(archive: string): string[] {

@@ -8,15 +8,15 @@ import { readMembers } from '../content/members.js';
 import { storedFile } from '../content/source.js';
 import { findZipBounds } from '../content/zip/bounds.js';
 
-export function describeDoubt({ name, doubt }: Member): string | undefined {
-  return doubt && `member ${quote(name)} ${doubt}`;
+export function memberWarning({ name, warning }: Member): string | undefined {
+  return warning && `member ${quote(name)} ${warning}`;
 }
 
 /** Throws if any member is in doubt. It is for a caller that has not looked at each member itself. */
-export async function refuseDoubtfulMembers(inspected: Inspected): Promise<void> {
+export async function refuseSuspectMembers(inspected: Inspected): Promise<void> {
   for await (const member of inspected.archive ? readMembers(inspected) : []) {
-    const doubt = describeDoubt(member);
-    if (doubt !== undefined) throw kept(inspected, doubt);
+    const warning = memberWarning(member);
+    if (warning !== undefined) throw kept(inspected, warning);
   }
 }
 

@@ -23,12 +23,12 @@ export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise
     lost.push(`lost ${quote(member.name)}: ${why}`);
   };
   /** A decoder shows damage only some way after the place, and bsdtar fills up a member that it could not read. */
-  const doubtLast = (): void => {
+  const warnOfLast = (): void => {
     if (last?.type === 'file' && !last.hasCrc) lose(last, 'the damage may have begun in it');
     last = undefined;
   };
   const onDamage = (problem: string): void => {
-    if (inspected.compressor) doubtLast();
+    if (inspected.compressor) warnOfLast();
     lost.push(problem);
   };
 
@@ -39,7 +39,7 @@ export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise
       if (next instanceof ArcteeError) {
         // A stream that has failed in a member then just ends, which is no news.
         const cause = brokenStream ?? next;
-        if (!isTrusted(inspected, cause)) doubtLast();
+        if (!isTrusted(inspected, cause)) warnOfLast();
         lost.push(brokenStream ? 'any members after that one are lost too' : cause.message);
         if (isAnyUnchecked && !CUT.test(cause.message)) lost.push('no checksum vouches for the members that were kept');
         return lost;

@@ -33,7 +33,7 @@ export interface Member {
   /** What a link points to. */
   target?: string;
   /** Why the archive may hold more, or something else, than this member shows. It is then never deleted. */
-  doubt?: string;
+  warning?: string;
   /** Whether `content` fails unless it has the CRC that the archive gives for it. */
   hasCrc?: boolean;
   /** Readable once, and only until the next member is asked for. */

@@ -39,7 +39,7 @@ export interface Flag {
   /** Makes the library's value of all that were typed. Without it, the last one counts. */
   gather?: (values: unknown[]) => unknown;
   /** The warnings about texts that were typed for it, and that parse. */
-  doubt?(texts: string[]): string[];
+  findWarnings?(texts: string[]): string[];
   /** Starts a group in --help. */
   heading?: string;
   /** The short help lists just the options that have this: their description, or `true` for the usual one. */

@@ -32,7 +32,7 @@ export function commandOption(
   const declared = option(names, COMMAND, description, {
     ...details,
     gather: (commands) => commands.at(-1),
-    doubt: (texts) => [...(texts.length > 1 ? [onlyTheLast] : []), ...doubtShellSyntax(texts, name)],
+    findWarnings: (texts) => [...(texts.length > 1 ? [onlyTheLast] : []), ...shellSyntaxWarnings(texts, name)],
   });
   return refined(declared, (words) => words && parseCommand(words, name));
 }
@@ -44,7 +44,7 @@ export function commandsOption(name: string, description: string, details?: Deta
   const declared = option<Commands>(name, { ...COMMAND, type }, description, {
     ...details,
     gather: (commands) => commands,
-    doubt: (texts) => doubtShellSyntax(texts, name),
+    findWarnings: (texts) => shellSyntaxWarnings(texts, name),
   });
   return refined(declared, (given) => {
     const commands = isWordList(given) ? [given] : (given ?? []);
@@ -53,7 +53,7 @@ export function commandsOption(name: string, description: string, details?: Deta
 }
 
 /** Looks for a sign, outside any quotes, that only a shell would understand. */
-function doubtShellSyntax(texts: string[], name: string): string[] {
+function shellSyntaxWarnings(texts: string[], name: string): string[] {
   return texts.flatMap((text) => {
     const unquoted = text.replace(/'[^']*'|"(?:\\.|[^"\\])*"|\\./gs, 'x');
     const operator = /\|+|&&|(?<=\s)\d?>+|;(?=\s)/.exec(unquoted)?.[0];

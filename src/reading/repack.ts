@@ -2,7 +2,7 @@ import { basename, dirname } from 'node:path';
 import { isBundleAnywhere } from '../bundles/read.js';
 import { inspect, type Inspected } from '../content/inspect.js';
 import { checkIntegrity, checkFormatIntegrity } from '../content/integrity.js';
-import { refuseDoubtfulMembers, refuseForeignBytes } from '../extract/removal.js';
+import { refuseSuspectMembers, refuseForeignBytes } from '../extract/removal.js';
 import { removeSource, spoolSource, withSource, type Source } from '../content/source.js';
 import { tap } from '../common/bytes.js';
 import { aboutFile, ArcteeError, firstCause } from '../common/errors.js';
@@ -52,7 +52,7 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
   const integrity = await checkIntegrity(options.remove ? from : { ...from, unkeptPromise: undefined });
   if (options.remove) await refuseForeignBytes(from);
   // A tar that stays a tar keeps every byte.
-  if (options.remove && (from.archive !== 'tar' || options.to.container)) await refuseDoubtfulMembers(from);
+  if (options.remove && (from.archive !== 'tar' || options.to.container)) await refuseSuspectMembers(from);
   const staged = await StagedFile.create(folder, await scratchFolderFor(folder));
   try {
     const converted = await conversion.bytes();

@@ -8,14 +8,14 @@ import type { Template } from '../template/parse.js';
 import { decideRetention, keep, PERIODS, rankExports, type Kept } from './decide.js';
 import { findCollapses, findLastWithContent, type Current } from './last-good.js';
 import type { Policy } from './policy.js';
-import { doubtWindow, usualGapOf } from './window.js';
+import { whyWindowIsUnsafe, usualGapOf } from './window.js';
 
 export interface RetentionPlan {
   kept: Kept;
   /** The paths to delete, oldest first. */
   doomed: string[];
   /** Why less is deleted than the rules say. */
-  doubt?: string;
+  refusal?: string;
   /** Signs that the job exports nothing of worth. */
   warnings: string[];
 }
@@ -29,16 +29,16 @@ export async function planRetention(
 ): Promise<RetentionPlan> {
   const kept = decideRetention(exports, policy, current?.path);
   const ranked = rankExports(exports, current?.path);
-  const doubt =
-    describeOrderFlaw(template) ?? (policy.window && doubtWindow(policy.window, usualGapOf(ranked), 'exports'));
-  if (doubt !== undefined) {
-    const inDoubt: Kept = new Map(exports.map((found) => [found, ['in doubt']]));
-    return { kept: inDoubt, doomed: [], doubt: `nothing was deleted: ${doubt}`, warnings: [] };
+  const refusal =
+    describeOrderFlaw(template) ?? (policy.window && whyWindowIsUnsafe(policy.window, usualGapOf(ranked), 'exports'));
+  if (refusal !== undefined) {
+    const allKept: Kept = new Map(exports.map((found) => [found, ['in doubt']]));
+    return { kept: allKept, doomed: [], refusal: `nothing was deleted: ${refusal}`, warnings: [] };
   }
   const tie = keepTies(template, ranked, policy, kept, current);
   const warnings = [...(await keepContent(ranked, kept, current)), ...(await keepCollapsed(ranked, kept))];
   const doomed = exports.filter((found) => !kept.has(found)).map(({ path }) => path);
-  return { kept, doomed, doubt: tie, warnings };
+  return { kept, doomed, refusal: tie, warnings };
 }
 
 /** Keeps each export that a rule might have chosen, were more known of its time. Returns the doubt, if there is one. */
@@ -51,16 +51,16 @@ function keepTies(
 ): string | undefined {
   const hasFinerRule =
     order.by === 'name' && [...counts.keys()].some((rule) => PERIODS[rule].precision > order.precision);
-  let doubt: string | undefined;
+  let refusal: string | undefined;
   for (const [index, found] of ranked.entries()) {
     const newer = ranked[index - 1];
     if (kept.has(found) || !newer || !kept.has(newer) || newer.slot !== found.slot) continue;
     const isTied = areTied(found, newer) && newer.path !== current?.path;
     if (!isTied && (found.exact || !hasFinerRule)) continue;
     keep(kept, found, 'in doubt');
-    doubt ??= `kept ${quote(found.path)}, as neither its name nor its mtime tells its time from that of ${quote(newer.path)}`;
+    refusal ??= `kept ${quote(found.path)}, as neither its name nor its mtime tells its time from that of ${quote(newer.path)}`;
   }
-  return doubt;
+  return refusal;
 }
 
 /** Returns the warning, on the first night without content. */

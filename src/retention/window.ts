@@ -52,7 +52,7 @@ export function usualGapOf(ranked: Found[]): number | undefined {
 }
 
 /** Says that the window's unit is likely a mistake, if it is shorter than the usual gap between the `things` to keep. */
-export function doubtWindow(window: Window, usualGap: number | undefined, things: string): string | undefined {
+export function whyWindowIsUnsafe(window: Window, usualGap: number | undefined, things: string): string | undefined {
   const unclear = findUnclearUnit(window.spelled ?? '');
   if (!unclear) return undefined;
   const { reading, choice } = unclear;

@@ -101,9 +101,9 @@ function mtimeFitsUtc(one: FileOfForm): boolean {
 /** A touch or a restore makes an mtime later than the name, so more of those are needed than of earlier ones. */
 function areContradicted(files: FileOfForm[]): boolean {
   // A time with its zone cannot be mistaken for anything else.
-  const doubtful = files.filter(({ form }) => form.sample.lacksZone || form.sample.shape.includes('%s'));
-  const earlier = doubtful.filter(({ file }) => file.mtime < file.ms - CONTRADICTION).length;
-  const later = doubtful.filter(({ file, form }) => file.mtime > file.ms + periodOf(form) + CONTRADICTION).length;
+  const ambiguous = files.filter(({ form }) => form.sample.lacksZone || form.sample.shape.includes('%s'));
+  const earlier = ambiguous.filter(({ file }) => file.mtime < file.ms - CONTRADICTION).length;
+  const later = ambiguous.filter(({ file, form }) => file.mtime > file.ms + periodOf(form) + CONTRADICTION).length;
   return earlier >= files.length / 2 || earlier + later > Math.max(MOST_TOUCHED, files.length / 2);
 }
 

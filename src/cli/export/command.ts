@@ -6,7 +6,7 @@ import { flag, option } from '../../options/declare.js';
 import { choice, DURATION } from '../../options/values.js';
 import { COMMAND } from '../../process/command-options.js';
 import { ArcteeCommand, type ArcteeUsage, type Invocation } from '../line/command.js';
-import { doubtLine, doubtTyping } from '../line/doubts.js';
+import { commandLineWarnings, typoWarnings } from '../line/warnings.js';
 import { declared } from '../line/options.js';
 import { pathIn, valueIn } from '../line/spellings.js';
 import { refuseDataAsCommand } from '../line/verb-or-path.js';
@@ -56,7 +56,7 @@ export class ExportCommand extends ArcteeCommand {
     const options = { path: pathIn(line), report: valueIn(line, '--report'), dryRun };
     const onFailure = COMMAND.parse(valueIn(line, '--on-failure') ?? '');
     const timeout = DURATION.parse(valueIn(line, '--timeout') ?? '');
-    const outcome = await refuseExport({ ...options, onFailure, timeout }, error, doubtTyping(line));
+    const outcome = await refuseExport({ ...options, onFailure, timeout }, error, typoWarnings(line));
     new ExportView({}, invocation).finish(outcome);
     return outcome.exitCode;
   }
@@ -85,7 +85,7 @@ export class ExportCommand extends ArcteeCommand {
     const view = new ExportView({ ...this.options, ...this.own }, this.context);
     const outcome = await runExportWith(
       { ...options, onEvent: (event) => view.onEvent(event) },
-      { warnings: doubtLine(line), watchSecondSignal: () => abortOnSecondSignal(signal) },
+      { warnings: commandLineWarnings(line), watchSecondSignal: () => abortOnSecondSignal(signal) },
     );
     view.finish(outcome);
     return outcome.exitCode;

@@ -14,7 +14,7 @@ import { canStart, startError, type Command } from '../../process/command.js';
 import { findInterpreter } from '../../process/programs.js';
 import { followLink } from '../../storage/target.js';
 import { constantFolder, expandTemplate } from '../../template/expand.js';
-import { doubtLine } from '../line/doubts.js';
+import { commandLineWarnings } from '../line/warnings.js';
 import { sayWarningOnce } from '../line/messages.js';
 import type { CommandLine } from '../line/spellings.js';
 import type { Scheduled } from '../schedule/job.js';
@@ -34,7 +34,10 @@ export async function scheduleExport(options: Partial<ExportOptions>, when: When
   refuseDescriptors(commands, [...job.recipient, ...job.identity]);
 
   // Under --every, the dry run might stop before it has looked for the command.
-  const outcome = await runExportWith({ ...options, dryRun: true, every: undefined }, { warnings: doubtLine(line) });
+  const outcome = await runExportWith(
+    { ...options, dryRun: true, every: undefined },
+    { warnings: commandLineWarnings(line) },
+  );
   outcome.warnings.forEach(sayWarningOnce);
   if (outcome.error) throw outcome.error;
   needed.forEach(requireProgram);

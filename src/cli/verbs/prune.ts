@@ -44,11 +44,11 @@ export default class PruneCommand extends ArcteeCommand {
       throw usageError('prune needs a rule for what to keep', 'Add one of the --keep options.', fix);
     }
     const exports = await requireExports(template);
-    const { kept, doomed, doubt } = await planRetention(template, exports, policy);
+    const { kept, doomed, refusal } = await planRetention(template, exports, policy);
     if (wantsSchedule(this.timer)) {
       refuseDryRun(dryRun, 'delete anything');
       const { schedulePrune } = await import('../schedule/verbs.js');
-      await schedulePrune(template, doubt, { line: this.context.line, when: this.timer });
+      await schedulePrune(template, refusal, { line: this.context.line, when: this.timer });
       return 0;
     }
     const entries = describeExports(exports);
@@ -67,8 +67,8 @@ export default class PruneCommand extends ArcteeCommand {
     const hint = exports.length === 0 ? await hintForNoExports(template) : undefined;
     if (hint !== undefined) say(hint);
     for (const error of errors) sayError(error);
-    if (doubt !== undefined) say(doubt, 'red');
-    return errors.length > 0 || doubt !== undefined ? 1 : 0;
+    if (refusal !== undefined) say(refusal, 'red');
+    return errors.length > 0 || refusal !== undefined ? 1 : 0;
   }
 }
 

@@ -8,7 +8,7 @@ import { DAY } from '../../common/time.js';
 import { plannedExport } from '../../history/exports.js';
 import { rankExports } from '../../retention/decide.js';
 import type { Window } from '../../retention/policy.js';
-import { doubtWindow, usualGapOf, windowStart } from '../../retention/window.js';
+import { whyWindowIsUnsafe, usualGapOf, windowStart } from '../../retention/window.js';
 import { deleteExport } from '../../storage/delete.js';
 import { entryAt } from '../../storage/target.js';
 import { expandTemplate } from '../../template/expand.js';
@@ -35,9 +35,9 @@ export async function expireBundles(run: Run, window: Window, months: CompactedM
   const finder = new BundleFinder(signal);
   const { exports } = await findWholeHistory(template, finder);
   const ranked = rankExports(exports);
-  const doubt = doubtWindow(window, Math.max(GAP_BETWEEN_BUNDLES, usualGapOf(ranked) ?? 0), 'bundles');
-  if (doubt !== undefined)
-    return { ...expiry, errors: [new ArcteeError('refused', `no bundle was deleted: ${doubt}`)] };
+  const refusal = whyWindowIsUnsafe(window, Math.max(GAP_BETWEEN_BUNDLES, usualGapOf(ranked) ?? 0), 'bundles');
+  if (refusal !== undefined)
+    return { ...expiry, errors: [new ArcteeError('refused', `no bundle was deleted: ${refusal}`)] };
   const [newest] = ranked;
   if (!newest) return expiry;
 

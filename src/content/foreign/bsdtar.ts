@@ -85,8 +85,8 @@ async function* checkedByHeaders({ source, head }: Inspected, run: Run): AsyncIt
     const { name, size, type } = member;
     const { crc } = file.value;
     const content = type === 'file' ? checkContent(member.content, { name, size, crc }) : member.content;
-    const doubt = type === 'file' && size > 0 && crc === undefined ? 'has no CRC that arctee can check' : undefined;
-    yield { ...member, content, doubt, hasCrc: crc !== undefined };
+    const warning = type === 'file' && size > 0 && crc === undefined ? 'has no CRC that arctee can check' : undefined;
+    yield { ...member, content, warning, hasCrc: crc !== undefined };
     await drain(content);
     file = await files.next();
   }

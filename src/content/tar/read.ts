@@ -138,7 +138,7 @@ async function readMember(
     mode: (header.mode ?? 0o644) & 0o7777,
     mtime: mtime && !Number.isNaN(mtime.getTime()) ? mtime : new Date(0),
     target: type.endsWith('link') ? records.linkpath || textAt(block, 157, 100) : undefined,
-    doubt: flag in TYPES ? undefined : `has the unknown type ${quote(flag)}`,
+    warning: flag in TYPES ? undefined : `has the unknown type ${quote(flag)}`,
     content: bytesOf(),
   };
   // pax lets a hard link carry the data too.

@@ -79,7 +79,11 @@ async function toMember(zip: OpenZip, entry: Entry): Promise<Member> {
     mode: unixMode === 0 ? undefined : unixMode & 0o7777,
     mtime: entry.getLastModDate(),
     target: type === 'symlink' ? decodeRaw(await firstBytes(content, LONGEST_LINK + 1)) : undefined,
-    doubt: hasLostData ? 'is a folder that holds data' : hasOneName ? undefined : 'has another name in its own header',
+    warning: hasLostData
+      ? 'is a folder that holds data'
+      : hasOneName
+        ? undefined
+        : 'has another name in its own header',
     hasCrc: true,
     content: type === 'file' ? content : bytesOf(),
   };

@@ -17,7 +17,7 @@ export async function applyRetention(job: Job, { path, status, isEmpty }: Stored
     isNew: status === 'written',
   });
   const { deleted, errors } = await deleteExports(template, plan.doomed, signal);
-  if (plan.doubt !== undefined) warn(plan.doubt);
+  if (plan.refusal !== undefined) warn(plan.refusal);
   for (const warning of plan.warnings) warn(warning);
   for (const { message } of errors) warn(message);
   return deleted;

@@ -127,7 +127,7 @@ export class OutputVerifier {
   async #verifyFile(file: Spool): Promise<Finding> {
     const finding = await examineFile(await spoolSource(file, this.#name, this.#expected.signal), this.#recognised);
     // This reading knows less of which layer has failed, so what the first has proven stands.
-    return finding.kind === 'doubt' && this.#finding.kind === 'damage' ? this.#finding : finding;
+    return finding.kind === 'suspect' && this.#finding.kind === 'damage' ? this.#finding : finding;
   }
 
   /** Only -c or --ccmd can lead here, so it is the user's choice, and a warning. */

@@ -9,7 +9,7 @@ import { readOptions } from '../../options/check.js';
 import { readPolicy, type KeepRules, type Policy } from '../../retention/policy.js';
 import { parseExactTemplate, type Template } from '../../template/parse.js';
 import { checkConflicts } from './conflicts.js';
-import { findDoubts } from './doubts.js';
+import { jobWarnings } from './warnings.js';
 import { EXPORT_OPTIONS, type Settings } from './options.js';
 
 /** It has each option under its own name, except for those that are parsed together. */
@@ -37,7 +37,7 @@ export function readJob(options: unknown, warn: Job['warn']): Job {
   const settings = readOptions(options, EXPORT_OPTIONS);
   checkConflicts(settings);
   const template = parseExactTemplate(settings.path);
-  for (const doubt of findDoubts(settings, template)) warn(doubt);
+  for (const warning of jobWarnings(settings, template)) warn(warning);
   return {
     ...settings,
     template,

@@ -86,7 +86,9 @@ export const EXPORT_OPTIONS = {
   /** How long to wait for the lock. It implies `lock`. */
   lockWait: option('--lock-wait', WAIT, 'Wait up to D for the lock'),
   /** Run nothing if the newest export is younger than this. */
-  every: option('--every', PERIOD, 'Run nothing if an export is younger than D', { doubt: doubtCapitalM('--every') }),
+  every: option('--every', PERIOD, 'Run nothing if an export is younger than D', {
+    findWarnings: capitalMWarnings('--every'),
+  }),
 
   /** Run once, just before the first try. If one fails, no try is made. */
   before: commandsOption('--before', 'Run CMD once, before the first try', { mistakenAs: ['--pre', '--pre-hook'] }),
@@ -119,7 +121,7 @@ export const EXPORT_OPTIONS = {
   /** Stored in the report, so that `getStatus` calls the job late after this long without a success. */
   lateAfter: option('--late-after', PERIOD, 'Have status call the job late after D', {
     mistakenAs: ['--max-age'],
-    doubt: doubtCapitalM('--late-after'),
+    findWarnings: capitalMWarnings('--late-after'),
   }),
   dryRun: flag('--dry-run', 'Say what would be run, written and deleted', { summary: true }),
   /** Hold the command's stderr for the outcome, in place of letting it through to this process's. */
@@ -147,7 +149,7 @@ function requirePath(path: string | undefined): string {
 }
 
 /** systemd and many others read 1M as a month. */
-function doubtCapitalM(flag: string): (texts: string[]) => string[] {
+function capitalMWarnings(flag: string): (texts: string[]) => string[] {
   return (texts) =>
     texts.flatMap((typed) => {
       const [, count] = /^\s*([\d.]+)\s*M\s*$/.exec(typed) ?? [];

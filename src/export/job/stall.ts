@@ -19,7 +19,7 @@ export async function stallError(
   stalledWhile: ErrorDetails['stalledWhile'] = 'working',
 ): Promise<ArcteeError> {
   const stall = await giveUpOn(folder, job);
-  const doubt = stalledWhile === 'publishing' ? '; the new export may or may not be in place' : '';
+  const caveat = stalledWhile === 'publishing' ? '; the new export may or may not be in place' : '';
   const hint = 'Check that mount, and the server or the disk behind it.';
-  return new ArcteeError(cause.kind, `${cause.message}, and ${stall}${doubt}`, { ...cause, hint, stalledWhile });
+  return new ArcteeError(cause.kind, `${cause.message}, and ${stall}${caveat}`, { ...cause, hint, stalledWhile });
 }

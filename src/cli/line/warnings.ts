@@ -2,18 +2,18 @@ import { splitOption } from './find-option.js';
 import { isOption, type CommandLine } from './spellings.js';
 
 /** The warnings about how the options of a line were typed. */
-export function doubtLine(line: CommandLine): string[] {
-  return [...doubtTyping(line), ...doubtOptions(line)];
+export function commandLineWarnings(line: CommandLine): string[] {
+  return [...typoWarnings(line), ...optionWarnings(line)];
 }
 
-export function doubtOptions({ options, words }: CommandLine): string[] {
+export function optionWarnings({ options, words }: CommandLine): string[] {
   const typed = words.filter(isOption).map(splitOption);
   return options.flatMap((flag) => {
     const texts = typed.flatMap(({ name, attached }) => (flag.names.includes(name) ? (attached ?? []) : []));
-    return flag.doubt?.(texts) ?? [];
+    return flag.findWarnings?.(texts) ?? [];
   });
 }
 
-export function doubtTyping({ slip }: CommandLine): string[] {
+export function typoWarnings({ slip }: CommandLine): string[] {
   return slip?.isWarning ? [slip.advice] : [];
 }

@@ -8,7 +8,7 @@ import { OUTPUT } from './commands.js';
 import type { Settings } from './options.js';
 
 /** The warnings about options that work, but are unlikely to be what was meant. */
-export function findDoubts(settings: Settings, template: Template): string[] {
+export function jobWarnings(settings: Settings, template: Template): string[] {
   const { command, viaFile, recipient } = settings;
   const warnings = describeSlips(template.source);
   const flaw = describeOrderFlaw(template);
