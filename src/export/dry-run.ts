@@ -7,7 +7,7 @@ import { findExports, plannedExport, sortExports } from '../history/exports.js';
 import { canStart, startError } from '../process/command.js';
 import { planRetention } from '../retention/plan.js';
 import { expandTemplate } from '../template/expand.js';
-import { announceTry } from './capture/try.js';
+import { emitTryEvent } from './capture/try.js';
 import type { Job } from './job/job.js';
 import type { ReadyJob } from './job/prepare.js';
 import type { Ending } from './outcome.js';
@@ -16,7 +16,7 @@ import type { Ending } from './outcome.js';
 export async function planExport(job: ReadyJob): Promise<Ending> {
   const { template, command } = job;
   if (command && !canStart(command)) throw startError(command);
-  announceTry(job, 0);
+  emitTryEvent(job, 0);
   const now = Date.now();
   const path = expandTemplate(template, now);
   const deleted = await planDeletions(job, path, now);

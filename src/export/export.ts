@@ -5,7 +5,7 @@ import { holdStderr, type HeldStderr } from '../process/held-stderr.js';
 import { sweep } from '../storage/hidden.js';
 import type { Unlock } from '../storage/lock/lock.js';
 import { showPresence } from '../storage/maker.js';
-import { announce } from './after/announce.js';
+import { reportAndRunHooks } from './after/report-and-hooks.js';
 import { runAfterSteps } from './after/steps.js';
 import { uploadExport } from './after/upload.js';
 import { runAfterCommands, runBeforeCommands } from './before-after.js';
@@ -72,14 +72,14 @@ export async function runExportWith(
     result = { ending: failure(firstCause(cause, job.signal)) };
   }
   const stderr = await held?.finish();
-  const outcome = await announce(audienceOf(job), { startedAt, warnings, stderr, ...result });
+  const outcome = await reportAndRunHooks(audienceOf(job), { startedAt, warnings, stderr, ...result });
   if (unlock) await withinLimit(unlock(), BRIEF_LIMIT).catch(tolerateStall);
   return outcome;
 }
 
 /** @internal Ends a run whose options make no job, since a monitor must hear of that too. */
 export function refuseExport(options: object, error: ArcteeError, warnings: string[] = []): Promise<ExportOutcome> {
-  return announce(salvageAudience(options), { startedAt: new Date(), warnings, ending: failure(error) });
+  return reportAndRunHooks(salvageAudience(options), { startedAt: new Date(), warnings, ending: failure(error) });
 }
 
 async function exportIfDue(job: ReadyJob, extras: CommandLineExtras): Promise<Result> {

@@ -49,12 +49,12 @@ async function moveByLink(from: string, to: string): Promise<Attempt> {
   }
   // If this fails, the hidden name is swept later.
   await unlink(rawPath(from)).catch(ignore);
-  await announce(to).catch(ignore);
+  await notifyWatchers(to).catch(ignore);
   return 'moved';
 }
 
 /** A watcher of the folder waits for a rename, or for a file that was open for writing to close. A link is neither. */
-async function announce(path: string): Promise<void> {
+async function notifyWatchers(path: string): Promise<void> {
   const file = await open(rawPath(path), constants.O_WRONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
   await file.close();
 }

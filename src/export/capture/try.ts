@@ -71,7 +71,7 @@ async function capture(
     await previous?.stuck;
     await outputFile.createEarly();
     scope.signal.throwIfAborted();
-    announceTry(job, number);
+    emitTryEvent(job, number);
     const warnings: string[] = [];
     const output = await startSource(job, { scope, stdinForTry, warn: (warning) => warnings.push(warning) });
     const guards = await startGuards(job, scope);
@@ -110,7 +110,7 @@ function isUrgent({ kind }: ArcteeError): boolean {
   return kind === 'timeout' || kind === 'interrupted';
 }
 
-export function announceTry(job: ReadyJob, number: number): void {
+export function emitTryEvent(job: ReadyJob, number: number): void {
   const program = job.command?.name ?? null;
   job.onEvent?.({ type: 'try', try: number, tries: job.retries, program, encoder: describeEncoding(job) });
 }

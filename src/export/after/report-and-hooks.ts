@@ -14,7 +14,7 @@ import { withPruneHint } from './prune-hint.js';
 import { amendReport, checkPreviousReport, writeReport } from './report.js';
 
 /** Ends every run: the report, and then the hooks. They run even if the report's folder has stalled. */
-export async function announce(audience: Audience, record: RunRecord): Promise<ExportOutcome> {
+export async function reportAndRunHooks(audience: Audience, record: RunRecord): Promise<ExportOutcome> {
   const folder = new ReportFolder(audience, record);
   const previous = await folder.run(() => readPreviousReport(audience));
   const isMisread = record.ending.status === 'failed' && mayBeMisreadLine(record.ending.error);
