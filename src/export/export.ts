@@ -12,7 +12,7 @@ import { runAfterCommands, runBeforeCommands } from './before-after.js';
 import type { Captured } from './capture/captured.js';
 import { captureWithRetries } from './capture/retry.js';
 import { planExport } from './dry-run.js';
-import { audienceOf, salvageAudience } from './job/audience.js';
+import { notificationsOf, salvageNotifications } from './job/notifications.js';
 import { withDestinationLimit, withOptionalLimit } from './job/early-limit.js';
 import { findRecentExport, type Recent } from './job/every.js';
 import { readJob, type Job } from './job/job.js';
@@ -72,14 +72,14 @@ export async function runExportWith(
     result = { ending: failure(firstCause(cause, job.signal)) };
   }
   const stderr = await held?.finish();
-  const outcome = await reportAndRunHooks(audienceOf(job), { startedAt, warnings, stderr, ...result });
+  const outcome = await reportAndRunHooks(notificationsOf(job), { startedAt, warnings, stderr, ...result });
   if (unlock) await withinLimit(unlock(), BRIEF_LIMIT).catch(tolerateStall);
   return outcome;
 }
 
 /** @internal Ends a run whose options make no job, since a monitor must hear of that too. */
 export function refuseExport(options: object, error: ArcteeError, warnings: string[] = []): Promise<ExportOutcome> {
-  return reportAndRunHooks(salvageAudience(options), { startedAt: new Date(), warnings, ending: failure(error) });
+  return reportAndRunHooks(salvageNotifications(options), { startedAt: new Date(), warnings, ending: failure(error) });
 }
 
 async function exportIfDue(job: ReadyJob, extras: CommandLineExtras): Promise<Result> {

@@ -2,7 +2,7 @@
 import { firstCause } from '../../common/errors.js';
 import { withPath, type HelperOptions } from '../../process/helper.js';
 import { runHook } from '../../process/hook.js';
-import type { Audience } from '../job/audience.js';
+import type { Notifications } from '../job/notifications.js';
 import type { ExportOutcome } from '../outcome.js';
 import { formatReport } from './report.js';
 
@@ -10,19 +10,19 @@ import { formatReport } from './report.js';
 const TIME_AFTER_SIGNAL = 5000;
 
 /** Returns the outcome with the hooks' failures in it. Each hook is told of those before it. */
-export async function runHooks(audience: Audience, outcome: ExportOutcome): Promise<ExportOutcome> {
-  if (audience.dryRun || outcome.status === 'skipped' || outcome.error?.kind === 'locked') return outcome;
+export async function runHooks(notifications: Notifications, outcome: ExportOutcome): Promise<ExportOutcome> {
+  if (notifications.dryRun || outcome.status === 'skipped' || outcome.error?.kind === 'locked') return outcome;
   const flag = outcome.error ? '--on-failure' : '--on-success';
-  const hooks = outcome.error ? audience.onFailure : audience.onSuccess;
-  const path = outcome.path ?? outcome.rescuedPath ?? audience.path ?? '';
+  const hooks = outcome.error ? notifications.onFailure : notifications.onSuccess;
+  const path = outcome.path ?? outcome.rescuedPath ?? notifications.path ?? '';
   let soFar = outcome;
   for (const hook of hooks) {
     try {
       await runHook(withPath(hook, path), {
         input: formatReport(soFar),
-        quiet: audience.quiet,
-        onHeldOutput: (output) => audience.onEvent?.({ type: 'hook-output', output }),
-        ...limitsOf(audience),
+        quiet: notifications.quiet,
+        onHeldOutput: (output) => notifications.onEvent?.({ type: 'hook-output', output }),
+        ...limitsOf(notifications),
       });
     } catch (cause) {
       soFar = withFailedHook(soFar, `${flag}: ${firstCause(cause).message}`);
@@ -41,6 +41,6 @@ function withFailedHook(outcome: ExportOutcome, message: string): ExportOutcome 
   };
 }
 
-function limitsOf({ signal, timeout }: Audience): Pick<HelperOptions, 'signal' | 'timeout'> {
+function limitsOf({ signal, timeout }: Notifications): Pick<HelperOptions, 'signal' | 'timeout'> {
   return signal?.aborted ? { timeout: Math.min(timeout ?? Infinity, TIME_AFTER_SIGNAL) } : { signal, timeout };
 }

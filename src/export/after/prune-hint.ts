@@ -1,10 +1,10 @@
 import { ArcteeError, isDiskFull } from '../../common/errors.js';
 import { pruneLine } from '../../retention/policy.js';
-import type { Audience } from '../job/audience.js';
+import type { Notifications } from '../job/notifications.js';
 import type { ExportOutcome } from '../outcome.js';
 
 /** Retention runs only after an export, so a full disk stays full until someone prunes by hand. */
-export function withPruneHint(outcome: ExportOutcome, { template, policy }: Audience): ExportOutcome {
+export function withPruneHint(outcome: ExportOutcome, { template, policy }: Notifications): ExportOutcome {
   const { error } = outcome;
   if (!error || !isDiskFull(error) || outcome.path !== null || !template || !policy) return outcome;
   const line = pruneLine(template.source, policy);

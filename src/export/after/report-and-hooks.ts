@@ -5,7 +5,7 @@ import { quote } from '../../common/text.js';
 import type { ExportReport } from '../../history/report.js';
 import { whileAnswering } from '../../storage/stall.js';
 import { absoluteTemplate } from '../../template/absolute.js';
-import type { Audience } from '../job/audience.js';
+import type { Notifications } from '../job/notifications.js';
 import { isOfOtherJob, readPreviousReport } from '../job/previous-report.js';
 import { giveUpOn } from '../job/stall.js';
 import { buildOutcome, mayBeMisreadLine, type ExportOutcome, type RunRecord } from '../outcome.js';
@@ -14,49 +14,53 @@ import { withPruneHint } from './prune-hint.js';
 import { amendReport, checkPreviousReport, writeReport } from './report.js';
 
 /** Ends every run: the report, and then the hooks. They run even if the report's folder has stalled. */
-export async function reportAndRunHooks(audience: Audience, record: RunRecord): Promise<ExportOutcome> {
-  const folder = new ReportFolder(audience, record);
-  const previous = await folder.run(() => readPreviousReport(audience));
+export async function reportAndRunHooks(notifications: Notifications, record: RunRecord): Promise<ExportOutcome> {
+  const folder = new ReportFolder(notifications, record);
+  const previous = await folder.run(() => readPreviousReport(notifications));
   const isMisread = record.ending.status === 'failed' && mayBeMisreadLine(record.ending.error);
-  const warning = previous || isMisread ? undefined : await folder.run(() => checkPreviousReport(audience));
+  const warning = previous || isMisread ? undefined : await folder.run(() => checkPreviousReport(notifications));
   if (warning !== undefined) record.warnings.push(warning);
-  const outcome = withPruneHint(await outcomeOf(audience, record, previous), audience);
-  const reportWarnings = (await folder.run(() => writeReport(audience, outcome))) ?? [];
+  const outcome = withPruneHint(await outcomeOf(notifications, record, previous), notifications);
+  const reportWarnings = (await folder.run(() => writeReport(notifications, outcome))) ?? [];
   const warnings = [...outcome.warnings, ...reportWarnings, ...folder.warnings];
-  const final = await runHooks(audience, { ...outcome, warnings });
-  if (final.failedHooks > outcome.failedHooks) await folder.run(() => amendReport(audience, final));
+  const final = await runHooks(notifications, { ...outcome, warnings });
+  if (final.failedHooks > outcome.failedHooks) await folder.run(() => amendReport(notifications, final));
   return final;
 }
 
 /** Limits the wait for each step on the report. After one has stalled, it starts no other. */
 class ReportFolder {
   readonly warnings: string[] = [];
-  readonly #audience: Audience;
+  readonly #notifications: Notifications;
   /** Whether the run is over its time already. */
   readonly #isUrgent: boolean;
 
-  constructor(audience: Audience, { ending }: RunRecord) {
-    this.#audience = audience;
+  constructor(notifications: Notifications, { ending }: RunRecord) {
+    this.#notifications = notifications;
     const error = ending.status === 'failed' ? ending.error : undefined;
     this.#isUrgent = error?.kind === 'timeout' || error?.stalledWhile !== undefined;
   }
 
   async run<T>(step: () => Promise<T>): Promise<T | undefined> {
-    const { report, signal } = this.#audience;
+    const { report, signal } = this.#notifications;
     if (report === undefined || this.warnings.length > 0) return undefined;
     const folder = dirname(expandHome(report));
     try {
       return await (this.#isUrgent ? withinLimit(step(), STALL_LIMIT) : whileAnswering(step(), folder, signal));
     } catch (error) {
       if (!(error instanceof Stalled)) throw error;
-      this.warnings.push(`cannot write the report ${quote(report)}: ${await giveUpOn(folder, this.#audience)}`);
+      this.warnings.push(`cannot write the report ${quote(report)}: ${await giveUpOn(folder, this.#notifications)}`);
       return undefined;
     }
   }
 }
 
-async function outcomeOf(audience: Audience, record: RunRecord, previous?: ExportReport): Promise<ExportOutcome> {
-  const { path, template, lateAfter, minSize, report = '' } = audience;
+async function outcomeOf(
+  notifications: Notifications,
+  record: RunRecord,
+  previous?: ExportReport,
+): Promise<ExportOutcome> {
+  const { path, template, lateAfter, minSize, report = '' } = notifications;
   const job = {
     template: path === undefined ? null : absoluteTemplate(path),
     lateAfterSeconds: lateAfter === undefined ? null : lateAfter / 1000,

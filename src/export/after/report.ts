@@ -9,7 +9,7 @@ import { readReport } from '../../history/read-report.js';
 import type { ExportReport } from '../../history/report.js';
 import { workIn } from '../../storage/hidden.js';
 import { writeSideFile } from '../../storage/side-file.js';
-import type { Audience } from '../job/audience.js';
+import type { Notifications } from '../job/notifications.js';
 import { isStream, readPreviousReport } from '../job/previous-report.js';
 import { checkReportPath } from '../job/side-paths.js';
 import { mayBeMisreadLine, type ExportOutcome } from '../outcome.js';
@@ -24,10 +24,10 @@ function reportOf({ status, error, stderr: _, ...fields }: ExportOutcome): Expor
 }
 
 /** Returns its warnings: a report that cannot be written does not fail the export. */
-export async function writeReport(audience: Audience, outcome: ExportOutcome): Promise<string[]> {
-  const { report } = audience;
-  if (report === undefined || audience.dryRun) return [];
-  const name = await checkName(audience, outcome);
+export async function writeReport(notifications: Notifications, outcome: ExportOutcome): Promise<string[]> {
+  const { report } = notifications;
+  if (report === undefined || notifications.dryRun) return [];
+  const name = await checkName(notifications, outcome);
   // The run has failed already, for this reason or an earlier one.
   if (name === 'refused') return [];
   const path = expandHome(report);
@@ -63,16 +63,19 @@ async function replaceReport(path: string, outcome: ExportOutcome): Promise<void
 }
 
 /** Writes the report again, with more warnings. A stream has had its one report, and gets no second. */
-export async function amendReport(audience: Audience, outcome: ExportOutcome): Promise<void> {
-  const isFile = (await readPreviousReport(audience)) !== undefined;
-  if (isFile) await writeReport(audience, outcome);
+export async function amendReport(notifications: Notifications, outcome: ExportOutcome): Promise<void> {
+  const isFile = (await readPreviousReport(notifications)) !== undefined;
+  if (isFile) await writeReport(notifications, outcome);
 }
 
 /** The check looks at the destination, which may have stalled while the report's own disk is well. */
-async function checkName(audience: Audience, { error }: ExportOutcome): Promise<'free' | 'refused' | 'unknown'> {
+async function checkName(
+  notifications: Notifications,
+  { error }: ExportOutcome,
+): Promise<'free' | 'refused' | 'unknown'> {
   if (error?.stalledWhile) return 'unknown';
   try {
-    await withinLimit(checkReportPath(audience), BRIEF_LIMIT);
+    await withinLimit(checkReportPath(notifications), BRIEF_LIMIT);
     return 'free';
   } catch (cause) {
     return cause instanceof Stalled ? 'unknown' : 'refused';
@@ -80,7 +83,7 @@ async function checkName(audience: Audience, { error }: ExportOutcome): Promise<
 }
 
 /** The warning, if this run is about to replace a file that is no report, such as a garbled one. */
-export async function checkPreviousReport({ report }: Audience): Promise<string | undefined> {
+export async function checkPreviousReport({ report }: Notifications): Promise<string | undefined> {
   if (report === undefined || (await isStream(expandHome(report)))) return undefined;
   const isOtherData = await holdsOtherData(expandHome(report));
   return isOtherData ? `${quote(report)} cannot be read as a report, so its record of runs begins anew` : undefined;

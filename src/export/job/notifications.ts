@@ -5,21 +5,22 @@ import { tryToParse, type Template } from '../../template/parse.js';
 import type { Job } from './job.js';
 import { EXPORT_OPTIONS, type Settings } from './options.js';
 
-type Told = 'report' | 'lateAfter' | 'onSuccess' | 'onFailure' | 'timeout' | 'quiet' | 'dryRun' | 'signal' | 'onEvent';
+type NotificationOption =
+  'report' | 'lateAfter' | 'onSuccess' | 'onFailure' | 'timeout' | 'quiet' | 'dryRun' | 'signal' | 'onEvent';
 
-export interface Audience extends Pick<Job, Told | 'policy' | 'minSize'> {
+export interface Notifications extends Pick<Job, NotificationOption | 'policy' | 'minSize'> {
   /** PATH as it was given, if it was. */
   path?: string;
   /** Missing if PATH does not parse. */
   template?: Template;
 }
 
-export function audienceOf(job: Job): Audience {
+export function notificationsOf(job: Job): Notifications {
   return { ...job, path: job.template.source };
 }
 
 /** From options that make no job, it takes each one that is right by itself. */
-export function salvageAudience(options: object): Audience {
+export function salvageNotifications(options: object): Notifications {
   const read = <Name extends keyof Settings>(name: Name): Settings[Name] | undefined =>
     attempt(() => {
       const given: unknown = Reflect.get(options, name);
