@@ -24,10 +24,10 @@ import { failure, type Ending, type ExportOutcome, type Failure, type RunRecord 
 import { storeExport } from './publish/store.js';
 import type { Stored } from './publish/stored.js';
 
-type Result = Pick<RunRecord, 'ending' | 'effort' | 'afterErrors'>;
+type Result = Pick<RunRecord, 'ending' | 'tryStats' | 'afterErrors'>;
 
 /** The export under its name, or why there is none. */
-type Made = Pick<RunRecord, 'effort'> & ({ stored: Stored; captured: Captured } | { failed: Failure });
+type Made = Pick<RunRecord, 'tryStats'> & ({ stored: Stored; captured: Captured } | { failed: Failure });
 
 /** @internal What only the command line can add to the options. */
 export interface CommandLineExtras {
@@ -121,20 +121,20 @@ async function exportNow(job: ReadyJob, { watchSecondSignal }: CommandLineExtras
   const made = await captureAndStore(job).catch((cause): Made => ({ failed: failure(firstCause(cause, job.signal)) }));
   const afterErrors = job.after.length > 0 ? await runAfterCommands(job, watchSecondSignal?.()) : undefined;
 
-  const { effort } = made;
+  const { tryStats } = made;
   if ('failed' in made) {
     for (const { message } of afterErrors ?? []) job.warn(message);
-    return { effort, afterErrors, ending: made.failed };
+    return { tryStats, afterErrors, ending: made.failed };
   }
   const closeFiles = (): Promise<void> => made.captured.discard();
   const ending = await runAfterSteps(job, made.stored, { closeFiles, afterErrors });
-  return { effort, afterErrors, ending };
+  return { tryStats, afterErrors, ending };
 }
 
 async function captureAndStore(job: ReadyJob): Promise<Made> {
   await runBeforeCommands(job);
-  const { effort, result: captured } = await captureWithRetries(job);
-  if ('error' in captured) return { effort, failed: captured };
+  const { tryStats, result: captured } = await captureWithRetries(job);
+  if ('error' in captured) return { tryStats, failed: captured };
   const stored = await storeExport(job, captured);
-  return stored.status === 'failed' ? { effort, failed: stored } : { effort, stored, captured };
+  return stored.status === 'failed' ? { tryStats, failed: stored } : { tryStats, stored, captured };
 }

@@ -40,7 +40,7 @@ export interface Failure {
 }
 
 /** What the command has done. A run that never started it has none. */
-export interface Effort {
+export interface TryStats {
   tries: number;
   bytesIn: number;
 }
@@ -49,7 +49,7 @@ export interface Effort {
 export interface RunRecord {
   startedAt: Date;
   ending: Ending;
-  effort?: Effort;
+  tryStats?: TryStats;
   /** Undefined if no --after has run. */
   afterErrors?: ArcteeError[];
   warnings: string[];
@@ -96,12 +96,12 @@ export function buildOutcome(
   job: Pick<ExportReport, 'template' | 'lateAfterSeconds' | 'minSize'>,
   previous?: ExportReport,
 ): ExportOutcome {
-  const { startedAt, ending, effort, warnings, stderr } = record;
+  const { startedAt, ending, tryStats, warnings, stderr } = record;
   const { status } = ending;
   const failed = ending.status === 'failed' ? ending : undefined;
   const finishedAt = new Date();
   const path = ending.path ?? null;
-  const { tries = 0, bytesIn = 0 } = effort ?? {};
+  const { tries = 0, bytesIn = 0 } = tryStats ?? {};
   return {
     status,
     path,

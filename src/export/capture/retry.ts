@@ -20,6 +20,6 @@ export async function captureWithRetries(job: ReadyJob): Promise<Tried> {
   } catch (cause) {
     // The signal may have aborted just as the try succeeded.
     if (last && !('error' in last.result)) await withinLimit(last.result.discard(), STALL_LIMIT).catch(tolerateStall);
-    return { effort: last?.effort ?? { tries: 0, bytesIn: 0 }, result: failure(firstCause(cause, job.signal)) };
+    return { tryStats: last?.tryStats ?? { tries: 0, bytesIn: 0 }, result: failure(firstCause(cause, job.signal)) };
   }
 }

@@ -10,7 +10,7 @@ import { allTreesStopped } from '../../process/stop-tree.js';
 import { pingFolder, whileAnswering } from '../../storage/stall.js';
 import type { ReadyJob } from '../job/prepare.js';
 import { stallError } from '../job/stall.js';
-import { failure, type Effort, type Failure } from '../outcome.js';
+import { failure, type TryStats, type Failure } from '../outcome.js';
 import { Captured } from './captured.js';
 import { describeEncoding, encode } from './encode.js';
 import { guardOutput, startGuards } from './guards/all.js';
@@ -18,7 +18,7 @@ import { OutputFile } from './output-file.js';
 import { startSource } from './source.js';
 
 export interface Tried {
-  effort: Effort;
+  tryStats: TryStats;
   result: Captured | Failure;
   /** The try's own work, if that is stuck in a folder which does not answer. */
   stuck?: Promise<unknown>;
@@ -38,16 +38,16 @@ export async function runTry(job: ReadyJob, given: Omit<Try, 'scope' | 'progress
   // Unlike a scope's own link to its parent, this one lasts through the cleaning up.
   const stopListening = onAbort(job.signal, () => scope.fail(firstCause(undefined, job.signal)));
   const progress = { bytesIn: 0, bytesOut: 0 };
-  const effort = (): Effort => ({ tries: given.number, bytesIn: progress.bytesIn });
+  const tryStats = (): TryStats => ({ tries: given.number, bytesIn: progress.bytesIn });
   const work = capture(job, { ...given, scope, progress });
   try {
     const result = await limitAfterAbort(work, scope.signal, () => limitCleanUp(job, work, scope));
-    return { effort: effort(), result };
+    return { tryStats: tryStats(), result };
   } catch (error) {
     if (!(error instanceof Stalled)) throw error;
     void scope.close();
     const stall = await stallError(job, job.folder, firstCause(error, scope.signal));
-    return { effort: effort(), result: failure(stall), stuck: work };
+    return { tryStats: tryStats(), result: failure(stall), stuck: work };
   } finally {
     stopListening();
   }
