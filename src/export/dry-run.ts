@@ -10,10 +10,10 @@ import { expandTemplate } from '../template/expand.js';
 import { emitTryEvent } from './capture/try.js';
 import type { Job } from './job/job.js';
 import type { ReadyJob } from './job/prepare.js';
-import type { Ending } from './outcome.js';
+import type { FinalState } from './outcome.js';
 
 /** What a successful run would do at this moment. */
-export async function planExport(job: ReadyJob): Promise<Ending> {
+export async function planExport(job: ReadyJob): Promise<FinalState> {
   const { template, command } = job;
   if (command && !canStart(command)) throw startError(command);
   emitTryEvent(job, 0);

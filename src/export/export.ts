@@ -20,11 +20,11 @@ import { lockJob } from './job/lock.js';
 import { warnOfOldName } from './job/old-name.js';
 import type { ExportOptions } from './job/options.js';
 import { prepareJob, type ReadyJob } from './job/prepare.js';
-import { failure, type Ending, type ExportOutcome, type Failure, type RunRecord } from './outcome.js';
+import { failure, type FinalState, type ExportOutcome, type Failure, type RunRecord } from './outcome.js';
 import { storeExport } from './publish/store.js';
 import type { Stored } from './publish/stored.js';
 
-type Result = Pick<RunRecord, 'ending' | 'tryStats' | 'afterErrors'>;
+type Result = Pick<RunRecord, 'finalState' | 'tryStats' | 'afterErrors'>;
 
 /** The export under its name, or why there is none. */
 type Made = Pick<RunRecord, 'tryStats'> & ({ stored: Stored; captured: Captured } | { failed: Failure });
@@ -69,7 +69,7 @@ export async function runExportWith(
     unlock = await lockJob(ready);
     result = await exportIfDue(ready, extras);
   } catch (cause) {
-    result = { ending: failure(firstCause(cause, job.signal)) };
+    result = { finalState: failure(firstCause(cause, job.signal)) };
   }
   const stderr = await held?.finish();
   const outcome = await reportAndRunHooks(notificationsOf(job), { startedAt, warnings, stderr, ...result });
@@ -79,14 +79,18 @@ export async function runExportWith(
 
 /** @internal Ends a run whose options make no job, since a monitor must hear of that too. */
 export function refuseExport(options: object, error: ArcteeError, warnings: string[] = []): Promise<ExportOutcome> {
-  return reportAndRunHooks(salvageNotifications(options), { startedAt: new Date(), warnings, ending: failure(error) });
+  return reportAndRunHooks(salvageNotifications(options), {
+    startedAt: new Date(),
+    warnings,
+    finalState: failure(error),
+  });
 }
 
 async function exportIfDue(job: ReadyJob, extras: CommandLineExtras): Promise<Result> {
   const recent = await findRecentExport(job);
-  if (recent) return { ending: await settleForRecent(job, recent) };
+  if (recent) return { finalState: await settleForRecent(job, recent) };
   await withOptionalLimit(job, warnOfOldName(job)).catch(tolerateStall);
-  if (job.dryRun) return { ending: await withDestinationLimit(job, planExport(job)) };
+  if (job.dryRun) return { finalState: await withDestinationLimit(job, planExport(job)) };
   const presence = showPresence(job.folder);
   try {
     const entering = presence.then(() => sweep(job.folder));
@@ -99,7 +103,7 @@ async function exportIfDue(job: ReadyJob, extras: CommandLineExtras): Promise<Re
 }
 
 /** The command need not run, but an earlier run may have left its upload undone, or plain text behind. */
-async function settleForRecent(job: ReadyJob, recent: Recent): Promise<Ending> {
+async function settleForRecent(job: ReadyJob, recent: Recent): Promise<FinalState> {
   const { path, size, ms, isUploadOwed, hasFailedAfter } = recent;
   const skipped = { status: 'skipped', path } as const;
   if (job.dryRun) {
@@ -124,11 +128,11 @@ async function exportNow(job: ReadyJob, { watchSecondSignal }: CommandLineExtras
   const { tryStats } = made;
   if ('failed' in made) {
     for (const { message } of afterErrors ?? []) job.warn(message);
-    return { tryStats, afterErrors, ending: made.failed };
+    return { tryStats, afterErrors, finalState: made.failed };
   }
   const closeFiles = (): Promise<void> => made.captured.discard();
-  const ending = await runAfterSteps(job, made.stored, { closeFiles, afterErrors });
-  return { tryStats, afterErrors, ending };
+  const finalState = await runAfterSteps(job, made.stored, { closeFiles, afterErrors });
+  return { tryStats, afterErrors, finalState };
 }
 
 async function captureAndStore(job: ReadyJob): Promise<Made> {

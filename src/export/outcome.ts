@@ -20,7 +20,7 @@ export interface ExportOutcome extends Omit<ExportReport, 'status' | 'error'> {
 }
 
 /** How the stages have ended. */
-export type Ending =
+export type FinalState =
   | { status: 'written' | 'unchanged'; path: string; bytesOut: number; deleted: string[]; moved?: MovedExport }
   | { status: 'planned'; path: string; deleted: string[] }
   | { status: 'skipped'; path: string; moved?: MovedExport; uploadedAt?: string }
@@ -48,7 +48,7 @@ export interface TryStats {
 /** All that is known of a run once its stages are over. */
 export interface RunRecord {
   startedAt: Date;
-  ending: Ending;
+  finalState: FinalState;
   tryStats?: TryStats;
   /** Undefined if no --after has run. */
   afterErrors?: ArcteeError[];
@@ -96,11 +96,11 @@ export function buildOutcome(
   job: Pick<ExportReport, 'template' | 'lateAfterSeconds' | 'minSize'>,
   previous?: ExportReport,
 ): ExportOutcome {
-  const { startedAt, ending, tryStats, warnings, stderr } = record;
-  const { status } = ending;
-  const failed = ending.status === 'failed' ? ending : undefined;
+  const { startedAt, finalState, tryStats, warnings, stderr } = record;
+  const { status } = finalState;
+  const failed = finalState.status === 'failed' ? finalState : undefined;
   const finishedAt = new Date();
-  const path = ending.path ?? null;
+  const path = finalState.path ?? null;
   const { tries = 0, bytesIn = 0 } = tryStats ?? {};
   return {
     status,
@@ -108,13 +108,13 @@ export function buildOutcome(
     exitCode: failed ? exitCodeOf(failed.error) : 0,
     tries,
     bytesIn,
-    bytesOut: 'bytesOut' in ending ? (ending.bytesOut ?? 0) : 0,
+    bytesOut: 'bytesOut' in finalState ? (finalState.bytesOut ?? 0) : 0,
     startedAt: startedAt.toISOString(),
     finishedAt: finishedAt.toISOString(),
     durationMs: Math.max(0, finishedAt.getTime() - startedAt.getTime()),
     error: failed?.error ?? null,
     rescuedPath: failed?.rescuedPath ?? null,
-    deleted: 'deleted' in ending ? ending.deleted : [],
+    deleted: 'deleted' in finalState ? finalState.deleted : [],
     warnings,
     template: job.template ?? previous?.template ?? null,
     ...trackRecordAfter(record, finishedAt, previous),
@@ -125,15 +125,16 @@ export function buildOutcome(
   };
 }
 
-function trackRecordAfter({ ending, afterErrors }: RunRecord, now: Date, earlier?: TrackRecord): TrackRecord {
-  let record = recordRun(ending, now, earlier);
+function trackRecordAfter({ finalState, afterErrors }: RunRecord, now: Date, earlier?: TrackRecord): TrackRecord {
+  let record = recordRun(finalState, now, earlier);
   if (afterErrors) record = recordAfterCommands(record, afterErrors);
-  if ('uploadedAt' in ending && ending.uploadedAt) record = recordUpload(record, ending.uploadedAt);
-  return 'moved' in ending && ending.moved ? recordMove(record, earlier, ending.moved) : record;
+  if ('uploadedAt' in finalState && finalState.uploadedAt) record = recordUpload(record, finalState.uploadedAt);
+  return 'moved' in finalState && finalState.moved ? recordMove(record, earlier, finalState.moved) : record;
 }
 
-function recordRun(ending: Ending, now: Date, earlier?: TrackRecord): TrackRecord {
-  if (ending.status === 'written' || ending.status === 'unchanged') return recordSuccess(earlier, now);
-  if (ending.status === 'failed' && ending.error.kind !== 'locked') return recordFailure(earlier, ending.error);
+function recordRun(finalState: FinalState, now: Date, earlier?: TrackRecord): TrackRecord {
+  if (finalState.status === 'written' || finalState.status === 'unchanged') return recordSuccess(earlier, now);
+  if (finalState.status === 'failed' && finalState.error.kind !== 'locked')
+    return recordFailure(earlier, finalState.error);
   return unchangedRecord(earlier);
 }

@@ -5,7 +5,7 @@ import { escapeText } from '../common/text.js';
 import { onAbort } from '../common/timers.js';
 import { readProcLink } from '../system/proc.js';
 import { fatalSignalOf } from './process-table.js';
-import { prepareSpawn, type Ending, type Spawn, type SpawnOptions } from './spawn.js';
+import { prepareSpawn, type ExitStatus, type Spawn, type SpawnOptions } from './spawn.js';
 import { stopTree, type Tree } from './stop-tree.js';
 
 export type Stdio = number | 'inherit' | 'ignore';
@@ -27,7 +27,7 @@ export interface ChildOptions {
   signal?: AbortSignal;
 }
 
-export interface Exit extends Ending {
+export interface Exit extends ExitStatus {
   stderr: string;
 }
 
@@ -81,8 +81,8 @@ export function succeeded(exit: Exit): boolean {
 /** How a process ended, to follow its name. */
 export function describeExit({ status, signal, startError, stderr }: Exit): string {
   if (startError !== undefined) return `could not be started (${errorCode(startError) ?? 'unknown error'})`;
-  const ending = signal === undefined ? `exited with status ${status}` : `was killed by ${signal}`;
-  return stderr === '' ? ending : `${ending}: ${escapeText(stderr.split('\n').slice(0, 3).join('; '))}`;
+  const exitStatus = signal === undefined ? `exited with status ${status}` : `was killed by ${signal}`;
+  return stderr === '' ? exitStatus : `${exitStatus}: ${escapeText(stderr.split('\n').slice(0, 3).join('; '))}`;
 }
 
 /** Other signals do not ask a program to end: SIGQUIT dumps its core, and SIGUSR1 opens Node's debugger. */
@@ -109,8 +109,8 @@ async function run(spawn: Spawn, words: readonly string[], options: ChildOptions
   // execa would collect all of it, or close the pipe at a limit. Only the end is wanted, however much comes.
   let said = '';
   child?.stderr?.on('data', (text: Buffer) => (said = (said + String(text)).slice(-KEPT_STDERR)));
-  const ending = await ended;
-  return { ...ending, stderr: said.trim().replace(/\n\s*/g, '\n') };
+  const exitStatus = await ended;
+  return { ...exitStatus, stderr: said.trim().replace(/\n\s*/g, '\n') };
 }
 
 function passable(words: readonly string[], env: ChildOptions['env'] = {}): readonly string[] {

@@ -15,7 +15,7 @@ export interface SpawnOptions {
 }
 
 /** How a process has ended. execa's own errors repeat the arguments, which may be secret, and are never passed on. */
-export interface Ending {
+export interface ExitStatus {
   status?: number;
   signal?: string;
   /** Set if the program never ran. */
@@ -26,7 +26,7 @@ export interface Spawned {
   /** Undefined if it could not be started. */
   process?: ChildProcess;
   /** Never rejects. */
-  ended: Promise<Ending>;
+  ended: Promise<ExitStatus>;
 }
 
 export type Spawn = (words: readonly string[], options: SpawnOptions) => Spawned;
@@ -65,8 +65,8 @@ function spawnByExeca([program = '', ...args]: readonly string[], options: Spawn
     const subprocess = execa(program, args, { ...EXECA_OPTIONS, ...options, stdio, buffer: false });
     const hasStarted = subprocess.pid !== undefined;
     const ended = subprocess.then(
-      ({ exitCode, signal, cause }): Ending => (hasStarted ? { status: exitCode, signal } : { startError: cause }),
-      (startError: unknown): Ending => ({ startError }),
+      ({ exitCode, signal, cause }): ExitStatus => (hasStarted ? { status: exitCode, signal } : { startError: cause }),
+      (startError: unknown): ExitStatus => ({ startError }),
     );
     return { process: hasStarted ? subprocess : undefined, ended };
   } catch (startError) {
@@ -80,8 +80,8 @@ function spawnInPlace([program = '', ...args]: readonly string[], options: Spawn
   try {
     const child = spawn(program, args, options);
     const ended = once(child, 'close').then(
-      (): Ending => ({ status: child.exitCode ?? undefined, signal: child.signalCode ?? undefined }),
-      (startError: unknown): Ending => ({ startError }),
+      (): ExitStatus => ({ status: child.exitCode ?? undefined, signal: child.signalCode ?? undefined }),
+      (startError: unknown): ExitStatus => ({ startError }),
     );
     return { process: child.pid === undefined ? undefined : child, ended };
   } catch (startError) {

@@ -5,9 +5,9 @@ import { buildOutcome } from '../../src/export/outcome.js';
 import { parseReport } from '../../src/history/parse-report.js';
 import { SEED, test } from '../support/box.js';
 
-const ending = { status: 'written', path: 'out/f', bytesOut: 2, deleted: [] };
+const finalState = { status: 'written', path: 'out/f', bytesOut: 2, deleted: [] };
 const REPORT = buildOutcome(
-  { startedAt: new Date(), ending, warnings: [] },
+  { startedAt: new Date(), finalState, warnings: [] },
   { template: '/out/f', lateAfterSeconds: 60, minSize: 0 },
 );
 

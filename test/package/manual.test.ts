@@ -43,7 +43,7 @@ test.for(CATALOG.verbNames)('and those of %s', async (verb) => {
 
 test("the report's page has every field, and the formats page every extension and level", () => {
   expect(firstCells(page('docs/report.org')).match(/\w+/g).sort()).toEqual(
-    Object.keys(buildOutcome({ startedAt: new Date(), ending: { status: 'skipped' }, warnings: [] }, {})).sort(),
+    Object.keys(buildOutcome({ startedAt: new Date(), finalState: { status: 'skipped' }, warnings: [] }, {})).sort(),
   );
   for (const { name, extensions, tarExtensions = [], levels } of FORMATS) {
     const [, , listed, range] = new RegExp(`^\\| ${name} .*`, 'm').exec(page('docs/formats.org'))[0].split('|');

@@ -17,7 +17,7 @@ import { amendReport, checkPreviousReport, writeReport } from './report.js';
 export async function reportAndRunHooks(notifications: Notifications, record: RunRecord): Promise<ExportOutcome> {
   const folder = new ReportFolder(notifications, record);
   const previous = await folder.run(() => readPreviousReport(notifications));
-  const isMisread = record.ending.status === 'failed' && mayBeMisreadLine(record.ending.error);
+  const isMisread = record.finalState.status === 'failed' && mayBeMisreadLine(record.finalState.error);
   const warning = previous || isMisread ? undefined : await folder.run(() => checkPreviousReport(notifications));
   if (warning !== undefined) record.warnings.push(warning);
   const outcome = withPruneHint(await outcomeOf(notifications, record, previous), notifications);
@@ -35,9 +35,9 @@ class ReportFolder {
   /** Whether the run is over its time already. */
   readonly #isUrgent: boolean;
 
-  constructor(notifications: Notifications, { ending }: RunRecord) {
+  constructor(notifications: Notifications, { finalState }: RunRecord) {
     this.#notifications = notifications;
-    const error = ending.status === 'failed' ? ending.error : undefined;
+    const error = finalState.status === 'failed' ? finalState.error : undefined;
     this.#isUrgent = error?.kind === 'timeout' || error?.stalledWhile !== undefined;
   }
 

@@ -4,7 +4,7 @@ import { quote } from '../../common/text.js';
 import type { Job } from '../job/job.js';
 import type { ReadyJob } from '../job/prepare.js';
 import { giveUpOn } from '../job/stall.js';
-import { failure, type Ending } from '../outcome.js';
+import { failure, type FinalState } from '../outcome.js';
 import type { Stored } from '../publish/stored.js';
 import { addChecksum } from './checksum.js';
 import { updateLatestLink } from './latest-link.js';
@@ -29,7 +29,7 @@ interface EarlierStages {
  * The export is durable, so only an --after or an upload can fail the run. Any other step gives a warning. Retention comes
  * last, when the link no longer points at an old export and the new one has its copy.
  */
-export async function runAfterSteps(job: ReadyJob, stored: Stored, earlier: EarlierStages = {}): Promise<Ending> {
+export async function runAfterSteps(job: ReadyJob, stored: Stored, earlier: EarlierStages = {}): Promise<FinalState> {
   const { closeFiles, afterErrors = [] } = earlier;
   const { status, path } = stored;
   const bytesOut = stored.file?.size ?? 0;
