@@ -4,7 +4,7 @@ import { BRIEF_LIMIT, tolerateStall, withinLimit } from '../common/stall.js';
 import { holdStderr, type HeldStderr } from '../process/held-stderr.js';
 import { sweep } from '../storage/hidden.js';
 import type { Unlock } from '../storage/lock/lock.js';
-import { showPresence } from '../storage/maker.js';
+import { markFolderInUse } from '../storage/owner.js';
 import { reportAndRunHooks } from './after/report-and-hooks.js';
 import { runAfterSteps } from './after/steps.js';
 import { uploadExport } from './after/upload.js';
@@ -91,13 +91,13 @@ async function exportIfDue(job: ReadyJob, extras: CommandLineExtras): Promise<Re
   if (recent) return { finalState: await settleForRecent(job, recent) };
   await withOptionalLimit(job, warnOfOldName(job)).catch(tolerateStall);
   if (job.dryRun) return { finalState: await withDestinationLimit(job, planExport(job)) };
-  const presence = showPresence(job.folder);
+  const inUse = markFolderInUse(job.folder);
   try {
-    const entering = presence.then(() => sweep(job.folder));
+    const entering = inUse.then(() => sweep(job.folder));
     await withOptionalLimit(job, entering).catch(tolerateStall);
     return await exportNow(job, extras);
   } finally {
-    const leaving = presence.then((leave) => leave());
+    const leaving = inUse.then((leave) => leave());
     await withinLimit(leaving, BRIEF_LIMIT).catch(tolerateStall);
   }
 }

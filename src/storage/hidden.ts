@@ -7,7 +7,7 @@ import { inFolder } from '../common/paths.js';
 import { decodeRaw, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { WEEK } from '../common/time.js';
-import { isMakerAlive, newHiddenName, parseHiddenName, showPresence, type Maker } from './maker.js';
+import { isOwnerAlive, newHiddenName, parseHiddenName, markFolderInUse, type Owner } from './owner.js';
 
 /** Where nothing tells whether a run is alive, one that has written nothing for a week is not. */
 const LONGEST_SILENCE = WEEK;
@@ -26,7 +26,7 @@ export async function makePrivateFolder(parent: string): Promise<string> {
 /** For work that makes hidden names in the folder. It first removes those of dead runs. */
 export async function workIn<T>(folder: string, work: () => Promise<T>): Promise<T> {
   await sweep(folder);
-  const leave = await showPresence(folder);
+  const leave = await markFolderInUse(folder);
   try {
     return await work();
   } finally {
@@ -36,22 +36,22 @@ export async function workIn<T>(folder: string, work: () => Promise<T>): Promise
 
 /** Removes what dead runs have left in the folder. It never fails. `onlyOwn` is for a folder that all users share. */
 export async function sweep(folder: string, { onlyOwn = false } = {}): Promise<void> {
-  for (const [path, maker] of await hiddenPathsIn(folder)) {
+  for (const [path, owner] of await hiddenPathsIn(folder)) {
     if (onlyOwn && !(await isOwn(path))) continue;
-    const isAlive = (await isMakerAlive(maker, folder)) ?? (await hasChangedLately(path));
+    const isAlive = (await isOwnerAlive(owner, folder)) ?? (await hasChangedLately(path));
     if (!isAlive) await removeTree(path).catch(ignore);
   }
 }
 
-async function hiddenPathsIn(folder: string): Promise<Map<string, Maker>> {
-  const makers = new Map<string, Maker>();
+async function hiddenPathsIn(folder: string): Promise<Map<string, Owner>> {
+  const owners = new Map<string, Owner>();
   // A folder may be open for writing and closed for listing.
   const names = await readdir(folder).catch(() => []);
   for (const name of names) {
-    const maker = parseHiddenName(name);
-    if (maker) makers.set(inFolder(folder, name), maker);
+    const owner = parseHiddenName(name);
+    if (owner) owners.set(inFolder(folder, name), owner);
   }
-  return makers;
+  return owners;
 }
 
 async function isOwn(path: string): Promise<boolean> {

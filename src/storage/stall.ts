@@ -8,7 +8,7 @@ import { MINUTE } from '../common/time.js';
 import { startTimer, steadyNow } from '../common/timers.js';
 import { linuxCalls } from '../system/linux.js';
 import { openDescriptors } from '../system/proc.js';
-import { knownRealPath, ownNamePrefix } from './maker.js';
+import { knownRealPath, ownNamePrefix } from './owner.js';
 
 /** A mount may answer some calls and never another. */
 const LONGEST_WAIT = MINUTE;

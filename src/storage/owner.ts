@@ -9,7 +9,7 @@ import { linuxCalls } from '../system/linux.js';
 import { readProcFile, readProcLink } from '../system/proc.js';
 
 /** The texts are short hashes. Names from earlier releases have no start and no mark. */
-export interface Maker {
+export interface Owner {
   /** Of the host's name and the pid namespace. */
   machine: string;
   pid: number;
@@ -55,20 +55,20 @@ export function knownRealPath(folder: string): string | undefined {
   return [...lockedFolders].find(({ path, real }) => folder === path || folder === real)?.real;
 }
 
-export function parseHiddenName(name: string): Maker | undefined {
+export function parseHiddenName(name: string): Owner | undefined {
   const [, machine, pid, start = '0', mark] = NAME.exec(name) ?? [];
   return machine === undefined ? undefined : { machine, pid: Number(pid), start: Number(start), mark };
 }
 
 /** Undefined if there is no telling, as for a run on another machine. */
-export async function isMakerAlive(maker: Maker, folder: string): Promise<boolean | undefined> {
+export async function isOwnerAlive(owner: Owner, folder: string): Promise<boolean | undefined> {
   const { machine, locking, namespace } = ourMarks();
-  if (maker.machine === machine || (namespace !== undefined && maker.mark === namespace)) return isRunning(maker);
-  return locking !== undefined && maker.mark === locking ? holdsLock(maker, folder) : undefined;
+  if (owner.machine === machine || (namespace !== undefined && owner.mark === namespace)) return isRunning(owner);
+  return locking !== undefined && owner.mark === locking ? holdsLock(owner, folder) : undefined;
 }
 
 /** Shows runs in other containers that we are at work in the folder, where that can be done. Returns the undoing. */
-export async function showPresence(folder: string): Promise<() => Promise<void>> {
+export async function markFolderInUse(folder: string): Promise<() => Promise<void>> {
   const linux = linuxCalls();
   const handle = linux && (await openFolder(folder));
   const paths = { path: folder, real: folder };
@@ -82,15 +82,15 @@ export async function showPresence(folder: string): Promise<() => Promise<void>>
   };
 }
 
-async function holdsLock(maker: Maker, folder: string): Promise<boolean | undefined> {
+async function holdsLock(owner: Owner, folder: string): Promise<boolean | undefined> {
   const handle = await openFolder(folder);
   if (!handle) return undefined;
-  const isLocked = await linuxCalls()?.isByteLocked(handle.fd, byteOf(maker)).catch(ignore);
+  const isLocked = await linuxCalls()?.isByteLocked(handle.fd, byteOf(owner)).catch(ignore);
   await handle.close().catch(ignore);
   return isLocked;
 }
 
-function isRunning({ pid, start }: Maker): boolean {
+function isRunning({ pid, start }: Owner): boolean {
   try {
     process.kill(pid, 0);
   } catch (error) {
@@ -103,7 +103,7 @@ function isRunning({ pid, start }: Maker): boolean {
   return pid !== process.pid || !startOfHolder;
 }
 
-function ourselves(): Maker {
+function ourselves(): Owner {
   return { machine: ourMarks().machine, pid: process.pid, start: startTimeOf(process.pid) ?? 0 };
 }
 
@@ -117,7 +117,7 @@ function ourMarks(): Marks {
   return marks;
 }
 
-function byteOf({ machine, pid, start }: Maker): number {
+function byteOf({ machine, pid, start }: Owner): number {
   return FIRST_BYTE + parseInt(shortHash(`${machine}-${pid}-${start}`), 16);
 }
 
