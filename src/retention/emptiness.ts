@@ -16,7 +16,7 @@ import type { Encoding } from '../formats/types.js';
 export type Answer = 'yes' | 'no' | 'unknown';
 
 /** What a job knows of its files beyond their names. */
-export interface Making {
+export interface FormatHints {
   /** What `-c` has chosen. */
   encoding?: Encoding;
   /** Whether a `--ccmd` has had the last word on their format. */
@@ -35,11 +35,11 @@ const FILTERED_NAME = /\.(gpg|pgp|asc|enc)$/i;
 export async function hasContent(
   path: string,
   size: number,
-  making: Making,
+  formatHints: FormatHints,
   open = () => openSource(path),
 ): Promise<Answer> {
   try {
-    return await lookForContent(path, size, making, open);
+    return await lookForContent(path, size, formatHints, open);
   } catch (error) {
     // A file that is damaged holds nothing that could be restored.
     return error instanceof ArcteeError && error.kind === 'damaged' ? 'no' : 'unknown';
@@ -50,43 +50,43 @@ export async function hasContent(
 export async function lookForContent(
   path: string,
   size: number,
-  making: Making,
+  formatHints: FormatHints,
   open = () => openSource(path),
 ): Promise<Answer> {
   if (size === 0) return 'no';
   if (size > LARGEST_EMPTY) return 'yes';
   const source = await open();
   try {
-    return await inspectContent(await inspect(source), making);
+    return await inspectContent(await inspect(source), formatHints);
   } finally {
     await source.close();
   }
 }
 
-async function inspectContent(inspected: Inspected, making: Making): Promise<Answer> {
+async function inspectContent(inspected: Inspected, formatHints: FormatHints): Promise<Answer> {
   const { source, archive, compressor } = inspected;
   const name = withoutAgeExtension(basename(source.name));
   if (inspected.isEncrypted) {
     const { plainSize } = await checkStructure(withoutArmor(source.read())).catch((error: unknown) => {
       throw readError(source, error);
     });
-    return bySize(plainSize, name, making);
+    return bySize(plainSize, name, formatHints);
   }
   if (archive && !(await hasMembers(inspected))) return 'no';
   if (archive ?? compressor) {
     const head = await firstBytes(readContent(inspected), 1);
     return head.length > 0 ? 'yes' : 'no';
   }
-  const isFiltered = making.isFiltered === true || FILTERED_NAME.test(name);
+  const isFiltered = formatHints.isFiltered === true || FILTERED_NAME.test(name);
   return isFiltered && source.stats.size <= LARGEST_EMPTY_FILTERED ? 'unknown' : 'yes';
 }
 
 /** For a file that cannot be opened, and whose content has this size. */
-function bySize(size: number, name: string, making: Making): Answer {
+function bySize(size: number, name: string, formatHints: FormatHints): Answer {
   if (size === 0) return 'no';
-  const { container, compressor } = making.encoding ?? splitName(name);
+  const { container, compressor } = formatHints.encoding ?? splitName(name);
   const unknownUpTo = (largestEmpty: number): Answer => (size <= largestEmpty ? 'unknown' : 'yes');
-  if (making.isFiltered && !container && !compressor) return unknownUpTo(LARGEST_EMPTY_FILTERED);
+  if (formatHints.isFiltered && !container && !compressor) return unknownUpTo(LARGEST_EMPTY_FILTERED);
   // A header and the two blocks that end a tar.
   if (container === TAR && !compressor) return size <= 3 * TAR_BLOCK ? 'no' : unknownUpTo(EMPTY_TAR);
   if (container) return unknownUpTo(LARGEST_EMPTY_ARCHIVE + 2 * Buffer.byteLength(name));

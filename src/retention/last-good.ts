@@ -2,10 +2,10 @@
 import { mapAhead } from '../common/in-parallel.js';
 import type { Found } from '../history/exports.js';
 import { sizeOf } from '../storage/target.js';
-import { hasContent, type Answer, type Making } from './emptiness.js';
+import { hasContent, type Answer, type FormatHints } from './emptiness.js';
 
 /** The export that this run wrote or found unchanged. A dry run's is not on disk. */
-export interface Current extends Making {
+export interface Current extends FormatHints {
   path: string;
   /** Whether the command printed nothing. Undefined if this run has not run it. */
   isEmpty?: boolean;

@@ -1,6 +1,6 @@
 import { findExports } from '../../history/exports.js';
 import { deleteExports } from '../../retention/delete.js';
-import type { Making } from '../../retention/emptiness.js';
+import type { FormatHints } from '../../retention/emptiness.js';
 import { planRetention } from '../../retention/plan.js';
 import type { Job } from '../job/job.js';
 import type { Stored } from '../publish/stored.js';
@@ -11,7 +11,7 @@ export async function applyRetention(job: Job, { path, status, isEmpty }: Stored
   if (!policy || signal?.aborted) return [];
   const exports = await findExports(template);
   const plan = await planRetention(template, exports, policy, {
-    ...makingOf(job),
+    ...formatHintsOf(job),
     path,
     isEmpty,
     isNew: status === 'written',
@@ -23,7 +23,7 @@ export async function applyRetention(job: Job, { path, status, isEmpty }: Stored
   return deleted;
 }
 
-function makingOf({ format, compressionCmd }: Job): Making {
+function formatHintsOf({ format, compressionCmd }: Job): FormatHints {
   return {
     encoding: format.chosenBy === 'option' ? format.encoding : undefined,
     isFiltered: compressionCmd !== undefined,
