@@ -10,7 +10,7 @@ import { typoWarnings } from './line/warnings.js';
 import { sayError, sayWarningOnce } from './line/messages.js';
 import { optionsOf } from './line/options.js';
 import { readExportLine, readVerbLine, type CommandLine } from './line/spellings.js';
-import { findSlip } from './line/typing.js';
+import { findTypo } from './line/typos.js';
 import { chooseVerb } from './line/verb-or-path.js';
 import { runCommand } from './run.js';
 import { showBugs } from './terminal/debug.js';
@@ -26,7 +26,7 @@ export async function main(): Promise<never> {
   const argv = rawArguments();
   showBugs(argv);
   const [commandClass, asRead] = await chooseCommand(argv);
-  const line = { ...asRead, slip: findSlip(argv, asRead) };
+  const line = { ...asRead, typo: findTypo(argv, asRead) };
   const crash = (error: unknown): never => {
     if (error instanceof ReaderGone) exit(0);
     sayError(firstCause(error));

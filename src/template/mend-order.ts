@@ -5,7 +5,7 @@ import { parseTemplate, type Template } from './parse.js';
 import type { FieldName } from './strftime.js';
 
 /** Common slips: what was typed, what was meant, and the field that is then missing. */
-const SLIPS: [typed: string, meant: string, missing?: FieldName][] = [
+const TYPOS: [typed: string, meant: string, missing?: FieldName][] = [
   ['%M', '%m', 'month'],
   ['%m', '%M', 'minute'],
   ['%h', '%H', 'hour'],
@@ -33,17 +33,17 @@ export function describeOrderFlaw(template: Template): string | undefined {
 }
 
 function mendOrder(template: Template): string | undefined {
-  const afterOneSlip = undoSlips(template.source);
-  const afterTwoSlips = afterOneSlip.flatMap(undoSlips);
+  const afterOneTypo = undoTypos(template.source);
+  const afterTwoTypos = afterOneTypo.flatMap(undoTypos);
   const format = SOUND_FORMATS[finestOf(template.segments.flat())];
   const rewritten = template.source.replace(LAST_TIME_FORMAT, (_, start: string) => start + format);
-  return [...afterOneSlip, ...afterTwoSlips, rewritten].find((source) => !('flaw' in parseTemplate(source).order));
+  return [...afterOneTypo, ...afterTwoTypos, rewritten].find((source) => !('flaw' in parseTemplate(source).order));
 }
 
 /** Every template that differs from this one by one slip. */
-function undoSlips(source: string): string[] {
+function undoTypos(source: string): string[] {
   const fields = fieldsOf(parseTemplate(source).segments.flat());
-  return SLIPS.flatMap(([typed, meant, missing]) => {
+  return TYPOS.flatMap(([typed, meant, missing]) => {
     if (!source.includes(typed) || (missing && fields.includes(missing))) return [];
     if (!missing) return [source.replaceAll(typed, meant)];
     // The month comes first in a date, and the minute last.

@@ -58,7 +58,7 @@ export class ExportView {
       }
     }
     for (const warning of outcome.warnings) {
-      if (warning === this.#invocation.line.slip?.advice) sayWarningOnce(warning);
+      if (warning === this.#invocation.line.typo?.advice) sayWarningOnce(warning);
       else sayWarning(warning);
     }
   }

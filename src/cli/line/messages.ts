@@ -1,23 +1,23 @@
 import type { ArcteeError } from '../../common/errors.js';
 import { say } from '../terminal/output.js';
 import { correctedLine } from './corrected-line.js';
-import type { CommandLine, Slip } from './spellings.js';
+import type { CommandLine, Typo } from './spellings.js';
 
 const saidOnce = new Set<string>();
 
 /** What failed and why, the next step, and where there is one, the user's own line corrected. */
 export function sayError(error: ArcteeError, line?: CommandLine, suffix = ''): void {
   say(error.message + suffix, 'red');
-  if (line?.slip && explains(line.slip, error)) {
-    saidOnce.add(line.slip.advice);
-    return say(`  ${line.slip.advice.replace(/^./, (first) => first.toUpperCase())}.`);
+  if (line?.typo && explains(line.typo, error)) {
+    saidOnce.add(line.typo.advice);
+    return say(`  ${line.typo.advice.replace(/^./, (first) => first.toUpperCase())}.`);
   }
   if (error.hint) say(`  ${error.hint}`);
   const corrected = line && error.fix && correctedLine(line, error.fix);
   if (corrected) say(`  Try: ${corrected}`);
 }
 
-function explains({ isOnlyAboutCommand }: Slip, { kind }: ArcteeError): boolean {
+function explains({ isOnlyAboutCommand }: Typo, { kind }: ArcteeError): boolean {
   return kind === 'not-found' || kind === 'not-executable' || (kind === 'usage' && !isOnlyAboutCommand);
 }
 

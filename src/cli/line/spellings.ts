@@ -18,11 +18,11 @@ export interface CommandLine {
   command: string[];
   /** A mistake that `words` no longer shows. */
   mistake?: ArcteeError;
-  slip?: Slip;
+  typo?: Typo;
 }
 
 /** A likely cause of the line's failure, which takes the place of the usual hint. */
-export interface Slip {
+export interface Typo {
   advice: string;
   /** Whether it is worth saying even if the line works. */
   isWarning: boolean;

@@ -14,6 +14,6 @@ export function optionWarnings({ options, words }: CommandLine): string[] {
   });
 }
 
-export function typoWarnings({ slip }: CommandLine): string[] {
-  return slip?.isWarning ? [slip.advice] : [];
+export function typoWarnings({ typo }: CommandLine): string[] {
+  return typo?.isWarning ? [typo.advice] : [];
 }

@@ -8,7 +8,7 @@ import { findUnmounted } from '../../storage/fstab.js';
 import { entryAt, resolveTarget, type Target } from '../../storage/target.js';
 import { mountIdOf } from '../../system/proc.js';
 import { constantFolder, expandTemplate } from '../../template/expand.js';
-import { findPasted } from '../../template/slips.js';
+import { findPasted } from '../../template/typos.js';
 import type { Job } from './job.js';
 
 const LONGEST_NAME = 255;

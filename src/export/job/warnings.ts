@@ -3,14 +3,14 @@ import { hasPlaceholder } from '../../process/command.js';
 import { hasRules } from '../../retention/policy.js';
 import { describeOrderFlaw } from '../../template/mend-order.js';
 import type { Template } from '../../template/parse.js';
-import { describeSlips } from '../../template/slips.js';
+import { describeTypos } from '../../template/typos.js';
 import { OUTPUT } from './commands.js';
 import type { Settings } from './options.js';
 
 /** The warnings about options that work, but are unlikely to be what was meant. */
 export function jobWarnings(settings: Settings, template: Template): string[] {
   const { command, viaFile, recipient } = settings;
-  const warnings = describeSlips(template.source);
+  const warnings = describeTypos(template.source);
   const flaw = describeOrderFlaw(template);
   // With retention, the flaw is reported as the reason why nothing was deleted.
   if (flaw !== undefined && !hasRules(settings)) warnings.push(flaw);

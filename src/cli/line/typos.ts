@@ -2,13 +2,13 @@
 import { quote } from '../../common/text.js';
 import type { Flag } from '../../options/declare.js';
 import { findOption, splitOption, typedName } from './find-option.js';
-import type { CommandLine, Slip } from './spellings.js';
+import type { CommandLine, Typo } from './spellings.js';
 
 /** Hyphens, dashes and the minus sign, which web pages and word processors put in place of - and --. */
 const FANCY_DASH = /^-?[\u2010-\u2015\u2212]+-?/;
 
 /** `argv` is the line as it came. */
-export function findSlip(argv: string[], line: CommandLine): Slip | undefined {
+export function findTypo(argv: string[], line: CommandLine): Typo | undefined {
   const end = argv.indexOf('--');
   // Without a --, arctee's own words end with the one that was taken for the command's program.
   const own = argv.slice(0, end === -1 ? argv.length - Math.max(0, line.command.length - 1) : end);
@@ -22,13 +22,13 @@ export function findSlip(argv: string[], line: CommandLine): Slip | undefined {
   );
 }
 
-function findCarriageReturn(argv: string[]): Slip | undefined {
+function findCarriageReturn(argv: string[]): Typo | undefined {
   if (!argv.some((word) => word.endsWith('\r'))) return undefined;
   const cause = 'a word ends in a carriage return, so the crontab or script has Windows line endings';
   return { advice: `${cause}. Save it with Unix ones, or pass it through tr -d '\\r'`, isWarning: true };
 }
 
-function findFancyDash(words: string[], options: Flag[]): Slip | undefined {
+function findFancyDash(words: string[], options: Flag[]): Typo | undefined {
   for (const [index, word] of words.entries()) {
     const isValue = findOption(words[index - 1] ?? '', options)?.value !== undefined;
     if (isValue || !FANCY_DASH.test(word)) continue;
@@ -45,7 +45,7 @@ function findFancyDash(words: string[], options: Flag[]): Slip | undefined {
 }
 
 /** As in `--timeout 10 min`. */
-function findSplitValue(words: string[], { options, command }: CommandLine, hasDashes: boolean): Slip | undefined {
+function findSplitValue(words: string[], { options, command }: CommandLine, hasDashes: boolean): Typo | undefined {
   for (const [index, name] of words.entries()) {
     const [number = '', unit = ''] = words.slice(index + 1);
     const kind = findOption(name, options)?.value;
@@ -64,7 +64,7 @@ function findSplitValue(words: string[], { options, command }: CommandLine, hasD
   return undefined;
 }
 
-function findCutPercent(argv: string[], { command }: CommandLine): Slip | undefined {
+function findCutPercent(argv: string[], { command }: CommandLine): Typo | undefined {
   if (command.length > 0 || !/^(.* )?--max-shrink[ =][\d.]+$/.test(argv.slice(-2).join(' '))) return undefined;
   return {
     advice: 'in a crontab, cron ends the line at %. Leave the % out of --max-shrink, or write it as \\%',
@@ -72,7 +72,7 @@ function findCutPercent(argv: string[], { command }: CommandLine): Slip | undefi
   };
 }
 
-function findRestore(argv: string[]): Slip | undefined {
+function findRestore(argv: string[]): Typo | undefined {
   if (argv[0] !== 'restore' || argv.includes('--')) return undefined;
   const advice =
     'there is no verb restore. arctee cat TEMPLATE prints the newest export, and arctee extract TEMPLATE unpacks it';
@@ -80,7 +80,7 @@ function findRestore(argv: string[]): Slip | undefined {
 }
 
 /** A word before the -- begins the command, since the Python arctee needs none. */
-function findStrayWord(argv: string[], { command }: CommandLine): Slip | undefined {
+function findStrayWord(argv: string[], { command }: CommandLine): Typo | undefined {
   const isAloneBeforeDashes = command[1] === '--' && argv.indexOf('--') === argv.length - command.length + 1;
   if (!isAloneBeforeDashes) return undefined;
   const advice =

@@ -3,7 +3,7 @@ import { quote as shellQuote } from 'shlex';
 import { closestWord, quote } from '../common/text.js';
 import { PLACEHOLDER_NAMES } from './placeholders.js';
 
-interface Slip {
+interface Typo {
   pattern: RegExp;
   /** Why the text does not do what was meant. */
   reason: string;
@@ -18,7 +18,7 @@ const TIME_FORMAT = new RegExp(String.raw`${DIRECTIVE}(?:[-_.:/TW]{0,2}${DIRECTI
 const VARIABLES: Record<string, string> = { $USER: '<user>', $LOGNAME: '<user>', $HOSTNAME: '<hostname>' };
 
 /** In this order, since an earlier one may contain what a later one looks for. */
-const SLIPS: Slip[] = [
+const TYPOS: Typo[] = [
   { pattern: /\$\([^()]*\)|`[^`]*`/g, reason: 'no shell reads PATH', mend: mendSubstitution },
   { pattern: /^\$HOME(?=\/)/g, reason: 'no shell reads PATH', mend: () => '~' },
   { pattern: /\$[A-Za-z_]\w+/g, reason: 'no shell reads PATH', mend: (text) => VARIABLES[text] },
@@ -31,7 +31,7 @@ const ESCAPED_FORMAT = /(?<!<)[<{](?:utc)?now:(?:[^%<>{}]*(?:%%|\\%)[-:]?[a-zA-Z
 const REMOTE = /^(?:[a-z][a-z0-9+]+:\/\/|[\w.-]+@[\w.-]+:)/i;
 
 /** The warnings about a path. */
-export function describeSlips(path: string): string[] {
+export function describeTypos(path: string): string[] {
   const remote = REMOTE.exec(path)?.[0];
   const warnings = remote === undefined ? [] : [describeRemote(remote, path)];
   const pasted = findPasted(path);
@@ -40,7 +40,7 @@ export function describeSlips(path: string): string[] {
     problems.push(`${quote(text)} has an escaped %, which is needed only in a crontab (\\%) or a systemd unit (%%)`);
     return text.replace(/[%\\]%/g, '%');
   });
-  for (const { pattern, reason, mend } of SLIPS) {
+  for (const { pattern, reason, mend } of TYPOS) {
     corrected = replaceOutsidePlaceholders(corrected, pattern, (text) => {
       const meant = mend(text);
       if (meant !== text) problems.push(`${quote(text)} stays in the name as it is, since ${reason}`);
