@@ -3,7 +3,7 @@ import { quote } from '../common/text.js';
 import { formatSize } from '../common/units.js';
 import { areTied, type Found } from '../history/exports.js';
 import { sizeOf } from '../storage/target.js';
-import { describeOrderFlaw } from '../template/mend-order.js';
+import { describeOrderFlaw } from '../template/suggest-order.js';
 import type { Template } from '../template/parse.js';
 import { decideRetention, keep, PERIODS, rankExports, type Kept } from './decide.js';
 import { findCollapses, findLastWithContent, type Current } from './last-good.js';

@@ -116,11 +116,13 @@ function isStamped(fields: FieldName[]): boolean {
 function unclosed(token: string, source: string): ArcteeError {
   if (token === '}') return usageError(`unmatched '}' in ${quote(source)}`, 'For a literal brace, write }}.');
   const closed = token + (token.startsWith('{') ? '}' : '>');
-  const mendable = PLACEHOLDER_NAMES.includes(token.slice(1)) && !source.includes(`${token}:`);
+  const correctable = PLACEHOLDER_NAMES.includes(token.slice(1)) && !source.includes(`${token}:`);
   return usageError(
     `unclosed placeholder ${quote(token)} in ${quote(source)}`,
-    `Close it, as in ${mendable ? closed : '{utcnow}'}, or double the bracket to mean it literally. ` +
+    `Close it, as in ${correctable ? closed : '{utcnow}'}, or double the bracket to mean it literally. ` +
       'In a crontab, % ends the line unless it is written \\%.',
-    mendable ? { replace: token + (/^[>}]/.exec(source.split(token)[1] ?? '')?.[0] ?? ''), with: closed } : undefined,
+    correctable
+      ? { replace: token + (/^[>}]/.exec(source.split(token)[1] ?? '')?.[0] ?? ''), with: closed }
+      : undefined,
   );
 }

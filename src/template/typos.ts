@@ -8,7 +8,7 @@ interface Typo {
   /** Why the text does not do what was meant. */
   reason: string;
   /** What was meant. The same text if this is no slip after all, and undefined if there is no telling. */
-  mend: (text: string) => string | undefined;
+  correct: (text: string) => string | undefined;
 }
 
 const PLACEHOLDER = String.raw`<<[a-z0-9]+(?::[^<>]*)?>>|<[a-z0-9]+(?::[^<>]*)?>|\{\{|\{[^{}]*\}`;
@@ -19,11 +19,11 @@ const VARIABLES: Record<string, string> = { $USER: '<user>', $LOGNAME: '<user>',
 
 /** In this order, since an earlier one may contain what a later one looks for. */
 const TYPOS: Typo[] = [
-  { pattern: /\$\([^()]*\)|`[^`]*`/g, reason: 'no shell reads PATH', mend: mendSubstitution },
-  { pattern: /^\$HOME(?=\/)/g, reason: 'no shell reads PATH', mend: () => '~' },
-  { pattern: /\$[A-Za-z_]\w+/g, reason: 'no shell reads PATH', mend: (text) => VARIABLES[text] },
-  { pattern: /<[^<>]*>/g, reason: 'it is not spelled as a placeholder', mend: mendBrackets },
-  { pattern: TIME_FORMAT, reason: 'a time format works only in a placeholder', mend: (text) => `<utcnow:${text}>` },
+  { pattern: /\$\([^()]*\)|`[^`]*`/g, reason: 'no shell reads PATH', correct: correctSubstitution },
+  { pattern: /^\$HOME(?=\/)/g, reason: 'no shell reads PATH', correct: () => '~' },
+  { pattern: /\$[A-Za-z_]\w+/g, reason: 'no shell reads PATH', correct: (text) => VARIABLES[text] },
+  { pattern: /<[^<>]*>/g, reason: 'it is not spelled as a placeholder', correct: correctBrackets },
+  { pattern: TIME_FORMAT, reason: 'a time format works only in a placeholder', correct: (text) => `<utcnow:${text}>` },
 ];
 
 /** `%%` is how a systemd unit spells `%`, and `\%` how a crontab does. Anywhere else they stay as they are. */
@@ -40,9 +40,9 @@ export function describeTypos(path: string): string[] {
     problems.push(`${quote(text)} has an escaped %, which is needed only in a crontab (\\%) or a systemd unit (%%)`);
     return text.replace(/[%\\]%/g, '%');
   });
-  for (const { pattern, reason, mend } of TYPOS) {
+  for (const { pattern, reason, correct } of TYPOS) {
     corrected = replaceOutsidePlaceholders(corrected, pattern, (text) => {
-      const meant = mend(text);
+      const meant = correct(text);
       if (meant !== text) problems.push(`${quote(text)} stays in the name as it is, since ${reason}`);
       return meant ?? text;
     });
@@ -75,7 +75,7 @@ function replaceOutsidePlaceholders(path: string, pattern: RegExp, replace: (tex
 }
 
 /** `$(date +%F)`, `$(hostname)` and the like. */
-function mendSubstitution(text: string): string | undefined {
+function correctSubstitution(text: string): string | undefined {
   const command = text.replace(/^\$\(|^`|[)`]$/g, '').trim();
   if (/^(hostname|uname -n)\b/.test(command)) return '<hostname>';
   if (/^(whoami|id -un)$/.test(command)) return '<user>';
@@ -86,7 +86,7 @@ function mendSubstitution(text: string): string | undefined {
 }
 
 /** `<utc_now>`, `<utcnow %F>`, `<%F>` and the like. */
-function mendBrackets(text: string): string {
+function correctBrackets(text: string): string {
   const [, typedName = '', format] = /^<([^%:]*):?([^]*%[^]*)?>$/.exec(text) ?? [];
   const letters = typedName.replace(/[^a-z0-9]/gi, '');
   const isTime = letters === '' ? format !== undefined : /^(utc)?(date|time)+(stamp)?$/i.test(letters);

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { expandTemplate } from '../../src/template/expand.js';
 import { createMatcher } from '../../src/template/match.js';
-import { describeOrderFlaw } from '../../src/template/mend-order.js';
+import { describeOrderFlaw } from '../../src/template/suggest-order.js';
 import { parseTemplate } from '../../src/template/parse.js';
 import { SEED } from '../support/box.js';
 

@@ -1,7 +1,7 @@
 import { splitName } from '../../formats/names.js';
 import { hasPlaceholder } from '../../process/command.js';
 import { hasRules } from '../../retention/policy.js';
-import { describeOrderFlaw } from '../../template/mend-order.js';
+import { describeOrderFlaw } from '../../template/suggest-order.js';
 import type { Template } from '../../template/parse.js';
 import { describeTypos } from '../../template/typos.js';
 import { OUTPUT } from './commands.js';

@@ -28,11 +28,11 @@ const LAST_TIME_FORMAT = /^(.*[<{](?:utc)?now:)[^<>{}]*/s;
 export function describeOrderFlaw(template: Template): string | undefined {
   if (!('flaw' in template.order)) return undefined;
   const problem = `the names of ${quote(template.source)} cannot be put in order, as ${template.order.flaw}`;
-  const meant = mendOrder(template);
+  const meant = suggestOrder(template);
   return meant === undefined ? problem : `${problem}; you may mean ${quote(meant)}`;
 }
 
-function mendOrder(template: Template): string | undefined {
+function suggestOrder(template: Template): string | undefined {
   const afterOneTypo = undoTypos(template.source);
   const afterTwoTypos = afterOneTypo.flatMap(undoTypos);
   const format = SOUND_FORMATS[finestOf(template.segments.flat())];
