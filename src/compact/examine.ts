@@ -22,14 +22,14 @@ export interface Examined {
 }
 
 /** Why a sound export stays a file. It follows "as". */
-export interface Stay {
+export interface SkipReason {
   reason: string;
 }
 
 /** zstd's largest window spans two of these. */
 const LARGEST_EXPORT = 2 ** 30;
 const ENCRYPTED_NAME = /\.(age|gpg|pgp|enc)$/i;
-const ENCRYPTED: Stay = { reason: 'it is encrypted' };
+const ENCRYPTED: SkipReason = { reason: 'it is encrypted' };
 
 class TooLarge extends Error {}
 
@@ -38,7 +38,7 @@ export async function examineExport(
   { path, member }: Pick<Examined, 'path' | 'member'>,
   signal: AbortSignal | undefined,
   onBytes?: (count: number) => void,
-): Promise<Examined | Stay> {
+): Promise<Examined | SkipReason> {
   if (ENCRYPTED_NAME.test(path)) return ENCRYPTED;
   return withSource(path, signal, async (source) => {
     const inspected = await inspect(source);

@@ -16,7 +16,7 @@ import { listingText, packSources } from './pack.js';
 import { freePath, publishBundle } from './publish.js';
 import { readBack } from './read-back.js';
 import type { Run } from './run.js';
-import { memberFor } from './stays.js';
+import { memberFor } from './skip-reasons.js';
 import { chooseWindowLog, USUAL_LIMIT } from './window.js';
 
 /** A bundle is more fragile than its files, and must be worth that. */

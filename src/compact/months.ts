@@ -12,7 +12,7 @@ export interface Month {
 }
 
 /** The guards, --skip-unchanged and `diff` look at these, and so do people. */
-export const NEWEST_STAY = 2;
+export const NEWEST_TO_SKIP = 2;
 
 /** Those that ended before `limit`, in that zone. `files` come oldest first. */
 export function dueMonths(files: Found[], zone: Zone, limit: number): Month[] {
@@ -22,6 +22,6 @@ export function dueMonths(files: Found[], zone: Zone, limit: number): Month[] {
 }
 
 export function newestPaths(files: Found[]): Set<string> {
-  const newest = withoutFuture(files).slice(-NEWEST_STAY);
+  const newest = withoutFuture(files).slice(-NEWEST_TO_SKIP);
   return new Set(newest.map(({ path }) => path));
 }

@@ -114,7 +114,13 @@ export const MUTANTS = [
     'return unchangedRecord(earlier);',
     'return unchangedRecord();',
   ],
-  ['the newest exports are bundled', /years of compacting/, 'compact/months.ts', 'NEWEST_STAY = 2', 'NEWEST_STAY = 1'],
+  [
+    'the newest exports are bundled',
+    /years of compacting/,
+    'compact/months.ts',
+    'NEWEST_TO_SKIP = 2',
+    'NEWEST_TO_SKIP = 1',
+  ],
   ['--at looks past bundles', /years of compacting/, 'reading/locate.ts', 'mergeExports(files, exports)', 'files'],
   [
     'a part of a month gets the plain name',
