@@ -5,14 +5,14 @@ import { constantFolder, expandTemplate } from '../template/expand.js';
 import { identityOf } from '../template/identity.js';
 import { createMatcher } from '../template/match.js';
 import type { Template } from '../template/parse.js';
-import { claimForms, templateOf, type Claim } from './claims.js';
+import { claimPatterns, templateOf, type Claim } from './claims.js';
 import { isLeftOut } from './exclude.js';
-import { FormIndex } from './form-index.js';
-import type { Form, SeenFile } from './form.js';
-import { mergeForms } from './merge.js';
+import { PatternIndex } from './pattern-index.js';
+import type { NamePattern, SeenFile } from './name-pattern.js';
+import { mergePatterns } from './merge.js';
 import { inferShape, isNear } from './names/infer.js';
 import { findReports, type FoundReport } from './reports.js';
-import { emptySeries, seriesOfForms, seriesOfTemplate, withoutChanceMatches, type Series } from './series.js';
+import { emptySeries, seriesOfPatterns, seriesOfTemplate, withoutChanceMatches, type Series } from './series.js';
 import { findSideJobs } from './side-files.js';
 import type { Survey } from './survey.js';
 
@@ -28,7 +28,7 @@ const SAMPLE_TIME = Date.UTC(2024, 2, 5, 4, 6, 7);
 export interface Assembled {
   series: Series[];
   /** The logs, notes and checksums that lie beside the exports of those series. */
-  sideForms: Form[];
+  sidePatterns: NamePattern[];
 }
 
 export async function assembleSeries(
@@ -36,59 +36,60 @@ export async function assembleSeries(
   given: Given[],
   warn: (error: unknown) => void,
 ): Promise<Assembled> {
-  const index = new FormIndex(survey.forms);
+  const index = new PatternIndex(survey.patterns);
   const givenSeries = await withReports(given, survey.reports, index);
   const givenKeys = new Set(given.map(({ template }) => identityOf(template)));
-  const allClaims = await claimForms(survey.reports, index);
+  const allClaims = await claimPatterns(survey.reports, index);
   const claims = allClaims.filter(
     ({ template }) => !template || !(givenKeys.has(identityOf(template)) || isLeftOut(template, survey)),
   );
 
   const spokenFor = new Set(given.flatMap(({ template }) => index.madeBy(template)));
-  const jobs = mergeForms(survey.forms.filter((form) => !spokenFor.has(form)));
+  const jobs = mergePatterns(survey.patterns.filter((pattern) => !spokenFor.has(pattern)));
   const unclaimed = handOut(jobs, claims);
-  const sideJobs = findSideJobs(unclaimed, survey.forms);
-  const inferred = withoutChanceMatches(unclaimed.filter((forms) => !sideJobs.has(forms)));
-  const sideJobsByDump = groupBy([...sideJobs.keys()], (forms) => sideJobs.get(forms));
-  const sideTemplatesOf = (forms: Form[]): string[] =>
-    forms.flatMap((form) => sideJobsByDump.get(form) ?? []).map((side) => seriesOfForms(side).template);
+  const sideJobs = findSideJobs(unclaimed, survey.patterns);
+  const inferred = withoutChanceMatches(unclaimed.filter((patterns) => !sideJobs.has(patterns)));
+  const sideJobsByDump = groupBy([...sideJobs.keys()], (patterns) => sideJobs.get(patterns));
+  const sideTemplatesOf = (patterns: NamePattern[]): string[] =>
+    patterns.flatMap((pattern) => sideJobsByDump.get(pattern) ?? []).map((side) => seriesOfPatterns(side).template);
 
   const all = [...givenSeries];
-  for (const forms of inferred) all.push({ ...seriesOfForms(forms), sideTemplates: sideTemplatesOf(forms) });
+  for (const patterns of inferred)
+    all.push({ ...seriesOfPatterns(patterns), sideTemplates: sideTemplatesOf(patterns) });
   for (const claim of claims) {
     const series = await seriesOfClaim(claim, survey, index).catch((error: unknown) => {
       // Its folder may be closed to this user. The job must show all the same.
       warn(error);
       return emptySeries(claim.template as Template);
     });
-    all.push({ ...series, report: claim.report, sideTemplates: sideTemplatesOf(claim.forms) });
+    all.push({ ...series, report: claim.report, sideTemplates: sideTemplatesOf(claim.patterns) });
   }
-  return { series: all, sideForms: [...sideJobs.keys()].flat() };
+  return { series: all, sidePatterns: [...sideJobs.keys()].flat() };
 }
 
 /** Gives each claim the earlier forms of its job, and returns the forms that no claim has, by their jobs. */
-function handOut(jobs: Form[][], claims: Claim[]): Form[][] {
-  const owners = new Map(claims.flatMap((claim) => claim.forms.map((form) => [form, claim] as const)));
-  return jobs.flatMap((forms) => {
-    const free = forms.filter((form) => !owners.has(form));
-    const newest = forms.reduce((a, b) => (b.newest.ms > a.newest.ms ? b : a));
+function handOut(jobs: NamePattern[][], claims: Claim[]): NamePattern[][] {
+  const owners = new Map(claims.flatMap((claim) => claim.patterns.map((pattern) => [pattern, claim] as const)));
+  return jobs.flatMap((patterns) => {
+    const free = patterns.filter((pattern) => !owners.has(pattern));
+    const newest = patterns.reduce((a, b) => (b.newest.ms > a.newest.ms ? b : a));
     const owner = owners.get(newest);
     if (!owner) return free.length > 0 ? [free] : [];
     // Forms of several families have no template in common.
-    if (free.length > 0 && owner.forms.some((form) => !forms.includes(form))) return [free];
-    owner.forms = [...owner.forms, ...free];
+    if (free.length > 0 && owner.patterns.some((pattern) => !patterns.includes(pattern))) return [free];
+    owner.patterns = [...owner.patterns, ...free];
     return [];
   });
 }
 
-async function seriesOfClaim({ template, forms }: Claim, survey: Survey, index: FormIndex): Promise<Series> {
-  if (!template) return seriesOfForms(forms);
-  const isOwn = forms.length > 0 ? index.testFor(template) : () => true;
-  if (!forms.every((form) => isOwn(form, form.files[0] as SeenFile))) return seriesOfForms(forms);
+async function seriesOfClaim({ template, patterns }: Claim, survey: Survey, index: PatternIndex): Promise<Series> {
+  if (!template) return seriesOfPatterns(patterns);
+  const isOwn = patterns.length > 0 ? index.testFor(template) : () => true;
+  if (!patterns.every((pattern) => isOwn(pattern, pattern.files[0] as SeenFile))) return seriesOfPatterns(patterns);
   // Listing the folder once more for each report would take quadratic time.
   const { folder, segments } = constantFolder(template);
   const isSeenWhole = survey.folders.has(index.realFolder(folder)) && isReadAsWritten(template);
-  if (isSeenWhole && forms.length > 0) return seriesOfForms(forms, template);
+  if (isSeenWhole && patterns.length > 0) return seriesOfPatterns(patterns, template);
   // The walk follows no symlink, and one may stand in for a dated folder.
   return isSeenWhole && segments.length === 1 ? emptySeries(template) : seriesOfTemplate(template);
 }
@@ -103,7 +104,7 @@ function isReadAsWritten(template: Template): boolean {
 }
 
 /** A template's report lies beside its exports, or was found or given too. */
-async function withReports(given: Given[], known: FoundReport[], index: FormIndex): Promise<Series[]> {
+async function withReports(given: Given[], known: FoundReport[], index: PatternIndex): Promise<Series[]> {
   const all: Series[] = [];
   for (const [folder, inOneFolder] of groupBy(given, ({ template }) => template.folder)) {
     const reports = [];
@@ -122,7 +123,7 @@ async function withReports(given: Given[], known: FoundReport[], index: FormInde
   return all;
 }
 
-function hasMadeNewest(template: Template, { folder, files }: Series, index: FormIndex): boolean {
+function hasMadeNewest(template: Template, { folder, files }: Series, index: PatternIndex): boolean {
   const newest = files.at(-1);
   if (!newest || index.realFolder(template.folder) !== index.realFolder(folder)) return false;
   return createMatcher(template)(relative(folder, newest.path)) !== undefined;

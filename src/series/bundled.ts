@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import type { BundleFinder } from '../bundles/find.js';
 import { firstCause, type ArcteeError } from '../common/errors.js';
 import { tryToParse } from '../template/parse.js';
-import { keepRelevant } from './form.js';
+import { keepRelevant } from './name-pattern.js';
 import type { Series } from './series.js';
 
 /** `warn` hears of the bundles that cannot be listed, and so are not counted. */

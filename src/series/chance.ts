@@ -2,7 +2,7 @@
 import { gapsOf, median } from '../common/numbers.js';
 import { DAY } from '../common/time.js';
 import { PRECISION } from '../template/order.js';
-import type { Form } from './form.js';
+import type { NamePattern } from './name-pattern.js';
 import { inferPlainShape } from './names/infer.js';
 
 /** For `db-13`. Without a year and a month to agree as well, only a run of nights shows that it is not `page-13`. */
@@ -13,7 +13,7 @@ const LEAST_DAYS = 3;
 const SHORTEST_MONTH = 28;
 
 /** Whether the form rests on a scattered date that its files do not bear out. */
-export function hasDayByChance({ sample, files, count, newest }: Form): boolean {
+export function hasDayByChance({ sample, files, count, newest }: NamePattern): boolean {
   if (sample.scattered === undefined) return false;
   const days = [...new Set(files.map(({ mtime }) => Math.floor(mtime / DAY)))];
   const usualGap = median(gapsOf(days)) ?? Infinity;

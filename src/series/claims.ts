@@ -7,8 +7,8 @@ import { escapeTemplate } from '../template/absolute.js';
 import { identityOf } from '../template/identity.js';
 import { hasAny, tryToParse, type Template } from '../template/parse.js';
 import type { Part } from '../template/placeholders.js';
-import type { FormIndex } from './form-index.js';
-import type { Form } from './form.js';
+import type { PatternIndex } from './pattern-index.js';
+import type { NamePattern } from './name-pattern.js';
 import type { FoundReport } from './reports.js';
 import type { OwnReport } from './series.js';
 
@@ -16,45 +16,45 @@ import type { OwnReport } from './series.js';
 export interface Claim {
   template?: Template;
   report: OwnReport;
-  forms: Form[];
+  patterns: NamePattern[];
 }
 
 /** Matching a name tries every way to divide it among such parts, which for a garbled template would never end. */
 const MOST_LOOSE_PARTS = 8;
 
 /** One claim for each job. Of two reports on one job, the later one counts. */
-export async function claimForms(reports: FoundReport[], index: FormIndex): Promise<Claim[]> {
+export async function claimPatterns(reports: FoundReport[], index: PatternIndex): Promise<Claim[]> {
   const claims = new Map<string, Claim>();
-  const taken = new Set<Form>();
+  const taken = new Set<NamePattern>();
   for (const found of reports.toSorted((a, b) => b.report.finishedAt.localeCompare(a.report.finishedAt))) {
     const claim = await claimOf(found, index);
     const key = claim?.template ? identityOf(claim.template) : found.path;
     if (!claim || claims.has(key)) continue;
-    const forms = claim.forms.filter((form) => !taken.has(form));
-    if (forms.length === 0 && claim.forms.length > 0) continue;
-    for (const form of forms) taken.add(form);
-    claims.set(key, { ...claim, forms });
+    const patterns = claim.patterns.filter((pattern) => !taken.has(pattern));
+    if (patterns.length === 0 && claim.patterns.length > 0) continue;
+    for (const pattern of patterns) taken.add(pattern);
+    claims.set(key, { ...claim, patterns });
   }
   return [...claims.values()];
 }
 
-async function claimOf(found: FoundReport, index: FormIndex): Promise<Claim | undefined> {
+async function claimOf(found: FoundReport, index: PatternIndex): Promise<Claim | undefined> {
   const { path, report } = found;
   const template = await templateOf(found, index);
-  const forms = template ? index.madeBy(template) : [];
-  if (forms.length > 0) return { template, report: { ...found, template }, forms };
+  const patterns = template ? index.madeBy(template) : [];
+  if (patterns.length > 0) return { template, report: { ...found, template }, patterns };
   // The exports may have been repacked, or have another host's name. The first release's reports have no template.
   const lastPath = report.path ?? report.lastExport?.path;
   const byName = lastPath === undefined ? [] : index.withFileNamed(basename(lastPath));
-  if (byName.length === 1 && template?.hasPlaceholders !== false) return { report: found, forms: byName };
-  if (template) return { template, report: { ...found, template }, forms };
+  if (byName.length === 1 && template?.hasPlaceholders !== false) return { report: found, patterns: byName };
+  if (template) return { template, report: { ...found, template }, patterns };
   // A failure must show even if nothing tells whose it is, so the report stands for the job.
   const itself = report.failuresInARow + report.failedHooks > 0 ? tryToParse(escapeTemplate(path)) : undefined;
-  return itself && { template: itself, report: found, forms };
+  return itself && { template: itself, report: found, patterns };
 }
 
 /** The report's template. If its folder is not on this machine, as for a container's, the report's own folder is tried. */
-export async function templateOf({ path, report }: FoundReport, index: FormIndex): Promise<Template | undefined> {
+export async function templateOf({ path, report }: FoundReport, index: PatternIndex): Promise<Template | undefined> {
   const template = report.template === null ? undefined : tryToParse(report.template);
   if (!template || countLooseParts(template) > MOST_LOOSE_PARTS) return undefined;
   const isBeside = index.realFolder(template.folder) === index.realFolder(dirname(path));

@@ -4,7 +4,7 @@ import { gapsOf, median } from '../common/numbers.js';
 import { DAY, HOUR, MINUTE } from '../common/time.js';
 import { PRECISION } from '../template/order.js';
 import { MTIME_SLACK } from '../history/exports.js';
-import type { Form, SeenFile } from './form.js';
+import type { NamePattern, SeenFile } from './name-pattern.js';
 import type { Reading } from './names/spell.js';
 import { instantsOf, LARGEST_ZONE_OFFSET } from './wall-clock.js';
 
@@ -22,9 +22,9 @@ export interface Dating extends Reading {
   trustsMtime: boolean;
 }
 
-interface FileOfForm {
+interface FileWithPattern {
   file: SeenFile;
-  form: Form;
+  pattern: NamePattern;
 }
 
 const PERIOD_LENGTHS: Record<number, number> = {
@@ -45,68 +45,76 @@ const CONTRADICTION = 2 * DAY;
 /** A person may have touched or restored this many files by hand. */
 const MOST_TOUCHED = 2;
 
-export function chooseDating(forms: Form[]): Dating {
-  const all = forms.flatMap((form) => form.files.slice(-WITNESSES).map((file) => ({ file, form })));
+export function chooseDating(patterns: NamePattern[]): Dating {
+  const all = patterns.flatMap((pattern) => pattern.files.slice(-WITNESSES).map((file) => ({ file, pattern })));
   const newest = all.sort((a, b) => a.file.ms - b.file.ms).slice(-WITNESSES);
   const mtimes = newest.map(({ file }) => file.mtime).sort((a, b) => a - b);
   const trustsMtime = (median(gapsOf(mtimes)) ?? 0) >= LEAST_GAP_OF_REAL_MTIMES;
   const past = newest.findLast(({ file }) => file.ms <= Date.now() + LARGEST_ZONE_OFFSET);
-  const isUtc = forms.some((form) => form.hasSkippedLocalTime) || (past !== undefined && mtimeFitsUtc(past));
+  const isUtc = patterns.some((pattern) => pattern.hasSkippedLocalTime) || (past !== undefined && mtimeFitsUtc(past));
   return {
     zone: isUtc ? 'utcnow' : 'now',
-    hasOddFraction: forms.some((form) => form.hasOddFraction),
+    hasOddFraction: patterns.some((pattern) => pattern.hasOddFraction),
     isByMtime: trustsMtime && areContradicted(newest),
     trustsMtime,
   };
 }
 
 /** Oldest first. */
-export function dateFiles(forms: Form[], dating: Dating): DatedFile[] {
+export function dateFiles(patterns: NamePattern[], dating: Dating): DatedFile[] {
   const now = Date.now();
-  const dated = forms.flatMap((form) =>
-    form.files.map((file) => {
-      const isByName = form.sample.precision !== undefined && !dating.isByMtime;
-      const start = isByName ? startOf({ file, form }, dating) : file.mtime - MTIME_SLACK;
-      const ms = isByName ? withinPeriod({ file, form }, start, dating) : file.mtime;
-      return { path: inFolder(form.root, file.relative), ms, size: file.size, future: start > now, mtime: file.mtime };
+  const dated = patterns.flatMap((pattern) =>
+    pattern.files.map((file) => {
+      const isByName = pattern.sample.precision !== undefined && !dating.isByMtime;
+      const start = isByName ? startOf({ file, pattern }, dating) : file.mtime - MTIME_SLACK;
+      const ms = isByName ? withinPeriod({ file, pattern }, start, dating) : file.mtime;
+      return {
+        path: inFolder(pattern.root, file.relative),
+        ms,
+        size: file.size,
+        future: start > now,
+        mtime: file.mtime,
+      };
     }),
   );
   return dated.sort((a, b) => a.ms - b.ms || a.mtime - b.mtime || (a.path < b.path ? -1 : 1));
 }
 
 /** The start of the period that the name tells. */
-function startOf({ file, form }: FileOfForm, { zone }: Pick<Reading, 'zone'>): number {
-  if (!form.sample.lacksZone || zone === 'utcnow') return file.ms;
+function startOf({ file, pattern }: FileWithPattern, { zone }: Pick<Reading, 'zone'>): number {
+  if (!pattern.sample.lacksZone || zone === 'utcnow') return file.ms;
   const [first = file.ms, second] = instantsOf(file.ms);
   // In the hour that repeats, the mtime tells the first pass from the second. The name is made just after the last write.
   return second !== undefined && file.mtime > second - MINUTE ? second : first;
 }
 
 /** Where the name tells only a period, the mtime may tell when in it. A job may also name its file after yesterday. */
-function withinPeriod({ file, form }: FileOfForm, start: number, { trustsMtime }: Dating): number {
-  const period = periodOf(form);
+function withinPeriod({ file, pattern }: FileWithPattern, start: number, { trustsMtime }: Dating): number {
+  const period = periodOf(pattern);
   const grace = trustsMtime && period >= DAY ? DAY : 0;
   return file.mtime >= start && file.mtime < start + period + grace ? Math.floor(file.mtime) : start;
 }
 
 /** Scripts mostly name their files by the local time. An mtime may show that this one does not. */
-function mtimeFitsUtc(one: FileOfForm): boolean {
-  const period = periodOf(one.form);
-  if (!one.form.sample.lacksZone || period > DAY) return false;
+function mtimeFitsUtc(one: FileWithPattern): boolean {
+  const period = periodOf(one.pattern);
+  if (!one.pattern.sample.lacksZone || period > DAY) return false;
   const { mtime, ms } = one.file;
   const missBy = (start: number): number => Math.max(0, start - mtime, mtime - start - period);
   return missBy(ms) < missBy(startOf(one, { zone: 'now' })) && missBy(ms) < UTC_TOLERANCE;
 }
 
 /** A touch or a restore makes an mtime later than the name, so more of those are needed than of earlier ones. */
-function areContradicted(files: FileOfForm[]): boolean {
+function areContradicted(files: FileWithPattern[]): boolean {
   // A time with its zone cannot be mistaken for anything else.
-  const ambiguous = files.filter(({ form }) => form.sample.lacksZone || form.sample.shape.includes('%s'));
+  const ambiguous = files.filter(({ pattern }) => pattern.sample.lacksZone || pattern.sample.shape.includes('%s'));
   const earlier = ambiguous.filter(({ file }) => file.mtime < file.ms - CONTRADICTION).length;
-  const later = ambiguous.filter(({ file, form }) => file.mtime > file.ms + periodOf(form) + CONTRADICTION).length;
+  const later = ambiguous.filter(
+    ({ file, pattern }) => file.mtime > file.ms + periodOf(pattern) + CONTRADICTION,
+  ).length;
   return earlier >= files.length / 2 || earlier + later > Math.max(MOST_TOUCHED, files.length / 2);
 }
 
-function periodOf({ sample }: Form): number {
+function periodOf({ sample }: NamePattern): number {
   return PERIOD_LENGTHS[sample.precision ?? PRECISION.second] ?? 0;
 }

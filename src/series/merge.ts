@@ -2,12 +2,12 @@
 import { groupBy } from '../common/lists.js';
 import { gapsOf, median } from '../common/numbers.js';
 import { MINUTE } from '../common/time.js';
-import type { Form } from './form.js';
+import type { NamePattern } from './name-pattern.js';
 import { familyOf, type Slot } from './names/pieces.js';
 
 /** Forms that are taken for one job's so far. */
 interface Chain {
-  forms: Form[];
+  patterns: NamePattern[];
   count: number;
   since: number;
   /** Of its newer files, oldest first. */
@@ -41,38 +41,40 @@ const RUNS_NEAR_SEAM = 3;
 const SEAM_RANGE = { earliest: 0.5, latest: 1.5 };
 
 /** The forms of each job. */
-export function mergeForms(forms: Form[]): Form[][] {
-  const families = groupBy(forms, (form) => `${form.root}\0${familyOf(form.pieces)}`);
+export function mergePatterns(patterns: NamePattern[]): NamePattern[][] {
+  const families = groupBy(patterns, (pattern) => `${pattern.root}\0${familyOf(pattern.pieces)}`);
   return [...families.values()].flatMap((family) => (family.length === 1 ? [family] : mergeFamily(family)));
 }
 
-function mergeFamily(family: Form[]): Form[][] {
+function mergeFamily(family: NamePattern[]): NamePattern[][] {
   const restless = new Set<number>();
   const chains = splitBySteadySlots(family, restless).map(chainOf);
-  const byNumbers = groupBy(chains, ({ forms }) => numbersOf(forms[0] as Form, restless));
+  const byNumbers = groupBy(chains, ({ patterns }) => numbersOf(patterns[0] as NamePattern, restless));
   const upgraded = [...byNumbers.values()].flatMap(joinTakeovers);
-  return joinRenumbered(upgraded).map(({ forms }) => forms);
+  return joinRenumbered(upgraded).map(({ patterns }) => patterns);
 }
 
 /** Parts the forms by each slot that stays the same from file to file. The others are added to `restless`. */
-function splitBySteadySlots(forms: Form[], restless: Set<number>): Form[][] {
-  const varying = [...(forms[0] as Form).pieces.slots.keys()]
-    .filter((index) => !forms.some((form) => followsFromTime(slotOf(form, index))))
-    .map((index) => ({ index, groups: groupBy(forms, (form) => slotOf(form, index).text) }))
+function splitBySteadySlots(patterns: NamePattern[], restless: Set<number>): NamePattern[][] {
+  const varying = [...(patterns[0] as NamePattern).pieces.slots.keys()]
+    .filter((index) => !patterns.some((pattern) => followsFromTime(slotOf(pattern, index))))
+    .map((index) => ({ index, groups: groupBy(patterns, (pattern) => slotOf(pattern, index).text) }))
     .filter(({ groups }) => groups.size > 1)
     .sort((a, b) => a.groups.size - b.groups.size);
   const [steadiest] = varying;
-  if (!steadiest) return [forms];
-  if (!changesWithEachFile(forms, steadiest.index)) {
+  if (!steadiest) return [patterns];
+  if (!changesWithEachFile(patterns, steadiest.index)) {
     return [...steadiest.groups.values()].flatMap((group) => splitBySteadySlots(group, restless));
   }
   for (const { index } of varying) restless.add(index);
-  return [forms];
+  return [patterns];
 }
 
 /** Tells a random id (one job) from a machine number (several jobs). Several jobs write within minutes of each other. */
-function changesWithEachFile(forms: Form[], index: number): boolean {
-  const files = forms.flatMap((form) => form.files.slice(-SAMPLE).map(({ ms }) => ({ ms, slot: slotOf(form, index) })));
+function changesWithEachFile(patterns: NamePattern[], index: number): boolean {
+  const files = patterns.flatMap((pattern) =>
+    pattern.files.slice(-SAMPLE).map(({ ms }) => ({ ms, slot: slotOf(pattern, index) })),
+  );
   const sample = files.sort((a, b) => a.ms - b.ms).slice(-SAMPLE);
   const values = new Set(sample.map(({ slot }) => slot.text));
   if (values.size < LEAST_SHARE_OF_DISTINCT_VALUES * sample.length) return false;
@@ -83,8 +85,8 @@ function changesWithEachFile(forms: Form[], index: number): boolean {
 }
 
 /** A version, a zone or a compression changes within one job. A plain number mostly tells jobs apart. */
-function numbersOf(form: Form, restless: Set<number>): string {
-  const { slots } = form.pieces;
+function numbersOf(pattern: NamePattern, restless: Set<number>): string {
+  const { slots } = pattern.pieces;
   return slots.map(({ kind, text }, index) => (kind === 'number' && !restless.has(index) ? text : '')).join('/');
 }
 
@@ -136,15 +138,15 @@ function isSeamless(earlier: Chain, later: Chain): boolean {
   return seam >= SEAM_RANGE.earliest * Math.min(...near) && seam <= SEAM_RANGE.latest * Math.max(...near);
 }
 
-function chainOf(forms: Form[]): Chain {
-  const times = forms.flatMap(({ files }) => files.map(({ ms }) => ms)).sort((a, b) => a - b);
-  const count = forms.reduce((sum, form) => sum + form.count, 0);
-  const since = forms.reduce((least, form) => Math.min(least, form.since), Infinity);
-  return { forms, count, since, times: times.slice(-MOST_TIMES) };
+function chainOf(patterns: NamePattern[]): Chain {
+  const times = patterns.flatMap(({ files }) => files.map(({ ms }) => ms)).sort((a, b) => a - b);
+  const count = patterns.reduce((sum, pattern) => sum + pattern.count, 0);
+  const since = patterns.reduce((least, pattern) => Math.min(least, pattern.since), Infinity);
+  return { patterns, count, since, times: times.slice(-MOST_TIMES) };
 }
 
 function append(chain: Chain, later: Chain): void {
-  for (const form of later.forms) chain.forms.push(form);
+  for (const pattern of later.patterns) chain.patterns.push(pattern);
   chain.count += later.count;
   chain.times = [...chain.times, ...later.times].sort((a, b) => a - b).slice(-MOST_TIMES);
 }
@@ -154,6 +156,6 @@ function followsFromTime({ kind }: Slot): boolean {
   return kind === 'calendar' || kind === 'looseTime';
 }
 
-function slotOf(form: Form, index: number): Slot {
-  return form.pieces.slots[index] as Slot;
+function slotOf(pattern: NamePattern, index: number): Slot {
+  return pattern.pieces.slots[index] as Slot;
 }

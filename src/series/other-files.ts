@@ -19,16 +19,18 @@ export function findOtherFiles(survey: Survey, assembled: Assembled): OtherFiles
   return { count, examples: count > 0 ? pickExamples(survey, assembled) : [] };
 }
 
-function countOtherFiles({ files, folders }: Survey, { series, sideForms }: Assembled): number {
+function countOtherFiles({ files, folders }: Survey, { series, sidePatterns }: Assembled): number {
   const byFolder = groupBy(series, ({ folder }) => folder);
   const walked = [...byFolder].flatMap(([folder, inIt]) => (folders.has(realFolder(folder)) ? inIt : []));
-  const known = [...walked, ...sideForms].reduce((sum, { count }) => sum + count, 0);
+  const known = [...walked, ...sidePatterns].reduce((sum, { count }) => sum + count, 0);
   return Math.max(0, files - known);
 }
 
-function pickExamples({ undated, forms }: Survey, { series, sideForms }: Assembled): string[] {
-  const isSide = new Set(sideForms);
-  const dated = forms.filter((form) => !isSide.has(form)).map(({ root, newest }) => inFolder(root, newest.relative));
+function pickExamples({ undated, patterns }: Survey, { series, sidePatterns }: Assembled): string[] {
+  const isSide = new Set(sidePatterns);
+  const dated = patterns
+    .filter((pattern) => !isSide.has(pattern))
+    .map(({ root, newest }) => inFolder(root, newest.relative));
   // Names are compared, and not paths, because a report may spell the same folder in another way.
   const exportNames = new Set(series.flatMap(({ files }) => files.map(({ path }) => basename(path))));
   const others = [...undated, ...dated].filter((path) => !exportNames.has(basename(path)));

@@ -4,7 +4,7 @@ import { groupBy } from '../common/lists.js';
 import { inFolder } from '../common/paths.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { withoutFormatEnding } from '../formats/names.js';
-import type { SeenFile } from './form.js';
+import type { SeenFile } from './name-pattern.js';
 import { withLooseTime, type Inferred } from './names/infer.js';
 import { findStamps } from './names/stamps.js';
 import { hasSideEnding } from './side-files.js';

@@ -7,7 +7,7 @@ import { findExports } from '../history/exports.js';
 import { PRECISION } from '../template/order.js';
 import type { Template } from '../template/parse.js';
 import { chooseDating, dateFiles, type DatedFile } from './dating.js';
-import type { Form } from './form.js';
+import type { NamePattern } from './name-pattern.js';
 import { MARK } from './names/infer.js';
 import { spellTemplate, spellText } from './names/spell.js';
 import type { FoundReport } from './reports.js';
@@ -48,34 +48,35 @@ export function emptySeries({ source, folder }: Template): Series {
 }
 
 /** `known` is the job's own template, where that has made all of these files. */
-export function seriesOfForms(forms: Form[], known?: Template): Series {
-  const { root } = forms[0] as Form;
-  const dating = chooseDating(forms);
+export function seriesOfPatterns(patterns: NamePattern[], known?: Template): Series {
+  const { root } = patterns[0] as NamePattern;
+  const dating = chooseDating(patterns);
   if (known?.order.by === 'name') {
     dating.zone = known.order.zone === 'utc' ? 'utcnow' : 'now';
     dating.isByMtime = false;
   }
-  const shapes = forms.map(({ pieces }) => pieces);
+  const shapes = patterns.map(({ pieces }) => pieces);
   return {
     template: known?.source ?? inFolder(spellText(root), spellTemplate(shapes, dating)),
     folder: root,
-    count: sum(forms, ({ count }) => count),
-    totalSize: sum(forms, ({ totalSize }) => totalSize),
-    files: dateFiles(forms, dating),
+    count: sum(patterns, ({ count }) => count),
+    totalSize: sum(patterns, ({ totalSize }) => totalSize),
+    files: dateFiles(patterns, dating),
   };
 }
 
 /** One file is a series only if its path looks much like an export's. Each list is the forms of one job. */
-export function withoutChanceMatches(jobs: Form[][]): Form[][] {
-  const loneFormOf = (forms: Form[]): Form | undefined =>
-    forms.length === 1 && forms[0]?.count === 1 ? forms[0] : undefined;
-  const datedFolderOf = ({ root, sample }: Form): string => [root, sample.shape.split(MARK)[0], sample.ms].join();
+export function withoutChanceMatches(jobs: NamePattern[][]): NamePattern[][] {
+  const lonePatternOf = (patterns: NamePattern[]): NamePattern | undefined =>
+    patterns.length === 1 && patterns[0]?.count === 1 ? patterns[0] : undefined;
+  const datedFolderOf = ({ root, sample }: NamePattern): string =>
+    [root, sample.shape.split(MARK)[0], sample.ms].join();
   const loneFiles = groupBy(
-    jobs.flatMap((forms) => loneFormOf(forms) ?? []),
+    jobs.flatMap((patterns) => lonePatternOf(patterns) ?? []),
     datedFolderOf,
   );
-  return jobs.filter((forms) => {
-    const lone = loneFormOf(forms);
+  return jobs.filter((patterns) => {
+    const lone = lonePatternOf(patterns);
     if (!lone) return true;
     const { precision = PRECISION.year, isInName, ms } = lone.sample;
     if (precision < PRECISION.day || ms > Date.now() + LARGEST_ZONE_OFFSET) return false;

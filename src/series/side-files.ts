@@ -1,7 +1,7 @@
 // Some tools write a log, notes or a checksum beside each dump. Those side files are not the exports of a job.
 import { inFolder } from '../common/paths.js';
 import { withoutFormatEnding } from '../formats/names.js';
-import type { Form } from './form.js';
+import type { NamePattern } from './name-pattern.js';
 
 /** It is a list because two real dumps may share a name too, as `site-1.sql.gz` and `site-1.tar.gz` do. */
 const SIDE_ENDING = /\.(log|err|notes|(md5|sha\d+|b2)(sum)?|sfv|sig|asc|minisig)$/i;
@@ -10,30 +10,30 @@ export function hasSideEnding(name: string): boolean {
   return SIDE_ENDING.test(withoutFormatEnding(name));
 }
 
-/** Each job is a list of forms. Returns those that are only side files, each with its dump from `allForms`. */
-export function findSideJobs(jobs: Form[][], allForms: Form[]): Map<Form[], Form> {
-  const sideJobs = new Map<Form[], Form>();
-  const candidates = jobs.filter((forms) => forms.every(isSideForm));
+/** Each job is a list of forms. Returns those that are only side files, each with its dump from `allPatterns`. */
+export function findSideJobs(jobs: NamePattern[][], allPatterns: NamePattern[]): Map<NamePattern[], NamePattern> {
+  const sideJobs = new Map<NamePattern[], NamePattern>();
+  const candidates = jobs.filter((patterns) => patterns.every(isSidePattern));
   if (candidates.length === 0) return sideJobs;
 
-  const dumpsByStem = new Map<string, Form>();
-  for (const dump of allForms.filter((form) => !isSideForm(form))) {
+  const dumpsByStem = new Map<string, NamePattern>();
+  for (const dump of allPatterns.filter((pattern) => !isSidePattern(pattern))) {
     for (const stem of pathsOf(dump).flatMap(stemsOf)) dumpsByStem.set(stem, dump);
   }
-  for (const forms of candidates) {
-    const stems = forms.flatMap(pathsOf).map((path) => withoutFormatEnding(path).replace(SIDE_ENDING, ''));
+  for (const patterns of candidates) {
+    const stems = patterns.flatMap(pathsOf).map((path) => withoutFormatEnding(path).replace(SIDE_ENDING, ''));
     // One pair is enough, because a dump that fails leaves only its log.
     const [dump] = stems.flatMap((stem) => dumpsByStem.get(stem) ?? []);
-    if (dump) sideJobs.set(forms, dump);
+    if (dump) sideJobs.set(patterns, dump);
   }
   return sideJobs;
 }
 
-function isSideForm({ newest }: Form): boolean {
+function isSidePattern({ newest }: NamePattern): boolean {
   return hasSideEnding(newest.relative);
 }
 
-function pathsOf({ root, files }: Form): string[] {
+function pathsOf({ root, files }: NamePattern): string[] {
   return files.map(({ relative }) => inFolder(root, relative));
 }
 

@@ -12,7 +12,7 @@ import { forEachEntrySync } from '../storage/entries.js';
 import { linuxCalls } from '../system/linux.js';
 import { realFolder } from '../template/identity.js';
 import { hasDayByChance } from './chance.js';
-import { Form, type SeenFile } from './form.js';
+import { NamePattern, type SeenFile } from './name-pattern.js';
 import { inferPlainShape, inferShape, type Inferred } from './names/infer.js';
 import { mayHaveLooseTime } from './names/loose-time.js';
 import { hasReportName, tryReport, type FoundReport } from './reports.js';
@@ -29,7 +29,7 @@ export interface SurveyOptions {
 /** A folder that is walked, and the forms found below it by their shapes. */
 interface Tree {
   root: string;
-  forms: Map<string, Form>;
+  patterns: Map<string, NamePattern>;
 }
 
 interface OpenFolder {
@@ -48,7 +48,7 @@ const SKIPPED_FOLDERS =
 const MOST_UNDATED = 1000;
 
 export class Survey {
-  readonly forms: Form[] = [];
+  readonly patterns: NamePattern[] = [];
   readonly reports: FoundReport[] = [];
   readonly rescued: string[] = [];
   readonly bundles: string[] = [];
@@ -67,7 +67,7 @@ export class Survey {
     const pauseIfDue = createPacer(this.options.signal);
     const realRoot = realFolder(root);
     this.roots.push(realRoot);
-    const tree: Tree = { root, forms: new Map() };
+    const tree: Tree = { root, patterns: new Map() };
     const waiting = ['.'];
     for (let folder = waiting.pop(); folder !== undefined; folder = waiting.pop()) {
       await pauseIfDue();
@@ -82,7 +82,7 @@ export class Survey {
       }
     }
     this.#undoChanceMatches(tree);
-    for (const form of tree.forms.values()) this.forms.push(form);
+    for (const pattern of tree.patterns.values()) this.patterns.push(pattern);
   }
 
   /** Tells whether the file is a report, be it a garbled one. */
@@ -146,19 +146,19 @@ export class Survey {
     if (this.undated.length < MOST_UNDATED) this.undated.push(inFolder(root, relative));
   }
 
-  #add({ root, forms }: Tree, file: SeenFile, inferred: Inferred): void {
-    let form = forms.get(inferred.shape);
-    if (!form) {
-      form = new Form(inferred, root, this.options.keepsAll);
-      forms.set(inferred.shape, form);
+  #add({ root, patterns }: Tree, file: SeenFile, inferred: Inferred): void {
+    let pattern = patterns.get(inferred.shape);
+    if (!pattern) {
+      pattern = new NamePattern(inferred, root, this.options.keepsAll);
+      patterns.set(inferred.shape, pattern);
     }
-    form.add(file, inferred);
+    pattern.add(file, inferred);
   }
 
   /** Sorts anew the files in which a number only happened to be the day. */
   #undoChanceMatches(tree: Tree): void {
-    const mistaken = [...tree.forms.values()].filter(hasDayByChance);
-    for (const { sample } of mistaken) tree.forms.delete(sample.shape);
+    const mistaken = [...tree.patterns.values()].filter(hasDayByChance);
+    for (const { sample } of mistaken) tree.patterns.delete(sample.shape);
     for (const file of mistaken.flatMap(({ files }) => files)) {
       const inferred = inferPlainShape(file.relative, file.mtime);
       if (inferred) this.#add(tree, { ...file, ms: inferred.ms }, inferred);

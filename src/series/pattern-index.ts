@@ -6,46 +6,47 @@ import { withoutFormatEnding } from '../formats/names.js';
 import { realFolder } from '../template/identity.js';
 import { createMatcher } from '../template/match.js';
 import type { Template } from '../template/parse.js';
-import type { Form, SeenFile } from './form.js';
+import type { NamePattern, SeenFile } from './name-pattern.js';
 
 const WORD = /[\p{L}\d]+/gu;
 /** How many of a form's newest files a report's `path` may name. Runs by hand may have come since the report. */
 const NEWEST = 6;
 
-export class FormIndex {
+export class PatternIndex {
   readonly #realFolders = new Map<string, string>();
-  #byWord: Map<string, Form[]> | undefined;
-  #byName: Map<string, Form[]> | undefined;
+  #byWord: Map<string, NamePattern[]> | undefined;
+  #byName: Map<string, NamePattern[]> | undefined;
 
-  constructor(readonly forms: Form[]) {}
+  constructor(readonly patterns: NamePattern[]) {}
 
   /** Those whose newest file is the template's. */
-  madeBy(template: Template): Form[] {
-    this.#byWord ??= this.#index((form) => this.#pathOf(form, form.newest).match(WORD) ?? []);
+  madeBy(template: Template): NamePattern[] {
+    this.#byWord ??= this.#index((pattern) => this.#pathOf(pattern, pattern.newest).match(WORD) ?? []);
     const folder = inFolder(this.realFolder(template.folder), '');
-    let fewest = this.forms;
+    let fewest = this.patterns;
     for (const word of wholeWordsOf(folder, template)) {
       const having = this.#byWord.get(word) ?? [];
       if (having.length < fewest.length) fewest = having;
     }
     if (fewest.length === 0) return [];
     const isOwn = this.testFor(template);
-    return fewest.filter((form) => isOwn(form, form.newest));
+    return fewest.filter((pattern) => isOwn(pattern, pattern.newest));
   }
 
   /** Those that have a recent file of that name, in any folder and in any format. */
-  withFileNamed(name: string): Form[] {
-    const recentNames = ({ files }: Form): string[] => files.slice(-NEWEST).map(({ relative }) => basename(relative));
-    this.#byName ??= this.#index((form) => recentNames(form).flatMap((one) => [one, withoutFormatEnding(one)]));
+  withFileNamed(name: string): NamePattern[] {
+    const recentNames = ({ files }: NamePattern): string[] =>
+      files.slice(-NEWEST).map(({ relative }) => basename(relative));
+    this.#byName ??= this.#index((pattern) => recentNames(pattern).flatMap((one) => [one, withoutFormatEnding(one)]));
     return this.#byName.get(name) ?? this.#byName.get(withoutFormatEnding(name)) ?? [];
   }
 
   /** Returns the test of whether a file is the template's. */
-  testFor(template: Template): (form: Form, file: SeenFile) => boolean {
+  testFor(template: Template): (pattern: NamePattern, file: SeenFile) => boolean {
     const folder = inFolder(this.realFolder(template.folder), '');
     const match = createMatcher(template);
-    return (form, file) => {
-      const path = this.#pathOf(form, file);
+    return (pattern, file) => {
+      const path = this.#pathOf(pattern, file);
       return path.startsWith(folder) && match(path.slice(folder.length)) !== undefined;
     };
   }
@@ -56,13 +57,13 @@ export class FormIndex {
     return real;
   }
 
-  #pathOf({ root }: Form, { relative }: SeenFile): string {
+  #pathOf({ root }: NamePattern, { relative }: SeenFile): string {
     return inFolder(this.realFolder(root), relative);
   }
 
-  #index(keysOf: (form: Form) => string[]): Map<string, Form[]> {
-    const index = new Map<string, Form[]>();
-    for (const form of this.forms) for (const key of new Set(keysOf(form))) addTo(index, key, form);
+  #index(keysOf: (pattern: NamePattern) => string[]): Map<string, NamePattern[]> {
+    const index = new Map<string, NamePattern[]>();
+    for (const pattern of this.patterns) for (const key of new Set(keysOf(pattern))) addTo(index, key, pattern);
     return index;
   }
 }

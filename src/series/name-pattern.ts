@@ -20,7 +20,7 @@ const OLDER = 32;
 /** Older files are dropped in batches of at least this many, since each batch costs a sort. */
 const LEAST_ROOM = 128;
 
-export class Form {
+export class NamePattern {
   count = 0;
   totalSize = 0;
   /** The time of its oldest file. */
