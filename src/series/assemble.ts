@@ -5,7 +5,7 @@ import { constantFolder, expandTemplate } from '../template/expand.js';
 import { identityOf } from '../template/identity.js';
 import { createMatcher } from '../template/match.js';
 import type { Template } from '../template/parse.js';
-import { claimPatterns, templateOf, type Claim } from './claims.js';
+import { findDeclaredJobs, templateOf, type DeclaredJob } from './declared-jobs.js';
 import { isLeftOut } from './exclude.js';
 import { PatternIndex } from './pattern-index.js';
 import type { NamePattern, SeenFile } from './name-pattern.js';
@@ -39,16 +39,16 @@ export async function assembleSeries(
   const index = new PatternIndex(survey.patterns);
   const givenSeries = await withReports(given, survey.reports, index);
   const givenKeys = new Set(given.map(({ template }) => identityOf(template)));
-  const allClaims = await claimPatterns(survey.reports, index);
-  const claims = allClaims.filter(
+  const allDeclaredJobs = await findDeclaredJobs(survey.reports, index);
+  const declaredJobs = allDeclaredJobs.filter(
     ({ template }) => !template || !(givenKeys.has(identityOf(template)) || isLeftOut(template, survey)),
   );
 
-  const spokenFor = new Set(given.flatMap(({ template }) => index.madeBy(template)));
-  const jobs = mergePatterns(survey.patterns.filter((pattern) => !spokenFor.has(pattern)));
-  const unclaimed = handOut(jobs, claims);
-  const sideJobs = findSideJobs(unclaimed, survey.patterns);
-  const inferred = withoutChanceMatches(unclaimed.filter((patterns) => !sideJobs.has(patterns)));
+  const givenPatterns = new Set(given.flatMap(({ template }) => index.madeBy(template)));
+  const jobs = mergePatterns(survey.patterns.filter((pattern) => !givenPatterns.has(pattern)));
+  const undeclaredJobs = assignPatterns(jobs, declaredJobs);
+  const sideJobs = findSideJobs(undeclaredJobs, survey.patterns);
+  const inferred = withoutChanceMatches(undeclaredJobs.filter((patterns) => !sideJobs.has(patterns)));
   const sideJobsByDump = groupBy([...sideJobs.keys()], (patterns) => sideJobs.get(patterns));
   const sideTemplatesOf = (patterns: NamePattern[]): string[] =>
     patterns.flatMap((pattern) => sideJobsByDump.get(pattern) ?? []).map((side) => seriesOfPatterns(side).template);
@@ -56,20 +56,22 @@ export async function assembleSeries(
   const all = [...givenSeries];
   for (const patterns of inferred)
     all.push({ ...seriesOfPatterns(patterns), sideTemplates: sideTemplatesOf(patterns) });
-  for (const claim of claims) {
-    const series = await seriesOfClaim(claim, survey, index).catch((error: unknown) => {
+  for (const declaredJob of declaredJobs) {
+    const series = await seriesOfDeclaredJob(declaredJob, survey, index).catch((error: unknown) => {
       // Its folder may be closed to this user. The job must show all the same.
       warn(error);
-      return emptySeries(claim.template as Template);
+      return emptySeries(declaredJob.template as Template);
     });
-    all.push({ ...series, report: claim.report, sideTemplates: sideTemplatesOf(claim.patterns) });
+    all.push({ ...series, report: declaredJob.report, sideTemplates: sideTemplatesOf(declaredJob.patterns) });
   }
   return { series: all, sidePatterns: [...sideJobs.keys()].flat() };
 }
 
 /** Gives each claim the earlier forms of its job, and returns the forms that no claim has, by their jobs. */
-function handOut(jobs: NamePattern[][], claims: Claim[]): NamePattern[][] {
-  const owners = new Map(claims.flatMap((claim) => claim.patterns.map((pattern) => [pattern, claim] as const)));
+function assignPatterns(jobs: NamePattern[][], declaredJobs: DeclaredJob[]): NamePattern[][] {
+  const owners = new Map(
+    declaredJobs.flatMap((declaredJob) => declaredJob.patterns.map((pattern) => [pattern, declaredJob] as const)),
+  );
   return jobs.flatMap((patterns) => {
     const free = patterns.filter((pattern) => !owners.has(pattern));
     const newest = patterns.reduce((a, b) => (b.newest.ms > a.newest.ms ? b : a));
@@ -82,7 +84,11 @@ function handOut(jobs: NamePattern[][], claims: Claim[]): NamePattern[][] {
   });
 }
 
-async function seriesOfClaim({ template, patterns }: Claim, survey: Survey, index: PatternIndex): Promise<Series> {
+async function seriesOfDeclaredJob(
+  { template, patterns }: DeclaredJob,
+  survey: Survey,
+  index: PatternIndex,
+): Promise<Series> {
   if (!template) return seriesOfPatterns(patterns);
   const isOwn = patterns.length > 0 ? index.testFor(template) : () => true;
   if (!patterns.every((pattern) => isOwn(pattern, pattern.files[0] as SeenFile))) return seriesOfPatterns(patterns);

@@ -13,7 +13,7 @@ import type { FoundReport } from './reports.js';
 import type { OwnReport } from './series.js';
 
 /** A job that is known by a report, and the forms that are its own. */
-export interface Claim {
+export interface DeclaredJob {
   template?: Template;
   report: OwnReport;
   patterns: NamePattern[];
@@ -23,22 +23,22 @@ export interface Claim {
 const MOST_LOOSE_PARTS = 8;
 
 /** One claim for each job. Of two reports on one job, the later one counts. */
-export async function claimPatterns(reports: FoundReport[], index: PatternIndex): Promise<Claim[]> {
-  const claims = new Map<string, Claim>();
+export async function findDeclaredJobs(reports: FoundReport[], index: PatternIndex): Promise<DeclaredJob[]> {
+  const declaredJobs = new Map<string, DeclaredJob>();
   const taken = new Set<NamePattern>();
   for (const found of reports.toSorted((a, b) => b.report.finishedAt.localeCompare(a.report.finishedAt))) {
-    const claim = await claimOf(found, index);
-    const key = claim?.template ? identityOf(claim.template) : found.path;
-    if (!claim || claims.has(key)) continue;
-    const patterns = claim.patterns.filter((pattern) => !taken.has(pattern));
-    if (patterns.length === 0 && claim.patterns.length > 0) continue;
+    const declaredJob = await declaredJobOf(found, index);
+    const key = declaredJob?.template ? identityOf(declaredJob.template) : found.path;
+    if (!declaredJob || declaredJobs.has(key)) continue;
+    const patterns = declaredJob.patterns.filter((pattern) => !taken.has(pattern));
+    if (patterns.length === 0 && declaredJob.patterns.length > 0) continue;
     for (const pattern of patterns) taken.add(pattern);
-    claims.set(key, { ...claim, patterns });
+    declaredJobs.set(key, { ...declaredJob, patterns });
   }
-  return [...claims.values()];
+  return [...declaredJobs.values()];
 }
 
-async function claimOf(found: FoundReport, index: PatternIndex): Promise<Claim | undefined> {
+async function declaredJobOf(found: FoundReport, index: PatternIndex): Promise<DeclaredJob | undefined> {
   const { path, report } = found;
   const template = await templateOf(found, index);
   const patterns = template ? index.madeBy(template) : [];
