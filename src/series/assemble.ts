@@ -14,7 +14,7 @@ import { inferShape, isNear } from './names/infer.js';
 import { findReports, type FoundReport } from './reports.js';
 import { emptySeries, seriesOfPatterns, seriesOfTemplate, withoutChanceMatches, type Series } from './series.js';
 import { findSideJobs } from './side-files.js';
-import type { Survey } from './survey.js';
+import type { FolderScan } from './folder-scan.js';
 
 /** A template that was given, with its exports. */
 export interface Given {
@@ -32,22 +32,22 @@ export interface Assembled {
 }
 
 export async function assembleSeries(
-  survey: Survey,
+  scan: FolderScan,
   given: Given[],
   warn: (error: unknown) => void,
 ): Promise<Assembled> {
-  const index = new PatternIndex(survey.patterns);
-  const givenSeries = await withReports(given, survey.reports, index);
+  const index = new PatternIndex(scan.patterns);
+  const givenSeries = await withReports(given, scan.reports, index);
   const givenKeys = new Set(given.map(({ template }) => identityOf(template)));
-  const allDeclaredJobs = await findDeclaredJobs(survey.reports, index);
+  const allDeclaredJobs = await findDeclaredJobs(scan.reports, index);
   const declaredJobs = allDeclaredJobs.filter(
-    ({ template }) => !template || !(givenKeys.has(identityOf(template)) || isLeftOut(template, survey)),
+    ({ template }) => !template || !(givenKeys.has(identityOf(template)) || isLeftOut(template, scan)),
   );
 
   const givenPatterns = new Set(given.flatMap(({ template }) => index.madeBy(template)));
-  const jobs = mergePatterns(survey.patterns.filter((pattern) => !givenPatterns.has(pattern)));
+  const jobs = mergePatterns(scan.patterns.filter((pattern) => !givenPatterns.has(pattern)));
   const undeclaredJobs = assignPatterns(jobs, declaredJobs);
-  const sideJobs = findSideJobs(undeclaredJobs, survey.patterns);
+  const sideJobs = findSideJobs(undeclaredJobs, scan.patterns);
   const inferred = withoutChanceMatches(undeclaredJobs.filter((patterns) => !sideJobs.has(patterns)));
   const sideJobsByDump = groupBy([...sideJobs.keys()], (patterns) => sideJobs.get(patterns));
   const sideTemplatesOf = (patterns: NamePattern[]): string[] =>
@@ -57,7 +57,7 @@ export async function assembleSeries(
   for (const patterns of inferred)
     all.push({ ...seriesOfPatterns(patterns), sideTemplates: sideTemplatesOf(patterns) });
   for (const declaredJob of declaredJobs) {
-    const series = await seriesOfDeclaredJob(declaredJob, survey, index).catch((error: unknown) => {
+    const series = await seriesOfDeclaredJob(declaredJob, scan, index).catch((error: unknown) => {
       // Its folder may be closed to this user. The job must show all the same.
       warn(error);
       return emptySeries(declaredJob.template as Template);
@@ -86,7 +86,7 @@ function assignPatterns(jobs: NamePattern[][], declaredJobs: DeclaredJob[]): Nam
 
 async function seriesOfDeclaredJob(
   { template, patterns }: DeclaredJob,
-  survey: Survey,
+  scan: FolderScan,
   index: PatternIndex,
 ): Promise<Series> {
   if (!template) return seriesOfPatterns(patterns);
@@ -94,7 +94,7 @@ async function seriesOfDeclaredJob(
   if (!patterns.every((pattern) => isOwn(pattern, pattern.files[0] as SeenFile))) return seriesOfPatterns(patterns);
   // Listing the folder once more for each report would take quadratic time.
   const { folder, segments } = constantFolder(template);
-  const isSeenWhole = survey.folders.has(index.realFolder(folder)) && isReadAsWritten(template);
+  const isSeenWhole = scan.folders.has(index.realFolder(folder)) && isReadAsWritten(template);
   if (isSeenWhole && patterns.length > 0) return seriesOfPatterns(patterns, template);
   // The walk follows no symlink, and one may stand in for a dated folder.
   return isSeenWhole && segments.length === 1 ? emptySeries(template) : seriesOfTemplate(template);

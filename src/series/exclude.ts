@@ -6,10 +6,10 @@ import { realFolder } from '../template/identity.js';
 import { tryToParse, type Template } from '../template/parse.js';
 import type { Part } from '../template/placeholders.js';
 import type { Series } from './series.js';
-import type { Survey, SurveyOptions } from './survey.js';
+import type { FolderScan, ScanOptions } from './folder-scan.js';
 
 /** The test of a path below a folder. */
-export async function compileGlobs(globs: string[]): Promise<SurveyOptions['isExcluded']> {
+export async function compileGlobs(globs: string[]): Promise<ScanOptions['isExcluded']> {
   const patterns = globs.map((glob) => glob.replace(/^(\.?\/)+|\/+$/g, '')).filter((glob) => glob !== '');
   if (patterns.length === 0) return () => false;
   const { default: picomatch } = await import('picomatch');
@@ -18,7 +18,7 @@ export async function compileGlobs(globs: string[]): Promise<SurveyOptions['isEx
 }
 
 /** Whether the walk has left out that template's exports. Their report may lie elsewhere. */
-export function isLeftOut(template: Template, { roots, options }: Survey): boolean {
+export function isLeftOut(template: Template, { roots, options }: FolderScan): boolean {
   const path = expandTemplate({ ...template, folder: realFolder(template.folder) }, Date.now());
   return roots.some((root) => {
     const start = inFolder(root, '');

@@ -11,7 +11,7 @@ import { assembleSeries, type Given } from './assemble.js';
 import { compileGlobs } from './exclude.js';
 import { findOtherFiles, type OtherFiles } from './other-files.js';
 import { seriesOfTemplate, type Series } from './series.js';
-import { Survey } from './survey.js';
+import { FolderScan } from './folder-scan.js';
 import { checkZone } from './wall-clock.js';
 
 export interface FindOptions {
@@ -40,12 +40,12 @@ export interface Findings {
 export async function findSeries(places: string[], options: FindOptions): Promise<Findings> {
   const { exclude = [], keepsAll = false, signal } = options;
   checkZone();
-  const survey = new Survey({ isExcluded: await compileGlobs(exclude), keepsAll, signal });
+  const scan = new FolderScan({ isExcluded: await compileGlobs(exclude), keepsAll, signal });
   const given = new Map<string, Given>();
   const errors: ArcteeError[] = [];
   for (const place of new Set(places)) {
     try {
-      const template = await look(place, survey);
+      const template = await look(place, scan);
       if (template) given.set(identityOf(template), { template, series: await listTemplate(template) });
     } catch (cause) {
       const error = firstCause(cause, signal);
@@ -53,20 +53,20 @@ export async function findSeries(places: string[], options: FindOptions): Promis
       errors.push(error);
     }
   }
-  const { roots, rescued, bundles, unreadable } = survey;
-  const assembled = await assembleSeries(survey, [...given.values()], (error) => unreadable.push(firstCause(error)));
+  const { roots, rescued, bundles, unreadable } = scan;
+  const assembled = await assembleSeries(scan, [...given.values()], (error) => unreadable.push(firstCause(error)));
   const { series } = assembled;
-  return { series, otherFiles: findOtherFiles(survey, assembled), roots, rescued, bundles, unreadable, errors };
+  return { series, otherFiles: findOtherFiles(scan, assembled), roots, rescued, bundles, unreadable, errors };
 }
 
 /** Adds a folder or a report to the survey. Anything else is a template, which it returns. */
-async function look(place: string, survey: Survey): Promise<Template | undefined> {
+async function look(place: string, scan: FolderScan): Promise<Template | undefined> {
   const template = await asTemplate(place);
   if (template) return template;
   const path = expandHome(place);
   const stats = await stat(path).catch(cannot(`look at ${quote(place)}`));
-  if (stats.isDirectory()) return void (await survey.walk(path));
-  if (stats.isFile() && survey.addReport(path)) return undefined;
+  if (stats.isDirectory()) return void (await scan.walk(path));
+  if (stats.isFile() && scan.addReport(path)) return undefined;
   return parseTemplate(escapeTemplate(path));
 }
 

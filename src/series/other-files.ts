@@ -4,7 +4,7 @@ import { groupBy } from '../common/lists.js';
 import { inFolder } from '../common/paths.js';
 import { realFolder } from '../template/identity.js';
 import type { Assembled } from './assemble.js';
-import type { Survey } from './survey.js';
+import type { FolderScan } from './folder-scan.js';
 
 export interface OtherFiles {
   count: number;
@@ -14,19 +14,19 @@ export interface OtherFiles {
 
 const EXAMPLES = 3;
 
-export function findOtherFiles(survey: Survey, assembled: Assembled): OtherFiles {
-  const count = countOtherFiles(survey, assembled);
-  return { count, examples: count > 0 ? pickExamples(survey, assembled) : [] };
+export function findOtherFiles(scan: FolderScan, assembled: Assembled): OtherFiles {
+  const count = countOtherFiles(scan, assembled);
+  return { count, examples: count > 0 ? pickExamples(scan, assembled) : [] };
 }
 
-function countOtherFiles({ files, folders }: Survey, { series, sidePatterns }: Assembled): number {
+function countOtherFiles({ files, folders }: FolderScan, { series, sidePatterns }: Assembled): number {
   const byFolder = groupBy(series, ({ folder }) => folder);
   const walked = [...byFolder].flatMap(([folder, inIt]) => (folders.has(realFolder(folder)) ? inIt : []));
   const known = [...walked, ...sidePatterns].reduce((sum, { count }) => sum + count, 0);
   return Math.max(0, files - known);
 }
 
-function pickExamples({ undated, patterns }: Survey, { series, sidePatterns }: Assembled): string[] {
+function pickExamples({ undated, patterns }: FolderScan, { series, sidePatterns }: Assembled): string[] {
   const isSide = new Set(sidePatterns);
   const dated = patterns
     .filter((pattern) => !isSide.has(pattern))

@@ -18,7 +18,7 @@ import { mayHaveLooseTime } from './names/loose-time.js';
 import { hasReportName, tryReport, type FoundReport } from './reports.js';
 import { findRotations, parseNumbered, type NumberedPath } from './rotation.js';
 
-export interface SurveyOptions {
+export interface ScanOptions {
   /** It gets a path below the folder that is walked. */
   isExcluded: (relative: string) => boolean;
   /** Remember every file, and not only the newer ones. */
@@ -47,7 +47,7 @@ const SKIPPED_FOLDERS =
 /** Only a few are shown, but many may turn out to be the exports of jobs with fixed names. */
 const MOST_UNDATED = 1000;
 
-export class Survey {
+export class FolderScan {
   readonly patterns: NamePattern[] = [];
   readonly reports: FoundReport[] = [];
   readonly rescued: string[] = [];
@@ -61,7 +61,7 @@ export class Survey {
   /** The first of those that have no time in their paths. */
   readonly undated: string[] = [];
 
-  constructor(readonly options: SurveyOptions) {}
+  constructor(readonly options: ScanOptions) {}
 
   async walk(root: string): Promise<void> {
     const pauseIfDue = createPacer(this.options.signal);
