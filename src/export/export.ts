@@ -88,7 +88,7 @@ export function refuseExport(options: object, error: ArcteeError, warnings: stri
 
 async function exportIfDue(job: ReadyJob, extras: CommandLineExtras): Promise<Result> {
   const recent = await findRecentExport(job);
-  if (recent) return { finalState: await settleForRecent(job, recent) };
+  if (recent) return { finalState: await finishSkippedRun(job, recent) };
   await withOptionalLimit(job, warnOfOldName(job)).catch(tolerateStall);
   if (job.dryRun) return { finalState: await withDestinationLimit(job, planExport(job)) };
   const inUse = markFolderInUse(job.folder);
@@ -103,7 +103,7 @@ async function exportIfDue(job: ReadyJob, extras: CommandLineExtras): Promise<Re
 }
 
 /** The command need not run, but an earlier run may have left its upload undone, or plain text behind. */
-async function settleForRecent(job: ReadyJob, recent: Recent): Promise<FinalState> {
+async function finishSkippedRun(job: ReadyJob, recent: Recent): Promise<FinalState> {
   const { path, size, ms, isUploadOwed, hasFailedAfter } = recent;
   const skipped = { status: 'skipped', path } as const;
   if (job.dryRun) {

@@ -22,7 +22,7 @@ import { Remarks } from './remarks.js';
 import { refuseForeignBytes } from './removal.js';
 import { isBundleToSalvage, salvageBundle } from './salvage-bundle.js';
 import { nothingSalvaged, salvage } from './salvage.js';
-import { settle } from './settle.js';
+import { moveIntoPlace } from './move-into-place.js';
 import { Unpacker } from './unpack.js';
 
 export const EXTRACT_OPTIONS = {
@@ -79,14 +79,18 @@ async function extract(source: Source, options: ExtractOptions): Promise<Extract
   const members = await openArchive(inspected, false);
   const made = await makeFolders(to);
   try {
-    return await workIn(to, () => unpackAndSettle(inspected, members, options));
+    return await workIn(to, () => unpackAndMoveIntoPlace(inspected, members, options));
   } catch (error) {
     for (const folder of made) await rmdir(folder).catch(ignore);
     throw error;
   }
 }
 
-async function unpackAndSettle(inspected: Inspected, members: Members, options: ExtractOptions): Promise<Extracted> {
+async function unpackAndMoveIntoPlace(
+  inspected: Inspected,
+  members: Members,
+  options: ExtractOptions,
+): Promise<Extracted> {
   const { to = '.', remove = false, maxSize, signal } = options;
   const { source } = inspected;
   // The outer folder stays private while the inner one, which may become the new folder, has an ordinary mode.
@@ -120,7 +124,7 @@ async function unpackAndSettle(inspected: Inspected, members: Members, options: 
     else result.warnings.push(...(await checksumWarning(source)));
     if (remove) await syncFolders(landing.root);
     signal?.throwIfAborted();
-    result.path = await settle(landing, unpacker, to, stemOf(source.name), options.subdir);
+    result.path = await moveIntoPlace(landing, unpacker, to, stemOf(source.name), options.subdir);
   } finally {
     await removeTree(stage).catch(ignore);
   }

@@ -6,7 +6,7 @@ import type { Landing } from './landing.js';
 import { setFolderAttributes, type Unpacker } from './unpack.js';
 
 /** Moves the one top-level entry, or else the whole tree under a free name, into `to`. */
-export async function settle(
+export async function moveIntoPlace(
   landing: Landing,
   { folders }: Unpacker,
   to: string,
