@@ -104,14 +104,14 @@ async function exportIfDue(job: ReadyJob, extras: CommandLineExtras): Promise<Re
 
 /** The command need not run, but an earlier run may have left its upload undone, or plain text behind. */
 async function finishSkippedRun(job: ReadyJob, recent: Recent): Promise<FinalState> {
-  const { path, size, ms, isUploadOwed, hasFailedAfter } = recent;
+  const { path, size, ms, isUploadPending, hasFailedAfter } = recent;
   const skipped = { status: 'skipped', path } as const;
   if (job.dryRun) {
-    if (isUploadOwed) job.warn('the last upload has not succeeded, so a real run would try that again');
+    if (isUploadPending) job.warn('the last upload has not succeeded, so a real run would try that again');
     return skipped;
   }
   await withOptionalLimit(job, sweep(job.folder)).catch(tolerateStall);
-  if (!isUploadOwed) return skipped;
+  if (!isUploadPending) return skipped;
   const stored: Stored = { status: 'unchanged', path, size, ms };
   if (!hasFailedAfter) return runAfterSteps(job, stored);
   // The service may still be stopped, so this run must not count as a success.

@@ -37,17 +37,17 @@ async function signalUntilGone(tree: Tree, signal: string): Promise<void> {
   // A stopped process acts on no signal until it is continued.
   send(members, signal, 'SIGCONT');
   // A shell starts its background jobs with SIGINT ignored, so what outlives the root gets SIGTERM as well.
-  let owesTerm = signal !== 'SIGTERM';
+  let needsSigterm = signal !== 'SIGTERM';
   for (let pause = 5; members.length > 0 && steadyNow() - began < GIVE_UP; pause = Math.min(pause * 2, 100)) {
     await sleep(pause);
-    const signalled = new Set(owesTerm ? [] : known.keys());
+    const signalled = new Set(needsSigterm ? [] : known.keys());
     members = findMembers(tree, known);
     if (steadyNow() - began >= GRACE) send(members, 'SIGKILL');
     else if (!tree.running) {
       // While the root runs, a new process may be its clean-up. Now it can only be one forked as we signalled.
       const missed = members.filter(({ pid }) => !signalled.has(pid));
       send(missed, 'SIGTERM');
-      owesTerm = false;
+      needsSigterm = false;
     }
   }
 }

@@ -88,7 +88,7 @@ export const MUTANTS = [
     'if (error) return',
     'if (error) await applyRetention(job, stored);\n  if (error) return',
   ],
-  ['a failed upload is forgotten', /year/, 'export/job/every.ts', 'owesUpload(report, newest)', 'false'],
+  ['a failed upload is forgotten', /year/, 'export/job/every.ts', 'hasPendingUpload(report, newest)', 'false'],
   [
     'a skipped run sweeps nothing',
     /year/,

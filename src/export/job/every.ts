@@ -9,7 +9,7 @@ import { readOwnReport } from './previous-report.js';
 /** An export that is young enough for the run to be skipped. */
 export interface Recent extends LastExport {
   /** Whether the report shows that it may not have been uploaded. */
-  isUploadOwed: boolean;
+  isUploadPending: boolean;
   /** Whether the report shows an --after that has failed, and not succeeded since. */
   hasFailedAfter: boolean;
 }
@@ -34,13 +34,13 @@ async function lookUp(job: Job, every: number): Promise<Recent | undefined> {
   const age = Date.now() - newest.ms;
   // A time in the future says nothing of an export's age.
   if (age < 0 || age >= every) return undefined;
-  const isUploadOwed = job.upload.length > 0 && report !== undefined && owesUpload(report, newest);
+  const isUploadPending = job.upload.length > 0 && report !== undefined && hasPendingUpload(report, newest);
   const hasFailedAfter = job.after.length > 0 && Boolean(report?.afterFailure);
   // A file that is gone cannot be uploaded again, so only a new export can make up for it.
-  return isUploadOwed && newest.isMoved ? undefined : { ...newest, isUploadOwed, hasFailedAfter };
+  return isUploadPending && newest.isMoved ? undefined : { ...newest, isUploadPending, hasFailedAfter };
 }
 
-function owesUpload(report: ExportReport, recent: LastExport): boolean {
+function hasPendingUpload(report: ExportReport, recent: LastExport): boolean {
   const uploadedAt = report.afterFailure?.uploadedAt;
   if (uploadedAt) return Date.parse(uploadedAt) < recent.ms;
   if (report.status === 'failed' && report.path !== null) return true;
