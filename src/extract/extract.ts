@@ -16,7 +16,7 @@ import { checkChecksum } from '../storage/checksum.js';
 import { makeFolders, syncFolder } from '../storage/folders.js';
 import { hiddenPath, removeTree, workIn } from '../storage/hidden.js';
 import { createBudget } from './budget.js';
-import { Landing } from './landing.js';
+import { StagingFolder } from './staging-folder.js';
 import { LIST_OPTIONS, openArchive } from './list.js';
 import { Remarks } from './remarks.js';
 import { refuseForeignBytes } from './removal.js';
@@ -95,14 +95,14 @@ async function unpackAndMoveIntoPlace(
   const { source } = inspected;
   // The outer folder stays private while the inner one, which may become the new folder, has an ordinary mode.
   const stage = hiddenPath(to);
-  const landing = new Landing(`${stage}/root`);
+  const stagingFolder = new StagingFolder(`${stage}/root`);
   const result: Extracted = { path: '', members: 0, bytes: 0, removed: false, warnings: [], lost: [] };
   const remarks = new Remarks();
   try {
     await mkdir(stage, 0o700).catch(cannot(`write in ${quote(to)}`));
-    await mkdir(landing.root);
+    await mkdir(stagingFolder.root);
     const charge = await createBudget(to, maxSize);
-    const unpacker = new Unpacker(landing, {
+    const unpacker = new Unpacker(stagingFolder, {
       durable: remove,
       signal,
       onBytes(count, hole) {
@@ -118,19 +118,19 @@ async function unpackAndMoveIntoPlace(
     if (!options.salvage || !inspected.archive) await unpacker.unpack(members);
     else if (await isBundleToSalvage(inspected)) result.lost = await salvageBundle(inspected, unpacker);
     else result.lost = await salvage(inspected, unpacker);
-    if (result.lost.length > 0 && (await readdir(landing.root)).length === 0) throw nothingSalvaged(result.lost);
+    if (result.lost.length > 0 && (await readdir(stagingFolder.root)).length === 0) throw nothingSalvaged(result.lost);
     // Unpacking has read the archive through, but one that is to be deleted gets the full judgement.
     if (remove) await checkIntegrity(inspected);
     else result.warnings.push(...(await checksumWarning(source)));
-    if (remove) await syncFolders(landing.root);
+    if (remove) await syncFolders(stagingFolder.root);
     signal?.throwIfAborted();
-    result.path = await moveIntoPlace(landing, unpacker, to, stemOf(source.name), options.subdir);
+    result.path = await moveIntoPlace(stagingFolder, unpacker, to, stemOf(source.name), options.subdir);
   } finally {
     await removeTree(stage).catch(ignore);
   }
   result.warnings = [...remarks.warningsFor(source.name), ...result.warnings];
   if (!remove) return result;
-  const reason = landing.hasReplacedData ? 'members replaced others' : remarks.reasonToKeep;
+  const reason = stagingFolder.hasReplacedData ? 'members replaced others' : remarks.reasonToKeep;
   if (reason === undefined) await removeArchive(inspected, to, result);
   else result.warnings.push(`kept ${quote(storedFile(source).name)}, as ${reason}`);
   return result;

@@ -2,24 +2,24 @@ import { readdir } from 'node:fs/promises';
 import { inFolder } from '../common/paths.js';
 import { decodeRaw } from '../common/raw-bytes.js';
 import { moveIfFree } from '../storage/move.js';
-import type { Landing } from './landing.js';
+import type { StagingFolder } from './staging-folder.js';
 import { setFolderAttributes, type Unpacker } from './unpack.js';
 
 /** Moves the one top-level entry, or else the whole tree under a free name, into `to`. */
 export async function moveIntoPlace(
-  landing: Landing,
+  stagingFolder: StagingFolder,
   { folders }: Unpacker,
   to: string,
   stem: string,
   subdir = false,
 ): Promise<string> {
-  const entries = (await readdir(landing.root, 'buffer')).map(decodeRaw);
+  const entries = (await readdir(stagingFolder.root, 'buffer')).map(decodeRaw);
   const single = entries.length === 1 && !subdir ? entries[0] : undefined;
-  const singlePath = `${landing.root}/${single}`;
+  const singlePath = `${stagingFolder.root}/${single}`;
   // Deepest first. A folder that is moved must stay writable until it has been.
-  const deferred = single === undefined ? [landing.root] : [landing.root, singlePath];
+  const deferred = single === undefined ? [stagingFolder.root] : [stagingFolder.root, singlePath];
   for (const [path, attributes] of [...folders].sort(([a], [b]) => b.length - a.length)) {
-    if (!deferred.includes(path) && landing.isFolder(path)) setFolderAttributes(path, attributes);
+    if (!deferred.includes(path) && stagingFolder.isFolder(path)) setFolderAttributes(path, attributes);
   }
   const finish = (staged: string, path: string): string => {
     const attributes = folders.get(staged);
@@ -28,13 +28,13 @@ export async function moveIntoPlace(
   };
   if (single !== undefined) {
     const path = inFolder(to, single);
-    if (landing.isFolder(singlePath)) {
+    if (stagingFolder.isFolder(singlePath)) {
       if (await moveIfFree(singlePath, path)) return finish(singlePath, path);
       finish(singlePath, singlePath);
     } else if (await moveIfFree(singlePath, path)) return path;
   }
   for (let count = 0; ; count++) {
     const path = inFolder(to, count === 0 ? stem : `${stem}-${count}`);
-    if (await moveIfFree(landing.root, path)) return finish(landing.root, path);
+    if (await moveIfFree(stagingFolder.root, path)) return finish(stagingFolder.root, path);
   }
 }

@@ -8,7 +8,7 @@ import { rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { createPacer } from '../common/timers.js';
 import type { Member, Members } from '../formats/types.js';
-import type { Landing } from './landing.js';
+import type { StagingFolder } from './staging-folder.js';
 import { isHole } from '../content/tar/sparse.js';
 
 export interface UnpackOptions {
@@ -29,15 +29,15 @@ export interface FolderAttributes {
 /** Writes members into a landing. A mode or a time that cannot be set is done without. */
 export class Unpacker {
   readonly folders = new Map<string, FolderAttributes>();
-  readonly #landing: Landing;
+  readonly #stagingFolder: StagingFolder;
   readonly #options: UnpackOptions;
   readonly #umask = process.umask();
   /** No setuid or setgid, and as with tar the umask holds for all but root. */
   readonly #allowed = 0o1777 & ~(process.getuid?.() === 0 ? 0 : this.#umask);
   readonly #pauseIfDue: () => Promise<void>;
 
-  constructor(landing: Landing, options: UnpackOptions) {
-    this.#landing = landing;
+  constructor(stagingFolder: StagingFolder, options: UnpackOptions) {
+    this.#stagingFolder = stagingFolder;
     this.#options = options;
     this.#pauseIfDue = createPacer(options.signal);
   }
@@ -45,7 +45,7 @@ export class Unpacker {
   async unpack(members: Members): Promise<void> {
     for await (const member of members) {
       try {
-        await this.#write(member, this.#landing.pathFor(member));
+        await this.#write(member, this.#stagingFolder.pathFor(member));
       } catch (error) {
         throw systemError(`write member ${quote(member.name)}`, error);
       }
@@ -55,7 +55,7 @@ export class Unpacker {
 
   /** Deletes a file that turns out not to be whole. */
   takeBack(member: Member): void {
-    const path = rawPath(this.#landing.pathFor(member));
+    const path = rawPath(this.#stagingFolder.pathFor(member));
     if (lstatSync(path, { throwIfNoEntry: false })?.isFile()) unlinkSync(path);
   }
 
@@ -76,7 +76,7 @@ export class Unpacker {
   }
 
   async #hardlink(member: Member, path: string, mode: number | undefined): Promise<void> {
-    const source = this.#landing.linkSourceFor(member);
+    const source = this.#stagingFolder.linkSourceFor(member);
     if (source === path) return; // tar stores a file that it was given twice as a link to itself.
     // macOS would follow a symlink here, to wherever it points.
     if (lstatSync(rawPath(source)).isSymbolicLink()) {
@@ -107,7 +107,7 @@ export class Unpacker {
       return make(rawPath(path));
     } catch (error) {
       if (errorCode(error) !== 'EEXIST') throw error;
-      this.#landing.vacate(member, path);
+      this.#stagingFolder.vacate(member, path);
       return make(rawPath(path));
     }
   }

@@ -8,7 +8,7 @@ import { plainName } from '../formats/members.js';
 import type { Member } from '../formats/types.js';
 
 /** A folder that starts empty and that nobody else can enter, so what is in it came from the archive. */
-export class Landing {
+export class StagingFolder {
   readonly root: string;
   /** Whether a member has taken the place of a file with content, which only the archive then holds. */
   hasReplacedData = false;
