@@ -18,7 +18,7 @@ import { hiddenPath, removeTree, workIn } from '../storage/hidden.js';
 import { createBudget } from './budget.js';
 import { StagingFolder } from './staging-folder.js';
 import { LIST_OPTIONS, openArchive } from './list.js';
-import { Remarks } from './remarks.js';
+import { MemberWarnings } from './member-warnings.js';
 import { refuseForeignBytes } from './removal.js';
 import { isBundleToSalvage, salvageBundle } from './salvage-bundle.js';
 import { nothingSalvaged, salvage } from './salvage.js';
@@ -97,7 +97,7 @@ async function unpackAndMoveIntoPlace(
   const stage = hiddenPath(to);
   const stagingFolder = new StagingFolder(`${stage}/root`);
   const result: Extracted = { path: '', members: 0, bytes: 0, removed: false, warnings: [], lost: [] };
-  const remarks = new Remarks();
+  const memberWarnings = new MemberWarnings();
   try {
     await mkdir(stage, 0o700).catch(cannot(`write in ${quote(to)}`));
     await mkdir(stagingFolder.root);
@@ -112,7 +112,7 @@ async function unpackAndMoveIntoPlace(
       },
       onMember(member) {
         if (member.type !== 'special') result.members++;
-        remarks.note(member);
+        memberWarnings.note(member);
       },
     });
     if (!options.salvage || !inspected.archive) await unpacker.unpack(members);
@@ -128,9 +128,9 @@ async function unpackAndMoveIntoPlace(
   } finally {
     await removeTree(stage).catch(ignore);
   }
-  result.warnings = [...remarks.warningsFor(source.name), ...result.warnings];
+  result.warnings = [...memberWarnings.warningsFor(source.name), ...result.warnings];
   if (!remove) return result;
-  const reason = stagingFolder.hasReplacedData ? 'members replaced others' : remarks.reasonToKeep;
+  const reason = stagingFolder.hasReplacedData ? 'members replaced others' : memberWarnings.reasonToKeep;
   if (reason === undefined) await removeArchive(inspected, to, result);
   else result.warnings.push(`kept ${quote(storedFile(source).name)}, as ${reason}`);
   return result;

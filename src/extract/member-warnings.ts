@@ -3,7 +3,7 @@ import type { Member } from '../formats/types.js';
 import { memberWarning } from './removal.js';
 
 /** What there is to say about the members that were unpacked. */
-export class Remarks {
+export class MemberWarnings {
   /** Why --remove must leave the archive. */
   reasonToKeep: string | undefined;
   readonly #warnings: string[] = [];
