@@ -1,7 +1,7 @@
 // Decides the state of a job, and why, from times and sizes. It touches nothing. Facts come before guesses.
 import { DAY, WEEK } from '../common/time.js';
 import { formatDuration, formatRoughDuration } from '../common/units.js';
-import { findHabit, type Habit } from './habit.js';
+import { findCadence, type Cadence } from './cadence.js';
 import { whyShrunk, type Sized } from './shrinking.js';
 
 /** The worst comes first. */
@@ -50,7 +50,7 @@ interface Limit {
 }
 
 /** Longer than a month. */
-const WITHOUT_HABIT = 35 * DAY;
+const WITHOUT_CADENCE = 35 * DAY;
 /** Advice to silence an alarm comes only when nobody has repaired the job in a month. */
 const RETIRED_AFTER = 30 * DAY;
 
@@ -62,8 +62,8 @@ export function assessHealth(seen: History, now: number, maxAge?: number): Healt
   const history = withMovedExports(seen, now);
   const { exports, report } = history;
   const successes = (report?.successes ?? []).filter((ms) => ms <= now).sort((a, b) => a - b);
-  const habit = habitOf(history, successes);
-  const limit = declaredLimit(report?.lateAfter, maxAge) ?? guessedLimit(history, habit);
+  const cadence = cadenceOf(history, successes);
+  const limit = declaredLimit(report?.lateAfter, maxAge) ?? guessedLimit(history, cadence);
   const sized = exports.filter(({ isBundled }) => !isBundled);
   // Under --skip-unchanged a healthy job writes nothing.
   const silence = now - Math.max(exports.at(-1)?.ms ?? -Infinity, successes.at(-1) ?? -Infinity);
@@ -77,7 +77,7 @@ export function assessHealth(seen: History, now: number, maxAge?: number): Healt
   const state = STATES.find((one) => reasons[one] !== undefined) ?? 'ok';
   const overdue = limit && Number.isFinite(silence) ? silence - limit.ms : 0;
   const mayBeRetired = state === 'late' && overdue > RETIRED_AFTER;
-  return { state, reason: reasons[state], interval: habit?.interval, lastSuccess: successes.at(-1), mayBeRetired };
+  return { state, reason: reasons[state], interval: cadence?.interval, lastSuccess: successes.at(-1), mayBeRetired };
 }
 
 function withMovedExports(history: History, now: number): History {
@@ -87,14 +87,14 @@ function withMovedExports(history: History, now: number): History {
 }
 
 /** While a report is too young to show a habit, the files may. */
-function habitOf({ exports, isWorkingWeek, report }: History, successes: number[]): Habit | undefined {
-  const byReport = findHabit(successes, 'report');
+function cadenceOf({ exports, isWorkingWeek, report }: History, successes: number[]): Cadence | undefined {
+  const byReport = findCadence(successes, 'report');
   if (byReport && byReport.basis !== 'one gap') return byReport;
   const times = exports.map(({ ms }) => ms);
-  const byFiles = findHabit(isWorkingWeek ? withEarlierWeeks(times) : times, 'files');
+  const byFiles = findCadence(isWorkingWeek ? withEarlierWeeks(times) : times, 'files');
   if (!report || !byFiles) return byFiles ?? byReport;
   // Under --skip-unchanged, the files may be far apart although the job runs often.
-  return byFiles.isRegular || byFiles.limit < (byReport?.limit ?? WITHOUT_HABIT) ? byFiles : byReport;
+  return byFiles.isRegular || byFiles.limit < (byReport?.limit ?? WITHOUT_CADENCE) ? byFiles : byReport;
 }
 
 /** Files that are overwritten each week stand for the weeks before too. Three weeks show a weekend on any day. */
@@ -108,18 +108,18 @@ function declaredLimit(lateAfter: number | undefined, maxAge: number | undefined
   return maxAge === undefined ? undefined : { ms: maxAge, why: `and --max-age is ${formatDuration(maxAge)}` };
 }
 
-function guessedLimit({ exports, report }: History, habit: Habit | undefined): Limit | undefined {
-  if (!habit) {
+function guessedLimit({ exports, report }: History, cadence: Cadence | undefined): Limit | undefined {
+  if (!cadence) {
     const why = 'which is more than a monthly job would take';
-    return report || exports.length > 1 ? { ms: WITHOUT_HABIT, why, isLastResort: true } : undefined;
+    return report || exports.length > 1 ? { ms: WITHOUT_CADENCE, why, isLastResort: true } : undefined;
   }
-  const every = formatRoughDuration(habit.interval);
+  const every = formatRoughDuration(cadence.interval);
   const why = {
     interval: `where one usually comes every ${every}`,
     pause: `where one usually comes every ${every}, and its usual pause is over`,
     'one gap': `where the last two were ${every} apart`,
   };
-  return { ms: habit.limit, why: why[habit.basis] };
+  return { ms: cadence.limit, why: why[cadence.basis] };
 }
 
 function whyLate(history: History, silence: number, limit: Limit | undefined): string | undefined {

@@ -3,7 +3,7 @@ import { gapsOf, median } from '../common/numbers.js';
 import { DAY, HOUR, MINUTE, WEEK } from '../common/time.js';
 import { areRegular, withoutTrials } from './trials.js';
 
-export interface Habit {
+export interface Cadence {
   /** The usual time from one run to the next. */
   interval: number;
   /** How long after its last run the job is late. */
@@ -58,7 +58,7 @@ const KEPT_WEEK = { dailyGaps: 6, mostGaps: 12 };
 const DAILY_JITTER = 75 * MINUTE;
 
 /** `times` come oldest first. Retention may have thinned those of files, but not a report's. Undefined without a gap. */
-export function findHabit(times: number[], source: 'files' | 'report'): Habit | undefined {
+export function findCadence(times: number[], source: 'files' | 'report'): Cadence | undefined {
   const runs = withoutTrials(times);
   const all = gapsOf(runs)
     .map((length, index) => ({ start: runs[index] as number, length }))
