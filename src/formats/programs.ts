@@ -1,6 +1,6 @@
 // The rows of the format table for engines that are programs.
 import { findProgram } from '../process/programs.js';
-import { passesTrial } from '../process/trial.js';
+import { passesProbe } from '../process/probe.js';
 import { canCompress, programCodec, type Usage } from './engines/program.js';
 import type { Codec, Engine } from './types.js';
 
@@ -24,7 +24,7 @@ export function external<T>(
 
 /** 7-Zip goes by two names. Its command `i` lists the formats that it has. */
 export function sevenZipEngines<T>(build: (path: string) => Promise<T>): Engine<T>[] {
-  const tryOut = (path: string, signal?: AbortSignal): Promise<boolean> => passesTrial([path, 'i'], {}, signal);
+  const tryOut = (path: string, signal?: AbortSignal): Promise<boolean> => passesProbe([path, 'i'], {}, signal);
   return [external('7z', 'p7zip-full', build, tryOut), external('7zz', '7zip', build, tryOut)];
 }
 

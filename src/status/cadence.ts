@@ -1,7 +1,7 @@
 // How often a job runs, and how long it may now be silent, from the times of its runs. It touches nothing.
 import { gapsOf, median } from '../common/numbers.js';
 import { DAY, HOUR, MINUTE, WEEK } from '../common/time.js';
-import { areRegular, withoutTrials } from './trials.js';
+import { areRegular, withoutManualRuns } from './manual-runs.js';
 
 export interface Cadence {
   /** The usual time from one run to the next. */
@@ -59,7 +59,7 @@ const DAILY_JITTER = 75 * MINUTE;
 
 /** `times` come oldest first. Retention may have thinned those of files, but not a report's. Undefined without a gap. */
 export function findCadence(times: number[], source: 'files' | 'report'): Cadence | undefined {
-  const runs = withoutTrials(times);
+  const runs = withoutManualRuns(times);
   const all = gapsOf(runs)
     .map((length, index) => ({ start: runs[index] as number, length }))
     .reverse();

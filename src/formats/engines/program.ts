@@ -3,7 +3,7 @@ import type { Bytes } from '../../common/bytes.js';
 import { ArcteeError } from '../../common/errors.js';
 import { describeExit, succeeded } from '../../process/child.js';
 import { filter, type FilterOptions, type RunOptions } from '../../process/run.js';
-import { passesTrial } from '../../process/trial.js';
+import { passesProbe } from '../../process/probe.js';
 import { TrailingData } from '../trailing.js';
 import type { Codec, Settings } from '../types.js';
 
@@ -51,7 +51,7 @@ export function programCodec(path: string, usage: Usage): Codec {
 }
 
 export function canCompress(path: string, usage: Usage, signal?: AbortSignal): Promise<boolean> {
-  return passesTrial([path, '-c', ...usage.encodeArgs({ level: 1, threads: 1 })], env, signal);
+  return passesProbe([path, '-c', ...usage.encodeArgs({ level: 1, threads: 1 })], env, signal);
 }
 
 /** How to run a program that compresses. */

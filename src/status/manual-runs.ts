@@ -3,7 +3,7 @@ import { gapsOf, median } from '../common/numbers.js';
 import { MINUTE } from '../common/time.js';
 
 /** Runs that are closer than this are of one sitting, unless they look like a timer's. */
-const SITTING = 29 * MINUTE;
+const BURST_GAP = 29 * MINUTE;
 /** A timer's gaps differ by up to this share, since its runs take different times. */
 const JITTER = 0.1;
 /** The share of gaps that must be alike. The others may be weekends, or runs by hand. */
@@ -18,14 +18,14 @@ const LEAST_GAP = 0.9 * MINUTE;
 const MANY_RUNS = { count: 20, leastDuration: 15 * MINUTE };
 
 /** The times, oldest first, with only the last of each sitting. */
-export function withoutTrials(times: number[]): number[] {
-  const sittings: number[][] = [];
+export function withoutManualRuns(times: number[]): number[] {
+  const bursts: number[][] = [];
   for (const [index, time] of times.entries()) {
     const gap = time - (times[index - 1] ?? -Infinity);
-    if (gap >= SITTING) sittings.push([time]);
-    else if (gap > 0) sittings.at(-1)?.push(time);
+    if (gap >= BURST_GAP) bursts.push([time]);
+    else if (gap > 0) bursts.at(-1)?.push(time);
   }
-  return sittings.flatMap((sitting) => (isTimers(sitting) ? sitting : sitting.slice(-1)));
+  return bursts.flatMap((burst) => (looksScheduled(burst) ? burst : burst.slice(-1)));
 }
 
 /** Whether most of the gaps are about the same. */
@@ -35,11 +35,11 @@ export function areRegular(gaps: number[]): boolean {
   return alike.length >= LEAST_SHARE_ALIKE * gaps.length;
 }
 
-function isTimers(sitting: number[]): boolean {
-  if (sitting.length < LEAST_RUNS_OF_TIMER) return false;
-  const gaps = gapsOf(sitting);
+function looksScheduled(burst: number[]): boolean {
+  if (burst.length < LEAST_RUNS_OF_TIMER) return false;
+  const gaps = gapsOf(burst);
   const usual = median(gaps) as number;
-  if (sitting.length > MANY_RUNS.count) return usual * gaps.length >= MANY_RUNS.leastDuration;
-  const leastGap = sitting.length > FEW_RUNS.count ? LEAST_GAP : FEW_RUNS.leastGap;
+  if (burst.length > MANY_RUNS.count) return usual * gaps.length >= MANY_RUNS.leastDuration;
+  const leastGap = burst.length > FEW_RUNS.count ? LEAST_GAP : FEW_RUNS.leastGap;
   return areRegular(gaps) && usual >= leastGap;
 }
