@@ -58,5 +58,5 @@ async function planDeletions({ template, policy, warn }: Job, path: string, now:
   });
   if (plan.refusal !== undefined) warn(plan.refusal);
   for (const warning of plan.warnings) warn(warning);
-  return plan.doomed;
+  return plan.toDelete;
 }

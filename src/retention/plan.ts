@@ -13,7 +13,7 @@ import { whyWindowIsUnsafe, usualGapOf } from './window.js';
 export interface RetentionPlan {
   kept: Kept;
   /** The paths to delete, oldest first. */
-  doomed: string[];
+  toDelete: string[];
   /** Why less is deleted than the rules say. */
   refusal?: string;
   /** Signs that the job exports nothing of worth. */
@@ -33,12 +33,12 @@ export async function planRetention(
     describeOrderFlaw(template) ?? (policy.window && whyWindowIsUnsafe(policy.window, usualGapOf(ranked), 'exports'));
   if (refusal !== undefined) {
     const allKept: Kept = new Map(exports.map((found) => [found, ['in doubt']]));
-    return { kept: allKept, doomed: [], refusal: `nothing was deleted: ${refusal}`, warnings: [] };
+    return { kept: allKept, toDelete: [], refusal: `nothing was deleted: ${refusal}`, warnings: [] };
   }
   const tie = keepTies(template, ranked, policy, kept, current);
   const warnings = [...(await keepContent(ranked, kept, current)), ...(await keepCollapsed(ranked, kept))];
-  const doomed = exports.filter((found) => !kept.has(found)).map(({ path }) => path);
-  return { kept, doomed, refusal: tie, warnings };
+  const toDelete = exports.filter((found) => !kept.has(found)).map(({ path }) => path);
+  return { kept, toDelete, refusal: tie, warnings };
 }
 
 /** Keeps each export that a rule might have chosen, were more known of its time. Returns the doubt, if there is one. */

@@ -143,7 +143,7 @@ export const MUTANTS = [
     'await isBundleAnywhere(source.name, signal)',
     'false',
   ],
-  ['the last good bundle expires', /years of moving/, 'compact/expiry/last-good.ts', 'doomed.size === 0', 'true'],
+  ['the last good bundle expires', /years of moving/, 'compact/expiry/last-good.ts', 'toDelete.size === 0', 'true'],
   ['a lost month goes unmentioned', /years of moving/, 'reading/locate-at.ts', 'empty === undefined', 'true'],
   ['the runs in a report do not count', /alarm/, 'status/health.ts', "findCadence(successes, 'report')", 'undefined'],
   ['no job rests at the weekend', /alarm/, 'status/cadence.ts', 'PAUSE_MARGIN * pause)', '0)'],

@@ -119,7 +119,7 @@ export class ExportView {
     if (latestLink !== undefined) printLine(`would point ${latestLink} at it`);
     if (upload) printLine('would upload it');
     if (report !== undefined) printLine(`would write ${report}`);
-    for (const doomed of deleted) printLine(`would delete ${doomed}`);
+    for (const toDelete of deleted) printLine(`would delete ${toDelete}`);
   }
 
   #saySummary({ status, path, tries, bytesIn, bytesOut, durationMs, deleted }: ExportOutcome): void {

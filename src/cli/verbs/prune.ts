@@ -44,7 +44,7 @@ export default class PruneCommand extends ArcteeCommand {
       throw usageError('prune needs a rule for what to keep', 'Add one of the --keep options.', fix);
     }
     const exports = await requireExports(template);
-    const { kept, doomed, refusal } = await planRetention(template, exports, policy);
+    const { kept, toDelete, refusal } = await planRetention(template, exports, policy);
     if (wantsSchedule(this.timer)) {
       refuseDryRun(dryRun, 'delete anything');
       const { schedulePrune } = await import('../schedule/verbs.js');
@@ -52,7 +52,7 @@ export default class PruneCommand extends ArcteeCommand {
       return 0;
     }
     const entries = describeExports(exports);
-    const { deleted, errors } = dryRun ? { deleted: doomed, errors: [] } : await deleteExports(template, doomed);
+    const { deleted, errors } = dryRun ? { deleted: toDelete, errors: [] } : await deleteExports(template, toDelete);
 
     const gone = new Set(deleted);
     const reasons = new Map([...kept].map(([{ path }, why]) => [path, why.join(', ')]));

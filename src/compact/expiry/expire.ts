@@ -44,19 +44,19 @@ export async function expireBundles(run: Run, window: Window, months: CompactedM
   const start = oldestTimeToKeep(template, newest, window);
   const candidates = await listCandidates(run, months, finder);
   const tooOld = candidates.filter((bundle) => bundle.exports.every(({ named }) => named < start));
-  const doomed: Candidate[] = [];
+  const toDelete: Candidate[] = [];
   for (const bundle of tooOld) {
     const reason = await reasonToKeep(bundle, months, finder).catch((error: unknown) => {
       signal?.throwIfAborted();
       expiry.errors.push(firstCause(error));
       return 'it cannot be checked';
     });
-    if (reason === undefined) doomed.push(bundle);
+    if (reason === undefined) toDelete.push(bundle);
     else expiry.warnings.push(`kept ${quote(bundle.path)}, as ${reason}`);
   }
 
-  const lastGood = await findLastGood(ranked, new Set(doomed.flatMap(pathsIn)), finder);
-  for (const bundle of doomed) {
+  const lastGood = await findLastGood(ranked, new Set(toDelete.flatMap(pathsIn)), finder);
+  for (const bundle of toDelete) {
     signal?.throwIfAborted();
     const [reason] = pathsIn(bundle).flatMap((path) => lastGood.get(path) ?? []);
     if (reason === undefined) await deleteBundle(bundle, dryRun, expiry);

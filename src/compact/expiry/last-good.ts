@@ -16,10 +16,10 @@ import { memberBytes } from '../examine.js';
 /** Why an export must stay, by its path. Each reason follows "kept BUNDLE, as". */
 type Reasons = Map<string, string>;
 
-/** `ranked` are all the exports, newest first. `doomed` has the paths of those that are about to be deleted. */
-export async function findLastGood(ranked: AnyExport[], doomed: Set<string>, finder: BundleFinder): Promise<Reasons> {
-  if (doomed.size === 0) return new Map();
-  const collapses = await findCollapses(ranked, doomed, finder);
+/** `ranked` are all the exports, newest first. `toDelete` has the paths of those that are about to be deleted. */
+export async function findLastGood(ranked: AnyExport[], toDelete: Set<string>, finder: BundleFinder): Promise<Reasons> {
+  if (toDelete.size === 0) return new Map();
+  const collapses = await findCollapses(ranked, toDelete, finder);
   const withContent = await findLastWithContent(ranked, finder);
   finder.signal?.throwIfAborted();
   return new Map([...collapses, ...withContent]);
@@ -50,18 +50,18 @@ async function answerFor(found: AnyExport, finder: BundleFinder): Promise<Answer
 }
 
 /** Each doomed export that is more than ten times the size of every one after it. */
-async function findCollapses(ranked: AnyExport[], doomed: Set<string>, finder: BundleFinder): Promise<Reasons> {
-  let largestDoomed = 0;
+async function findCollapses(ranked: AnyExport[], toDelete: Set<string>, finder: BundleFinder): Promise<Reasons> {
+  let largestToDelete = 0;
   for (const found of ranked) {
-    if (doomed.has(found.path)) largestDoomed = Math.max(largestDoomed, await uncompressedSize(found, finder));
+    if (toDelete.has(found.path)) largestToDelete = Math.max(largestToDelete, await uncompressedSize(found, finder));
   }
   const reasons: Reasons = new Map();
   let largestLater = 0;
   for (const found of ranked) {
     // Measuring decodes an export, and in a healthy job the newest one settles it.
-    if (largestDoomed <= COLLAPSE_FACTOR * largestLater) break;
+    if (largestToDelete <= COLLAPSE_FACTOR * largestLater) break;
     const size = await uncompressedSize(found, finder);
-    if (doomed.has(found.path) && size > COLLAPSE_FACTOR * largestLater) {
+    if (toDelete.has(found.path) && size > COLLAPSE_FACTOR * largestLater) {
       const sizes = `holds ${formatSize(size)}, and no later export more than ${formatSize(largestLater)}`;
       reasons.set(found.path, `${quote(found.path)} in it ${sizes}. If the change is real, delete that bundle by hand`);
     }

@@ -16,7 +16,7 @@ export async function applyRetention(job: Job, { path, status, isEmpty }: Stored
     isEmpty,
     isNew: status === 'written',
   });
-  const { deleted, errors } = await deleteExports(template, plan.doomed, signal);
+  const { deleted, errors } = await deleteExports(template, plan.toDelete, signal);
   if (plan.refusal !== undefined) warn(plan.refusal);
   for (const warning of plan.warnings) warn(warning);
   for (const { message } of errors) warn(message);
