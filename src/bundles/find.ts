@@ -3,7 +3,7 @@ import { dirname, relative } from 'node:path';
 import { firstCause, type ArcteeError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { withSource } from '../content/source.js';
-import type { Found } from '../history/exports.js';
+import type { FoundExport } from '../history/exports.js';
 import { forEachEntry } from '../storage/entries.js';
 import { constantFolder, expandTemplate } from '../template/expand.js';
 import { createMatcher } from '../template/match.js';
@@ -12,7 +12,7 @@ import { BUNDLE_FOLDER, exportNameOf, labelOf, mayHold, parseBundlePath, type Bu
 import { checkBundle, readListing, type Checked, type Listing } from './read.js';
 
 /** An export in a bundle. Its `path` is the one that it had as a file. */
-export interface Bundled extends Found {
+export interface Bundled extends FoundExport {
   bundle: Bundle;
   member: string;
   sha256: string;
@@ -22,7 +22,7 @@ export interface Bundled extends Found {
   listedCount: number;
 }
 
-export type AnyExport = Found | Bundled;
+export type AnyExport = FoundExport | Bundled;
 
 export interface Unreadable {
   bundle: Bundle;

@@ -1,6 +1,6 @@
 // A template's exports, be they files or in bundles.
 import { MINUTE } from '../common/time.js';
-import { findExports, type Found } from '../history/exports.js';
+import { findExports, type FoundExport } from '../history/exports.js';
 import type { Template } from '../template/parse.js';
 import type { Moment } from '../template/strftime.js';
 import type { AnyExport, Bundled, BundleFinder, InBundles } from './find.js';
@@ -19,7 +19,7 @@ export async function findWholeHistory(template: Template, finder: BundleFinder)
 }
 
 /** Among exports that their names do not order, the bundled ones come first. */
-export function mergeExports(files: Found[], bundled: Bundled[]): AnyExport[] {
+export function mergeExports(files: FoundExport[], bundled: Bundled[]): AnyExport[] {
   if (bundled.length === 0) return files;
   const byPath = new Map<string, AnyExport>(bundled.map((one) => [one.path, one]));
   for (const { path } of files) byPath.delete(path);

@@ -1,27 +1,27 @@
 // Which months are due, and which of their files. It touches nothing.
 import { monthOf } from '../bundles/history.js';
 import { groupBy } from '../common/lists.js';
-import { withoutFuture, type Found } from '../history/exports.js';
+import { withoutFuture, type FoundExport } from '../history/exports.js';
 import { momentIn, type Zone } from '../template/strftime.js';
 
 export interface Month {
   /** Such as `2025-01`. */
   name: string;
   /** Oldest first. */
-  files: Found[];
+  files: FoundExport[];
 }
 
 /** The guards, --skip-unchanged and `diff` look at these, and so do people. */
 export const NEWEST_TO_SKIP = 2;
 
 /** Those that ended before `limit`, in that zone. `files` come oldest first. */
-export function dueMonths(files: Found[], zone: Zone, limit: number): Month[] {
+export function dueMonths(files: FoundExport[], zone: Zone, limit: number): Month[] {
   const firstOpen = monthOf(momentIn(zone, Math.max(0, limit)));
   const months = [...groupBy(withoutFuture(files), monthOf)].map(([name, inIt]) => ({ name, files: inIt }));
   return months.filter(({ name }) => name < firstOpen).sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
-export function newestPaths(files: Found[]): Set<string> {
+export function newestPaths(files: FoundExport[]): Set<string> {
   const newest = withoutFuture(files).slice(-NEWEST_TO_SKIP);
   return new Set(newest.map(({ path }) => path));
 }

@@ -4,7 +4,7 @@ import { mapInParallel } from '../common/in-parallel.js';
 import { requireEngine } from '../formats/engine.js';
 import { ZSTD_FORMAT } from '../formats/table.js';
 import type { Codec } from '../formats/types.js';
-import { findExports, type Found } from '../history/exports.js';
+import { findExports, type FoundExport } from '../history/exports.js';
 import { evidenceOfShrinking } from '../status/shrinking.js';
 import { sizeOf } from '../storage/target.js';
 import type { Template } from '../template/parse.js';
@@ -17,7 +17,7 @@ export interface Run extends CheckedCompactOptions {
   template: Template;
   place: Place;
   zstd: Codec;
-  files: Found[];
+  files: FoundExport[];
   /** The size of each file, by its path. */
   sizes: Map<string, number>;
   /** The paths of the newest files. */

@@ -3,13 +3,13 @@ import { relative } from 'node:path';
 import { exportNameOf, memberNameOf } from '../bundles/names.js';
 import { inFolder } from '../common/paths.js';
 import { plainName } from '../formats/members.js';
-import type { Found } from '../history/exports.js';
+import type { FoundExport } from '../history/exports.js';
 import type { SkipReason } from './examine.js';
 import { realPathOf } from './links.js';
 import type { Run } from './run.js';
 
 /** Its name in a bundle, or why it stays a file. */
-export async function memberFor({ path, linked }: Found, run: Run): Promise<string | SkipReason> {
+export async function memberFor({ path, linked }: FoundExport, run: Run): Promise<string | SkipReason> {
   if (run.newest.has(path)) return { reason: 'it is one of the newest two' };
   if (run.evidence.has(path)) return { reason: 'status needs it to show that the exports have shrunk' };
   if (linked) return { reason: 'its folder is a symlink' };

@@ -12,7 +12,7 @@ import type { Moment } from '../template/strftime.js';
 import { findCandidates, hasOneName } from './walk.js';
 
 /** One of a template's exports. As a Moment, it is the time of writing as nearly as that is known. */
-export interface Found extends Moment {
+export interface FoundExport extends Moment {
   path: string;
   /** The time that its name gives, which is the start of a period. The mtime, where names give none. */
   named: number;
@@ -29,7 +29,7 @@ export interface Found extends Moment {
 }
 
 export interface Newest {
-  found: Found;
+  found: FoundExport;
   /** False if another export has the same time by its name and by its mtime. */
   certain: boolean;
 }
@@ -38,12 +38,12 @@ export interface Newest {
 export const MTIME_SLACK = DAY;
 
 /** The regular files that the template could have produced on this machine, oldest first. */
-export async function findExports(template: Template): Promise<Found[]> {
+export async function findExports(template: Template): Promise<FoundExport[]> {
   const candidates = await findCandidates(template);
   // Read after the walk, so that what a concurrent run has just written is not in the future.
   const now = Date.now();
   const match = createMatcher(template);
-  const exports: Found[] = [];
+  const exports: FoundExport[] = [];
   const needingMtime: { path: string; time?: NameTime; linked: boolean }[] = [];
   for (const { relative, linked } of candidates) {
     const matched = match(relative);
@@ -62,13 +62,13 @@ export async function findExports(template: Template): Promise<Found[]> {
 }
 
 /** The entry for an export that is about to be written under that path. */
-export function plannedExport(template: Template, path: string, relative: string, now: number): Found {
+export function plannedExport(template: Template, path: string, relative: string, now: number): FoundExport {
   const time = createMatcher(template)(relative)?.time;
   return time ? dateByName(path, time, now, now, false) : dateByMtime(template, path, now, now, false);
 }
 
 /** Sorts in place, oldest first. */
-export async function sortExports(exports: Found[]): Promise<Found[]> {
+export async function sortExports(exports: FoundExport[]): Promise<FoundExport[]> {
   exports.sort((a, b) => a.slot - b.slot);
   const sharingSlot = exports.filter(
     ({ slot }, index) => slot === exports[index - 1]?.slot || slot === exports[index + 1]?.slot,
@@ -77,17 +77,17 @@ export async function sortExports(exports: Found[]): Promise<Found[]> {
   return exports.sort((a, b) => a.slot - b.slot || (a.mtime ?? 0) - (b.mtime ?? 0) || (a.path < b.path ? -1 : 1));
 }
 
-export function findNewest(exports: readonly Found[]): Newest | undefined {
+export function findNewest(exports: readonly FoundExport[]): Newest | undefined {
   const [found, before] = withoutFuture(exports).slice(-2).reverse();
   return found && { found, certain: !before || !areTied(found, before) };
 }
 
-export function withoutFuture(exports: readonly Found[]): Found[] {
+export function withoutFuture(exports: readonly FoundExport[]): FoundExport[] {
   return exports.filter(({ future }) => !future);
 }
 
 /** Whether nothing tells which of the two was written first. */
-export function areTied(a: Found, b: Found): boolean {
+export function areTied(a: FoundExport, b: FoundExport): boolean {
   return a.slot === b.slot && a.mtime === b.mtime;
 }
 
@@ -95,7 +95,13 @@ function needsMtime({ order }: Template, time: NameTime): boolean {
   return order.by === 'mtime' || order.precision < PRECISION.second || time.starts.length !== 1;
 }
 
-function dateByName(path: string, time: NameTime, mtime: number | undefined, now: number, linked: boolean): Found {
+function dateByName(
+  path: string,
+  time: NameTime,
+  mtime: number | undefined,
+  now: number,
+  linked: boolean,
+): FoundExport {
   const start = likeliestStart(time, Math.min(mtime ?? now, now));
   // An mtime outside the name's period is that of a copy, and says nothing of the export.
   const written = mtime === undefined ? start : time.within(Math.floor(mtime));
@@ -110,7 +116,7 @@ function likeliestStart({ starts: [first, second] }: NameTime, mtime: number): M
   return second && mtime > second.ms - MINUTE ? second : first;
 }
 
-function dateByMtime(template: Template, path: string, mtime: number, now: number, linked: boolean): Found {
+function dateByMtime(template: Template, path: string, mtime: number, now: number, linked: boolean): FoundExport {
   const ms = Math.floor(mtime);
   const future = ms > now + MTIME_SLACK && !hasOneName(template);
   return { path, ms, offset: 0, named: ms, exact: true, slot: 0, mtime, future, linked };

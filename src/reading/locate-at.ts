@@ -3,7 +3,7 @@ import { BundleFinder, type AnyExport } from '../bundles/find.js';
 import { findOtherBundles, pointToBundles, type OtherBundles } from '../bundles/other-formats.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
-import type { Found } from '../history/exports.js';
+import type { FoundExport } from '../history/exports.js';
 import type { Template } from '../template/parse.js';
 import { findNewestFew, requireExports } from './locate.js';
 import { monthAt } from './point-in-time.js';
@@ -49,7 +49,7 @@ function mayHoldCloser({ template, exports, unreadable }: OtherBundles, newest: 
 /** The last month without exports, from that of `newest` up to that of `at`. */
 async function findEmptyMonth(
   template: Template,
-  files: Found[],
+  files: FoundExport[],
   newest: AnyExport,
   at: number,
   finder: BundleFinder,

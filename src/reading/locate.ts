@@ -7,7 +7,7 @@ import { ArcteeError, cannot, usageError } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { plural, quote } from '../common/text.js';
 import { DAY } from '../common/time.js';
-import { findExports, withoutFuture, type Found } from '../history/exports.js';
+import { findExports, withoutFuture, type FoundExport } from '../history/exports.js';
 import { hintOfOtherHosts } from '../history/other-hosts.js';
 import { asTemplate } from '../template/as-template.js';
 import type { Template } from '../template/parse.js';
@@ -18,7 +18,7 @@ export async function locate(file: string): Promise<string> {
   const template = await asTemplate(file);
   if (!template) return expandHome(file);
   const [newest] = await requireNewest(template, await findExports(template), 1);
-  return (newest as Found).path;
+  return (newest as FoundExport).path;
 }
 
 /** The paths that two files mean, or those of the newest two exports of one template. */
@@ -26,12 +26,15 @@ export async function locateTwo([first = '', second]: string[]): Promise<[string
   if (second !== undefined) return [await locate(first), await locate(second)];
   const template = await asTemplate(first);
   if (!template) throw usageError(`${quote(first)} is one file`, 'Give a second one, or a template with placeholders.');
-  const [older, newer] = (await requireNewest(template, await requireExports(template), 2)) as [Found, Found];
+  const [older, newer] = (await requireNewest(template, await requireExports(template), 2)) as [
+    FoundExport,
+    FoundExport,
+  ];
   return [older.path, newer.path];
 }
 
 /** The newest `count` exports, oldest first. `files` are those that are not in bundles. */
-export async function requireNewest(template: Template, files: Found[], count: number): Promise<AnyExport[]> {
+export async function requireNewest(template: Template, files: FoundExport[], count: number): Promise<AnyExport[]> {
   const latest = await findNewestFew(template, files, count);
   if (latest.length === count) return latest;
   const has = latest.length === 0 ? 'no exports' : `only ${plural(latest.length, 'export')}`;
@@ -42,7 +45,7 @@ export async function requireNewest(template: Template, files: Found[], count: n
 /** It fails if a bundle that cannot be read may hold one of them, since an older export would be the wrong answer. */
 export async function findNewestFew(
   template: Template,
-  files: Found[],
+  files: FoundExport[],
   count: number,
   at?: number,
   finder = new BundleFinder(),
@@ -53,7 +56,7 @@ export async function findNewestFew(
     const candidates = past.filter(({ slot }) => slot >= firstSlot);
     return (await orderTies(template, candidates, finder)).slice(-count);
   };
-  const firstMonthOf = (few: AnyExport[]): string => (few.length < count ? '' : monthOf(few[0] as Found));
+  const firstMonthOf = (few: AnyExport[]): string => (few.length < count ? '' : monthOf(few[0] as FoundExport));
   const until = Math.min(at ?? Infinity, Date.now());
 
   const lastMonth = monthAt(template, until);
@@ -84,7 +87,7 @@ async function hintForTooFew(template: Template, past: number, future: number): 
 }
 
 /** A template's exports that are files. */
-export async function requireExports(template: Template): Promise<Found[]> {
+export async function requireExports(template: Template): Promise<FoundExport[]> {
   await requireFolder(template);
   return findExports(template);
 }

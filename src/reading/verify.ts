@@ -12,7 +12,7 @@ import { DECRYPT_OPTIONS, type DecryptOptions } from '../content/decrypt.js';
 import { inspect } from '../content/inspect.js';
 import { checkIntegrity } from '../content/integrity.js';
 import { formatEnding } from '../formats/names.js';
-import { findExports, MTIME_SLACK, type Found } from '../history/exports.js';
+import { findExports, MTIME_SLACK, type FoundExport } from '../history/exports.js';
 import { checkOptionTypes, checkPathType } from '../options/check.js';
 import { flag, option, type GivenOptions } from '../options/declare.js';
 import { callbackOption, DURATION } from '../options/values.js';
@@ -105,7 +105,7 @@ async function choose(file: string, options: VerifyOptions): Promise<Chosen> {
 }
 
 /** A bundle is checked as one file, and to its end. */
-async function chooseAll(template: Template, files: Found[], signal?: AbortSignal): Promise<Chosen> {
+async function chooseAll(template: Template, files: FoundExport[], signal?: AbortSignal): Promise<Chosen> {
   const { exports, unreadable } = await new BundleFinder(signal).findExports(template);
   const bundles = new Set([...exports, ...unreadable].map(({ bundle }) => bundle.path));
   const past = mergeExports(files, exports).filter(({ future }) => !future);
@@ -114,7 +114,7 @@ async function chooseAll(template: Template, files: Found[], signal?: AbortSigna
   return { paths: [...[...bundles].sort(), ...files.map(({ path }) => path)], newest: timesOf(stored), errors: [] };
 }
 
-function timesOf(exports: Found[]): Map<string, number> {
+function timesOf(exports: FoundExport[]): Map<string, number> {
   return new Map(exports.map(({ path, ms }) => [path, ms]));
 }
 

@@ -1,13 +1,13 @@
 // Decides which exports stay, and why. It touches nothing.
 import { DAY, HOUR } from '../common/time.js';
-import type { Found } from '../history/exports.js';
+import type { FoundExport } from '../history/exports.js';
 import { PRECISION } from '../template/order.js';
 import { wallClock } from '../template/strftime.js';
 import { ruleName, type CountRule, type Policy, type Window } from './policy.js';
 import { windowStart } from './window.js';
 
 /** The exports that stay, each with its reasons. All others go. */
-export type Kept = Map<Found, string[]>;
+export type Kept = Map<FoundExport, string[]>;
 
 interface Period {
   precision: number;
@@ -36,7 +36,7 @@ export const PERIODS: Record<CountRule, Period> = {
 };
 
 /** The exports come oldest first. `current` is the path that this run wrote or found unchanged. */
-export function decideRetention(exports: readonly Found[], { counts, window }: Policy, current?: string): Kept {
+export function decideRetention(exports: readonly FoundExport[], { counts, window }: Policy, current?: string): Kept {
   const kept: Kept = new Map();
   for (const found of exports) {
     if (found.future) keep(kept, found, 'dated in the future');
@@ -51,18 +51,18 @@ export function decideRetention(exports: readonly Found[], { counts, window }: P
   return kept;
 }
 
-export function keep(kept: Kept, found: Found, reason: string): void {
+export function keep(kept: Kept, found: FoundExport, reason: string): void {
   kept.set(found, [...(kept.get(found) ?? []), reason]);
 }
 
 /** The exports that the rules apply to, newest first. Whatever the mtimes say, the current one is last of its slot. */
-export function rankExports<Export extends Found>(exports: readonly Export[], current?: string): Export[] {
+export function rankExports<Export extends FoundExport>(exports: readonly Export[], current?: string): Export[] {
   const ranked = exports.filter(({ future, linked }) => !future && !linked).reverse();
   return ranked.sort((a, b) => b.slot - a.slot || Number(b.path === current) - Number(a.path === current));
 }
 
-function newestOfPeriods(ranked: Found[], rule: Period, count: number): Found[] {
-  const newest = new Map<number, Found>();
+function newestOfPeriods(ranked: FoundExport[], rule: Period, count: number): FoundExport[] {
+  const newest = new Map<number, FoundExport>();
   for (const [index, found] of ranked.entries()) {
     if (newest.size >= count) break;
     const period = rule.periodOf(wallClock(found), index, found.offset);
@@ -72,7 +72,7 @@ function newestOfPeriods(ranked: Found[], rule: Period, count: number): Found[] 
 }
 
 /** Like is compared with like: two times of writing where both are known, and otherwise the times in the names. */
-function withinWindow(ranked: Found[], window: Window): Found[] {
+function withinWindow(ranked: FoundExport[], window: Window): FoundExport[] {
   const [newest] = ranked;
   if (!newest) return [];
   const byWriting = windowStart(newest, window);

@@ -1,6 +1,6 @@
 // Keeps the last good export when those after it are empty or have collapsed, whatever the rules say.
 import { mapAhead } from '../common/in-parallel.js';
-import type { Found } from '../history/exports.js';
+import type { FoundExport } from '../history/exports.js';
 import { sizeOf } from '../storage/target.js';
 import { hasContent, type Answer, type FormatHints } from './emptiness.js';
 
@@ -13,7 +13,7 @@ export interface Current extends FormatHints {
 }
 
 export interface Collapse {
-  found: Found;
+  found: FoundExport;
   size: number;
   /** The size of the largest export after it. */
   largestLater: number;
@@ -22,8 +22,8 @@ export interface Collapse {
 export const COLLAPSE_FACTOR = 10;
 
 /** The newest export that is known to have content, and each newer one that may have. All come newest first. */
-export async function findLastWithContent(ranked: Found[], current?: Current): Promise<Map<Found, Answer>> {
-  const answers = new Map<Found, Answer>();
+export async function findLastWithContent(ranked: FoundExport[], current?: Current): Promise<Map<FoundExport, Answer>> {
+  const answers = new Map<FoundExport, Answer>();
   for (const found of ranked) {
     const answer = await answerFor(found, current);
     if (answer !== 'no') answers.set(found, answer);
@@ -33,10 +33,10 @@ export async function findLastWithContent(ranked: Found[], current?: Current): P
 }
 
 /** Each export that is more than ten times the size of every one after it. They come newest first. */
-export async function findCollapses(ranked: Found[]): Promise<Collapse[]> {
+export async function findCollapses(ranked: FoundExport[]): Promise<Collapse[]> {
   const collapses: Collapse[] = [];
   let largestLater: number | undefined;
-  const withSize = async (found: Found): Promise<{ found: Found; size?: number }> => ({
+  const withSize = async (found: FoundExport): Promise<{ found: FoundExport; size?: number }> => ({
     found,
     size: await sizeOf(found.path),
   });
@@ -49,7 +49,7 @@ export async function findCollapses(ranked: Found[]): Promise<Collapse[]> {
   return collapses;
 }
 
-async function answerFor({ path }: Found, current: Current | undefined): Promise<Answer> {
+async function answerFor({ path }: FoundExport, current: Current | undefined): Promise<Answer> {
   const size = await sizeOf(path);
   const printedNothing = path === current?.path ? current.isEmpty : undefined;
   if (printedNothing) return 'no';

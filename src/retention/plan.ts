@@ -1,7 +1,7 @@
 // What retention would delete. An export, a dry run and `prune` all ask here.
 import { quote } from '../common/text.js';
 import { formatSize } from '../common/units.js';
-import { areTied, type Found } from '../history/exports.js';
+import { areTied, type FoundExport } from '../history/exports.js';
 import { sizeOf } from '../storage/target.js';
 import { describeOrderFlaw } from '../template/suggest-order.js';
 import type { Template } from '../template/parse.js';
@@ -23,7 +23,7 @@ export interface RetentionPlan {
 /** The exports come oldest first. */
 export async function planRetention(
   template: Template,
-  exports: Found[],
+  exports: FoundExport[],
   policy: Policy,
   current?: Current,
 ): Promise<RetentionPlan> {
@@ -44,7 +44,7 @@ export async function planRetention(
 /** Keeps each export that a rule might have chosen, were more known of its time. Returns the doubt, if there is one. */
 function keepTies(
   { order }: Template,
-  ranked: Found[],
+  ranked: FoundExport[],
   { counts }: Policy,
   kept: Kept,
   current?: Current,
@@ -64,7 +64,7 @@ function keepTies(
 }
 
 /** Returns the warning, on the first night without content. */
-async function keepContent(ranked: Found[], kept: Kept, current?: Current): Promise<string[]> {
+async function keepContent(ranked: FoundExport[], kept: Kept, current?: Current): Promise<string[]> {
   const answers = await findLastWithContent(ranked, current);
   for (const [found, answer] of answers) {
     if (!kept.has(found))
@@ -80,7 +80,7 @@ async function keepContent(ranked: Found[], kept: Kept, current?: Current): Prom
 }
 
 /** Returns a warning for each export that nothing else keeps. */
-async function keepCollapsed(ranked: Found[], kept: Kept): Promise<string[]> {
+async function keepCollapsed(ranked: FoundExport[], kept: Kept): Promise<string[]> {
   const all = await findCollapses(ranked);
   const collapses = all.filter(({ found }) => !kept.has(found));
   for (const { found } of collapses) keep(kept, found, 'more than ten times the size of every later one');

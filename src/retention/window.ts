@@ -2,7 +2,7 @@
 import { median } from '../common/numbers.js';
 import { DAY } from '../common/time.js';
 import { formatDuration } from '../common/units.js';
-import type { Found } from '../history/exports.js';
+import type { FoundExport } from '../history/exports.js';
 import { wallClock, type Moment } from '../template/strftime.js';
 import type { Window } from './policy.js';
 
@@ -47,8 +47,8 @@ export function findUnclearUnit(spelled: string): UnclearUnit | undefined {
 }
 
 /** The median time between the exports, which come newest first. */
-export function usualGapOf(ranked: Found[]): number | undefined {
-  return median(ranked.slice(1).map((found, index) => (ranked[index] as Found).ms - found.ms));
+export function usualGapOf(ranked: FoundExport[]): number | undefined {
+  return median(ranked.slice(1).map((found, index) => (ranked[index] as FoundExport).ms - found.ms));
 }
 
 /** Says that the window's unit is likely a mistake, if it is shorter than the usual gap between the `things` to keep. */
