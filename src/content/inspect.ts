@@ -35,7 +35,7 @@ export interface Inspected extends Recognised, ReadingOptions {
   /** The first bytes of the file as it is stored. */
   head: Buffer;
   /** The format that the name promises, if the file is plain text. */
-  unkeptPromise?: Format;
+  missingFormat?: Format;
   /** Whether it is encrypted with age. Nothing more is then known of it. */
   isEncrypted?: boolean;
   /** The file with its compression, if any, taken off. Each call starts anew. */
@@ -69,7 +69,7 @@ function unlessTrailing(error: unknown): void {
 async function recognise(
   source: Source,
   head: Buffer,
-): Promise<Recognised & Pick<Inspected, 'unkeptPromise' | 'isEncrypted'>> {
+): Promise<Recognised & Pick<Inspected, 'missingFormat' | 'isEncrypted'>> {
   if (isEncrypted(head)) return { isEncrypted: true };
   const byContent = recogniseByContent(head, source.name);
   if (byContent.archive ?? byContent.compressor) return byContent;
@@ -79,7 +79,7 @@ async function recognise(
   const mayBeZip = !isStream && (named === undefined || named.name === 'zip');
   if (mayBeZip && (await endsInZip(source, head, named !== undefined))) return { archive: 'zip' };
   if (!named) return { compressor: await unnamedBrotli(source, head) };
-  if (isPlainText(head, named)) return { unkeptPromise: named };
+  if (isPlainText(head, named)) return { missingFormat: named };
   if (head.length === 0) throw emptyFile(source, named);
   return asRecognised(named);
 }

@@ -41,9 +41,9 @@ export async function checkIntegrity(inspected: Inspected, onBytes?: (count: num
 
 /** The part of `checkIntegrity` that needs no `.sha256`, for a file that has no name yet. Returns the content's size. */
 export async function checkFormatIntegrity(inspected: Inspected): Promise<number> {
-  const { source, archive, unkeptPromise } = inspected;
-  if (unkeptPromise) {
-    throw new ArcteeError('damaged', `${quote(source.name)} is plain text, not ${unkeptPromise.name}`, {
+  const { source, archive, missingFormat } = inspected;
+  if (missingFormat) {
+    throw new ArcteeError('damaged', `${quote(source.name)} is plain text, not ${missingFormat.name}`, {
       hint: 'It was never compressed, or is an error page. `arctee cat` prints it; rename it if it is good.',
     });
   }

@@ -49,7 +49,7 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
   const path = inFolder(folder, conversion.name);
   if (await entryAt(path)) throw taken(source, path);
   // Plain text under a compressed name may be put right, but is never deleted.
-  const integrity = await checkIntegrity(options.remove ? from : { ...from, unkeptPromise: undefined });
+  const integrity = await checkIntegrity(options.remove ? from : { ...from, missingFormat: undefined });
   if (options.remove) await refuseForeignBytes(from);
   // A tar that stays a tar keeps every byte.
   if (options.remove && (from.archive !== 'tar' || options.to.container)) await refuseSuspectMembers(from);
