@@ -11,7 +11,7 @@ import { isOption } from './line/spellings.js';
 import { renderHelp } from './manual/help.js';
 import { ReaderGone, writeOut } from './terminal/output.js';
 
-const MOST_OPERANDS = 8;
+const MAX_OPERANDS = 8;
 
 /** Has clipanion parse the line, runs the command, and returns the exit code. */
 export async function runCommand(commandClass: CommandClass, invocation: Invocation): Promise<number> {
@@ -34,7 +34,7 @@ export async function runCommand(commandClass: CommandClass, invocation: Invocat
 /** clipanion's time grows with the square of the operands, and a `*` may give thousands. A few show if there are too many. */
 function withFewOperands(words: string[]): string[] {
   let count = 0;
-  return words.filter((word) => isOption(word) || count++ < MOST_OPERANDS);
+  return words.filter((word) => isOption(word) || count++ < MAX_OPERANDS);
 }
 
 function parse(commandClass: CommandClass, invocation: Invocation): ArcteeCommand {

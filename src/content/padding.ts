@@ -6,7 +6,7 @@ import type { Codec } from '../formats/types.js';
 import type { Source } from './source.js';
 
 /** The most zeros that end the data of any format: lz4's end mark with a checksum of zero. */
-const MOST_OWN_ZEROS = 8;
+const MAX_OWN_ZEROS = 8;
 
 /** Decodes a file. If that fails and the file ends in zeros, it looks for a shorter length that decodes. */
 export async function* decodePadded(source: Source, codec: Codec): Bytes {
@@ -25,7 +25,7 @@ export async function* decodePadded(source: Source, codec: Codec): Bytes {
 
 async function findTrimmed(source: Source, codec: Codec): Promise<{ length: number; decodedSize: number } | undefined> {
   const { size, withoutZeros } = await measure(source.read());
-  const longest = Math.min(withoutZeros + MOST_OWN_ZEROS, size - 1);
+  const longest = Math.min(withoutZeros + MAX_OWN_ZEROS, size - 1);
   for (let length = Math.max(withoutZeros, 1); length <= longest; length++) {
     const decodedSize = await drain(decodeStart(source, codec, length)).catch(ignore);
     if (decodedSize !== undefined) return { length, decodedSize };

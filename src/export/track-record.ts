@@ -1,6 +1,6 @@
 // The fields of a report that speak of earlier runs too. `status` judges a job by them.
 import type { ArcteeError } from '../common/errors.js';
-import { MOST_MOVED, MOST_SUCCESSES, type ExportReport, type MovedExport } from '../history/report.js';
+import { MAX_MOVED, MAX_SUCCESSES, type ExportReport, type MovedExport } from '../history/report.js';
 
 export type TrackRecord = Pick<
   ExportReport,
@@ -32,14 +32,14 @@ export function recordSuccess(earlier: TrackRecord | undefined, now: Date): Trac
   const past = all.filter((time) => Date.parse(time) <= now.getTime());
   // A few times in the future are of nights when the clock was ahead. If most are, it is tonight's clock that is behind.
   const kept = past.length >= all.length / 2 ? past : all;
-  const successes = [...kept, now.toISOString()].slice(-MOST_SUCCESSES);
+  const successes = [...kept, now.toISOString()].slice(-MAX_SUCCESSES);
   return { ...NO_RUNS, lastSuccessAt: now.toISOString(), successes };
 }
 
 /** Adds the export that this run's upload has moved away. */
 export function recordMove(record: TrackRecord, earlier: TrackRecord | undefined, moved: MovedExport): TrackRecord {
   const movedExports = [...(earlier?.movedExports ?? []), moved];
-  return { ...record, movedExports: movedExports.slice(-MOST_MOVED) };
+  return { ...record, movedExports: movedExports.slice(-MAX_MOVED) };
 }
 
 export function recordAfterCommands(record: TrackRecord, [firstError]: ArcteeError[]): TrackRecord {

@@ -30,7 +30,7 @@ export interface Encoder {
   pack(members: Members, folder: string, signal?: AbortSignal): Bytes;
 }
 
-const MOST_THREADS = 200;
+const MAX_THREADS = 200;
 const USUAL_THREADS = 4;
 
 export function usualThreads(): number {
@@ -46,8 +46,8 @@ export function checkTuning(encoding: Encoding, { level, threads }: Tuning): voi
   if (level !== undefined && levels && !(Number.isInteger(level) && level >= levels.min && level <= levels.max)) {
     throw usageError(`${name} has no level ${level}`, `Give --level ${levels.min} to ${levels.max}.`);
   }
-  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MOST_THREADS)) {
-    throw usageError(`cannot use ${threads} threads`, `Give --threads 1 to ${MOST_THREADS}, or leave it out.`);
+  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS)) {
+    throw usageError(`cannot use ${threads} threads`, `Give --threads 1 to ${MAX_THREADS}, or leave it out.`);
   }
   if (threads !== undefined && threads > 1 && !threaded) {
     const others = FORMATS.filter((format) => format.threaded).map((format) => format.name);

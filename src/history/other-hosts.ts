@@ -6,7 +6,7 @@ import type { Template } from '../template/parse.js';
 import type { Part } from '../template/placeholders.js';
 import { findCandidates } from './walk.js';
 
-const MOST_NAMED = 8;
+const MAX_NAMED = 8;
 
 /** For a template that has no exports here: a hint if it has some from other machines, as after a move or a restore. */
 export async function hintOfOtherHosts(template: Template): Promise<string | undefined> {
@@ -19,8 +19,8 @@ export async function hintOfOtherHosts(template: Template): Promise<string | und
   const candidates = (await findCandidates(forAnyHost).catch(ignore)) ?? [];
   const hosts = new Set(candidates.flatMap(({ relative }) => match(relative)?.host ?? []));
   if (hosts.size === 0) return undefined;
-  const named = [...hosts].sort().slice(0, MOST_NAMED).map(quote);
-  if (hosts.size > MOST_NAMED) named.push('others');
+  const named = [...hosts].sort().slice(0, MAX_NAMED).map(quote);
+  if (hosts.size > MAX_NAMED) named.push('others');
   return `<hostname> is ${quote(hostname())} here, but there are exports of ${named.join(', ')}. Write that name in its place.`;
 }
 

@@ -3,8 +3,8 @@ import { attempt } from '../common/errors.js';
 import { decodeText } from '../common/text.js';
 import {
   lastExportAfter,
-  MOST_MOVED,
-  MOST_SUCCESSES,
+  MAX_MOVED,
+  MAX_SUCCESSES,
   type AfterFailure,
   type ExportReport,
   type MovedExport,
@@ -29,7 +29,7 @@ function withLaterFields(fields: Fields): ExportReport {
   const hasFailed = fields.status === 'failed';
   const ownSuccess = hasFailed || fields.status === 'skipped' ? null : asTime(fields.finishedAt);
   const lastSuccessAt = asTime(fields.lastSuccessAt) ?? ownSuccess;
-  const successes = listOf(fields.successes ?? [lastSuccessAt]).slice(-MOST_SUCCESSES);
+  const successes = listOf(fields.successes ?? [lastSuccessAt]).slice(-MAX_SUCCESSES);
   const warnings = listOf(fields.warnings).filter((one) => typeof one === 'string');
   const hookFailures = warnings.filter((text) => /^--on-(success|failure): /.test(text));
   // Earlier releases counted a held lock as a failure.
@@ -46,7 +46,7 @@ function withLaterFields(fields: Fields): ExportReport {
     failedHooks: asAmount(fields.failedHooks) ?? hookFailures.length,
     lastFailure: 'lastFailure' in fields ? asMessage(fields.lastFailure) : ownFailure,
     afterFailure: asAfterFailure(fields.afterFailure),
-    movedExports: listOf(fields.movedExports).slice(-MOST_MOVED).flatMap(asMovedExport),
+    movedExports: listOf(fields.movedExports).slice(-MAX_MOVED).flatMap(asMovedExport),
     lastExport: readLastExport(fields),
     lateAfterSeconds: asAmount(fields.lateAfterSeconds),
     minSize: asAmount(fields.minSize),

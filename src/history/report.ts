@@ -70,9 +70,9 @@ export interface MovedExport {
   size: number;
 }
 
-export const MOST_SUCCESSES = 200;
+export const MAX_SUCCESSES = 200;
 /** A month of daily exports, and some before it, by which `status` tells that they have shrunk. */
-export const MOST_MOVED = 50;
+export const MAX_MOVED = 50;
 
 /** @internal The `lastExport` after a run, given the one before it. */
 export function lastExportAfter(

@@ -7,7 +7,7 @@ import { canEnterCurrentFolder, EXECA_OPTIONS } from './spawn.js';
 /** A program that takes longer than this over one line is left to prove itself on the real work. */
 const PROBE_TIME = 2000;
 /** The same for one that prints more than this. */
-const MOST_OUTPUT = 1024 * 1024;
+const MAX_OUTPUT = 1024 * 1024;
 
 const results = new Map<string, boolean>();
 
@@ -32,7 +32,7 @@ async function runProbe(
     input: 'trial\n',
     encoding: 'buffer',
     stderr: 'ignore',
-    maxBuffer: MOST_OUTPUT,
+    maxBuffer: MAX_OUTPUT,
     stripFinalNewline: false,
     timeout: PROBE_TIME,
     cancelSignal: signal,

@@ -37,19 +37,19 @@ const PERIOD_LENGTHS: Record<number, number> = {
 /** How many of the newest files are compared with their mtimes. Older ones may have come from another disk. */
 const WITNESSES = 8;
 /** `cp -r` gives all files nearly the same mtime. Those of real runs are further apart than this. */
-const LEAST_GAP_OF_REAL_MTIMES = 30 * MINUTE;
+const MIN_GAP_OF_REAL_MTIMES = 30 * MINUTE;
 /** A name is taken for UTC only if the file was written this soon after it. A slow dump must not pass for another zone. */
 const UTC_TOLERANCE = 30 * MINUTE;
 /** A slow dump in another zone explains a difference up to this. A name that tells the day of expiry is further off. */
 const CONTRADICTION = 2 * DAY;
 /** A person may have touched or restored this many files by hand. */
-const MOST_TOUCHED = 2;
+const MAX_TOUCHED = 2;
 
 export function chooseDating(patterns: NamePattern[]): Dating {
   const all = patterns.flatMap((pattern) => pattern.files.slice(-WITNESSES).map((file) => ({ file, pattern })));
   const newest = all.sort((a, b) => a.file.ms - b.file.ms).slice(-WITNESSES);
   const mtimes = newest.map(({ file }) => file.mtime).sort((a, b) => a - b);
-  const trustsMtime = (median(gapsOf(mtimes)) ?? 0) >= LEAST_GAP_OF_REAL_MTIMES;
+  const trustsMtime = (median(gapsOf(mtimes)) ?? 0) >= MIN_GAP_OF_REAL_MTIMES;
   const past = newest.findLast(({ file }) => file.ms <= Date.now() + LARGEST_ZONE_OFFSET);
   const isUtc = patterns.some((pattern) => pattern.hasSkippedLocalTime) || (past !== undefined && mtimeFitsUtc(past));
   return {
@@ -112,7 +112,7 @@ function areContradicted(files: FileWithPattern[]): boolean {
   const later = ambiguous.filter(
     ({ file, pattern }) => file.mtime > file.ms + periodOf(pattern) + CONTRADICTION,
   ).length;
-  return earlier >= files.length / 2 || earlier + later > Math.max(MOST_TOUCHED, files.length / 2);
+  return earlier >= files.length / 2 || earlier + later > Math.max(MAX_TOUCHED, files.length / 2);
 }
 
 function periodOf({ sample }: NamePattern): number {

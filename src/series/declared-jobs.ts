@@ -20,7 +20,7 @@ export interface DeclaredJob {
 }
 
 /** Matching a name tries every way to divide it among such parts, which for a garbled template would never end. */
-const MOST_LOOSE_PARTS = 8;
+const MAX_LOOSE_PARTS = 8;
 
 /** One claim for each job. Of two reports on one job, the later one counts. */
 export async function findDeclaredJobs(reports: FoundReport[], index: PatternIndex): Promise<DeclaredJob[]> {
@@ -56,7 +56,7 @@ async function declaredJobOf(found: FoundReport, index: PatternIndex): Promise<D
 /** The report's template. If its folder is not on this machine, as for a container's, the report's own folder is tried. */
 export async function templateOf({ path, report }: FoundReport, index: PatternIndex): Promise<Template | undefined> {
   const template = report.template === null ? undefined : tryToParse(report.template);
-  if (!template || countLooseParts(template) > MOST_LOOSE_PARTS) return undefined;
+  if (!template || countLooseParts(template) > MAX_LOOSE_PARTS) return undefined;
   const isBeside = index.realFolder(template.folder) === index.realFolder(dirname(path));
   if (!isBeside && existsSync(template.folder)) return template;
   const rest = template.source.slice(escapeTemplate(template.folder).length).replace(/^\/+/, '');

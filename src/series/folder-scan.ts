@@ -45,7 +45,7 @@ interface OpenFolder {
 const SKIPPED_FOLDERS =
   /^(\.arctee-.*|\.git|\.snapshots?|\.zfs|\.stversions|\.Trash.*|lost\+found|#recycle|#snapshot|@eaDir)$/;
 /** Only a few are shown, but many may turn out to be the exports of jobs with fixed names. */
-const MOST_UNDATED = 1000;
+const MAX_UNDATED = 1000;
 
 export class FolderScan {
   readonly patterns: NamePattern[] = [];
@@ -143,7 +143,7 @@ export class FolderScan {
   }
 
   #noteUndated({ root }: Tree, relative: string): void {
-    if (this.undated.length < MOST_UNDATED) this.undated.push(inFolder(root, relative));
+    if (this.undated.length < MAX_UNDATED) this.undated.push(inFolder(root, relative));
   }
 
   #add({ root, patterns }: Tree, file: SeenFile, inferred: Inferred): void {

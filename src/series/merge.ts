@@ -17,12 +17,12 @@ interface Chain {
 /** How many of the newest files tell whether a slot changes with each file. It bounds the work for a long series. */
 const SAMPLE = 100;
 /** Bounds the work of comparing two long chains. */
-const MOST_TIMES = 1000;
+const MAX_TIMES = 1000;
 /** Bounds the work for thousands of forms that run side by side: only the last few may be a form's predecessor. */
-const MOST_PREDECESSORS = 8;
+const MAX_PREDECESSORS = 8;
 
 /** The share of files that must differ in a random part. Three digits of milliseconds repeat now and then. */
-const LEAST_SHARE_OF_DISTINCT_VALUES = 0.7;
+const MIN_SHARE_OF_DISTINCT_VALUES = 0.7;
 /** A shorter number may well name a machine or a database, as in `vm-100`. */
 const LONG_NUMBER = 5;
 /** A script dumps its machines minutes apart. One job's runs are an hour apart, less some jitter. */
@@ -34,7 +34,7 @@ const FILES_FOR_SHORT_GAPS = 3;
 /** Two lone files that are closer than this come from one script, such as `app-1.2` and `app-2.0` on one night. */
 const SAME_NIGHT = 10 * MINUTE;
 /** An upgrade that was taken back changes the form twice. */
-const MOST_TAKEOVERS = 2;
+const MAX_TAKEOVERS = 2;
 /** How many runs on each side of a change of name tell when the next run was due. */
 const RUNS_NEAR_SEAM = 3;
 /** How early or late the first run under a new name may be, in usual gaps. Any later, and a run was missed. */
@@ -77,7 +77,7 @@ function changesWithEachFile(patterns: NamePattern[], index: number): boolean {
   );
   const sample = files.sort((a, b) => a.ms - b.ms).slice(-SAMPLE);
   const values = new Set(sample.map(({ slot }) => slot.text));
-  if (values.size < LEAST_SHARE_OF_DISTINCT_VALUES * sample.length) return false;
+  if (values.size < MIN_SHARE_OF_DISTINCT_VALUES * sample.length) return false;
   const gap = median(gapsOf(sample.map(({ ms }) => ms))) ?? 0;
   const isShort = sample.every(({ slot }) => slot.kind === 'number' && slot.text.length < LONG_NUMBER);
   if (sample.length < FILES_FOR_SHORT_GAPS) return !isShort && gap >= NEARLY_AN_HOUR;
@@ -93,7 +93,7 @@ function numbersOf(pattern: NamePattern, restless: Set<number>): string {
 function joinTakeovers(chains: Chain[]): Chain[] {
   const joined: Chain[] = [];
   for (const chain of chains.toSorted((a, b) => a.since - b.since)) {
-    const earlier = joined.slice(-MOST_PREDECESSORS).findLast((one) => takesOver(one, chain));
+    const earlier = joined.slice(-MAX_PREDECESSORS).findLast((one) => takesOver(one, chain));
     if (earlier) append(earlier, chain);
     else joined.push(chain);
   }
@@ -127,7 +127,7 @@ function takeTurns(a: Chain, b: Chain): boolean {
   const all = [a, b].flatMap((chain) => chain.times.map((ms) => ({ ms, chain }))).sort((x, y) => x.ms - y.ms);
   const takeovers = all.filter(({ chain }, index) => index > 0 && all[index - 1]?.chain !== chain).length;
   // Jobs that run side by side change places with nearly every file.
-  return takeovers <= MOST_TAKEOVERS || 2 * takeovers <= Math.min(a.times.length, b.times.length);
+  return takeovers <= MAX_TAKEOVERS || 2 * takeovers <= Math.min(a.times.length, b.times.length);
 }
 
 /** Whether the later one's first file came about when the earlier one's next was due. */
@@ -142,13 +142,13 @@ function chainOf(patterns: NamePattern[]): Chain {
   const times = patterns.flatMap(({ files }) => files.map(({ ms }) => ms)).sort((a, b) => a - b);
   const count = patterns.reduce((sum, pattern) => sum + pattern.count, 0);
   const since = patterns.reduce((least, pattern) => Math.min(least, pattern.since), Infinity);
-  return { patterns, count, since, times: times.slice(-MOST_TIMES) };
+  return { patterns, count, since, times: times.slice(-MAX_TIMES) };
 }
 
 function append(chain: Chain, later: Chain): void {
   for (const pattern of later.patterns) chain.patterns.push(pattern);
   chain.count += later.count;
-  chain.times = [...chain.times, ...later.times].sort((a, b) => a - b).slice(-MOST_TIMES);
+  chain.times = [...chain.times, ...later.times].sort((a, b) => a - b).slice(-MAX_TIMES);
 }
 
 /** Such a slot never tells two jobs apart. A loose time reads as a plain one on some days, as on the 11th of November. */

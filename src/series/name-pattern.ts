@@ -18,7 +18,7 @@ const RECENT = 32 * DAY;
 /** How many files from before that time are kept. A monthly job, or one that is long dead, shows its habit only in these. */
 const OLDER = 32;
 /** Older files are dropped in batches of at least this many, since each batch costs a sort. */
-const LEAST_ROOM = 128;
+const MIN_ROOM = 128;
 
 export class NamePattern {
   count = 0;
@@ -40,7 +40,7 @@ export class NamePattern {
     readonly root: string,
     keepsAll: boolean,
   ) {
-    this.#room = keepsAll ? Infinity : LEAST_ROOM;
+    this.#room = keepsAll ? Infinity : MIN_ROOM;
   }
 
   add(file: SeenFile, { lacksZone, hasOddFraction }: Inferred): void {
@@ -74,7 +74,7 @@ export class NamePattern {
   #dropOlder(): void {
     this.#files = keepRelevant(this.files);
     this.#oldestKept = this.#files.length < this.count ? (this.#files[0] as SeenFile).ms : -Infinity;
-    this.#room = Math.max(LEAST_ROOM, 2 * this.#files.length);
+    this.#room = Math.max(MIN_ROOM, 2 * this.#files.length);
   }
 }
 

@@ -28,7 +28,7 @@ const NUMBER_AND_SUFFIX = /\.(0|[1-9]\d{0,2})((?:\.[a-z][a-z\d]*|\.7z)*)$/i;
 /** The number of the file that has none, which is the newest. */
 const CURRENT = -1;
 /** Two files such as `host.7` and `host.8` are in the right order by chance half the time. */
-const LEAST_FILES_FROM_ANY_NUMBER = 3;
+const MIN_FILES_FROM_ANY_NUMBER = 3;
 
 /** Undefined if the path cannot be that of a rotated export. */
 export function parseNumbered(relative: string): NumberedPath | undefined {
@@ -77,7 +77,7 @@ function readRotation(root: string, paths: NumberedPath[]): Rotation | undefined
   if (!newest || older.length === 0) return undefined;
   const growOlder = older.every(({ mtime }, index) => mtime < (older[index - 1] ?? newest).mtime);
   const isEnough =
-    existing.length >= LEAST_FILES_FROM_ANY_NUMBER || existing.some(({ number }) => number === 0 || number === 1);
+    existing.length >= MIN_FILES_FROM_ANY_NUMBER || existing.some(({ number }) => number === 0 || number === 1);
   if (!growOlder || !isEnough) return undefined;
 
   const { prefix, suffix, mtime } = newest;

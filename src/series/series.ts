@@ -35,7 +35,7 @@ export interface OwnReport extends FoundReport {
 }
 
 /** More lone files than this in one dated folder are a tree that someone has unpacked there. */
-const MOST_LONE_FILES = 20;
+const MAX_LONE_FILES = 20;
 
 export async function seriesOfTemplate(template: Template): Promise<Series> {
   const exports = await findExports(template);
@@ -80,7 +80,7 @@ export function withoutChanceMatches(jobs: NamePattern[][]): NamePattern[][] {
     if (!lone) return true;
     const { precision = PRECISION.year, isInName, ms } = lone.sample;
     if (precision < PRECISION.day || ms > Date.now() + LARGEST_ZONE_OFFSET) return false;
-    return isInName || (loneFiles.get(datedFolderOf(lone))?.length ?? 0) <= MOST_LONE_FILES;
+    return isInName || (loneFiles.get(datedFolderOf(lone))?.length ?? 0) <= MAX_LONE_FILES;
   });
 }
 

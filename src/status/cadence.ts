@@ -41,7 +41,7 @@ const THINNED = 3.5;
 const SHORT_SAMPLE = 5;
 const LONG_SAMPLE = 9;
 /** Retention never thins a report, so a change of schedule needs this many new gaps to be believed. */
-const LEAST_GAPS_OF_NEW_SCHEDULE = 3;
+const MIN_GAPS_OF_NEW_SCHEDULE = 3;
 /** A shorter history cannot show a night or a weekend twice. */
 const FEW_GAPS = 10;
 /** How many of the newest gaps show a laptop's pauses. An outage before those is forgotten. */
@@ -80,7 +80,7 @@ export function findCadence(times: number[], source: 'files' | 'report'): Cadenc
 function countOwnGaps(all: Gap[], source: 'files' | 'report'): number {
   const usual = (count: number): number => median(lengthsOf(all.slice(0, count))) as number;
   const usualOfMany = usual(LONG_SAMPLE);
-  const leastCount = source === 'files' ? 1 : LEAST_GAPS_OF_NEW_SCHEDULE;
+  const leastCount = source === 'files' ? 1 : MIN_GAPS_OF_NEW_SCHEDULE;
   for (let count = leastCount; count < all.length - 1; count++) {
     const shorter = Math.min((all[count] as Gap).length, (all[count + 1] as Gap).length);
     const areLong = shorter >= THINNED * (count < LONG_SAMPLE ? usual(count) : usualOfMany);

@@ -7,13 +7,13 @@ const BURST_GAP = 29 * MINUTE;
 /** A timer's gaps differ by up to this share, since its runs take different times. */
 const JITTER = 0.1;
 /** The share of gaps that must be alike. The others may be weekends, or runs by hand. */
-const LEAST_SHARE_ALIKE = 0.6;
+const MIN_SHARE_ALIKE = 0.6;
 /** Two runs have one gap, which is like no other. */
-const LEAST_RUNS_OF_TIMER = 3;
+const MIN_RUNS_OF_TIMER = 3;
 /** A person may well try a job this often at even gaps, but not if each is nearly ten minutes. */
 const FEW_RUNS = { count: 5, leastGap: 9.5 * MINUTE };
 /** cron starts a job once a minute at most. */
-const LEAST_GAP = 0.9 * MINUTE;
+const MIN_GAP = 0.9 * MINUTE;
 /** Nobody runs a job more often than this by hand, and a shell loop is over sooner. */
 const MANY_RUNS = { count: 20, leastDuration: 15 * MINUTE };
 
@@ -32,14 +32,14 @@ export function withoutManualRuns(times: number[]): number[] {
 export function areRegular(gaps: number[]): boolean {
   const usual = median(gaps) ?? 0;
   const alike = gaps.filter((gap) => Math.abs(gap - usual) <= JITTER * usual);
-  return alike.length >= LEAST_SHARE_ALIKE * gaps.length;
+  return alike.length >= MIN_SHARE_ALIKE * gaps.length;
 }
 
 function looksScheduled(burst: number[]): boolean {
-  if (burst.length < LEAST_RUNS_OF_TIMER) return false;
+  if (burst.length < MIN_RUNS_OF_TIMER) return false;
   const gaps = gapsOf(burst);
   const usual = median(gaps) as number;
   if (burst.length > MANY_RUNS.count) return usual * gaps.length >= MANY_RUNS.leastDuration;
-  const leastGap = burst.length > FEW_RUNS.count ? LEAST_GAP : FEW_RUNS.leastGap;
+  const leastGap = burst.length > FEW_RUNS.count ? MIN_GAP : FEW_RUNS.leastGap;
   return areRegular(gaps) && usual >= leastGap;
 }

@@ -14,7 +14,7 @@ export interface Target {
 }
 
 /** Ends a loop of symlinks. */
-const MOST_LINKS = 12;
+const MAX_LINKS = 12;
 
 /** Finds the file that writing to `path` would replace, and refuses anything but a regular one. */
 export async function resolveTarget(path: string): Promise<Target> {
@@ -42,7 +42,7 @@ export function entryAt(path: string): Promise<Stats | undefined> {
 }
 
 /** `realpath` for a path whose end need not exist yet. A symlink that leads nowhere is followed as far as it goes. */
-export async function realPath(path: string, linksLeft = MOST_LINKS): Promise<string> {
+export async function realPath(path: string, linksLeft = MAX_LINKS): Promise<string> {
   if (path === dirname(path)) return realpath(path);
   const real = await realpath(path).catch(ignore);
   if (real !== undefined) return real;

@@ -4,14 +4,14 @@ import { formatSize } from '../../common/units.js';
 import type { CompactedMonth } from '../../compact/options.js';
 
 /** More exports than this that stay for one reason are counted, and not named. */
-const MOST_NAMED = 3;
+const MAX_NAMED = 3;
 
 export function describeMonth(month: CompactedMonth, isDryRun = false): string {
   const place = month.bundle === null ? '' : ` in ${escapeText(month.bundle)}`;
   const lines = [`${month.month}: ${describeChange([month], isDryRun)}${place}`];
   for (const [reason, kept] of groupBy(month.kept, (one) => one.reason)) {
     const paths = kept.map(({ path }) => escapeText(path));
-    const named = paths.length > MOST_NAMED ? [`${paths[0]} and ${paths.length - 1} more`] : paths;
+    const named = paths.length > MAX_NAMED ? [`${paths[0]} and ${paths.length - 1} more`] : paths;
     for (const name of named) lines.push(`  kept ${name}: ${reason}`);
   }
   return `${lines.join('\n')}\n`;

@@ -8,14 +8,14 @@ import type { Member } from '../../formats/types.js';
 const SIGNATURE_SIZE = 8;
 const HEADER = /^(?<name>.{16})(?<mtime>.{12}).{12}(?<mode>.{8})(?<size>\d[\d ]{9})`\n$/s;
 const SYMBOL_TABLE = /^(\/|\/SYM64\/|__\.SYMDEF.*)$/;
-const MOST_NAME_BYTES = 64 * 1024 * 1024;
+const MAX_NAME_BYTES = 64 * 1024 * 1024;
 /** No character takes more than four bytes, so a name that is cut here is still too long, and is refused later. */
 const NAME_SEARCH_SIZE = 4 * LONGEST_NAME;
 
 export async function* readAr(bytes: Bytes): AsyncIterable<Member> {
   const reader = new ByteReader(bytes);
   let longNames: Buffer = Buffer.alloc(0);
-  const readNames = (size: number): Promise<Buffer> => reader.exactly(Math.min(size, MOST_NAME_BYTES));
+  const readNames = (size: number): Promise<Buffer> => reader.exactly(Math.min(size, MAX_NAME_BYTES));
   try {
     await reader.skipTo(SIGNATURE_SIZE);
     while (!(await reader.atEnd())) {

@@ -10,7 +10,7 @@ export interface SparseMap {
   runs: number[];
 }
 
-const MOST_NUMBERS = 8_000_000;
+const MAX_NUMBERS = 8_000_000;
 const ZEROS = Buffer.alloc(1024 * 1024);
 
 /** `start` is where the bytes that the header counts begin. */
@@ -54,7 +54,7 @@ async function readOldMap(reader: ByteReader, header: Buffer): Promise<SparseMap
   const runs: number[] = [];
   for (let area = header.subarray(386, 483); ; area = (await reader.exactly(TAR_BLOCK)).subarray(0, 505)) {
     for (let at = 0; at + 12 < area.length && area[at] !== 0; at += 12) runs.push(numberAt(area, at));
-    if (runs.length > MOST_NUMBERS) throw badMap();
+    if (runs.length > MAX_NUMBERS) throw badMap();
     if (area.at(-1) === 0) return { size: numberAt(header, 483), runs };
   }
 }
@@ -67,7 +67,7 @@ async function readLeadingMap(reader: ByteReader): Promise<number[]> {
     rest = lines.pop() ?? '';
     if (lines.length === 0 && rest.length > TAR_BLOCK) throw badMap();
     // The text is not kept, since a line may be far larger than its number.
-    if (numbers.push(...lines.map(Number)) > MOST_NUMBERS) throw badMap();
+    if (numbers.push(...lines.map(Number)) > MAX_NUMBERS) throw badMap();
   }
   return numbers.slice(1, 1 + 2 * Number(numbers[0])).map(wholeNumber);
 }

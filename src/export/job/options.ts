@@ -20,7 +20,7 @@ const DELAY = limited(DURATION, {
   expected: 'a duration of 24 days at most',
   allows: (ms) => ms >= 0 && ms <= LONGEST_TIMER,
 });
-const LEAST_SIZE = limited(SIZE, { expected: 'a size', allows: (bytes) => bytes >= 0 });
+const MIN_SIZE = limited(SIZE, { expected: 'a size', allows: (bytes) => bytes >= 0 });
 
 const JSON_FORM = choice(['json', 'jsonl'], 'For other data, use --check.');
 const STATUSES: ValueKind<number, number[]> = {
@@ -96,7 +96,7 @@ export const EXPORT_OPTIONS = {
   after: commandsOption('--after', 'Run CMD after the tries, even if they fail', {
     mistakenAs: ['--post', '--post-hook', '--finally'],
   }),
-  minSize: option('--min-size', LEAST_SIZE, 'Reject output smaller than SIZE, such as 10k', { heading: 'Guards' }),
+  minSize: option('--min-size', MIN_SIZE, 'Reject output smaller than SIZE, such as 10k', { heading: 'Guards' }),
   /** Reject a file that is more than this many percent smaller than the newest export. */
   maxShrink: option('--max-shrink', PERCENT, 'Reject a file over P% smaller than the newest', { summary: true }),
   validate: option('--validate', JSON_FORM, 'Reject output that is not valid'),

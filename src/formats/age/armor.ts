@@ -6,13 +6,13 @@ const FIRST_LINE = '-----BEGIN AGE ENCRYPTED FILE-----';
 const LAST_LINE = '-----END AGE ENCRYPTED FILE-----';
 const WIDTH = 64;
 /** The age program's limit, before the armor and after it. */
-const MOST_WHITE_SPACE = 1024;
+const MAX_WHITE_SPACE = 1024;
 const WHITE_SPACE = /^[ \t\r\n\v\f]*/;
 const FULL_LINES = /^(?:[A-Za-z0-9+/]{64}\r?\n)+/;
 const BATCH = 64 * 1024;
 
 export function isArmored(head: Buffer): boolean {
-  const text = head.toString('latin1', 0, MOST_WHITE_SPACE + FIRST_LINE.length);
+  const text = head.toString('latin1', 0, MAX_WHITE_SPACE + FIRST_LINE.length);
   return text.replace(WHITE_SPACE, '').startsWith(FIRST_LINE);
 }
 
@@ -20,7 +20,7 @@ export function isArmored(head: Buffer): boolean {
 export async function* withoutArmor(bytes: Bytes): Bytes {
   const reader = new ByteReader(bytes);
   try {
-    if (isArmored(await reader.peek(MOST_WHITE_SPACE + FIRST_LINE.length))) yield* decodeArmor(reader);
+    if (isArmored(await reader.peek(MAX_WHITE_SPACE + FIRST_LINE.length))) yield* decodeArmor(reader);
     else while (!(await reader.atEnd())) yield await reader.some(Infinity);
   } finally {
     await reader.close();
@@ -63,7 +63,7 @@ async function* decodeArmor(reader: ByteReader): Bytes {
     line = await readArmorLine(reader);
   }
   const after = await take(reader, WHITE_SPACE);
-  if (line !== LAST_LINE || after.length >= MOST_WHITE_SPACE || !(await reader.atEnd())) throw badArmor();
+  if (line !== LAST_LINE || after.length >= MAX_WHITE_SPACE || !(await reader.atEnd())) throw badArmor();
 }
 
 /** Reads what the pattern matches at this place, which may be nothing. */

@@ -4,7 +4,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { LinuxCalls } from '../../system/linux.js';
 
-const MOST_ROUNDS = 100;
+const MAX_ROUNDS = 100;
 const LONGEST_PAUSE = 30;
 
 /** Tells whether the lock was taken. It lasts until `fd` is closed. The digest chooses the bytes. */
@@ -20,7 +20,7 @@ export async function lockFolderBytes(linux: LinuxCalls, fd: number, digest: Buf
 /** One byte says "I want it" and the next "I have it". Two runs that arrive together step back and try again. */
 async function contend(linux: LinuxCalls, fd: number, wanted: number): Promise<boolean> {
   const held = wanted + 1;
-  for (let round = 0; round < MOST_ROUNDS; round++) {
+  for (let round = 0; round < MAX_ROUNDS; round++) {
     if (await linux.isByteLocked(fd, held)) return false;
     await linux.lockByte(fd, wanted);
     const hasRival = await linux.isByteLocked(fd, wanted);

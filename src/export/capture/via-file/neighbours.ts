@@ -18,7 +18,7 @@ const LOG = /^[.-](?:wal|journal)$/;
 /** SQLite builds this index of its log anew. */
 const LOG_INDEX = '-shm';
 const JOURNAL_HEADER_SIZE = 28;
-const MOST_NAMED = 5;
+const MAX_NAMED = 5;
 
 export async function findNeighbours(folder: string, output: string): Promise<Neighbours> {
   const found: Neighbours = { parts: [], others: [] };
@@ -34,8 +34,8 @@ export async function findNeighbours(folder: string, output: string): Promise<Ne
 }
 
 export function listNames(names: string[]): string {
-  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
-  return names.slice(0, MOST_NAMED).map(quote).join(', ') + more;
+  const more = names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : '';
+  return names.slice(0, MAX_NAMED).map(quote).join(', ') + more;
 }
 
 /** What the name adds to the output's: after its extension, before it, or in its place. */
