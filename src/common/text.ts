@@ -44,6 +44,17 @@ export function plural(count: number, one: string, many = `${one}s`): string {
   return `${count} ${count === 1 ? one : many}`;
 }
 
+/** Splits text into lines. It breaks at spaces only, so that a path can still be copied. */
+export function wrap(text: string, width: number): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(' ')) {
+    const longer = `${lines.at(-1)} ${word}`;
+    if (lines.length > 0 && longer.length <= width) lines[lines.length - 1] = longer;
+    else lines.push(word);
+  }
+  return lines;
+}
+
 /** The candidate that `word` is most likely a typo of. */
 export function closestWord(word: string, candidates: readonly string[]): string | undefined {
   const lower = word.toLowerCase();

@@ -44,16 +44,25 @@ function ageWarnings(texts: string[]): string[] {
 export const COMPACT_OPTIONS = {
   /** A month is due when it ended more than this many milliseconds ago. Default: 30 days. */
   olderThan: withDefault(
-    option('--older-than', SPAN, 'Only the months that ended over D ago (30d)', { findWarnings: ageWarnings }),
+    option('--older-than', SPAN, 'Compact only the months that ended more than DURATION ago (default: 30d)', {
+      findWarnings: ageWarnings,
+    }),
     30 * DAY,
   ),
   /** Delete each bundle whose exports are all more than this much older than the newest. A number is milliseconds. */
-  keepWithin: option('--keep-within', WINDOW, 'Delete bundles over D older than the newest export'),
-  level: option('--level', NUMBER, "zstd's level, from 1 to 22 (3)"),
+  keepWithin: option(
+    '--keep-within',
+    WINDOW,
+    'Delete the bundles that are more than DURATION older than the newest export',
+  ),
+  level: option('--level', NUMBER, 'zstd compression level, from 1 to 22 (default: 3)'),
   /** How many milliseconds to wait for the template's lock. */
-  lockWait: withDefault(option('--lock-wait', SPAN, 'Wait up to D for a running export'), 0),
+  lockWait: withDefault(
+    option('--lock-wait', SPAN, 'Wait up to DURATION for an export that is running with --lock'),
+    0,
+  ),
   /** Compress, to tell the sizes, but write and delete nothing. */
-  dryRun: flag('--dry-run', 'Tell the sizes, and change nothing'),
+  dryRun: flag('--dry-run', 'Print the sizes that the bundles would have, and change nothing'),
   signal: SIGNAL_OPTION,
   onProgress: callbackOption<CompactProgress>(),
   /** Hears of each month when it is done. */

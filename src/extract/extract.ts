@@ -27,17 +27,21 @@ import { Unpacker } from './unpack.js';
 
 export const EXTRACT_OPTIONS = {
   /** The folder to unpack into, which is made if it is missing. Default: the current one. */
-  to: option('--to', text('DIR', 'folder'), 'Unpack into DIR (here)', {
+  to: option('--to', text('DIR', 'folder'), 'Unpack into DIR (default: the current folder)', {
     mistakenAs: ['--dir', '--directory', '--output'],
   }),
   /** Make a folder named for the archive even if it has one top-level entry. */
-  subdir: flag('--subdir', 'Always make a folder named for the archive'),
+  subdir: flag('--subdir', 'Always make a folder named after the archive'),
   /** Delete the archive once all of it is on disk. */
-  remove: flag('--remove', 'Delete each archive that was extracted whole', { mistakenAs: ['--delete'] }),
+  remove: flag('--remove', 'Delete each archive that was unpacked completely', { mistakenAs: ['--delete'] }),
   /** From a damaged archive, keep the members that are whole. It excludes `remove`. */
-  salvage: flag('--salvage', 'Keep the whole members of a damaged archive'),
+  salvage: flag('--salvage', 'Unpack the intact files of a damaged archive'),
   /** Fail past this many bytes. Default: the disk's free space. */
-  maxSize: option('--max-size', SIZE, "Stop past SIZE (the disk's free space)"),
+  maxSize: option(
+    '--max-size',
+    SIZE,
+    'Fail if an archive unpacks to more than SIZE (default: the free space on the disk)',
+  ),
   ...LIST_OPTIONS,
   onProgress: callbackOption<{ members: number; bytes: number }>(),
 };

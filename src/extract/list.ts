@@ -24,9 +24,14 @@ export interface ArchiveMember {
 
 export const LIST_OPTIONS = {
   /** The code page of names that are not in UTF-8, such as `shift_jis` or `cp866`. */
-  encoding: option('--encoding', text('NAME'), 'The code page of old names: shift_jis, cp866, ...', {
-    mistakenAs: ['--charset'],
-  }),
+  encoding: option(
+    '--encoding',
+    text('NAME'),
+    'Character encoding of file names that are not UTF-8, such as shift_jis or cp866',
+    {
+      mistakenAs: ['--charset'],
+    },
+  ),
   ...DECRYPT_OPTIONS,
 };
 

@@ -11,8 +11,8 @@ import type { Encoding, Members } from './types.js';
 
 /** Their limits depend on the format: see `checkTuning`. */
 export const TUNING_OPTIONS = {
-  level: option('--level', NUMBER, 'Compression level (ranges: arctee formats)'),
-  threads: option('--threads', NUMBER, 'Compression threads (the cores, at most 4)'),
+  level: option('--level', NUMBER, 'Compression level (for the ranges, run: arctee formats)'),
+  threads: option('--threads', NUMBER, 'Number of compression threads (default: one for each core, at most 4)'),
 };
 
 export type Tuning = GivenOptions<typeof TUNING_OPTIONS>;

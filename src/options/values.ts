@@ -13,7 +13,7 @@ export const NUMBER: ValueKind<number> = {
   parse: (text) => (/^\s*[+-]?\d+(_\d+)*\s*$/.test(text) ? Number(text.replaceAll('_', '')) : undefined),
 };
 export const DURATION: ValueKind<number> = {
-  name: 'D',
+  name: 'DURATION',
   expected: 'a duration, such as 90, 500ms, 10min, 1h30m, 7d or 6mo',
   type: A_NUMBER,
   parse: parseDuration,

@@ -20,7 +20,7 @@ import { unifiedDiff, type Side } from './unified-diff.js';
 
 export const DIFF_OPTIONS = {
   /** Lay JSON out one value a line before comparing. */
-  indent: flag('--indent', 'Lay JSON out first; the default on a terminal', {
+  indent: flag('--indent', 'Pretty-print JSON before comparing it (the default on a terminal)', {
     mistakenAs: ['--pretty', '--json'],
   }),
   ...DECRYPT_OPTIONS,

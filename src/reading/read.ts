@@ -17,13 +17,13 @@ import { readTime, TIME, zoneOf } from './point-in-time.js';
 
 export const READ_OPTIONS = {
   /** Of a template, read the newest export at or before this time. A string is as for `cat --at`. */
-  at: option('--at', TIME, 'The newest export up to TIME, as 2025-01-31 or 7d', {
+  at: option('--at', TIME, 'Print the newest export made up to TIME, such as 2025-01-31, or 7d for a week ago', {
     mistakenAs: ['--date', '--before', '--time'],
   }),
   /** The member to read from an archive of several. */
-  member: option('--member', text('NAME'), 'The member to print from an archive'),
+  member: option('--member', text('NAME'), 'Print the file NAME from an archive'),
   /** Only decompress: give an archive as it is, even if it holds just one file. */
-  raw: flag('--raw', 'Only decompress: leave an archive as it is'),
+  raw: flag('--raw', 'Only decompress; print an archive itself, not the file in it'),
   ...DECRYPT_OPTIONS,
 };
 

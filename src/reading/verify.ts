@@ -27,7 +27,7 @@ export const VERIFY_OPTIONS = {
   /** Check every export of a template or a folder, not only the newest. */
   all: flag('--all', 'Check every export, not only the newest'),
   /** Fail if the newest is older than this many milliseconds. */
-  maxAge: option('--max-age', DURATION, 'Fail if the newest is older than D, such as 2d'),
+  maxAge: option('--max-age', DURATION, 'Fail if the newest export is older than DURATION, such as 2d'),
   ...DECRYPT_OPTIONS,
   /** Called as a file is read. `index` counts from 1 to `count`. */
   onProgress: callbackOption<{ path: string; index: number; count: number; bytes: number }>(),

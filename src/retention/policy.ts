@@ -51,15 +51,15 @@ export const KEEP_OPTIONS = {
   /** Keep the newest N exports. */
   keepLast: option('--keep-last', COUNT, 'Keep the newest N exports'),
   /** Keep the newest of each of the N latest hours that have one. */
-  keepHourly: option('--keep-hourly', COUNT, 'Keep the newest of each of the last N hours'),
+  keepHourly: option('--keep-hourly', COUNT, 'Keep one export for each of the last N hours'),
   /** Likewise by day. */
-  keepDaily: option('--keep-daily', COUNT, '... of N days', { summary: 'Keep the newest of each of the last N days' }),
+  keepDaily: option('--keep-daily', COUNT, 'Keep one export for each of the last N days', { summary: true }),
   /** Likewise by ISO week. */
-  keepWeekly: option('--keep-weekly', COUNT, '... of N ISO weeks'),
-  keepMonthly: option('--keep-monthly', COUNT, '... of N months'),
-  keepYearly: option('--keep-yearly', COUNT, '... of N years'),
+  keepWeekly: option('--keep-weekly', COUNT, 'Keep one export for each of the last N weeks'),
+  keepMonthly: option('--keep-monthly', COUNT, 'Keep one export for each of the last N months'),
+  keepYearly: option('--keep-yearly', COUNT, 'Keep one export for each of the last N years'),
   /** Keep all that are less than this much older than the newest. A number is milliseconds. */
-  keepWithin: option('--keep-within', WINDOW, 'Keep all within D of the newest'),
+  keepWithin: option('--keep-within', WINDOW, 'Keep every export that is less than DURATION older than the newest'),
 };
 
 export type KeepRules = GivenOptions<typeof KEEP_OPTIONS>;

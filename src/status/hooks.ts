@@ -9,7 +9,7 @@ import { isAlarm } from './health.js';
 
 export const HOOK_OPTIONS = {
   /** Run if there are problems, with their text on stdin. */
-  onFailure: commandsOption('--on-failure', 'Run CMD on problems, with their text on its stdin'),
+  onFailure: commandsOption('--on-failure', 'Run CMD if there are problems, with their description on its stdin'),
   /** Run if there are none. */
   onSuccess: commandsOption('--on-success', 'Run CMD if there are no problems'),
 };

@@ -12,9 +12,13 @@ import { isAlarm, STATES } from './health.js';
 
 export const STATUS_OPTIONS = {
   /** A job that declares no `lateAfter` is late after this many milliseconds without a success. Default: by its habit. */
-  maxAge: option('--max-age', DURATION, 'Late after D (twice the usual interval)'),
+  maxAge: option(
+    '--max-age',
+    DURATION,
+    "Show a job as late after DURATION without a success (default: twice the job's usual interval)",
+  ),
   /** Globs of the files and folders to leave out, against their paths below the folder. */
-  exclude: repeatable('--exclude', text('GLOB'), "Leave out paths below FOLDER, such as 'old/**'"),
+  exclude: repeatable('--exclude', text('GLOB'), "Ignore the paths in FOLDER that match GLOB, such as 'old/**'"),
   ...HOOK_OPTIONS,
   signal: SIGNAL_OPTION,
 };

@@ -23,12 +23,13 @@ export class ExportCommand extends ArcteeCommand {
   static override failureCode = 125;
   static override usage: ArcteeUsage = {
     forms: ['[options] PATH [options] -- COMMAND [ARG...]'],
-    description: 'Run COMMAND, compress its stdout and publish it atomically as PATH.',
+    description: 'Run COMMAND, compress its stdout, and save it atomically as the file PATH.',
     details:
-      'Exit 0 means that a complete export is on disk. A run that makes no export\n' +
-      'never damages an earlier one.\n' +
-      "PATH's extension picks the format. Placeholders, as <name> or {name}: utcnow,\n" +
-      'now, utcnow:%Y/%m, now:%F, unixtime, hostname, platform, user, pid, uuid4.',
+      'That file is called an export. Exit code 0 means that a complete export is on\n' +
+      'disk. A run that makes no export never damages an older one.\n' +
+      "PATH's extension chooses the compression. PATH may contain these placeholders,\n" +
+      'written as <name> or {name}: utcnow, now, unixtime, hostname, platform, user,\n' +
+      'pid, uuid4. A time may have a strftime format, as in <now:%Y-%m-%d>.',
     examples: [
       ['Try a script up to three times', "arctee '/exports/<utcnow>.json.zst' -r 3 -- script"],
       ['Keep a week of dumps', "arctee '/exports/db-<utcnow>.sql.gz' --lock --keep-daily 7 -- pg_dump app"],
@@ -39,12 +40,12 @@ export class ExportCommand extends ArcteeCommand {
   options = declared(EXPORT_OPTIONS);
   /** The library has no use for these. */
   own = declared({
-    printPath: flag('--print-path', 'Print the written path'),
-    verbose: flag('-v,--verbose', 'Name the engine, each try and the result'),
+    printPath: flag('--print-path', "Print the export's path to stdout"),
+    verbose: flag('-v,--verbose', 'Print which compressor is used, each try, and the result'),
     completion: option(
       '--completion',
       { ...choice(SHELLS), name: 'SHELL' },
-      'Print a completion script: bash, zsh or fish',
+      'Print the completion script for bash, zsh or fish',
     ),
     version: flag('--version', 'Show the version'),
   });

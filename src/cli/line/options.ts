@@ -35,7 +35,7 @@ export function declared<Table extends OptionTable>(table: Table): GivenOptions<
 /** All the options of a command, in their order. */
 export function optionsOf(commandClass: new () => object): Flag[] {
   const fields = Object.values(new commandClass()) as (Field | undefined)[];
-  return [...fields.flatMap((field) => field?.flags ?? []), HELP];
+  return [HELP, ...fields.flatMap((field) => field?.flags ?? [])];
 }
 
 export function mainName({ names }: Flag): string {

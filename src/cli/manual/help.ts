@@ -1,9 +1,11 @@
 // clipanion's own help gives each option three lines and calls every value #0.
+import { wrap } from '../../common/text.js';
 import type { Flag } from '../../options/declare.js';
 import type { Catalog, CommandClass } from '../line/command.js';
 import { optionsOf } from '../line/options.js';
 
 const HELP_COLUMN = 30;
+const WIDTH = 80;
 
 /** The short help of a command with many options shows only the common ones. */
 export function renderHelp(commandClass: CommandClass, catalog: Catalog, length: 'short' | 'full' = 'full'): string {
@@ -16,7 +18,10 @@ export function renderHelp(commandClass: CommandClass, catalog: Catalog, length:
     examples.map(([, line]) => `  ${line}`).join('\n'),
     isMain && length === 'short' ? renderCommonOptions(options) : `Options:\n${options.map(renderOption).join('\n')}`,
   ];
-  if (isMain) sections.push(`Verbs, each explained by arctee VERB --help:\n  ${catalog.verbNames.join(' ')}`);
+  if (isMain)
+    sections.push(
+      `Verbs (subcommands). For the help of one, run arctee VERB --help:\n  ${catalog.verbNames.join(' ')}`,
+    );
   return `${sections.join('\n\n')}\n`;
 }
 
@@ -25,7 +30,7 @@ function renderCommonOptions(options: Flag[]): string {
     if (summary === undefined) return [];
     return renderOption({ names, value, description: summary === true ? description : summary });
   });
-  return `Common options (--help lists them all):\n${rows.join('\n')}`;
+  return `Common options (--help lists all options):\n${rows.join('\n')}`;
 }
 
 function renderOption({ names, value, description, heading }: Flag): string {
@@ -33,5 +38,6 @@ function renderOption({ names, value, description, heading }: Flag): string {
   const spelled = `  ${names.join(', ')}${value ? ` ${value.name}` : ''}`;
   const fits = spelled.length + 2 <= HELP_COLUMN;
   const padded = fits ? spelled.padEnd(HELP_COLUMN) : `${spelled}\n${' '.repeat(HELP_COLUMN)}`;
-  return start + padded + description;
+  const lines = wrap(description, WIDTH - HELP_COLUMN);
+  return start + padded + lines.join(`\n${' '.repeat(HELP_COLUMN)}`);
 }

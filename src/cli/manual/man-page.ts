@@ -1,4 +1,5 @@
 // The man page, in roff. The build writes it to dist/arctee.1.
+import { wrap } from '../../common/text.js';
 import type { Flag } from '../../options/declare.js';
 import type { CommandClass } from '../line/command.js';
 import { HELP, optionsOf } from '../line/options.js';
@@ -6,28 +7,31 @@ import { versionLine } from './version.js';
 
 type Entry = [term: string, meaning: string];
 
+/** It leaves room for the escapes within 80 bytes. */
+const SOURCE_WIDTH = 64;
+
 const VALUES: Entry[] = [
-  ['D', 'A duration, such as 90 (seconds), 10min, 1h30m, 7d or 6mo.'],
+  ['DURATION', 'A duration, such as 90 (seconds), 10min, 1h30m, 7d or 6mo.'],
   ['SIZE', 'A size, such as 100, 10k or 5MB, in powers of 1024.'],
   ['CMD', 'A command as one argument. Quotes are honoured, but no shell reads it.'],
 ];
 
 const EXIT_CODES: Entry[] = [
-  ['0', 'A whole export is on disk: written, unchanged, or young enough for --every.'],
+  ['0', 'A complete export is on disk. It was written, was found unchanged, or was recent enough for --every.'],
   ['2', 'A mistake in the command line.'],
-  ['65', 'The output was rejected.'],
-  ['69', 'The export is on disk, but an --upload has failed.'],
-  ['73', '--no-clobber met a file.'],
+  ['65', 'A check such as --validate or --min-size rejected the output.'],
+  ['69', 'The export is on disk, but an --upload or --after command failed.'],
+  ['73', 'PATH exists, and --no-clobber was given.'],
   ['75', 'Another run holds the lock.'],
   ['124', 'The last try timed out.'],
-  ['125', 'arctee could not do its part, as with a missing folder or a full disk.'],
+  ['125', 'arctee itself failed, for example because a folder is missing or the disk is full.'],
   ['126, 127', 'COMMAND is not executable, or was not found.'],
   ['128+N', 'COMMAND or arctee was ended by signal N.'],
 ];
 
 const ENVIRONMENT: Entry[] = [
   ['ARCTEE_IDENTITY', 'The default for --identity.'],
-  ['ARCTEE_ENGINE', 'An engine to try first. See arctee formats.'],
+  ['ARCTEE_ENGINE', 'The compression library or program to try first. arctee formats lists them.'],
   ['NO_COLOR', 'Turns colour off.'],
 ];
 
@@ -53,7 +57,9 @@ export function renderManPage(main: CommandClass, verbs: CommandClass[]): string
     text('If the last try of COMMAND fails, arctee exits with its status. Otherwise:'),
     ...EXIT_CODES.flatMap(renderEntry),
     '.PP',
-    text('A verb exits 0, 1 for a finding or a failure, and 2 for a mistake in the line.'),
+    ...paragraph(
+      'A verb exits with 0 on success, with 1 if it fails or finds a problem, and with 2 for a mistake in the command line.',
+    ),
     '.SH ENVIRONMENT',
     ...ENVIRONMENT.flatMap(renderEntry),
     '.SH EXAMPLES',
@@ -82,11 +88,11 @@ function renderDescription({ usage }: CommandClass): string[] {
 function renderOption({ names, value, description, heading }: Flag): string[] {
   const spellings = names.map((name) => `\\fB${text(name)}\\fR`).join(', ');
   const term = value ? `${spellings} \\fI${text(value.name)}\\fR` : spellings;
-  return [...(heading === undefined ? [] : [`.SS ${heading}`]), '.TP', term, text(description)];
+  return [...(heading === undefined ? [] : [`.SS ${heading}`]), '.TP', term, ...paragraph(description)];
 }
 
 function renderEntry([term, meaning]: Entry): string[] {
-  return ['.TP', `\\fB${text(term)}\\fR`, text(meaning)];
+  return ['.TP', `\\fB${text(term)}\\fR`, ...paragraph(meaning)];
 }
 
 function renderExample([purpose, line]: [string, string]): string[] {
@@ -95,6 +101,11 @@ function renderExample([purpose, line]: [string, string]): string[] {
 
 function renderCode(line: string): string[] {
   return ['.RS 2', '.nf', text(line), '.fi', '.RE'];
+}
+
+/** roff fills its own lines, but the linter wants short ones in the source. */
+function paragraph(plain: string): string[] {
+  return wrap(plain, SOURCE_WIDTH).map(text);
 }
 
 /** roff would otherwise make typographic signs of these, which no shell takes, and a command of a leading dot. */

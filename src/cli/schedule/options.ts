@@ -35,12 +35,17 @@ export function parseInterval(typed: string): number | undefined {
 }
 
 export const SCHEDULE_OPTIONS = {
-  schedule: option('--schedule', WHEN, 'Run nothing; print the crontab line for WHEN', {
-    heading: 'Scheduling',
-    summary: true,
-    mistakenAs: ['--cron', '--crontab'],
-  }),
-  units: option('--units', text('DIR', 'folder'), 'With --schedule: write systemd units there', {
+  schedule: option(
+    '--schedule',
+    WHEN,
+    'Print a crontab line instead of running. WHEN is a time (03:15), an interval (15min, 6h), or hourly, daily, weekly or monthly.',
+    {
+      heading: 'Scheduling',
+      summary: 'Print a crontab line instead of running the job',
+      mistakenAs: ['--cron', '--crontab'],
+    },
+  ),
+  units: option('--units', text('DIR', 'folder'), 'With --schedule, write a systemd service and timer to DIR instead', {
     mistakenAs: ['--systemd', '--timer'],
   }),
 };

@@ -9,8 +9,8 @@ export default class CatCommand extends ArcteeCommand {
   static override paths = [['cat']];
   static override usage: ArcteeUsage = {
     forms: ['cat FILE... [--at TIME] [--member NAME | --raw]'],
-    description: 'Decompress to stdout.',
-    details: 'A template as FILE means its newest export. The format is told by content.',
+    description: 'Decompress files to stdout. The format is detected from the content.',
+    details: 'If FILE is a template (a path with placeholders), print its newest export.',
     examples: [
       ['Count the items in the newest export', "arctee cat '/exports/<utcnow>.json.zst' | jq length"],
       ['Print the export of a day', "arctee cat '/exports/<utcnow>.json.zst' --at 2025-01-31"],

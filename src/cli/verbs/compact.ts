@@ -19,9 +19,9 @@ import { hintForNoExports } from '../views/export-table.js';
 export default class CompactCommand extends ArcteeCommand {
   static override paths = [['compact']];
   static override usage: ArcteeUsage = {
-    forms: ['compact TEMPLATE [--older-than D] [--keep-within D] [--dry-run]'],
-    description: "Trade each past month's exports for one much smaller .tar.zst.",
-    details: 'A file is deleted only once its bundle has been read back from the disk.',
+    forms: ['compact TEMPLATE [options]'],
+    description: "Replace each past month's exports with one smaller .tar.zst, called a bundle.",
+    details: 'An export is deleted only after its bundle has been read back from the disk.',
     examples: [['See what it would save', "arctee compact '/exports/<utcnow>.json.zst' --dry-run"]],
   };
 

@@ -13,8 +13,9 @@ export default class DiffCommand extends ArcteeCommand {
   static override failureCode = 2;
   static override usage: ArcteeUsage = {
     forms: ['diff A B [--indent]', 'diff TEMPLATE [--indent]'],
-    description: "Show a unified diff of two files' contents, or of a template's newest two.",
-    details: 'Archives are compared member by member. Exit: 0 same, 1 different, 2 trouble.',
+    description: "Show a unified diff of two files' contents, or of a job's newest two exports.",
+    details:
+      'Archives are compared file by file. The exit code is 0 if the contents are the\nsame, 1 if they differ, and 2 on an error.',
     examples: [
       ['See what the last run changed', "arctee diff '/exports/<utcnow>.json.zst'"],
       ['Compare files of two formats', 'arctee diff old.sql.gz new.sql.zst'],

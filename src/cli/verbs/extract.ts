@@ -15,8 +15,8 @@ export default class ExtractCommand extends ArcteeCommand {
   static override paths = [['extract']];
   static override usage: ArcteeUsage = {
     forms: ['extract ARCHIVE... [--to DIR] [--subdir] [--remove]'],
-    description: 'Unpack archives: each one whole or not at all, and never over anything.',
-    details: 'One top-level entry lands directly. Several get a folder named for the archive.',
+    description: 'Unpack archives, each completely or not at all. No existing file is replaced.',
+    details: 'An archive with several top-level entries gets a folder named after it.',
     examples: [
       ['Unpack some downloads', 'arctee extract ~/Downloads/*.zip --to ~/inbox'],
       ['Restore the newest export', "arctee extract '/exports/site-<utcnow>.tar.zst'"],

@@ -12,7 +12,8 @@ export default class FormatsCommand extends ArcteeCommand {
   static override paths = [['formats']];
   static override usage: ArcteeUsage = {
     forms: ['formats'],
-    description: 'List the formats, their extensions and levels, and the engines found here.',
+    description:
+      'List the compression formats with their extensions and levels, and the\nlibraries or programs (engines) that handle them on this machine.',
     examples: [['See what this machine can write', 'arctee formats']],
   };
 

@@ -12,12 +12,12 @@ export default class HelpCommand extends ArcteeCommand {
   static override paths = [['help']];
   static override usage: ArcteeUsage = {
     forms: ['help [VERB | --man]'],
-    description: 'Show the help of the export, or of a verb.',
+    description: "Show arctee's main help, or the help of VERB.",
     examples: [['See the options of a verb', 'arctee help prune']],
   };
 
   verb = Option.String({ required: false });
-  options = declared({ man: flag('--man', 'Print the man page, for man -l -') });
+  options = declared({ man: flag('--man', 'Print the man page (to read it, pipe it to: man -l -)') });
 
   async execute(): Promise<number> {
     const { catalog } = this.context;

@@ -17,14 +17,14 @@ export default class HistoryCommand extends ArcteeCommand {
   static override paths = [['history']];
   static override usage: ArcteeUsage = {
     forms: ['history TEMPLATE [--json | --latest]'],
-    description: "List a template's exports, oldest first.",
+    description: 'List the exports that match TEMPLATE (a path with placeholders), oldest first.',
     examples: [['List the exports of a job', "arctee history '/exports/<utcnow>.json.zst'"]],
   };
 
   template = Option.String();
   options = declared({
     json: flag('--json', 'Print a JSON array'),
-    latest: flag('--latest', 'Print just the path of the newest export'),
+    latest: flag('--latest', 'Print only the path of the newest export'),
   });
 
   async execute(): Promise<number> {

@@ -14,7 +14,7 @@ export default class ListCommand extends ArcteeCommand {
   static override paths = [['list']];
   static override usage: ArcteeUsage = {
     forms: ['list ARCHIVE [--json]'],
-    description: "List an archive's members.",
+    description: 'List the files in an archive.',
     examples: [['Look into a download', 'arctee list takeout.zip']],
   };
 

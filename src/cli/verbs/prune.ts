@@ -22,7 +22,8 @@ export default class PruneCommand extends ArcteeCommand {
   static override paths = [['prune']];
   static override usage: ArcteeUsage = {
     forms: ['prune TEMPLATE --keep-... [--dry-run]'],
-    description: "Delete the template's exports that no rule keeps.",
+    description:
+      'Delete old exports of TEMPLATE (a path with placeholders). An export stays if\nany --keep option keeps it.',
     examples: [
       [
         'See what a week of retention would delete',
@@ -32,7 +33,7 @@ export default class PruneCommand extends ArcteeCommand {
   };
 
   template = Option.String();
-  options = declared({ ...KEEP_OPTIONS, dryRun: flag('--dry-run', 'Say what would be kept and deleted') });
+  options = declared({ ...KEEP_OPTIONS, dryRun: flag('--dry-run', 'Only print what would be kept and deleted') });
   timer = declared(SCHEDULE_OPTIONS);
 
   async execute(): Promise<number> {

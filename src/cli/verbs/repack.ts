@@ -17,14 +17,19 @@ export default class RepackCommand extends ArcteeCommand {
   static override paths = [['repack']];
   static override usage: ArcteeUsage = {
     forms: ['repack FILE... --to FORMAT [--remove]'],
-    description: 'Write files again in another format, beside themselves and never over a file.',
+    description:
+      'Convert files to another format. Each copy is written beside its source, and\nnever replaces an existing file.',
     examples: [['Move old exports to zstd', 'arctee repack /exports/*.json.gz --to zstd --remove']],
   };
 
   files = operands();
   options = declared({
-    to: option('--to', FORMAT, 'zstd, xz, zip, tar.zst, none, ...', { mistakenAs: ['--compression', '--format'] }),
-    remove: flag('--remove', 'Delete the source once the copy decodes the same', { mistakenAs: ['--delete'] }),
+    to: option('--to', FORMAT, 'Convert to zstd, xz, zip, tar.zst, none or another format', {
+      mistakenAs: ['--compression', '--format'],
+    }),
+    remove: flag('--remove', 'Delete the source after checking that the copy has the same content', {
+      mistakenAs: ['--delete'],
+    }),
     ...TUNING_OPTIONS,
   });
 

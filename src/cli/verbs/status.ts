@@ -20,9 +20,10 @@ import { renderSummary, renderTable } from '../views/status-table.js';
 export default class StatusCommand extends ArcteeCommand {
   static override paths = [['status']];
   static override usage: ArcteeUsage = {
-    forms: ['status FOLDER|TEMPLATE... [--max-age D] [-q]'],
-    description: 'Show which export jobs have failed, are late or have shrunk.',
-    details: 'It reads names, sizes and reports, and changes nothing. Exit 1 on a problem.',
+    forms: ['status FOLDER|TEMPLATE... [--max-age DURATION] [-q]'],
+    description: 'Show which export jobs have failed, are late, or write much smaller files.',
+    details:
+      'The jobs are found from file names and from the files that --report writes.\nNothing is changed. The exit code is 1 if there is a problem.',
     examples: [
       ['See all the jobs that write to a folder', 'arctee status /exports'],
       ['From cron: say nothing unless there is a problem', 'arctee status /exports -q'],
@@ -33,7 +34,7 @@ export default class StatusCommand extends ArcteeCommand {
   options = declared(STATUS_OPTIONS);
   output = declared({
     json: flag('--json', 'Print a JSON array'),
-    prometheus: flag('--prometheus', 'Print metrics, and exit 0 on problems too'),
+    prometheus: flag('--prometheus', 'Print Prometheus metrics, and exit with 0 even if there are problems'),
     quiet: flag('-q,--quiet', 'Print only the problems'),
   });
   timer = declared(SCHEDULE_OPTIONS);

@@ -14,18 +14,21 @@ import { untilStopped } from '../terminal/signals.js';
 export default class VerifyCommand extends ArcteeCommand {
   static override paths = [['verify']];
   static override usage: ArcteeUsage = {
-    forms: ['verify FILE|FOLDER... [--all] [--max-age D]'],
-    description: 'Decode files in full and check any FILE.sha256.',
+    forms: ['verify FILE|FOLDER... [--all] [--max-age DURATION]'],
+    description: 'Check that files decompress completely, and match any .sha256 beside them.',
     details:
-      'Of a template, and of each series in a folder, it checks the newest export.\nSilent under cron if all is well.',
+      'For a template (a path with placeholders), check its newest export. For a\nfolder, check the newest export of each job. Under cron, print only problems.',
     examples: [
-      ["Check that last night's export is there and whole", "arctee verify '/exports/<utcnow>.json.zst' --max-age 26h"],
+      [
+        "Check that last night's export is there and complete",
+        "arctee verify '/exports/<utcnow>.json.zst' --max-age 26h",
+      ],
     ],
   };
 
   files = operands();
   options = declared(VERIFY_OPTIONS);
-  output = declared({ verbose: flag('-v,--verbose', 'Name each good file, and always sum up') });
+  output = declared({ verbose: flag('-v,--verbose', 'List each good file, and always print a summary') });
   timer = declared(SCHEDULE_OPTIONS);
 
   async execute(): Promise<number> {

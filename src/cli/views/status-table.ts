@@ -1,5 +1,5 @@
 // The table of `arctee status`.
-import { escapeText, plural, quote } from '../../common/text.js';
+import { escapeText, plural, quote, wrap } from '../../common/text.js';
 import { SECOND } from '../../common/time.js';
 import { formatRoughDuration, formatSize } from '../../common/units.js';
 import type { SeriesStatus } from '../../status/describe.js';
@@ -66,17 +66,6 @@ export function renderSummary({ series, otherFiles, otherFileExamples }: Status)
     outputWidth() - INDENT.length,
   );
   return [summary, ...examples].join(`\n${INDENT}`);
-}
-
-/** It breaks at spaces only, so that a path can still be copied. */
-function wrap(text: string, width: number): string[] {
-  const lines: string[] = [];
-  for (const word of text.split(' ')) {
-    const longer = `${lines.at(-1)} ${word}`;
-    if (lines.length > 0 && longer.length <= width) lines[lines.length - 1] = longer;
-    else lines.push(word);
-  }
-  return lines;
 }
 
 /** The head and the rows, each up to where its template begins. */

@@ -37,29 +37,41 @@ export const EXPORT_OPTIONS = {
   command: MAIN_COMMAND,
   /** Total tries. Default: 1. */
   retries: withDefault(
-    option('-r,--retries', TRIES, 'Total tries (1)', {
+    option('-r,--retries', TRIES, 'Try COMMAND up to N times in total (default: 1)', {
       python: true,
       summary: true,
       mistakenAs: ['--retry', '--tries', '--attempts'],
     }),
     1,
   ),
-  retryDelay: withDefault(option('--retry-delay', DELAY, 'Wait before the second try, then doubled (1s)'), 1000),
-  retryMaxDelay: option('--retry-max-delay', DELAY, 'Longest wait between tries (60s)'),
+  retryDelay: withDefault(
+    option('--retry-delay', DELAY, 'First wait between tries; it doubles each time (default: 1s)'),
+    1000,
+  ),
+  retryMaxDelay: option('--retry-max-delay', DELAY, 'Longest wait between tries (default: 60s)'),
   /** A format's name or extension, or `none`. Default: by the path's extension. */
-  compression: option('-c,--compression', FORMAT, 'zstd, gz, xz, zip, tar.zst, none, ...', {
-    python: true,
-    summary: true,
-    mistakenAs: ['--format'],
-  }),
+  compression: option(
+    '-c,--compression',
+    FORMAT,
+    "Compress as zstd, gz, xz, zip, tar.zst, none or another format (default: by PATH's extension)",
+    {
+      python: true,
+      summary: 'Compress as zstd, gz, xz, zip, none, ...',
+      mistakenAs: ['--format'],
+    },
+  ),
   /** A program and its arguments to filter the output through, after any `compression`. */
-  compressionCmd: commandOption('--ccmd,--compression-cmd', 'Filter through CMD, after any -c (no shell)', {
-    python: true,
-  }),
+  compressionCmd: commandOption(
+    '--ccmd,--compression-cmd',
+    'Pipe the output through CMD, after any compression by -c. No shell reads CMD.',
+    {
+      python: true,
+    },
+  ),
   ...TUNING_OPTIONS,
   /** Encrypt with age. Each is a public key, or a file of them. */
   recipient: refined(
-    repeatable('--recipient', text('KEY|FILE', 'file'), 'Encrypt with age, to a public key', {
+    repeatable('--recipient', text('KEY|FILE', 'file'), 'Encrypt the export with age, to this public key', {
       summary: true,
       mistakenAs: ['--encrypt'],
     }),
@@ -67,65 +79,93 @@ export const EXPORT_OPTIONS = {
   ),
   /** The file with the secret key by which `skipUnchanged` reads encrypted exports, or several. Default: `ARCTEE_IDENTITY`. */
   identity: IDENTITY_OPTION,
-  mkdir: flag('--mkdir', 'Create missing folders', { summary: true, mistakenAs: ['--parents', '--create-dirs'] }),
-  mode: option('--mode', MODE, "The file's mode (that of the file it replaces)", { mistakenAs: ['--chmod'] }),
-  noClobber: flag('--no-clobber', 'Never replace a file', { mistakenAs: ['--no-overwrite'] }),
+  mkdir: flag('--mkdir', 'Create the folders of PATH if they are missing', {
+    summary: true,
+    mistakenAs: ['--parents', '--create-dirs'],
+  }),
+  mode: option(
+    '--mode',
+    MODE,
+    'Permissions of the new file (default: those of the file it replaces, or else from the umask)',
+    { mistakenAs: ['--chmod'] },
+  ),
+  noClobber: flag('--no-clobber', 'Fail if PATH exists, instead of replacing it', { mistakenAs: ['--no-overwrite'] }),
   /** Export this process's stdin. */
-  stdin: flag('--stdin', 'Export stdin in place of a command'),
+  stdin: flag('--stdin', 'Export stdin instead of running a command'),
   /** Export the file or folder that the command writes to `<output>`, in place of its stdout. */
-  viaFile: flag('--via-file', 'Export the file that COMMAND writes to <output>'),
+  viaFile: flag(
+    '--via-file',
+    "Export the file or folder that COMMAND writes, instead of its stdout. Put '<output>' in COMMAND where it takes that path.",
+  ),
   /** Exit statuses of the command that count as success, besides 0. */
-  okExit: repeatable('--ok-exit', STATUSES, 'Take these exit statuses for success too'),
+  okExit: repeatable('--ok-exit', STATUSES, 'Treat these exit codes of COMMAND as success, in addition to 0'),
 
   /** For each try. */
-  timeout: option('--timeout', PERIOD, 'Stop a try after D, such as 90s, 10m or 1h30m', {
+  timeout: option('--timeout', PERIOD, 'Stop a try after DURATION, such as 90s or 1h30m', {
     heading: 'Unattended runs',
     summary: true,
   }),
-  lock: flag('--lock', 'One run per PATH at a time', { summary: true }),
+  lock: flag('--lock', 'Fail if another run is exporting to the same PATH', { summary: true }),
   /** How long to wait for the lock. It implies `lock`. */
-  lockWait: option('--lock-wait', WAIT, 'Wait up to D for the lock'),
+  lockWait: option('--lock-wait', WAIT, 'Like --lock, but first wait up to DURATION for the other run to end'),
   /** Run nothing if the newest export is younger than this. */
-  every: option('--every', PERIOD, 'Run nothing if an export is younger than D', {
+  every: option('--every', PERIOD, 'Skip the run if the newest export is less than DURATION old', {
     findWarnings: capitalMWarnings('--every'),
   }),
 
   /** Run once, just before the first try. If one fails, no try is made. */
   before: commandsOption('--before', 'Run CMD once, before the first try', { mistakenAs: ['--pre', '--pre-hook'] }),
   /** Run once the tries are over, however they went, and before any upload. Neither `timeout` nor `signal` stops them. */
-  after: commandsOption('--after', 'Run CMD after the tries, even if they fail', {
+  after: commandsOption('--after', 'Run CMD once after the last try, even if the export has failed', {
     mistakenAs: ['--post', '--post-hook', '--finally'],
   }),
-  minSize: option('--min-size', MIN_SIZE, 'Reject output smaller than SIZE, such as 10k', { heading: 'Guards' }),
-  /** Reject a file that is more than this many percent smaller than the newest export. */
-  maxShrink: option('--max-shrink', PERCENT, 'Reject a file over P% smaller than the newest', { summary: true }),
-  validate: option('--validate', JSON_FORM, 'Reject output that is not valid'),
-  /** A program and its arguments, which must exit 0. It gets the output on stdin, or opens `<output>` itself. */
-  check: commandsOption('--check', 'Reject output unless CMD, reading it, exits 0'),
-
-  skipUnchanged: flag('--skip-unchanged', 'Write nothing if the newest export is the same', { heading: 'Afterwards' }),
-  ...KEEP_OPTIONS,
-  checksum: flag('--checksum', 'Also write PATH.sha256', { mistakenAs: ['--sha256'] }),
-  /** Where to keep a symlink to the newest export. */
-  latestLink: option('--latest-link', text('PATH', 'file'), 'Keep a symlink there to the newest export'),
-  /** Run once the export is durable. If one fails, so does the run, and nothing is deleted. `<path>` is as in hooks. */
-  upload: commandsOption('--upload', 'Copy the export with CMD; failing, exit 69', {
-    mistakenAs: ['--copy', '--remote'],
+  minSize: option('--min-size', MIN_SIZE, 'Reject output smaller than SIZE, such as 10k', {
+    heading: 'Checks on the output (a rejected try counts as failed)',
   }),
+  /** Reject a file that is more than this many percent smaller than the newest export. */
+  maxShrink: option('--max-shrink', PERCENT, 'Reject an export over P% smaller than the last one', { summary: true }),
+  validate: option('--validate', JSON_FORM, 'Reject output that is not valid JSON or JSON Lines'),
+  /** A program and its arguments, which must exit 0. It gets the output on stdin, or opens `<output>` itself. */
+  check: commandsOption('--check', 'Pipe the output to CMD, and reject it unless CMD exits with 0'),
+
+  skipUnchanged: flag('--skip-unchanged', 'Write no file if the newest export has the same content', {
+    heading: 'After the export (a --keep option deletes the exports that none keeps)',
+  }),
+  ...KEEP_OPTIONS,
+  checksum: flag('--checksum', "Write the export's SHA-256 to PATH.sha256", { mistakenAs: ['--sha256'] }),
+  /** Where to keep a symlink to the newest export. */
+  latestLink: option(
+    '--latest-link',
+    text('PATH', 'file'),
+    'Keep a symlink at this path that points to the newest export',
+  ),
+  /** Run once the export is durable. If one fails, so does the run, and nothing is deleted. `<path>` is as in hooks. */
+  upload: commandsOption(
+    '--upload',
+    "Run CMD to copy the export elsewhere; <path> in CMD is the export's path. If CMD fails, exit with 69.",
+    {
+      mistakenAs: ['--copy', '--remote'],
+    },
+  ),
   /** Run last, with the report's JSON on stdin. `<path>` in a word becomes the export's path. */
-  onSuccess: commandsOption('--on-success', 'Run CMD last; <path> is the export'),
-  onFailure: commandsOption('--on-failure', 'Run CMD last, with the report on its stdin', { summary: true }),
+  onSuccess: commandsOption('--on-success', "Run CMD after a successful run; <path> in CMD is the export's path"),
+  onFailure: commandsOption('--on-failure', 'Run CMD after a failed run, with JSON on its stdin', { summary: true }),
 
   /** A file for the JSON report. */
-  report: option('--report', FILE, 'Write how the run ended, as JSON', { heading: 'Output' }),
+  report: option('--report', FILE, 'Write the result of the run to FILE, as JSON', { heading: 'Output' }),
   /** Stored in the report, so that `getStatus` calls the job late after this long without a success. */
-  lateAfter: option('--late-after', PERIOD, 'Have status call the job late after D', {
-    mistakenAs: ['--max-age'],
-    findWarnings: capitalMWarnings('--late-after'),
-  }),
-  dryRun: flag('--dry-run', 'Say what would be run, written and deleted', { summary: true }),
+  lateAfter: option(
+    '--late-after',
+    PERIOD,
+    'Make arctee status show the job as late after DURATION without a success; needs --report',
+    {
+      mistakenAs: ['--max-age'],
+      findWarnings: capitalMWarnings('--late-after'),
+    },
+  ),
+  dryRun: flag('--dry-run', 'Only print what would be run, written and deleted', { summary: true }),
   /** Hold the command's stderr for the outcome, in place of letting it through to this process's. */
-  quiet: flag('-q,--quiet', "Show the command's stderr only if the run fails", {
+  quiet: flag('-q,--quiet', "Show COMMAND's stderr only if the run fails", {
     summary: true,
     mistakenAs: ['--silent'],
   }),

@@ -22,7 +22,11 @@ export interface Identities {
   warnings: string[];
 }
 
-export const IDENTITY_OPTION = repeatable('--identity', FILE, 'The age key to decrypt with (ARCTEE_IDENTITY)');
+export const IDENTITY_OPTION = repeatable(
+  '--identity',
+  FILE,
+  'Decrypt with the secret age key in FILE (default: the variable ARCTEE_IDENTITY)',
+);
 
 const OTHER_KEY = 'Give an age key, or an SSH key of type ed25519 or RSA.';
 
