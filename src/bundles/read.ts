@@ -52,7 +52,7 @@ export async function checkBundle(source: Source, onBytes?: (count: number) => v
       continue;
     }
     const { name, type, size, mtime, content } = member;
-    if (type !== 'file' || !listing.has(name)) throw edited(source, `${quote(name)} is none of its exports`);
+    if (type !== 'file' || !listing.has(name)) throw edited(source, `${quote(name)} is not one of its exports`);
     if (members.has(name)) throw edited(source, `it has ${quote(name)} twice`);
     await checkMember(source, name, listing.get(name), content);
     members.set(name, { size, mtime });
@@ -99,9 +99,9 @@ async function listingIn({ name, size, content }: Member, source: Source): Promi
   if (name !== LISTING_NAME) throw edited(source, `its first member is not ${LISTING_NAME}`);
   if (size > LARGEST_LISTING) throw edited(source, `its ${LISTING_NAME} is far too large`);
   const sums = await readSums(content).catch((error: unknown) => {
-    throw error instanceof BadLine ? edited(source, `its ${LISTING_NAME} is garbled: ${error.message}`) : error;
+    throw error instanceof BadLine ? edited(source, `its ${LISTING_NAME} is corrupt: ${error.message}`) : error;
   });
-  if (sums.length === 0) throw edited(source, `its ${LISTING_NAME} is garbled: it lists nothing`);
+  if (sums.length === 0) throw edited(source, `its ${LISTING_NAME} is corrupt: it lists nothing`);
   return new Map(sums.map((sum) => [plainName(sum.name), sum.hex]));
 }
 
@@ -115,6 +115,6 @@ function lacks(source: Source, name: string): ArcteeError {
 
 function edited({ name }: Source, problem: string): ArcteeError {
   return new ArcteeError('damaged', `the bundle ${quote(name)} is damaged or has been edited: ${problem}`, {
-    hint: 'Put another copy in its place. Or unpack what it still holds with tar, and move it out of that folder.',
+    hint: 'Replace it with another copy. Or recover what you can with `arctee extract --salvage`, and move the bundle out of that folder.',
   });
 }

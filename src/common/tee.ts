@@ -51,7 +51,7 @@ class Handoff {
 
   async *receive(): Bytes {
     while (this.#ending !== 'whole') {
-      if (this.#ending === 'broken') throw new Error('the stream broke off');
+      if (this.#ending === 'broken') throw new Error('the stream ended early');
       if (this.#chunk) {
         yield this.#chunk;
         this.#chunk = undefined;

@@ -118,7 +118,7 @@ function requireMonths({ source, order }: Template): Zone {
   if (order.by === 'name' && order.precision >= PRECISION.month) return order.zone;
   const flaw = 'flaw' in order ? `: ${order.flaw}` : '';
   throw usageError(
-    `the names of ${quote(source)} do not tell their year and month${flaw}`,
+    `the names of ${quote(source)} do not contain their year and month${flaw}`,
     "Give a job's template in quotes, such as '/exports/db-<utcnow>.json.zst'.",
   );
 }

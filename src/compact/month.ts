@@ -60,7 +60,7 @@ export class MonthJob {
     try {
       await this.#bundle(fresh, paths);
     } catch (error) {
-      if (error instanceof NoGain) return this.#keep(fresh, 'a bundle would not be a quarter smaller');
+      if (error instanceof NoGain) return this.#keep(fresh, 'a bundle would save less than a quarter of the space');
       throw aboutFile(firstCause(error, this.#run.signal), 'make the bundle', paths[0] ?? '');
     }
   }

@@ -58,7 +58,7 @@ export function stillEncrypted(name: string): ArcteeError {
 }
 
 export function lacksAgeHeader({ name, stats }: Source): ArcteeError {
-  const problem = stats.size === 0 ? 'is empty, which no age file is' : 'does not begin with an age header';
+  const problem = stats.size === 0 ? 'is empty, so it is not a valid age file' : 'does not begin with an age header';
   return new ArcteeError('damaged', `${quote(name)} ${problem}`, {
     hint: 'It is damaged, or was never encrypted. Use an earlier export; or, if this one is good, drop .age from its name.',
   });

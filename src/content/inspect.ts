@@ -94,7 +94,7 @@ async function unnamedBrotli(source: Source, head: Buffer): Promise<Compressor |
 }
 
 function emptyFile({ name }: Source, format: Format): ArcteeError {
-  return new ArcteeError('damaged', `${quote(name)} is empty, which no ${format.name} file is`, {
+  return new ArcteeError('damaged', `${quote(name)} is empty, so it is not a valid ${format.name} file`, {
     hint: 'Whatever wrote it failed. Use an earlier export.',
   });
 }

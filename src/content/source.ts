@@ -33,7 +33,7 @@ const LONGEST_REASON = 800;
 
 /** zstd says the same of a sound file that refers to another. */
 const MAY_NEED_BASE = /corruption detected|corrupted block/i;
-const BASE_HINT = ' If it was made with `zstd --patch-from` or `-D`, it may be sound: give zstd that option again.';
+const BASE_HINT = ' If it was made with `zstd --patch-from` or `-D`, it may be intact: give zstd that option again.';
 
 /** How decoders word what they will not do with a file that may well be sound. */
 const LIMITS: [said: RegExp, meaning: string, hint: string][] = [
@@ -46,7 +46,7 @@ const LIMITS: [said: RegExp, meaning: string, hint: string][] = [
   [
     /cannot allocate memory|not enough memory|out of memory|memory usage limit/i,
     'its decoder ran out of memory',
-    'Read it on a machine with more.',
+    'Read it on a machine with more memory.',
   ],
 ];
 

@@ -65,8 +65,8 @@ export async function extractArchive(archive: string, options: ExtractOptions = 
   checkOptionTypes(options, EXTRACT_OPTIONS);
   if (options.salvage && options.remove)
     throw usageError(
-      '--salvage and --remove exclude each other',
-      'A damaged archive may still hold more, so drop --remove.',
+      '--salvage and --remove cannot be used together',
+      'A damaged archive may still hold data that another tool can recover, so leave out --remove.',
     );
   try {
     const source = await openExport(archive, options);

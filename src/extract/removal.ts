@@ -23,7 +23,7 @@ export async function refuseSuspectMembers(inspected: Inspected): Promise<void> 
 /** Throws if the file holds more than its archive and padding, as a self-extracting program does. */
 export async function refuseForeignBytes(inspected: Inspected): Promise<void> {
   if (inspected.archive !== 'zip') return;
-  if (await hasBytesAroundZip(inspected)) throw kept(inspected, 'it has other bytes around its zip');
+  if (await hasBytesAroundZip(inspected)) throw kept(inspected, 'it has other data before or after the zip archive');
 }
 
 async function hasBytesAroundZip({ source, head }: Inspected): Promise<boolean> {

@@ -41,7 +41,8 @@ export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise
         const cause = brokenStream ?? next;
         if (!isTrusted(inspected, cause)) warnOfLast();
         lost.push(brokenStream ? 'any members after that one are lost too' : cause.message);
-        if (isAnyUnchecked && !CUT.test(cause.message)) lost.push('no checksum vouches for the members that were kept');
+        if (isAnyUnchecked && !CUT.test(cause.message))
+          lost.push('the members that were kept have no checksum, so they may be damaged too');
         return lost;
       }
       if (next.done) return lost;

@@ -21,7 +21,7 @@ export class StagingFolder {
 
   /** The member's path, with its folders made. Something of that name may be there already. */
   pathFor(member: Member): string {
-    const name = this.#confine(member, member.name, 'climbs out of the folder');
+    const name = this.#confine(member, member.name, 'has a path that leads out of the folder');
     if (name === '' && member.type !== 'folder') throw unsafe(member, 'has no name');
     this.#enter(member, member.type === 'folder' ? name : parentOf(name));
     return name === '' ? this.root : `${this.root}/${name}`;

@@ -17,7 +17,7 @@ export async function lockTemplate(template: Template, lockWait: number, signal?
   if (unlock) return unlock;
   const waited = lockWait > 0 ? ` after ${formatDuration(lockWait)}` : '';
   throw new ArcteeError('locked', `another run holds the lock on ${quote(template.source)}${waited}`, {
-    hint: 'Queue behind it with --lock-wait. If it hangs, stop it and give the job a --timeout.',
+    hint: 'To wait for that run, use --lock-wait. If it hangs, stop it and give the job a --timeout.',
   });
 }
 

@@ -26,7 +26,10 @@ export function parseCommand(given: readonly string[], role: string): Command {
   const { env, words } = splitAssignments(given);
   const [program = '', ...args] = words;
   if (program === '') {
-    throw usageError(`${role} names no program`, 'If a variable should give its name, that is empty.');
+    throw usageError(
+      `${role} names no program`,
+      'If its name comes from a shell variable, check that the variable is set.',
+    );
   }
   return resolveCommand({ program, args, env, descriptors: namedDescriptors(given) });
 }
@@ -95,7 +98,7 @@ export function startError(command: Command, cause?: unknown): ArcteeError {
   }
   if (exists(program, env.PATH)) {
     return new ArcteeError('not-executable', `${name} is not executable`, {
-      hint: 'Give it the right with chmod +x, or put its interpreter before it.',
+      hint: 'Make it executable with chmod +x, or put its interpreter before it.',
     });
   }
   return new ArcteeError('not-found', `command not found: ${name}`, { hint: hintForMissing(program) });

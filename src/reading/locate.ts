@@ -75,15 +75,19 @@ export async function findNewestFew(
 
 /** Such a template goes by mtimes, and a bundle's listing has none. */
 function undatedError({ source }: Template): ArcteeError {
-  return new ArcteeError('refused', `${quote(source)} does not tell the times of its exports that are in bundles`, {
-    hint: 'Give the template that `arctee compact` was given.',
-  });
+  return new ArcteeError(
+    'refused',
+    `${quote(source)} has no time placeholder, so the times of its exports in bundles are unknown`,
+    {
+      hint: 'Give the template that `arctee compact` was given.',
+    },
+  );
 }
 
 async function hintForTooFew(template: Template, past: number, future: number): Promise<string> {
-  if (future > 0) return `That leaves out ${future} dated in the future: check the clock.`;
+  if (future > 0) return `It also has ${future} dated in the future, which do not count. Check the clock.`;
   const otherHosts = past === 0 ? await hintOfOtherHosts(template) : undefined;
-  return otherHosts ?? 'Give the template exactly as the job has it, and check that the disk is mounted.';
+  return otherHosts ?? 'Give exactly the template that the job uses, and check that the disk is mounted.';
 }
 
 /** A template's exports that are files. */

@@ -38,7 +38,8 @@ export function readExport(file: string, options: ReadOptions = {}): Readable {
 export async function* exportBytes(file: string, options: ReadOptions): Bytes {
   checkPathType(file);
   const { at, member, raw, signal } = readOptions(options, READ_OPTIONS);
-  if (raw && member !== undefined) throw usageError('--raw and --member exclude each other', 'Give one or the other.');
+  if (raw && member !== undefined)
+    throw usageError('--raw and --member cannot be used together', 'Give one or the other.');
   let source: Source | undefined;
   try {
     const path = at === undefined ? await locate(file) : await pathAt(file, at, options);

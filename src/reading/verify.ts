@@ -134,7 +134,7 @@ async function chooseInFolder(folder: string, { all, signal }: VerifyOptions): P
 
 function noExports(place: string): ArcteeError {
   return new ArcteeError('refused', `found no exports in ${quote(place)}`, {
-    hint: 'Check that the disk is mounted, and the clock. Name any file without a date in its path by itself.',
+    hint: 'Check that the disk is mounted, and that the clock is right. To verify a file with no date in its path, name that file.',
   });
 }
 
@@ -172,6 +172,6 @@ function checkAge(path: string, age: number, maxAge: number): ArcteeError[] {
 function tooOld(path: string, age: number, maxAge: number): ArcteeError {
   const message = `${quote(path)} is ${formatDuration(age)} old, older than --max-age ${formatDuration(maxAge)}`;
   return new ArcteeError('rejected', message, {
-    hint: 'Check that its job still runs. Under --skip-unchanged, data that stays the same looks like this too.',
+    hint: 'Check that its job still runs. Under --skip-unchanged, data that stays the same also leaves an old file.',
   });
 }

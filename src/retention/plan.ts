@@ -58,7 +58,7 @@ function keepTies(
     const isTied = areTied(found, newer) && newer.path !== current?.path;
     if (!isTied && (found.exact || !hasFinerRule)) continue;
     keep(kept, found, 'in doubt');
-    refusal ??= `kept ${quote(found.path)}, as neither its name nor its mtime tells its time from that of ${quote(newer.path)}`;
+    refusal ??= `kept ${quote(found.path)}, as neither its name nor its mtime shows whether it is older than ${quote(newer.path)}`;
   }
   return refusal;
 }

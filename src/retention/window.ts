@@ -56,7 +56,7 @@ export function whyWindowIsUnsafe(window: Window, usualGap: number | undefined, 
   const unclear = findUnclearUnit(window.spelled ?? '');
   if (!unclear) return undefined;
   const { reading, choice } = unclear;
-  if (unclear.isAmongDateUnits) return `--keep-within ${reading}, but stands where months would: ${choice}`;
+  if (unclear.isAmongDateUnits) return `--keep-within ${reading}, but months are more likely in that place: ${choice}`;
   const length = window.months * 30 * DAY + window.ms;
   if (usualGap === undefined || length === 0 || length >= usualGap) return undefined;
   const gap = `the usual ${formatDuration(usualGap)} between the ${things}`;

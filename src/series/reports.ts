@@ -38,7 +38,7 @@ export function tryReport(path: string): Attempt {
     return { isReport: false, problem };
   }
   if (report === undefined) return { isReport: false };
-  if (report === 'garbled') return { isReport: true, problem: unusable(path, 'is garbled') };
+  if (report === 'garbled') return { isReport: true, problem: unusable(path, 'is corrupt') };
 
   // A run that was refused for its template has recorded that template, and its row says so.
   const hasBadTemplate = report.template !== null && report.status !== 'failed' && !tryToParse(report.template);

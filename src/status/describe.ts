@@ -81,7 +81,7 @@ function describeFailure(report: ExportReport): string | undefined {
   const failure = describeFailedRun(report);
   const afterError = report.afterFailure?.error;
   if (afterError === undefined || failure?.includes(afterError)) return failure;
-  const pending = `what --before did may not be undone: ${afterError}`;
+  const pending = `an --after failed, so what --before did may not have been undone: ${afterError}`;
   return failure === undefined ? pending : `${failure}; ${pending}`;
 }
 

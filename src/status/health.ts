@@ -110,14 +110,14 @@ function declaredLimit(lateAfter: number | undefined, maxAge: number | undefined
 
 function guessedLimit({ exports, report }: History, cadence: Cadence | undefined): Limit | undefined {
   if (!cadence) {
-    const why = 'which is more than a monthly job would take';
+    const why = 'which is too long even for a monthly job';
     return report || exports.length > 1 ? { ms: WITHOUT_CADENCE, why, isLastResort: true } : undefined;
   }
   const every = formatRoughDuration(cadence.interval);
   const why = {
-    interval: `where one usually comes every ${every}`,
-    pause: `where one usually comes every ${every}, and its usual pause is over`,
-    'one gap': `where the last two were ${every} apart`,
+    interval: `but it usually runs every ${every}`,
+    pause: `but it usually runs every ${every}, and its usual pause is over`,
+    'one gap': `but its last two runs were ${every} apart`,
   };
   return { ms: cadence.limit, why: why[cadence.basis] };
 }
@@ -143,5 +143,5 @@ function whyUnknown({ report }: History): string {
   const remedy = report
     ? 'Add --late-after to the job'
     : 'Give status a --max-age, or run the job through arctee with its options --report and --late-after';
-  return `nothing says yet how often it runs. ${remedy}`;
+  return `it is not known yet how often the job runs. ${remedy}`;
 }

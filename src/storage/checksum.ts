@@ -50,7 +50,7 @@ export async function checkChecksum(path: string, content: Bytes): Promise<boole
     const problem = findMismatch(sums, basename(name), actual, quote(sidecar));
     if (problem === undefined) continue;
     throw new ArcteeError('damaged', `${quote(path)} fails its checksum: ${problem}`, {
-      hint: 'One of the two has changed since it was written. Compare them with another copy.',
+      hint: 'The file or its checksum has changed since it was written. Compare them with another copy.',
     });
   }
   return actual !== undefined;
@@ -78,8 +78,8 @@ async function readSidecar(path: string): Promise<Sum[] | undefined> {
     return await readSums(readRange(file, 0, Math.min(size, LARGEST_LIST)));
   } catch (error) {
     if (!(error instanceof BadLine)) throw error;
-    throw new ArcteeError('damaged', `${quote(path)} is garbled: ${error.message}`, {
-      hint: 'Restore it from another copy. Or check the export in another way, and write it anew with sha256sum.',
+    throw new ArcteeError('damaged', `${quote(path)} is corrupt: ${error.message}`, {
+      hint: 'Restore it from another copy. Or check the export in another way, and write a new checksum with sha256sum.',
     });
   } finally {
     await file.close().catch(ignore);

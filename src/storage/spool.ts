@@ -78,7 +78,7 @@ export class Spool {
   async #writeSome(bytes: Buffer): Promise<number> {
     try {
       const { bytesWritten } = await this.handle.write(bytes, 0, bytes.length, this.#canSeek ? this.size : null);
-      if (bytesWritten === 0) throw new Error('the disk takes no more');
+      if (bytesWritten === 0) throw new Error('the disk accepts no more data');
       return bytesWritten;
     } catch (error) {
       // Some mounts treat a file like a pipe, and take no position.

@@ -68,8 +68,8 @@ export function parseExactTemplate(source: string): Template {
   const template = parseTemplate(source);
   if (!hasAny(template)) return template;
   throw usageError(
-    `${quote(source)} has <any>, which is only for reading: it names no file, and may match those of other jobs`,
-    'Give the template as the job itself has it. For the literal text, write <<any>>.',
+    `${quote(source)} has <any>, which is only for reading: it does not say what to name a file, and may match the files of other jobs`,
+    'Give exactly the template that the job uses. For the literal text, write <<any>>.',
   );
 }
 

@@ -54,8 +54,11 @@ export function placeholderParts(spelled: string): Part[] {
   if (parts) return parts;
   const hint = name.endsWith('now')
     ? `A format needs a directive, as in ${respell(`${name}:%Y-%m-%d`)}. In a crontab write \\%, in a systemd unit %%.`
-    : `${name} takes no format.`;
-  throw usageError(`${quote(spelled)} has a format that does not fit`, hint, { replace: spelled, with: respell(name) });
+    : `${name} takes no time format.`;
+  throw usageError(`${quote(spelled)} has a format that is not valid for it`, hint, {
+    replace: spelled,
+    with: respell(name),
+  });
 }
 
 /** Undefined if the format shows no time: the name would never change, and each run would replace the last. */

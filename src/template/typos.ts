@@ -19,9 +19,17 @@ const VARIABLES: Record<string, string> = { $USER: '<user>', $LOGNAME: '<user>',
 
 /** In this order, since an earlier one may contain what a later one looks for. */
 const TYPOS: Typo[] = [
-  { pattern: /\$\([^()]*\)|`[^`]*`/g, reason: 'no shell reads PATH', correct: correctSubstitution },
-  { pattern: /^\$HOME(?=\/)/g, reason: 'no shell reads PATH', correct: () => '~' },
-  { pattern: /\$[A-Za-z_]\w+/g, reason: 'no shell reads PATH', correct: (text) => VARIABLES[text] },
+  {
+    pattern: /\$\([^()]*\)|`[^`]*`/g,
+    reason: 'arctee does not expand shell syntax in PATH',
+    correct: correctSubstitution,
+  },
+  { pattern: /^\$HOME(?=\/)/g, reason: 'arctee does not expand shell syntax in PATH', correct: () => '~' },
+  {
+    pattern: /\$[A-Za-z_]\w+/g,
+    reason: 'arctee does not expand shell syntax in PATH',
+    correct: (text) => VARIABLES[text],
+  },
   { pattern: /<[^<>]*>/g, reason: 'it is not spelled as a placeholder', correct: correctBrackets },
   { pattern: TIME_FORMAT, reason: 'a time format works only in a placeholder', correct: (text) => `<utcnow:${text}>` },
 ];

@@ -252,7 +252,7 @@ describe.concurrent('what stays a file', () => {
 
   test('a month that would not shrink by a quarter', async ({ box }) => {
     writeDays(box, DAYS, { data: (day) => noise(20_000, Number(day)) });
-    expect(await box.out(COMPACT)).toMatch(/a bundle would not be a quarter smaller/);
+    expect(await box.out(COMPACT)).toMatch(/a bundle would save less than a quarter of the space/);
     expect(box.ls()).toHaveLength(DAYS.length);
   });
 
@@ -304,8 +304,8 @@ describe.concurrent('what stays a file', () => {
 
 describe.concurrent('bad input', () => {
   test.for([
-    ['out/fixed.gz', 2, /do not tell their year and month/],
-    ["'out/<utcnow:%d>.gz'", 2, /do not tell their year and month/],
+    ['out/fixed.gz', 2, /do not contain their year and month/],
+    ["'out/<utcnow:%d>.gz'", 2, /do not contain their year and month/],
     ["'out/<any>-<utcnow>.gz'", 2, /<any>/],
     [`${TEMPLATE} --level 23`, 2, /22/],
     [`${TEMPLATE} --older-than soon`, 2, /--older-than/],

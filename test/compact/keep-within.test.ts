@@ -142,7 +142,11 @@ describe.concurrent('the bundle with the last good export stays', () => {
 
   test.for([
     ['nothing', '', /0229.* in it is the newest export with content/],
-    ['an error page', 'Your token has expired.', /0229.* in it holds 39.1 KiB, and no later export more than 23 B/],
+    [
+      'an error page',
+      'Your token has expired.',
+      /0229.* in it holds 39.1 KiB, and no later export holds more than 23 B/,
+    ],
   ])('if the job has since exported %s', async ([, bad, message], { box }) => {
     await compactDays(box);
     writeDays(box, ['0401', '0402'], { data: () => bad });

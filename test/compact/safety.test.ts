@@ -105,7 +105,7 @@ describe.concurrent('a file that is in a bundle too', () => {
     ['a member was removed', `rm ${memberOf('0115')}`],
     ['a member was added', 'echo >notes'],
     ['the listing was removed', 'rm SHA256SUMS'],
-    ['the listing is garbled', 'echo what >>SHA256SUMS'],
+    ['the listing is corrupt', 'echo what >>SHA256SUMS'],
   ])('stays if %s', async ([, edit], { box }) => {
     await compactDays(box);
     writeDays(box, ['0115']);

@@ -102,7 +102,7 @@ describe.concurrent('a report that is cut short', () => {
 
     expect([stdout, stderr]).toEqual([
       expect.stringContaining('2 series'),
-      expect.stringContaining("the report 'out/a.json' is garbled"),
+      expect.stringContaining("the report 'out/a.json' is corrupt"),
     ]);
   });
 
@@ -110,7 +110,7 @@ describe.concurrent('a report that is cut short', () => {
     await box.sh(`${JOB}; truncate -s 200 out/a.json`);
 
     expect(await box.err(JOB)).toContain(
-      "warning: 'out/a.json' cannot be read as a report, so its record of runs begins anew",
+      "warning: 'out/a.json' cannot be read as a report, so its history of runs starts again",
     );
     expect(await box.err(JOB)).toBe('');
   });

@@ -216,7 +216,7 @@ test('Off-site with rclone', async ({ box }) => {
 
   server.child.kill();
   await server.done;
-  expect(await box.err(job, 69)).toMatch(/try 2 of 3 failed: --upload[^]*is whole, but not uploaded/);
+  expect(await box.err(job, 69)).toMatch(/try 2 of 3 failed: --upload[^]*is complete, but not uploaded/);
   expect(box.ls().filter((name) => name.endsWith('.zst'))).toHaveLength(2);
   await startServer();
   await box.sh(`${job}rm -r out; ${restore}`);

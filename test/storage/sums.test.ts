@@ -73,7 +73,7 @@ describe.concurrent('garbage gives an error about that file alone', () => {
 
     const said = await box.err('arctee verify out/f out/g', 1);
 
-    expect(said).toContain(`'out/f.sha256' is garbled: ${problem}`);
+    expect(said).toContain(`'out/f.sha256' is corrupt: ${problem}`);
     expect(said).toContain('1 ok, 1 failed');
   });
 
@@ -89,7 +89,7 @@ describe.concurrent('garbage gives an error about that file alone', () => {
 
     const { stdout, stderr } = await box.sh('arctee status out');
 
-    expect(stderr).toMatch(/warning: the bundle .* its SHA256SUMS is garbled: line 1 is far too long/);
+    expect(stderr).toMatch(/warning: the bundle .* its SHA256SUMS is corrupt: line 1 is far too long/);
     expect(stdout).toContain('1 series: 1 ok');
   });
 });

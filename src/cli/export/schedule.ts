@@ -30,7 +30,7 @@ export async function scheduleExport(options: Partial<ExportOptions>, when: When
   const needed = neededCommands(job);
   const commands = [...needed, ...job.onSuccess, ...job.onFailure];
   refuseDryRun(job.dryRun, 'export');
-  if (job.stdin) throw usageError('a scheduled job has no stdin', 'Drop --stdin, and put the command after --.');
+  if (job.stdin) throw usageError('a scheduled job has no stdin', 'Remove --stdin, and put the command after --.');
   refuseDescriptors(commands, [...job.recipient, ...job.identity]);
 
   // Under --every, the dry run might stop before it has looked for the command.
@@ -82,7 +82,7 @@ async function foldersOf({ template, report }: Job): Promise<string[]> {
 
 function nextStep({ report, template }: Job): string {
   const folder = report === undefined ? template.folder : dirname(expandHome(report));
-  return `for an alarm: arctee status ${shellQuote(folder)} -q --schedule daily`;
+  return `to be told when this job fails or stops, schedule an alarm: arctee status ${shellQuote(folder)} -q --schedule daily`;
 }
 
 function hintsFor({ timeout, lateAfter, every, report }: Job, period: number, { units }: When): string[] {
@@ -95,7 +95,7 @@ function hintsFor({ timeout, lateAfter, every, report }: Job, period: number, { 
     const betweenExports = Math.max(period, every ?? 0);
     const fitting = formatDuration(betweenExports + Math.min(betweenExports, LONGEST_GRACE));
     const options = `${report === undefined ? '--report FILE in that folder, and ' : ''}--late-after ${fitting}`;
-    hints.push(`add ${options}. The alarm then knows from the first day when this job is late`);
+    hints.push(`add ${options}. arctee status then knows from the first day when this job is late`);
   }
   return hints;
 }
@@ -105,7 +105,7 @@ function shellWarnings({ identity, template }: Job): string[] {
   const warnings = identityWarnings(identity);
   const isLocal = template.segments.flat().some((part) => part.kind === 'time' && part.zone === 'local');
   if (process.env.TZ !== undefined && isLocal) {
-    warnings.push("TZ will not reach the job, so its names will have the system's zone");
+    warnings.push("the scheduled job will not get TZ, so its file names will use the system's time zone");
   }
   if (attempt(() => fstatSync(0).isFile())) {
     warnings.push(

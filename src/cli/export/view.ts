@@ -47,7 +47,8 @@ export class ExportView {
     const { printPath, verbose, quiet, dryRun } = this.#options;
     this.#hideProgress?.();
     if (outcome.error) this.#sayFailure(outcome, outcome.error);
-    else if (outcome.status === 'skipped' && dryRun) printLine(`would run nothing, as ${outcome.path} is young enough`);
+    else if (outcome.status === 'skipped' && dryRun)
+      printLine(`would run nothing, as ${outcome.path} is more recent than --every`);
     else if (outcome.status === 'planned') this.#printPlan(outcome);
     else {
       if (verbose || (isWatched() && !quiet)) this.#saySummary(outcome);

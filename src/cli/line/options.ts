@@ -60,5 +60,5 @@ function parseValue(text: unknown, kind: ValueKind<unknown>, flag: Flag): unknow
   const value = typeof text === 'string' ? kind.parse(text) : undefined;
   if (value !== undefined) return value;
   const got = kind.show || typeof text !== 'string' ? '' : `, not ${quote(text)}`;
-  throw usageError(`${mainName(flag)} needs ${kind.expected}${got}`, `The form is: ${mainName(flag)} ${kind.name}`);
+  throw usageError(`${mainName(flag)} needs ${kind.expected}${got}`, `Usage: ${mainName(flag)} ${kind.name}`);
 }

@@ -18,7 +18,7 @@ export function explainRefusal(refusal: Error, commandClass: CommandClass, line:
   const forms = commandClass.usage.forms.map((form) => `arctee ${form}`).join(', or ');
   return usageError(
     `${verb} got too ${refusal.message.startsWith('Not enough') ? 'few' : 'many'} arguments`,
-    `The form is: ${forms}. To export to a file named ${verb}, put -- before the command.`,
+    `Usage: ${forms}. To export to a file named ${verb}, put -- before the command.`,
   );
 }
 
@@ -27,7 +27,7 @@ function findMistake(word: string, options: Flag[], helpLine: string): ArcteeErr
   const info = findOption(name, options);
   if (!info) return unknownOption(word, options, helpLine);
   if (info.value && attached === undefined) {
-    return usageError(`${name} needs ${info.value.expected}`, `The form is: ${name} ${info.value.name}`);
+    return usageError(`${name} needs ${info.value.expected}`, `Usage: ${name} ${info.value.name}`);
   }
   if (!info.value && attached !== undefined) return usageError(`${name} takes no value`, `Give ${name} alone.`);
   return undefined;

@@ -143,7 +143,7 @@ function fitsAsOurs(word: string, options: Flag[]): boolean {
 /** Its value is likely the command's, so it is not shown. */
 function pickedByMistake(name: string): ArcteeError {
   return usageError(
-    `${name} is read as an option of arctee's, and does not fit as one`,
+    `${name} was read as one of arctee's own options, and is not valid as one`,
     'If it is meant for the command, put -- before the command.',
     { add: [] },
   );

@@ -25,7 +25,7 @@ export function findTypo(argv: string[], line: CommandLine): Typo | undefined {
 function findCarriageReturn(argv: string[]): Typo | undefined {
   if (!argv.some((word) => word.endsWith('\r'))) return undefined;
   const cause = 'a word ends in a carriage return, so the crontab or script has Windows line endings';
-  return { advice: `${cause}. Save it with Unix ones, or pass it through tr -d '\\r'`, isWarning: true };
+  return { advice: `${cause}. Save it with Unix line endings, or pass it through tr -d '\\r'`, isWarning: true };
 }
 
 function findFancyDash(words: string[], options: Flag[]): Typo | undefined {
@@ -37,7 +37,7 @@ function findFancyDash(words: string[], options: Flag[]): Typo | undefined {
     const meant = /^[a-z]\d*$/.test(name) ? `-${name}` : `--${name}`;
     if (meant !== '--' && !findOption(splitOption(meant).name, options)) continue;
     return {
-      advice: `${quote(typed)} has a typographic dash, as web pages make. Type it again, as ${meant}`,
+      advice: `${quote(typed)} has a typographic dash, probably copied from a web page. Type it again, as ${meant}`,
       isWarning: true,
     };
   }

@@ -28,7 +28,7 @@ export function findUnquoted(typed: string[], rest: string[], options: Flag[]): 
   if (flag.python && findProgram(next) === undefined) return undefined;
   const [program = '...'] = showCommand([attached]);
   const quoted = `${name} '${program === '...' ? '' : `${program} `}...'`;
-  const hint = `Put all of its command in quotes: ${quoted} -- COMMAND. Or, if that is the whole of it, put -- before the export's command.`;
+  const hint = `Put the option's command in quotes: ${quoted} -- COMMAND. If that command really is one word, put -- before the export's command.`;
   return { word, mistake: usageError(`${name} takes one word, and more follow it`, hint) };
 }
 

@@ -13,7 +13,11 @@ export interface CurrentFolder {
 
 export function findCurrentFolder(): CurrentFolder {
   const real = realPathOf('.');
-  if (real === undefined) throw usageError('the current folder has been deleted', 'Change to one that will stay.');
+  if (real === undefined)
+    throw usageError(
+      'the current folder has been deleted',
+      'Change to a folder that will still exist when the job runs.',
+    );
   // A program that changes its folder may leave PWD as it was.
   const { PWD = '' } = process.env;
   const isSameFolder = PWD.startsWith('/') && realPathOf(resolve(PWD)) === real;

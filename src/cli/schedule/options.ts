@@ -58,7 +58,9 @@ export type When = ScheduleOptions & { schedule: string };
 /** Whether the line is to be scheduled, and not run. */
 export function wantsSchedule(options: ScheduleOptions): options is When {
   if (options.units !== undefined && options.schedule === undefined) {
-    throw usageError('--units needs --schedule', 'Say when the job is to run.', { add: ['--schedule', 'daily'] });
+    throw usageError('--units needs --schedule', 'Add --schedule WHEN, to say when the job should run.', {
+      add: ['--schedule', 'daily'],
+    });
   }
   return options.schedule !== undefined;
 }

@@ -30,7 +30,9 @@ export async function schedule(job: Scheduled, when: When): Promise<void> {
 function printCrontabLine(job: Scheduled, timing: Timing, launch: Launch): string[] {
   const fits = fitsCrontab(launch);
   printLine(crontabLine(timing, fits ? launch : withShortPath(launch, job.commands ?? [])));
-  say('nothing is installed yet: run crontab -e, and add that line below a line MAILTO=you@example.org');
+  say(
+    'nothing is installed yet: run crontab -e and add that line. To get its output by mail, put MAILTO=you@example.org above it',
+  );
   return fits ? cronWarnings(job) : [SHORTENED, ...cronWarnings(job)];
 }
 
@@ -40,7 +42,7 @@ async function printUnitLines(job: Scheduled, timing: Timing, launch: Launch, fo
   written.lines.forEach(printLine);
   const aboutLingering = written.isSystemUnit
     ? ''
-    : '. Lingering, in the last one, keeps your timers going after you log out';
+    : '. The last line turns on lingering, which keeps your timers running after you log out';
   say(`nothing is started yet: run those lines${aboutLingering}`);
   return unitWarnings(job, written);
 }

@@ -5,7 +5,10 @@ import type { Command } from '../../process/command.js';
 
 export function refuseDryRun(dryRun: boolean | undefined, verb: string): void {
   if (!dryRun) return;
-  throw usageError(`with --dry-run, the scheduled job would never ${verb}`, 'Drop it: --schedule runs nothing.');
+  throw usageError(
+    `with --dry-run, the scheduled job would never ${verb}`,
+    'Remove --dry-run. --schedule itself only prints the job, and runs nothing.',
+  );
 }
 
 export function refuseDescriptors(commands: Command[], files: string[]): void {
@@ -21,7 +24,10 @@ export async function refusePrompts(identityFiles: string[], signal?: AbortSigna
   if (identityFiles.length === 0) return;
   const { identities } = await readIdentities(identityFiles, signal);
   if (identities.some(({ prompts }) => !prompts)) return;
-  throw usageError('the identity needs a passphrase or a touch, and nobody will be there', 'Give a key that does not.');
+  throw usageError(
+    'the identity needs a passphrase or a touch of a hardware key, which a scheduled job cannot give',
+    'Give a key file that has no passphrase.',
+  );
 }
 
 export function identityWarnings(identityFiles: string[]): string[] {

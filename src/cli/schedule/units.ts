@@ -117,19 +117,22 @@ function serviceSettings({ job, timing, launch, isSystemUnit, user }: Units): st
 
 function checkLaunch({ folder, variables, words: [node = ''] }: Launch): void {
   if (!needsNoEscapes(folder)) {
-    throw usageError(`systemd cannot work in the folder ${quote(folder)}`, 'Change to one with a plainer name.');
+    throw usageError(
+      `systemd cannot work in the folder ${quote(folder)}`,
+      'Change to a folder whose name is valid UTF-8 and has no control characters.',
+    );
   }
   for (const [name, value] of Object.entries(variables)) {
     if (!hasRawBytes(value) && !hasNoncharacter(value)) continue;
     throw usageError(
       `systemd cannot set ${name}, which is not valid UTF-8`,
-      'Change it, or drop --units for a crontab line.',
+      'Change it, or remove --units to get a crontab line.',
     );
   }
   if (escapeText(node) !== node || /["'\\]/.test(node)) {
     throw usageError(
       `systemd cannot start ${quote(node)}`,
-      'Move Node to a plainer path, or drop --units for a crontab line.',
+      'Move Node to a path without special characters, or remove --units to get a crontab line.',
     );
   }
 }

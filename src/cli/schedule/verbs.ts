@@ -25,7 +25,7 @@ export interface Request {
 }
 
 const TEST_THE_ALARM =
-  'to test the alarm, run arctee FOLDER/test --report FOLDER/test.json -- false. Delete test.json once you have heard of it';
+  'to test the alarm, run arctee FOLDER/test --report FOLDER/test.json -- false. Delete test.json once the alarm has reached you';
 
 export async function scheduleStatus(
   places: string[],
@@ -39,7 +39,8 @@ export async function scheduleStatus(
   const hasOnFailure = hooks.onFailure.length > 0;
   await schedule({ kind: 'status', subjects: places, line, commands, hasOnFailure, next: TEST_THE_ALARM }, when);
   for (const command of commands) if (!canStart(command)) sayWarning(startError(command).message);
-  if (status.series.length === 0) sayWarning('there are no exports yet, and until there are, that is an alarm');
+  if (status.series.length === 0)
+    sayWarning('there are no exports yet. Until there are some, status will report that as a problem');
   if (!hooks.quiet) sayWarning('without -q it prints the table on every run, whether or not there is a problem');
 }
 

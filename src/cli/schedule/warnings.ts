@@ -26,14 +26,14 @@ export function launchWarnings(launch: Launch, timing: Timing): string[] {
   if (VERSION_MANAGER.test(node)) {
     warnings.push(
       `Node at ${quote(node)} belongs to a version manager, and the job stops when that version is removed. ` +
-        'Schedule it again after each upgrade, or use a Node that stays',
+        "Schedule it again after each upgrade, or use the system's Node",
     );
   }
   if (NPX_CACHE.test(arctee)) warnings.push("arctee runs from npx's cache, which npm may clear. Install it first");
   const { named, real } = findCurrentFolder();
   if (!launch.isFolderOptional && (IN_TMP.test(named) || IN_TMP.test(real))) {
     warnings.push(
-      'the current folder is under /tmp, and the job cannot start once that is cleared. Schedule it from another',
+      'the current folder is under /tmp, and the job cannot start once that is cleared. Schedule it from another folder',
     );
   }
   const skipped = findSkippedRun(timing, Date.now());
@@ -74,7 +74,7 @@ export function unitWarnings(
   }
   if (kind === 'status' && !hasOnFailure) {
     warnings.push(
-      'systemd sends no mail, so a problem shows only as a failed unit. To hear of it, add --on-failure CMD',
+      'systemd sends no mail, so a problem shows only as a failed unit. To be notified, add --on-failure CMD',
     );
   }
   return warnings;

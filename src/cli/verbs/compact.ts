@@ -73,10 +73,12 @@ export default class CompactCommand extends ArcteeCommand {
     const template = parseTemplate(this.template);
     if ((await findExports(template)).length === 0) {
       const hint = await hintForNoExports(template);
-      return sayWarning(`that template has no exports to compact. ${hint ?? 'Give it exactly as the job has it'}`);
+      return sayWarning(
+        `that template has no exports to compact. ${hint ?? 'Give exactly the template that the job uses'}`,
+      );
     }
     const age = formatDuration(COMPACT_OPTIONS.olderThan.read(olderThan));
     if (ok && (dryRun || isWatched()))
-      say(`nothing to compact: no month that ended over ${age} ago has two files to spare`);
+      say(`nothing to compact: no month that ended over ${age} ago has two exports that can be bundled`);
   }
 }

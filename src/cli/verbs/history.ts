@@ -44,12 +44,14 @@ export default class HistoryCommand extends ArcteeCommand {
   }
 
   async #printLatest(): Promise<number> {
-    if (this.options.json) throw usageError('--latest and --json exclude each other', 'Give one or the other.');
+    if (this.options.json) throw usageError('--latest and --json cannot be used together', 'Give one or the other.');
     const template = parseTemplate(this.template);
     const [newest] = await requireNewest(template, await requireExports(template), 1);
     printLine(newest?.path ?? '');
     if (newest && isBundled(newest))
-      sayWarning(`that export is in ${quote(newest.bundle.path)}, so only arctee reads it by this path`);
+      sayWarning(
+        `that export is in ${quote(newest.bundle.path)}, so this path is not a real file. arctee cat can still read it`,
+      );
     return 0;
   }
 }

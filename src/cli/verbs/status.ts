@@ -52,7 +52,8 @@ export default class StatusCommand extends ArcteeCommand {
 
   async execute(): Promise<number> {
     const { json, prometheus, quiet = false } = this.output;
-    if (json && prometheus) throw usageError('--json and --prometheus exclude each other', 'Give one or the other.');
+    if (json && prometheus)
+      throw usageError('--json and --prometheus cannot be used together', 'Give one or the other.');
     const options = readOptions(this.options, STATUS_OPTIONS);
     const status = await findStatus(this.places, options);
     if (wantsSchedule(this.timer)) {
@@ -62,7 +63,9 @@ export default class StatusCommand extends ArcteeCommand {
     }
     despiteClosedStdout(() => writeOut(this.#render(status)));
     for (const path of status.rescued) {
-      sayWarning(`${quote(path)} is a rescued export that could not get its name. Move it into place, or delete it`);
+      sayWarning(
+        `${quote(path)} is a rescued export: complete output that could not be renamed to its final path. Move it into place, or delete it`,
+      );
     }
     status.warnings.forEach(sayWarning);
     const problems = problemsOf(status, this.places);

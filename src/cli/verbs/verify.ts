@@ -82,7 +82,7 @@ function addUp(totals: Totals, { ok, bytes, checksum, checked }: Verification): 
 function sayPassed({ path, checked }: Verification): void {
   const reason = hasAgeExtension(path)
     ? 'it is encrypted, and has no checksum. Give --identity, or export with --checksum'
-    : 'it reads to its end, but has no checksum. Export with --checksum to give it one';
+    : 'it can be read to its end, but has no checksum. Export with --checksum to give it one';
   say(`${quote(path)} ${checked ? 'is whole' : `is not checked: ${reason}`}`);
 }
 

@@ -62,7 +62,7 @@ async function findCollapses(ranked: AnyExport[], toDelete: Set<string>, finder:
     if (largestToDelete <= COLLAPSE_FACTOR * largestLater) break;
     const size = await uncompressedSize(found, finder);
     if (toDelete.has(found.path) && size > COLLAPSE_FACTOR * largestLater) {
-      const sizes = `holds ${formatSize(size)}, and no later export more than ${formatSize(largestLater)}`;
+      const sizes = `holds ${formatSize(size)}, and no later export holds more than ${formatSize(largestLater)}`;
       reasons.set(found.path, `${quote(found.path)} in it ${sizes}. If the change is real, delete that bundle by hand`);
     }
     largestLater = Math.max(size, largestLater);

@@ -32,7 +32,7 @@ export async function readTarEnd(reader: ByteReader, onTrailer = allowTrailers('
   }
   const trailer = classify(await reader.peek(TAR_BLOCK));
   const problem = `data follows the block of zeros at byte ${zerosFrom}, which ends a tar`;
-  onTrailer(trailer, new Error(`${problem}; \`tar --ignore-zeros\` may read on`));
+  onTrailer(trailer, new Error(`${problem}; \`tar --ignore-zeros\` may be able to read the rest`));
   if (trailer === 'tar') return true;
   while (!(await reader.atEnd())) await reader.some(Infinity);
   return false;

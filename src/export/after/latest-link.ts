@@ -20,7 +20,9 @@ export async function updateLatestLink({ latestLink, mkdir, warn }: Job, stored:
   }
   const target = existing && (await stat(link).catch(ignore));
   if (target?.isDirectory()) {
-    return warn(`${quote(link)} is a symlink to a folder, so --latest-link has left it alone. Name a link of its own`);
+    return warn(
+      `${quote(link)} is a symlink to a folder, so --latest-link has left it alone. Give --latest-link another name`,
+    );
   }
   if (mkdir) await makeFolders(dirname(link));
   await pointAt(link, stored.path).catch(failed);

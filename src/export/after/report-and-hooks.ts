@@ -70,7 +70,7 @@ async function outcomeOf(
   const isOthers = previous && (await withinLimit(isOfOtherJob(previous, template), BRIEF_LIMIT).catch(tolerateStall));
   if (!previous || !isOthers) return buildOutcome(record, job, previous);
   const warning =
-    `${quote(report)} was last written for ${quote(previous.template ?? '')}, so its record of runs begins anew. ` +
+    `${quote(report)} was last written for ${quote(previous.template ?? '')}, so its history of runs starts again. ` +
     'If two jobs share it, give each a --report of its own';
   return buildOutcome({ ...record, warnings: [...record.warnings, warning] }, job);
 }

@@ -86,7 +86,7 @@ async function checkName(
 export async function checkPreviousReport({ report }: Notifications): Promise<string | undefined> {
   if (report === undefined || (await isStream(expandHome(report)))) return undefined;
   const isOtherData = await holdsOtherData(expandHome(report));
-  return isOtherData ? `${quote(report)} cannot be read as a report, so its record of runs begins anew` : undefined;
+  return isOtherData ? `${quote(report)} cannot be read as a report, so its history of runs starts again` : undefined;
 }
 
 async function holdsOtherData(path: string): Promise<boolean> {

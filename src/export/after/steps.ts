@@ -54,7 +54,9 @@ export async function runAfterSteps(job: ReadyJob, stored: Stored, earlier: Earl
 function failedAfter({ kind, message, hint, signal }: ArcteeError, path: string): ArcteeError {
   const text = `${message}; the export ${quote(path)} is complete, and retention has deleted nothing`;
   if (kind === 'interrupted') return new ArcteeError(kind, text, { signal });
-  return new ArcteeError('after', text, { hint: hint ?? 'Do its work by hand: a service may still be stopped.' });
+  return new ArcteeError('after', text, {
+    hint: hint ?? 'Run that command by hand, since a service may still be stopped.',
+  });
 }
 
 /** These steps have no time limit, but a signal ends the wait for one that has stalled. */
@@ -63,7 +65,7 @@ async function unlessStalled<T>(job: ReadyJob, steps: Promise<T>): Promise<T | u
     return await limitAfterAbort(steps, job.signal);
   } catch (error) {
     if (!(error instanceof Stalled)) throw error;
-    job.warn(`the export is whole, but the steps after it were not finished: ${await giveUpOn(job.folder, job)}`);
+    job.warn(`the export is complete, but the steps after it were not finished: ${await giveUpOn(job.folder, job)}`);
     return undefined;
   }
 }

@@ -85,7 +85,7 @@ function uploadError(
   const parts = [kind === 'interrupted' && count > 1 ? `--upload ${number} of ${count}: ${message}` : message];
   if (number < count) parts.push('the uploads after it were not run');
   const state = {
-    there: 'is whole, but not uploaded',
+    there: 'is complete, but not uploaded',
     gone: 'has been moved or deleted by an upload',
     unknown: 'was written, but cannot be reached now',
   };

@@ -86,7 +86,7 @@ export class OutputVerifier {
     }
     const reason = escapeText(reasonOf(error.cause ?? error));
     return [
-      `the output is stored, but \`arctee verify\` will not pass it: ${reason}. Check that it restores. ${SILENCE}`,
+      `the output is stored, but \`arctee verify\` will reject it: ${reason}. Check that it restores. ${SILENCE}`,
     ];
   }
 

@@ -18,7 +18,7 @@ export interface SourceOptions {
   warn: (message: string) => void;
 }
 
-const NOTHING_HINT = '--ok-exit does not cover a try that has written no tar.';
+const NOTHING_HINT = '--ok-exit does not apply, because the command wrote no tar archive.';
 
 /** The output fails at its end if the command did. */
 export async function startSource(job: ReadyJob, { scope, stdinForTry, warn }: SourceOptions): Promise<Bytes> {

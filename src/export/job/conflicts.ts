@@ -10,7 +10,7 @@ export function checkConflicts(settings: Settings): void {
   if (settings.stdin) checkStdin(settings);
   else checkCommand(settings);
   if (compressionCmd && compression === undefined && (level ?? threads) !== undefined) {
-    throw usageError('--level and --threads do not reach a --ccmd', "Put the program's own options in its command.");
+    throw usageError('--level and --threads do not apply to a --ccmd', "Put the program's own options in its command.");
   }
   if (settings.lateAfter !== undefined && settings.report === undefined) {
     throw usageError(
@@ -27,7 +27,7 @@ export function checkConflicts(settings: Settings): void {
 }
 
 function checkStdin({ command, retries, viaFile, okExit }: Settings): void {
-  if (command) throw usageError('--stdin takes the place of a command', 'Give one or the other.');
+  if (command) throw usageError('--stdin cannot be used together with a command', 'Give one or the other.');
   if (retries > 1) {
     throw usageError('--stdin cannot be retried: stdin is read once', 'Drop -r, or let arctee run the command.');
   }

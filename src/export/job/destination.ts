@@ -112,9 +112,13 @@ async function checkReplaceable(path: string, existing: Stats): Promise<void> {
   if (user === 0 || user === existing.uid) return;
   const folder = await stat(dirname(path));
   if (!(folder.mode & STICKY) || user === folder.uid) return;
-  throw new ArcteeError('system', `cannot replace ${quote(path)}: it is another user's, in a sticky folder`, {
-    hint: 'Choose another name or folder.',
-  });
+  throw new ArcteeError(
+    'system',
+    `cannot replace ${quote(path)}: it belongs to another user, and its folder has the sticky bit`,
+    {
+      hint: 'Choose another name or folder.',
+    },
+  );
 }
 
 function missingFolder(

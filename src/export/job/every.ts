@@ -22,7 +22,7 @@ export async function findRecentExport(job: Job): Promise<Recent | undefined> {
   } catch (error) {
     if (job.signal?.aborted) throw error;
     const cause = error instanceof Stalled ? 'looking for it took longer than --timeout' : firstCause(error).message;
-    job.warn(`--every does not know the newest export, so the run is not skipped: ${cause}`);
+    job.warn(`--every could not find out which export is the newest, so the run is not skipped: ${cause}`);
     return undefined;
   }
 }

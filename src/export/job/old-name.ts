@@ -12,6 +12,8 @@ export async function warnOfOldName({ template, policy, maxShrink, warn }: Job):
   for (const { template: old, count } of others) {
     const problem = `${quote(old.source)} has ${plural(count, 'export')}, no longer seen by ${options.join(' or ')} under the new name`;
     const line = pruneLine(old.source, policy ?? policyOf({ keepLast: 1 }));
-    warn(`${problem}. ${old.dated ? `To thin them out, run: ${line}` : 'Delete what you no longer need by hand'}`);
+    warn(
+      `${problem}. ${old.dated ? `To apply the same --keep options to them, run: ${line}` : 'Delete what you no longer need by hand'}`,
+    );
   }
 }

@@ -184,7 +184,7 @@ export interface ExportOptions extends GivenOptions<typeof EXPORT_OPTIONS> {
 export type Settings = CheckedOptions<typeof EXPORT_OPTIONS>;
 
 function requirePath(path: string | undefined): string {
-  if (path === undefined) throw usageError('no PATH was given', 'The form is: arctee PATH -- COMMAND');
+  if (path === undefined) throw usageError('no PATH was given', 'Usage: arctee PATH -- COMMAND');
   return path;
 }
 

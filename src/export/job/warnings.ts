@@ -23,11 +23,11 @@ export function jobWarnings(settings: Settings, template: Template): string[] {
     );
   }
   if ((settings.lateAfter ?? Infinity) <= (settings.every ?? 0)) {
-    warnings.push('--late-after is no longer than --every, so status will call the job late before each export');
+    warnings.push('--late-after is not longer than --every, so status will call the job late before each export');
   }
   const { compressor, container } = splitName(template.ending);
   if (recipient.length > 0 && (compressor ?? container)) {
-    warnings.push('the file is encrypted, which other tools will not expect of its name. Add .age to PATH');
+    warnings.push('the file is encrypted, but its name does not say so. Add .age to PATH');
   }
   return warnings;
 }

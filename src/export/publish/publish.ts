@@ -49,7 +49,7 @@ async function saveWhatIsLeft(job: ReadyJob, file: StagedFile, path: string, cau
   const { signal } = job;
   if (file.state === 'published') {
     const error = firstCause(cause);
-    const message = `${error.message}; ${quote(path)} is whole, but may not survive a power cut`;
+    const message = `${error.message}; ${quote(path)} is complete, but may not survive a power cut`;
     return { ...failure(new ArcteeError(error.kind, message, error)), path, bytesOut: file.size };
   }
   if (file.state === 'lost' || signal?.aborted) return failure(firstCause(cause, signal));
@@ -73,7 +73,7 @@ async function publishAs(job: ReadyJob, file: StagedFile, path: string): Promise
 }
 
 function allTaken(path: string): ArcteeError {
-  return new ArcteeError('system', `every name for a minute was taken, the last being ${quote(path)}`, {
+  return new ArcteeError('system', `found no free file name for a minute; the last one tried was ${quote(path)}`, {
     hint: 'Check the clock. If so many runs are meant, add <pid> or <uuid4> to the path.',
   });
 }

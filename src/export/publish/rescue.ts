@@ -16,8 +16,8 @@ export async function rescue(job: ReadyJob, file: StagedFile, cause: unknown): P
   for (const folder of new Set([job.template.folder, job.folder, tmpdir()])) {
     const rescuedPath = await keepIn(folder, file);
     if (rescuedPath === undefined) continue;
-    const error = new ArcteeError(kind, `${message}; the whole output is kept as ${quote(rescuedPath)}`, {
-      hint: 'Mend the cause and move that file into place. arctee never deletes it.',
+    const error = new ArcteeError(kind, `${message}; the complete output is kept as ${quote(rescuedPath)}`, {
+      hint: 'Fix the cause and move that file into place. arctee never deletes it.',
       cause,
     });
     return { ...failure(error), rescuedPath };

@@ -32,7 +32,7 @@ export function isWrongIdentity(error: unknown): boolean {
 
 export function badIdentity({ name }: Identity): ArcteeError {
   return usageError(
-    `the identity file ${quote(name)} has a line that is no valid key`,
+    `the identity file ${quote(name)} has a line that is not a valid key`,
     'Restore it from another copy.',
   );
 }

@@ -52,7 +52,9 @@ export async function readIdentities(names: readonly string[], signal?: AbortSig
       const type = unusableType(identity.content.toString('latin1'));
       if (type === undefined) identities.push(checkPrompt(identity));
       else
-        unusable.push(usageError(`the identity ${quote(name)} is a key of type ${type}, which age lacks`, OTHER_KEY));
+        unusable.push(
+          usageError(`the identity ${quote(name)} is a key of type ${type}, which age does not support`, OTHER_KEY),
+        );
     } catch (error) {
       // Only the last one used to be read, so a fault in another must not fail a line that worked.
       if (name === names.at(-1) || !(error instanceof ArcteeError) || error.kind !== 'usage') throw error;
@@ -62,7 +64,7 @@ export async function readIdentities(names: readonly string[], signal?: AbortSig
   if (identities.length === 0) throw unusable.at(-1) as ArcteeError;
   return {
     identities: identities.reverse().sort((a, b) => Number(a.prompts) - Number(b.prompts)),
-    warnings: unusable.map(({ message }) => `${message}; it is passed over`),
+    warnings: unusable.map(({ message }) => `${message}; it is skipped`),
   };
 }
 

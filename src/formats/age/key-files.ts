@@ -8,7 +8,7 @@ import { readAnyFile } from '../../process/stoppable-read.js';
 const LARGEST_KEY_FILE = 1024 * 1024;
 
 export const PUBLIC_KEY_HINT =
-  'A public key begins with age1, ssh-ed25519 or ssh-rsa. `age-keygen -y FILE` prints that of an identity.';
+  'A public key begins with age1, ssh-ed25519 or ssh-rsa. `age-keygen -y FILE` prints the public key of an identity file.';
 
 /** The kinds of SSH key that age cannot use, by the names that OpenSSH writes into its keys. */
 const UNUSABLE_SSH_TYPE = /(?:ecdsa-sha2-|sk-ecdsa-|sk-ssh-|ssh-dss|ssh-(?:ed25519|rsa)-cert-)[a-z0-9@.-]*/;
@@ -40,5 +40,5 @@ export async function readKeyFile(
     throw usageError(`cannot read the ${role} file ${quote(name)}: ${reasonOf(cause)}`, hint);
   }
   if (content.length <= LARGEST_KEY_FILE) return content;
-  throw usageError(`the ${role} file ${quote(name)} is too large to be one`, 'Check the path.');
+  throw usageError(`the ${role} file ${quote(name)} is too large for a key file`, 'Check the path.');
 }

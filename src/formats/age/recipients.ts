@@ -27,7 +27,7 @@ export async function readRecipients(given: readonly string[], signal?: AbortSig
       const type = unusableSshType(line);
       if (key !== undefined) keys.add(key);
       else if (type !== undefined)
-        unusable.push(`line ${number} of ${source} is a key of type ${type}, which age lacks`);
+        unusable.push(`line ${number} of ${source} is a key of type ${type}, which age does not support`);
       else throw usageError(`line ${number} of ${source} is not a public key`, PUBLIC_KEY_HINT);
     }
   }

@@ -12,7 +12,7 @@ describe.concurrent('a line that fails is told the cause, once, and no wrong one
     [`status out -q${CR}`, 2, 'Windows line endings'],
     [`status out${CR}`, 1, 'Windows line endings'],
     [`cat out/f${CR}`, 1, 'Windows line endings'],
-    ['out/f –r 3 -- echo', 127, 'typographic dash, as web pages make. Type it again, as -r.'],
+    ['out/f –r 3 -- echo', 127, 'typographic dash, probably copied from a web page. Type it again, as -r.'],
     ['–r3 out/f -- echo', 127, 'as -r3.'],
     ['out/f —lock -- echo', 127, 'as --lock.'],
     ['out/f --lock ––timeout=SECRET -- echo', 127, 'as --timeout.'],

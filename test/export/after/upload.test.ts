@@ -43,7 +43,7 @@ describe.concurrent('a failed upload keeps every export, and fails the run', () 
     const said = await box.err(`${line} -- sh -c 'echo >>ran; seq 99'`, code);
 
     const path = `out/${box.ls()[1]}`;
-    expect(said).toContain(`'${path}' is whole, but not uploaded, and nothing was deleted\n`);
+    expect(said).toContain(`'${path}' is complete, but not uploaded, and nothing was deleted\n`);
     expect(said).toMatch(/^arctee: --upload 2 of 3: .*; the uploads after it were not run; /m);
     expect(reportOf(box)).toMatchObject({
       status: 'failed',

@@ -63,7 +63,11 @@ function diagnose(
   const text = head.toString('latin1');
   const format = FORMATS.find((candidate) => hasSignature(candidate, head));
   if (head.length === 0) return ['it is empty', 'The command may have failed and still exited 0.'];
-  if (format) return [`it is ${format.name} data`, 'Guards see what the command prints: let arctee compress it.'];
+  if (format)
+    return [
+      `it is ${format.name} data`,
+      '--validate checks the bytes that the command prints. Have it print plain JSON, and let arctee compress that.',
+    ];
   if (/^(\xff\xfe\0\0|\0\0\xfe\xff|[^\0]\0\0\0|\0\0\0[^\0])/.test(text)) return ['it is UTF-32', `${CONVERT}.`];
   if (/^(\xff\xfe|\xfe\xff|[^\0]\0[^\0]\0|\0[^\0]\0[^\0])/.test(text)) {
     return ['it is UTF-16', 'Have the command print UTF-8, or pipe it through `iconv -f utf-16 -t utf-8`.'];
@@ -76,7 +80,7 @@ function diagnose(
   }
   if (!isUtf8) return ['it is not UTF-8, but perhaps Shift-JIS, GBK or Latin-1', `${CONVERT}.`];
   if (problem === 'more data after the value') {
-    return [undefined, form === 'json' ? 'For one value a line, use --validate jsonl.' : 'Print one value a line.'];
+    return [undefined, form === 'json' ? 'For one value per line, use --validate jsonl.' : 'Print one value per line.'];
   }
   if (problem === 'unexpected end of line') return [undefined, 'For one value over many lines, use --validate json.'];
   if (problem === 'unexpected end')

@@ -34,7 +34,7 @@ export async function findWritten(job: ReadyJob, path: string, command: Command,
   if (isEmptyFolder)
     throw rejected(`${tool} made ${OUTPUT} a folder, and left it empty`, 'It may have failed and still exited 0.');
   if (neighbours.parts.length > 0) {
-    const problem = `${tool} left ${listNames(neighbours.parts)} beside ${OUTPUT}, which is not whole without that`;
+    const problem = `${tool} left ${listNames(neighbours.parts)} beside ${OUTPUT}, which is not complete without that`;
     throw rejected(
       problem,
       'Have it write one file: no split archive, and a database that it has closed. Or have it write a folder.',
@@ -55,10 +55,10 @@ async function nothingWritten(command: Command, { parts, others }: Neighbours): 
   const problem = `${quote(command.name)} wrote no file to ${OUTPUT}`;
   const there = [...parts, ...others];
   if (there.length > 0) {
-    const hint = `Have it take that path as it is. Or let it write into a folder there, and export that under a tar's name.`;
+    const hint = `Have it write to exactly that path. Or let it write a folder there, and end PATH in .tar or .tar.zst.`;
     return rejected(`${problem}, but only ${listNames(there)} beside it`, hint);
   }
-  const usual = 'Check that it takes that path as it is. If it prints its export, drop --via-file.';
+  const usual = 'Check that it writes to exactly that path. If it prints its export, drop --via-file.';
   return rejected(problem, (await hintOfOtherUser(command)) ?? usual);
 }
 
