@@ -82,7 +82,8 @@ function renderForms(commands: CommandClass[]): string[] {
 }
 
 function renderDescription({ usage }: CommandClass): string[] {
-  return [usage.description, ...(usage.details?.split('\n') ?? [])].map(text);
+  const lines = [usage.description, usage.details ?? ''].join('\n');
+  return paragraph(lines.trim().replaceAll('\n', ' '));
 }
 
 function renderOption({ names, value, description, heading }: Flag): string[] {
