@@ -59,6 +59,19 @@ test('every link leads somewhere, and the README to every page', () => {
   expect(linksOf('README.org')).toEqual(expect.arrayContaining(PAGES.slice(1)));
 });
 
+test('every link to a heading finds it', () => {
+  const hasHeading = (name, heading) =>
+    page(name)
+      .split('\n')
+      .some((line) => line.replace(/^\*+ /, '*') === `*${heading}`);
+  const broken = PAGES.flatMap((name) => {
+    const links = [...page(name).matchAll(/\[\[(?:file:([^\]:]+)::)?\*([^\]]+)\]/g)];
+    const missing = links.filter(([, file, heading]) => !hasHeading(file ? join(dirname(name), file) : name, heading));
+    return missing.map(([link]) => `${name}: ${link}`);
+  });
+  expect(broken).toEqual([]);
+});
+
 test('the man page is clean, and has every verb and option', async ({ box }) => {
   box.needs('mandoc');
   const commands = [ExportCommand, ...(await CATALOG.loadVerbs())];
