@@ -23,7 +23,7 @@ export const READ_OPTIONS = {
   /** The member to read from an archive of several. */
   member: option('--member', text('NAME'), 'Print the file NAME from an archive'),
   /** Only decompress: give an archive as it is, even if it holds just one file. */
-  raw: flag('--raw', 'Only decompress; print an archive itself, not the file in it'),
+  raw: flag('--raw', 'Decompress but do not unpack: for a .tar.gz, print the tar'),
   ...DECRYPT_OPTIONS,
 };
 

@@ -17,7 +17,7 @@ export default class VerifyCommand extends ArcteeCommand {
     forms: ['verify FILE|FOLDER... [--all] [--max-age DURATION]'],
     description: 'Check that files decompress completely, and match any .sha256 beside them.',
     details:
-      'For a template (a path with placeholders), check its newest export. For a\nfolder, check the newest export of each job. Under cron, print only problems.',
+      'For a template (a path with placeholders), check its newest export. For a\nfolder, check the newest export of each job. Without a terminal, as under\ncron, only problems are printed.',
     examples: [
       [
         "Check that last night's export is there and complete",

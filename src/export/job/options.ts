@@ -95,7 +95,7 @@ export const EXPORT_OPTIONS = {
   /** Export the file or folder that the command writes to `<output>`, in place of its stdout. */
   viaFile: flag(
     '--via-file',
-    "Export the file or folder that COMMAND writes, instead of its stdout. Put '<output>' in COMMAND where it takes that path.",
+    "Export the file or folder that COMMAND writes, instead of its stdout. In COMMAND, write '<output>' in place of the output path.",
   ),
   /** Exit statuses of the command that count as success, besides 0. */
   okExit: repeatable('--ok-exit', STATUSES, 'Treat these exit codes of COMMAND as success, in addition to 0'),
@@ -123,13 +123,13 @@ export const EXPORT_OPTIONS = {
     heading: 'Checks on the output (a rejected try counts as failed)',
   }),
   /** Reject a file that is more than this many percent smaller than the newest export. */
-  maxShrink: option('--max-shrink', PERCENT, 'Reject an export over P% smaller than the last one', { summary: true }),
+  maxShrink: option('--max-shrink', PERCENT, 'Reject an export that shrank by more than P%', { summary: true }),
   validate: option('--validate', JSON_FORM, 'Reject output that is not valid JSON or JSON Lines'),
   /** A program and its arguments, which must exit 0. It gets the output on stdin, or opens `<output>` itself. */
   check: commandsOption('--check', 'Pipe the output to CMD, and reject it unless CMD exits with 0'),
 
   skipUnchanged: flag('--skip-unchanged', 'Write no file if the newest export has the same content', {
-    heading: 'After the export (a --keep option deletes the exports that none keeps)',
+    heading: 'After the export (with --keep options, all other exports are deleted)',
   }),
   ...KEEP_OPTIONS,
   checksum: flag('--checksum', "Write the export's SHA-256 to PATH.sha256", { mistakenAs: ['--sha256'] }),
