@@ -1,4 +1,4 @@
-// A key for this campaign alone, and the age program to judge by.
+// A key that only this campaign uses. The age program decrypts the exports, so the check does not depend on arctee.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';

@@ -1,10 +1,11 @@
-// Fails system calls under strace: each one in turn, and whole kinds as some file systems lack them.
+// Uses strace to make system calls fail. A fault trial fails one call. A refusal trial fails every call of one kind, as
+// on a file system that does not support that kind.
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { STAGINGS } from './installs.js';
 import { Scene, seededBytes, TARGETS } from './scene.js';
 
-/** The calls that a file system may lack, by what they do. It may then answer with any errno. */
+/** The calls that a file system may not support, grouped by purpose. Such a call may fail with any errno. */
 export const OPTIONAL_CALLS = {
   'hard links': ['link', 'linkat'],
   'renaming without replacing': ['renameat2'],
@@ -35,10 +36,10 @@ export const CALLS = [
 ];
 const NO_PROBE = join(import.meta.dirname, '../support/no-probe.cjs');
 const SMALL = seededBytes(100_000);
-/** Enough for the flushes that run beside the writes. */
+/** Large enough that arctee flushes in the background while it is still writing. */
 const LARGE = seededBytes(18 << 20);
 
-/** `?` lets strace pass over calls that this architecture lacks. */
+/** Formats a list of calls for strace. `?` makes strace ignore a call that this architecture does not have. */
 export const callSet = (calls) => calls.map((call) => `?${call}`).join();
 
 async function traced(scene, options) {
@@ -66,7 +67,9 @@ function everyScene(bin, input, stagings = STAGINGS) {
 const isStaged = (line) => /<[^>]*\/(#\d+|\.arctee-[^>/]*\.tmp)>/.test(line);
 const isFolderSync = (line) => /fsync\(\d+<[^>]*\/out(\/\d+)?>/.test(line);
 
-/** The order must be: a hidden name, an fsync, the final name, an fsync of the folder. */
+/**
+ * Checks that the file gets a hidden name, an fsync and its final name, and then the folder an fsync, in that order.
+ */
 function judgeOrder(lines) {
   const named = lines.findIndex((line) => /(link|rename)\w*\(.*"out\/[^"]*\.gz(\.age)?".*= 0/.test(line));
   const folder = /"(out[^"]*)\/[^"/]*\.gz(\.age)?"/.exec(lines[named])?.[1];
@@ -79,7 +82,7 @@ function judgeOrder(lines) {
   ];
 }
 
-/** One trial for each call that a clean run makes, and each error. */
+/** Returns one trial for each error and for each call that a run without faults makes. */
 export async function faultTrials(bin, stagings) {
   const trials = [];
   for (const setting of [...everyScene(bin, SMALL, stagings), ...everyScene(bin, LARGE, stagings)]) {
@@ -111,7 +114,7 @@ async function inject(setting, call, nth, error) {
   const result = await traced(scene, ['-e', `inject=${call}:error=${error}:when=${nth}`]);
   const { left, broken } = scene.assessHealth(result, { mayLeaveHidden: /^(unlink|rmdir)/.test(call) });
   const at = result.lines.findIndex((line) => line.includes('(INJECTED)'));
-  // strace splits a call that another thread interrupts over two lines.
+  // If another thread interrupts a call, strace splits the call over two lines.
   const hit = result.lines.slice(0, at + 1).findLast((line) => line.includes(` ${call}(`)) ?? '';
   const namedBefore = result.lines
     .slice(0, at)
@@ -129,7 +132,7 @@ async function inject(setting, call, nth, error) {
   return { left: at === -1 ? 'not reached' : left, broken };
 }
 
-/** For each way in which a file system may lack something, the options by which strace plays that. */
+/** Returns, for each feature that a file system may lack, the strace options that simulate the lack. */
 function refusalsIn(dir) {
   const throughout = (calls, errno) => ['-e', `inject=${callSet(calls)}:error=${errno}`];
   const kinds = Object.entries({ ...OPTIONAL_CALLS, 'all optional calls': ALL_OPTIONAL });
@@ -138,7 +141,7 @@ function refusalsIn(dir) {
     ...kinds.flatMap(([what, calls]) => ERRNOS.map((errno) => [`${what}, ${errno}`, throughout(calls, errno)])),
     ['fdatasync', throughout(['fdatasync'], 'EINVAL')],
     ['folder fsync', [...throughout(['fsync'], 'EINVAL'), ...onFolders]],
-    // strace cannot pick a call by its flags.
+    // strace cannot select a call by its flags, so a preloaded script makes this one fail.
     [
       'the probe for the default mode',
       ['-E', `NODE_OPTIONS=--require=${NO_PROBE}`, ...throughout(ALL_OPTIONAL, 'EIO')],

@@ -5,7 +5,10 @@ import { attempt, Scene, seededBytes, TARGETS, wordsFor } from './scene.js';
 
 const INPUT = seededBytes(1 << 20);
 
-/** Each kill comes at a random share of the time that a run, from its command's start, has lately taken. */
+/**
+ * Returns trials that send SIGKILL at a random moment. `spans` estimates how long each job runs after its command has
+ * started, and the kill comes at a random fraction of that time.
+ */
 export function killTrials(bin, count, random) {
   const targets = Object.keys(TARGETS);
   const spans = Object.fromEntries(targets.map((target) => [target, 150]));
@@ -20,7 +23,7 @@ export function killTrials(bin, count, random) {
       child.stderr.once('data', () => (timer = setTimeout(() => child.kill('SIGKILL'), share * spans[target])));
       const result = await done;
       clearTimeout(timer);
-      // This settles where about one run in ten ends before its kill.
+      // With these factors, the estimate settles where about one run in ten ends before its kill.
       spans[target] *= result.code === 'SIGKILL' ? 1.005 : 0.95;
       while (scene.isBusy()) await sleep(5);
       const { left, broken } = scene.assessHealth(result, { mayLeaveHidden: true });
@@ -32,7 +35,10 @@ export function killTrials(bin, count, random) {
   });
 }
 
-/** One signal that arctee can catch, at a random time after --before has started. The --after commands must still run. */
+/**
+ * Returns trials that send one catchable signal, at a random time after --before has started. The --after commands must
+ * still run.
+ */
 export function signalTrials(bin, count, random) {
   const SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP', 'SIGQUIT'];
   let span = 300;
@@ -44,7 +50,7 @@ export function signalTrials(bin, count, random) {
       const scene = new Scene({ bin, staging, target: 'script', input: INPUT });
       const { child, done } = scene.start([], ['--before', "sh -c 'echo >&2'", ...wordsFor('script')]);
       let timer;
-      // To the whole process group, as a terminal sends it.
+      // Send the signal to the whole process group, as a terminal does.
       const send = () => attempt(() => process.kill(-child.pid, signal));
       child.stderr.once('data', () => (timer = setTimeout(send, share * span)));
       const { code } = await done;
@@ -62,7 +68,10 @@ export function signalTrials(bin, count, random) {
   });
 }
 
-/** Many runs at once: on a stamped name each gets its own second, and on a fixed one the last wins whole. */
+/**
+ * Returns trials that start many runs at once. With a timestamp in the name, each run must get its own file. With a
+ * fixed name, one complete file must remain.
+ */
 export function crowdTrials(bin, count) {
   const NO_LINKS = [
     'strace',

@@ -1,4 +1,4 @@
-// Copies of arctee that are broken on purpose. A campaign that passes one of them proves nothing.
+// Mutants are copies of arctee that are broken on purpose. A campaign that misses a mutant proves nothing.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -6,7 +6,10 @@ import { join } from 'node:path';
 
 const ROOT = join(import.meta.dirname, '../..');
 
-/** What is broken, the kind of trial that should notice, the file, and each text in it with its replacement. */
+/**
+ * Each row has what is broken, a pattern for the kind of trial that should notice, and a file in src/. Then come pairs
+ * of a text in that file and its replacement.
+ */
 export const MUTANTS = [
   [
     'the only fsync comes while the file has no name',
@@ -156,7 +159,7 @@ export const MUTANTS = [
   ],
 ];
 
-/** The mutant's file with its edits. It throws if the source has changed so that an edit no longer applies. */
+/** Returns the source of the mutant's file, with the edits applied. Throws if an edit does not match the source. */
 export function mutatedSource([name, , file, ...edits]) {
   let source = fs.readFileSync(join(ROOT, 'src', file), 'utf8');
   for (let at = 0; at < edits.length; at += 2) {

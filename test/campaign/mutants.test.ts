@@ -2,6 +2,6 @@
 import { expect, test } from 'vitest';
 import { MUTANTS, mutatedSource } from './mutants.js';
 
-test.for(MUTANTS)('the mutant "%s" still fits the source', (mutant) => {
+test.for(MUTANTS)('the mutant "%s" still matches the source', (mutant) => {
   expect(() => mutatedSource(mutant)).not.toThrow();
 });

@@ -1,5 +1,10 @@
-// The fault campaign: `npm run campaign`. See docs/guarantees.org.
-// --short runs a seeded sample of it, and --only runs one stage: faults, compact, power, year or alarm.
+// This folder is the fault campaign, which checks that arctee keeps its promise when things go wrong (see
+// docs/guarantees.org). `npm run campaign` starts this file. --short runs a seeded sample, and --only runs one stage:
+// faults (faults.js and kills.js), compact (compaction/), power (power/), year or alarm (both in year/). A stage
+// consists of trials. Each trial returns `broken`, a list of the guarantees that did not hold. Most also return `left`,
+// which says whether the old or the new state is on disk. scene.js sets up and checks an export's trial, and
+// installs.js runs arctee in each staging mode. After each stage, the campaign must catch the mutants of that stage:
+// copies of arctee that are broken on purpose (mutants.js).
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { seededRandom } from '../support/random.js';
@@ -66,7 +71,7 @@ async function allTrials(bin, { stagings, kills, signals, crowd }) {
   ];
 }
 
-/** Two at a time. `enough` may end it early. */
+/** Runs two trials at a time, and then each trial marked `alone` by itself. Stops early once `enough` returns true. */
 async function runTrials(trials, enough = () => false) {
   const results = [];
   const work = async (queue) => {
@@ -90,7 +95,7 @@ async function runStage(stage) {
   return runTrials(trials.filter(({ kind }) => !/^(failed|refusal)/.test(kind) || random() < size.faults.share));
 }
 
-/** The first result that shows the mutant to be broken. */
+/** Returns the first result that shows that the mutant is broken, or undefined if no trial notices. */
 function catchMutant(mutant) {
   const [, kind] = mutant;
   return withMutant(mutant, async (folder) => {
@@ -101,7 +106,7 @@ function catchMutant(mutant) {
     const trialsOf = {
       faults: () => allTrials(bin, { ...size.faults, ...FOR_MUTANTS.faults }),
       compact: () => compactionTrials(bin, size.compact.stagings),
-      // Two batches at once would both find the fault, and both shrink it.
+      // If two batches ran at once, both would find the fault, and both would spend time on shrinking the story.
       year: () => yearTrials(folder, FOR_MUTANTS.year, random).map((trial) => ({ ...trial, alone: true })),
     };
     const trials = await trialsOf[stageOf(mutant)]();
@@ -137,7 +142,7 @@ for (const stage of stages) {
     console.log(`mutant "${mutant[0]}": ${caught ? `caught (${caught.broken[0].split('\n')[0]})` : 'MISSED'}`);
     if (!caught?.story) continue;
     console.log(`  ${caught.replay}`);
-    // The search may have met a fault that is arctee's own, and not the mutant's.
+    // The search may have found a real bug in arctee, and not the mutation.
     const unbroken = await replayStory(ROOT, caught.story);
     if (!isBroken(unbroken)) continue;
     console.log(`BROKEN without the mutation too: ${unbroken.broken.join('; ')}`);

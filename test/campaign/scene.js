@@ -1,4 +1,4 @@
-// One folder with earlier exports in it, a run into it, and the promise as a list of what must hold afterwards.
+// A scene is a temporary folder with earlier exports in it. A trial runs arctee there, and then checks the files.
 import { spawn, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
@@ -15,7 +15,10 @@ const FIXED = 'out/fixed.gz';
 const OLD = gzipSync('old');
 const LONGEST_RUN = 150_000;
 
-/** What may be done to the earlier exports of each ending. Retention may delete one, once a newer one is on disk. */
+/**
+ * Returns the paths of two earlier exports with that extension. `kept` must always stay. Retention may delete
+ * `prunable`, but only once the new export is on disk.
+ */
 const earlierExports = (ending) => ({
   kept: `out/2020/20200202T000000Z${ending}`,
   prunable: `out/2020/20200101T000000Z${ending}`,
@@ -32,16 +35,16 @@ const SCRIPT_OPTIONS = [
   '--latest-link',
   'out/latest',
 ];
-/** Unlike touch, these make none of the calls that a trial fails. */
+/** Unlike touch, these hooks make none of the system calls that a trial causes to fail. */
 const HOOKS = ['--on-success', "sh -c ': >succeeded'", '--on-failure', "sh -c ': >failed'"];
 
-/** They make none of those calls either. */
+/** These commands make none of those calls either. */
 const BEFORE_AND_AFTER = [
   ...['--before', "sh -c 'echo stop >>log'"],
   ...['--after', "sh -c 'echo first >>log'"],
   ...['--after', "sh -c 'echo second >>log'"],
 ];
-/** Each one's words before the `--`, and the script that its command runs. */
+/** The jobs that the trials run. Each has its arguments before the `--`, and the script that its command runs. */
 export const TARGETS = {
   new: { words: ['out/<utcnow:%Y>/<utcnow>.gz', '--keep-last', '2'], script: 'exec cat in' },
   replaced: { words: [FIXED], script: 'exec cat in' },
@@ -61,7 +64,7 @@ export const TARGETS = {
   },
 };
 
-/** The whole line for a target. `before` is run by its command first. */
+/** Returns all the arguments for a target. `before` is shell code that its command runs first. */
 export function wordsFor(target, before = '') {
   const { words, script } = TARGETS[target];
   const output = target === 'script' ? ['<output>'] : [];
@@ -88,14 +91,14 @@ export class Scene {
       fs.writeFileSync(join(this.dir, path), bytes, { mode: 0o640 });
     }
     if (target === 'script') fs.symlinkSync(prunable.slice('out/'.length), join(this.dir, 'out/latest'));
-    // Another owner, so that a replacement has a chown to make.
+    // Give the file another owner, so that arctee has to call chown when it replaces the file.
     if (process.getuid() === 0) fs.chownSync(join(this.dir, FIXED), 12, 34);
   }
 
-  /** `wrapper` is the words of a program to run it under. */
+  /** Starts arctee. `wrapper` is a program to run arctee under, such as strace, with its arguments. */
   start(wrapper = [], words = wordsFor(this.target)) {
     const [program, ...args] = [...wrapper, ...commandFor(this.bin, this.staging), ...words];
-    // strace counts calls by thread, so the pool gets just one.
+    // strace counts calls per thread, so Node's thread pool gets only one thread.
     const env = {
       PATH: process.env.PATH,
       TMPDIR: join(this.dir, 'tmp'),
@@ -119,7 +122,7 @@ export class Scene {
     return filesUnder(this.dir);
   }
 
-  /** What the run left (`old`, `new` or `rescued`), and each way in which it broke the promise. */
+  /** Returns what the run left (`old`, `new` or `rescued`), and each way in which the run broke the promise. */
   assessHealth({ code, stderr }, { mayLeaveHidden }) {
     const files = this.files();
     const broken = [];
@@ -157,24 +160,27 @@ export class Scene {
     return { left, broken };
   }
 
-  /** Once a --before has started, every --after runs exactly once. A signal may stop the --before ahead of its line. */
+  /**
+   * Checks that every --after ran exactly once if a --before has started. A signal may stop the --before command before
+   * it writes its line.
+   */
   judgeAfterCommands(code) {
     const log = String(this.files().get('log') ?? '');
     const isRight = /^(stop\n)?first\nsecond\n$/.test(log) || (log === '' && code !== 0);
     return isRight ? [] : [`--before and --after wrote ${JSON.stringify(log)}`];
   }
 
-  /** Hidden files may outlast a run, but not the next one. */
+  /** Checks that the next run removes any hidden files that this run left. Returns the problems. */
   async judgeSweep() {
     const hidden = () => [...this.files().keys()].filter((path) => /(^|\/)\.arctee-(?!rescue)/.test(path));
     if (hidden().length === 0) return [];
-    // A run that --every skips looks only in the template's own folder.
+    // Wait until --every lets the job run. A skipped run cleans only the template's own folder, and no dated subfolder.
     if (this.target === 'script') await sleep(1000);
     const { code } = await this.start().done;
     return [...(code === 0 ? [] : [`the next run exits ${code}`]), ...hidden().map((path) => `${path} was not swept`)];
   }
 
-  /** A killed run's children may still be at work. */
+  /** Returns true while a process works in the scene's folder. The children of a killed run may still be running. */
   isBusy() {
     return fs
       .readdirSync('/proc')
@@ -206,7 +212,7 @@ export function writeFiles(folder, files) {
   }
 }
 
-/** The content of each regular file and the target of each symlink, by its path within the folder. */
+/** Returns the content of each regular file and the target of each symlink, by its path within the folder. */
 export function filesUnder(folder) {
   const files = new Map();
   for (const entry of fs.readdirSync(folder, { recursive: true, withFileTypes: true })) {

@@ -3,7 +3,7 @@ import { ROOT, test } from '../support/box.js';
 
 const SAMPLE = `node ${ROOT}/test/campaign/run.js --short`;
 
-describe.concurrent('a sample of the campaign is clean, and catches a broken copy', { timeout: 900_000 }, () => {
+describe.concurrent('a sample of the campaign passes, and catches a mutant', { timeout: 900_000 }, () => {
   test('simulated years, where a fault shrinks to a story that can be replayed', async ({ box }) => {
     box.needs('zstd');
 
@@ -26,7 +26,7 @@ describe.concurrent('a sample of the campaign is clean, and catches a broken cop
     expect(await box.out(`${SAMPLE} --only faults`)).toMatch(/failed fsync[^]*SIGKILL[^]*caught/);
   });
 
-  test('the same in compact', async ({ box }) => {
+  test('failed calls and kills in compact', async ({ box }) => {
     box.needs('strace', 'zstd');
     expect(await box.out(`${SAMPLE} --only compact`)).toMatch(/compact: a kill[^]*not read back": caught/);
   });

@@ -1,4 +1,5 @@
-// Two months of exports to compact, and what must hold of them whatever happens. zstd and tar are the judges.
+// Two months of exports to compact, and the checks that must pass after any fault. The checks read bundles with the
+// zstd and tar programs, so they do not depend on arctee.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -10,11 +11,11 @@ export const TEMPLATE = 'out/<utcnow:%Y-%m/%d>.gz';
 
 const DUE = ['2020-01/01', '2020-01/02', '2020-01/03', '2020-02/01', '2020-02/02'];
 const NEWEST = ['2020-04/01', '2020-04/02'];
-/** Enough for a bundle to take several writes. */
+/** Large enough that a bundle takes several writes. */
 const SHARED = seededBytes(300_000);
 const DATA = new Map([...DUE, ...NEWEST].map((name) => [name, Buffer.concat([Buffer.from(name), SHARED])]));
 
-/** What `out/` holds at first, by its paths there. */
+/** The files that `out/` contains at the start, by their paths within it. */
 export const EXPORTS = Object.fromEntries(
   [...DATA].flatMap(([name, data]) => {
     const stored = gzipSync(data);
@@ -27,7 +28,7 @@ export const EXPORTS = Object.fromEntries(
 
 export const isBundle = (path) => /^compacted\/[^.].*\.tar\.zst$/.test(path);
 
-/** Whether the job is done (`new`) or not (`old`), and each way in which `out/` breaks the promise. */
+/** Returns whether compacting is finished (`new`) or not (`old`), and each way in which `out/` breaks the promise. */
 export function judgeFolder(files) {
   const broken = [];
   const members = [];
@@ -48,7 +49,7 @@ export function judgeFolder(files) {
   return { left: DUE.some((name) => files.has(`${name}.gz`)) ? 'old' : 'new', broken };
 }
 
-/** Runs it once more on that folder. It must finish the job. */
+/** Runs compact again on the folder `out`, where it must finish the work. Returns the problems. */
 export function judgeNextRun(command, out, { mayLeaveHidden = false } = {}) {
   const [program, ...args] = [...command, 'compact', TEMPLATE.replace('out', out)];
   const { status, stderr } = spawnSync(program, args, { encoding: 'utf8' });
@@ -61,7 +62,7 @@ export function judgeNextRun(command, out, { mayLeaveHidden = false } = {}) {
   return broken.map((fault) => `after the next run, ${fault}`);
 }
 
-/** Undefined if it is not whole. */
+/** Returns the bundle's members, or undefined if the bundle is damaged or incomplete. */
 function unpack(bundle) {
   const cwd = fs.mkdtempSync(join(tmpdir(), 'arctee-bundle-'));
   const byHand = 'zstd -dc | tar xi && sha256sum -c SHA256SUMS';

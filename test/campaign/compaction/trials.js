@@ -1,4 +1,5 @@
-// compact under strace: each call that reads an export or changes the disk fails, or is the last before a kill.
+// Runs compact under strace. Each call that reads an export or changes the disk fails in turn. Other trials kill
+// compact at each call that changes the disk, or make one write store wrong bytes.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
@@ -13,7 +14,7 @@ import { EXPORTS, isBundle, judgeFolder, judgeNextRun, TEMPLATE } from './scene.
 const READS = ['openat', 'pread64'];
 const TRACED = callSet([...CALLS, ...READS, 'fadvise64']);
 
-/** What strace does to a call, by the trial's kind. */
+/** What strace does to a call, for each kind of trial. */
 const HARMS = {
   'a full disk': 'error=ENOSPC',
   'an I/O error': 'error=EIO',
@@ -26,7 +27,7 @@ function harmsFor(call) {
   return Object.keys(HARMS).slice(0, call === 'pwrite64' ? 4 : 3);
 }
 
-/** Runs it in a fresh folder. `only` limits strace to the calls on these paths of `out/`. */
+/** Runs compact in a new folder, and checks the result. `only` limits strace to the calls on these paths in `out/`. */
 async function runTraced(command, { inject, only = [] }) {
   const cwd = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'arctee-campaign-')));
   const out = join(cwd, 'out');
@@ -35,7 +36,7 @@ async function runTraced(command, { inject, only = [] }) {
     const options = ['-f', '-qq', '-y', '-s0', '-o', 'trace', '-e', `trace=${TRACED}`, '-e', 'signal=none'];
     if (inject) options.push('-e', `inject=${inject}`);
     options.push(...only.flatMap((path) => ['-P', join(out, path)]));
-    // strace counts calls by thread, so the pool gets just one.
+    // strace counts calls per thread, so Node's thread pool gets only one thread.
     const env = { PATH: process.env.PATH, UV_THREADPOOL_SIZE: '1' };
     const words = [...options, ...command, 'compact', join(cwd, TEMPLATE)];
     const child = spawn('strace', words, { cwd, env, stdio: ['ignore', 'ignore', 'pipe'], timeout: 150_000 });
@@ -59,7 +60,10 @@ function judgeEnding(ending, stderr, left) {
   return broken;
 }
 
-/** Before a month's first file goes, its bundle is flushed, named, flushed with its folder, and read from the disk. */
+/**
+ * Checks the order of the calls before the first export is deleted. The bundle must be flushed and get its name, its
+ * folder must be flushed, and the bundle must be read back from the disk.
+ */
 function judgeOrder(lines, staging) {
   const steps = [
     /fsync\(\d+<[^>]*\/(#\d+|\.arctee-[^>/]*\.tmp)>/,
@@ -80,7 +84,7 @@ function judgeOrder(lines, staging) {
   return [];
 }
 
-/** The most calls of that name that one thread has made. */
+/** Returns the highest number of times that any one thread made that call. */
 function countCalls(lines, call) {
   const threads = lines.filter((line) => line.includes(` ${call}(`)).map((line) => parseInt(line));
   return Math.max(0, ...threads.map((thread) => threads.filter((other) => other === thread).length));
@@ -97,7 +101,7 @@ export async function compactionTrials(bin, stagings = STAGINGS) {
       const run = () => runWithoutOptionalCalls(command, errno);
       trials.push({ kind: 'compact: no optional call works', label: `${staging}, ${errno}`, run });
     }
-    // Node's reading of its own modules is left alone.
+    // Only reads of exports and bundles are made to fail, so that Node can still load its modules.
     const stored = [...Object.keys(EXPORTS), ...clean.bundles];
     const reads = await runTraced(command, { only: stored });
     for (const call of [...CALLS, ...READS]) {

@@ -1,5 +1,6 @@
-// Power cuts. A guest kernel runs each job while its disk's writes are logged. A cut is the start of such a log,
-// replayed onto a fresh disk, which the guest then recovers and reads.
+// This folder simulates power cuts. A guest kernel (guest.js and guest.sh) runs each job of jobs.js, while every write
+// to its disk is logged. To make a cut, this file replays the log up to some write onto a fresh disk (write-log.js).
+// The guest then recovers that disk and copies its files out, and jobs.js checks them.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -13,7 +14,7 @@ import { readWriteLog, replay } from './write-log.js';
 const MIB = 1024 * 1024;
 const EXT4 = ['mkfs.ext4', '-q', '-b', '4096', '-E', 'lazy_itable_init=0,lazy_journal_init=0'];
 
-/** How each disk is made. Under NFS, it is the server's disk. */
+/** How to create the disk for each file system. For NFS, this is the server's disk. */
 export const SYSTEMS = {
   btrfs: { size: 128 * MIB, make: ['mkfs.btrfs', '-q'] },
   ext4: { size: 32 * MIB, make: EXT4 },
@@ -45,14 +46,17 @@ function prepareRun(work, bin, { name, system, staging, job }) {
   createSparse(join(folder, 'log'), 32 * MIB);
 }
 
-/** Up to `count` different whole numbers, at least `from` and below `to`. */
+/** Returns up to `count` different random integers that are at least `from` and less than `to`. */
 function draw(count, from, to, random) {
   const all = Array.from({ length: to - from }, (_, index) => ({ value: from + index, key: random() }));
   all.sort((a, b) => a.key - b.key);
   return all.slice(0, count).map(({ value }) => value);
 }
 
-/** Cuts at the very exit, at seeded writes before it, and at seeded writes of what was still in memory then. */
+/**
+ * Makes a disk image for each cut: one exactly at arctee's exit, and others at random writes before and after it. The
+ * writes after the exit are data that was still in memory at the exit.
+ */
 function makeCuts(work, run, { before, after }, random) {
   const folder = join(work, run.name);
   const status = Number(fs.readFileSync(join(folder, 'status'), 'utf8'));
@@ -80,7 +84,7 @@ function assessHealth(work, bin, cut) {
   return { kind, label: `${cut.staging} ${cut.job}, ${cut.moment}`, ...verdict };
 }
 
-/** Runs every job in every way on every system, and returns a verdict for each cut. */
+/** Runs every job in every staging mode on every file system, and returns a result for each cut. */
 export async function cutPower(bin, { systems, stagings, jobs, cuts: counts }, random) {
   const work = fs.mkdtempSync(join(tmpdir(), 'arctee-power-'));
   try {

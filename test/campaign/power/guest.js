@@ -7,13 +7,13 @@ import { join } from 'node:path';
 const INIT = join(import.meta.dirname, 'guest.sh');
 const LONGEST_BOOT = 10 * 60_000;
 
-/** Boots, runs the lines, which call the functions of guest.sh, and powers off. */
+/** Boots the guest, runs the shell lines in it, and powers it off. The lines call the functions of guest.sh. */
 export async function runInGuest(work, lines) {
   fs.writeFileSync(join(work, 'plan'), `${lines.join('\n')}\n`);
   fs.rmSync(join(work, 'finished'), { force: true });
   const log = fs.openSync(join(work, 'console'), 'w');
   const settings = ['mem=1G', `uml_dir=${work}`, 'rootfstype=hostfs', 'ro', `init=${INIT}`, `WORK=${work}`];
-  // The kernel signals its whole process group as it halts, so it gets one of its own.
+  // When the kernel halts, it signals its whole process group. So the kernel gets a group of its own.
   const kernel = spawn('linux.uml', [...settings, 'con=null', 'con0=null,fd:1', 'quiet'], {
     env: { PATH: process.env.PATH, TMPDIR: work },
     stdio: ['ignore', log, log],

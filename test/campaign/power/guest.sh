@@ -35,7 +35,7 @@ record() {
   dmsetup mknodes
   mount /dev/mapper/logged /run/disk
   cp -r "$trial/before" /run/disk/out
-  # Only unmounting makes every file system empty the disk's cache, and so the log begin with these files.
+  # Unmounting is the only way to make every file system flush the disk's cache. The log then begins with these files.
   umount /run/disk
   blockdev --flushbufs /dev/mapper/logged
   sync /dev/mapper/logged
@@ -54,7 +54,7 @@ record() {
   echo $status >"$trial/status"
   if [[ $2 == nfs ]]; then
     umount /run/nfs
-    # The server holds on to the disk until it stops.
+    # The NFS server keeps the disk busy until the server stops.
     exportfs -u 127.0.0.1:/run/disk
     rpc.nfsd 0
     exportfs -f

@@ -1,5 +1,6 @@
-// What runs while the power may fail. Each job has the files that `out/` holds before it, its words, and what must
-// hold after a cut. `old` and `new` each tell whether that state is whole on the disk, unless it has a `assessHealth`.
+// The jobs that run while the power may fail. `prepare` fills `out/` before the run, and `words` are the arguments.
+// After a cut, `old` and `new` each return whether that state is complete on the disk. A job that has an `assessHealth`
+// method does its own checking instead.
 import { execFileSync } from 'node:child_process';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { decrypt, RECIPIENT } from '../age.js';
@@ -73,16 +74,16 @@ export const JOBS = {
   compact: {
     prepare: (out) => writeFiles(out, EXPORTS),
     words: `compact '${TEMPLATE}'`,
-    // A deletion that is lost does no harm, so even after the exit the job need not be done.
+    // A cut may undo a deletion, which does no harm. So compacting need not be finished, even after the exit.
     assessHealth({ files, out, command }) {
       const { left, broken } = judgeFolder(files);
-      // To this machine the guest is another, whose hidden files stay for a week.
+      // To arctee on the host, the guest is another machine. So the guest's hidden files stay for a week.
       return { left, broken: [...broken, ...judgeNextRun(command, out, { mayLeaveHidden: true })] };
     },
   },
 };
 
-/** What the cut left, and each way in which that breaks the promise. */
+/** Returns what the cut left (`old` or `new`), and each way in which the files break the promise. */
 export function judgeCut(job, cut) {
   if (job.assessHealth) return job.assessHealth(cut);
   const { before, files, isAfterExit } = cut;

@@ -1,5 +1,5 @@
-// The log of the kernel's dm-log-writes target. A write enters it only once the disk has been told to make it
-// durable, so each start of the log is a state that a power cut could leave on a disk with a volatile cache.
+// Reads the log of the kernel's dm-log-writes target. A write enters the log only once the disk has been told to make
+// the write durable. So each prefix of the log is a state that a power cut could leave on a disk with a volatile cache.
 import fs from 'node:fs';
 
 const MAGIC = 0x6a736677736872n;
@@ -7,7 +7,7 @@ const DISCARD = 4;
 const MARK = 8;
 const ENTRY_HEADER_SIZE = 32;
 
-/** The writes in order, and for each mark how many writes come before it. */
+/** Returns the writes in order, and for each mark the number of writes before that mark. */
 export function readWriteLog(path) {
   const log = fs.readFileSync(path);
   if (log.readBigUInt64LE(0) !== MAGIC) throw new Error(`${path} is not a log of writes`);

@@ -1,5 +1,5 @@
-// A year of the alarm: each schedule under each kind of retention, with a report and without, judged at every hour.
-// The judge is a pure function, so this needs no files. See docs/status.org.
+// Simulates a year of `status` for each schedule and each kind of retention, with and without a report. The state is
+// checked every hour. assessHealth is a pure function, so the simulation needs no files. See docs/status.org.
 import { join } from 'node:path';
 import { build } from 'rolldown';
 import { keptOf } from './retention.js';
@@ -7,13 +7,16 @@ import { DAY } from './story.js';
 
 const HOUR = DAY / 24;
 const START = Date.UTC(2031, 0, 1);
-/** Nothing can know of a weekend before it has seen one, nor of a monthly job's habit in its first month. */
+/**
+ * Errors are not counted in a job's first days, because `status` cannot know of a weekend before it has seen one. A
+ * monthly job needs longer, and sets its own `learning`.
+ */
 const LEARNING = 15 * DAY;
 
 const isWeekday = (wall) => wall.getUTCDay() % 6 !== 0;
 const isAtThree = (wall) => wall.getUTCHours() === 3;
 
-/** When each runs by the wall clock, and how soon after its death the manual promises the alarm. */
+/** When each job runs by the wall clock, and how soon after its last run the manual promises the alarm. */
 const SCHEDULES = {
   hourly: { runsAt: () => true, lateAfter: 2 * HOUR },
   daily: { runsAt: isAtThree, lateAfter: 2 * DAY },
@@ -37,19 +40,19 @@ const RETENTIONS = {
   'hourly 24, daily 14': { keepHourly: 24, keepDaily: 14 },
 };
 
-/** The judge in that copy of the project. */
+/** Loads src/status/health.ts from the copy of the project in `folder`. */
 export async function loadHealthModule(folder) {
   const { output } = await build({ input: join(folder, 'src/status/health.ts'), platform: 'node', write: false });
   return import(`data:text/javascript,${encodeURIComponent(output[0].code)}`);
 }
 
-/** One result for each kind of job. `everyHours` is how often the alarm is asked. */
+/** Returns one result for each kind of job. On average, the state is checked once in `everyHours` hours. */
 export function simulateAlarm(module, { everyHours }, random) {
   return Object.entries(SCHEDULES).flatMap(([schedule, timer]) =>
     Object.entries(RETENTIONS).flatMap(([retention, rules]) =>
       [true, false].map((hasReport) => {
         const counts = simulateJob(module, { ...timer, rules, hasReport, everyHours }, random);
-        // Files alone cannot show a habit that is finer than what retention keeps of them.
+        // Without a report, `status` sees only the files that retention keeps, which may hide the real schedule.
         const mustBeExact = hasReport || retention === 'none' || (schedule === 'daily' && rules.keepDaily === 7);
         const isWrong = mustBeExact && counts.falseAlarms + counts.missed > 0;
         const broken = isWrong ? [`${counts.falseAlarms} false alarms, ${counts.missed} missed`] : [];
@@ -60,7 +63,7 @@ export function simulateAlarm(module, { everyHours }, random) {
   );
 }
 
-/** The percentages of false alarms and of missed ones. */
+/** Prints the percentages of false alarms and of missed alarms. */
 export function printAlarms(results) {
   const table = {};
   const percent = (part, whole) => Number(((100 * part) / whole).toFixed(1));
@@ -79,14 +82,14 @@ function simulateJob({ assessHealth, isAlarm }, job, random) {
   for (let hour = 0; hour * HOUR < learning + 365 * DAY; hour++) {
     const now = START + hour * HOUR;
     const isAsked = hour * HOUR >= learning && random() < 1 / everyHours;
-    // The alarm looks just before a run, when the job has been silent longest.
+    // Check just before a run, when the time since the job's last run is longest.
     if (isAsked) counts.looks++;
     if (isAsked && alarmsAt(now)) counts.falseAlarms++;
     if (!runsAt(wallClock(now))) continue;
     const finished = now + random() * 4 * 60e3;
     addRun(history, finished, job.rules);
     if (hour * HOUR < learning || (lateAfter < DAY && !isAsked)) continue;
-    // Had this been its last run, the alarm must come in time, and stay.
+    // If this were the job's last run, the alarm would have to come in time, and stay on.
     const deadline = finished + lateAfter + Math.min(lateAfter / 8, 3 * HOUR);
     counts.deaths++;
     if (![0, DAY, 400 * DAY].every((later) => alarmsAt(deadline + later))) counts.missed++;
@@ -97,12 +100,12 @@ function simulateJob({ assessHealth, isAlarm }, job, random) {
 function addRun(history, ms, rules) {
   const ranked = [{ ms, size: 1000 }, ...history.exports.toReversed()];
   const kept = keptOf(ranked, rules);
-  // Like `status`, it passes on the last month's and a few more.
+  // Like `status`, keep only the exports of about the last month, and a few more.
   history.exports = ranked.filter((one, index) => (kept?.has(one) ?? true) && index < 800).reverse();
   if (history.report) history.report.successes = [...history.report.successes, ms].slice(-200);
 }
 
-/** The clocks go forward for the summer. */
+/** Returns the local time, with daylight saving time in the summer. */
 function wallClock(ms) {
   const dayOfYear = ((ms - START) / DAY) % 365;
   return new Date(ms + (dayOfYear >= 88 && dayOfYear < 298 ? HOUR : 0));

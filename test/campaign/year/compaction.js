@@ -1,4 +1,4 @@
-// The monthly compact of a story, held against the model.
+// Plays the monthly compact of a story, and compares the result with the model.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { relative } from 'node:path';
@@ -6,13 +6,13 @@ import { DAY } from './story.js';
 
 const monthOf = (ms) => new Date(ms).toISOString().slice(0, 7);
 
-/** It runs before the first export of each month, and has that night's mishap. */
+/** Returns true on the first night of a month. compact then runs before the export, and has the same mishap. */
 export function isCompactionDue(night, earlierNights) {
   const last = earlierNights.at(-1);
   return night.job.compactsAfterDays !== undefined && last !== undefined && monthOf(last.now) !== monthOf(night.now);
 }
 
-/** Returns how it ended. */
+/** Runs compact and checks the result. Returns a short name for the outcome. */
 export async function playCompaction(world, model, night, earlierNights) {
   const scene = { world, model, night, template: world.templateOf(night.job) };
   await checkEachNight(scene, earlierNights);
@@ -35,7 +35,7 @@ export async function playCompaction(world, model, night, earlierNights) {
   return gone.length > 0 ? 'compacted' : 'nothing to compact';
 }
 
-/** `cat --at` must give each night's export, or the one before if that is gone. */
+/** Checks that `cat --at` returns each night's export, or the export before it if that night's export is gone. */
 async function checkEachNight({ world, model, night, template }, earlierNights) {
   const history = model.history(template, night.now);
   for (const { number, now: at } of earlierNights) {
@@ -55,7 +55,7 @@ async function alarmOf({ world, night, template }) {
   return { count: series[0]?.count, isRaised };
 }
 
-/** A bundle must be whole from the moment that it has a name, and never change. */
+/** Adds new bundles to the model. A bundle must be complete from the moment that it has a name, and never change. */
 async function learnMembers({ world, model, night, template }) {
   const bundles = world.listBundles();
   for (const [path, hash] of model.bundles) assert(bundles.get(path) === hash, `${path} has changed`);
@@ -84,7 +84,10 @@ function checkDeletions({ world, model, night, template }) {
   return gone.map(({ path }) => path);
 }
 
-/** Three good exports share enough to be worth a bundle. One may be the link's, and an alarm may need them all. */
+/**
+ * Checks that no due month has more than three good exports left as files. Three exports share enough data to be worth
+ * a bundle, and --latest-link may point to one more. While the alarm is raised, compact may have to leave them all.
+ */
 function checkIsDone({ model, night, template }, alarm) {
   if (alarm.isRaised) return;
   const left = model.ranked(template, night.now).slice(2);

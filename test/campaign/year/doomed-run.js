@@ -1,4 +1,4 @@
-// A run that may be killed, in a process of its own. If it lives, it prints its outcome.
+// A run that may be killed, so it has a process of its own. If the run survives, this script prints its outcome.
 import { atTime, dieAtFlush } from './machine.js';
 
 const { library, name, args, now, flush } = JSON.parse(process.argv[2]);

@@ -1,4 +1,4 @@
-// What a night does to the process that the library runs in: its clock, a full disk, a kill.
+// Simulates a night's conditions in the process that runs the library: the time, a full disk, or a kill.
 import { open } from 'node:fs/promises';
 
 const RealDate = Date;
@@ -6,7 +6,7 @@ const sample = await open(import.meta.filename);
 const FILE_HANDLE = Object.getPrototypeOf(sample);
 await sample.close();
 
-/** Runs `work` while the clock stands at that time. */
+/** Runs `work` with the clock stopped at `now`. */
 export async function atTime(now, work) {
   globalThis.Date = class extends RealDate {
     constructor(...given) {
@@ -23,7 +23,7 @@ export async function atTime(now, work) {
   }
 }
 
-/** No file can grow. `writeFile`, by which a report is overwritten in place, still works. */
+/** Runs `work` while no file can grow. `writeFile` still works, since arctee uses it to overwrite a report in place. */
 export async function onFullDisk(work) {
   const { write } = FILE_HANDLE;
   const error = Object.assign(new Error('no space left on device'), { code: 'ENOSPC', errno: -28, syscall: 'write' });
@@ -35,7 +35,10 @@ export async function onFullDisk(work) {
   }
 }
 
-/** Each durable step ends with a flush, so this dies between any two of them. */
+/**
+ * Kills this process at the flush with that number. Each durable step ends with a flush, so a kill can come between any
+ * two steps.
+ */
 export function dieAtFlush(number) {
   const { sync } = FILE_HANDLE;
   let flushes = 0;

@@ -1,4 +1,4 @@
-// Plays a story with the real library, and holds each night against the model.
+// Plays a story with the real library, and compares each night with the model.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { basename, join, relative } from 'node:path';
@@ -8,7 +8,7 @@ import { keptOf } from './retention.js';
 import { nightsOf } from './story.js';
 import { World } from './world.js';
 
-/** Throws at the first night that breaks a promise. `onNight` hears how each one ended. */
+/** Throws at the first night that breaks a promise. Calls `onNight` with the outcome of each night. */
 export async function play(story, libraryPath, onNight) {
   const world = new World(await import(libraryPath), libraryPath);
   const model = new Model();
@@ -51,7 +51,9 @@ async function playNight(world, model, night) {
   return ending;
 }
 
-/** A new export must restore to tonight's bytes. From then on its hash shows that it still does. */
+/**
+ * Checks that a new export restores to tonight's data, and adds it to the model. Later checks compare only its hash.
+ */
 async function learnNewExport({ world, model, night, template, data, files, outcome }) {
   const isNew = (path) => isExportName(world, path) && !model.onDisk().some((one) => one.path === path);
   const fresh = [...files.keys()].filter(isNew);
@@ -60,7 +62,7 @@ async function learnNewExport({ world, model, night, template, data, files, outc
   assert(outcome?.status !== 'written' || outcome.path === fresh[0], 'it says written, but no such export is new');
   for (const path of fresh) {
     assert((await world.restore(path)) === data, `${path} does not restore to what the command printed`);
-    // The kernel goes by the real clock.
+    // The kernel set the file's times from the real clock, so change them to the simulated time.
     fs.utimesSync(path, night.now / 1000, night.now / 1000);
     const facts = { isGood: isGood(night), isPlain: !night.job.encrypts, hash: files.get(path) };
     model.exports.push({ path, template, ms: night.now, data, ...facts });
@@ -89,7 +91,7 @@ function checkDeletions({ model, night, template, files, outcome }) {
   if (!outcome) return;
   assert.deepEqual(outcome.deleted.toSorted(), gone.map(({ path }) => path).sort(), 'it misnames what it deleted');
   if (!kept || !hasSucceeded(outcome)) return;
-  // Retention must also do its work. Of the exports after the last good one, it may be in doubt.
+  // Retention must also delete what no rule keeps. But it may keep any export that is newer than the last good export.
   const lastGood = ranked.find((one) => one.isGood);
   const overdue = ranked.find((one) => one.ms < lastGood?.ms && !kept.has(one) && !one.isDeleted);
   assert(!overdue, `${overdue?.path} is still there, and no rule keeps it`);
@@ -102,7 +104,7 @@ function checkWhatIsLeft({ world, model, night, files, outcome }) {
     if (path.endsWith('.sha256') && files.has(path.slice(0, -7))) {
       assert(fs.readFileSync(path, 'utf8').startsWith(files.get(path.slice(0, -7))), `${path} is stale`);
     }
-    // After a kill, the next run removes these.
+    // A killed run may leave hidden files. The next run removes them.
     assert(!outcome || !isHidden(world, path), `${path} is left behind`);
     if (night.job.encrypts) checkIsSecret(world, model, path);
   }
@@ -113,7 +115,7 @@ function checkIsSecret(world, model, path) {
   const isEncrypted = text === '' || text.startsWith('age-encryption.org/');
   const isSideFile = /^([0-9a-f]{64} |\{\s*"status")/.test(text);
   const isFromBefore = model.exports.some((one) => one.path === path && one.isPlain);
-  // After a kill, the folder of --via-file holds what the command itself wrote, where only this user can look.
+  // After a kill, the folder of --via-file contains the command's unencrypted output. Only this user may read it.
   const [top] = relative(world.folder, path).split('/');
   const stats = fs.statSync(join(world.folder, top));
   const isCommandsOwn = isHidden(world, path) && stats.isDirectory() && (stats.mode & 0o077) === 0;
@@ -130,7 +132,7 @@ async function checkOutcome({ world, model, night, data, outcome }) {
   if (night.job.checksum) assert(fs.existsSync(`${outcome.path}.sha256`), `${outcome.path} has no checksum`);
 }
 
-/** On a full disk, only an earlier report has the room for a new one. */
+/** On a full disk, a report can be written only into the space of an earlier report. */
 function hasNoRoomForReport(night, reportBefore) {
   return night.mishap === 'the disk is full' && !reportBefore;
 }
@@ -150,7 +152,7 @@ function checkReport({ world, night, template, outcome, reportBefore }) {
   assert.deepEqual([report.lastSuccessAt, report.failuresInARow], [success, failures], 'the report miscounts');
 }
 
-/** A run that is skipped leaves the verdict as it was. */
+/** Checks the state that `status` gives the job. A skipped run does not change whether the job counts as failed. */
 async function checkAlarm({ world, night, template, outcome, reportBefore }) {
   if (!outcome || hasNoRoomForReport(night, reportBefore)) return;
   const hadFailed = reportBefore?.template === template && reportBefore.failuresInARow > 0;

@@ -9,7 +9,7 @@ const PERIODS = {
   keepMonthly: (ms) => new Date(ms).toISOString().slice(0, 7),
 };
 
-/** Which of the exports, newest first, the job's rules keep. Undefined if it has no rules. */
+/** Returns the exports that the job's rules keep, or undefined if the job has no rules. `ranked` is newest first. */
 export function keptOf(ranked, job) {
   const rules = Object.keys(PERIODS).filter((rule) => job[rule]);
   if (rules.length === 0 && !job.keepWithinDays) return undefined;

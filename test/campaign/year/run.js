@@ -1,5 +1,8 @@
-// Simulates years of a job's life, and prints the result as JSON. See docs/guarantees.org.
-// `--replay STORY` plays the one story that a failure has printed.
+// This folder simulates years of a job's life (see docs/guarantees.org). A story is a random job and the events of its
+// year (story.js). play.js runs each night with the real library (world.js), and compares the result with a model
+// (model.js). bundles/ has stories about moving bundles, and alarm.js is a separate simulation of `status`.
+// stage.js starts this file once for each batch of stories, and reads the JSON that it prints. `--replay STORY` plays
+// one story that a failure has printed.
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import fc from 'fast-check';
@@ -19,7 +22,7 @@ const { values } = parseArgs({
     replay: { type: 'string' },
   },
 });
-// The model's days are UTC's.
+// The model counts days in UTC.
 process.env.TZ = 'UTC';
 
 const library = resolve(values.library);

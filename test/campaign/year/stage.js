@@ -1,11 +1,11 @@
-// The campaign's stage of simulated years. Each batch has a process of its own, since it sets that process's clock.
+// The campaign's stage of simulated years. Each batch runs in its own process, since it changes the process's clock.
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 
-/** The library starts programs faster from a young process. */
+/** The number of years in a batch. It is small because the library starts programs more slowly as its process ages. */
 const BATCH = 20;
 
-/** Trials, in the form of the other stages', for the arctee in that folder. */
+/** Returns trials for the copy of arctee in `folder`. They have the same fields as the trials of the other stages. */
 export function yearTrials(folder, { years, compactedYears, bundleYears, fullYears }, random) {
   const trial = (kind, flags) => {
     const seed = Math.floor(random() * 2 ** 31);
@@ -19,7 +19,7 @@ export function yearTrials(folder, { years, compactedYears, bundleYears, fullYea
   ];
 }
 
-/** Plays one story with the arctee in that folder. */
+/** Plays one story with the copy of arctee in `folder`. */
 export function replayStory(folder, story) {
   return runBatch(folder, ['--replay', JSON.stringify(story)]);
 }

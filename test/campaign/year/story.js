@@ -1,5 +1,5 @@
-// Draws a story: a job, and what happens to it in a year. It is plain JSON, and shrinks toward the plainest job and
-// the fewest nights.
+// Generates stories. A story is a job and what happens to it in a year, as plain JSON. When a story fails, fast-check
+// shrinks it toward the simplest job and the fewest nights.
 import fc from 'fast-check';
 
 export const DAY = 86_400_000;
@@ -8,7 +8,7 @@ export const FIRST_NIGHT = Date.UTC(2031, 0, 1, 3);
 export const EXTENSIONS = ['.json', '.json.gz', '.json.br', '.json.zip', '.json.tar.gz'];
 const NAMES = ['db-<utcnow>', '<now>', 'db.<unixtime>', '<utcnow:%Y/%m>/db-<utcnow>'];
 
-/** A record with some of these fields. It shrinks by dropping them. */
+/** Generates a record with some of these fields. Shrinking drops fields. */
 const someOf = (fields, requiredKeys = []) => fc.record(fields, { requiredKeys, noNullPrototype: true });
 const rarely = (value, oneIn) =>
   fc.oneof({ arbitrary: fc.constant(undefined), weight: oneIn - 1 }, { arbitrary: value, weight: 1 });
@@ -40,7 +40,7 @@ const job = someOf({
   compactsAfterDays: rarely(fc.constantFrom(0, 30), 2),
 });
 
-/** Some nights in a row that are alike. */
+/** A spell is a number of consecutive nights on which the same thing happens. */
 const spell = someOf(
   {
     nights: fc.integer({ min: 1, max: 5 }),
@@ -65,10 +65,10 @@ const spell = someOf(
   ['nights', 'prints'],
 );
 
-/** The laptop is off for most of the year, so that thousands of these can be played. */
+/** In these stories the laptop is off for most of the year, so that thousands of them can be played. */
 export const STORIES = fc.record({ job, spells: fc.array(spell, { minLength: 1, maxLength: 8, size: 'max' }) });
 
-/** These jobs keep enough to have something to compact. */
+/** In these stories the job keeps enough exports to have something to compact. */
 export const COMPACTED_YEARS = STORIES.map(({ job: own, spells }) => ({
   job: {
     ...own,
@@ -79,7 +79,7 @@ export const COMPACTED_YEARS = STORIES.map(({ job: own, spells }) => ({
   spells,
 }));
 
-/** It is never off, and each of the 365 nights is played. */
+/** In these stories the laptop is never off, and each of the 365 nights is played. */
 export const FULL_YEARS = fc.record({
   job,
   spells: fc.array(
@@ -88,7 +88,7 @@ export const FULL_YEARS = fc.record({
   ),
 });
 
-/** Each night of the story, with the job as it then is and the time that its clock shows. */
+/** Yields each night of the story, with the job's settings on that night and the time that its clock shows. */
 export function* nightsOf({ job, spells }) {
   let today = { name: NAMES[0], extension: EXTENSIONS[0], ...job };
   let day = 0;
@@ -99,7 +99,7 @@ export function* nightsOf({ job, spells }) {
     else if (newExtension) today = { ...today, extension: newExtension };
     for (let left = nights; left > 0 && day < 365; left--) {
       number++;
-      // Each night has a second of its own, so that no clock shows the same time twice.
+      // Each night gets a different second, so that a wrong clock never shows the same time twice.
       const now = FIRST_NIGHT + (day + clockOffByDays) * DAY + number * 1000;
       yield { number, now, job: today, flush: 1, ...events };
       day++;

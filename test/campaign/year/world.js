@@ -12,7 +12,7 @@ import { DAY } from './story.js';
 const SECRET = await generateIdentity();
 const RECIPIENT = await identityToRecipient(SECRET);
 
-/** Each script gets the world's folder as $0, and the night's mishap as $1. */
+/** The job's command. Each script in this file gets the world's root folder as $0, and the night's mishap as $1. */
 const DUMP = `
   [ -n "$2" ] && exec >"$2"
   case $1 in
@@ -21,7 +21,7 @@ const DUMP = `
     'killed in the command') head -c 5000 "$0/data"; kill -9 $PPID; exit ;;
   esac
   exec cat "$0/data"`;
-/** It notes what a copy of the whole folder would take. */
+/** The upload command. It records which files a copy of the whole folder would include. */
 const UPLOAD = `
   case $1 in
     'the remote is down') exit 7 ;;
@@ -56,7 +56,7 @@ export class World {
     return join(this.folder, name + extension + (encrypts ? '.age' : ''));
   }
 
-  /** Runs the job once. Returns its outcome, or undefined if it was killed, and what its programs have noted. */
+  /** Runs the job once. Returns its outcome (undefined if it was killed), and what the upload and hooks recorded. */
   async run(night, data) {
     fs.rmSync(this.#notes, { recursive: true, force: true });
     fs.mkdirSync(this.#notes);
@@ -67,13 +67,13 @@ export class World {
     return { outcome, uploaded, hooks: { success: note('success'), failure: note('failure') } };
   }
 
-  /** Returns its outcome, or undefined if it was killed. */
+  /** Runs compact. Returns its outcome, or undefined if it was killed. */
   compact(night) {
     const { job } = night;
     return this.#call(night, 'compactExports', this.templateOf(job), { olderThan: job.compactsAfterDays * DAY });
   }
 
-  /** Each regular file below the folder, with its hash. The folder of bundles is left out. */
+  /** Returns the hash of each regular file below the folder, by its path. The folder of bundles is left out. */
   listFiles() {
     return hashFiles(this.folder, (path) => !path.includes('/compacted/'));
   }

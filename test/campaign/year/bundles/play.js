@@ -1,5 +1,6 @@
-// Plays a story of bundles with the real library. After each step, every export that retention would keep must be
-// there byte for byte, in the folder or off-site.
+// This folder simulates what a user does with bundles over the years. story.js generates the steps, this file plays
+// them with the real library, and stores.js reads the files without arctee. After each step, every export that
+// retention would keep must exist byte for byte, in the folder or off-site.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
@@ -19,7 +20,7 @@ const BAD_DATA = { nothing: '', 'an error page': 'Your token has expired.' };
 const monthOf = (ms) => new Date(ms).toISOString().slice(0, 7);
 const pick = (list, which) => list[which % list.length];
 
-/** Throws at the first step that breaks a promise. `onStep` hears what each one did. */
+/** Throws at the first step that breaks a promise. Calls `onStep` with the outcome of each step. */
 export async function playBundles({ job, steps }, libraryPath, onStep) {
   const root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'arctee-year-')));
   const scene = {
@@ -32,7 +33,7 @@ export async function playBundles({ job, steps }, libraryPath, onStep) {
     now: FIRST_NIGHT,
     /** Every export so far, oldest first: { id, ms, hash, data, isGood, isExcused }. */
     exports: [],
-    /** The months into which something was restored. Only their bundles may repeat a name. */
+    /** The months into which something was restored. Only in these months may two bundles get the same name. */
     restoredMonths: new Set(),
   };
   fs.mkdirSync(scene.folder);
@@ -83,7 +84,7 @@ const STEPS = {
     for (const { ms } of storedIn(scene, scene.away, path)) scene.restoredMonths.add(monthOf(ms));
     return 'restored';
   },
-  /** As a user would, it gives repack every file there is. The job then takes the new format too. */
+  /** Gives repack all the files, including bundles, as a user might. The job then switches to the new format too. */
   repack(scene) {
     const paths = filesIn(scene.folder);
     if (scene.job.extension !== '.json.gz' || paths.length === 0) return 'idle';
@@ -114,7 +115,7 @@ async function exportOnce(scene, prints) {
   scene.now += DAY;
   const { now, root, job } = scene;
   const text = BAD_DATA[prints] ?? JSON.stringify({ items: ITEMS, now });
-  // R compresses its own files. Stored blocks leave something for a bundle to gain.
+  // R compresses its own files. Level 0 leaves the data uncompressed, so that a bundle can still save space.
   const printed = job.extension === '.rds' ? gzipSync(text, { level: 0 }) : Buffer.from(text);
   fs.writeFileSync(join(root, 'data'), printed);
   const options = { path: templateOf(scene), command: ['cat', join(root, 'data')], mkdir: true };
@@ -148,7 +149,7 @@ async function compact(scene) {
   return outcome.months.some(({ bundle }) => bundle) ? 'compacted' : 'idle';
 }
 
-/** The exports in the folder that the job's present template reads. */
+/** Returns the exports in the folder that the job's current template finds. */
 function ownExports(scene) {
   const { extension } = scene.job;
   const own = filesIn(scene.folder).filter((path) =>
@@ -158,7 +159,10 @@ function ownExports(scene) {
   return scene.exports.filter((one) => stored.has(one));
 }
 
-/** It overwrites, like mv. Only where the manual says that a name can repeat does it follow the recipe, and refuse. */
+/**
+ * Moves a file off-site, and overwrites as mv does. Only where the manual says that a name can repeat does this
+ * function refuse to overwrite, as the manual's recipe does.
+ */
 function moveAway(scene, path) {
   const target = join(scene.away, path);
   const mayRepeat = storedIn(scene, scene.folder, path).some(({ ms }) => scene.restoredMonths.has(monthOf(ms)));
@@ -174,7 +178,7 @@ function storedIn({ exports }, folder, path) {
   return exports.filter(({ id }) => stored.has(id));
 }
 
-/** These exports may have had their only copy in what was rightly deleted, or lost. */
+/** Marks the exports that have no copy left as allowed to be missing. Call it after a correct deletion or a loss. */
 function excuseIfGone({ folder, away }, exports) {
   const held = heldIn(folder, away);
   for (const one of exports) one.isExcused = !held.has(keyOf(one));
@@ -186,7 +190,10 @@ function checkNothingIsLost({ folder, away, exports }) {
   assert(!lost, `${lost?.id} is neither in the folder nor off-site, with the bytes that it had`);
 }
 
-/** With what is in the folder, `cat --at` is right or says why not. With the off-site copy back, all is there. */
+/**
+ * Checks that `cat --at` returns the right export from the folder, and warns of a missing month. Then copies the
+ * off-site files back, and checks that every export can be restored.
+ */
 async function checkReading(scene) {
   const own = ownExports(scene);
   for (const { id, ms } of scene.exports) {
@@ -213,7 +220,7 @@ async function checkReading(scene) {
   }
 }
 
-/** `data` is undefined if there is no export at or before that time. */
+/** Reads the export at a time. The returned `data` is undefined if there is no export at or before that time. */
 async function readAt({ library, now }, template, ms) {
   const warnings = [];
   const options = { at: new Date(ms).toISOString(), onWarning: (warning) => warnings.push(warning) };

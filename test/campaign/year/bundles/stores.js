@@ -1,4 +1,4 @@
-// What a folder holds, told by tar and zlib alone.
+// Lists the exports in a folder without arctee, using only tar, zstd and zlib.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -7,18 +7,18 @@ import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { hashOf } from '../world.js';
 
 const DECODERS = { gz: gunzipSync, br: brotliDecompressSync };
-/** A bundle never changes, so each is unpacked once. */
+/** A bundle never changes, so each bundle is unpacked only once. */
 const unpacked = new Map();
 
 export const isBundle = (path) => path.endsWith('.tar.zst');
 
-/** The files below a folder, by their paths in it. */
+/** Returns the paths of the files below a folder, relative to that folder. */
 export function filesIn(folder) {
   const entries = fs.readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
   return entries.map((entry) => relative(folder, join(entry.parentPath, entry.name))).sort();
 }
 
-/** The exports in one file or bundle: the hash of each by its id, which is its path without a compressor's extension. */
+/** Returns the hash of each export in one file or bundle, by its id: its path without the compressor's extension. */
 export function exportsIn(folder, path) {
   const bytes = fs.readFileSync(join(folder, path));
   if (!isBundle(path)) {
@@ -45,7 +45,7 @@ function unpack(bytes, base) {
   }
 }
 
-/** Each export that these folders hold, as `ID HASH`. */
+/** Returns each export that these folders contain, as `ID HASH`. */
 export function heldIn(...folders) {
   const stores = folders.flatMap((folder) => filesIn(folder).map((path) => exportsIn(folder, path)));
   return new Set(stores.flatMap((store) => [...store].map((entry) => entry.join(' '))));

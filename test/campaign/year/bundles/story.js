@@ -1,5 +1,5 @@
-// Draws a story of what a user does with a job's files and bundles over the years. Like the other stories it is plain
-// JSON, and shrinks toward the fewest steps.
+// Generates stories of what a user does with a job's files and bundles over the years. Like the other stories, they are
+// plain JSON. When a story fails, fast-check shrinks it toward the fewest steps.
 import fc from 'fast-check';
 
 const record = (fields, requiredKeys) => fc.record(fields, { requiredKeys, noNullPrototype: true });
