@@ -2,7 +2,10 @@ import { crc32 } from 'node:zlib';
 
 const quoted = (value) => `'${JSON.stringify(value).replaceAll("'", "'\\''")}'`;
 
-/** A line that has Python write a tar of [name, type flag, link target or content] rows, however unwise. */
+/**
+ * Returns a shell line in which Python writes a tar, with no safety checks. Each row is [name, type flag, link target
+ * or content].
+ */
 export function pythonTar(file, rows) {
   return `python3 -c '
 import io, json, sys, tarfile
@@ -15,7 +18,7 @@ with tarfile.open("${file}", "w") as archive:
         archive.addfile(info, io.BytesIO(data))' ${quoted(rows)}`;
 }
 
-/** Likewise a zip of [name, Unix mode or 0 for Windows, content] rows. */
+/** Like `pythonTar`, for a zip. Each row is [name, Unix mode or 0 for Windows, content]. */
 export function pythonZip(file, rows, method = 'ZIP_DEFLATED') {
   return `python3 -W ignore -c '
 import json, sys, zipfile
@@ -26,7 +29,7 @@ with zipfile.ZipFile("${file}", "w") as archive:
         archive.writestr(info, text, zipfile.${method})' ${quoted(rows)}`;
 }
 
-/** Joins buffers, Latin-1 texts and [width, number] pairs. */
+/** Concatenates buffers, Latin-1 strings and little-endian integers. An integer is given as [width in bytes, value]. */
 export function pack(...fields) {
   return Buffer.concat(
     fields.map((field) => {
@@ -40,7 +43,7 @@ export function pack(...fields) {
 
 const DOS_TIME = [4, 0x50221883];
 
-/** A RAR 4 of one stored file. No free program writes the format. */
+/** Returns a RAR 4 archive with one uncompressed file. No free program writes this format. */
 export function storedRar(name, text) {
   const block = (...fields) => pack([2, crc32(pack(...fields)) & 0xffff], pack(...fields));
   const size = [4, text.length];
@@ -68,7 +71,10 @@ export function storedRar(name, text) {
   );
 }
 
-/** A RAR 5 of stored members, each with a `name` and, unless it is a folder, `data`. One may be a `link`, or `encrypted`. */
+/**
+ * Returns a RAR 5 archive of uncompressed members. Each member has a `name` and, unless it is a folder, `data`. A
+ * member may also be a `link`, or `encrypted`.
+ */
 export function storedRar5(members) {
   const number = (value) => (value < 128 ? Buffer.of(value) : pack([1, (value % 128) | 128], number(value >> 7)));
   const block = (...fields) => {
@@ -98,7 +104,7 @@ export function storedRar5(members) {
   return pack('Rar!\x1a\x07\x01\0', block('\x01\0\0'), ...members.map(file), block('\x05\0\0'));
 }
 
-/** An LHA of one stored file, with a level 0 header. */
+/** Returns an LHA archive with one uncompressed file and a level 0 header. */
 export function storedLha(name, text) {
   let crc = 0;
   for (const byte of Buffer.from(text)) {
@@ -119,7 +125,10 @@ export function storedLha(name, text) {
   return pack([1, header.length], [1, header.reduce((sum, byte) => sum + byte) & 0xff], header, text, [1, 0]);
 }
 
-/** A 7z whose header is not compressed, with its folders of mode 755 given these Windows attributes and no mode. */
+/**
+ * Returns a copy of a 7z archive in which each folder of mode 755 has these Windows attributes and no mode. The
+ * archive's header must not be compressed.
+ */
 export function withFolderAttributes(archive, attributes) {
   const text = archive.toString('latin1').replaceAll('\x10\x80\xed\x41', pack([4, attributes]).toString('latin1'));
   const changed = pack(text);

@@ -1,3 +1,8 @@
+// This folder has the code that the tests share. Start here: most tests use the `box` fixture, which is a temporary
+// folder and a shell that runs the built arctee. programs.js decides which other programs a test can find. build.js,
+// setup.js, suites.js and skip-reporter.js plug into vitest.config.js. archives.ts, zip.ts, months.ts and series.ts
+// write test data. cron.ts, mounts.ts, terminal.ts and systemd/ provide places for arctee to run in. The .cjs files are
+// preloaded into arctee, to simulate a file system that lacks a feature.
 import { spawn, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -14,21 +19,21 @@ export const BIN = join(ROOT, 'bin/arctee.js');
 export const NODE_18 = join(ROOT, 'node_modules/.runtimes/node18');
 export const NODE_24 = join(ROOT, 'node_modules/.runtimes/node24');
 export const BUN = join(ROOT, 'node_modules/.runtimes/bun');
-/** Set by test/platforms: a folder with another machine's `node`, and perhaps its `zstd`, to run the command with. */
+/** A folder with another platform's `node`, and perhaps its `zstd`, to run arctee with. test/platforms sets it. */
 export const TARGET = process.env.ARCTEE_TEST_TARGET;
 export const NODE = TARGET ? join(TARGET, 'node') : process.execPath;
 export const KOFFI = join(ROOT, 'node_modules/koffi');
 const USUAL_WAY = process.platform === 'linux' ? 'nameless' : 'fallback';
-/** The ways of staging a file: see `useWay`. The quick suite tries only this system's usual one. */
+/** The modes of staging a file: see `useWay`. The quick suite tests only this system's default mode. */
 export const WAYS = process.env.ARCTEE_TEST_SUITE === 'quick' ? [USUAL_WAY] : ['nameless', 'hidden', 'fallback'];
 export const SEED = { seed: 20261221 };
 
 const BASIC_PATH = process.env.PATH;
-/** It has a folder for each program, and lasts until all tests have ended. */
+/** The programs for the library. This folder has a subfolder for each program, and lasts until all tests have ended. */
 const LIBRARY_PROGRAMS = join(BASIC_PATH, `.library-${process.pid}`);
 const openBoxes = new Set();
 
-/** A scratch folder with an `out/` in it, and a shell there that has the built command on its PATH. */
+/** A temporary folder with an `out/` in it, and a shell there that has the built command on its PATH. */
 export class Box {
   root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'arctee-test-')));
   dir = join(this.root, 'work');
@@ -55,7 +60,7 @@ export class Box {
     fs.symlinkSync(node, join(this.tools, 'node'));
   }
 
-  /** Switches to a copy of the command that has no addon, and that any user can read. Returns its folder. */
+  /** Switches to a copy of arctee that has no zstd addon, and that any user can read. Returns the copy's folder. */
   useCopy({ koffi = false } = {}) {
     const copy = join(this.root, 'copy');
     const parts = ['bin', 'dist', 'package.json', ...(koffi ? ['node_modules/koffi', 'node_modules/@koromix'] : [])];
@@ -67,8 +72,8 @@ export class Box {
   }
 
   /**
-   * `nameless` is the usual way on Linux, `hidden` has the system calls but no O_TMPFILE, as on NFS, and `fallback`
-   * is an install with no native part. Returns the package's folder.
+   * Makes arctee stage its files in that mode, and returns the package's folder. `nameless` is the default on Linux.
+   * `hidden` has the native system calls but no O_TMPFILE, as on NFS. `fallback` is an install with no native packages.
    */
   useWay(way) {
     if (way === 'fallback') return this.useCopy();
@@ -81,8 +86,8 @@ export class Box {
   }
 
   /**
-   * Puts these programs on the test's PATH. A thing may also be a path that must exist, or `root`. If one is missing,
-   * the test is skipped and says how to get it, or fails under ARCTEE_TEST_SKIP_NONE.
+   * Puts these programs on the test's PATH. An argument may also be a path that must exist, or `root`. If something is
+   * missing, the test is skipped with a note on how to get it. With ARCTEE_TEST_SKIP_NONE set, the test fails instead.
    */
   needs(...things) {
     const optional = things.filter((thing) => !BASIC_PROGRAMS.includes(thing));
@@ -101,23 +106,26 @@ export class Box {
     updateOwnPath();
   }
 
-  /** For a test that copies Node or has it start itself, which an emulated one cannot bear. */
+  /** Skips the test when arctee runs on TARGET's Node. An emulated Node cannot be copied, and cannot start itself. */
   needsOwnNode() {
     if (TARGET) this.skip();
   }
 
-  /** For a test that runs a whole toolchain, such as gcc or npm. It must still ask for the programs that it names. */
+  /**
+   * Gives the test the system's whole PATH, for a toolchain such as gcc or npm. The test must still call `needs` for
+   * the programs that it runs directly.
+   */
   useSystemPath() {
     this.searchPath = systemPath();
     this.trustRegistry();
   }
 
-  /** For a test that installs packages, perhaps through a mirror with a certificate of its own. */
+  /** Restores the extra CA certificates, for a test that installs packages. A mirror may have its own certificate. */
   trustRegistry() {
     this.env.NODE_EXTRA_CA_CERTS = process.env.ARCTEE_TEST_CA_CERTS;
   }
 
-  /** The words that run a command as a user with no rights. */
+  /** Returns a prefix for a shell line, which runs the command as a user with no privileges. */
   asNobody() {
     this.needs('root', 'setpriv');
     this.needsOwnNode();
@@ -126,7 +134,7 @@ export class Box {
     return 'setpriv --reuid=65534 --regid=65534 --clear-groups';
   }
 
-  /** A PATH with arctee and just these programs. */
+  /** Returns a `PATH=...` assignment with only arctee, node and these programs. */
   pathWith(...programs) {
     const folder = fs.mkdtempSync(join(this.root, 'path-'));
     this.needs(...programs);
@@ -140,7 +148,7 @@ export class Box {
     this.cleanups.push(() => spawnSync('umount', ['-l', this.path(folder)]));
   }
 
-  /** Starts a line in a session of its own, without a terminal, as cron does. */
+  /** Starts a shell line in a session of its own, without a terminal, as cron does. */
   start(line) {
     const env = {
       ...process.env,
@@ -168,7 +176,7 @@ export class Box {
     return { child, done, output };
   }
 
-  /** Runs a line, which stops at its first failure, and requires its exit code. */
+  /** Runs a shell line, which stops at its first failure, and asserts that it exits with `code`. */
   async sh(line, code = 0) {
     const result = await this.start(line).done;
     expect(result.code, `${line}\n${result.stdout.slice(-500)}${result.stderr.slice(-1500)}`).toBe(code);
@@ -211,7 +219,7 @@ export class Box {
     return until(() => this.has(name) && pattern.test(this.read(name)));
   }
 
-  /** Whether the process whose pid is in that file still runs. */
+  /** Returns whether the process whose pid is in that file is still running. */
   alive(pidFile) {
     const pid = this.read(pidFile).trim();
     const [program, ...args] =
@@ -229,8 +237,9 @@ export class Box {
 }
 
 /**
- * The library runs in this process, and gets the programs of the tests that are running. They lie outside the boxes, since
- * another test's box may close between the finding of a program and its start.
+ * Gives this process, in which the library runs, a PATH with the programs of all running tests. The programs are
+ * outside the boxes, since another test's box may close after the library has found a program but before it starts the
+ * program.
  */
 function updateOwnPath() {
   const folders = new Set([...openBoxes].flatMap((box) => box.libraryPath));
@@ -260,7 +269,7 @@ export async function until(condition, longest = 60_000) {
   }
 }
 
-/** Seeded bytes that do not compress. */
+/** Returns bytes that do not compress. The same seed gives the same bytes. */
 export function noise(length, seed = 1) {
   const bytes = Buffer.alloc(length);
   const random = seededRandom(seed);

@@ -1,4 +1,4 @@
-// Runs before the tests, however vitest is started, so that none of them sees an old build.
+// Builds arctee before the tests, however vitest is started, so that no test sees an old build.
 import { execFileSync } from 'node:child_process';
 
 export default function setUp(project) {

@@ -1,4 +1,7 @@
-/** Runs a crontab line's command as cron does: with its rule for %, in a bare environment, from another folder. */
+/**
+ * Returns a shell line that runs a crontab line's command as cron does: with cron's rule for %, in a minimal
+ * environment, and from another folder.
+ */
 export function asCron(box, line) {
   const command = line.replace(/^(\S+ ){5}/, '').replace(/\\(.)|%.*/gs, (all, escaped) => {
     if (escaped === undefined) return '';

@@ -1,4 +1,6 @@
-/** Each extension's own program: how it decodes a file and, for compressors, encodes stdin. */
+/**
+ * For each extension, the commands with which the format's own program decodes a file and, if it can, encodes stdin.
+ */
 export const PROGRAMS = {
   zst: { decode: 'zstd -dc', encode: 'zstd -c' },
   gz: { decode: 'gzip -dc', encode: 'gzip -c' },

@@ -1,4 +1,4 @@
-// Runs exports in three worker threads, twice over, and prints their exit codes and how many descriptors leaked.
+// Runs exports in three worker threads, in two rounds. Prints their exit codes and how many file descriptors leaked.
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { isMainThread, parentPort, threadId, Worker, workerData } from 'node:worker_threads';

@@ -6,7 +6,7 @@ import { until } from './box.js';
 const SFTP_SERVER = '/usr/lib/openssh/sftp-server';
 const RCLONE = 'rclone mount --config /dev/null behind out';
 
-/** What each needs, and the line that serves it in the foreground. */
+/** For each kind of mount, the programs that it needs and the shell line that runs its server in the foreground. */
 const SERVERS = {
   rclone: [['rclone'], RCLONE],
   'rclone with a cache': [['rclone'], `${RCLONE} --vfs-cache-mode writes --cache-dir $PWD/../cache`],
@@ -16,7 +16,9 @@ const SERVERS = {
   bindfs: [['bindfs'], 'bindfs -f behind out'],
 };
 
-/** Returns the server's process id. After SIGSTOP, the mount is like a NAS that does not answer. */
+/**
+ * Mounts `out/`, and returns the server's process id. Send the server SIGSTOP to simulate a NAS that does not answer.
+ */
 export async function mountOnOut(box, kind) {
   const [programs, line] = SERVERS[kind];
   box.needs('root', '/dev/fuse', 'fusermount', 'fusermount3', 'mount', 'umount', ...programs);

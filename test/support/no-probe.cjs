@@ -1,4 +1,5 @@
-// Makes it fail to create a file that is opened only for reading, as a mount by rclone does.
+// Makes open() fail when it creates a file for reading only, as on an rclone mount. arctee creates such a file as a
+// probe, to learn the default mode in a folder.
 const { promises, constants } = process.getBuiltinModule('node:fs');
 const { open } = promises;
 

@@ -1,4 +1,4 @@
-// Makes O_TMPFILE fail as a file system without it does, so that the other way of staging runs on any disk.
+// Makes O_TMPFILE fail as on a file system that lacks it, so that arctee stages a hidden file on any disk.
 const { promises } = process.getBuiltinModule('node:fs');
 const { open } = promises;
 

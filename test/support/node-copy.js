@@ -1,7 +1,10 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 
-/** Some builds of Node, such as conda-forge's, load libraries from the `lib` folder beside their `bin`. */
+/**
+ * Returns the folder of this Node's own shared libraries, or undefined if it has none. Some builds, such as
+ * conda-forge's, load libraries from the `lib` folder beside their `bin`.
+ */
 export function ownLibrariesOf(node) {
   const folder = join(dirname(fs.realpathSync(node)), '../lib');
   const names = fs.existsSync(folder) ? fs.readdirSync(folder) : [];
@@ -9,7 +12,7 @@ export function ownLibrariesOf(node) {
   return hasOwn ? folder : undefined;
 }
 
-/** Copies a Node to where any user can run it, and returns the copy's path. */
+/** Copies a Node and its libraries into `folder`, so that any user can run it. Returns the copy's path. */
 export function copyNode(node, folder) {
   const copy = join(folder, 'bin/node');
   fs.cpSync(fs.realpathSync(node), copy);

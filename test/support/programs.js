@@ -1,9 +1,10 @@
-// The programs that tests may use. A test's PATH has the basic ones, and any other only once the test has asked for it
-// with `box.needs`. So a test that forgets to ask fails on every machine, and not just on a bare one.
+// The programs that tests may use. A test's PATH has the basic programs, and any other program only after the test has
+// called `box.needs`. So a test that forgets the call fails on every machine, and not only where the program is
+// missing.
 import fs from 'node:fs';
 import { join } from 'node:path';
 
-/** What every Debian has, however small. */
+/** The programs that even the smallest Debian has. */
 export const BASIC_PROGRAMS = `
   [ awk base64 basename bash cat chgrp chmod chown cksum cmp comm cp cut date dd df diff dirname du echo env expr false find
   grep gzip head hostname iconv id ln ls md5sum mkdir mkfifo mktemp mv nice od printf pwd readlink realpath rm rmdir sed seq
@@ -85,7 +86,7 @@ const PACKAGES = {
   zstd: 'zstd pzstd',
 };
 
-/** How to get what a test has asked for. */
+/** Returns advice on how to get something that a test needs. */
 export function remedyFor(thing) {
   const [name] = Object.entries(PACKAGES).find(([, things]) => things.split(' ').includes(thing)) ?? [];
   if (name) return `apt install ${name}`;
@@ -95,7 +96,7 @@ export function remedyFor(thing) {
   throw new Error(`add the package of ${thing} to test/support/programs.js`);
 }
 
-/** The PATH that the tests were started with. */
+/** Returns the PATH that the tests were started with. */
 export function systemPath() {
   return process.env.ARCTEE_TEST_SYSTEM_PATH ?? process.env.PATH;
 }

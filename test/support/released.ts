@@ -20,7 +20,9 @@ export function exportsIn(folder) {
   return fs.readdirSync(folder).filter((name) => !name.endsWith('.sha256'));
 }
 
-/** A release wrote each such export from `seq 100`, with a checksum. */
+/**
+ * Asserts that an export from an earlier release restores and verifies. Each contains `seq 100`, and has a checksum.
+ */
 export async function expectWholeExport(box, folder, name) {
   const decoder =
     DECODERS[

@@ -5,7 +5,10 @@ import { parseTemplate } from '../../src/template/parse.js';
 
 export const DAY = 86400e3;
 
-/** Writes an export for each age in days, as a job with that template would have. `sizes` go by the same index. */
+/**
+ * Writes an export for each age in days, as a job with that template would have. `sizes` has the size of each export,
+ * and its last entry applies to any further exports.
+ */
 export function writeSeries(box, template, ages, sizes = [100]) {
   const now = Date.now();
   for (const [index, age] of ages.entries()) {

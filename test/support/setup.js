@@ -1,4 +1,4 @@
-// Runs once, before all tests: it leaves only the basic programs on PATH, for the tests and for the library in them.
+// Runs once, before all tests. Leaves only the basic programs on PATH, both for the tests and for the library.
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -10,7 +10,7 @@ export default function setUp() {
   linkPrograms(BASIC_PROGRAMS, folder);
   process.env.ARCTEE_TEST_SYSTEM_PATH = systemPath();
   process.env.PATH = folder;
-  // Node would read that file at each of the thousands of starts, and only npm needs it.
+  // Node would read the certificate file at each of its thousands of starts, and only npm needs the file.
   process.env.ARCTEE_TEST_CA_CERTS = process.env.NODE_EXTRA_CA_CERTS ?? '';
   delete process.env.NODE_EXTRA_CA_CERTS;
   return () => fs.rmSync(folder, { recursive: true });

@@ -1,4 +1,4 @@
-/** Ends a run by saying what the skipped tests lack. Vitest's own summary only counts them. */
+/** Prints what the skipped tests need, at the end of a run. Vitest's own summary only counts them. */
 export default class SkipReporter {
   onTestRunEnd(modules) {
     const skipped = modules.flatMap((module) => [...module.children.allTests('skipped')]);

@@ -1,10 +1,10 @@
-// `npm test` runs the quick suite, and `npm run test:all` every test file.
+// `npm test` runs the quick suite, and `npm run test:all` runs every test file.
 
 /** The quick suite. On 2 cores it must stay well under two minutes. */
 export const QUICK_FILES = [
   // Every verb and option once, and the command line itself.
   'cli/{tour,arguments,bugs,line/*}',
-  // The path of an export.
+  // Making an export.
   'export/{library,unattended,after/hooks}',
   'storage/{publish,sums}',
   'retention/last-good',

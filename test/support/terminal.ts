@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { until } from './box.js';
 
-/** A real terminal: bash in tmux, on a server of its own. */
+/** Opens a real terminal: bash in tmux, on a tmux server of its own. */
 export async function openTerminal(box) {
   box.needs('tmux');
   const tmux = `tmux -u -f /dev/null -S ${box.root}/tmux.socket`;

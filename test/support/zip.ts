@@ -1,10 +1,11 @@
-// Writes zips by hand, as the APPNOTE has them or as careless writers do.
+// Writes zips byte by byte, either as the specification (APPNOTE) says or with the mistakes of careless programs.
 import { crc32 } from 'node:zlib';
 import { pack } from './archives.js';
 
 /**
- * Each member has a `name` and `data`, as Latin-1 text, and is stored by DOS. It may also have a `localName`, `flags`,
- * `attributes`, an `extra` field, or a `method` and the bytes that are `stored` for it.
+ * Returns a zip that is marked as made on DOS. Each member has a `name` and `data`, as Latin-1 text, and is not
+ * compressed by default. A member may also have a `localName`, `flags`, `attributes`, an `extra` field, or a
+ * compression `method` and the bytes that are `stored` with that method.
  */
 export function zipOf(members, { comment = '', commentLength = comment.length, count = members.length } = {}) {
   const bodies = [];
@@ -62,7 +63,7 @@ export function zipOf(members, { comment = '', commentLength = comment.length, c
   return Buffer.concat([...bodies, directory, end]);
 }
 
-/** The extra field that gives a name in UTF-8 beside the one in a code page. */
+/** Returns the extra field that adds a UTF-8 name to a member whose own name is in a code page. */
 export function unicodePath(oldName, name) {
   const body = pack([1, 1], [4, crc32(pack(oldName))], Buffer.from(name));
   return pack([2, 0x7075], [2, body.length], body);

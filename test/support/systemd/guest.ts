@@ -7,8 +7,8 @@ import { ROOT } from '../box.js';
 const INIT = join(import.meta.dirname, 'init.sh');
 
 /**
- * Runs two scripts as root in the guest, one before systemd starts and one after, and returns what they print. The guest
- * has the box's folder as /work, and the box's file `disk`, if there is one, as /dev/ubda.
+ * Runs two scripts as root in the guest, one before systemd starts and one after, and returns what they print. The
+ * guest has the box's folder as /work, and the box's file `disk`, if there is one, as /dev/ubda.
  */
 export async function runUnderSystemd(box, { beforeBoot = '', afterBoot }) {
   box.needs('root', 'linux.uml', 'systemd-analyze');

@@ -1,6 +1,6 @@
 #!/bin/bash
-# The first process of a guest kernel. It builds a small root in memory around the host's /usr, runs the test's
-# `before-boot` script in it, and hands over to systemd. The folders $WORK, $CHECKOUT and $NODE_FOLDER are the host's.
+# The first process of a guest kernel. It builds a small root file system in memory around the host's /usr, runs the
+# test's `before-boot` script there, and then starts systemd. $WORK, $CHECKOUT and $NODE_FOLDER are folders of the host.
 set -e
 export PATH=/usr/local/bin:/usr/sbin:/usr/bin
 
