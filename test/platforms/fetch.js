@@ -1,4 +1,4 @@
-// Gets other machines' programs from Debian, conda-forge and npm. Nothing is installed: all goes into one folder.
+// Downloads other platforms' programs from Debian, conda-forge and npm into a cache folder. Nothing is installed.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
@@ -14,7 +14,7 @@ export function run(program, args, options = {}) {
   return execFileSync(program, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'], ...options });
 }
 
-/** Returns the folder of the unpacked package. A range means its newest version. */
+/** Returns the folder of the unpacked npm package. For a range of versions, the newest version is used. */
 export function fromNpm(spec) {
   const versions = JSON.parse(run('npm', ['view', spec, 'version', '--json']));
   const version = newestOf([versions].flat());
@@ -31,7 +31,7 @@ export function versionsInCondaForge(name) {
   return JSON.parse(printed).result.pkgs.map(({ version }) => version);
 }
 
-/** Returns a prefix with that package, and all that it needs. */
+/** Returns a conda prefix that contains the package and its dependencies. */
 export function fromCondaForge(name, version) {
   const folder = cached(`conda-forge-${name}-${version}`, (parent) => {
     run('micromamba', ['create', ...CONDA_FORGE, '--yes', '--prefix', join(parent, 'prefix'), `${name}==${version}`]);
@@ -39,7 +39,7 @@ export function fromCondaForge(name, version) {
   return join(folder, 'prefix');
 }
 
-/** Returns a root folder with those packages, and all that they need, for that architecture. */
+/** Returns a root folder that contains the Debian packages and their dependencies, for that architecture. */
 export function fromDebian(architecture, packages) {
   return cached(`debian-${architecture}-${packages.join('-')}`, (root) => {
     const state = join(root, 'apt');
@@ -53,7 +53,7 @@ export function fromDebian(architecture, packages) {
   });
 }
 
-/** Returns the path of qemu for that processor. Installing its package would register it with the kernel. */
+/** Returns the path of qemu for a processor. qemu is not installed, since that would register it with the kernel. */
 export function qemuFor(processor) {
   const root = cached('qemu', (folder) => {
     run('apt-get', ['-qq', '-o', 'APT::Sandbox::User=root', 'download', 'qemu-user-static'], { cwd: folder });
@@ -64,7 +64,7 @@ export function qemuFor(processor) {
   return join(root, `usr/bin/qemu-${processor}-static`);
 }
 
-/** Returns the options of an apt that has a state of its own, and this machine's mirror. */
+/** Returns the options that make apt keep its state in a separate folder, and use this machine's mirror. */
 function prepareApt(state, architecture) {
   for (const folder of ['lists/partial', 'archives/partial']) fs.mkdirSync(join(state, folder), { recursive: true });
   const mirrors = run('apt-get', ['indextargets', '--format', '$(REPO_URI)']).split('\n');
@@ -87,7 +87,10 @@ function prepareApt(state, architecture) {
   return ['-qq', ...Object.entries(settings).flatMap(([name, value]) => ['-o', `${name}=${value}`])];
 }
 
-/** A folder gets its name only once it is filled, so that a run that broke off leaves nothing to trust. */
+/**
+ * Returns a folder of the cache, and calls `fill` first if the folder is missing. The folder gets its final name only
+ * once it is complete, so an interrupted run leaves no partial download under that name.
+ */
 function cached(name, fill) {
   const folder = join(CACHE, name);
   if (fs.existsSync(folder)) return folder;

@@ -20,7 +20,7 @@ static int is_named_fifo(int fd) {
   return fstatfs(fd, &system) == 0 && system.f_type != PIPEFS_MAGIC;
 }
 
-// kqueue never reports the end of a named FIFO. To be on the safe side, this reports nothing about one at all.
+// On macOS, kqueue never reports the end of a named FIFO. To be safe, the model reports no events at all for one.
 int epoll_pwait(int epoll, struct epoll_event *events, int most, int timeout, const sigset_t *mask) {
   __typeof__(epoll_pwait) *next = dlsym(RTLD_NEXT, "epoll_pwait");
   int count = next(epoll, events, most, timeout, mask);
@@ -39,7 +39,7 @@ int epoll_pwait(int epoll, struct epoll_event *events, int most, int timeout, co
   return -1;
 }
 
-// With O_EXLOCK, open also takes the lock of flock. Linux has no flag with that number.
+// With O_EXLOCK, open also takes a lock, as flock does. Linux has no flag with that number.
 int open64(const char *path, int flags, ...) {
   __typeof__(open64) *next = dlsym(RTLD_NEXT, "open64");
   va_list rest;
@@ -55,5 +55,5 @@ int open64(const char *path, int flags, ...) {
   return -1;
 }
 
-// Which of the two libuv calls depends on how it was built.
+// libuv calls either open or open64, depending on how it was built.
 int open(const char *path, int flags, ...) __attribute__((alias("open64")));

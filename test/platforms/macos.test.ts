@@ -1,4 +1,4 @@
-// The code that only macOS runs, on a Linux that is made to look like it. Nothing here has run on a Mac.
+// Tests the code that only macOS runs, on a Linux that is made to look like macOS. Nothing here has run on a Mac.
 import fs from 'node:fs';
 import { beforeEach, expect } from 'vitest';
 import { test } from '../support/box.js';
@@ -10,7 +10,7 @@ beforeEach(async ({ box }) => {
   box.useWay('fallback');
   await box.sh(`gcc -shared -fPIC -o ../model.so ${import.meta.dirname}/macos-model.c -ldl`);
   box.write('../darwin.cjs', "Object.defineProperty(process, 'platform', { value: 'darwin' });");
-  // With io_uring, libuv would open files past the model.
+  // With io_uring, libuv would open files without calling the model.
   Object.assign(box.env, {
     LD_PRELOAD: `${box.root}/model.so`,
     NODE_OPTIONS: `--require=${box.root}/darwin.cjs`,
@@ -18,7 +18,7 @@ beforeEach(async ({ box }) => {
   });
 });
 
-test("the model hides a FIFO's end from Node, and not from arctee", async ({ box }) => {
+test('the model hides the end of a FIFO from Node, but arctee still finds it', async ({ box }) => {
   const listen = "process.stdin.resume().on('end', () => process.exit(1)); setTimeout(() => process.exit(0), 500)";
   await box.sh(`mkfifo a b; echo a >a & node -e "${listen}" <a`);
 
@@ -27,7 +27,7 @@ test("the model hides a FIFO's end from Node, and not from arctee", async ({ box
   await box.sh('gzip -dc out/darwin.gz | cmp - <(seq 99999)');
 });
 
-test('the lock excludes a second run, and its file is open to every user', async ({ box }) => {
+test('the lock excludes a second run, and every user can read the lock file', async ({ box }) => {
   const newestLock = 'stat -c %a "$(ls -t /tmp/arctee-*.lock | head -n 1)"';
   const before = new Set(fs.readdirSync('/tmp'));
 
@@ -58,7 +58,7 @@ test('without /proc, a file on stdin is replayed, and a 7z is written and read',
   await box.sh('arctee cat out/f.7z | cmp - in');
 });
 
-test('no advice offers systemd', async ({ box }) => {
+test('an error message does not suggest systemd', async ({ box }) => {
   const said = await box.err("arctee out/f --schedule daily -- echo $'a\\nb'", 2);
 
   expect(said).toContain('in a script');

@@ -1,4 +1,8 @@
-// `npm run platforms [-- [--only installed|parts] TARGET...]`, on Debian for x86-64. See docs/platforms.org.
+// This folder tests arctee on other platforms: other Node versions, ARM under qemu, and a model of macOS. Start it with
+// `npm run platforms [-- [--only installed|parts] TARGET...]`, on Debian for x86-64 (see docs/platforms.org).
+// targets.js lists the platforms, and fetch.js and nodes.js download their programs. On each platform, this file
+// installs the package, makes a large export, and runs some or all of the tests. macos-model.c is the model of macOS,
+// which macos.test.ts also uses. runtimes.js is a separate script, which .ci/run calls.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -11,7 +15,7 @@ import { listTargets } from './targets.js';
 /** The tests of what differs most between machines. */
 const PARTS = ['test/process/pipes', 'test/process/descriptors', 'test/formats/zstd-engines', 'test/system/bindings'];
 
-/** The headline job, with the compressor's own program as the judge. */
+/** The README's first example. The zstd program checks the export. */
 const HEADLINE = `
   printf '#!/bin/sh\\nexec cat "%s"' "$INPUT" >script; chmod +x script; mkdir exports
   prefix/bin/arctee 'exports/<utcnow>.json.zst' -r 3 -v -- ./script
@@ -35,7 +39,7 @@ function pack() {
   return join(CACHE, printed.trim().split('\n').at(-1));
 }
 
-/** Installs the package as that machine's npm would, and exports 256 MiB with it. */
+/** Installs the package as npm would on that platform, and exports 256 MiB with it. Returns true on success. */
 function tryInstalled({ cpu, withoutKoffi }, nodeFolder, tarball) {
   const cwd = fs.mkdtempSync(join(tmpdir(), 'arctee-platform-'));
   try {

@@ -6,7 +6,8 @@ import { fetchNode, newestNode } from './nodes.js';
 
 const RUNTIMES = join(ROOT, 'node_modules/.runtimes');
 
-// Node 18 and Bun must be refused, a lock must hold against a run on Node 24, and .ci/test-bare runs on the newest Node.
+// The tests check that Node 18 and Bun are refused, and that a lock also excludes a run on Node 24. .ci/test-bare runs
+// on the newest Node.
 const programs = {
   node18: join(fetchNode('18'), 'node'),
   node24: join(fetchNode('24'), 'node'),

@@ -1,4 +1,4 @@
-// The machines that arctee is tried on. Each one's `prepare` returns a folder with its `node`.
+// The platforms that arctee is tested on. A target's `prepare` returns a folder that contains its `node`.
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { quote } from 'shlex';
@@ -8,7 +8,7 @@ import { fetchNode, newestNode } from './nodes.js';
 const readJson = (path) => JSON.parse(fs.readFileSync(join(ROOT, path), 'utf8'));
 const OLDEST = `${readJson('package.json').engines.node.replace('>=', '')}.0`;
 
-/** `native` means that the tests themselves can run on it, and not only the command. */
+/** Returns the targets by name. `native` means that the target can run the tests themselves, and not only arctee. */
 export function listTargets() {
   const newest = newestNode();
   const between = [];
@@ -27,7 +27,7 @@ function nativeNode(version) {
   return { cpu: 'x64', native: true, prepare: () => fetchNode(String(version)) };
 }
 
-/** Node is started through the dynamic loader, so that the programs which it starts do not get the model. */
+/** Starts Node through the dynamic loader's --preload, so that the programs which Node starts do not load the model. */
 function prepareMacosModel() {
   const folder = join(CACHE, 'macos-fifo');
   const model = join(folder, 'model.so');
@@ -36,7 +36,7 @@ function prepareMacosModel() {
   return folder;
 }
 
-/** Debian's Node and zstd under qemu. Node, Debian and qemu each have their own name for a processor. */
+/** Sets up Debian's Node and zstd under qemu. Node, Debian and qemu each have their own name for a processor. */
 function prepareEmulated({ cpu, debian, qemu }) {
   const root = fromDebian(debian, ['nodejs', 'zstd']);
   const folder = join(CACHE, cpu);
