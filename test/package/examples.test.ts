@@ -9,7 +9,7 @@ const EXAMPLES = `${ROOT}/examples`;
 const example = (name) => fs.readFileSync(`${EXAMPLES}/${name}`, 'utf8');
 const YEAR = new Date().getUTCFullYear();
 
-test('the crontab, as cron reads it', async ({ box }) => {
+test("the example crontab's jobs and alarm run, when read as cron reads them", async ({ box }) => {
   box.needs('dpkg-query', 'zstd');
   const jobs = example('crontab')
     .match(/(?<=^\d+ \d+ \* \* \* ).*/gm)
@@ -23,7 +23,7 @@ test('the crontab, as cron reads it', async ({ box }) => {
   );
 });
 
-test("the systemd units are what their README's lines write, and the job and its alarm run", async ({ box }) => {
+test('the systemd units match what their README generates, and the job and its alarm run', async ({ box }) => {
   box.needs('systemd-analyze', 'dpkg-query', 'zstd');
   const [lines] = example('systemd/README.org').match(/(?<=#\+begin_src sh\n)[^]*?(?=#\+end_src)/);
   const folder = '.config/systemd/user';
@@ -44,7 +44,7 @@ test("the systemd units are what their README's lines write, and the job and its
   expect(await box.out(`export HOME=$PWD; ${commands}zstd -dc exports/*.zst`)).toContain('"name": "dpkg"');
 });
 
-test('the database dump restores, and a damaged database costs no earlier dump', async ({ box }) => {
+test('the database dump restores, and a damaged database causes no earlier dump to be deleted', async ({ box }) => {
   box.needs('sqlite3');
   const dump = `${EXAMPLES}/database-dump.sh db out`;
   await box.sh(`sqlite3 db 'create table t (x); insert into t select value from generate_series(1, 9999)'
@@ -58,7 +58,7 @@ test('the database dump restores, and a damaged database costs no earlier dump',
   expect(box.ls()).toEqual(before);
 });
 
-test('the monitored job, against a server that fails twice', async ({ box }) => {
+test('the monitored job retries a server that fails twice, and pings the monitor', async ({ box }) => {
   box.needs('curl', 'zstd');
   const answers = [
     [503, ''],

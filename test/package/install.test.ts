@@ -8,7 +8,7 @@ const COPY = copyCheckout('repo');
 const INSTALL = 'npm install -g --prefix prefix --prefer-offline';
 
 test(
-  'installed from npm pack without scripts, it has the system calls and libzstd, it runs the headline job, and a typed program can use the library',
+  'installed from npm pack without scripts, arctee exports with koffi and libzstd, and TypeScript can use the library',
   { timeout: 300_000 },
   async ({ box }) => {
     box.needs('git', 'npm', 'zstd', 'man');
@@ -36,10 +36,10 @@ test(
   },
 );
 
-test('installed from a git URL, it builds itself and runs the headline job', { timeout: 300_000 }, async ({ box }) => {
+test('installed from a git URL, arctee builds itself and makes an export', { timeout: 300_000 }, async ({ box }) => {
   box.needs('git', 'npm', 'zstd');
   box.useSystemPath();
-  // Without the native parts: the addon would be compiled twice over.
+  // Leave out the native packages, because npm would compile the zstd addon twice.
   await box.sh(`${COPY}; cd repo; npm pkg delete optionalDependencies; git init -q; git add .; git -c user.name=t -c user.email=t@example.org commit -qm t
     cd ..; ${INSTALL} --install-links git+file://$PWD/repo; rm -rf repo`);
   expect(await box.out(HEADLINE)).toBe('{}\n');

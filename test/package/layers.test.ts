@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { expect } from 'vitest';
 import { ROOT, test } from '../support/box.js';
 
-test('the lint rules refuse an import that points up, and a cycle', async ({ box }) => {
+test('the lint rules refuse an import from a higher layer, and a cycle', async ({ box }) => {
   const files = {
     'common/low.ts': "import type { B } from '../export/job/b.js'; export type Low = B;",
     'export/job/a.ts': "export const a = () => import('./b.js');",

@@ -22,18 +22,18 @@ const flagsOf = (command) => optionsOf(command).flatMap(({ names }) => names);
 const firstCells = (text) => text.match(/^\| ~[^|]*/gm).join(' ');
 const flagsIn = (text) => text.match(/(?<![\w-])--?[a-z][a-z-]*/g) ?? [];
 
-test('the reference has exactly the options and placeholders that there are', () => {
+test('the reference lists exactly the options of an export, and every placeholder', () => {
   const reference = page('docs/reference.org');
   expect(flagsIn(firstCells(reference)).sort()).toEqual(flagsOf(ExportCommand).sort());
   expect(PLACEHOLDER_NAMES.filter((name) => !firstCells(reference).includes(`~${name}~`))).toEqual([]);
 });
 
-test.for(CATALOG.verbNames)('and those of %s', async (verb) => {
+test.for(CATALOG.verbNames)('the reference lists exactly the options of %s', async (verb) => {
   const row = new RegExp(`^\\| =${verb}\\b[^|]*`, 'm').exec(page('docs/reference.org'))[0];
   const flags = flagsOf(await CATALOG.loadVerb(verb)).filter(
     (flag) => !['-h', '--help', '--verbose', '--quiet'].includes(flag),
   );
-  // The row of prune has all the rules of retention as one.
+  // The row of prune lists all the --keep options as one entry.
   const listed = verb === 'prune' ? flags.map((flag) => flag.replace(/^--keep-.*/, '--keep-')) : flags;
   // A sentence above the table names the verbs that can be scheduled.
   const [schedulable] = /^.* also take .*--schedule and --units.*$/m.exec(page('docs/reference.org'));
@@ -41,7 +41,7 @@ test.for(CATALOG.verbNames)('and those of %s', async (verb) => {
   expect([...flagsIn(row), ...shared].sort()).toEqual([...new Set(listed)].sort());
 });
 
-test("the report's page has every field, and the formats page every extension and level", () => {
+test("the report's page has every field, and the formats page has every extension and level", () => {
   expect(firstCells(page('docs/report.org')).match(/\w+/g).sort()).toEqual(
     Object.keys(buildOutcome({ startedAt: new Date(), finalState: { status: 'skipped' }, warnings: [] }, {})).sort(),
   );
@@ -52,7 +52,7 @@ test("the report's page has every field, and the formats page every extension an
   }
 });
 
-test('every link leads somewhere, and the README to every page', () => {
+test('every link points to a file that exists, and the README links to every page', () => {
   const linksOf = (name) =>
     [...page(name).matchAll(/\[\[file:([^\]:]+)/g)].map(([, target]) => join(dirname(name), target));
   expect(PAGES.flatMap(linksOf).filter((target) => !fs.existsSync(join(ROOT, target)))).toEqual([]);
@@ -72,7 +72,7 @@ test('every link to a heading finds it', () => {
   expect(broken).toEqual([]);
 });
 
-test('the man page is clean, and has every verb and option', async ({ box }) => {
+test("the man page passes mandoc's lint, and has every verb and option", async ({ box }) => {
   box.needs('mandoc');
   const commands = [ExportCommand, ...(await CATALOG.loadVerbs())];
 
@@ -83,7 +83,7 @@ test('the man page is clean, and has every verb and option', async ({ box }) => 
   for (const { usage } of commands) expect(shown).toContain(usage.examples[0][1]);
 });
 
-test('the least Node version is one number everywhere', () => {
+test('the minimum Node version is the same everywhere', () => {
   const texts = [...PAGES, 'bin/arctee.js', 'package.json'].map(page).join('');
   const least = texts.match(/20\.\d+(?= or later|';|")/g);
   expect([least.length > 2, new Set(least).size]).toEqual([true, 1]);

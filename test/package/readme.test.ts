@@ -1,4 +1,4 @@
-// The first five minutes: the README's own blocks, in their order.
+// A new user's first five minutes: runs the README's shell blocks in order.
 import fs from 'node:fs';
 import { expect } from 'vitest';
 import { ROOT, test } from '../support/box.js';
@@ -8,17 +8,17 @@ import { asCron } from '../support/cron.js';
 const BLOCKS = fs.readFileSync(`${ROOT}/README.org`, 'utf8').match(/(?<=#\+begin_src sh\n)[^]*?(?=#\+end_src)/g);
 
 test(
-  'an ordinary user with only Node installs it, schedules a job, and hears the alarm',
+  'an ordinary user with only Node installs arctee, schedules a job, and receives the alarm',
   { timeout: 900_000 },
   async ({ box }) => {
     box.needs('git', 'npm');
     box.trustRegistry();
     const [, install, setPath, runTests, byHand, job, alarm, alarmWithHook, failOnce, endTest, ...more] = BLOCKS;
-    // .ci/run is what runs the tests.
+    // The block that runs the tests is not run here. .ci/run covers it.
     expect([runTests, more]).toEqual(['npm ci && npm test\n', []]);
     const asUser = process.getuid() === 0 ? box.asNobody() : '';
     const registry = await box.out('npm config get registry');
-    // As under nvm, Node lies in the user's home, where cron does not look.
+    // As with nvm, Node is in the user's home folder, which is not on cron's PATH.
     await box.sh(`${copyCheckout('checkout')}; mkdir -p .nvm/bin; mv ../tools/node .nvm/bin; rm ../tools/arctee`);
     if (asUser) await box.sh('chown -R 65534 .');
     const shell = (blocks, code) => {

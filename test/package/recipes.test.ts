@@ -1,4 +1,4 @@
-// Runs each recipe of docs/recipes.org as it stands there, and restores from its export.
+// Runs each recipe of docs/recipes.org as it is written there, and restores from its export.
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
@@ -14,13 +14,13 @@ import { runUnderSystemd } from '../support/systemd/guest.js';
 const SECTIONS = fs.readFileSync(`${ROOT}/docs/recipes.org`, 'utf8').split(/^\* /m).slice(1);
 const DUMP = 'insert into t values (7);\n';
 
-/** A recipe's blocks as the page has them, with the real paths. */
+/** Returns a recipe's shell blocks exactly as on the page, with the real paths. */
 function writtenBlocksOf(title) {
   const section = SECTIONS.find((one) => one.startsWith(`${title}\n`));
   return section.match(/(?<=#\+begin_src sh\n)[^]*?(?=#\+end_src)/g);
 }
 
-/** The recipe's blocks of shell, made to use the box's folder, and `server` in place of example.org. */
+/** Returns a recipe's shell blocks, changed to use the box's folder, and `server` in place of example.org. */
 function blocksOf(box, title, server = '') {
   box.needs('zstd');
   box.write('../tools/dump', `#!/bin/sh\ntest ! -e broken && echo '${DUMP.trim()}'`, 0o755);
@@ -46,7 +46,7 @@ async function freePort() {
   return port;
 }
 
-/** The server dies with the box. It has no network, only a socket in `db/`. */
+/** Starts a server and waits until `probe` succeeds. The server uses only a socket in `db/`, and ends with the box. */
 async function startDatabase(box, line, probe) {
   box.start(line);
   await until(async () => (await box.start(probe).done).code === 0);
@@ -63,11 +63,11 @@ async function checkDatabaseRecipe(box, title, sql) {
   expect(await box.out(sql('restored', 'select sum(a) from t'))).toBe('15\n');
 }
 
-/** Returns the line that stops it. */
+/** Starts PostgreSQL, and returns the shell line that stops it. */
 async function startPostgres(box) {
   box.needs('/usr/lib/postgresql', 'pg_dump', 'pg_restore', 'psql');
   const bin = `/usr/lib/postgresql/${fs.readdirSync('/usr/lib/postgresql').sort().at(-1)}/bin`;
-  // It refuses to run as root.
+  // PostgreSQL refuses to run as root.
   const asUser = process.getuid() === 0 ? box.asNobody() : '';
   Object.assign(box.env, { PGHOST: box.path('db'), PGUSER: 'tester' });
   await box.sh(`mkdir -m 777 db; ${asUser} ${bin}/initdb -NU tester -A trust db/data`);
@@ -350,11 +350,11 @@ test('Moving bundles off-site', async ({ box }) => {
     return box.start(`mkdir -p remote; ${job}`).done;
   };
 
-  // The newest two stay at first, and make a second bundle of January.
+  // The newest two exports stay files at first, and later make a second bundle for January.
   expect(await jobAfter(['0105', '0115', '0120', '0121'])).toMatchObject({ code: 0, stderr: '' });
   expect(await jobAfter(['0401', '0402'])).toMatchObject({ code: 0, stderr: '' });
   expect(box.ls('out/compacted')).toEqual([]);
-  // Two late ones repeat a name.
+  // These late exports make a bundle whose name is already on the remote.
   expect(await jobAfter(['0125', '0126', '0127'])).toMatchObject({ stderr: expect.stringContaining('immutable') });
   await box.sh(`mv ${BUNDLE} ${BUNDLE.replace('-01', '-01_2')}; ${job}`);
 
