@@ -1,14 +1,15 @@
-// Version 1.2.0 wrote the bundles in bundles/ and 69220bd/, and every later one must read them. Nothing here may be taken out.
+// Version 1.2.0 wrote the bundles in bundles/ and 69220bd/, and every later version must read them. Never remove
+// anything from here.
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { test } from '../support/box.js';
 
 const STORED = join(import.meta.dirname, 'bundles');
 const TEMPLATE = "'out/<utcnow:%Y/%m>/db-<utcnow:%d>.txt.gz'";
-/** The 20th came late, and has a bundle of its own. */
+/** The export of the 20th arrived late, and has a bundle of its own. */
 const DAYS = ['05', '15', '20', '31'];
 
-test('stored bundles are found by their template, and each export opens whole', async ({ box }) => {
+test('stored bundles are found by their template, and each export restores completely', async ({ box }) => {
   box.needs('zstd');
   await box.sh(`cp -r ${STORED}/compacted out`);
 
@@ -20,7 +21,7 @@ test('stored bundles are found by their template, and each export opens whole', 
     await box.sh(`arctee cat ${TEMPLATE} --at 2020-01-${day} | cmp - <(echo 01/${day}; seq 2000)`);
 });
 
-describe.concurrent('the bundles of the host nas, which lie outside its folder', () => {
+describe.concurrent('the bundles of the host nas, which are stored outside its folder', () => {
   const BUNDLED = ['0105', '0115', '0131', '0201', '0229'];
   const HOST_TEMPLATE = "'out/<hostname>/db-<utcnow:%Y%m%d>.txt.gz'";
 
@@ -29,7 +30,7 @@ describe.concurrent('the bundles of the host nas, which lie outside its folder',
     await box.sh(`mkdir out/nas; cp -r ${import.meta.dirname}/69220bd/compacted out`);
   }
 
-  test.for(['db-<utcnow:%Y%m%d>.txt.gz', 'r-<utcnow:%Y%m%d>.rds'])('open whole as %s', async (name, { box }) => {
+  test.for(['db-<utcnow:%Y%m%d>.txt.gz', 'r-<utcnow:%Y%m%d>.rds'])('restore as %s', async (name, { box }) => {
     await restore(box);
 
     await box.sh(`arctee verify --all 'out/nas/${name}'`);
@@ -38,7 +39,7 @@ describe.concurrent('the bundles of the host nas, which lie outside its folder',
       await box.sh(`arctee cat 'out/nas/${name}' --at 2020${day} | cmp - <(echo ${day}; seq 2000)`);
   });
 
-  test('are joined there by later ones', async ({ box }) => {
+  test('share their folder with the bundles that compact makes later', async ({ box }) => {
     box.needs('root', 'unshare');
     await restore(box);
     box.write(

@@ -1,5 +1,5 @@
-// What the second release (commit c0288c4) added, which every later one must keep. Nothing here may be taken out.
-// It wrote the files in c0288c4/. The key there was made for them alone.
+// What the second release (commit c0288c4) added, which every later release must keep. Never remove anything here.
+// That release wrote the files in c0288c4/. The key there was made only for those files.
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
@@ -11,7 +11,7 @@ import { writeSeries } from '../support/series.js';
 
 const RELEASED = join(import.meta.dirname, 'c0288c4');
 
-test.concurrent.for(exportsIn(`${RELEASED}/exports`))('the export %s opens whole, by its template', (name, { box }) => {
+test.concurrent.for(exportsIn(`${RELEASED}/exports`))('the export %s is restored by its template', (name, { box }) => {
   box.env.ARCTEE_IDENTITY = `${RELEASED}/identity.txt`;
   return expectWholeExport(box, `${RELEASED}/exports`, name);
 });
@@ -46,7 +46,7 @@ describe.concurrent('the options of c0288c4', () => {
   });
 });
 
-test('its report is carried over, and keeps its fields and their types', async ({ box }) => {
+test('a run continues a report of c0288c4, and keeps its fields and their types', async ({ box }) => {
   const old = JSON.parse(fs.readFileSync(`${RELEASED}/report.json`, 'utf8'));
   box.write('r', JSON.stringify({ ...old, template: box.path('out/<utcnow>.gz') }));
 

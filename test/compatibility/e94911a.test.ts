@@ -1,5 +1,5 @@
-// What the first release (commit e94911a) offered, which every later version must keep. Nothing here may be taken out.
-// It wrote the files in e94911a/: each of the exports from `seq 100`, and the others by the lines in DOUBTFUL.
+// What the first release (commit e94911a) offered, which every later release must keep. Never remove anything here.
+// That release wrote the files in e94911a/: those in exports/ from `seq 100`, and those in doubtful/ as DOUBTFUL says.
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
@@ -9,7 +9,7 @@ import { expectWholeExport, exportsIn, typesOf } from '../support/released.js';
 
 const RELEASED = join(import.meta.dirname, 'e94911a');
 
-/** Each is a name, the command that it was exported from, and a line that must restore the file `$f`. */
+/** Unusual exports. Each row has a name, the exported command, and a shell line that must restore the file `$f`. */
 const DOUBTFUL = [
   ['pixz.tar.xz', 'tar c -Ipixz d', 'arctee verify $f; arctee extract $f --to x; cmp x/d/a d/a'],
   ['two.tar.gz', 'tar cz d; tar cz b', 'arctee cat $f | tar -xiO | cmp - <(cat d/a b)'],
@@ -18,12 +18,12 @@ const DOUBTFUL = [
   ['patch.zst', 'zstd -qc --patch-from=old new', 'zstd -dc --patch-from=old $f | cmp - new'],
 ];
 
-test.concurrent.for(exportsIn(`${RELEASED}/exports`))('the export %s opens whole, by its template', (name, { box }) =>
+test.concurrent.for(exportsIn(`${RELEASED}/exports`))('the export %s is restored by its template', (name, { box }) =>
   expectWholeExport(box, `${RELEASED}/exports`, name),
 );
 
 test.concurrent.for(DOUBTFUL)(
-  'the line for %s exports, and old and new restore',
+  'the command for %s still makes an export, and both the old and the new export restore',
   async ([name, command, restore], { box }) => {
     box.needs(...({ 'pixz.tar.xz': ['pixz', 'xz'], 'patch.zst': ['zstd'] }[name] ?? []));
     await box.sh('mkdir d; seq 100 >d/a; seq 5 >b; seq 3000 >old; seq 3001 >new');
