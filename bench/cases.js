@@ -1,5 +1,5 @@
-// Each case is a pair of shell lines, run in a folder that holds the inputs. Both write under run/.
-/** The pipeline that gives arctee's guarantee. */
+// Each case is a pair of shell lines: arctee and a baseline. Both run in the input's folder, and write under run/.
+/** Returns a pipeline that is as safe as arctee: it flushes the file, renames it, and flushes the folder. */
 const durable = (input, compressor) =>
   `cat ${input} | ${compressor} >run/t && sync run/t && mv run/t run/out && sync run`;
 const exporting = (input, extension, options = '') => `arctee run/out${extension} ${options} -- cat ${input}`;
@@ -66,7 +66,7 @@ export const CASES = [
 
 const tenTimes = (file) => Array(10).fill(file).join(' ');
 
-/** Run once each, for their peak memory and their time. `before` is not measured. */
+/** Cases with no baseline. Each runs once, to measure its peak memory and its time. `before` is not measured. */
 export const SINGLES = [
   { name: 'zstd, 2.5 GiB', line: exporting(tenTimes('json'), '.zst') },
   { name: 'gzip, 2.5 GiB', line: exporting(tenTimes('json'), '.gz') },

@@ -1,6 +1,6 @@
 const [LEFT, SCALE, ROW, TOP] = [290, 130, 24, 44];
 
-/** A bar for each ratio, as SVG. */
+/** Returns an SVG chart with one bar for each ratio. */
 export function drawChart(rows) {
   const bottom = TOP + rows.length * ROW;
   const width = LEFT + SCALE * Math.max(...rows.map(({ ratio }) => ratio)) + 60;

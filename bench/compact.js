@@ -1,4 +1,5 @@
-// What `arctee compact` saves and costs, beside borg, restic and a pipeline by hand. See docs/performance.org.
+// Measures the space and time of `arctee compact`, and compares it with borg, restic and a pipeline of tar and zstd.
+// See docs/performance.org.
 import fs from 'node:fs';
 import { seededRandom } from '../test/support/random.js';
 import { jsonLines, MIB } from './corpus.js';
@@ -9,7 +10,7 @@ const DAY = 24 * HOUR;
 const COMPACT = "arctee compact 'run/db-<utcnow>.json.zst'";
 const MONTHS = ['202501', '202502'];
 
-/** Each day one record in 200 changes, a few go, and a few come. */
+/** Yields the data of one export after another. Each time, one record in 200 changes, and a few are replaced. */
 function* snapshots(size) {
   const random = seededRandom(2);
   const records = jsonLines(Infinity);
@@ -23,7 +24,9 @@ function* snapshots(size) {
   }
 }
 
-/** Exports from `start` until `end`, and two more a month later, which stay files. */
+/**
+ * Writes exports from `start` until `end`, and two more a month later, since compact leaves the newest two as files.
+ */
 function ensureExports(name, { start, end, every, size }) {
   if (fs.existsSync(`${FOLDER}/${name}`)) return;
   sh(`rm -rf part; mkdir part`);

@@ -1,11 +1,13 @@
-// Seeded inputs, kept between runs since making them takes longer than measuring.
+// Generates the input from fixed seeds. It is kept between runs, since generating takes longer than measuring.
 import { createCipheriv } from 'node:crypto';
 import fs from 'node:fs';
 import { seededRandom } from '../test/support/random.js';
 
 export const MIB = 1024 * 1024;
 
-/** Records with ids, times, URLs and text whose words follow Zipf's law. zstd -3 packs them about 3.4 to 1. */
+/**
+ * Yields records with ids, times, URLs and text whose words follow Zipf's law. zstd -3 compresses them 3.4 to 1 or so.
+ */
 export function* jsonLines(size) {
   const random = seededRandom(1);
   const between = (low, high) => low + Math.floor(random() * (high - low + 1));
@@ -36,7 +38,7 @@ export function ensureFile(path, pieces) {
   fs.renameSync(`${path}.part`, path);
 }
 
-/** 10,000 files of about 2 kB in 100 folders. */
+/** Writes 10,000 files of about 2 kB in 100 folders. */
 export function writeSmallFiles(folder) {
   const lines = jsonLines(Infinity);
   for (let index = 0; index < 10_000; index++) {
@@ -48,13 +50,13 @@ export function writeSmallFiles(folder) {
   }
 }
 
-/** A file with a hole takes no space, and is not empty to `status`. */
+/** Writes a sparse file. It takes no disk space, but `status` does not count it as empty. */
 function writeSparse(path) {
   fs.writeFileSync(path, '');
   fs.truncateSync(path, 20_000);
 }
 
-/** Hourly exports in 100 series: half as arctee names them, and half as shell scripts do. */
+/** Writes hourly exports in 100 series. Half have names in arctee's style, and half in the style of shell scripts. */
 export function ensureSeries(folder, count) {
   if (fs.existsSync(folder)) return;
   for (let job = 0; job < 100; job++) {
@@ -68,7 +70,7 @@ export function ensureSeries(folder, count) {
   fs.renameSync(`${folder}.part`, folder);
 }
 
-/** That many jobs in one folder, each with its report and three exports. */
+/** Writes `count` jobs into one folder, each with its report and three exports. */
 export function ensureReports(folder, count, sample) {
   if (fs.existsSync(folder)) return;
   fs.mkdirSync(`${folder}.part`);

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 
 export const ROOT = join(import.meta.dirname, '..');
-// Not the temporary folder, which may be in memory, where fsync costs nothing.
+// The system's temporary folder is not used because it may be in memory, where fsync costs nothing.
 export const FOLDER = join(ROOT, 'node_modules/.cache/bench');
 export const env = {
   PATH: `${FOLDER}/tools:${process.env.PATH}`,
@@ -16,7 +16,7 @@ export const sh = (line) => execFileSync('sh', ['-ec', line], { cwd: FOLDER, env
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 export const clear = () => sh('rm -rf run; mkdir run; sync');
 
-/** Seconds by the shell's own clock, which leaves out the cost of starting it from here. */
+/** Returns the line's time and the size of its output. The shell times the line, so the shell's start is left out. */
 export function measure(line, before = ':') {
   clear();
   sh(before);
@@ -27,7 +27,7 @@ export function measure(line, before = ':') {
   return { seconds: end - start, size: Number(sh('cat run/out* 2>/dev/null | wc -c')) };
 }
 
-/** The peak of the largest process, in MiB, and the time. */
+/** Returns the line's time, and the peak memory of its largest process in MiB. */
 export function peak(line, before) {
   const { seconds } = measure(`env time -o peak -f %M env ${line}`, before);
   return { seconds, memory: Math.round(fs.readFileSync(`${FOLDER}/peak`, 'utf8') / 1024) };

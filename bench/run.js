@@ -1,4 +1,7 @@
-// `npm run bench [-- PATTERN]`. A full run also draws docs/performance.svg. See docs/performance.org.
+// This folder is the benchmark. `npm run bench [-- PATTERN]` runs the cases whose names match, and prints tables like
+// those in docs/performance.org. cases.js lists the shell lines to time, corpus.js generates their input, and
+// measure.js runs and times them. compact.js measures `arctee compact` separately. A run without a pattern also redraws
+// docs/performance.svg, with chart.js.
 import fs from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
