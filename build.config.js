@@ -36,7 +36,7 @@ const { output } = await build({
     // For the stack that ARCTEE_DEBUG prints.
     sourcemap: true,
     sourcemapExcludeSources: true,
-    // All that every run needs is one file.
+    // Put all the code that every run needs into one file.
     codeSplitting: { groups: [{ name: 'core', tags: ['$initial'] }] },
     strict: true,
   },
@@ -44,7 +44,7 @@ const { output } = await build({
 writeFileSync('dist/cli/package.json', '{ "type": "commonjs" }\n');
 writeLicences(output.filter(({ type }) => type === 'chunk'));
 writeFileSync('dist/arctee.1', execFileSync(process.execPath, ['bin/arctee.js', 'help', '--man']));
-// Unchecked, since npm leaves the addon out, types and all, where it does not compile.
+// Skip the type check: where the zstd addon does not compile, npm leaves out the addon and its types.
 run(process.execPath, 'node_modules/typescript/bin/tsc', '--emitDeclarationOnly', '--noCheck');
 
 function writeLicences(chunks) {

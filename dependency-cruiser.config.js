@@ -1,6 +1,6 @@
-// The layers of src/. `npm run lint` fails for an import that points up, and for any cycle.
+// The layers of src/. `npm run lint` fails for an import from a higher layer, and for any import cycle.
 
-/** In each list, a folder may import only from those after it. */
+/** In each list, a folder may import only from the folders after it. */
 const LAYERS = {
   src: [
     ...['cli', 'export', 'compact', 'status', 'retention', 'reading', 'series', 'extract'],
@@ -11,7 +11,7 @@ const LAYERS = {
   'src/export': ['after', 'publish', 'capture', 'job'],
 };
 
-/** The files that tie a list's folders together stand above them all. */
+/** These files connect the folders of a list, so they are above all of those folders. */
 const TOPS = { src: ['index'], 'src/cli': ['main', 'run', 'catalog'], 'src/export': ['export', 'dry-run'] };
 
 const layerRules = Object.entries(LAYERS).flatMap(([parent, folders]) =>
@@ -40,7 +40,7 @@ export default {
   ],
   options: {
     doNotFollow: { path: 'node_modules' },
-    // An import of types alone ties two files together for a reader just as much.
+    // Count type-only imports too, since they connect two files for a reader as much as other imports do.
     tsPreCompilationDeps: true,
   },
 };
