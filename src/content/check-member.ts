@@ -9,7 +9,7 @@ export interface Listed {
   crc?: number;
 }
 
-/** A member's content, which fails unless it has the size and the CRC that are listed. It never runs past that size. */
+/** Passes on a member's content, and throws unless it has the listed size and CRC. Never yields more than that size. */
 export async function* checkContent(data: Bytes, listed: Listed): Bytes {
   const named = (error: unknown): Error =>
     error instanceof ArcteeError ? error : new Error(`member ${quote(listed.name)}: ${reasonOf(error)}`);

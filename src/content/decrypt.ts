@@ -22,16 +22,19 @@ import { formatOfName, recogniseByContent } from './recognise.js';
 import { openSource, readError, spoolSource, type Source } from './source.js';
 
 export const DECRYPT_OPTIONS = {
-  /** The file with the secret key for exports that are encrypted with age, or several. Default: `ARCTEE_IDENTITY`. */
+  /**
+   * The path of a file with the secret key for exports that are encrypted with age, or a list of such paths. Default:
+   * the environment variable `ARCTEE_IDENTITY`.
+   */
   identity: IDENTITY_OPTION,
   signal: SIGNAL_OPTION,
-  /** Hears of what is amiss but stops nothing, such as an identity that cannot be used. */
+  /** Called with a message for each problem that does not stop the work, such as an identity that cannot be used. */
   onWarning: callbackOption<string>(),
 };
 
 export type DecryptOptions = GivenOptions<typeof DECRYPT_OPTIONS>;
 
-/** Opens a file. If it is encrypted and there is an identity, the source reads as what is inside. */
+/** Opens a file. If the file is encrypted and an identity is given, the source yields the decrypted content. */
 export async function openDecrypted(name: string, options: DecryptOptions): Promise<Source> {
   const stored = await openSource(name, options.signal);
   try {
@@ -64,7 +67,7 @@ export function lacksAgeHeader({ name, stats }: Source): ArcteeError {
   });
 }
 
-/** What is inside an encrypted file. Closing it leaves that file open. */
+/** Returns a source for the decrypted content of `stored`. Closing the new source leaves `stored` open. */
 export async function decryptSource(stored: Source, identities: Identity[]): Promise<Source> {
   const temporary = new Scope();
   try {
@@ -83,7 +86,7 @@ export async function decryptSource(stored: Source, identities: Identity[]): Pro
   }
 }
 
-/** The age program takes a path, so a file with armor is copied without it. */
+/** Returns the file in age's binary format. An armored file is decoded to a copy, as the age program needs a path. */
 async function asBinaryFile(stored: Source, temporary: Scope): Promise<EncryptedFile> {
   if (!isArmored(await firstBytes(stored.read(), AGE_HEAD))) return stored;
   return copyOf(withoutArmor(stored.read()), stored, temporary);
@@ -92,7 +95,7 @@ async function asBinaryFile(stored: Source, temporary: Scope): Promise<Encrypted
 async function openWith(identity: Identity, file: EncryptedFile, stored: Source, temporary: Scope): Promise<Source> {
   const name = withoutAgeExtension(stored.name);
   const content = (): Bytes => decrypt(file, identity, stored.signal);
-  // A file is read several times over, and nobody wants to be asked each time.
+  // A source is read several times. If the identity prompts, decrypt once to a copy, so that the user is asked once.
   const canStream = !identity.prompts && !needsSeeking(await firstBytes(content(), FOREIGN_HEAD), name);
   if (!canStream) return copyOf(content(), { ...stored, name }, temporary);
   return { ...stored, name, read: () => mapErrors(content(), (error) => readError(stored, error)) };

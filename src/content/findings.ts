@@ -1,4 +1,5 @@
-// What is wrong with output that is a compressed file or an archive already, and how sure that is.
+// Checks a command's output that is already compressed, archived or encrypted. Distinguishes proven damage from a
+// failure that may have another cause.
 import { drain, peek, untilError, type Bytes } from '../common/bytes.js';
 import { ArcteeError, reasonOf } from '../common/errors.js';
 import { tee } from '../common/tee.js';
@@ -16,18 +17,21 @@ import type { Source } from './source.js';
 
 export type Finding =
   | { kind: 'whole' }
-  /** It is an archive that cannot be read as a stream. */
+  /** The output is an archive that cannot be read as a stream. Check it with `examineFile`. */
   | { kind: 'needs-file' }
-  /** `damage` is proven: it ends early, or fails a checksum of its own. Any other failure is a `warning`. */
+  /** `damage` is proven: the output ends early, or fails one of its own checksums. Any other failure is `suspect`. */
   | { kind: 'damage' | 'suspect'; error: unknown };
 
 const WHOLE: Finding = { kind: 'whole' };
 
-/** A checksum covers all their content, and nothing outside the file is needed to decode it. */
+/** In these formats a checksum covers all the content, and nothing outside the file is needed to decode it. */
 const SELF_CONTAINED = ['gzip', 'xz', 'bzip2', 'lzip', 'lzop', '7z'];
 const UNKNOWN_FEATURE = /unsupported|not supported|newer version/i;
 
-/** For the other formats, the complaints that prove damage. A zstd or lz4 file may be sound and need a dictionary. */
+/**
+ * For the other formats, the error messages that prove damage. A zstd or lz4 file may fail to decode only because it
+ * needs a dictionary.
+ */
 const PROOFS: Record<string, RegExp> = {
   zstd: /unexpected end|premature end|checksum/i,
   lz4: /unfinished|read error|checksum/i,
@@ -37,7 +41,7 @@ const PROOFS: Record<string, RegExp> = {
 };
 const USUAL_PROOF = /unexpected end|truncated|checksum|CRC|data error|cannot decode it/i;
 
-/** For a stream that can be read only once. */
+/** Checks a stream that can be read only once. */
 export async function examineStream(
   bytes: Bytes,
   { compressor, archive }: Recognised,
@@ -50,7 +54,7 @@ export async function examineStream(
   return archive === 'tar' ? examineTar(bytes) : { kind: 'needs-file' };
 }
 
-/** Without a key only its outline can be checked, and that proves too little to refuse an export. */
+/** Checks an age file. Without a key only its structure can be checked, which is too little to refuse an export. */
 export async function examineEncrypted(bytes: Bytes): Promise<Finding> {
   try {
     await checkStructure(withoutArmor(bytes));
@@ -84,12 +88,12 @@ async function examineCompressed(
   const decoded = untilError(decoder.decode(bytes, signal), (error) => (outer = weigh(error, compressor.name)));
   const content = await peek(decoded, (head) => head.length >= TAR_HEAD);
   const archive = recogniseInside(content.head, name);
-  // All is decoded whatever is found inside, since the checksum comes last.
+  // Decode to the end even if the archive inside is damaged, because the compressor's checksum comes last.
   const examineInside = async (copy: Bytes): Promise<void> => {
     inner = await examineStream(copy, { archive }, name, signal);
   };
   await drain(archive === undefined ? content.bytes : tee(content.bytes, examineInside));
-  // Content that the decoder gave up on ends early, and that proves nothing.
+  // If the decoder failed, the archive inside ends early for that reason alone, which does not prove damage.
   const isAllDecoded = !('error' in outer) || outer.error instanceof TrailingData;
   return outer.kind === 'whole' || (isAllDecoded && inner.kind === 'damage') ? inner : outer;
 }

@@ -1,3 +1,9 @@
+// This folder reads stored files: it recognises their format, decodes them and checks that they are intact.
+// A file is first opened as a `Source` (source.ts, or decrypt.ts if it may be encrypted). `inspect`, in this file, then
+// finds its format with the help of recognise.ts. With the result, read-content.ts gives the content, members.ts gives
+// an archive's members, and integrity.ts checks the file. readers.ts chooses an archive's reader from tar/, zip/ and
+// foreign/. findings.ts checks a command's output during an export.
+// The table of formats, the decompressors and all code that writes a format are in ../formats/.
 import { drain, firstBytes, mapErrors, untilError, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
@@ -17,28 +23,28 @@ import { readError, type Source } from './source.js';
 import type { OnTrailer } from './tar/end.js';
 import { endsInZip } from './zip/bounds.js';
 
-/** How the user wants an archive's members read. */
+/** Options for reading an archive's members. */
 export interface ReadingOptions {
-  /** For names that are not in UTF-8. */
+  /** Decodes member names that are not in UTF-8. */
   decodeName?: DecodeName;
-  /** The size past which the archive will be refused. */
+  /** The caller will refuse the archive if its members add up to more than this many bytes. */
   maxSize?: number;
-  /** Given for salvaging. A reader that can go on after damage then tells of it here, in place of failing. */
+  /** Set when salvaging. A reader that can continue after damage then calls this function instead of throwing. */
   onDamage?: (problem: string) => void;
-  /** Decides about what follows the end of a tar. By default only a line of text may. */
+  /** Decides what may follow the end of a tar. By default, only a short text may follow. */
   onTrailer?: OnTrailer;
 }
 
-/** What a file turned out to be. `archive` is the kind of archive that `bytes` are, if they are one. */
+/** A file whose format is known. If `bytes` yields an archive, `archive` is the kind of that archive. */
 export interface Inspected extends Recognised, ReadingOptions {
   source: Source;
   /** The first bytes of the file as it is stored. */
   head: Buffer;
-  /** The format that the name promises, if the file is plain text. */
+  /** Set if the file is plain text although its extension stands for this format. */
   missingFormat?: Format;
-  /** Whether it is encrypted with age. Nothing more is then known of it. */
+  /** Whether the file is encrypted with age. If so, the format of its content is unknown. */
   isEncrypted?: boolean;
-  /** The file with its compression, if any, taken off. Each call starts anew. */
+  /** Reads the file, decompressed if it is compressed. Each call starts again from the beginning. */
   bytes: () => Bytes;
 }
 
@@ -61,7 +67,7 @@ export async function inspect(source: Source): Promise<Inspected> {
   }
 }
 
-/** The content before other data is sound, and can be printed before that fault is told. */
+/** Ignores trailing data for now. The content before it is valid, and can be printed before the error is reported. */
 function unlessTrailing(error: unknown): void {
   if (!((error as Error).cause instanceof TrailingData)) throw error;
 }
@@ -74,7 +80,7 @@ async function recognise(
   const byContent = recogniseByContent(head, source.name);
   if (byContent.archive ?? byContent.compressor) return byContent;
   const named = formatOfName(source.name);
-  // Of a file that is decrypted as it streams, only the start can be looked at.
+  // A file that is decrypted as a stream has no random access, so its end cannot be searched for a zip.
   const isStream = source.stored?.handle === source.handle;
   const mayBeZip = !isStream && (named === undefined || named.name === 'zip');
   if (mayBeZip && (await endsInZip(source, head, named !== undefined))) return { archive: 'zip' };
@@ -84,7 +90,7 @@ async function recognise(
   return asRecognised(named);
 }
 
-/** Brotli has no signature. Other data fails to decode, nearly always within a few bytes. */
+/** Detects brotli, which has no signature, by decoding the file. Other data nearly always fails within a few bytes. */
 async function unnamedBrotli(source: Source, head: Buffer): Promise<Compressor | undefined> {
   const brotli = FORMATS.find((format) => format.name === 'brotli') as Compressor;
   if (isText(head)) return undefined;

@@ -1,4 +1,5 @@
-// The one meaning of "whole": a file decodes to its end, its structure is complete, and it matches any `.sha256`.
+// Defines "intact" for all of arctee: the file decodes to its end, its structure is complete, and it matches its
+// `.sha256` file if it has one.
 import { drain, tap, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
@@ -13,9 +14,9 @@ import { readError, storedFile } from './source.js';
 import { allowTrailers } from './tar/end.js';
 
 export interface Integrity {
-  /** The size of the content. */
+  /** The size of the decoded content. */
   bytes: number;
-  /** Whether a `.sha256` was there and matched. */
+  /** Whether a `.sha256` file exists and matches. */
   checksum: boolean;
   /** Whether any checksum covers the content. Without one, damage may have gone unnoticed. */
   checked: boolean;
@@ -23,13 +24,13 @@ export interface Integrity {
 
 const ARCHIVES_WITH_CHECKSUMS = ['zip', '7z', 'rar', 'lha'];
 
-/** Reads the whole file. It throws unless nothing is wrong with it. `onBytes` hears of each piece that is decoded. */
+/** Reads the entire file, and throws if anything is wrong. Calls `onBytes` with the size of each decoded chunk. */
 export async function checkIntegrity(inspected: Inspected, onBytes?: (count: number) => void): Promise<Integrity> {
   const { source, head, compressor, archive = '' } = inspected;
   if (hasAgeExtension(source.name) && !source.stored && !inspected.isEncrypted) throw lacksAgeHeader(source);
   const counted = (): Bytes => tap(inspected.bytes(), (chunk) => onBytes?.(chunk.length));
   const bytes = await checkFormatIntegrity({ ...inspected, bytes: counted });
-  // Its bundle's listing has vouched for it.
+  // A member of a bundle has already been checked against the bundle's list of checksums.
   if (source.bundle !== undefined) return { bytes, checksum: true, checked: true };
   const stored = storedFile(source);
   const checksum = await checkChecksum(stored.name, stored.read());
@@ -39,7 +40,9 @@ export async function checkIntegrity(inspected: Inspected, onBytes?: (count: num
   return { bytes, checksum, checked: checksum || hasOwnChecksum || isAuthenticated };
 }
 
-/** The part of `checkIntegrity` that needs no `.sha256`, for a file that has no name yet. Returns the content's size. */
+/**
+ * Like `checkIntegrity`, but ignores `.sha256`, so it suits a file that has no name yet. Returns the content's size.
+ */
 export async function checkFormatIntegrity(inspected: Inspected): Promise<number> {
   const { source, archive, missingFormat } = inspected;
   if (missingFormat) {
@@ -65,7 +68,7 @@ async function checkEncrypted({ source, bytes }: Inspected): Promise<number> {
 export async function readThrough(members: AsyncIterable<Member>, archive: string): Promise<number> {
   let size = 0;
   for await (const member of members) {
-    // Only a zip's reader can pass over content without checking it.
+    // The zip reader does not check content that is skipped. The other readers do.
     size += archive === 'zip' ? await drain(member.content) : member.size;
   }
   return size;

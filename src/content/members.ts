@@ -9,7 +9,7 @@ import { chooseReader } from './readers.js';
 import { readError, storedFile } from './source.js';
 import type { OnTrailer } from './tar/end.js';
 
-/** The members of an archive, in its order. Reading to the end checks the archive as a whole too. */
+/** Yields the members of an archive in their stored order. Reading to the end also checks the archive's structure. */
 export async function* readMembers(inspected: Inspected): AsyncIterable<Member> {
   const { source, decodeName } = inspected;
   const reword = (error: unknown): Error => readError(source, error);
@@ -35,7 +35,10 @@ export async function* readTarStream(bytes: Bytes, onTrailer: OnTrailer): AsyncI
   }
 }
 
-/** The one member that a compressed or decrypted file amounts to. Its size is 0 unless `measure` has it decoded an extra time. */
+/**
+ * Presents a compressed or decrypted file as a single member. The size is 0 unless `measure` is set, which decodes the
+ * file an extra time.
+ */
 export async function asMember({ source, bytes, compressor }: Inspected, measure: boolean): Promise<Member> {
   const { mode, mtime } = storedFile(source).stats;
   const name = compressor ? stemOf(source.name) : basename(source.name);

@@ -1,14 +1,14 @@
-// `bsdtar -cf -`, which is also macOS's tar, fills its last block with zeros after the compressed data.
-// Most decoders refuse those, and they cannot just be dropped, as the data may itself end in zeros.
+// `bsdtar -cf -` fills its last block with zeros after the compressed data. bsdtar is also the tar of macOS.
+// Most decoders refuse these zeros. They cannot simply be dropped, because the compressed data may itself end in zeros.
 import { drain, lengthWithoutZeros, skipBytes, takeBytes, type Bytes } from '../common/bytes.js';
 import { ArcteeError, ignore } from '../common/errors.js';
 import type { Codec } from '../formats/types.js';
 import type { Source } from './source.js';
 
-/** The most zeros that end the data of any format: lz4's end mark with a checksum of zero. */
+/** Valid data ends in at most this many zeros. The longest case is lz4's end mark followed by a checksum of zero. */
 const MAX_OWN_ZEROS = 8;
 
-/** Decodes a file. If that fails and the file ends in zeros, it looks for a shorter length that decodes. */
+/** Decodes a file. If decoding fails and the file ends in zeros, looks for a shorter length that decodes. */
 export async function* decodePadded(source: Source, codec: Codec): Bytes {
   let delivered = 0;
   try {

@@ -13,7 +13,7 @@ import { splitName, stemOf } from '../formats/names.js';
 import { FORMATS } from '../formats/table.js';
 import type { Member } from '../formats/types.js';
 
-/** A hard link without data, and its place among the members. */
+/** A hard link without data, and its index among the members. */
 interface Link {
   target: string;
   index: number;
@@ -21,12 +21,12 @@ interface Link {
 
 /** The archives that an export can be packed in. */
 const CONTAINERS = FORMATS.filter(({ kind }) => kind === 'container').map(({ name }) => name);
-/** Several tars in a row are printed as the one stream that they are. */
+/** Concatenated tars are allowed here, because they can be printed unchanged as one stream. */
 const PRINTABLE = allowTrailers('tar', 'text');
-/** Finding out can take a whole decoding, and diff and repack ask several times. */
+/** Caches `holdsOneFile`, which may decode the entire file. `diff` and `repack` call it several times. */
 const oneFileAnswers = new WeakMap<Inspected, boolean>();
 
-/** What the command printed: the file decompressed or, from an archive of one file, that file. */
+/** Yields what the export's command printed: the decompressed file, or the only file in an archive. */
 export async function* readContent(inspected: Inspected): Bytes {
   if (await holdsOneFile(inspected)) return yield* memberAt(inspected, 0);
   if (isPackedArchive(inspected)) {
@@ -37,20 +37,23 @@ export async function* readContent(inspected: Inspected): Bytes {
   yield* readRaw(inspected);
 }
 
-/** The file decompressed, and an archive left as it is. */
+/** Yields the decompressed file. An archive is not unpacked. */
 export async function* readRaw(inspected: Inspected): Bytes {
-  // Without a compressor, only its own structure can show that an archive is cut.
+  // If an archive is not compressed, only its own structure can show that it is truncated.
   if (CONTAINERS.includes(inspected.archive ?? '') && !inspected.compressor)
     await checkFormatIntegrity({ ...inspected, onTrailer: PRINTABLE });
   yield* inspected.bytes();
 }
 
-/** A zip under a name like `.xlsx` or `.jar` is a document, and its content is the file as it is. */
+/**
+ * Whether the file is a 7z or zip that must be unpacked to get its content. A zip with a name like `.xlsx` or `.jar` is
+ * a document, so its content is the file itself.
+ */
 export function isPackedArchive({ archive, source }: Inspected): boolean {
   return archive === '7z' || (archive === 'zip' && formatOfName(source.name) !== undefined);
 }
 
-/** Whether this is an archive that stands for the one file in it. */
+/** Whether the file is an archive with exactly one file in it, and that inner file counts as the content. */
 export async function holdsOneFile(inspected: Inspected): Promise<boolean> {
   const answer = oneFileAnswers.get(inspected) ?? (await scanForOneFile(inspected));
   oneFileAnswers.set(inspected, answer);
@@ -59,11 +62,11 @@ export async function holdsOneFile(inspected: Inspected): Promise<boolean> {
 
 async function scanForOneFile(inspected: Inspected): Promise<boolean> {
   if (!CONTAINERS.includes(inspected.archive ?? '')) return false;
-  // A self-extracting program, say, is more than the file in it.
+  // A zip with other data before it, such as a self-extracting program, contains more than its one member.
   const hasPrefix = inspected.archive === 'zip' && !inspected.head.toString('latin1', 0, 2).startsWith('PK');
   if (hasPrefix && !isPackedArchive(inspected)) return false;
   const { name } = inspected.source;
-  // arctee packs nothing under a name like `x.zst`: a tar in there is what the command printed.
+  // arctee never creates a tar under a name like `x.zst`, so a tar in such a file is what the command printed.
   const { compressor, container } = splitName(basename(name));
   const mayBePacked = (member: Member): boolean =>
     inspected.archive !== 'tar' || !compressor || container !== undefined || member.name === stemOf(name);
@@ -74,7 +77,7 @@ async function scanForOneFile(inspected: Inspected): Promise<boolean> {
   return count === 1;
 }
 
-/** The content of the member of that name, as extraction would leave it: its last version, through hard links. */
+/** Yields the content that extraction would give the named member: its last version, with hard links followed. */
 export async function* readMember(inspected: Inspected, name: string): Bytes {
   const { source } = inspected;
   if (inspected.archive) return yield* memberAt(inspected, await findMember(inspected, name, Infinity));
@@ -83,7 +86,7 @@ export async function* readMember(inspected: Inspected, name: string): Bytes {
   throw new ArcteeError('refused', `${quote(source.name)} is not an archive`, { hint: 'Drop --member.' });
 }
 
-/** To follow a pass over all members, which has checked the archive around this one. */
+/** Yields one member's content and stops. Call it only after a pass over all members has checked the archive. */
 async function* memberAt(inspected: Inspected, wanted: number): Bytes {
   let index = 0;
   for await (const member of readMembers(inspected)) if (index++ === wanted) return yield* member.content;
@@ -120,12 +123,12 @@ async function findMember(inspected: Inspected, name: string, before: number): P
 }
 
 /**
- * The last link in a chain of hard links. One pass serves the whole chain, but it keeps every name in memory, so it is
- * only for the rare link that points to another link.
+ * Returns the last link in a chain of hard links. This takes one pass for the entire chain, but keeps every name in
+ * memory, so it is used only for the rare link that points to another link.
  */
 async function followLinks(inspected: Inspected, first: Link): Promise<Link> {
   const members: { name: string; linksTo?: string }[] = [];
-  // By a file's name, the place of the last hard link that carries its data.
+  // Maps a file's name to the index of the last hard link that carries its data.
   const carriers = new Map<string, number>();
   for await (const { name, type, size, target = '' } of readMembers(inspected)) {
     if (type === 'hardlink' && size > 0) carriers.set(plainName(target), members.length);

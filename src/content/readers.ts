@@ -1,4 +1,4 @@
-// Which reader an archive gets. Its signature decides the format, and every verb then gets the same reader for it.
+// Chooses the reader for an archive. The signature decides the format, and all commands get the same reader for a file.
 import { drain, mapErrors } from '../common/bytes.js';
 import { ArcteeError, reasonOf } from '../common/errors.js';
 import { findEngine, installHint, requireEngine } from '../formats/engine.js';
@@ -24,10 +24,10 @@ const AR: Engine<Reader> = {
   },
 };
 
-/** By the file's source. Choosing can take a whole reading, and most verbs ask more than once. */
+/** Caches the reader for each `Source`. Choosing may read the entire file, and most commands ask more than once. */
 const choices = new WeakMap<object, Promise<Reader>>();
 
-/** What can read this kind of archive, in order of preference. */
+/** Returns the engines that can read this kind of archive, in order of preference. */
 export function foreignEngines(kind: string): Engine<Reader>[] {
   if (kind === 'ar' || kind === 'deb') return [AR];
   // 7z opens an rpm only as far as the archive inside it, and shows a xar's table of contents as a member.
@@ -46,7 +46,7 @@ export async function chooseReader(inspected: Inspected): Promise<Reader> {
   return choice;
 }
 
-/** 7z puts up with more in a zip's directory than yauzl does, and is just as strict about damage. */
+/** Prefers yauzl, and falls back to 7z, which accepts more oddities in a zip's directory but is as strict on damage. */
 async function chooseForZip(inspected: Inspected): Promise<Reader> {
   const { readZip, hasReadableDirectory } = await import('./zip/read.js');
   if (await hasReadableDirectory(inspected)) return readZip;
@@ -59,7 +59,7 @@ async function chooseForZip(inspected: Inspected): Promise<Reader> {
   return sevenZip && (await readsToEnd(sevenZip.engine, inspected)) ? sevenZip.engine : readZip;
 }
 
-/** The first program that reads the archive to its end. If neither does, the failure is the first one's. */
+/** Returns the first program that reads the archive to its end. If both fail, the first is used to report the error. */
 async function chooseProgram(inspected: Inspected): Promise<Reader> {
   const { archive = '', compressor } = inspected;
   const engines = compressor ? [BSDTAR] : foreignEngines(archive);
@@ -73,7 +73,7 @@ async function chooseProgram(inspected: Inspected): Promise<Reader> {
   return (await readsToEnd(second.engine, inspected)) ? second.engine : first.engine;
 }
 
-/** 7z lists a line end in a name as `_`. */
+/** Whether this is a 7z archive with a line break in a member's name. The 7z program would list the break as `_`. */
 async function needsBsdtar(inspected: Inspected): Promise<boolean> {
   const program = inspected.archive === '7z' ? findProgram('bsdtar') : undefined;
   if (program === undefined) return false;
@@ -81,7 +81,7 @@ async function needsBsdtar(inspected: Inspected): Promise<boolean> {
   return hasLineEndInName(inspected, program);
 }
 
-/** It stops early, at the size past which the archive is refused anyway. */
+/** Whether the reader reads the archive without error. Stops early past `maxSize`, where it is refused anyway. */
 async function readsToEnd(read: Reader, inspected: Inspected): Promise<boolean> {
   let size = 0;
   try {
@@ -97,7 +97,7 @@ async function readsToEnd(read: Reader, inspected: Inspected): Promise<boolean> 
   }
 }
 
-/** The reader, with a word on the programs that are not installed for when it meets something that it lacks. */
+/** Wraps a reader, so that an error about an unsupported feature suggests installing the `missing` programs. */
 function namingOthers(read: Reader, missing: Engine<Reader>[]): Reader {
   const reword = (error: unknown): unknown => {
     const isUnsupported =

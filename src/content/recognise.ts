@@ -1,4 +1,4 @@
-// Tells a format by the first bytes of a file, and by its name where those say nothing.
+// Recognises a format by the first bytes of a file, or by the file's name if those bytes are not enough.
 import { basename } from 'node:path';
 import { splitName } from '../formats/names.js';
 import { isZeros } from '../common/bytes.js';
@@ -7,7 +7,7 @@ import { FORMATS } from '../formats/table.js';
 import type { Compressor, Format } from '../formats/types.js';
 import { recogniseForeign } from './foreign/signatures.js';
 
-/** With neither, nothing was recognised. */
+/** If neither field is set, the format was not recognised. */
 export interface Recognised {
   compressor?: Compressor;
   /** A kind of archive: `tar`, `zip`, `7z`, `cpio`... */
@@ -15,22 +15,22 @@ export interface Recognised {
 }
 
 export function recogniseByContent(head: Buffer, name: string): Recognised {
-  // First, since a tar begins with a name, and a name can look like anything.
+  // Test for a tar first. A tar begins with a member's name, which can look like any other signature.
   if (isTar(head)) return { archive: 'tar' };
   const signed = bySignature(head, formatOfName(name));
   return signed ? asRecognised(signed) : { archive: recogniseForeign(head, name) };
 }
 
-/** The kind of archive that a compressed file holds, by the first bytes of its content. */
+/** Returns the kind of archive inside a compressed file, if any. `head` is the start of the decompressed content. */
 export function recogniseInside(head: Buffer, name: string): string | undefined {
   if (isTar(head)) return 'tar';
-  // Under a tar's name, zeros are an empty tar or one whose first header is lost.
+  // If the name says tar, leading zeros mean an empty tar, or a tar whose first header is lost.
   const startsWithZeros = head.length >= TAR_BLOCK && isZeros(head.subarray(0, TAR_BLOCK));
   if (startsWithZeros && splitName(name).container) return 'tar';
   return recogniseForeign(head, splitName(name).stem) === 'cpio' ? 'cpio' : undefined;
 }
 
-/** The outermost format that the name promises. */
+/** Returns the outermost format that the name's extension stands for. */
 export function formatOfName(name: string): Format | undefined {
   const { compressor, container } = splitName(basename(name));
   return compressor ?? container;
@@ -40,13 +40,19 @@ export function asRecognised(format: Format): Recognised {
   return format.kind === 'container' ? { archive: format.name } : { compressor: format };
 }
 
-/** A file cut within its first bytes may be all letters, as is an empty brotli stream, and a tar begins with a name. */
+/**
+ * Whether the file is plain text instead of the `named` format. A file that is truncated within its signature may look
+ * like text, and so may an empty brotli stream. Neither counts as text.
+ */
 export function isPlainText(head: Buffer, named: Format): boolean {
   const mayBeCut = named.magic.length > 0 ? beginsSignature(named, head) : head.length <= 1;
   return isText(head) && !mayBeCut;
 }
 
-/** zstd and lz4 share the signature of skippable frames, so what follows those decides, or else the name. */
+/**
+ * Returns the format whose signature matches. zstd and lz4 share the signature of skippable frames, so the data after
+ * those frames decides, or else the name.
+ */
 function bySignature(head: Buffer, named: Format | undefined): Format | undefined {
   const matches = FORMATS.filter((format) => hasSignature(format, head));
   if (matches.length < 2) return matches[0];

@@ -14,16 +14,19 @@ import { hasProc, pathOfDescriptor } from '../system/proc.js';
 
 /** An open file that can be read any number of times, and stays the same file if its name is replaced meanwhile. */
 export interface Source {
-  /** For messages, and for what its extension tells. */
+  /** The file's name, used in messages and for its extension. */
   name: string;
   handle: FileHandle;
   stats: Stats;
-  /** By which other programs can open it. */
+  /** A path by which other programs can open the file. */
   path: string;
   signal?: AbortSignal;
-  /** If this is what is inside an encrypted file, that file. */
+  /** If this source is decrypted content, the encrypted file that it comes from. */
   stored?: Source;
-  /** If this is a checked copy of a bundle's member, that bundle. The compression of its `name` is then off already. */
+  /**
+   * If this source is a verified copy of a bundle's member, the bundle's path. The content is then already
+   * decompressed, although `name` may still have a compressor's extension.
+   */
   bundle?: string;
   read(): Bytes;
   close(): Promise<void>;
@@ -31,11 +34,11 @@ export interface Source {
 
 const LONGEST_REASON = 800;
 
-/** zstd says the same of a sound file that refers to another. */
+/** zstd also gives these errors for an intact file that needs another file to be decoded. */
 const MAY_NEED_BASE = /corruption detected|corrupted block/i;
 const BASE_HINT = ' If it was made with `zstd --patch-from` or `-D`, it may be intact: give zstd that option again.';
 
-/** How decoders word what they will not do with a file that may well be sound. */
+/** Error messages which mean that a decoder has reached a limit. The file itself may be intact. */
 const LIMITS: [said: RegExp, meaning: string, hint: string][] = [
   [
     /frame requires too much memory|window size larger than/i,
@@ -72,7 +75,7 @@ export async function openSource(name: string, signal?: AbortSignal): Promise<So
   }
 }
 
-/** The file as it lies on the disk. */
+/** Returns the file as it is stored on disk, before any decryption. */
 export function storedFile(source: Source): Source {
   return source.stored ?? source;
 }
@@ -93,7 +96,7 @@ export async function withSource<T>(
   return use(source).finally(() => source.close());
 }
 
-/** Deletes the file and its checksum, unless the name has come to mean other data since it was opened. */
+/** Deletes the file and its checksum file. Throws instead if the file was changed or replaced after it was opened. */
 export async function removeSource(source: Source): Promise<void> {
   const { name, handle, stats, bundle, signal } = storedFile(source);
   if (bundle !== undefined)
@@ -104,7 +107,10 @@ export async function removeSource(source: Source): Promise<void> {
   throw new ArcteeError('refused', `kept ${quote(name)}, as it changed while it was read`, { hint: 'Try again.' });
 }
 
-/** Words a reader's failure so that it names the file. What is neither ours nor the system's is the file's fault. */
+/**
+ * Turns a reader's error into an error that names the file. Anything other than an ArcteeError, a system error or a
+ * decoder's limit counts as damage to the file.
+ */
 export function readError(source: Pick<Source, 'name' | 'signal' | 'stored'>, error: unknown): Error {
   const { name, signal } = source.stored ?? source;
   if (signal?.aborted) return signal.reason as Error;

@@ -1,4 +1,5 @@
-// bsdtar 3.6 cannot convert what GNU ar writes by default, and the format is one line of text a member.
+// Reads ar archives, including .deb. bsdtar 3.6 cannot convert what GNU ar writes by default, and the format is simple:
+// each member's header is one line of text.
 import { ByteReader } from '../../common/byte-reader.js';
 import { lengthWithoutZeros, type Bytes } from '../../common/bytes.js';
 import { decodeRaw } from '../../common/raw-bytes.js';
@@ -9,7 +10,7 @@ const SIGNATURE_SIZE = 8;
 const HEADER = /^(?<name>.{16})(?<mtime>.{12}).{12}(?<mode>.{8})(?<size>\d[\d ]{9})`\n$/s;
 const SYMBOL_TABLE = /^(\/|\/SYM64\/|__\.SYMDEF.*)$/;
 const MAX_NAME_BYTES = 64 * 1024 * 1024;
-/** No character takes more than four bytes, so a name that is cut here is still too long, and is refused later. */
+/** A character takes at most four bytes, so a name that is truncated here is still too long, and is refused later. */
 const NAME_SEARCH_SIZE = 4 * LONGEST_NAME;
 
 export async function* readAr(bytes: Bytes): AsyncIterable<Member> {
@@ -24,7 +25,7 @@ export async function* readAr(bytes: Bytes): AsyncIterable<Member> {
       if (!fields) throw new Error('bad ar header');
       const end = reader.position + Number(fields.size);
       let name = decodeRaw(Buffer.from(fields.name ?? '', 'latin1')).trimEnd();
-      // GNU keeps long names in a member of their own, and BSD before each member's data.
+      // GNU ar keeps all long names in one special member. BSD ar puts a long name before its member's data.
       const [, gnu, bsd] = /^\/(\d+)$|^#1\/(\d+)$/.exec(name) ?? [];
       if (gnu) name = gnuName(longNames, Number(gnu));
       if (bsd) name = bsdName(await readNames(Number(bsd)));
@@ -51,7 +52,7 @@ export async function* readAr(bytes: Bytes): AsyncIterable<Member> {
   }
 }
 
-/** Any number of members may point at the same line of the table, so only the start of a huge line is read. */
+/** Looks up a long name. Many members may point at the same line of the table, so a huge line is read only in part. */
 function gnuName(longNames: Buffer, offset: number): string {
   const ahead = longNames.subarray(offset, offset + NAME_SEARCH_SIZE);
   return decodeRaw(ahead.subarray(0, ahead.indexOf('\n')));

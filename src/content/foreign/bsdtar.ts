@@ -19,10 +19,13 @@ const UNSUPPORTED = /encrypt|passphrase|unsupported|not supported|unavailable|un
 /** How much of a member's data is read to find out why bsdtar failed on it. */
 const ONE_MORE_MEMBER = 64 * 1024 * 1024;
 
-/** Has bsdtar turn the archive into a stream that arctee reads, so that no other program writes members to disk. */
+/**
+ * Returns a reader that uses bsdtar to convert the archive to a tar or cpio stream. arctee reads that stream itself, so
+ * that no other program writes members to disk.
+ */
 export function bsdtar(program: string): (inspected: Inspected) => AsyncIterable<Member> {
   return async function* (inspected) {
-    // When it fails, bsdtar drops what is in its buffer. For salvaging, that must be next to nothing.
+    // When bsdtar fails, it drops its buffered output. For salvaging, the buffer must be as small as possible.
     const buffering = inspected.onDamage ? ['--block-size=1'] : [];
     const run: Run = (...args) => runOn(inspected, program, [...buffering, ...args]);
     try {
@@ -37,7 +40,7 @@ export function bsdtar(program: string): (inspected: Inspected) => AsyncIterable
   };
 }
 
-/** Whether any name has a line end in it, which bsdtar lists as an escape. */
+/** Whether any member's name contains a line break. bsdtar lists a line break as `\n` or `\r`. */
 export async function hasLineEndInName(inspected: Inspected, program: string): Promise<boolean> {
   let previous = '';
   try {
@@ -51,7 +54,10 @@ export async function hasLineEndInName(inspected: Inspected, program: string): P
   return false;
 }
 
-/** The conversion exits 0 on a wrong CRC, and drops data in silence. Extracting to stdout does neither. */
+/**
+ * Yields the converted members, and then checks the archive by extracting it to stdout. The conversion exits 0 on a
+ * wrong CRC and can silently drop data. Extraction does neither.
+ */
 async function* checkedByExtracting(kind: string | undefined, run: Run): AsyncIterable<Member> {
   const contents = (): Bytes => run('-xOPf', '-');
   let count = 0;
@@ -67,7 +73,7 @@ async function* checkedByExtracting(kind: string | undefined, run: Run): AsyncIt
       yield member;
     }
   } catch (error) {
-    // Where the conversion says only "(null)", this says why.
+    // The conversion's error may say only "(null)". Extraction fails with the real reason.
     await drain(takeBytes(contents(), size + ONE_MORE_MEMBER));
     throw error;
   }
@@ -75,10 +81,13 @@ async function* checkedByExtracting(kind: string | undefined, run: Run): AsyncIt
   if (extracted > size) throw new Error('some of its data is stored in a way that is not supported');
 }
 
-/** A RAR is never extracted to stdout: bsdtar 3.6 then fails on a folder, and may print an empty member without end. */
+/**
+ * Yields a RAR's members, checked against its headers. A RAR is never extracted to stdout, because bsdtar 3.6 then
+ * fails on a folder, and may print endless data for an empty member.
+ */
 async function* checkedByHeaders({ source, head }: Inspected, run: Run): AsyncIterable<Member> {
   const files = readRarFiles(source, head);
-  // The header comes first, since it may say that the member is encrypted.
+  // Read the header before the member, because the header may say that the member is encrypted.
   let file = await files.next();
   for await (const member of converted('rar', run)) {
     if (file.done) throw new Error('it holds more than its headers say');
@@ -93,7 +102,10 @@ async function* checkedByHeaders({ source, head }: Inspected, run: Run): AsyncIt
   if (!file.done) throw new Error('bsdtar stopped before its last member');
 }
 
-/** -P leaves the names as they are, for our own checks. Binary headers carry those that are not UTF-8. */
+/**
+ * Yields the members of bsdtar's converted stream. `-P` leaves the names unchanged, so that arctee can check them.
+ * `hdrcharset=BINARY` preserves names that are not UTF-8.
+ */
 function converted(kind: string | undefined, run: Run): AsyncIterable<Member> {
   if (kind === 'cpio' || kind === 'rpm') return readCpio(run('-cPf', '-', '--format=newc', '@-'));
   return readTar(run('-cPf', '-', '--format=pax', '--options=pax:hdrcharset=BINARY', '@-'));
@@ -101,8 +113,9 @@ function converted(kind: string | undefined, run: Run): AsyncIterable<Member> {
 
 async function* runOn({ source, archive, bytes }: Inspected, program: string, args: string[]): Bytes {
   const options = reading(program, source.signal);
-  // bsdtar cannot be told a format. Given a file, it looks at the end too, and would take a zip that is stored there
-  // for the archive. So it gets a pipe, except for a 7z, in which it must seek, and whose signature it trusts more.
+  // bsdtar has no option for the input format. Given a file, it also looks at the end, and would mistake a zip that is
+  // stored there for the archive. So bsdtar gets a pipe. The exception is a 7z archive: bsdtar must seek in it, and
+  // prefers the 7z signature to a zip at the end.
   if (archive !== '7z') return yield* filter([program, ...args], bytes(), { ...options, unread: () => undefined });
   const file = await open(source.path);
   try {
@@ -112,7 +125,7 @@ async function* runOn({ source, archive, bytes }: Inspected, program: string, ar
   }
 }
 
-/** libarchive skips this check. */
+/** Checks the version and CRC of a 7z's start header, because libarchive skips this check. */
 function checkStartHeader(head: Buffer): void {
   if (head.length < 32 || head[6] !== 0 || head.readUInt32LE(8) !== crc32(head.subarray(12))) {
     throw new Error('bad 7z header');

@@ -1,5 +1,5 @@
-// Only the "newc" form, which bsdtar makes of any cpio or rpm. Its conversion to tar would lose the data of hard
-// links, which a cpio keeps with the last of them and a tar with the first.
+// Reads only the "newc" variant of cpio, to which bsdtar converts any cpio or rpm. Converting to tar would lose the
+// data of hard links, because cpio stores the data with the last link and tar stores it with the first.
 import { ByteReader } from '../../common/byte-reader.js';
 import { bytesOf, type Bytes } from '../../common/bytes.js';
 import { decodeRaw } from '../../common/raw-bytes.js';

@@ -1,17 +1,17 @@
-// Walks a RAR's headers for what bsdtar does not tell: it takes a cut RAR for a whole one, converts a member with a
-// wrong CRC without a word, and decodes an encrypted one into noise. Nothing is decompressed here.
+// Reads a RAR's headers to find problems that bsdtar does not report. bsdtar accepts a truncated RAR, silently converts
+// a member with a wrong CRC, and decodes an encrypted member into garbage. Nothing is decompressed here.
 import type { FileHandle } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
 import { ArcteeError } from '../../common/errors.js';
 import type { Source } from '../source.js';
 
 export interface RarFile {
-  /** Missing where the RAR has a BLAKE2 hash in its place. */
+  /** Undefined if the RAR stores a BLAKE2 hash instead. */
   crc?: number;
 }
 
 interface Block {
-  /** Its header and its data. */
+  /** The length of the block's header and data together. */
   length: number;
   file?: RarFile;
   isEnd?: boolean;
@@ -19,10 +19,10 @@ interface Block {
 
 /** The most that RAR 5 allows. A header of RAR 4 has 64 KiB at most. */
 const LARGEST_HEADER = 2 * 1024 * 1024;
-/** A header may have as few as seven bytes, and a read for each would take far longer than parsing it. */
+/** A header may be as short as seven bytes, and a separate read for each would take far longer than the parsing. */
 const READ_AHEAD = 8 * 1024;
 
-/** One for each member, in their order. It fails if the RAR is cut. */
+/** Yields an entry for each member, in order. Throws if the RAR is truncated, encrypted or multi-part. */
 export async function* readRarFiles({ handle, stats }: Source, head: Buffer): AsyncGenerator<RarFile, void> {
   const isVersion5 = head[6] === 1;
   const readAt = bufferedReader(handle);
@@ -39,7 +39,7 @@ export async function* readRarFiles({ handle, stats }: Source, head: Buffer): As
   }
 }
 
-/** Reads exactly `length` bytes, at positions that never go back. */
+/** Returns a function that reads exactly `length` bytes. The position must never decrease between calls. */
 function bufferedReader(handle: FileHandle): (position: number, length: number) => Promise<Buffer> {
   let start = 0;
   let buffered = Buffer.alloc(0);
@@ -113,7 +113,7 @@ function hasEncryptionRecord(extra: Buffer): boolean {
   return false;
 }
 
-/** RAR 5 stores a number in seven bits of each byte, lowest first. The eighth bit says that more follow. */
+/** Reads RAR 5's variable-length numbers: seven bits per byte, lowest first. The eighth bit means that more follow. */
 class Fields {
   position: number;
   readonly #bytes: Buffer;

@@ -18,19 +18,19 @@ type Fields = Record<string, string | undefined>;
 
 const UNIX_TYPES: Record<string, Member['type']> = { '-': 'file', d: 'folder', l: 'symlink' };
 
-/** Windows' attributes come first, a letter each: a folder that is also read-only or hidden is `RD` or `HD`. */
+/** The Windows attributes come first, one letter each. A read-only folder is `RD`, and a hidden folder is `HD`. */
 const FOLDER_ATTRIBUTE = /^\S*D/;
 
 /** 7z's names for the formats, where they differ from ours. */
 const FORMAT_NAMES: Record<string, string> = { lha: 'lzh' };
 
-/** `7z x -so` prints the members one after another, and the listing tells where each ends. */
+/** Returns a reader that uses 7z. `7z x -so` prints all members as one stream, which is split by the listed sizes. */
 export function sevenZip(program: string): (inspected: Inspected) => AsyncIterable<Member> {
   return async function* ({ source, head, archive = '' }) {
     const format = archive === 'rar' && head[6] === 1 ? 'rar5' : (FORMAT_NAMES[archive] ?? archive);
     const options = reading(program, source.signal);
     const env = { ...options.env, TZ: 'UTC' };
-    // Given a password, it fails on an encrypted archive in place of prompting. -spd turns wildcards off.
+    // With a dummy password (-p-), 7z fails on an encrypted archive instead of prompting. -spd turns wildcards off.
     const run = (...args: string[]): Bytes =>
       readProgram([program, ...args, `-t${format}`, '-p-', '-spd', '--', source.path], {
         ...options,
@@ -38,7 +38,7 @@ export function sevenZip(program: string): (inspected: Inspected) => AsyncIterab
         stdin: 'ignore',
       });
     const data = new ByteReader(mapErrors(run('x', '-so'), asRefusal));
-    // 7z calls a member without a name after the file, as it has opened that.
+    // If a member has no name, 7z names it after the path by which the archive was opened.
     const defaultName = basename(source.path, extname(source.path));
     let nameless = 0;
     try {
@@ -70,9 +70,9 @@ async function toMember(fields: Fields, data: ByteReader): Promise<Member> {
   if (Number(fields.Links) > 1 && !listedMode.startsWith('d')) throw refusal(`member ${quote(name)} is a hard link`);
   const [, kind = '-', permissions] = /([-dlpcbs])([-rwxsStT]{9})/.exec(`${attributes} ${listedMode}`) ?? [];
   const size = Number(fields.Size ?? 0);
-  // An LHA has a shorter kind of CRC.
+  // LHA uses a 16-bit CRC, which `checkContent` cannot check.
   const crc = fields.CRC && !fields.Method?.startsWith('-l') ? parseInt(fields.CRC, 16) : undefined;
-  // `producer | 7z a -si` stores its member as a FIFO, data and all.
+  // `producer | 7z a -si` marks its member as a FIFO, although the member has data.
   const type =
     fields.Folder === '+' || FOLDER_ATTRIBUTE.test(attributes)
       ? 'folder'
@@ -90,7 +90,7 @@ async function toMember(fields: Fields, data: ByteReader): Promise<Member> {
   };
 }
 
-/** A member is a paragraph of "Key = value" lines. */
+/** Parses 7z's listing, in which each member is a paragraph of "Key = value" lines. */
 async function* listing(output: Bytes): AsyncIterable<Fields> {
   const input = Readable.from(copies(output), { objectMode: false });
   let fields: Fields = {};

@@ -1,7 +1,9 @@
-// Archives that arctee reads but does not write.
+// This folder handles "foreign" archives, which arctee has no library for. This file recognises the kinds that arctee
+// reads but never writes. bsdtar.ts and seven-zip.ts read those kinds, and 7z, by running a program. cpio.ts and
+// rar-headers.ts support bsdtar.ts, and ar.ts needs no program.
 import { hasSignature } from '../../formats/signatures.js';
 
-/** ISO 9660's signature comes after 32 KiB. */
+/** How many bytes are needed to recognise these formats. The signature of ISO 9660 comes after 32 KiB. */
 export const FOREIGN_HEAD = 33 * 1024;
 
 const startsWith =
@@ -11,7 +13,7 @@ const startsWith =
 
 const FOREIGN: Record<string, (head: Buffer, name: string) => boolean> = {
   rar: startsWith('526172211a07'),
-  // The two bytes of binary cpio are too few to go by alone.
+  // The signature of binary cpio has only two bytes, so the extension must match too.
   cpio: (head, name) =>
     /^(07070[12][0-9a-f]{104}|070707[0-7]{70})[^\0]*\0/i.test(head.toString('latin1', 0, 4096)) ||
     (/\.cpio$/i.test(name) && startsWith('c771', '71c7')(head)),

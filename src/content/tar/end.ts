@@ -1,11 +1,14 @@
-// What may follow the blocks of zeros that end a tar.
+// Handles the end of a tar: the blocks of zeros, and any data after them, which is called a trailer.
 import type { ByteReader } from '../../common/byte-reader.js';
 import { EMPTY_TAR, isTarHeader, TAR_BLOCK } from '../../formats/signatures.js';
 
-/** `text` is less than a block, and so too short to hide a member. */
+/** A `text` trailer is shorter than a block, so it cannot hide a member. */
 type Trailer = 'tar' | 'text' | 'data';
 
-/** It throws the error to refuse the tar. Otherwise another tar is read as more members, and all else passed over. */
+/**
+ * Called when a trailer is found. To refuse the tar, throw `error`. Otherwise a `tar` trailer is read as further
+ * members, and any other trailer is skipped.
+ */
 export type OnTrailer = (trailer: Trailer, error: Error) => void;
 
 const PIXZ_INDEX = Buffer.from('a64c322ed614aedb', 'hex');
@@ -18,8 +21,8 @@ export function allowTrailers(...allowed: Trailer[]): OnTrailer {
 }
 
 /**
- * To call after a block of zeros. Tells whether another header comes next. It reads on past the zeros, since a
- * compressor's checksum is at the very end, and tar would skip members there in silence.
+ * Call this after reading a block of zeros. Returns whether another header follows. It reads past the zeros, because a
+ * compressor's checksum is at the very end, and because tar would silently skip any members there.
  */
 export async function readTarEnd(reader: ByteReader, onTrailer = allowTrailers('text')): Promise<boolean> {
   const zerosFrom = reader.position - TAR_BLOCK;
@@ -38,7 +41,10 @@ export async function readTarEnd(reader: ByteReader, onTrailer = allowTrailers('
   return false;
 }
 
-/** pixz adds a list of the members: for each a name that ends in a zero, and an offset. An empty name ends it. */
+/**
+ * Skips the index that pixz appends, and returns whether there was one. Each entry is a zero-terminated name and an
+ * offset. An empty name ends the index.
+ */
 export async function skipPixzIndex(reader: ByteReader): Promise<boolean> {
   if (!PIXZ_INDEX.equals(await reader.peek(PIXZ_INDEX.length))) return false;
   await reader.exactly(PIXZ_INDEX.length);

@@ -1,4 +1,6 @@
-// node-tar decodes each header. The walk is ours, since its parser drops sparse files and names that are not UTF-8.
+// This folder reads tar archives. This file goes through the entries, records.ts parses pax headers, sparse.ts expands
+// sparse files, and end.ts handles what follows the last member.
+// node-tar only decodes single headers, because its own parser drops sparse files and names that are not UTF-8.
 import { Header } from 'tar/header';
 import { ByteReader } from '../../common/byte-reader.js';
 import { bytesOf, isZeros, type Bytes } from '../../common/bytes.js';
@@ -23,15 +25,18 @@ const TYPES: Record<string, Member['type']> = {
   5: 'folder',
   6: 'special',
   7: 'file',
-  D: 'folder', // Of an incremental dump.
+  D: 'folder', // A folder in an incremental dump.
   S: 'file',
 };
-/** GNU's long name and long link, pax's local and global records, a volume label, and Solaris' ACL. */
+/**
+ * The type flags of entries that are not members: GNU's long name and long link, pax's local and global records, a
+ * volume label, and a Solaris ACL.
+ */
 const EXTENSIONS = 'LKxXgVA';
 const LARGEST_EXTENSION = 16 * 1024 * 1024;
 
 export interface TarOptions {
-  /** With this, it looks for the next header after a block that is none, and does not stop at zeros. */
+  /** If set, the reader reports damage here and searches for the next valid header, even past blocks of zeros. */
   onDamage?: (problem: string) => void;
   onTrailer?: OnTrailer;
 }
@@ -56,7 +61,7 @@ export async function* readTar(bytes: Bytes, options: TarOptions = {}): AsyncIte
         Object.assign(flag === 'g' ? global : local, records);
       } else {
         const records = { ...global, ...local };
-        // Old tars record the size of a hard link's file, and store no data. Only pax may.
+        // Old tars record the target's size for a hard link, but store no data. Only in pax can a hard link have data.
         if (flag === '1' && !isPax) header.size = 0;
         const { member, end } = await readMember(reader, block, header, records);
         yield member;
@@ -69,7 +74,7 @@ export async function* readTar(bytes: Bytes, options: TarOptions = {}): AsyncIte
   }
 }
 
-/** Undefined at the end of the tar. */
+/** Returns the next header block, or undefined at the end of the tar. */
 async function nextHeader(reader: ByteReader, { onDamage, onTrailer }: TarOptions): Promise<Buffer | undefined> {
   const start = reader.position;
   let block = await reader.exactly(TAR_BLOCK);
@@ -92,8 +97,8 @@ async function nextHeader(reader: ByteReader, { onDamage, onTrailer }: TarOption
 }
 
 /**
- * node-tar gets the header without its name and owner. It would take a long name that is cut at a slash for that of a
- * folder, and drop the size, and it refuses some numbers for an owner.
+ * Decodes a header with its name and owner blanked out. If a long name is truncated at a slash, node-tar would treat
+ * the member as a folder and drop its size. node-tar also refuses some owner ids.
  */
 function decodeNumbers(block: Buffer): Header {
   const copy = Buffer.from(block);
@@ -124,7 +129,7 @@ async function readMember(
   const shortName = (prefix === '' ? '' : `${prefix}/`) + textAt(block, 0, 100);
   const name = records.sparseName || records.path || shortName;
   if (flag === 'M' || records.isContinued) throw continued(name);
-  // POSIX has a reader take a type that it does not know for a file.
+  // POSIX says to treat an unknown type as a regular file.
   const flagged = TYPES[flag] ?? 'file';
   const type = flagged === 'file' && name.endsWith('/') ? 'folder' : flagged;
   // Only the folders of an incremental dump have data.

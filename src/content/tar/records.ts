@@ -1,8 +1,8 @@
 import { decodeRaw } from '../../common/raw-bytes.js';
 
 /**
- * What arctee uses of pax headers. A global header applies to every later member, so other keys are dropped, and each
- * value is parsed only once. A number may be NaN: it is checked where it is used.
+ * The pax records that arctee uses. A global header applies to every later member, so to save work, other keys are
+ * dropped and each value is parsed only once. A number may be NaN: it is checked where it is used.
  */
 export interface Records {
   path?: string;
@@ -15,10 +15,10 @@ export interface Records {
   sparseName?: string;
   /** The size with the holes, in the sparse formats 0.0 and 0.1. */
   sparseSize?: number;
-  /** The same in format 1.0. */
+  /** The size with the holes, in the sparse format 1.0. */
   sparseRealSize?: number;
   hasSparseVersion?: boolean;
-  /** An offset and a length for each run of data. It fails if the list is malformed. */
+  /** Returns an offset and a length for each run of data. Throws if the list is malformed. */
   sparseRuns?: () => number[];
 }
 
@@ -35,7 +35,7 @@ const RECORD_PARSERS = new Map<string, (value: string) => Records>([
   ['GNU.sparse.map', (value) => ({ sparseRuns: lazyRuns(value) })],
 ]);
 
-/** Each record is "LENGTH KEY=VALUE\n", and a value may hold any byte. */
+/** Parses a pax header. Each record is "LENGTH KEY=VALUE\n", and a value may contain any byte. */
 export function parseRecords(body: Buffer): Records {
   const records: Records = {};
   const extents: string[] = [];
@@ -63,8 +63,8 @@ function lazyRuns(list: string): () => number[] {
 }
 
 /**
- * An empty run takes no room in a member, so each member would walk a global list of them for nothing. The last run, and
- * a run that is out of order, stay: they may show that the list is damaged.
+ * Drops empty runs. They take no room in a member, so a long global list of them would slow down every member. The last
+ * run and any run that is out of order are kept, because they may show that the list is damaged.
  */
 function withoutEmptyRuns(runs: number[]): number[] {
   const kept: number[] = [];

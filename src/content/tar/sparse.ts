@@ -13,7 +13,7 @@ export interface SparseMap {
 const MAX_NUMBERS = 8_000_000;
 const ZEROS = Buffer.alloc(1024 * 1024);
 
-/** `start` is where the bytes that the header counts begin. */
+/** Reads a member's sparse map, if it has one. `start` is the position from which the size in the header counts. */
 export async function readSparseMap(
   reader: ByteReader,
   header: Buffer,
@@ -31,7 +31,7 @@ export async function readSparseMap(
   return { start, sparse: { size: wholeNumber(size), runs } };
 }
 
-/** The whole content, holes included. `end` is where its stored data must end. */
+/** Yields the complete content, with zeros for the holes. `end` is the position where the stored data must end. */
 export async function* expandSparse(reader: ByteReader, { size, runs }: SparseMap, end: number): Bytes {
   let position = 0;
   for (let index = 0; index <= runs.length; index += 2) {
@@ -49,7 +49,7 @@ export function isHole(chunk: Buffer): boolean {
   return chunk.buffer === ZEROS.buffer;
 }
 
-/** Four runs in the header, and 21 in each block that follows for as long as a flag says so. */
+/** Reads the old GNU map: four runs in the header, and 21 in each extra block. A flag says if another block follows. */
 async function readOldMap(reader: ByteReader, header: Buffer): Promise<SparseMap> {
   const runs: number[] = [];
   for (let area = header.subarray(386, 483); ; area = (await reader.exactly(TAR_BLOCK)).subarray(0, 505)) {
@@ -59,20 +59,20 @@ async function readOldMap(reader: ByteReader, header: Buffer): Promise<SparseMap
   }
 }
 
-/** Version 1.0 puts the count and the runs before the data, a number a line. */
+/** Reads the map of version 1.0, which comes before the data: the count and then the runs, one number per line. */
 async function readLeadingMap(reader: ByteReader): Promise<number[]> {
   const numbers: number[] = [];
   for (let rest = ''; numbers.length <= 2 * wholeNumber(numbers[0] ?? 0);) {
     const lines = (rest + (await reader.exactly(TAR_BLOCK)).toString('latin1')).split('\n');
     rest = lines.pop() ?? '';
     if (lines.length === 0 && rest.length > TAR_BLOCK) throw badMap();
-    // The text is not kept, since a line may be far larger than its number.
+    // Keep only the numbers, because a line with leading zeros may take far more memory than its number.
     if (numbers.push(...lines.map(Number)) > MAX_NUMBERS) throw badMap();
   }
   return numbers.slice(1, 1 + 2 * Number(numbers[0])).map(wholeNumber);
 }
 
-/** Twelve bytes of octal or, past 8 GiB, of binary. */
+/** Reads a twelve-byte number. It is in octal, or in binary from 8 GiB up. */
 function numberAt(block: Buffer, at: number): number {
   if (block[at] === 0x80) return wholeNumber(Number(block.readBigUInt64BE(at + 4)));
   return wholeNumber(parseInt(block.toString('latin1', at, at + 12), 8));

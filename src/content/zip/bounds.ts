@@ -19,7 +19,7 @@ const ZIP64_END_RECORD = 'PK\x06\x06';
 const ZIP64_LOCATOR = 'PK\x06\x07';
 const ZIP64_END_RECORD_SIZE = 56;
 const ZIP64_LOCATOR_SIZE = 20;
-/** The longest comment, and as much again for what follows it. */
+/** Room for the longest comment (64 KiB), and for another 64 KiB of data after the zip. */
 const SEARCH_SIZE = 128 * 1024;
 const PROGRAM_START = /^(MZ|\x7fELF|#!)/;
 const LINE_END_SIZE = 2;
@@ -29,7 +29,7 @@ export async function findZipBounds(source: Source): Promise<ZipBounds | undefin
   const start = Math.max(0, dataEnd - SEARCH_SIZE);
   // The record's own last bytes may be zeros.
   const tail = await readAt(source, start, dataEnd - start + END_RECORD_SIZE);
-  // The signature may also occur in a comment, so each one is tried, from the last.
+  // The signature may also occur in a comment, so every match is tried, starting with the last.
   for (let at = tail.lastIndexOf(END_RECORD); at >= 0; at = tail.subarray(0, at).lastIndexOf(END_RECORD)) {
     const record = tail.subarray(at, at + END_RECORD_SIZE);
     const shift = record.length === END_RECORD_SIZE ? await findShift(source, record, start + at) : undefined;
@@ -40,21 +40,27 @@ export async function findZipBounds(source: Source): Promise<ZipBounds | undefin
   return undefined;
 }
 
-/** The end of a cut zip may be that of another zip which it stores, and whose members are not its own. */
+/**
+ * Like `findZipBounds`, but ignores a nested zip. A truncated zip may happen to end with another zip that it stores,
+ * and the members of that inner zip must not be taken for its own.
+ */
 export async function findOwnZipBounds(source: Source, head: Buffer): Promise<ZipBounds | undefined> {
   const bounds = await findZipBounds(source);
   const isOfInnerZip = bounds !== undefined && bounds.shift > 0 && hasAt(head, 0, LOCAL_HEADER);
   return isOfInnerZip ? undefined : bounds;
 }
 
-/** Whether a file that does not begin as a zip is one. Other data may hold a zip anywhere, so there it must be last. */
+/**
+ * Whether a file is a zip although it does not begin like one. Any data may contain a zip somewhere, so the zip must be
+ * at the very end, unless the file has a zip's name or is a program.
+ */
 export async function endsInZip(source: Source, head: Buffer, isNamedZip: boolean): Promise<boolean> {
   const bounds = await findZipBounds(source);
   if (!bounds) return false;
   return isNamedZip || PROGRAM_START.test(head.toString('latin1', 0, 4)) || bounds.trailing <= LINE_END_SIZE;
 }
 
-/** The directory lies just before the end records. Undefined if it is not there. */
+/** Returns `ZipBounds.shift`, or undefined if the zip's directory is not found before the end records. */
 async function findShift(source: Source, record: Buffer, position: number): Promise<number | undefined> {
   let size = record.readUInt32LE(12);
   let offset = record.readUInt32LE(16);
@@ -62,13 +68,13 @@ async function findShift(source: Source, record: Buffer, position: number): Prom
   const zip64At = position - ZIP64_LOCATOR_SIZE - ZIP64_END_RECORD_SIZE;
   const zip64 = await readAt(source, zip64At, ZIP64_END_RECORD_SIZE + ZIP64_LOCATOR_SIZE);
   if (hasAt(zip64, ZIP64_END_RECORD_SIZE, ZIP64_LOCATOR)) {
-    // A longer record than the usual one can be found only by the offset that the locator states.
+    // A zip64 record of non-standard length can be found only by the offset in the locator, so assume no shift.
     if (!hasAt(zip64, 0, ZIP64_END_RECORD)) return 0;
     size = Number(zip64.readBigUInt64LE(40));
     offset = Number(zip64.readBigUInt64LE(48));
     directoryEnd = zip64At;
   }
-  // A zip without members is too plain to be told among other bytes.
+  // An empty zip has too few distinctive bytes to be recognised among other data.
   if (size === 0) return directoryEnd === 0 ? 0 : undefined;
   if (hasAt(await readAt(source, offset, 4), 0, DIRECTORY_ENTRY) && offset + size <= directoryEnd) return 0;
   const shift = directoryEnd - size - offset;

@@ -8,8 +8,9 @@ const WINDOW = 512 * 1024;
 type Callback = (error: Error | null, bytesRead?: number) => void;
 
 /**
- * Shows yauzl the zip alone, without its comment or any bytes around it.
- * yauzl reads a few bytes at a time, from the directory and the members in turn. One window follows each.
+ * Shows yauzl only the zip, without its comment or any bytes around it.
+ * yauzl reads a few bytes at a time, alternating between the directory and the members. So two windows of the file are
+ * cached, one for each.
  */
 export class CachingReader extends RandomAccessReader {
   readonly size: number;
@@ -24,7 +25,7 @@ export class CachingReader extends RandomAccessReader {
     this.#file = file;
   }
 
-  /** Fewer than `length` only at the end of the file. They are lent until the next call. */
+  /** Returns `length` bytes, or fewer at the end of the file. The bytes are valid only until the next call. */
   async bytesAt(position: number, length: number): Promise<Buffer> {
     const window =
       this.#windows.find(({ start, bytes }) => start <= position && position + length <= start + bytes.length) ??
@@ -33,7 +34,7 @@ export class CachingReader extends RandomAccessReader {
     return window.bytes.subarray(position - window.start, position - window.start + length);
   }
 
-  /** For data that is too large for a window. */
+  /** Reads without the cache, for data that is too large for a window. */
   stream(position: number, length: number, signal?: AbortSignal): Bytes {
     return readRange(this.#file, position + this.#shift, position + this.#shift + length, signal);
   }
@@ -48,7 +49,7 @@ export class CachingReader extends RandomAccessReader {
       oldest && oldest.length >= Math.max(length, WINDOW) ? oldest : Buffer.allocUnsafeSlow(Math.max(length, WINDOW));
     const { bytesRead } = await this.#file.read(buffer, 0, buffer.length, start + this.#shift);
     const bytes = buffer.subarray(0, Math.min(bytesRead, Math.max(0, this.size - start)));
-    // The last two bytes are the length of the comment.
+    // The last two bytes are the length of the comment. Set it to zero, because the comment is hidden from yauzl.
     if (start + bytes.length === this.size) bytes.subarray(-2).fill(0);
     return { start, bytes };
   }

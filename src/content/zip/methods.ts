@@ -1,5 +1,5 @@
-// Has bsdtar or 7z decode a zip member whose method is neither "stored" nor "deflated". The program gets that one
-// member as a zip of its own, so it sees no name of the user's and can take it for nothing else.
+// Uses bsdtar or 7z to decode a zip member whose method is neither "stored" nor "deflated". The program gets a new zip
+// with only that member, under a fixed name. So it never sees a name from the archive, and cannot pick a wrong member.
 import { tmpdir } from 'node:os';
 import type { Entry } from 'yauzl';
 import { skipBytes, type Bytes } from '../../common/bytes.js';
@@ -12,7 +12,7 @@ import { Spool } from '../../storage/spool.js';
 
 type Decoder = (program: string, zip: Bytes, signal?: AbortSignal) => Bytes;
 
-/** The methods by their numbers in the APPNOTE, and whether bsdtar has them. 7z has them all. */
+/** The methods by their numbers in PKWARE's APPNOTE, and whether bsdtar supports them. 7z supports them all. */
 const METHODS: Record<number, { name: string; inBsdtar: boolean }> = {
   1: { name: 'Shrink', inBsdtar: false },
   6: { name: 'Implode', inBsdtar: false },
@@ -24,10 +24,10 @@ const METHODS: Record<number, { name: string; inBsdtar: boolean }> = {
   98: { name: 'PPMd', inBsdtar: true },
 };
 
-/** These flags are options of the method. */
+/** These bits of the general purpose flags are options of the compression method. */
 const METHOD_FLAGS = 0x6;
 
-/** `stored` gives the member's bytes as they are in the zip. The caller checks the size and the CRC. */
+/** Decodes a member. `stored` yields its compressed bytes. The caller must check the size and the CRC. */
 export async function* decodeByProgram(entry: Entry, name: string, stored: () => Bytes, signal?: AbortSignal): Bytes {
   let delivered = 0;
   let failure: unknown;
@@ -40,7 +40,7 @@ export async function* decodeByProgram(entry: Entry, name: string, stored: () =>
       return;
     } catch (error) {
       if (error instanceof ArcteeError || signal?.aborted) throw error;
-      // 7z complains of the missing directory even so.
+      // 7z fails on the incomplete directory from `asZip`, even after it has decoded all the data.
       if (delivered === entry.uncompressedSize) return;
       if (!/unsupported|not supported/i.test((error as Error).message)) failure ??= error;
     }
@@ -76,7 +76,10 @@ async function* throughSevenZip(program: string, zip: Bytes, signal?: AbortSigna
   }
 }
 
-/** A local header with the sizes in a zip64 field, the data, and just the start of a directory, to mark the end. */
+/**
+ * Wraps a member in a minimal zip: a local header with the sizes in a zip64 field, the data, and the start of a
+ * directory to mark the end.
+ */
 async function* asZip(entry: Entry, stored: Bytes): Bytes {
   const header = Buffer.alloc(51);
   header.write('PK\x03\x04');

@@ -5,10 +5,13 @@ import type { DecodeName } from '../encodings.js';
 
 const UTF8_FLAG = 0x800;
 const UNICODE_PATH_FIELD = 0x7075;
-/** In Shift-JIS, GBK and Big5, no character of two bytes begins with a lower byte. */
+/** In Shift-JIS, GBK and Big5, the first byte of a two-byte character is never lower than this. */
 const LOWEST_LEAD_BYTE = 0x81;
 
-/** Many tools write UTF-8 without the flag. yauzl knows CP437, and the extra field for Unicode names. */
+/**
+ * Decodes a member's name. Many tools write UTF-8 without setting the UTF-8 flag. yauzl handles CP437, and the extra
+ * field for Unicode names.
+ */
 export function nameOf(entry: Entry, isFromUnix: boolean, decodeName?: DecodeName): string {
   const { fileNameRaw: raw, extraFields, generalPurposeBitFlag } = entry;
   const isFlagged = (generalPurposeBitFlag & UTF8_FLAG) !== 0 && isUtf8(raw);
@@ -24,7 +27,7 @@ export function nameOf(entry: Entry, isFromUnix: boolean, decodeName?: DecodeNam
   return name.replace(/\\/g, (backslash, at: number) => (secondBytes.has(at) ? backslash : '/'));
 }
 
-/** Whether a member's two headers give one name, allowing for another separator or another code page. */
+/** Whether a member's two headers have the same name, apart from differences of separator or code page. */
 export function isSameName(a: Buffer, b: Buffer): boolean {
   const skeleton = (raw: Buffer): string =>
     raw
@@ -35,8 +38,8 @@ export function isSameName(a: Buffer, b: Buffer): boolean {
 }
 
 /**
- * The places in a name that may hold the second byte of a character. In Shift-JIS, GBK and Big5, that byte may be the
- * same as a backslash.
+ * Returns the positions in a name that may be the second byte of a character. In Shift-JIS, GBK and Big5, that byte may
+ * have the same value as a backslash.
  */
 function findSecondBytes(raw: Buffer): Set<number> {
   const places = new Set<number>();
@@ -58,7 +61,7 @@ function isShiftJis(raw: Buffer): boolean {
   }
 }
 
-/** The bytes between these two ranges are katakana of one byte. */
+/** The bytes between these two ranges are single-byte katakana. */
 function isShiftJisLead(byte: number): boolean {
   return (byte >= LOWEST_LEAD_BYTE && byte <= 0x9f) || byte >= 0xe0;
 }

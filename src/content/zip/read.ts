@@ -1,3 +1,6 @@
+// This folder reads zip archives. This file lists the members with yauzl, and checks each of them. bounds.ts finds the
+// zip within the file, caching-reader.ts feeds it to yauzl, names.ts decodes the names, and methods.ts handles the
+// compression methods that Node lacks.
 import { createInflateRaw, inflateRawSync } from 'node:zlib';
 import { fromRandomAccessReaderPromise, type Entry, type LocalFileHeader, type ZipFile } from 'yauzl';
 import { bytesOf, firstBytes, type Bytes } from '../../common/bytes.js';
@@ -66,7 +69,7 @@ async function toMember(zip: OpenZip, entry: Entry): Promise<Member> {
   const unixMode = isFromUnix ? entry.externalFileAttributes >>> 16 : 0;
   const name = nameOf(entry, isFromUnix, zip.inspected.decodeName);
   const type = typeOf(entry, name, unixMode);
-  // A member whose own header is damaged is still listed. Reading it fails.
+  // A member whose local header is damaged is still listed, but reading its content fails.
   const header = await readHeader(zip.archive, entry).catch((error: unknown) => error as Error);
   const data = dataOf(zip, entry, name, header instanceof Error ? header : header.fileDataStart);
   const content = checkContent(data, { name, size: entry.uncompressedSize, crc: entry.crc32 });
@@ -89,7 +92,10 @@ async function toMember(zip: OpenZip, entry: Entry): Promise<Member> {
   };
 }
 
-/** No checksum covers a header, but it is stored twice. A writer that streams does not yet know the CRC in the first. */
+/**
+ * Reads a member's local header and compares it with the directory entry, because no checksum covers a header. A
+ * streaming writer does not yet know the CRC when it writes the local header.
+ */
 async function readHeader(archive: ZipFile, entry: Entry): Promise<LocalFileHeader> {
   const header = await archive.readLocalFileHeaderPromise(entry);
   const hasCrc = header.crc32 !== 0 && (header.generalPurposeBitFlag & DESCRIPTOR_FLAG) === 0;
@@ -98,7 +104,7 @@ async function readHeader(archive: ZipFile, entry: Entry): Promise<LocalFileHead
   return header;
 }
 
-/** As unzip has it, all else is a file: `zip - -` marks what it read from a pipe as a FIFO. */
+/** Like unzip, treats all but folders and symlinks as files: `zip - -` marks data from a pipe as a FIFO. */
 function typeOf(entry: Entry, name: string, unixMode: number): Member['type'] {
   if (name.endsWith('/')) return 'folder';
   const unixType = typeOfMode(unixMode);
@@ -124,7 +130,7 @@ async function* dataOf({ reader, inspected }: OpenZip, entry: Entry, name: strin
   }
 }
 
-/** yauzl trusts the count of members, and one that is too low would hide the rest. */
+/** Checks that the directory really ends here. yauzl trusts the member count, so a low count would hide members. */
 async function checkEnd(archive: ZipFile, start: number, reader: CachingReader): Promise<void> {
   const next = await reader.bytesAt(cursorOf(archive), 16);
   const signature = next.toString('latin1', 0, 4);
@@ -136,7 +142,7 @@ async function checkEnd(archive: ZipFile, start: number, reader: CachingReader):
   if (isWrongEnd || signature === 'PK\x01\x02') throw new Error('its directory does not end where it should');
 }
 
-/** Where in the file yauzl reads its next entry. */
+/** Returns the position at which yauzl will read its next entry. */
 function cursorOf(archive: ZipFile): number {
   return archive.readEntryCursor as unknown as number;
 }
