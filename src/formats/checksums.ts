@@ -11,7 +11,7 @@ export function zstdHasChecksum(head: Buffer): boolean {
   return hasBits(afterSkippableFrames(head), 4, 0x04);
 }
 
-/** A checksum of each block, or of the content. The legacy frame has neither. */
+/** Whether the frame has a checksum of each block, or of the content. The legacy frame has neither. */
 export function lz4HasChecksum(head: Buffer): boolean {
   const frame = afterSkippableFrames(head);
   return hasBits(frame, 4, 0x14) && frame.readUInt32LE() === LZ4_FRAME;
@@ -21,7 +21,7 @@ export function xzHasChecksum(head: Buffer): boolean {
   return Object.values(XZ_CHECKS).includes(head[7] ?? 0);
 }
 
-/** The flags for Adler-32 and for CRC-32 of the uncompressed data. */
+/** Tests the flags for an Adler-32 and for a CRC-32 of the uncompressed data. */
 export function lzopHasChecksum(head: Buffer): boolean {
   return hasBits(head, 20, 0x01) || hasBits(head, 19, 0x01);
 }

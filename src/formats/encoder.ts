@@ -9,7 +9,7 @@ import { beginsSignature, hasSignature, isTar, SIGNATURE_HEAD, TAR_HEAD } from '
 import { FORMATS, TAR } from './table.js';
 import type { Encoding, Members } from './types.js';
 
-/** Their limits depend on the format: see `checkTuning`. */
+/** The compression level and the number of threads. The allowed values depend on the format: see `checkTuning`. */
 export const TUNING_OPTIONS = {
   level: option('--level', NUMBER, 'Compression level (for the ranges, run: arctee formats)'),
   threads: option('--threads', NUMBER, 'Number of compression threads (default: one for each core, at most 4)'),
@@ -17,14 +17,17 @@ export const TUNING_OPTIONS = {
 
 export type Tuning = GivenOptions<typeof TUNING_OPTIONS>;
 
-/** What to do with some output. To `pack` it as a member has to wait until its name and size are known. */
+/**
+ * What to do with a command's output: store it unchanged, compress it, or pack it as an archive's member. Packing must
+ * wait until the member's name and size are known.
+ */
 export type Treatment = 'store' | 'compress' | 'pack';
 
 export interface Encoder {
   format: string;
-  /** The engine and its settings, for people. */
+  /** The engine and its settings, as text for messages. */
   description: string;
-  /** Looks at the first bytes. `bytes` is the whole input again. */
+  /** Chooses the treatment from the first bytes. The returned `bytes` is the complete input, including those bytes. */
   choose(input: Bytes): Promise<{ treatment: Treatment; bytes: Bytes }>;
   compress(input: Bytes, signal?: AbortSignal): Bytes;
   pack(members: Members, folder: string, signal?: AbortSignal): Bytes;
@@ -56,7 +59,10 @@ export function checkTuning(encoding: Encoding, { level, threads }: Tuning): voi
   }
 }
 
-/** With `inferred`, the encoding came from a name, and input that has it already is left as it is. */
+/**
+ * Loads the engines for an encoding. `inferred` means that the encoding came from a file name. Input that is already in
+ * that format is then stored unchanged.
+ */
 export async function createEncoder(
   encoding: Encoding,
   tuning: Tuning,
@@ -79,7 +85,7 @@ export async function createEncoder(
     ),
     async choose(input) {
       if (!outer) return { treatment: 'store', bytes: input };
-      // No more is awaited than it takes to tell, so that the compressor starts with a slow command's first line.
+      // Wait only for the bytes that are needed to decide, so that compression starts at a slow command's first line.
       const { head, bytes } = await peek(input, (start) =>
         container === TAR ? start.length >= TAR_HEAD : start.length >= SIGNATURE_HEAD || !beginsSignature(outer, start),
       );

@@ -8,15 +8,15 @@ export interface Loaded<T> {
 }
 
 export interface Need {
-  /** Passes over a program that cannot write the format. */
+  /** Skips a program that cannot write the format. */
   toWrite?: boolean;
-  /** The name of an engine to try first. ARCTEE_ENGINE goes before even that. */
+  /** The name of an engine to try first. ARCTEE_ENGINE takes precedence over this name. */
   preferred?: string;
-  /** Stops the trial of a program. */
+  /** Aborts the test run that checks whether a program can write. */
   signal?: AbortSignal;
 }
 
-/** The first engine that loads. */
+/** Returns the first engine that loads, or undefined if none does. */
 export async function findEngine<T>(engines: Engine<T>[], need: Need = {}): Promise<Loaded<T> | undefined> {
   for (const candidate of inOrder(engines, need)) {
     const engine = await candidate.load();

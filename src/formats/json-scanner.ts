@@ -1,9 +1,9 @@
-// Checks JSON's grammar byte by byte, building nothing. Like JSON.parse on decoded text, it takes any byte
+// Checks JSON's grammar byte by byte, without building any values. Like JSON.parse on decoded text, it accepts any byte
 // from 0x20 up inside a string.
 
 export interface JsonFault {
   problem: string;
-  /** From 1. The column counts bytes. */
+  /** Lines and columns start at 1. The column counts bytes. */
   line: number;
   column: number;
   offset: number;
@@ -11,7 +11,7 @@ export interface JsonFault {
 
 export const NESTING_LIMIT = 10_000_000;
 
-// States. What is expected between tokens comes first, since only there is white space allowed.
+// The scanner's states. The states between tokens come first, because white space is allowed only in those.
 const VALUE = 0;
 const VALUE_OR_CLOSE = 1;
 const KEY = 2;
@@ -26,7 +26,7 @@ const MINUS = 10;
 const POINT = 11;
 const EXPONENT = 12;
 const EXPONENT_SIGN = 13;
-// A number may end in these.
+// A number may end in any of the following states.
 const ZERO = 14;
 const INTEGER = 15;
 const FRACTION = 16;
@@ -51,18 +51,18 @@ const HEX_DIGIT = byteSet((byte) => /[0-9a-fA-F]/.test(String.fromCharCode(byte)
 export class JsonScanner {
   readonly #lines: boolean;
   #state = VALUE;
-  /** The closing bracket of each open array and object. It doubles when it is full. */
+  /** The closing bracket of each open array and object. The buffer doubles when it is full. */
   #closers = Buffer.allocUnsafe(64);
   #depth = 0;
   #inKey = false;
   #word = '';
-  /** How far into the word, or into the four digits of a \u escape. */
+  /** The position within `#word`, or within the four digits of a \u escape. */
   #progress = 0;
   #offset = 0;
   #line = 1;
   #lineStart = 0;
 
-  /** With `lines`, each line holds one value or is blank. */
+  /** With `lines`, the input is JSON Lines: each line contains one value or is blank. */
   constructor(lines: boolean) {
     this.#lines = lines;
   }
@@ -132,7 +132,7 @@ export class JsonScanner {
     else if (isDigit(byte)) this.#state = byte === 0x30 ? ZERO : INTEGER;
     else {
       const word = offset === 0 && byte === BOM.charCodeAt(0) ? BOM : WORDS[byte];
-      // Python's json.dumps prints these.
+      // NaN and Infinity get their own message, because Python's json.dumps prints them.
       if (word === undefined)
         return byte === 0x4e || byte === 0x49 ? 'expected a value (JSON has no NaN or Infinity)' : 'expected a value';
       this.#state = WORD;
@@ -184,7 +184,7 @@ export class JsonScanner {
   }
 }
 
-/** The state after `byte`, or undefined if it is no part of the number. */
+/** Returns the state after `byte`, or undefined if the byte is not part of the number. */
 function nextInNumber(state: number, byte: number): number | undefined {
   if (isDigit(byte)) {
     if (state === MINUS) return byte === 0x30 ? ZERO : INTEGER;

@@ -13,7 +13,7 @@ export function typeOfMode(mode: number): Member['type'] {
   return UNIX_TYPES[mode >> 12] ?? 'special';
 }
 
-/** A member's name without `./`, or leading, doubled and trailing slashes. The archive's root is the empty string. */
+/** Removes `./` and leading, doubled and trailing slashes from a name. The archive's root becomes the empty string. */
 export function plainName(name: string): string {
   return name
     .split('/')
@@ -21,7 +21,7 @@ export function plainName(name: string): string {
     .join('/');
 }
 
-/** The permissions to record, where the source has none too. */
+/** Returns the permissions to record for a member, with a default if it has none. */
 export function modeOf({ mode, type }: Member): number {
   return mode ?? (type === 'folder' ? 0o755 : 0o644);
 }

@@ -7,7 +7,7 @@ import type { Encoding } from './types.js';
 
 export const FORMAT = text('FORMAT', encodingWords);
 
-/** Splits a file name into its stem and the encoding that its extension, in any case, stands for. */
+/** Splits a file name into its stem and the encoding that its extension stands for. Letter case is ignored. */
 export function splitName(name: string): Encoding & { stem: string } {
   const [, stem = '', extension = ''] = /^(.*)\.([^./]+)$/s.exec(name) ?? [];
   const encoding = byExtension(extension);
@@ -16,18 +16,18 @@ export function splitName(name: string): Encoding & { stem: string } {
   return isCompressedTar ? { ...encoding, container: TAR, stem: stem.slice(0, -4) } : { ...encoding, stem };
 }
 
-/** The end of a name that tells its format and its encryption, such as `.tar.gz.age`. It may be empty. */
+/** Returns the extensions that show a file's format and encryption, such as `.tar.gz.age`. The result may be empty. */
 export function formatEnding(name: string): string {
   const { stem } = splitName(name.replace(/\.(age|gpg|pgp|enc)$/i, ''));
   return name.slice(stem.length);
 }
 
-/** The part of a name that stays the same when its file is repacked. */
+/** Returns the part of a name that stays the same when the file is repacked. */
 export function withoutFormatEnding(name: string): string {
   return name.slice(0, name.length - formatEnding(name).length);
 }
 
-/** Reads the value of `--compression` or `--to`: a name or an extension, perhaps after `tar.`, or `none`. */
+/** Parses `--compression` or `--to`: a format's name or extension, optionally after `tar.`, or the word `none`. */
 export function parseEncoding(text: string): Encoding {
   const word = text.trim().toLowerCase().replace(/^\./, '');
   if (word === 'none') return {};
@@ -67,7 +67,7 @@ function byExtension(extension: string): Encoding | undefined {
   return undefined;
 }
 
-/** A file's name less its archive extension, whatever that is. */
+/** Returns a file's name without its format's extension, or else its last extension. Returns `data` if none is left. */
 export function stemOf(path: string): string {
   const name = basename(path);
   const { stem } = splitName(name);

@@ -1,10 +1,10 @@
-// The rows of the format table for engines that are programs.
+// Builds the format table's entries for engines that are external programs.
 import { findProgram } from '../process/programs.js';
 import { passesProbe } from '../process/probe.js';
 import { canCompress, programCodec, type Usage } from './engines/program.js';
 import type { Codec, Engine } from './types.js';
 
-/** An engine that needs a program, which comes in the Debian package `debian`. */
+/** Describes an engine that needs a program. `debian` is the Debian package that provides the program. */
 export function external<T>(
   name: string,
   debian: string,
@@ -22,13 +22,13 @@ export function external<T>(
   };
 }
 
-/** 7-Zip goes by two names. Its command `i` lists the formats that it has. */
+/** Describes 7-Zip under both of its names. The test run uses its command `i`, which lists the supported formats. */
 export function sevenZipEngines<T>(build: (path: string) => Promise<T>): Engine<T>[] {
   const tryOut = (path: string, signal?: AbortSignal): Promise<boolean> => passesProbe([path, 'i'], {}, signal);
   return [external('7z', 'p7zip-full', build, tryOut), external('7zz', '7zip', build, tryOut)];
 }
 
-/** A compressor that follows gzip's conventions. */
+/** Describes a compressor program that follows gzip's command-line conventions. */
 export function program(
   name: string,
   debian: string,

@@ -5,12 +5,12 @@ import type { Format } from './types.js';
 export const TAR_BLOCK = 512;
 /** What GNU tar, bsdtar and Python write for an archive with no members: one record of zeros. */
 export const EMPTY_TAR = 20 * TAR_BLOCK;
-/** This much of a stream settles whether it is a tar. */
+/** This many bytes are enough to decide whether a stream is a tar. */
 export const TAR_HEAD = EMPTY_TAR + 1;
-/** This much settles every other signature. */
+/** This many bytes are enough to recognise every other signature. */
 export const SIGNATURE_HEAD = 64;
 
-/** bzip2's signature is all letters, so text is ruled out as well. */
+/** Whether `head` starts with the format's signature. Text never matches, because bzip2's signature is printable. */
 export function hasSignature(format: Pick<Format, 'magic'>, head: Buffer): boolean {
   return format.magic.some((magic) => head.length * 2 >= magic.length && agrees(magic, head)) && !isText(head);
 }
@@ -38,7 +38,10 @@ export function isTarHeader(block: Buffer): boolean {
   return [unsigned, signed].includes(parseInt(recorded, 8)) && block.subarray(0, TAR_BLOCK).includes(0);
 }
 
-/** Text in UTF-8, in UTF-16 with its mark, or, given enough to judge by, in an eight-bit code page. */
+/**
+ * Whether `head` looks like text: UTF-8, UTF-16 with a byte order mark, or an eight-bit code page. A code page is
+ * accepted only if there are enough bytes to be sure.
+ */
 export function isText(head: Buffer): boolean {
   const sample = head.subarray(0, 4096);
   if (/^(fffe|feff)/.test(sample.toString('hex', 0, 2))) return true;

@@ -1,5 +1,9 @@
-// Names, extensions, signatures, levels, engines, help and hints all come from this table.
-// An engine's code loads only when it is chosen.
+// This folder defines the formats that arctee writes, and compresses, decompresses, packs and encrypts their data.
+// This file is the table of formats. Names, extensions, signatures, levels, help and hints all come from it, and
+// types.ts explains its fields. Each format lists its engines: the libraries or programs that can handle it.
+// engine.ts picks an engine that this machine has, and only then loads its code from engines/ or zstd/.
+// names.ts maps extensions to formats, signatures.ts recognises first bytes, and encoder.ts encodes an export.
+// age/ handles encryption. The code that opens stored files and reads archives is in ../content/.
 import { always, lz4HasChecksum, lzopHasChecksum, never, xzHasChecksum, zstdHasChecksum } from './checksums.js';
 import { onlyStreams } from './engines/xz-end.js';
 import { program, sevenZipEngines } from './programs.js';
@@ -12,7 +16,7 @@ export const TAR: Container = {
   kind: 'container',
   name: 'tar',
   extensions: ['tar'],
-  magic: [], // Told by the checksum of its first header.
+  magic: [], // Recognised by the checksum of its first header.
   engines: [{ name: 'node-tar', load: () => import('./engines/tar.js').then((module) => module.tar) }],
 };
 
@@ -57,7 +61,7 @@ export const FORMATS: readonly Format[] = [
     magic: ['1f8b080.', '1f8b081.'],
     emptySize: 20,
     hasChecksum: always,
-    // Node's zlib is Chromium's, whose 5 is about as tight as gzip's 6.
+    // Node uses Chromium's zlib, whose level 5 compresses about as well as gzip's level 6.
     levels: { min: 1, max: 9, usual: 5 },
     threaded: true,
     engines: [{ name: 'node:zlib', load: () => import('./engines/gzip.js').then((module) => module.gzip) }],
@@ -107,7 +111,8 @@ export const FORMATS: readonly Format[] = [
     kind: 'compressor',
     name: 'lzma',
     extensions: ['lzma'],
-    // No signature as such: the usual properties, a dictionary size, an unknown or plausible length, and a zero.
+    // lzma has no real signature. Match the default properties, a dictionary size, an unknown or plausible length, and
+    // a zero.
     magic: ['5d00......ffffffffffffffff00', '5d00................00000000'],
     emptySize: 23,
     hasChecksum: never,

@@ -1,17 +1,20 @@
-// Telling a file that is cut from one that is whole and followed by something else, such as a line of text.
+// Distinguishes a truncated file from a complete file that is followed by other data, such as a line of text.
 import type { ByteReader } from '../common/byte-reader.js';
 import { drain, untilError, type Bytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import type { Codec } from './types.js';
 
-/** All of the compressed data was sound, and has been decoded. */
+/** Means that other data follows the compressed data, all of which was valid and has been decoded. */
 export class TrailingData extends Error {
   constructor() {
     super('something else follows the compressed data');
   }
 }
 
-/** To call where one stream of a file has ended. It passes over padding, and fails on what is no further stream. */
+/**
+ * Call this at the end of a stream. Returns whether another stream follows. Skips padding of zeros, and throws
+ * `TrailingData` on anything else.
+ */
 export async function hasNextStream(reader: ByteReader, beginsStream: (head: Buffer) => boolean): Promise<boolean> {
   const head = await reader.peek(4);
   if (head.length > 0 && beginsStream(head)) return true;
@@ -20,20 +23,20 @@ export async function hasNextStream(reader: ByteReader, beginsStream: (head: Buf
   throw new TrailingData();
 }
 
-/** Whether the bytes are that signature, begin with it, or are its beginning. */
+/** Whether `head` and `signature` are equal up to the length of the shorter one. */
 export function agreesWith(signature: Buffer, head: Buffer): boolean {
   return head.subarray(0, signature.length).equals(signature.subarray(0, head.length));
 }
 
 /**
- * For a decoder that cannot tell the two apart. `delimit` passes on just the format's own data, and then fails if that
- * was cut, or if something follows.
+ * Wraps a decoder that cannot distinguish truncation from trailing data. `delimit` passes on only the format's own
+ * data, and then throws if that data was truncated or if something follows it.
  */
 export function delimited(codec: Codec, delimit: (input: Bytes) => Bytes): Codec {
   async function* decode(input: Bytes, signal?: AbortSignal): Bytes {
     let fault: unknown;
     const own = untilError(delimit(input), (error) => (fault = error))[Symbol.asyncIterator]();
-    // It stays open when the decoder gives up, since the rest may show a cut.
+    // The decoder cannot close this iterator. If the decoder fails, the rest of the input may still show a truncation.
     const lent: Bytes = { [Symbol.asyncIterator]: () => ({ next: () => own.next() }) };
     try {
       yield* codec.decode(lent, signal);

@@ -3,7 +3,7 @@ import type { Bytes } from '../common/bytes.js';
 export interface Settings {
   level: number;
   threads: number;
-  /** For zstd: look for matches this far back, as a power of two. It then uses one thread. */
+  /** For zstd: look for matches up to 2 ** windowLog bytes back. zstd then uses one thread. */
   windowLog?: number;
   signal?: AbortSignal;
 }
@@ -12,12 +12,12 @@ export interface Codec {
   /** Set if this engine has no threads, though others for its format do. */
   singleThreaded?: boolean;
   encode(input: Bytes, settings: Settings): Bytes;
-  /** Takes every frame, member or stream, and fails on anything cut, damaged or left over. */
+  /** Decodes every frame, member or stream. Throws if the data is truncated, damaged or followed by other data. */
   decode(input: Bytes, signal?: AbortSignal): Bytes;
 }
 
 export interface Packer {
-  /** `folder` is where it may put scratch files. */
+  /** Yields an archive of the members. The packer may put temporary files in `folder`. */
   pack(members: Members, settings: Settings & { folder: string }): Bytes;
 }
 
@@ -28,13 +28,13 @@ export interface Member {
   /** Permission bits, where the archive records them. */
   mode?: number;
   mtime: Date;
-  /** For writing a tar. By default it is this process's user. */
+  /** The owner to record when writing a tar. Default: the user of this process. */
   owner?: { uid: number; gid: number };
   /** What a link points to. */
   target?: string;
-  /** Why the archive may hold more, or something else, than this member shows. It is then never deleted. */
+  /** Set if the archive may contain more or other data than this member shows. The archive is then never deleted. */
   warning?: string;
-  /** Whether `content` fails unless it has the CRC that the archive gives for it. */
+  /** Whether reading `content` checks it against a CRC from the archive. */
   hasCrc?: boolean;
   /** Readable once, and only until the next member is asked for. */
   content: Bytes;
@@ -44,19 +44,19 @@ export type Members = AsyncIterable<Member> | Iterable<Member>;
 
 export interface Engine<T> {
   name: string;
-  /** How to get it, after "Install". */
+  /** How to get the engine. This text completes a hint that starts with "Install". */
   install?: string;
-  /** Undefined if this machine lacks it. */
+  /** Returns undefined if this machine lacks the engine. */
   load(): Promise<T | undefined>;
-  /** Tries out a program, since one of the right name may still be unable to write the format. */
+  /** Does a test run, because a program with the right name may still be unable to write the format. */
   canWrite?(signal?: AbortSignal): Promise<boolean>;
 }
 
 interface Row<T> {
   name: string;
-  /** The first is the usual one. */
+  /** The first extension is the default. */
   extensions: string[];
-  /** How a file begins, in hex, with `.` for any digit. */
+  /** The signatures that a file can begin with, in hex. A `.` matches any digit. */
   magic: string[];
   levels?: { min: number; max: number; usual: number };
   threaded?: boolean;
@@ -66,13 +66,13 @@ interface Row<T> {
 
 export interface Compressor extends Row<Codec> {
   kind: 'compressor';
-  /** Short for `.tar` and its first extension. */
+  /** Extensions that stand for a compressed tar, such as `tgz` for `tar.gz`. */
   tarExtensions?: string[];
-  /** The size of a file of nothing. One byte of content makes it larger. */
+  /** The size of a compressed file with no content. Even one byte of content makes the file larger. */
   emptySize: number;
-  /** Whether a file that begins so has a checksum of its content. Some formats leave that to the writer. */
+  /** Whether a file that begins with `head` has a checksum of its content. In some formats the checksum is optional. */
   hasChecksum(head: Buffer): boolean;
-  /** For a format whose engines cannot tell a cut from other data after the end: see `delimited`. */
+  /** Set if the format's engines cannot distinguish truncation from trailing data. See `delimited`. */
   delimit?: (input: Bytes) => Bytes;
   /** The engine to prefer for decoding, if not the first. */
   reader?: string;
@@ -84,7 +84,7 @@ export interface Container extends Row<Packer> {
 
 export type Format = Compressor | Container;
 
-/** What a name asks for: neither is a plain file, and both is a compressed tar. */
+/** The formats that a file name stands for. Neither field is set for a plain file, and both for a compressed tar. */
 export interface Encoding {
   container?: Container;
   compressor?: Compressor;

@@ -1,4 +1,6 @@
-// Encryption in the age format. arctee has no cryptography of its own: one of two engines does all of it.
+// This folder encrypts and decrypts the age format. arctee has no cryptography of its own: this file chooses one of two
+// engines, the age program (program.ts) or an npm package (package.ts). recipients.ts reads public keys, and
+// identities.ts reads secret keys. header.ts and armor.ts check a file's structure without a key.
 import { bytesOf, drain, type Bytes } from '../../common/bytes.js';
 import { ArcteeError, usageError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
@@ -13,7 +15,7 @@ import { readRecipients } from './recipients.js';
 export interface Encryption {
   /** The engine's name. */
   engine: string;
-  /** Doubts about the keys. */
+  /** Warnings about the keys. */
   warnings: string[];
   encrypt(input: Bytes, signal?: AbortSignal): Bytes;
 }
@@ -25,7 +27,7 @@ export const AGE_ENGINES: Engine<Age>[] = [
   { name: PACKAGE, load: () => import('./package.js').then((module) => module.agePackage) },
 ];
 
-/** Tries the keys out on an empty file, so that a bad one is found before the command runs. */
+/** Reads the recipients and picks an engine. Encrypts empty input, to find a bad key before the command runs. */
 export async function prepareEncryption(given: readonly string[], signal?: AbortSignal): Promise<Encryption> {
   const { keys: recipients, warnings } = await readRecipients(given, signal);
   const candidates = AGE_ENGINES.map((engine) => ({ ...engine, canWrite: () => accepts(engine, recipients, signal) }));
@@ -35,7 +37,7 @@ export async function prepareEncryption(given: readonly string[], signal?: Abort
 }
 
 export async function* decrypt(file: EncryptedFile, identity: Identity, signal?: AbortSignal): Bytes {
-  // The program knows post-quantum keys only from version 1.3.
+  // The age program supports post-quantum keys only from version 1.3.
   const preferred = identity.content.includes('AGE-SECRET-KEY-PQ-') ? PACKAGE : undefined;
   const { engine } = await requireEngine({ name: 'age', engines: AGE_ENGINES }, { preferred });
   yield* engine.decrypt(file, identity, signal);
@@ -46,7 +48,7 @@ async function accepts(candidate: Engine<Age>, recipients: string[], signal?: Ab
   return engine !== undefined && (await tryOut(engine, recipients, signal)) === undefined;
 }
 
-/** Returns the failure, if any. */
+/** Encrypts empty input as a test. Returns the error, or undefined on success. */
 async function tryOut(engine: Age, recipients: string[], signal?: AbortSignal): Promise<unknown> {
   try {
     await drain(engine.encrypt(bytesOf(), recipients, signal));

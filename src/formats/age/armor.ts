@@ -1,11 +1,12 @@
-// age's armor: strict PEM (RFC 7468), with white space allowed around it. Both engines get a file without it.
+// Decodes age's armor, the text version of an age file: strict PEM (RFC 7468), with white space allowed around it.
+// The armor is removed before a file reaches either engine.
 import { ByteReader } from '../../common/byte-reader.js';
 import type { Bytes } from '../../common/bytes.js';
 
 const FIRST_LINE = '-----BEGIN AGE ENCRYPTED FILE-----';
 const LAST_LINE = '-----END AGE ENCRYPTED FILE-----';
 const WIDTH = 64;
-/** The age program's limit, before the armor and after it. */
+/** The age program allows this much white space before the armor, and the same after it. */
 const MAX_WHITE_SPACE = 1024;
 const WHITE_SPACE = /^[ \t\r\n\v\f]*/;
 const FULL_LINES = /^(?:[A-Za-z0-9+/]{64}\r?\n)+/;
@@ -16,7 +17,7 @@ export function isArmored(head: Buffer): boolean {
   return text.replace(WHITE_SPACE, '').startsWith(FIRST_LINE);
 }
 
-/** The bytes of an age file in its binary form, whichever it has. */
+/** Yields an age file in its binary format, whether or not the input is armored. */
 export async function* withoutArmor(bytes: Bytes): Bytes {
   const reader = new ByteReader(bytes);
   try {
@@ -27,7 +28,7 @@ export async function* withoutArmor(bytes: Bytes): Bytes {
   }
 }
 
-/** With its line feed, unless the file or the limit comes first. */
+/** Reads a line, including its line feed. Stops without one at the end of the file, or after `limit` bytes. */
 export async function readLine(reader: ByteReader, limit: number): Promise<string> {
   let line = '';
   while (line.length < limit && !(await reader.atEnd())) {
@@ -42,7 +43,7 @@ export async function readLine(reader: ByteReader, limit: number): Promise<strin
   return line;
 }
 
-/** Undefined unless the text is the one spelling of its bytes. Node's own decoder takes nearly anything. */
+/** Returns undefined unless the text is canonical base64. Node's own decoder accepts nearly anything. */
 export function decodeBase64(text: string, form: 'padded' | 'unpadded'): Buffer | undefined {
   const bytes = Buffer.from(text, 'base64');
   const spelled = bytes.toString('base64');
@@ -66,7 +67,7 @@ async function* decodeArmor(reader: ByteReader): Bytes {
   if (line !== LAST_LINE || after.length >= MAX_WHITE_SPACE || !(await reader.atEnd())) throw badArmor();
 }
 
-/** Reads what the pattern matches at this place, which may be nothing. */
+/** Reads the text that the pattern matches at the current position. The result may be empty. */
 async function take(reader: ByteReader, pattern: RegExp): Promise<string> {
   const ahead = await reader.peek(BATCH);
   const [match = ''] = pattern.exec(ahead.toString('latin1')) ?? [];

@@ -3,9 +3,9 @@ import { ArcteeError, usageError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import type { Identity } from './identities.js';
 
-/** In the binary form, and with a header that is well formed. */
+/** An age file without armor, whose header is known to be well formed. */
 export interface EncryptedFile {
-  /** By which a program can open it. */
+  /** A path by which a program can open the file. */
   path: string;
   read(): Bytes;
 }

@@ -1,15 +1,15 @@
-// What can be told of an age file without a key. The grammar is that of age's specification, c2sp.org/age.
+// Checks and describes an age file without a key. The grammar is from age's specification, c2sp.org/age.
 import { ByteReader } from '../../common/byte-reader.js';
 import type { Bytes } from '../../common/bytes.js';
 import { ArcteeError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import { decodeBase64, isArmored, readLine } from './armor.js';
 
-/** This much of a file settles whether it is encrypted. */
+/** This many bytes are enough to decide whether a file is encrypted. */
 export const AGE_HEAD = 2048;
 
 const VERSION_LINE = 'age-encryption.org/v1';
-/** Also with a version that we do not know, or with its line ends converted. */
+/** Also matches an unknown version, and a file whose line ends were converted to CRLF. */
 const ANY_VERSION_LINE = /^age-encryption\.org\/v\d+\r?\n/;
 const BODY_WIDTH = 64;
 const LONGEST_LINE = 64 * 1024;
@@ -17,14 +17,14 @@ const NONCE_SIZE = 16;
 const TAG_SIZE = 16;
 const SEALED_CHUNK_SIZE = 64 * 1024 + TAG_SIZE;
 
-/** Whether it begins as an age file does. It may still be a damaged one. */
+/** Whether `head` begins like an age file. The file may still be damaged. */
 export function isEncrypted(head: Buffer): boolean {
   return ANY_VERSION_LINE.test(head.toString('latin1', 0, 64)) || isArmored(head);
 }
 
 /**
- * One entry for each recipient: its kind of key, and for an SSH key a short mark. `scrypt` is a passphrase.
- * The bytes must be without armor. It fails if the header is malformed.
+ * Returns an entry for each recipient: the key's type and, for an SSH key, its short tag. `scrypt` means a passphrase.
+ * The input must not be armored. Throws if the header is malformed.
  */
 export async function describeRecipients(bytes: Bytes): Promise<string[]> {
   const reader = new ByteReader(bytes);
@@ -32,8 +32,8 @@ export async function describeRecipients(bytes: Bytes): Promise<string[]> {
 }
 
 /**
- * Fails unless the header is well formed and the payload has a length that one can have. That length also tells the
- * size of what is inside.
+ * Throws unless the header is well formed and the payload has a possible length. Returns the file's size, and the size
+ * of the decrypted content, which follows from that length.
  */
 export async function checkStructure(bytes: Bytes): Promise<{ size: number; plainSize: number }> {
   const reader = new ByteReader(bytes);
@@ -43,7 +43,7 @@ export async function checkStructure(bytes: Bytes): Promise<{ size: number; plai
     while (!(await reader.atEnd())) await reader.some(Infinity);
     const length = reader.position - chunksFrom;
     const lastChunk = length % SEALED_CHUNK_SIZE || SEALED_CHUNK_SIZE;
-    // Only the one chunk of an empty file may be a tag alone.
+    // A chunk with a tag and no data is allowed only as the single chunk of an empty file.
     if (length !== TAG_SIZE && (length < TAG_SIZE || lastChunk <= TAG_SIZE)) throw new Error('unexpected end of file');
     return { size: reader.position, plainSize: length - TAG_SIZE * Math.ceil(length / SEALED_CHUNK_SIZE) };
   } finally {
@@ -55,7 +55,7 @@ export function hasAgeExtension(name: string): boolean {
   return withoutAgeExtension(name) !== name;
 }
 
-/** The name that tells the format of what is inside. */
+/** Removes `.age`, which leaves a name that shows the format of the decrypted content. */
 export function withoutAgeExtension(name: string): string {
   return name.replace(/\.age$/i, '');
 }
@@ -85,7 +85,7 @@ function checkVersion(line: string): void {
   });
 }
 
-/** A body ends with its first line that is not full. */
+/** Skips the body of a recipient's stanza. The body ends with the first line that is shorter than the full width. */
 async function skipBody(reader: ByteReader): Promise<void> {
   for (;;) {
     const line = await readHeaderLine(reader);

@@ -30,13 +30,13 @@ export const IDENTITY_OPTION = repeatable(
 
 const OTHER_KEY = 'Give an age key, or an SSH key of type ed25519 or RSA.';
 
-/** The lookbehind lets a run of blanks be tried only once, and not again from each blank in it. */
+/** The lookbehind avoids quadratic time: a run of blanks is tried only once, not again from each blank in it. */
 const BLANKS_AROUND_LINES = /^[ \t]+|(?<![ \t])[ \t]+$/gm;
 
-/** A pipe, as from `<(pass show key)`, can be read only once. */
+/** Caches identities that come from a pipe, such as `<(pass show key)`, because a pipe can be read only once. */
 const pipedIdentities = new Map<string, Buffer>();
 
-/** The names of the identity files: those that were given, or else ARCTEE_IDENTITY. */
+/** Returns the names of the given identity files, or else the name in ARCTEE_IDENTITY. */
 export function identityNames(given: string | readonly string[] | undefined): string[] {
   const names = [given ?? []].flat();
   const fallback = process.env.ARCTEE_IDENTITY;
@@ -56,7 +56,7 @@ export async function readIdentities(names: readonly string[], signal?: AbortSig
           usageError(`the identity ${quote(name)} is a key of type ${type}, which age does not support`, OTHER_KEY),
         );
     } catch (error) {
-      // Only the last one used to be read, so a fault in another must not fail a line that worked.
+      // Only the last identity must be readable. A command line that relies on the last --identity must keep working.
       if (name === names.at(-1) || !(error instanceof ArcteeError) || error.kind !== 'usage') throw error;
       unusable.push(error);
     }
@@ -96,14 +96,17 @@ function checkPrompt(identity: Identity): Identity {
   );
 }
 
-/** An OpenSSH key names its cipher first, and that is `none` if it has no passphrase. */
+/** Whether an SSH key has a passphrase. An OpenSSH key names its cipher first, which is `none` without a passphrase. */
 function isLockedSshKey(text: string): boolean {
   const key = decodeOpenSshKey(text);
   if (key === undefined) return /^Proc-Type: 4,ENCRYPTED|BEGIN ENCRYPTED PRIVATE KEY/m.test(text);
   return !key.startsWith('openssh-key-v1\0\0\0\0\x04none');
 }
 
-/** After the cipher come the count of keys, which is one, and the public key: two lengths and then its type. */
+/**
+ * Returns the key's type if age cannot use it. In an OpenSSH key, the cipher is followed by the number of keys (always
+ * one) and then by the public key: two lengths and the type.
+ */
 function unusableType(text: string): string | undefined {
   const [, older] = /-----BEGIN (EC|DSA) PRIVATE KEY-----/.exec(text) ?? [];
   if (older !== undefined) return older === 'EC' ? 'ECDSA' : older;

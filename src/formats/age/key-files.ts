@@ -1,4 +1,4 @@
-// Reads the files that hold keys. No message about one may show a line of it.
+// Reads key files. A message must never quote a line of such a file, because the line may be a secret key.
 import { firstBytes } from '../../common/bytes.js';
 import { reasonOf, usageError } from '../../common/errors.js';
 import { expandHome } from '../../common/paths.js';
@@ -13,14 +13,14 @@ export const PUBLIC_KEY_HINT =
 /** The kinds of SSH key that age cannot use, by the names that OpenSSH writes into its keys. */
 const UNUSABLE_SSH_TYPE = /(?:ecdsa-sha2-|sk-ecdsa-|sk-ssh-|ssh-dss|ssh-(?:ed25519|rsa)-cert-)[a-z0-9@.-]*/;
 
-/** The type that the text begins with, for people, if age cannot use keys of that type. */
+/** If the text begins with an SSH key type that age cannot use, returns the type's name for messages. */
 export function unusableSshType(text: string): string | undefined {
   const match = UNUSABLE_SSH_TYPE.exec(text);
   if (match?.index !== 0) return undefined;
   return match[0].includes('ecdsa') ? `ECDSA (${match[0]})` : match[0];
 }
 
-/** The lines that are neither empty nor comments, with their numbers. */
+/** Returns the lines that are neither empty nor comments, with their line numbers. */
 export function keyLines(text: string): { line: string; number: number }[] {
   const lines = text.split('\n').map((line, index) => ({ line: line.trim(), number: index + 1 }));
   return lines.filter(({ line }) => line !== '' && !line.startsWith('#'));

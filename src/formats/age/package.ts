@@ -47,7 +47,7 @@ function toWebStream(bytes: Bytes): ReadableStream<Uint8Array> {
   return ReadableStream.from(smallCopies(bytes));
 }
 
-/** The package may keep a chunk for later, so it gets copies. Small ones are freed sooner. */
+/** Yields copies, because the package may keep a chunk for later. Small copies are freed sooner. */
 async function* smallCopies(bytes: Bytes): Bytes {
   for await (const chunk of bytes) {
     for (let at = 0; at < chunk.length; at += AGE_CHUNK) yield Buffer.from(chunk.subarray(at, at + AGE_CHUNK));

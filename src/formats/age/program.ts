@@ -1,4 +1,4 @@
-// The age program, which is many times faster than the package, and knows SSH keys and plugins too.
+// The engine for the age program, which is many times faster than the package, and also supports SSH keys and plugins.
 import { bytesOf } from '../../common/bytes.js';
 import { ArcteeError } from '../../common/errors.js';
 import { hideSecretKeys, quote } from '../../common/text.js';
@@ -11,7 +11,7 @@ import type { Identity } from './identities.js';
 export function ageProgram(path: string): Age {
   return {
     encrypt(input, recipients, signal) {
-      // Each key has been matched against the shape of one, and is joined to its option as the value.
+      // A key cannot be mistaken for an option: its syntax has been checked, and it is joined to --recipient with `=`.
       const words = [path, '--encrypt', ...recipients.map((key) => `--recipient=${key}`)];
       const failure = (what: string): Error => new ArcteeError('system', `the age program ${what}`);
       return filter(words, input, { stderr: 'capture', signal, ...compressorErrors(failure) });

@@ -13,7 +13,7 @@ const POST_QUANTUM = /^age1(pq|tagpq)1/;
 const MIXED =
   'some recipients are post-quantum and some are not. The export is only as safe as its classic keys, so drop those';
 
-/** The public keys in what was given, each of which is a key or a file of keys. */
+/** Collects the public keys. Each item of `given` is either a key or the path of a file of keys. */
 export async function readRecipients(given: readonly string[], signal?: AbortSignal): Promise<Recipients> {
   const keys = new Set<string>();
   const unusable: string[] = [];

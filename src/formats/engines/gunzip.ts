@@ -1,12 +1,12 @@
-// Reads gzip's members one by one, by RFC 1952. zlib's own loop takes one stray byte at the end for a cut file, and
-// drops its last output when more follow.
+// Reads gzip's members one by one, following RFC 1952. zlib's own loop reports a truncated file if one stray byte
+// follows the data, and drops its last output if more bytes follow.
 import { crc32, createInflateRaw } from 'node:zlib';
 import { ByteReader } from '../../common/byte-reader.js';
 import type { Bytes } from '../../common/bytes.js';
 import { agreesWith, hasNextStream } from '../trailing.js';
 import { CHUNK_SIZE, closeSoon, decodeOneStream } from './zlib-stream.js';
 
-/** With the number of the one method, deflate. */
+/** The two magic bytes, and the number of gzip's only compression method, deflate. */
 const SIGNATURE = Buffer.of(0x1f, 0x8b, 8);
 const FLAGS = { headerCrc: 0x02, extra: 0x04, name: 0x08, comment: 0x10, reserved: 0xe0 };
 

@@ -1,4 +1,4 @@
-// Blocks are deflated side by side on the thread pool. Each is primed with the 32 KiB before it and ends on a byte
+// Blocks are deflated in parallel on the thread pool. Each is primed with the 32 KiB before it and ends on a byte
 // boundary, so together they are one deflate stream, and the file is one gzip member.
 import { once } from 'node:events';
 import { constants, crc32, createDeflateRaw } from 'node:zlib';
@@ -10,7 +10,7 @@ import { free } from './zlib-stream.js';
 
 const BLOCK_SIZE = 1024 * 1024;
 const WINDOW = 32 * 1024;
-/** Deflate, no name, no time, Unix: equal content makes equal files. */
+/** A fixed header (deflate, no name, no time, Unix), so that equal content gives equal files. */
 const HEADER = Buffer.from('1f8b0800000000000003', 'hex');
 
 export const gzip: Codec = { encode, decode: gunzip };
@@ -21,7 +21,7 @@ async function* encode(input: Bytes, { level, threads, signal }: Settings): Byte
   let size = 0;
   let dictionary: Buffer | undefined;
   yield HEADER;
-  // One buffer more than are being deflated is filling, and one more still holds the oldest block's dictionary.
+  // Two extra buffers are needed: one is being filled, and one still contains the oldest block's dictionary.
   for await (const block of blocksOf(input, threads + 2)) {
     if (deflating.length === threads) yield* lend(await (deflating.shift() as Promise<Buffer[]>));
     signal?.throwIfAborted();
@@ -31,7 +31,7 @@ async function* encode(input: Bytes, { level, threads, signal }: Settings): Byte
     const deflated = once(stream.on('data', (chunk: Buffer) => chunks.push(chunk)).end(block), 'end').then(
       () => chunks,
     );
-    deflated.catch(ignore); // Seen when its turn comes.
+    deflated.catch(ignore); // The error is thrown later, when the promise is awaited.
     deflating.push(deflated);
     dictionary = block.subarray(-WINDOW);
     if (block.length > 0) crc = crc32(block, crc);
@@ -44,13 +44,13 @@ async function* encode(input: Bytes, { level, threads, signal }: Settings): Byte
   yield trailer;
 }
 
-/** The output of a stream that has ended. */
+/** Yields the output of a stream that has ended, and then frees its buffers. */
 function* lend(chunks: Buffer[]): Iterable<Buffer> {
   yield* chunks;
   for (const chunk of chunks) free(chunk.buffer);
 }
 
-/** Full blocks, then one that is not, even if empty. They come from `count` buffers, used in turn. */
+/** Yields full blocks, and finally one shorter block, which may be empty. Reuses `count` buffers in turn. */
 async function* blocksOf(input: Bytes, count: number): Bytes {
   const buffers: Buffer[] = [];
   const bufferFor = (index: number): Buffer => (buffers[index % count] ??= Buffer.allocUnsafeSlow(BLOCK_SIZE));

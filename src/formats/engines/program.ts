@@ -1,3 +1,6 @@
+// This folder has the engines for all formats except zstd and age. This file runs compressor programs such as xz.
+// gzip.ts, gunzip.ts and brotli.ts use node:zlib, with the helpers in zlib-stream.ts. tar.ts, zip.ts and seven-zip.ts
+// write archives. xz-end.ts finds the end of xz data.
 import { basename } from 'node:path';
 import type { Bytes } from '../../common/bytes.js';
 import { ArcteeError } from '../../common/errors.js';
@@ -11,17 +14,17 @@ import type { Codec, Settings } from '../types.js';
 const OPTION_VARIABLES = ['XZ_OPT', 'XZ_DEFAULTS', 'BZIP', 'BZIP2', 'LBZIP2', 'LZOP', 'TAR_READER_OPTIONS'];
 const env = {
   ...Object.fromEntries(OPTION_VARIABLES.map((name) => [name, undefined])),
-  // Their complaints are read, so they must be in English.
+  // arctee parses the programs' error messages, so the messages must be in English.
   LANGUAGE: undefined,
   // Under cron's locale, 7z and bsdtar would garble names that are not ASCII.
   LC_ALL: process.platform === 'darwin' ? 'en_US.UTF-8' : 'C.UTF-8',
 };
 
 const WARNING = 2;
-/** Whatever else a program says while it exits 0, such as a word about the locale, is harmless. */
+/** Messages that mean a problem with the data, even at exit 0. Others, such as a locale warning, are harmless. */
 const DATA_WARNING = /garbage|trailing|undecodable|skip|truncat|corrupt|damage|crc|checksum|^bsdtar: (?!.*locale)/im;
 
-/** As bzip2, lzop, lzip and lz4 say it. */
+/** How bzip2, lzop, lzip and lz4 report trailing data. */
 const TRAILING_DATA = /trailing garbage|trailing data not allowed|magic number unreadable|followed by undecodable/i;
 
 /** How to use a program that follows gzip's conventions: `-c` compresses stdin to stdout, and `-d -c` reverses that. */
@@ -40,7 +43,7 @@ export function programCodec(path: string, usage: Usage): Codec {
       try {
         yield* filter([path, '-d', '-c', ...usage.decodeArgs], input, reading(path, signal, usage.harmlessWarning));
       } catch (error) {
-        // A program that does not know our options says nothing about the file.
+        // If the program cannot compress either, it lacks our options, and its failure says nothing about the file.
         if (error instanceof ArcteeError || signal?.aborted || (await canCompress(path, usage))) throw error;
         throw new ArcteeError('system', `the ${basename(path)} program on PATH does not work as it should`, {
           hint: "It may be a cut-down one, such as BusyBox's. `arctee formats` names the package of the full one.",
@@ -54,7 +57,7 @@ export function canCompress(path: string, usage: Usage, signal?: AbortSignal): P
   return passesProbe([path, '-c', ...usage.encodeArgs({ level: 1, threads: 1 })], env, signal);
 }
 
-/** How to run a program that compresses. */
+/** Returns the options for running a program that compresses. */
 export function writing(path: string, signal?: AbortSignal): RunOptions & { unread(): Error } {
   const failure = (what: string): ArcteeError =>
     new ArcteeError('system', `the compressor ${basename(path)} ${what}`, {
@@ -63,7 +66,7 @@ export function writing(path: string, signal?: AbortSignal): RunOptions & { unre
   return { stderr: 'capture', env, signal, ...compressorErrors(failure) };
 }
 
-/** Any compressor must read all of its input and exit 0. `failure` words what it did instead. */
+/** A compressor must read all its input and exit 0. Otherwise `failure` builds the error from what happened. */
 export function compressorErrors(
   failure: (what: string) => Error,
 ): Pick<RunOptions, 'errorForExit'> & { unread(): Error } {
@@ -73,7 +76,10 @@ export function compressorErrors(
   };
 }
 
-/** How to run a program that decodes. Several only warn of data that they skip, and that is a failure. */
+/**
+ * Returns the options for running a program that decodes. Several decoders only warn when they skip data, and such a
+ * warning counts as a failure.
+ */
 export function reading(path: string, signal?: AbortSignal, harmless?: RegExp): FilterOptions {
   return {
     failsLast: true,
@@ -92,9 +98,9 @@ export function reading(path: string, signal?: AbortSignal, harmless?: RegExp): 
   };
 }
 
-/** The line that names the trouble, which need not be the first. */
+/** Picks the part of stderr that describes the problem, which is not always the first line. */
 function complaintIn(stderr: string): string {
-  // 7z puts a heading over its errors, and bsdtar has no words for some of its own.
+  // 7z puts a heading over its errors, and bsdtar prints "(null)" for some errors.
   const lines = stderr
     .replace(/^ERRORS:\n/gm, '')
     .replaceAll('(null)', 'cannot decode it')

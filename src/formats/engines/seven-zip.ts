@@ -35,7 +35,10 @@ export function sevenZip(program: string): Packer {
   };
 }
 
-/** 7z takes the member's type, mode and time from its stdin: from a pipe it would store a FIFO, which bsdtar empties. */
+/**
+ * Adds the member by way of a temporary file, because 7z takes the type, mode and time from its stdin. From a pipe, 7z
+ * would store a FIFO, which bsdtar reads as empty.
+ */
 async function add(
   program: string,
   member: Member,

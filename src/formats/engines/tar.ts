@@ -8,7 +8,7 @@ import type { Member, Members, Packer } from '../types.js';
 
 const TYPES = { file: 'File', folder: 'Directory', symlink: 'SymbolicLink', hardlink: 'Link' } as const;
 
-/** What GNU tar writes in place of a name that an entry of its own holds. */
+/** The placeholder that GNU tar uses when the real name is stored in a separate entry. */
 const RAW_NAME = '././@LongLink';
 
 /** In seconds. It falls in the year 2242. */
@@ -20,8 +20,8 @@ type LongEntryType = 'NextFileHasLongPath' | 'NextFileHasLongLinkpath';
 export const tar: Packer = { pack: (members) => packTar(refuseLosses(members)) };
 
 /**
- * A name that is not UTF-8 gets an entry of GNU's before it, which holds any bytes. `exactTimes` keeps the milliseconds
- * of each mtime, at the price of a pax header.
+ * Yields a tar of the members. A name that is not UTF-8 is stored in a GNU long-name entry, which can contain any
+ * bytes. `exactTimes` keeps the milliseconds of each mtime, which costs a pax header for each member.
  */
 export async function* packTar(members: Members, { exactTimes = false } = {}): Bytes {
   for await (const member of members) {
@@ -57,7 +57,7 @@ function headerOf(member: Member, exactTimes: boolean): Buffer {
   const fields: HeaderData = { path, linkpath, size, mtime, uid, gid, mode: modeOf(member), type: TYPES[type] };
   const block = Buffer.alloc(TAR_BLOCK);
   const needsPax = new Header(fields).encode(block);
-  // pax's names would take precedence over GNU's.
+  // Leave the placeholder out of the pax header, where it would override the name in the GNU entry.
   const inPax = (text: string | undefined): string | undefined => (text === RAW_NAME ? undefined : text);
   if (needsPax || exactTimes)
     blocks.unshift(
@@ -75,7 +75,7 @@ function storableTime(time: Date): Date {
   return fitsOctal ? time : new Date(Math.floor(ms / 1000) * 1000);
 }
 
-/** Not every tar reads an id in binary, so pax repeats it. */
+/** Returns the ids if they are too large for octal. The pax header repeats them, as not every tar reads binary ids. */
 function largeIds(uid = 0, gid = 0): { uid?: number; gid?: number } {
   return Math.max(uid, gid) > LARGEST_OCTAL_ID ? { uid, gid } : {};
 }

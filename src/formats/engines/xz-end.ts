@@ -1,16 +1,17 @@
-// xz calls a whole file cut or corrupt if a line of text follows it. A stream's footer shows where the file ends.
+// xz reports a complete file as truncated or corrupt if a line of text follows it. So this module finds the end of the
+// xz data from the footer of the last stream.
 import { crc32 } from 'node:zlib';
 import { ByteReader } from '../../common/byte-reader.js';
 import { bytesOf, type Bytes } from '../../common/bytes.js';
 import { agreesWith, TrailingData } from '../trailing.js';
 
 const SIGNATURE = Buffer.from('fd377a585a00', 'hex');
-/** A CRC-32, the six bytes that it covers, and these letters. */
+/** A footer is a CRC-32, the six bytes that it covers, and the letters "YZ". */
 const FOOTER = { size: 12, end: 'YZ' };
 /** The footer is looked for among this many bytes at the end. */
 const TAIL = 1024 * 1024;
 
-/** The file up to the end of its last stream. It then fails if anything but zeros is left. */
+/** Yields the file up to the end of its last stream. Then throws if anything but zeros is left. */
 export async function* onlyStreams(input: Bytes): Bytes {
   const held = Buffer.allocUnsafeSlow(2 * TAIL);
   let length = 0;

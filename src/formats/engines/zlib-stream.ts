@@ -7,12 +7,12 @@ import { ignore } from '../../common/errors.js';
 import { onAbort } from '../../common/timers.js';
 import { hasNextStream } from '../trailing.js';
 
-/** Each chunk costs a trip to the thread pool, so they are larger than zlib's 16 KiB. */
+/** Each chunk costs a trip to the thread pool, so the chunks are larger than zlib's default of 16 KiB. */
 export const CHUNK_SIZE = 256 * 1024;
 
 let closedPort: MessagePort | undefined;
 
-/** Passes `input` through a stream of `node:zlib`. Zeros may follow what a decoder takes, as padding. */
+/** Passes `input` through a stream of `node:zlib`. Only zeros, as padding, may follow the data that a decoder reads. */
 export async function* throughZlib(input: Bytes, stream: Transform & Zlib, signal?: AbortSignal): Bytes {
   const reader = new ByteReader(input);
   try {
@@ -23,12 +23,12 @@ export async function* throughZlib(input: Bytes, stream: Transform & Zlib, signa
   }
 }
 
-/** After a failure the feeding may still be waiting for input, and closing would wait with it. */
+/** Closes the reader without waiting. After a failure, `feed` may still be waiting for input, which blocks closing. */
 export function closeSoon(reader: ByteReader): void {
   reader.close().catch(ignore);
 }
 
-/** Leaves the reader just after the last byte that the stream has taken. */
+/** Yields the stream's output, and leaves the reader just after the last byte that the stream has consumed. */
 export async function* decodeOneStream(reader: ByteReader, stream: Transform & Zlib, signal?: AbortSignal): Bytes {
   const stopListening = onAbort(signal, () => stream.destroy(signal?.reason as Error));
   const feeding = feed(reader, stream);
@@ -45,15 +45,18 @@ export async function* decodeOneStream(reader: ByteReader, stream: Transform & Z
   }
 }
 
-/** Frees one of zlib's output buffers now, where the collector would let 32 MiB pile up. zlib must be done with it. */
+/**
+ * Frees one of zlib's output buffers at once, because the garbage collector would let 32 MiB pile up. zlib must have
+ * finished with the buffer.
+ */
 export function free(buffer: ArrayBufferLike): void {
   if (buffer.byteLength < CHUNK_SIZE) return; // It may be Node's shared pool.
-  // What is transferred to a closed port is dropped.
+  // Transferring a buffer to a closed port frees the buffer.
   if (!closedPort) (closedPort = new MessageChannel().port1).close();
   closedPort.postMessage(null, [buffer as ArrayBuffer]);
 }
 
-/** A decoder ends quietly at what it does not know, so the bytes that it took are counted. */
+/** Feeds the stream, and puts back the bytes that it does not consume: a decoder silently stops at unknown data. */
 async function feed(reader: ByteReader, stream: Transform & Zlib): Promise<void> {
   while (!(await reader.atEnd())) {
     const chunk = await reader.some(Infinity);
@@ -68,7 +71,10 @@ async function feed(reader: ByteReader, stream: Transform & Zlib): Promise<void>
   stream.end();
 }
 
-/** The chunk is lent, so this waits until zlib is done with it. A stream that fails never calls back. */
+/**
+ * Writes a chunk and waits until zlib has finished with it, because the producer may then overwrite the chunk. A stream
+ * that fails never calls back, so `close` also ends the wait.
+ */
 function write(stream: Transform, chunk: Buffer): Promise<unknown> {
   return new Promise((resolve) => {
     stream.once('close', resolve).write(chunk, () => resolve(stream.off('close', resolve)));

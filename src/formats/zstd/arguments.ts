@@ -1,6 +1,6 @@
 import type { Settings } from '../types.js';
 
-/** The options with which the zstd program compresses. */
+/** Returns the options with which the zstd program compresses. */
 export function zstdArguments({ level, threads, windowLog }: Settings): string[] {
   const reach = windowLog === undefined ? [`-T${threads}`] : ['--single-thread', `--long=${windowLog}`];
   return ['--ultra', `-${level}`, ...reach, '--check'];

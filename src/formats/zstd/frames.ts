@@ -4,11 +4,14 @@ import type { Bytes } from '../../common/bytes.js';
 import { agreesWith, hasNextStream } from '../trailing.js';
 
 const FRAME_MAGIC = Buffer.of(0x28, 0xb5, 0x2f, 0xfd);
-/** Its first byte is any from 0x50 to 0x5f. */
+/** The last three bytes of a skippable frame's signature. The first byte is any from 0x50 to 0x5f. */
 const SKIPPABLE_MAGIC = Buffer.of(0x2a, 0x4d, 0x18);
 const RLE_BLOCK = 1;
 
-/** Each frame that has content, to be read to its end before the next. It fails on a cut, and on other data. */
+/**
+ * Yields each frame that is not skippable. Read a frame to its end before asking for the next. Throws on truncation and
+ * on trailing data.
+ */
 export async function* readFrames(input: Bytes): AsyncIterable<Bytes> {
   const reader = new ByteReader(input);
   try {
@@ -22,7 +25,10 @@ export async function* readFrames(input: Bytes): AsyncIterable<Bytes> {
   }
 }
 
-/** The same as one stream. It is never empty, which some decoders take for a cut. */
+/**
+ * Yields the frames from `readFrames` as one stream. An empty skippable frame comes first, because some decoders treat
+ * empty input as truncated.
+ */
 export async function* onlyFrames(input: Bytes): Bytes {
   yield Buffer.of(0x50, ...SKIPPABLE_MAGIC, 0, 0, 0, 0);
   for await (const frame of readFrames(input)) yield* frame;
@@ -38,7 +44,7 @@ async function skipFrame(reader: ByteReader): Promise<void> {
   await reader.skipTo(reader.position + header.readUInt32LE(4));
 }
 
-/** The bytes of one frame, by the layout in RFC 8878, section 3.1.1. */
+/** Yields the bytes of one frame. The layout is in RFC 8878, section 3.1.1. */
 async function* readFrame(reader: ByteReader): Bytes {
   const magic = await reader.exactly(4);
   const descriptor = await reader.exactly(1);

@@ -1,4 +1,4 @@
-// The two ways to call libzstd in this process.
+// The two ways to call libzstd in this process: through the zstd-napi addon, or through the system's library.
 import { ignore } from '../../common/errors.js';
 import { MINUTE } from '../../common/time.js';
 import { loadLibzstd } from '../../system/libzstd.js';
@@ -9,15 +9,15 @@ const SPARE_LASTS = MINUTE;
 
 let addon: Promise<Codec | undefined> | undefined;
 
-/** All callers get the same one, so that they share its contexts. */
+/** Returns the same codec to all callers, so that they share its contexts. */
 export function loadAddon(): Promise<Codec | undefined> {
   addon ??= importAddon();
   return addon;
 }
 
-/** Loading it is the only test: npm may have installed the package without building it. */
+/** Returns undefined if the addon fails to load. npm may have installed the package without building it. */
 async function importAddon(): Promise<Codec | undefined> {
-  // The addon's own stream classes allocate for each chunk. Its binding lets one buffer serve throughout.
+  // The addon's own stream classes allocate a buffer for each chunk. With its binding, one buffer can be reused.
   const binding = await import('zstd-napi/binding.js').catch(ignore);
   if (!binding) return undefined;
   const { CCtx, DCtx, ResetDirective } = binding.default;
@@ -29,8 +29,8 @@ async function importAddon(): Promise<Codec | undefined> {
 }
 
 /**
- * Only the garbage collector frees the addon's contexts, and their windows would pile up until it runs. So `free` keeps
- * a context for the next caller, and lets go of it only if none comes.
+ * Wraps `create` so that contexts are reused. Only the garbage collector frees the addon's contexts, and their windows
+ * would pile up until it runs. So `free` keeps a context for the next caller, and drops it if no caller comes in time.
  */
 function recycling<Context extends { reset(what: number): void }>(
   create: () => Context,

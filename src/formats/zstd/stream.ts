@@ -1,4 +1,6 @@
-// The streaming loops for libzstd, whether it is the system's or the one in the addon.
+// This folder has the zstd engines. This file has the streaming loops for libzstd, which native.ts loads from the addon
+// or from the system. zlib.ts uses Node's own zstd, and arguments.ts has the options for the zstd program. frames.ts
+// finds the frame boundaries, so that every engine detects truncation and trailing data.
 import { peek, type Bytes } from '../../common/bytes.js';
 import { ArcteeError, reasonOf } from '../../common/errors.js';
 import { createPacer } from '../../common/timers.js';
@@ -6,7 +8,7 @@ import type { ZstdCompressor, ZstdDecompressor, ZstdLibrary } from '../../system
 import type { Codec, Settings } from '../types.js';
 import { LARGEST_WINDOW_LOG } from './window.js';
 
-/** The numbers of zstd.h, under its names. */
+/** Constants from zstd.h, with their original names. */
 export const ZSTD = {
   ZSTD_c_compressionLevel: 100,
   ZSTD_c_windowLog: 101,
@@ -22,7 +24,7 @@ export const ZSTD = {
 const OUTPUT_SIZE = 1024 * 1024;
 /** Small enough to be still in the processor's cache when it is used. */
 const DECODED_CHUNK_SIZE = 256 * 1024;
-/** The call that ends a frame returns only when its output is full. Small steps keep it short at the slow levels. */
+/** The call that ends a frame blocks until its output is full. At the slow levels, a small buffer keeps it short. */
 const SLOW_ENDING_STEP = 1024;
 /** At the fast levels libzstd would take 8 MiB or more for a job, and buffer five or more such jobs. */
 const JOB_SIZE = 2.5 * 1024 * 1024;
@@ -70,7 +72,10 @@ async function* encode(library: ZstdLibrary, input: Bytes, settings: Settings): 
   }
 }
 
-/** `smallSize` is the size of an input so small that starting the workers would take longer than compressing it. */
+/**
+ * Sets the parameters. `smallSize` is the input's size, given only if the input is so small that starting the workers
+ * would take longer than compressing it.
+ */
 function configure(context: ZstdCompressor, settings: Settings, smallSize: number | undefined): void {
   const { level, threads, windowLog } = settings;
   context.setParameter(ZSTD.ZSTD_c_compressionLevel, level);
@@ -86,7 +91,7 @@ function configure(context: ZstdCompressor, settings: Settings, smallSize: numbe
   if (level <= LAST_FAST_LEVEL) context.setParameter(ZSTD.ZSTD_c_jobSize, JOB_SIZE);
 }
 
-/** The output is handed on a full buffer at a time: while it is being written, no new job reaches the workers. */
+/** Yields output only in full buffers until the input ends: the workers get no new job while output is written. */
 async function* compress(context: ZstdCompressor, input: Bytes, { level, signal }: Settings): Bytes {
   const output = Buffer.allocUnsafeSlow(OUTPUT_SIZE);
   const pauseIfDue = createPacer(signal);

@@ -9,7 +9,7 @@ import { LARGEST_WINDOW_LOG } from './window.js';
 export const zstd: Codec | undefined =
   'createZstdCompress' in zlib ? { singleThreaded: true, encode, decode } : undefined;
 
-/** Never with ZSTD_c_nbWorkers: Node then ends the stream early and the file is cut short. */
+/** Never set ZSTD_c_nbWorkers here: Node then ends the stream early, and the file is truncated. */
 function encode(input: Bytes, { level, windowLog, signal }: Settings): Bytes {
   const params = { [zlib.constants.ZSTD_c_compressionLevel]: level, [zlib.constants.ZSTD_c_checksumFlag]: 1 };
   if (windowLog !== undefined) {
@@ -19,7 +19,7 @@ function encode(input: Bytes, { level, windowLog, signal }: Settings): Bytes {
   return throughZlib(input, zlib.createZstdCompress({ params, chunkSize: CHUNK_SIZE }), signal);
 }
 
-/** Node's decoder may stop after one frame and overlook a cut, so the frames are measured here. */
+/** Decodes frame by frame, because Node's decoder may stop after one frame and overlook a truncation. */
 async function* decode(input: Bytes, signal?: AbortSignal): Bytes {
   const params = { [zlib.constants.ZSTD_d_windowLogMax]: LARGEST_WINDOW_LOG };
   for await (const frame of readFrames(input)) {
