@@ -1,4 +1,4 @@
-// Nothing that age's specification refuses may pass, with either engine.
+// Both engines must reject every file that age's specification rejects.
 import fs from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { describe, expect } from 'vitest';
@@ -6,7 +6,7 @@ import { readExport, verifyExports } from '../../dist/lib/index.js';
 import { ENGINES, makeKey, useEngine } from '../support/age.js';
 import { noise, test } from '../support/box.js';
 
-/** Each turns a file, as Latin-1 text, into one that is none. These can be told without a key. */
+/** Each function turns a valid age file, as Latin-1 text, into an invalid one. No key is needed to detect these. */
 const BROKEN_BINARY = {
   empty: () => '',
   zeroed: (file) => '\0'.repeat(file.length),
@@ -83,7 +83,7 @@ describe.concurrent.for([
   });
 });
 
-test.concurrent.for(ENGINES)('sound armor opens with %s', async (engine, { box }) => {
+test.concurrent.for(ENGINES)('valid armor is decrypted with %s', async (engine, { box }) => {
   await useEngine(box, engine);
   await writeFiles(box, '--armor', SOUND_ARMOR);
 
@@ -98,7 +98,7 @@ test('cat warns when it prints encrypted bytes', async ({ box }) => {
   expect(await box.err('arctee cat f.age --identity key')).toBe('');
 });
 
-test('an export warns of an .age file that verify will not pass', async ({ box }) => {
+test('an export warns if it writes an .age file that verify would reject', async ({ box }) => {
   await makeKey(box);
   await box.sh('arctee f.age --recipient key.pub -- seq 99');
 

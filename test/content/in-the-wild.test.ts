@@ -1,4 +1,4 @@
-// Archives as real writers make them. Every verb must agree about each.
+// Archives as real programs write them. All commands must read each archive in the same way.
 import fs from 'node:fs';
 import { describe, expect } from 'vitest';
 import { pythonTar, storedRar, storedRar5, withFolderAttributes } from '../support/archives.js';
@@ -8,10 +8,10 @@ import { unicodePath, zipOf } from '../support/zip.js';
 const A = { name: 'a', data: 'first' };
 const B = { name: 'b', data: 'second' };
 const latin1 = (hex) => Buffer.from(hex, 'hex').toString('latin1');
-/** 表.txt, whose second byte is that of a backslash. */
+/** 表.txt, whose second byte has the value of a backslash. */
 const SHIFT_JIS = `${latin1('955c')}.txt`;
 
-/** Requires that each verb finds just these files, by their names and contents, in the archive. */
+/** Checks that list, verify, repack, extract and cat accept the archive, and find exactly these names and contents. */
 async function expectFiles(box, archive, files, path = '') {
   const listed = JSON.parse(await box.out(`${path} arctee list ${archive} --json`));
   const names = listed.filter(({ type }) => type === 'file').map(({ name }) => name);
@@ -44,7 +44,7 @@ describe.concurrent('a zip is read with', () => {
     expect(box.has('a.zip')).toBe(removeCode === 1);
   });
 
-  test('zip64 behind a prefix', async ({ box }) => {
+  test('zip64 records and other data before it', async ({ box }) => {
     box.needs('zip');
     await box.sh('printf first >a; printf second >b; zip -q -fz plain.zip a b; (seq 999; cat plain.zip) >a.zip');
     await expectFiles(box, 'a.zip', { a: 'first', b: 'second' });
@@ -68,7 +68,7 @@ describe.concurrent('a zip is read with', () => {
   });
 });
 
-describe.concurrent('a zip member in another method', () => {
+describe.concurrent('a zip member with an uncommon compression method', () => {
   test.for([
     ['7z', 'Deflate64'],
     ...['BZip2', 'LZMA', 'XZ', 'PPMd'].flatMap((method) => [
@@ -101,7 +101,7 @@ describe.concurrent('names in a code page', () => {
     ['cp932', `d/${SHIFT_JIS}`, 'd/表.txt'],
     ['cp866', latin1('a0a1'), 'аб'],
     ['cp850', latin1('9d'), 'Ø'],
-  ])('--encoding %s', async ([encoding, name, decoded], { box }) => {
+  ])('are decoded with --encoding %s', async ([encoding, name, decoded], { box }) => {
     box.write(
       'a.zip',
       zipOf([
@@ -116,13 +116,13 @@ describe.concurrent('names in a code page', () => {
     expect([listed.map((member) => member.name), box.read(`a/${decoded}`)]).toEqual([[decoded, 'é'], 'x']);
   });
 
-  test('without it, a byte inside a character is still no separator', async ({ box }) => {
+  test('are not split at a backslash byte inside a character, even without --encoding', async ({ box }) => {
     box.write('a.zip', zipOf([{ name: `d\\${SHIFT_JIS}` }, { name: 'caf\x82\\f' }]));
     await box.sh('arctee extract a.zip');
     expect([box.ls('a/d'), box.ls('a/café')]).toEqual([['ò\\.txt'], ['f']]);
   });
 
-  test('it works for a tar too, and an unknown one is a usage error', async ({ box }) => {
+  test('are decoded in a tar too, and an unknown encoding is a usage error', async ({ box }) => {
     await box.sh("touch $'caf\\xe9'; tar cf a.tar caf*; arctee extract a.tar --encoding latin1 --to out");
     expect(box.ls()).toEqual(['café']);
     await box.sh('arctee list a.tar --encoding klingon', 2);
@@ -138,7 +138,7 @@ describe.concurrent.for(['bsdtar', '7z'])('a RAR, through %s', (program) => {
     { name: 'last.zip', data: inner },
   ];
 
-  test('gives its own members', async ({ box }) => {
+  test('gives its own members, not those of a zip stored in it', async ({ box }) => {
     box.write('a.rar', storedRar5(members));
     const path = box.pathWith(program, 'sh');
 
@@ -151,7 +151,7 @@ describe.concurrent.for(['bsdtar', '7z'])('a RAR, through %s', (program) => {
     ]);
   });
 
-  test('with a symlink', async ({ box }) => {
+  test('keeps a symlink', async ({ box }) => {
     box.write('a.rar', storedRar5([{ name: 'l', link: 'a' }, A]));
     const root = await expectFiles(box, 'a.rar', { a: 'first' }, box.pathWith(program, 'sh'));
     expect(fs.readlinkSync(box.path(`${root}/l`))).toBe('a');
@@ -164,7 +164,7 @@ describe.concurrent.for(['bsdtar', '7z'])('a RAR, through %s', (program) => {
       Buffer.from(storedRar('a', 'first').toString('latin1').replace('first', 'f1rst'), 'latin1'),
       /damaged/,
     ],
-    ['a cut between two members', storedRar5([A, B]).subarray(0, storedRar5([A]).length - 8), /damaged/],
+    ['truncation between two members', storedRar5([A, B]).subarray(0, storedRar5([A]).length - 8), /damaged/],
     ['an encrypted member', storedRar5([{ ...A, encrypted: true }]), /^(?!.*damaged).*encrypted/],
   ])('fails with %s', async ([, bytes, cause], { box }) => {
     box.write('a.rar', bytes);
@@ -174,7 +174,7 @@ describe.concurrent.for(['bsdtar', '7z'])('a RAR, through %s', (program) => {
 });
 
 describe.concurrent('a 7z', () => {
-  test('has folders that are also read-only, hidden or system', async ({ box }) => {
+  test('lists a folder as a folder even if it is read-only, hidden or system', async ({ box }) => {
     box.needs('7z');
     await box.sh('mkdir -p top/empty; echo a >top/a; 7z a -mhc=off a.7z top');
     const archive = fs.readFileSync(box.path('a.7z'));
@@ -186,7 +186,7 @@ describe.concurrent('a 7z', () => {
     }
   });
 
-  test('that bsdtar cannot decode is read by 7z, and without that is not called damaged', async ({ box }) => {
+  test('that bsdtar cannot decode is read by 7z, and is not called damaged if 7z is missing', async ({ box }) => {
     box.needs('7z', 'bsdtar');
     await box.sh('seq 999 >f; 7z a -m0=Deflate64 a.7z f');
 
@@ -197,13 +197,13 @@ describe.concurrent('a 7z', () => {
     );
   });
 
-  test('names a member without a name after itself', async ({ box }) => {
+  test('gives a nameless member the name of the archive', async ({ box }) => {
     box.needs('7z', 'bsdtar');
     await box.sh('echo a | 7z a -si dump.sql.7z');
     await expectFiles(box, 'dump.sql.7z', { 'dump.sql': 'a\n' });
   });
 
-  test('keeps a line end in a name', async ({ box }) => {
+  test('keeps a line break in a name', async ({ box }) => {
     box.needs('7z', 'bsdtar');
     await box.sh("echo a >$'Icon\\r'; 7z a a.7z Icon*; arctee extract a.7z --to out");
     expect(box.ls()).toEqual(['Icon\r']);
@@ -211,13 +211,13 @@ describe.concurrent('a 7z', () => {
 });
 
 describe.concurrent('a tar', () => {
-  test("whose long name is cut at a slash in the member's own header", async ({ box }) => {
+  test('keeps a file whose long name is truncated at a slash in its header', async ({ box }) => {
     const name = `${'d'.repeat(99)}/f`;
     await box.sh(`mkdir ${name.slice(0, 99)}; echo a >${name}; tar --format=gnu -cf a.tar ${name}`);
     await expectFiles(box, 'a.tar', { [name]: 'a\n' });
   });
 
-  test('with a type that nobody knows gives a file, and is not removed', async ({ box }) => {
+  test('extracts a member of unknown type as a file, and is not removed', async ({ box }) => {
     box.needs('python3');
     expect(
       await box.err(`${pythonTar('a.tar', [['odd', 'Q', 'x']])}; arctee extract a.tar --to out --remove`, 1),
@@ -226,7 +226,7 @@ describe.concurrent('a tar', () => {
   });
 });
 
-test('cat prints a document that is a zip as it is', async ({ box }) => {
+test('cat prints a zip-based document unchanged', async ({ box }) => {
   box.write('a.xlsx', zipOf([A, B]));
   await box.sh('arctee cat a.xlsx | cmp - a.xlsx');
 });

@@ -1,5 +1,5 @@
-// Files that no usual program writes must not take time or memory out of proportion to their size. No test here reads a
-// clock: each input is so large that a careless reader would need minutes, or more memory than the test allows.
+// Malformed or extreme files must not take time or memory out of proportion to their size. No test here measures time:
+// each input is so large that a careless reader would need minutes, or more memory than the test allows.
 import { crc32, gzipSync } from 'node:zlib';
 import { Header } from 'tar/header';
 import { expect } from 'vitest';
@@ -12,7 +12,7 @@ import { zipOf } from '../support/zip.js';
 const MIB = 1024 * 1024;
 const SMALL_HEAP = 'NODE_OPTIONS=--max-old-space-size=64';
 
-/** An ar of [name in the header, data] rows. The data must have an even length. */
+/** Builds an ar archive from [name in the header, data] rows. The data must have an even length. */
 function arOf(rows) {
   const members = rows.map(([name, data]) => `${name.padEnd(48)}${String(data.length).padEnd(10)}\`\n${data}`);
   return pack(`!<arch>\n${members.join('')}`);
@@ -34,7 +34,7 @@ test('a huge name that is not UTF-8 is refused in little memory', async ({ box }
   expect(await box.err(`${SMALL_HEAP} arctee list x.a`, 1)).toContain('has a name or link of over 32767 characters');
 });
 
-/** One member of a tar, or one extended header. */
+/** Builds one member of a tar, or one extended header. */
 function tarEntry(path, data = '', { type = 'File', linkpath } = {}) {
   const header = new Header({ path, type, linkpath, size: data.length, mode: 0o644 });
   header.encode();
@@ -77,7 +77,7 @@ test('a global time of very many digits applies to each of many members', async 
   expect(await box.out('arctee list x.tar | grep -c 2001-09-09')).toBe('30000\n');
 });
 
-test('many members share a global sparse map of many empty runs', async ({ box }) => {
+test('a tar opens though many members share a global sparse map of many empty runs', async ({ box }) => {
   const map = Array(1_000_000).fill(0).join();
   const global = paxHeader('GlobalExtendedHeader', { 'GNU.sparse.size': 1, 'GNU.sparse.map': map });
   box.write('x.tar', tarOf([global, ...Array(50_000).fill(tarEntry('hole'))]));
