@@ -6,7 +6,7 @@ import { ENGINES, makeKey, useEngine } from '../support/age.js';
 import { test } from '../support/box.js';
 
 test.concurrent.for(ENGINES)(
-  'with several identities, each file is opened by its own, with %s',
+  'with several identities, each file is decrypted by the matching identity, with %s',
   async (engine, { box }) => {
     await useEngine(box, engine);
     for (const name of ['new', 'other']) await makeKey(box, name);
@@ -26,9 +26,7 @@ test.concurrent.for(ENGINES)(
   },
 );
 
-test('an earlier identity that cannot be read is passed over with one warning, and the last one is not', async ({
-  box,
-}) => {
+test('an unreadable identity is skipped with one warning, unless it is the last', async ({ box }) => {
   await makeKey(box);
   await box.sh('arctee f.age --recipient key.pub -- echo a');
 
@@ -38,7 +36,7 @@ test('an earlier identity that cannot be read is passed over with one warning, a
   await box.sh('arctee cat f.age --identity key --identity gone', 2);
 });
 
-test('a key of a type that age lacks is named, and passed over if others remain', async ({ box }) => {
+test('a key of a type that age does not support is reported, and skipped if other keys remain', async ({ box }) => {
   box.needs('age', 'ssh-keygen');
   await box.sh(
     "for type in ecdsa ed25519; do ssh-keygen -qt $type -N '' -f $type; done; cat ecdsa.pub ed25519.pub >me.keys",
@@ -113,7 +111,7 @@ describe.concurrent.for(['nameless', 'fallback'])('a wait before the first try, 
     expect([(await run.done).code, JSON.parse(box.read('r')).exitCode, box.has('heard')]).toEqual([143, 143, true]);
   });
 
-  test('for a key that comes late is no failure', async ({ box }) => {
+  test('for a key that arrives late is not a failure', async ({ box }) => {
     await prepare(box);
     await box.sh('mkfifo late; (sleep 1; cat key.pub >late) & arctee out/f.age --recipient late -- echo a');
     expect(await box.out('arctee cat out/f.age --identity key')).toBe('a\n');

@@ -49,7 +49,7 @@ const documents = fc.oneof(
 );
 const decode = (bytes) => bytes.toString().replace(/^\ufeff/, '');
 
-test('accepts exactly what JSON.parse does, however the chunks fall', () => {
+test('accepts exactly what JSON.parse accepts, however the input is split into chunks', () => {
   fc.assert(
     fc.property(
       documents,
@@ -60,7 +60,7 @@ test('accepts exactly what JSON.parse does, however the chunks fall', () => {
   );
 });
 
-test('and for JSON Lines, what it accepts line by line', () => {
+test('accepts JSON Lines exactly if JSON.parse accepts each line that is not blank', () => {
   fc.assert(
     fc.property(fc.array(documents, { maxLength: 3 }), fc.constantFrom('\n', '\r\n', '\n \n'), (lines, end) => {
       const bytes = Buffer.concat(lines.flatMap((line) => [Buffer.from(end), line]).slice(1));
@@ -75,7 +75,7 @@ test('and for JSON Lines, what it accepts line by line', () => {
   );
 });
 
-test('every short number-like text', () => {
+test('agrees with JSON.parse on every short text that looks like a number', () => {
   let texts = [''];
   for (let length = 0; length < 6; length++) {
     texts = texts.flatMap((text) => [...'01-+.e'].map((character) => text + character));
@@ -83,7 +83,7 @@ test('every short number-like text', () => {
   }
 });
 
-test('nesting is taken up to the limit', () => {
+test('accepts nesting up to the limit, and no deeper', () => {
   const nested = (depth) => Buffer.concat([Buffer.alloc(depth, '['), Buffer.alloc(depth, ']')]);
   expect(scan(nested(NESTING_LIMIT))).toBeUndefined();
   expect(scan(nested(NESTING_LIMIT + 1))).toMatchObject({ offset: NESTING_LIMIT });

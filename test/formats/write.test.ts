@@ -38,7 +38,7 @@ describe.concurrent.for(FORMATS)('$name', ({ extensions: [extension], levels, th
 });
 
 test.concurrent.for(FORMATS.filter(({ kind }) => kind === 'compressor'))(
-  '$name goes after .tar, in every spelling',
+  '$name compresses a tar, with each extension and with -c',
   async ({ name, extensions: [extension], tarExtensions = [] }, { box }) => {
     const { decode } = PROGRAMS[extension];
     box.needs(programOf(extension));
@@ -52,7 +52,7 @@ test.concurrent.for(FORMATS.filter(({ kind }) => kind === 'compressor'))(
 );
 
 test.concurrent.for(COMPRESSORS.filter((extension) => extension !== 'br'))(
-  'output that is %s already is stored as it is, unless -c is given',
+  'output that is already %s is stored unchanged, unless -c is given',
   async (extension, { box }) => {
     const { encode, decode } = PROGRAMS[extension];
     box.needs(programOf(extension));
@@ -62,13 +62,13 @@ test.concurrent.for(COMPRESSORS.filter((extension) => extension !== 'br'))(
   },
 );
 
-test('so is a zip, a 7z or a tar, even an empty one', async ({ box }) => {
+test('output that is already a zip, a 7z or a tar (even an empty tar) is stored unchanged', async ({ box }) => {
   box.needs('zip', '7z');
   await box.sh(`touch a; zip -q in.zip a; 7z a in.7z a; tar cf in.tar a; tar cf in.empty.tar -T /dev/null
     for name in in.*; do arctee out/$name -- cat $name; cmp $name out/$name; done`);
 });
 
-test('text cannot pass for a signature, nor zeros for a tar', async ({ box }) => {
+test('text is not mistaken for a signature, and zeros are not mistaken for a tar', async ({ box }) => {
   box.needs('lzip', 'bzip2');
   expect(
     await box.out(
@@ -78,7 +78,7 @@ test('text cannot pass for a signature, nor zeros for a tar', async ({ box }) =>
   expect(await box.out('arctee out/f.tar -- head -c 20480 /dev/zero; tar tf out/f.tar')).toBe('f\n');
 });
 
-test('-c none and --ccmd ignore the extension, and only what the user typed is one', async ({ box }) => {
+test('-c none and --ccmd ignore the extension, and the value of a placeholder is not an extension', async ({ box }) => {
   box.needs('root', 'unshare');
   await box.sh(`arctee out/a.zst -c none -- echo a; arctee out/b.tar.gz --ccmd "tr 'b' \\"c\\"" -- echo b
     unshare --uts sh -c "hostname example.com.br; arctee 'out/c.<hostname>' -- echo d"`);
@@ -105,7 +105,7 @@ test('gzip and xz write one member or stream, with a checksum', async ({ box }) 
   expect(await box.out('xz --robot -l out/f.xz')).toMatch(/^file\t1\t.*CRC64/m);
 });
 
-test.for(['lbzip2', 'pbzip2', 'bzip2'])('bzip2 is written by %s if that is all there is', async (program, { box }) => {
+test.for(['lbzip2', 'pbzip2', 'bzip2'])('bzip2 is written by %s if no other is installed', async (program, { box }) => {
   box.needs(program, 'bzip2');
   for (const count of [0, 300000]) {
     expect(
@@ -126,7 +126,7 @@ test('a missing program is named, with its package, before the command runs', as
   expect(box.has('ran')).toBe(false);
 });
 
-describe.concurrent('a compressor that goes wrong is 125, stops the command and is not retried', () => {
+describe.concurrent('a compressor that fails gives exit 125, stops the command and is not retried', () => {
   const IDLE = "sh -c 'echo $$ >>pid; seq 99999; exec sleep 600'";
   test.for([
     ['f.xz', '', 'sleep 0.3; kill -9 $$'],
@@ -134,24 +134,24 @@ describe.concurrent('a compressor that goes wrong is 125, stops the command and 
     ['f', '--ccmd xz', 'sleep 600 & sleep 0.3; exit 1'],
     ['f', '--ccmd xz', 'head -c 10'],
   ])('%s %s: %s', async ([name, option, script], { box }) => {
-    // It passes its trial, which is at level 1, and fails at the real work.
+    // The fake xz passes the test run, which uses level 1, and fails at the real work.
     box.write('../tools/xz', `#!/bin/sh\n[ "$2" = -1 ] && exec cat\n${script}`, 0o755);
     await box.sh(`arctee out/${name} -r 3 ${option} -- ${IDLE}`, 125);
     expect([box.ls(), box.read('pid').split('\n').length, box.alive('pid')]).toEqual([[], 2, false]);
   });
 
-  test('also where it leaves a few bytes unread, or packs', async ({ box }) => {
+  test('also if it leaves a few bytes unread, or if it writes an archive', async ({ box }) => {
     box.write('../tools/7z', '#!/bin/sh\n[ $1 = i ] && exec echo 7z\nexit 2', 0o755);
     await box.sh('arctee out/f --ccmd true -- echo a', 125);
     await box.sh('arctee out/f.7z -- echo a', 125);
     expect(box.ls()).toEqual([]);
   });
 
-  test("but a failure of the command is the command's", ({ box }) =>
+  test('but a command that fails keeps its own exit code', ({ box }) =>
     box.sh("arctee out/f --ccmd 'gzip -d' -- sh -c 'exit 7'", 7));
 });
 
-test('any bytes make the round trip', async ({ box }) => {
+test('any bytes are read back exactly as they were written', async ({ box }) => {
   box.needs('zstd', 'unzip');
   const sizes = fc.oneof(
     fc.nat(300),

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { CHUNK_SIZE, throughZlib } from '../../src/formats/engines/zlib-stream.js';
 import { noise } from '../support/box.js';
 
-test('no buffer is freed under zlib when a slow consumer gets its chunks joined', async () => {
+test('a buffer that zlib still uses is not freed when chunks are joined for a slow consumer', async () => {
   const input = noise(3 * CHUNK_SIZE);
   async function* pieces() {
     for (let at = 0; at < input.length; at += 3000) yield input.subarray(at, at + 3000);

@@ -18,7 +18,7 @@ const ENGINES = [
   ...(HAS_OWN_ZSTD ? ['node:zlib'] : []),
 ];
 
-/** Takes the better engines away, as on a user's machine, and returns the words that run arctee. */
+/** Removes the preferred engines, as if the machine lacked them. Returns the command that runs arctee. */
 function withEngine(box, engine) {
   box.needs('zstd', 'pzstd', ...(engine === 'zstd-napi' ? [ADDON] : []), ...(engine === 'libzstd' ? [KOFFI] : []));
   if (engine !== 'zstd-napi') box.useCopy({ koffi: engine === 'libzstd' });
@@ -43,7 +43,7 @@ describe.concurrent.for(ENGINES)('%s', (engine) => {
     expect(box.ls()).toEqual(['f.zst']);
   });
 
-  test('compacts exports that lie further apart than the usual window reaches', async ({ box }) => {
+  test('compacts exports whose shared data is further apart than the default window', async ({ box }) => {
     const arctee = withEngine(box, engine);
     const template = "'out/<utcnow:%Y%m%d>.zst'";
     box.write('noise', noise(3 << 20));
@@ -72,7 +72,7 @@ describe.concurrent.for(ENGINES)('%s', (engine) => {
       cat p empty long bare >all; ${arctee} cat all | cmp - <(cat in in in)`);
   });
 
-  test('names a window that is too large for this machine as a limit', async ({ box }) => {
+  test('reports a window that is too large for this machine as a limit', async ({ box }) => {
     const arctee = withEngine(box, engine);
     const windowByte = (WINDOW_LOG + 1 - 10) << 3;
     box.write('wide.zst', Buffer.of(0x28, 0xb5, 0x2f, 0xfd, 0, windowByte, 1, 0, 0));
@@ -80,7 +80,7 @@ describe.concurrent.for(ENGINES)('%s', (engine) => {
     expect(await box.err(`${arctee} verify wide.zst`, 1)).toContain(`larger than ${2 ** (WINDOW_LOG - 30)} GiB`);
   });
 
-  test('fails on a cut, a flipped bit and trailing data', async ({ box }) => {
+  test('fails on truncation, a flipped bit and trailing data', async ({ box }) => {
     const arctee = withEngine(box, engine);
     await box.sh(`seq 99999 | zstd >one; size=$(stat -c %s one); cat one one >two
       for length in 1 4 5 9 999 $((size - 4)) $((size - 1)) $((size + 2)) $((size + 7)) $((2 * size - 1)); do head -c $length two >out/$length.zst; done
@@ -89,10 +89,13 @@ describe.concurrent.for(ENGINES)('%s', (engine) => {
   });
 });
 
-test.skipIf(HAS_OWN_ZSTD)('with no engine, the error comes first and says what to install', async ({ box }) => {
-  box.useCopy();
-  expect(await box.err(`${box.pathWith('touch')} arctee out/f.zst -- touch ran`, 125)).toMatch(
-    /allow-scripts=zstd-napi.*apt install zstd.*Node 22\.15/,
-  );
-  expect(box.has('ran')).toBe(false);
-});
+test.skipIf(HAS_OWN_ZSTD)(
+  'with no engine, the error comes before the command runs, and says what to install',
+  async ({ box }) => {
+    box.useCopy();
+    expect(await box.err(`${box.pathWith('touch')} arctee out/f.zst -- touch ran`, 125)).toMatch(
+      /allow-scripts=zstd-napi.*apt install zstd.*Node 22\.15/,
+    );
+    expect(box.has('ran')).toBe(false);
+  },
+);
