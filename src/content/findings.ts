@@ -49,7 +49,7 @@ export async function examineStream(
   signal: AbortSignal | undefined,
 ): Promise<Finding> {
   if (compressor)
-    return examineCompressed(bytes, compressor, name, signal).catch((error) => weigh(error, compressor.name));
+    return examineCompressed(bytes, compressor, name, signal).catch((error) => classifyError(error, compressor.name));
   if (archive === undefined) return WHOLE;
   return archive === 'tar' ? examineTar(bytes) : { kind: 'needs-file' };
 }
@@ -72,7 +72,7 @@ export async function examineFile(source: Source, { compressor, archive }: Recog
     await checkFormatIntegrity(inspected);
     return WHOLE;
   } catch (error) {
-    return weigh(error, format);
+    return classifyError(error, format);
   }
 }
 
@@ -85,7 +85,7 @@ async function examineCompressed(
   const decoder = await requireDecoder(compressor);
   let outer = WHOLE;
   let inner = WHOLE;
-  const decoded = untilError(decoder.decode(bytes, signal), (error) => (outer = weigh(error, compressor.name)));
+  const decoded = untilError(decoder.decode(bytes, signal), (error) => (outer = classifyError(error, compressor.name)));
   const content = await peek(decoded, (head) => head.length >= TAR_HEAD);
   const archive = recogniseInside(content.head, name);
   // Decode to the end even if the archive inside is damaged, because the compressor's checksum comes last.
@@ -105,11 +105,11 @@ async function examineTar(bytes: Bytes): Promise<Finding> {
     await readThrough(members, 'tar');
     return finding;
   } catch (error) {
-    return weigh(error, 'tar');
+    return classifyError(error, 'tar');
   }
 }
 
-function weigh(error: unknown, format: string): Finding {
+function classifyError(error: unknown, format: string): Finding {
   const cause = error instanceof ArcteeError && error.kind === 'damaged' ? (error.cause ?? error) : error;
   return { kind: provesDamage(cause, format) ? 'damage' : 'suspect', error };
 }
