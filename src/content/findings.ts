@@ -32,14 +32,14 @@ const UNKNOWN_FEATURE = /unsupported|not supported|newer version/i;
  * For the other formats, the error messages that prove damage. A zstd or lz4 file may fail to decode only because it
  * needs a dictionary.
  */
-const PROOFS: Record<string, RegExp> = {
+const DAMAGE_PATTERNS: Record<string, RegExp> = {
   zstd: /unexpected end|premature end|checksum/i,
   lz4: /unfinished|read error|checksum/i,
   tar: /unexpected end|bad tar header/,
   zip: /directory at its end is missing|wrong CRC|wrong size|^member .*: (invalid|unexpected end|.*(data error|CRC))/i,
   rar: /unexpected end of file|bad RAR header|CRC/,
 };
-const USUAL_PROOF = /unexpected end|truncated|checksum|CRC|data error|cannot decode it/i;
+const DEFAULT_DAMAGE_PATTERN = /unexpected end|truncated|checksum|CRC|data error|cannot decode it/i;
 
 /** Checks a stream that can be read only once. */
 export async function examineStream(
@@ -117,5 +117,5 @@ function classifyError(error: unknown, format: string): Finding {
 function provesDamage(cause: unknown, format: string): boolean {
   if (cause instanceof TrailingData) return false;
   if (SELF_CONTAINED.includes(format)) return !UNKNOWN_FEATURE.test(reasonOf(cause));
-  return (PROOFS[format] ?? USUAL_PROOF).test(reasonOf(cause));
+  return (DAMAGE_PATTERNS[format] ?? DEFAULT_DAMAGE_PATTERN).test(reasonOf(cause));
 }
