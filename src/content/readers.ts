@@ -68,7 +68,7 @@ async function chooseProgram(inspected: Inspected): Promise<Reader> {
   const family = first.name === 'bsdtar' ? [BSDTAR] : SEVEN_ZIP;
   const others = engines.filter((engine) => engine !== AR && !family.includes(engine));
   const second = await findEngine(others);
-  if (!second) return namingOthers(first.engine, others);
+  if (!second) return withInstallHint(first.engine, others);
   if (await readsToEnd(first.engine, inspected)) return first.engine;
   return (await readsToEnd(second.engine, inspected)) ? second.engine : first.engine;
 }
@@ -98,7 +98,7 @@ async function readsToEnd(read: Reader, inspected: Inspected): Promise<boolean> 
 }
 
 /** Wraps a reader, so that an error about an unsupported feature suggests installing the `missing` programs. */
-function namingOthers(read: Reader, missing: Engine<Reader>[]): Reader {
+function withInstallHint(read: Reader, missing: Engine<Reader>[]): Reader {
   const reword = (error: unknown): unknown => {
     const isUnsupported =
       error instanceof ArcteeError && error.kind === 'refused' && !/encrypt|multi-part/i.test(reasonOf(error));
