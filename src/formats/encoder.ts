@@ -34,10 +34,10 @@ export interface Encoder {
 }
 
 const MAX_THREADS = 200;
-const USUAL_THREADS = 4;
+const MAX_DEFAULT_THREADS = 4;
 
 export function usualThreads(): number {
-  return Math.min(availableParallelism(), USUAL_THREADS);
+  return Math.min(availableParallelism(), MAX_DEFAULT_THREADS);
 }
 
 export function checkTuning(encoding: Encoding, { level, threads }: Tuning): void {
