@@ -7,7 +7,7 @@ export interface Loaded<T> {
   engine: T;
 }
 
-export interface Need {
+export interface EngineOptions {
   /** Skips a program that cannot write the format. */
   toWrite?: boolean;
   /** The name of an engine to try first. ARCTEE_ENGINE takes precedence over this name. */
@@ -17,11 +17,11 @@ export interface Need {
 }
 
 /** Returns the first engine that loads, or undefined if none does. */
-export async function findEngine<T>(engines: Engine<T>[], need: Need = {}): Promise<Loaded<T> | undefined> {
-  for (const candidate of inOrder(engines, need)) {
+export async function findEngine<T>(engines: Engine<T>[], options: EngineOptions = {}): Promise<Loaded<T> | undefined> {
+  for (const candidate of inOrder(engines, options)) {
     const engine = await candidate.load();
     if (engine === undefined) continue;
-    if (need.toWrite && (await candidate.canWrite?.(need.signal)) === false) continue;
+    if (options.toWrite && (await candidate.canWrite?.(options.signal)) === false) continue;
     return { name: candidate.name, engine };
   }
   return undefined;
@@ -29,12 +29,12 @@ export async function findEngine<T>(engines: Engine<T>[], need: Need = {}): Prom
 
 export async function requireEngine<T>(
   format: { name: string; engines: Engine<T>[] },
-  need: Need = {},
+  options: EngineOptions = {},
 ): Promise<Loaded<T>> {
-  const loaded = await findEngine(format.engines, need);
+  const loaded = await findEngine(format.engines, options);
   if (loaded) return loaded;
   const install = `Install ${installHint(format.engines)}.`;
-  const unfit = need.toWrite ? await findEngine(format.engines) : undefined;
+  const unfit = options.toWrite ? await findEngine(format.engines) : undefined;
   if (unfit) {
     throw new ArcteeError('system', `the ${unfit.name} program on PATH fails to write ${format.name}`, {
       hint: `It may be a cut-down one, such as BusyBox's. ${install}`,
@@ -54,7 +54,7 @@ export function installHint(engines: Engine<unknown>[]): string {
   return engines.flatMap(({ install }) => install ?? []).join(', or ');
 }
 
-function inOrder<T>(engines: Engine<T>[], { preferred }: Need): Engine<T>[] {
+function inOrder<T>(engines: Engine<T>[], { preferred }: EngineOptions): Engine<T>[] {
   const rank = ({ name }: Engine<T>): number => {
     if (name === process.env.ARCTEE_ENGINE) return 0;
     return name === preferred ? 1 : 2;
