@@ -9,7 +9,7 @@ export function external<T>(
   name: string,
   debian: string,
   build: (path: string) => T | Promise<T>,
-  tryOut?: (path: string, signal?: AbortSignal) => Promise<boolean>,
+  probe?: (path: string, signal?: AbortSignal) => Promise<boolean>,
 ): Engine<T> {
   return {
     name,
@@ -18,14 +18,14 @@ export function external<T>(
       const path = findProgram(name);
       return path === undefined ? undefined : build(path);
     },
-    canWrite: tryOut && ((signal) => tryOut(findProgram(name) ?? name, signal)),
+    canWrite: probe && ((signal) => probe(findProgram(name) ?? name, signal)),
   };
 }
 
 /** Describes 7-Zip under both of its names. The test run uses its command `i`, which lists the supported formats. */
 export function sevenZipEngines<T>(build: (path: string) => Promise<T>): Engine<T>[] {
-  const tryOut = (path: string, signal?: AbortSignal): Promise<boolean> => passesProbe([path, 'i'], {}, signal);
-  return [external('7z', 'p7zip-full', build, tryOut), external('7zz', '7zip', build, tryOut)];
+  const probe = (path: string, signal?: AbortSignal): Promise<boolean> => passesProbe([path, 'i'], {}, signal);
+  return [external('7z', 'p7zip-full', build, probe), external('7zz', '7zip', build, probe)];
 }
 
 /** Describes a compressor program that follows gzip's command-line conventions. */

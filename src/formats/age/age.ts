@@ -45,11 +45,11 @@ export async function* decrypt(file: EncryptedFile, identity: Identity, signal?:
 
 async function accepts(candidate: Engine<Age>, recipients: string[], signal?: AbortSignal): Promise<boolean> {
   const engine = await candidate.load();
-  return engine !== undefined && (await tryOut(engine, recipients, signal)) === undefined;
+  return engine !== undefined && (await probe(engine, recipients, signal)) === undefined;
 }
 
 /** Encrypts empty input as a test. Returns the error, or undefined on success. */
-async function tryOut(engine: Age, recipients: string[], signal?: AbortSignal): Promise<unknown> {
+async function probe(engine: Age, recipients: string[], signal?: AbortSignal): Promise<unknown> {
   try {
     await drain(engine.encrypt(bytesOf(), recipients, signal));
     return undefined;
@@ -62,7 +62,7 @@ async function tryOut(engine: Age, recipients: string[], signal?: AbortSignal): 
 async function explainRefusal(recipients: string[], signal?: AbortSignal): Promise<unknown> {
   const { name, engine } = await requireEngine({ name: 'age', engines: AGE_ENGINES });
   for (const key of recipients) {
-    const failure = await tryOut(engine, [key], signal);
+    const failure = await probe(engine, [key], signal);
     if (failure === undefined) continue;
     const isKeysFault =
       name === PACKAGE
@@ -71,5 +71,5 @@ async function explainRefusal(recipients: string[], signal?: AbortSignal): Promi
     if (!isKeysFault) return failure;
     return usageError(`${quote(key)} is not a valid public key`, 'Copy it again: a character may be missing or wrong.');
   }
-  return tryOut(engine, recipients, signal);
+  return probe(engine, recipients, signal);
 }
