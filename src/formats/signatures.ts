@@ -12,12 +12,14 @@ export const SIGNATURE_HEAD = 64;
 
 /** Whether `head` starts with the format's signature. Text never matches, because bzip2's signature is printable. */
 export function hasSignature(format: Pick<Format, 'magic'>, head: Buffer): boolean {
-  return format.magic.some((magic) => head.length * 2 >= magic.length && agrees(magic, head)) && !isText(head);
+  return (
+    format.magic.some((magic) => head.length * 2 >= magic.length && matchesMagicSoFar(magic, head)) && !isText(head)
+  );
 }
 
 /** Whether `head` could be the start of the signature. */
 export function beginsSignature(format: Format, head: Buffer): boolean {
-  return format.magic.some((magic) => agrees(magic, head));
+  return format.magic.some((magic) => matchesMagicSoFar(magic, head));
 }
 
 export function isTar(head: Buffer): boolean {
@@ -49,7 +51,7 @@ export function isText(head: Buffer): boolean {
   return !hasControls && (sample.length >= SIGNATURE_HEAD || isUtf8(sample));
 }
 
-function agrees(magic: string, head: Buffer): boolean {
+function matchesMagicSoFar(magic: string, head: Buffer): boolean {
   const hex = head.toString('hex', 0, magic.length / 2);
   return new RegExp(`^${magic.slice(0, hex.length)}`).test(hex);
 }

@@ -24,7 +24,7 @@ export async function hasNextStream(reader: ByteReader, beginsStream: (head: Buf
 }
 
 /** Whether `head` and `signature` are equal up to the length of the shorter one. */
-export function agreesWith(signature: Buffer, head: Buffer): boolean {
+export function matchesSoFar(signature: Buffer, head: Buffer): boolean {
   return head.subarray(0, signature.length).equals(signature.subarray(0, head.length));
 }
 

@@ -3,7 +3,7 @@
 import { crc32, createInflateRaw } from 'node:zlib';
 import { ByteReader } from '../../common/byte-reader.js';
 import type { Bytes } from '../../common/bytes.js';
-import { agreesWith, hasNextStream } from '../trailing.js';
+import { matchesSoFar, hasNextStream } from '../trailing.js';
 import { CHUNK_SIZE, closeSoon, decodeOneStream } from './zlib-stream.js';
 
 /** The two magic bytes, and the number of gzip's only compression method, deflate. */
@@ -16,7 +16,7 @@ export async function* gunzip(input: Bytes, signal?: AbortSignal): Bytes {
     do {
       await skipHeader(reader);
       yield* readContent(reader, signal);
-    } while (await hasNextStream(reader, (head) => agreesWith(SIGNATURE, head)));
+    } while (await hasNextStream(reader, (head) => matchesSoFar(SIGNATURE, head)));
   } finally {
     closeSoon(reader);
   }
@@ -30,7 +30,7 @@ async function skipHeader(reader: ByteReader): Promise<void> {
   };
   const start = count(await reader.exactly(10));
   const flags = start.readUInt8(3);
-  if (!agreesWith(SIGNATURE, start) || flags & FLAGS.reserved) throw new Error('incorrect header check');
+  if (!matchesSoFar(SIGNATURE, start) || flags & FLAGS.reserved) throw new Error('incorrect header check');
   if (flags & FLAGS.extra) {
     const length = count(await reader.exactly(2)).readUInt16LE();
     if (length > 0) count(await reader.exactly(length));

@@ -3,7 +3,7 @@
 import { crc32 } from 'node:zlib';
 import { ByteReader } from '../../common/byte-reader.js';
 import { bytesOf, type Bytes } from '../../common/bytes.js';
-import { agreesWith, TrailingData } from '../trailing.js';
+import { matchesSoFar, TrailingData } from '../trailing.js';
 
 const SIGNATURE = Buffer.from('fd377a585a00', 'hex');
 /** A footer is a CRC-32, the six bytes that it covers, and the letters "YZ". */
@@ -34,7 +34,7 @@ async function* upToLastFooter(tail: Buffer): Bytes {
   const rest = new ByteReader(bytesOf(tail.subarray(end)));
   await rest.skipZeros();
   const next = await rest.peek(SIGNATURE.length);
-  const isCutStream = next.length > 0 && agreesWith(SIGNATURE, next);
+  const isCutStream = next.length > 0 && matchesSoFar(SIGNATURE, next);
   yield isCutStream ? tail : tail.subarray(0, end);
   if (next.length > 0 && !isCutStream) throw new TrailingData();
 }

@@ -1,7 +1,7 @@
 // Finds the frames of a zstd file without decoding them.
 import { ByteReader } from '../../common/byte-reader.js';
 import type { Bytes } from '../../common/bytes.js';
-import { agreesWith, hasNextStream } from '../trailing.js';
+import { matchesSoFar, hasNextStream } from '../trailing.js';
 
 const FRAME_MAGIC = Buffer.of(0x28, 0xb5, 0x2f, 0xfd);
 /** The last three bytes of a skippable frame's signature. The first byte is any from 0x50 to 0x5f. */
@@ -17,7 +17,7 @@ export async function* readFrames(input: Bytes): AsyncIterable<Bytes> {
   try {
     if (!beginsFrame(await reader.peek(4))) throw new Error('unknown frame descriptor');
     do {
-      if (agreesWith(FRAME_MAGIC, await reader.peek(4))) yield readFrame(reader);
+      if (matchesSoFar(FRAME_MAGIC, await reader.peek(4))) yield readFrame(reader);
       else await skipFrame(reader);
     } while (await hasNextStream(reader, beginsFrame));
   } finally {
@@ -35,8 +35,8 @@ export async function* onlyFrames(input: Bytes): Bytes {
 }
 
 function beginsFrame(head: Buffer): boolean {
-  const isSkippable = (head[0] ?? 0) >> 4 === 5 && agreesWith(SKIPPABLE_MAGIC, head.subarray(1));
-  return isSkippable || agreesWith(FRAME_MAGIC, head);
+  const isSkippable = (head[0] ?? 0) >> 4 === 5 && matchesSoFar(SKIPPABLE_MAGIC, head.subarray(1));
+  return isSkippable || matchesSoFar(FRAME_MAGIC, head);
 }
 
 async function skipFrame(reader: ByteReader): Promise<void> {
