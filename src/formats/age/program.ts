@@ -34,12 +34,13 @@ export function ageProgram(path: string): Age {
 
 function decryptError(exit: Exit, identity: Identity): Error {
   const stderr = hideSecretKeys(exit.stderr);
-  const complaint = /error: (.*)/i.exec(stderr)?.[1] ?? '';
-  if (/no identity matched/.test(complaint)) return wrongIdentity(identity);
-  if (/^reading "-"/.test(complaint)) return badIdentity(identity);
-  if (/passphrase|password|plugin/.test(complaint)) {
-    return new ArcteeError('refused', `the identity ${quote(identity.name)} was not unlocked: ${complaint}`);
+  const errorMessage = /error: (.*)/i.exec(stderr)?.[1] ?? '';
+  if (/no identity matched/.test(errorMessage)) return wrongIdentity(identity);
+  if (/^reading "-"/.test(errorMessage)) return badIdentity(identity);
+  if (/passphrase|password|plugin/.test(errorMessage)) {
+    return new ArcteeError('refused', `the identity ${quote(identity.name)} was not unlocked: ${errorMessage}`);
   }
-  if (/header|payload|chunk|nonce|armor|EOF|trailing data|recipient block/.test(complaint)) return new Error(complaint);
+  if (/header|payload|chunk|nonce|armor|EOF|trailing data|recipient block/.test(errorMessage))
+    return new Error(errorMessage);
   return new ArcteeError('system', `the age program ${describeExit({ ...exit, stderr })}`);
 }

@@ -90,7 +90,7 @@ export function reading(path: string, signal?: AbortSignal, harmless?: RegExp): 
       if (succeeded(exit) && !DATA_WARNING.test(exit.stderr)) return undefined;
       if (exit.status === WARNING && harmless?.test(exit.stderr)) return undefined;
       if (TRAILING_DATA.test(exit.stderr)) return new TrailingData();
-      if (exit.stderr !== '' && exit.signal === undefined) return new Error(complaintIn(exit.stderr));
+      if (exit.stderr !== '' && exit.signal === undefined) return new Error(errorMessageIn(exit.stderr));
       const ending = `${basename(path)} ${describeExit(exit)}`;
       return exit.status === undefined ? new ArcteeError('system', ending) : new Error(ending);
     },
@@ -99,7 +99,7 @@ export function reading(path: string, signal?: AbortSignal, harmless?: RegExp): 
 }
 
 /** Picks the part of stderr that describes the problem, which is not always the first line. */
-function complaintIn(stderr: string): string {
+function errorMessageIn(stderr: string): string {
   // 7z puts a heading over its errors, and bsdtar prints "(null)" for some errors.
   const lines = stderr
     .replace(/^ERRORS:\n/gm, '')
