@@ -91,8 +91,8 @@ export function reading(path: string, signal?: AbortSignal, harmless?: RegExp): 
       if (exit.status === WARNING && harmless?.test(exit.stderr)) return undefined;
       if (TRAILING_DATA.test(exit.stderr)) return new TrailingData();
       if (exit.stderr !== '' && exit.signal === undefined) return new Error(errorMessageIn(exit.stderr));
-      const ending = `${basename(path)} ${describeExit(exit)}`;
-      return exit.status === undefined ? new ArcteeError('system', ending) : new Error(ending);
+      const message = `${basename(path)} ${describeExit(exit)}`;
+      return exit.status === undefined ? new ArcteeError('system', message) : new Error(message);
     },
     unread: () => new TrailingData(),
   };

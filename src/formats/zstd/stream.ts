@@ -25,7 +25,7 @@ const OUTPUT_SIZE = 1024 * 1024;
 /** Small enough to be still in the processor's cache when it is used. */
 const DECODED_CHUNK_SIZE = 256 * 1024;
 /** The call that ends a frame blocks until its output is full. At the slow levels, a small buffer keeps it short. */
-const SLOW_ENDING_STEP = 1024;
+const SLOW_END_BUFFER_SIZE = 1024;
 /** At the fast levels libzstd would take 8 MiB or more for a job, and buffer five or more such jobs. */
 const JOB_SIZE = 2.5 * 1024 * 1024;
 const SMALL_EXPORT = 128 * 1024;
@@ -109,10 +109,10 @@ async function* compress(context: ZstdCompressor, input: Bytes, { level, signal 
     }
   }
   yield output.subarray(0, filled);
-  const ending = level <= LAST_FAST_LEVEL ? output : output.subarray(0, SLOW_ENDING_STEP);
+  const endBuffer = level <= LAST_FAST_LEVEL ? output : output.subarray(0, SLOW_END_BUFFER_SIZE);
   for (;;) {
-    const [left, produced] = context.compressStream2(ending, Buffer.alloc(0), ZSTD.ZSTD_e_end);
-    yield ending.subarray(0, produced);
+    const [left, produced] = context.compressStream2(endBuffer, Buffer.alloc(0), ZSTD.ZSTD_e_end);
+    yield endBuffer.subarray(0, produced);
     if (left === 0) return;
     await pauseIfDue();
   }
