@@ -46,8 +46,8 @@ export async function readLine(reader: ByteReader, limit: number): Promise<strin
 /** Returns undefined unless the text is canonical base64. Node's own decoder accepts nearly anything. */
 export function decodeBase64(text: string, form: 'padded' | 'unpadded'): Buffer | undefined {
   const bytes = Buffer.from(text, 'base64');
-  const spelled = bytes.toString('base64');
-  return text === (form === 'padded' ? spelled : spelled.replace(/=+$/, '')) ? bytes : undefined;
+  const canonical = bytes.toString('base64');
+  return text === (form === 'padded' ? canonical : canonical.replace(/=+$/, '')) ? bytes : undefined;
 }
 
 async function* decodeArmor(reader: ByteReader): Bytes {

@@ -46,13 +46,13 @@ function headerOf(member: Member, exactTimes: boolean): Buffer {
   const mtime = storableTime(member.mtime);
   if (type === 'special') throw cannotHold('tar', member, 'it is a device, FIFO or socket');
   const blocks: Buffer[] = [];
-  const spell = (text: string, entryType: LongEntryType): string => {
+  const nameForHeader = (text: string, entryType: LongEntryType): string => {
     if (!hasRawBytes(text)) return text;
     blocks.push(longEntry(text, entryType));
     return RAW_NAME;
   };
-  const path = spell(name, 'NextFileHasLongPath');
-  const linkpath = target && spell(target, 'NextFileHasLongLinkpath');
+  const path = nameForHeader(name, 'NextFileHasLongPath');
+  const linkpath = target && nameForHeader(target, 'NextFileHasLongLinkpath');
   const { uid, gid } = member.owner ?? { uid: process.getuid?.(), gid: process.getgid?.() };
   const fields: HeaderData = { path, linkpath, size, mtime, uid, gid, mode: modeOf(member), type: TYPES[type] };
   const block = Buffer.alloc(TAR_BLOCK);
