@@ -44,10 +44,10 @@ export async function readLine(reader: ByteReader, limit: number): Promise<strin
 }
 
 /** Returns undefined unless the text is canonical base64. Node's own decoder accepts nearly anything. */
-export function decodeBase64(text: string, form: 'padded' | 'unpadded'): Buffer | undefined {
+export function decodeBase64(text: string, padding: 'padded' | 'unpadded'): Buffer | undefined {
   const bytes = Buffer.from(text, 'base64');
   const canonical = bytes.toString('base64');
-  return text === (form === 'padded' ? canonical : canonical.replace(/=+$/, '')) ? bytes : undefined;
+  return text === (padding === 'padded' ? canonical : canonical.replace(/=+$/, '')) ? bytes : undefined;
 }
 
 async function* decodeArmor(reader: ByteReader): Bytes {
