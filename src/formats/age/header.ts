@@ -66,8 +66,8 @@ async function readHeader(reader: ByteReader): Promise<string[]> {
   let line = await readHeaderLine(reader);
   do {
     if (!/^->( [!-~]+)+$/.test(line)) throw malformed();
-    const [, type = '', mark] = line.split(' ');
-    recipients.push(type.startsWith('ssh-') ? `${type} ${mark}` : type);
+    const [, type = '', keyTag] = line.split(' ');
+    recipients.push(type.startsWith('ssh-') ? `${type} ${keyTag}` : type);
     await skipBody(reader);
     line = await readHeaderLine(reader);
   } while (!line.startsWith('---'));
