@@ -5,7 +5,7 @@ import { loadLibzstd } from '../../system/libzstd.js';
 import type { Codec } from '../types.js';
 import { zstdCodec } from './stream.js';
 
-const SPARE_LASTS = MINUTE;
+const SPARE_LIFETIME = MINUTE;
 
 let addon: Promise<Codec | undefined> | undefined;
 
@@ -37,7 +37,7 @@ function recycling<Context extends { reset(what: number): void }>(
   reset: number,
 ): () => Context & { free(): void } {
   const spares: Context[] = [];
-  const expiry = setTimeout(() => spares.splice(0), SPARE_LASTS).unref();
+  const expiry = setTimeout(() => spares.splice(0), SPARE_LIFETIME).unref();
   return () => {
     const context = spares.pop() ?? create();
     context.reset(reset);
