@@ -52,7 +52,7 @@ async function writeFiles(box, flags, changes) {
   return Object.keys(changes).map((name) => box.path(`out/${name}.age`));
 }
 
-async function isWhole(path) {
+async function passesVerify(path) {
   for await (const { ok } of verifyExports(path)) return ok;
 }
 
@@ -77,7 +77,7 @@ describe.concurrent.for([
   test('fail verify without a key, while cat prints them as they are', async ({ box }) => {
     await makeKey(box);
     for (const path of await writeFiles(box, flags, changes)) {
-      expect(await isWhole(path), path).toBe(false);
+      expect(await passesVerify(path), path).toBe(false);
       expect((await buffer(readExport(path, { raw: true }))).equals(fs.readFileSync(path)), path).toBe(true);
     }
   });
