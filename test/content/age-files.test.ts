@@ -35,7 +35,7 @@ const BROKEN_ARMOR = {
   'a space at the end of a line': (file) => file.replace(/^.{64}$/m, '$& '),
   'no padding': (file) => file.replace(/=+\n/, '\n'),
 };
-const SOUND_ARMOR = {
+const VALID_ARMOR = {
   'as age writes it': (file) => file,
   'with white space around it': (file) => `\n \t\r\n${file}\n \n`,
   'with CRLF': (file) => file.replaceAll('\n', '\r\n'),
@@ -85,7 +85,7 @@ describe.concurrent.for([
 
 test.concurrent.for(ENGINES)('valid armor is decrypted with %s', async (engine, { box }) => {
   await useEngine(box, engine);
-  await writeFiles(box, '--armor', SOUND_ARMOR);
+  await writeFiles(box, '--armor', VALID_ARMOR);
 
   await box.sh('arctee verify out/*; arctee cat out/* --identity key | cmp - <(cat in in in in)');
 });
