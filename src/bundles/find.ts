@@ -1,4 +1,8 @@
-// Finds bundles, and the exports of a template in them.
+// This folder finds and reads bundles. A bundle is a `.tar.zst` in which `arctee compact` has stored a month of
+// exports. Its first member is the listing, a SHA256SUMS file with the name and checksum of each export.
+// This file finds a template's bundles, and the exports in them. names.ts defines the names of bundles and members, and
+// read.ts reads and checks one bundle. history.ts merges the bundled exports with those that are still files. open.ts
+// opens an export by its path, wherever the export is stored. Writing bundles is the job of src/compact.
 import { dirname, relative } from 'node:path';
 import { firstCause, type ArcteeError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
@@ -11,7 +15,7 @@ import { hasAny, type Template } from '../template/parse.js';
 import { BUNDLE_FOLDER, exportNameOf, labelOf, mayHold, parseBundlePath, type Bundle } from './names.js';
 import { checkBundle, readListing, type Checked, type Listing } from './read.js';
 
-/** An export in a bundle. Its `path` is the one that it had as a file. */
+/** An export in a bundle. Its `path` is the path that the export had as a file. */
 export interface Bundled extends FoundExport {
   bundle: Bundle;
   member: string;
@@ -30,20 +34,20 @@ export interface Unreadable {
 }
 
 export interface InBundles {
-  /** By their bundles' names, and then as each lists them. A crash may have left some as files too. */
+  /** Sorted by bundle name, and then in the order of each listing. After a crash, some may also exist as files. */
   exports: Bundled[];
   /** The template's bundles whose listings cannot be read. */
   unreadable: Unreadable[];
 }
 
-/** Where zstd is a program, most of a listing's time goes to starting it. */
+/** If zstd runs as a separate program, starting it takes most of the time that reading a listing needs. */
 const LISTINGS_AT_ONCE = 4;
 
 export function isBundled(found: AnyExport): found is Bundled {
   return 'bundle' in found;
 }
 
-/** It lists each folder and reads each listing once, however many templates it is asked about. */
+/** Finds bundles. A finder lists each folder and reads each listing only once, even for several templates. */
 export class BundleFinder {
   readonly #byBase = new Map<string, Bundle[]>();
   readonly #listings = new Map<string, Promise<{ listing: Listing; size: number }>>();
@@ -51,7 +55,7 @@ export class BundleFinder {
 
   constructor(readonly signal?: AbortSignal) {}
 
-  /** `isWanted` spares reading the bundles of other months. */
+  /** Returns the template's bundled exports. Reads only the bundles of the months that `isWanted` accepts. */
   async findExports(template: Template, isWanted: (month: string) => boolean = () => true): Promise<InBundles> {
     const found: InBundles = { exports: [], unreadable: [] };
     const all = await this.#bundlesFor(template);
@@ -70,7 +74,7 @@ export class BundleFinder {
     return found;
   }
 
-  /** The bundle and the member that stand for the export which once had that path. */
+  /** Returns the bundle and the member that store the export which had this path, or undefined if there are none. */
   async findMember(path: string): Promise<Pick<Bundled, 'bundle' | 'member'> | undefined> {
     for (const bundle of await this.#bundlesAbove(dirname(path))) {
       const name = relative(bundle.base, path);
@@ -82,17 +86,18 @@ export class BundleFinder {
     return undefined;
   }
 
-  /** Reads the whole bundle, once. It rejects if the bundle is damaged. */
+  /** Reads and checks the entire bundle, and caches the result. Rejects if the bundle is damaged. */
   check({ path }: Bundle): Promise<Checked> {
     const checking = this.#checks.get(path) ?? withSource(path, this.signal, (source) => checkBundle(source));
     this.#checks.set(path, checking);
     return checking;
   }
 
-  /** The bundles of any job, in the folders where the template's would be. */
+  /** Returns the bundles of all jobs in the folders where this template's bundles could be. */
   async bundlesNear(template: Template): Promise<Bundle[]> {
     if (!template.hasPlaceholders) return [];
-    // A failure to list the template's own bundles must show. The folders around it may be closed to this user.
+    // A failure to list the template's own bundles must be reported. The folders above may be unreadable for this user,
+    // so `#bundlesAbove` ignores errors.
     const { folder } = constantFolder(template);
     await this.#bundlesIn(template.folder);
     await this.#bundlesIn(folder);
@@ -110,7 +115,10 @@ export class BundleFinder {
     });
   }
 
-  /** Version 1.2.0 put the bundles of `out/<hostname>/...` in `out`. They must be found under the host's name too. */
+  /**
+   * Returns the bundles of this folder and of all folders above it. Version 1.2.0 put the bundles of
+   * `out/<hostname>/...` in `out`, and they must also be found if the template has the actual host name.
+   */
   async #bundlesAbove(folder: string): Promise<Bundle[]> {
     const own = await this.#bundlesIn(folder).catch(() => []);
     const isTop = dirname(folder) === folder || folder.endsWith('..');
@@ -150,7 +158,7 @@ function exportReaderFor(template: Template): (bundle: Bundle, read: { listing: 
       const name = exportNameOf(bundle, member);
       const matched = name.startsWith(prefix) ? match(name.slice(prefix.length)) : undefined;
       if (!matched) continue;
-      // Only a template with <any> in place of its time has none.
+      // The time is missing only if the template has <any> in place of its time placeholder.
       const { ms, offset } = matched.time?.starts[0] ?? { ms: Date.parse(bundle.month), offset: 0 };
       exports.push({
         path: inFolder(folder, name.slice(prefix.length)),
@@ -173,7 +181,7 @@ function exportReaderFor(template: Template): (bundle: Bundle, read: { listing: 
   };
 }
 
-/** Without its listing, only a bundle's name tells whose it is. */
+/** Whether the bundle's name fits the template. If the listing is unreadable, only the name shows a bundle's job. */
 function isNamedFor(template: Template, bundle: Bundle): boolean {
   const { folder, segments } = constantFolder(template);
   const [first = [], ...rest] = segments;
@@ -181,7 +189,7 @@ function isNamedFor(template: Template, bundle: Bundle): boolean {
   return hasAny(template) ? mayHold({ ...bundle, label }, bundle.label) : label === bundle.label;
 }
 
-/** The way from the bundle's base down to that folder, with a slash at its end. */
+/** Returns the path from the bundle's base to the folder, with a final slash, or '' if the two are the same. */
 function prefixOf({ base }: Bundle, folder: string): string {
   const way = relative(base, folder);
   return way === '' ? '' : `${way}/`;

@@ -1,4 +1,4 @@
-// Opens an export by its path, whether it is still a file or has gone into a bundle.
+// Opens an export by its path, whether the export is still a file or has been moved into a bundle.
 import { tmpdir } from 'node:os';
 import type { Bytes } from '../common/bytes.js';
 import { errorCode, type ArcteeError } from '../common/errors.js';
@@ -20,7 +20,10 @@ export async function openExport(path: string, options: DecryptOptions): Promise
   }
 }
 
-/** The member is copied to TMPDIR, since readers go over a file more than once, and a bundle reads only from its start. */
+/**
+ * Opens an export in a bundle. The member is copied to TMPDIR, because readers pass over a file more than once, and a
+ * bundle can only be read from its start.
+ */
 export async function openBundled(
   path: string,
   { bundle, member }: Pick<Bundled, 'bundle' | 'member'>,

@@ -1,4 +1,4 @@
-// The bundles that a job wrote before its extension changed. Its present template does not find them.
+// Finds the bundles that were made before a job's extension changed. The job's current template does not match them.
 import { quote as shellQuote } from 'shlex';
 import { ignore } from '../common/errors.js';
 import { escapeText, quote } from '../common/text.js';
@@ -8,13 +8,13 @@ import type { Template } from '../template/parse.js';
 import type { BundleFinder, InBundles } from './find.js';
 
 export interface OtherBundles extends InBundles {
-  /** The template that reads them. */
+  /** The template that matches these bundles. */
   template: Template;
 }
 
-/** The bundles of each template that differs from this one only in its format or encryption. */
+/** Returns the bundles of each template that differs from this template only in its format or encryption. */
 export async function findOtherBundles(template: Template, finder: BundleFinder): Promise<OtherBundles[]> {
-  // A template that ends in <any> reads every format itself.
+  // A template that ends in <any> already matches every format.
   if (template.segments.at(-1)?.at(-1)?.kind === 'any') return [];
   const bundles = await finder.bundlesNear(template);
   const endings = new Set(bundles.map(({ label }) => formatEnding(label)));
@@ -28,7 +28,7 @@ export async function findOtherBundles(template: Template, finder: BundleFinder)
   return others;
 }
 
-/** `verb` and `options` make the line that reads them. */
+/** Returns a message that names one of the bundles, and shows the command, with `verb` and `options`, to read them. */
 export function pointToBundles(other: OtherBundles, verb: string, ...options: string[]): string {
   const last = other.exports.at(-1) ?? other.unreadable.at(-1);
   const line = ['arctee', verb, other.template.source, ...options].map(shellQuote).join(' ');

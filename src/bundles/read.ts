@@ -1,4 +1,5 @@
-// Reads a bundle: a tar in zstd, whose first member lists the others with their checksums.
+// Reads a bundle: a zstd-compressed tar whose first member, the listing, has the name and checksum of each other
+// member.
 import { mapErrors, type Bytes } from '../common/bytes.js';
 import { ArcteeError, ignore } from '../common/errors.js';
 import { quote } from '../common/text.js';
@@ -20,14 +21,14 @@ export type Listing = Map<string, string>;
 
 export interface Checked {
   listing: Listing;
-  /** What the listing does not tell of each member, by its name. */
+  /** Each member's size and mtime, which are not in the listing, by the member's name. */
   members: Map<string, Pick<Member, 'size' | 'mtime'>>;
 }
 
-/** Room for an export every five seconds. */
+/** Enough for a month with an export every five seconds. */
 export const LARGEST_LISTING = 64 * 1024 * 1024;
 
-/** It reads only the start of the bundle. `size` is the bundle's on the disk. */
+/** Returns the listing and the bundle's size on disk. Reads only the start of the bundle. */
 export async function readListing(path: string, signal?: AbortSignal): Promise<{ listing: Listing; size: number }> {
   return withSource(path, signal, async (source) => {
     for await (const first of membersOf(source))
@@ -36,13 +37,13 @@ export async function readListing(path: string, signal?: AbortSignal): Promise<{
   });
 }
 
-/** Also true of one that has been moved out of the folder of bundles, if it still begins with its listing. */
+/** Like `isBundle`, but also true for a bundle outside a `compacted` folder, if its listing can still be read. */
 export async function isBundleAnywhere(path: string, signal?: AbortSignal): Promise<boolean> {
   if (isBundle(path)) return true;
   return hasBundleName(path) && (await readListing(path, signal).catch(ignore)) !== undefined;
 }
 
-/** Reads all of it. It throws unless it has just the members of its listing, each with that checksum. */
+/** Reads the entire bundle. Throws unless it has exactly the listed members, each with its listed checksum. */
 export async function checkBundle(source: Source, onBytes?: (count: number) => void): Promise<Checked> {
   let listing: Listing | undefined;
   const members: Checked['members'] = new Map();
@@ -65,7 +66,10 @@ export async function checkBundle(source: Source, onBytes?: (count: number) => v
   return { listing, members };
 }
 
-/** Hands one member to `copy`, which returns the copy's bytes to be checked. Damage further on does not matter. */
+/**
+ * Passes one member to `copy`, and checks the bytes of the copy, which `copy` returns, against the listing. Damage
+ * later in the bundle does not matter.
+ */
 export async function copyMember(
   source: Source,
   name: string,
@@ -81,7 +85,7 @@ export async function copyMember(
   throw lacks(source, name);
 }
 
-/** Someone who has packed it anew may have added folders, and `./` before the names. */
+/** Yields the members. A user who has packed the bundle again may have added folders, and `./` before the names. */
 async function* membersOf(source: Source): AsyncIterable<Member> {
   const reword = (error: unknown): Error => readError(source, error);
   try {

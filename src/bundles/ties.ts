@@ -1,4 +1,5 @@
-// Orders exports whose names tell the same time, as those with <pid> or <uuid4> can. As among files, the mtime decides.
+// Orders exports that have the same time in their names, which can happen with <pid> or <uuid4>. The mtime decides, as
+// it does for files.
 import { ignore } from '../common/errors.js';
 import { groupBy } from '../common/lists.js';
 import { statIfThere } from '../storage/target.js';
@@ -10,14 +11,15 @@ interface Dated {
   mtime: number;
 }
 
-/** Whether two of its exports can have the same time in their names. */
+/** Whether two of the template's exports can have the same time in their names. */
 export function allowsTies({ segments }: Template): boolean {
   return segments.flat().some(({ kind }) => kind === 'pid' || kind === 'uuid4');
 }
 
 /**
- * The exports come oldest first by their names. The files are in order among themselves, and so is each bundle. A
- * bundle is read through only if it shares a time with a file or with another bundle.
+ * Returns the exports with their ties ordered by mtime. `exports` must be sorted by the times in their names. The files
+ * are already in the right order among themselves, and so are the members of each bundle. So a bundle is read to its
+ * end only if one of its exports ties with a file, or with an export in another bundle.
  */
 export async function orderTies(template: Template, exports: AnyExport[], finder: BundleFinder): Promise<AnyExport[]> {
   if (template.order.by !== 'name' || !exports.some(isBundled)) return exports;
@@ -26,7 +28,7 @@ export async function orderTies(template: Template, exports: AnyExport[], finder
     const byPlace = groupBy(tied, (found) => (isBundled(found) ? found.bundle.path : undefined));
     const merged = byPlace.size > 1 ? await mergeByMtime([...byPlace.values()], finder).catch(ignore) : undefined;
     finder.signal?.throwIfAborted();
-    // A damaged bundle tells no mtimes, but can still be listed.
+    // The mtimes in a damaged bundle cannot be read, but its exports can still be listed.
     ordered.push(merged ?? tied);
   }
   return ordered.flat();
