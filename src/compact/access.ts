@@ -1,4 +1,4 @@
-// Who may read a bundle: nobody who could not read every one of its sources.
+// Decides who may read a bundle: only users who could read every one of its sources.
 import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { inFolder } from '../common/paths.js';
@@ -10,7 +10,7 @@ const OWNER = 0o600;
 const OWNER_AND_GROUP = 0o660;
 const ALL = 0o666;
 
-/** `base` is the folder that the members' names start from. */
+/** Returns the bundle's owner, mode and ACL. `base` is the folder that the members' names are relative to. */
 export async function accessOfBundle(base: string, sources: Examined[]): Promise<Access> {
   const files = [];
   for (const { path, stats } of sources) files.push(await accessOf(path, stats));
@@ -22,13 +22,13 @@ export async function accessOfBundle(base: string, sources: Examined[]): Promise
   let mode = [...files.map((file) => file.mode), ...limits].reduce((all, one) => all & one, ALL);
   const hasOneAcl = files.every((file) => aclOf(file) === aclOf(first));
   const hasOneGroup = files.every(({ owner }) => owner.gid === gid);
-  // An ACL names people whom a closed folder would have kept out.
+  // The ACL may give access to users whom a private folder has kept out.
   const keepsAcl = hasOneAcl && hasOneGroup && limits.every((limit) => limit === ALL);
   if (!keepsAcl && (acl || !hasOneAcl)) mode &= OWNER;
-  // Where ACLs cannot be read, the group's bits may be the limit of one, and not the group's own rights.
+  // If ACLs cannot be read, the group bits may be the mask of an ACL, and not the group's own rights.
   const areAclsKnown = files.every(({ attributes }) => attributes && !attributes.isAclUnknown);
   if (!hasOneGroup || !areAclsKnown) mode = withoutGroupRights(mode);
-  // Whoever runs this has just read them all.
+  // If the owners differ, the current user gets the bundle. That is safe, as this user has just read all the sources.
   const hasOneUser = files.every(({ owner }) => owner.uid === first.owner.uid);
   const uid = hasOneUser ? first.owner.uid : (process.getuid?.() ?? first.owner.uid);
   const attributes = first.attributes && { values: new Map(acl && keepsAcl ? [[ACL, acl]] : []) };
@@ -43,7 +43,10 @@ function datedFolders(sources: Examined[]): string[] {
   return [...folders];
 }
 
-/** The bundle lies outside the dated folders, so it must itself keep out whomever they did. */
+/**
+ * Returns the most permissive mode that a dated folder allows for the bundle. The bundle is stored outside the dated
+ * folders, so its own mode must keep out the users that those folders kept out.
+ */
 async function limitOfFolder(path: string, gid: number): Promise<number> {
   const folder = await accessOf(path, await stat(path));
   if (aclOf(folder) !== undefined || folder.attributes?.isAclUnknown) return OWNER;

@@ -1,4 +1,9 @@
-// Trades the exports of each past month for one bundle.
+// This folder implements `arctee compact`, which replaces the exports of each past month with one bundle (see
+// src/bundles). This file takes the lock and goes through the months. run.ts collects what the run needs to know, and
+// months.ts picks the months that are due. month.ts then takes each month through four steps: examine.ts checks the
+// exports, pack.ts makes the tar, publish.ts writes the bundle, and read-back.ts verifies the bundle on disk. Only then
+// are the sources, the export files that went into the bundle, deleted.
+// Finally, expiry/ deletes old bundles for --keep-within.
 import { BUNDLE_FOLDER } from '../bundles/names.js';
 import { firstCause, usageError, type ArcteeError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
@@ -22,19 +27,23 @@ import { COMPACT_OPTIONS, type CheckedCompactOptions, type CompactedMonth, type 
 import { prepareRun, type Run } from './run.js';
 
 export interface Compaction {
-  /** Whether there are no `errors`. */
+  /** True if `errors` is empty. */
   ok: boolean;
-  /** Those that were due, oldest first. */
+  /** The result for each month that was due, oldest first. */
   months: CompactedMonth[];
-  /** The bundles that `keepWithin` has deleted, oldest first. In a dry run, those that it would. */
+  /** The bundles that `keepWithin` has deleted, oldest first. In a dry run, the bundles that it would delete. */
   deleted: string[];
-  /** Why `keepWithin` has kept a bundle that is too old. */
+  /** One message for each bundle that is older than `keepWithin` but was kept, with the reason. */
   warnings: string[];
-  /** Those of all the months and of `keepWithin`, and one for each bundle that cannot be listed. */
+  /** The errors of all the months and of `keepWithin`, and one error for each bundle that cannot be listed. */
   errors: ArcteeError[];
 }
 
-/** It goes on past a bad export or bundle. It rejects if it cannot start, as under a held lock, or is aborted. */
+/**
+ * Replaces the exports of each past month with one bundle. `source` is the job's template. A bad export or bundle is
+ * reported in `errors`, and the work continues. Rejects if the run is aborted or cannot start, for example because
+ * another run holds the lock.
+ */
 export async function compactExports(source: string, given: CompactOptions = {}): Promise<Compaction> {
   const { options, template, zone, window } = readRequest(source, given);
   const { lockWait, dryRun, signal } = options;
@@ -56,7 +65,7 @@ export async function compactExports(source: string, given: CompactOptions = {})
   }
 }
 
-/** @internal For --schedule: throws whatever would keep a run from starting, and changes nothing. */
+/** @internal For --schedule: throws any error that would prevent a run from starting, and changes nothing. */
 export async function checkCompaction(
   source: string,
   given: CompactOptions,
@@ -113,7 +122,10 @@ function sumUp({ unreadable }: Run, months: CompactedMonth[], expiry?: Expiry): 
   return { ok: errors.length === 0, months, deleted: expiry?.deleted ?? [], warnings: expiry?.warnings ?? [], errors };
 }
 
-/** Returns the zone in which the names tell their month. In a bundle, only its name can date an export. */
+/**
+ * Returns the time zone of the template's names. Throws unless the names contain the year and the month, because the
+ * date of a bundled export is known only from its name.
+ */
 function requireMonths({ source, order }: Template): Zone {
   if (order.by === 'name' && order.precision >= PRECISION.month) return order.zone;
   const flaw = 'flaw' in order ? `: ${order.flaw}` : '';

@@ -1,4 +1,4 @@
-// Reads one export before it is bundled: whether it may be, and what its member must then be.
+// Reads an export before it is bundled, to see whether it can be bundled, and to get its member's size and checksum.
 import { createHash } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import { losesExtension } from '../bundles/names.js';
@@ -12,7 +12,7 @@ import { readError, withSource } from '../content/source.js';
 import { isSurelySameFile } from '../storage/identity.js';
 import { entryAt } from '../storage/target.js';
 
-/** A whole export. Its size and its checksum are those of its member. */
+/** An export that has passed the integrity check. `size` and `sha256` describe the member, not the file. */
 export interface Examined {
   path: string;
   member: string;
@@ -21,19 +21,22 @@ export interface Examined {
   sha256: string;
 }
 
-/** Why a sound export stays a file. It follows "as". */
+/** Why an intact export is not bundled. The reason is a clause, such as "it is encrypted". */
 export interface SkipReason {
   reason: string;
 }
 
-/** zstd's largest window spans two of these. */
+/** Two exports of this size fit in zstd's largest window. */
 const LARGEST_EXPORT = 2 ** 30;
 const ENCRYPTED_NAME = /\.(age|gpg|pgp|enc)$/i;
 const ENCRYPTED: SkipReason = { reason: 'it is encrypted' };
 
 class TooLarge extends Error {}
 
-/** It throws if the export is not whole. `onBytes` hears of each piece that is decoded. */
+/**
+ * Checks and hashes an export, or returns the reason to skip it. Throws if the export is damaged or incomplete.
+ * `onBytes` is called with the size of each decoded chunk.
+ */
 export async function examineExport(
   { path, member }: Pick<Examined, 'path' | 'member'>,
   signal: AbortSignal | undefined,
@@ -52,13 +55,13 @@ export async function examineExport(
   });
 }
 
-/** What a bundle stores of an export. */
+/** Returns the bytes that a bundle stores for an export. */
 export function memberBytes(inspected: Inspected): Bytes {
   const { source, bytes } = inspected;
   return staysCompressed(inspected) ? mapErrors(source.read(), (error) => readError(source, error)) : bytes();
 }
 
-/** A name such as `.rds` stays as it is, so its content must stay compressed. */
+/** A name such as `x.rds` has no compressor extension to remove, so the content must stay compressed too. */
 function staysCompressed({ source, compressor }: Inspected): boolean {
   return compressor !== undefined && !losesExtension(source.name);
 }
@@ -76,19 +79,19 @@ async function verifyAndDigest(
       hash.update(chunk);
       onBytes?.(chunk.length);
     });
-  // The judge reads an archive in its own way. Any other file it decodes once, and that pass can serve both.
+  // `checkIntegrity` has its own way to read an archive. It decodes any other file once, so that pass can hash too.
   const isOnePass = !inspected.archive && !staysCompressed(inspected);
   if (!isOnePass) await drain(digested());
   await checkIntegrity(isOnePass ? { ...inspected, bytes: digested } : inspected);
   return { size, sha256: hash.digest('hex') };
 }
 
-/** Whether the name still means that file, with the content and the access that it had. */
+/** Whether the path still leads to the examined file, with the same content, mode and owner. */
 export async function isUnchanged(source: Examined, signal?: AbortSignal): Promise<boolean> {
   const now = await entryAt(source.path);
   if (!now || !looksUnchanged(source.stats, now)) return false;
   if (isSurelySameFile(source.stats, now) && source.stats.ctimeMs === now.ctimeMs) return true;
-  // That may be an edit that has kept the mtime, or just another hard link that was deleted.
+  // The cause may be an edit that kept the mtime, or only the deletion of another hard link. So compare the content.
   const again = await examineExport(source, signal);
   return 'sha256' in again && again.sha256 === source.sha256;
 }

@@ -1,4 +1,4 @@
-// Someone who has made a symlink to an export wants it there as a file.
+// Finds the targets of symlinks. An export that a symlink points to must remain a file, or the link would break.
 import { lstat, realpath } from 'node:fs/promises';
 import { ignore } from '../common/errors.js';
 import { mapInParallel } from '../common/in-parallel.js';
@@ -6,7 +6,7 @@ import { inFolder } from '../common/paths.js';
 import { rawPath } from '../common/raw-bytes.js';
 import { forEachEntry } from '../storage/entries.js';
 
-/** The real paths that the symlinks in a folder and below it lead to. It does not enter other file systems. */
+/** Returns the real paths of the targets of all symlinks in or below `root`. Does not enter other file systems. */
 export async function findLinkTargets(root: string, signal?: AbortSignal): Promise<Set<string>> {
   const disk = await diskOf(inFolder(root, '.'));
   const links: string[] = [];
@@ -19,7 +19,7 @@ export async function findLinkTargets(root: string, signal?: AbortSignal): Promi
   await read(root);
   for (let folder = waiting.pop(); folder !== undefined; folder = waiting.pop()) {
     signal?.throwIfAborted();
-    // A folder such as lost+found is closed to most users.
+    // Most users cannot read a folder such as lost+found.
     if ((await diskOf(folder)) === disk) await read(folder).catch(ignore);
   }
   const targets = await mapInParallel(links, realPathOf);

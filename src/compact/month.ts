@@ -1,4 +1,4 @@
-// One month's way into a bundle: examine the sources, publish the bundle, read it back, and only then delete.
+// Compacts one month: examines the sources, publishes the bundle, reads it back, and only then deletes the sources.
 import { unlink } from 'node:fs/promises';
 import { bundlePath, digestOf } from '../bundles/names.js';
 import { drain, tap, type Bytes } from '../common/bytes.js';
@@ -19,7 +19,7 @@ import type { Run } from './run.js';
 import { memberFor } from './skip-reasons.js';
 import { chooseWindowLog, USUAL_LIMIT } from './window.js';
 
-/** A bundle is more fragile than its files, and must be worth that. */
+/** A bundle's largest size, as a share of its sources' size. A bundle is more fragile, so it must save enough space. */
 const LARGEST_SHARE = 0.75;
 
 class NoGain extends Error {}
@@ -41,17 +41,19 @@ export class MonthJob {
     this.result = { month: month.name, sizeBefore: size, sizeAfter: size, ...outcome };
   }
 
-  /** A late-comer to a month that has a bundle needs no second export. */
+  /** Whether there are enough exports for a bundle. One is enough if the month already has a bundle. */
   hasEnough(count = this.#month.files.length): boolean {
     return count >= (this.#hasBundle ? 1 : 2);
   }
 
-  /** It throws if no bundle can be written. What is wrong with single files goes into `result`. */
+  /**
+   * Compacts the month. Throws if the bundle cannot be written. Problems with single files are recorded in `result`.
+   */
   async compact(): Promise<void> {
     const sources = await this.#examine();
     const byBundle = groupBy(sources, ({ path }) => this.#run.bundled.get(path)?.bundle.path);
     for (const [bundle, inIt] of byBundle) {
-      // An earlier run has died before it had deleted these.
+      // These files are in a bundle already. An earlier run died before it could delete them.
       if (bundle !== undefined) await this.#retire(inIt, bundle).catch((error: unknown) => this.#note(error));
     }
     const fresh = byBundle.get(undefined) ?? [];
@@ -87,7 +89,7 @@ export class MonthJob {
     const { place, dryRun } = this.#run;
     const windowLog = chooseWindowLog(sources.map(({ size }) => size));
     let size = 0;
-    // A lone late-comer has nothing to share, and is bundled to be with its month.
+    // A single export that arrived late cannot save space. It is bundled anyway, like the rest of its month.
     const limit = sources.length > 1 ? LARGEST_SHARE * sum(sources.map(({ stats }) => stats.size)) : Infinity;
     const bytes = tap(this.#compress(sources, windowLog), (chunk) => {
       size += chunk.length;
@@ -105,8 +107,8 @@ export class MonthJob {
   }
 
   /**
-   * The names that the bundle may have, best first. Bundles are moved off-site, where a second one of the same name would
-   * replace the first. So only a bundle that completes its month gets the plain name.
+   * Returns the paths that the bundle may have, best first. Users move bundles off-site, where a second bundle with the
+   * same name would replace the first. So only a bundle that takes all the files of its month gets the plain name.
    */
   #pathsFor(sources: Examined[]): string[] {
     const place = { ...this.#run.place, month: this.#month.name };
@@ -122,7 +124,7 @@ export class MonthJob {
     return zstd.encode(tar, { level, threads: 1, windowLog, signal });
   }
 
-  /** Deletes each source that the bundle on the disk really holds. */
+  /** Reads the bundle back from the disk, and deletes each source whose content is really in the bundle. */
   async #retire(sources: Examined[], bundle: string): Promise<void> {
     const { template, dryRun, signal } = this.#run;
     const sums = await readBack(bundle, signal, this.#progress('reading back'));
@@ -141,7 +143,10 @@ export class MonthJob {
     }
   }
 
-  /** A new bundle that reads back wrong would stand in every later run's way. It goes if it has nothing of its own. */
+  /**
+   * Handles a new bundle that could not be read back, and always throws. A damaged bundle would block its month in
+   * every later run, so it is deleted, but only if all of its sources are still unchanged.
+   */
   async #withdraw(sources: Examined[], path: string, size: number, cause: unknown): Promise<void> {
     const error = firstCause(cause, this.#run.signal);
     if (error.kind !== 'damaged') throw error;

@@ -1,4 +1,4 @@
-// Which months are due, and which of their files. It touches nothing.
+// Decides which months are due for compacting, and which files are too new. Nothing here accesses the disk.
 import { monthOf } from '../bundles/history.js';
 import { groupBy } from '../common/lists.js';
 import { withoutFuture, type FoundExport } from '../history/exports.js';
@@ -11,10 +11,10 @@ export interface Month {
   files: FoundExport[];
 }
 
-/** The guards, --skip-unchanged and `diff` look at these, and so do people. */
+/** The newest exports remain files, because the guards, --skip-unchanged and `diff` read them, and so do people. */
 export const NEWEST_TO_SKIP = 2;
 
-/** Those that ended before `limit`, in that zone. `files` come oldest first. */
+/** Returns the months that ended before `limit` in the given time zone. `files` must be sorted oldest first. */
 export function dueMonths(files: FoundExport[], zone: Zone, limit: number): Month[] {
   const firstOpen = monthOf(momentIn(zone, Math.max(0, limit)));
   const months = [...groupBy(withoutFuture(files), monthOf)].map(([name, inIt]) => ({ name, files: inIt }));

@@ -6,17 +6,17 @@ import { callbackOption, DURATION, limited, NUMBER, SIGNAL_OPTION } from '../opt
 import { WINDOW } from '../retention/policy.js';
 import { findUnclearUnit } from '../retention/window.js';
 
-/** What became of one month. In a dry run it is what would. */
+/** The result of compacting one month. In a dry run, the result that a real run would have. */
 export interface CompactedMonth {
   /** Such as `2025-01`. */
   month: string;
-  /** The bundle that was written, if any. */
+  /** The path of the new bundle, or null if no bundle was written. */
   bundle: string | null;
-  /** The files that were deleted, since a bundle holds them. */
+  /** The files that were deleted because a bundle contains them. */
   compacted: string[];
-  /** The sound exports that stay files. */
+  /** The intact exports that were not bundled, each with the reason. */
   kept: { path: string; reason: string }[];
-  /** The bytes on disk of the month's exports and bundles. */
+  /** The size on disk of the month's exports and bundles before compacting, in bytes. */
   sizeBefore: number;
   sizeAfter: number;
   warnings: string[];
@@ -26,13 +26,16 @@ export interface CompactedMonth {
 export interface CompactProgress {
   month: string;
   step: 'checking' | 'packing' | 'reading back';
-  /** How many that step has decoded. */
+  /** How many uncompressed bytes this step has processed so far. */
   bytes: number;
 }
 
 const SPAN = limited(DURATION, { expected: 'a duration of 0 or more', allows: (value) => value >= 0 });
 
-/** `6m` and `90` are minutes and seconds, but months and days are more likely meant. `1h30m` and `0` are clear. */
+/**
+ * Warns of `6m` and `90`: they mean minutes and seconds, but the user probably meant months and days. `1h30m` and `0`
+ * are unambiguous.
+ */
 function ageWarnings(texts: string[]): string[] {
   const typed = texts.at(-1) ?? '';
   const unclear = findUnclearUnit(typed);
@@ -42,14 +45,17 @@ function ageWarnings(texts: string[]): string[] {
 }
 
 export const COMPACT_OPTIONS = {
-  /** A month is due when it ended more than this many milliseconds ago. Default: 30 days. */
+  /** Compact only the months that ended more than this many milliseconds ago. Default: 30 days. */
   olderThan: withDefault(
     option('--older-than', SPAN, 'Compact only the months that ended more than DURATION ago (default: 30d)', {
       findWarnings: ageWarnings,
     }),
     30 * DAY,
   ),
-  /** Delete each bundle whose exports are all more than this much older than the newest. A number is milliseconds. */
+  /**
+   * Delete each bundle whose exports are all older than the newest export by more than this duration. A number means
+   * milliseconds.
+   */
   keepWithin: option(
     '--keep-within',
     WINDOW,
@@ -61,11 +67,11 @@ export const COMPACT_OPTIONS = {
     option('--lock-wait', SPAN, 'Wait up to DURATION for an export that is running with --lock'),
     0,
   ),
-  /** Compress, to tell the sizes, but write and delete nothing. */
+  /** Compress the exports to measure the sizes of the bundles, but write and delete nothing. */
   dryRun: flag('--dry-run', 'Print the sizes that the bundles would have, and change nothing'),
   signal: SIGNAL_OPTION,
   onProgress: callbackOption<CompactProgress>(),
-  /** Hears of each month when it is done. */
+  /** Called with the result of each month, as soon as that month is done. */
   onMonth: callbackOption<CompactedMonth>(),
 };
 

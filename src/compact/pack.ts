@@ -1,4 +1,4 @@
-// The tar that a bundle holds: the listing, and then each export, decoded once more.
+// Makes a bundle's tar: first the listing, and then each export, which is decoded a second time for this.
 import { LISTING_NAME } from '../bundles/read.js';
 import { allowsTies } from '../bundles/ties.js';
 import { bytesOf, type Bytes } from '../common/bytes.js';
@@ -10,7 +10,7 @@ import { formatSum } from '../storage/sums.js';
 import type { Template } from '../template/parse.js';
 import { changedMeanwhile, isUnchanged, memberBytes, type Examined } from './examine.js';
 
-/** It fails if a source is no longer what was examined. */
+/** Returns the tar as a stream. The stream fails if a source has changed since it was examined. */
 export function packSources(template: Template, sources: Examined[], signal?: AbortSignal): Bytes {
   return packTar(membersOf(sources, signal), { exactTimes: allowsTies(template) });
 }
@@ -25,7 +25,7 @@ function* membersOf(sources: Examined[], signal?: AbortSignal): Iterable<Member>
   }
 }
 
-/** The content of the bundle's SHA256SUMS. */
+/** Returns the content of the bundle's SHA256SUMS. */
 export function listingText(sources: Examined[]): Buffer {
   const lines = sources.map(({ member, sha256 }) => formatSum({ name: member, hex: sha256 }));
   return Buffer.from(lines.join(''));
@@ -48,7 +48,7 @@ async function* contentOf(examined: Examined, signal?: AbortSignal): Bytes {
     const inspected = await inspect(source);
     yield* memberBytes(inspected);
   } catch (error) {
-    // A file that is being rewritten looks damaged.
+    // A file that is being rewritten looks damaged. In that case, report the change instead.
     await requireUnchanged();
     throw error;
   } finally {

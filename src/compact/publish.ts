@@ -1,4 +1,4 @@
-// Writes a bundle and gives it its name, as safely as an export and never over another.
+// Writes and publishes a bundle, as safely as an export. It never replaces an existing file.
 import { chmod, chown, stat } from 'node:fs/promises';
 import { BUNDLE_FOLDER } from '../bundles/names.js';
 import type { Bytes } from '../common/bytes.js';
@@ -12,10 +12,11 @@ import { scratchFolderFor } from '../storage/scratch.js';
 import { StagedFile } from '../storage/staged-file.js';
 import { entryAt } from '../storage/target.js';
 
-/** It takes the first of `paths` that is free, and returns that. They lie in the folder of bundles in `base`. */
+/** Publishes the bundle under the first free path in `paths`, and returns that path. All are in `base`/compacted. */
 export async function publishBundle(base: string, paths: string[], bytes: Bytes, access: Access): Promise<string> {
   const folder = inFolder(base, BUNDLE_FOLDER);
-  // The folder is made only for a bundle that is worth keeping. One that exists may be on another disk.
+  // The folder is created only once the bundle is known to be worth keeping. If the folder exists, it may be on another
+  // disk than `base`, so the temporary file must be in it.
   const near = (await stat(folder).catch(ignore))?.isDirectory() ? folder : base;
   return workIn(near, async () => {
     const staged = await StagedFile.create(near, await scratchFolderFor(near));
@@ -30,7 +31,7 @@ export async function publishBundle(base: string, paths: string[], bytes: Bytes,
   });
 }
 
-/** The path that `publishBundle` would take. */
+/** Returns the path that `publishBundle` would use. */
 export async function freePath(paths: string[]): Promise<string> {
   for (const path of paths) if (!(await entryAt(path))) return path;
   throw allTaken(paths);
@@ -42,7 +43,10 @@ function allTaken(paths: string[]): ArcteeError {
   });
 }
 
-/** Whoever can list the exports must be able to list the bundles, even if root with a strict umask has made them. */
+/**
+ * Creates the folder with the owner and mode of `base`. Users who can list the exports must be able to list the
+ * bundles, even if root has made the bundles with a strict umask.
+ */
 async function makeBundleFolder(folder: string, base: string): Promise<void> {
   const made = await makeFolders(folder, base);
   if (made.length > 0) await copyFolderAccess(base, folder).catch(ignore);
@@ -52,6 +56,6 @@ async function copyFolderAccess(base: string, folder: string): Promise<void> {
   const { uid, gid, mode } = await stat(base);
   const own = await stat(folder);
   if (own.uid !== uid || own.gid !== gid) await chown(folder, uid, gid).catch(ignore);
-  // The group's rights must not pass to another group.
+  // If the group could not be set, copying the mode would give the group's rights to another group.
   if ((await stat(folder)).gid === gid) await chmod(folder, (mode & 0o7777) | 0o700);
 }

@@ -1,4 +1,4 @@
-// What must hold of a bundle before any of its sources is deleted.
+// The checks that a bundle must pass before any of its sources is deleted.
 import type { Stats } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
@@ -11,7 +11,7 @@ import { isSurelySameFile } from '../storage/identity.js';
 import { linuxCalls } from '../system/linux.js';
 import { changedMeanwhile } from './examine.js';
 
-/** Makes sure that it is durable and whole on the disk. Returns the checksums that its members really have. */
+/** Flushes the bundle, reads it back from the disk and checks it. Returns the verified checksums of its members. */
 export async function readBack(
   path: string,
   signal: AbortSignal | undefined,
@@ -19,7 +19,8 @@ export async function readBack(
 ): Promise<Listing> {
   const first = await readOnce(path, signal, onBytes);
   if (isSurelySameFile(first.before, first.after)) return first.listing;
-  // On some mounts the number and the time of a new file keep changing. A second reading shows what has that name now.
+  // On some mounts, the inode number and the mtime of a new file keep changing. Reading again checks the file that
+  // currently has this name.
   const second = await readOnce(path, signal, onBytes);
   if (second.before.size === second.after.size) return second.listing;
   throw changedMeanwhile(path);
@@ -40,7 +41,10 @@ function readOnce(
   });
 }
 
-/** The run that has named it may have died before its own flushes, or it may be a copy that someone has put back. */
+/**
+ * Flushes the bundle and its folders. The run that published the bundle may have died before flushing it, or the bundle
+ * may be a copy that someone has restored.
+ */
 async function flush({ name, handle }: Source): Promise<void> {
   await handle
     .sync()

@@ -1,4 +1,4 @@
-// What one run of compact knows before it starts on the first month.
+// Collects what a run of compact needs to know before it starts on the first month.
 import { BundleFinder, type Bundled, type Unreadable } from '../bundles/find.js';
 import { mapInParallel } from '../common/in-parallel.js';
 import { requireEngine } from '../formats/engine.js';
@@ -22,10 +22,10 @@ export interface Run extends CheckedCompactOptions {
   sizes: Map<string, number>;
   /** The paths of the newest files. */
   newest: Set<string>;
-  /** The paths of those without which `status` would drop its alarm. */
+  /** The paths of the files that `status` needs in order to report that the exports have shrunk. */
   evidence: Set<string>;
   linkTargets: Set<string>;
-  /** The exports that are in bundles already, by their paths as files. */
+  /** The exports that are already in bundles, by the paths that they had as files. */
   bundled: Map<string, Bundled>;
   unreadable: Unreadable[];
 }

@@ -1,4 +1,4 @@
-// The reasons to leave an export alone that can be told without reading it.
+// The reasons not to bundle an export that can be found without reading the export.
 import { relative } from 'node:path';
 import { exportNameOf, memberNameOf } from '../bundles/names.js';
 import { inFolder } from '../common/paths.js';
@@ -8,7 +8,7 @@ import type { SkipReason } from './examine.js';
 import { realPathOf } from './links.js';
 import type { Run } from './run.js';
 
-/** Its name in a bundle, or why it stays a file. */
+/** Returns the export's member name in a bundle, or the reason why the export must remain a file. */
 export async function memberFor({ path, linked }: FoundExport, run: Run): Promise<string | SkipReason> {
   if (run.newest.has(path)) return { reason: 'it is one of the newest two' };
   if (run.evidence.has(path)) return { reason: 'status needs it to show that the exports have shrunk' };
@@ -16,7 +16,7 @@ export async function memberFor({ path, linked }: FoundExport, run: Run): Promis
   if (run.linkTargets.has((await realPathOf(path)) ?? '')) return { reason: 'a symlink leads to it' };
   const { base } = run.place;
   const member = plainName(memberNameOf(relative(base, path)));
-  // The way back fails for a name that is only an extension, or a path with `..` in it.
+  // The path cannot be restored from the member name if the name is only an extension, or if the path contains `..`.
   const isFoundAgain = inFolder(base, exportNameOf(run.place, member)) === path && !member.split('/').includes('..');
   return isFoundAgain ? member : { reason: 'a bundle could not keep its name' };
 }

@@ -1,16 +1,17 @@
-// How far back zstd looks in a bundle. Each size is a power of two, and is given by its exponent.
+// Chooses the zstd window for a bundle, which is how far back zstd can refer to earlier data. A window's size is a
+// power of two, and its "log" is the exponent.
 import { LARGEST_WINDOW_LOG } from '../formats/zstd/window.js';
 
-/** 128 MiB, the most that `zstd -d` takes without being asked. */
+/** 128 MiB, the largest window that `zstd -d` accepts without `--long`. */
 export const USUAL_LIMIT = 27;
-/** 8 MiB cost little memory, and with small exports they save a tenth over the usual 2. */
+/** 8 MiB. This needs little memory, and makes a bundle of small exports a tenth smaller than zstd's default 2 MiB. */
 const SMALLEST = 23;
-/** A window that only just spans two exports leaves several times as much as one that spans a dozen. */
+/** A bundle is several times as large with a window that barely spans two exports as with one that spans a dozen. */
 const SPAN = 12;
 
-/** The sizes are those of the exports, decoded. */
+/** Returns the window's exponent. `sizes` are the uncompressed sizes of the exports. */
 export function chooseWindowLog(sizes: number[], largestLog = LARGEST_WINDOW_LOG): number {
-  // One export that is far larger than the rest has nothing to share with them.
+  // Use the second largest size, because one export that is far larger than the rest has nothing to share with them.
   const [, typical = 0] = sizes.toSorted((a, b) => b - a);
   const total = sizes.reduce((sum, size) => sum + size, 0);
   const wanted = Math.min(logOf(Math.min(SPAN * typical, total)), USUAL_LIMIT);

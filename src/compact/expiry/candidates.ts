@@ -1,4 +1,4 @@
-// The bundles that --keep-within decides on.
+// Lists the bundles that --keep-within might delete.
 import type { AnyExport, BundleFinder } from '../../bundles/find.js';
 import { groupBy } from '../../common/lists.js';
 import type { CompactedMonth } from '../options.js';
@@ -7,11 +7,11 @@ import type { Run } from '../run.js';
 export interface Candidate {
   path: string;
   month: string;
-  /** Never empty. Those of a bundle that a dry run has only planned are still files. */
+  /** Never empty. If a dry run has only planned the bundle, these exports are still files. */
   exports: AnyExport[];
 }
 
-/** The template's bundles that can be listed, oldest first. */
+/** Returns the template's bundles that can be listed, oldest first. In a dry run, this includes the planned bundles. */
 export async function listCandidates(run: Run, months: CompactedMonth[], finder: BundleFinder): Promise<Candidate[]> {
   const { exports } = await finder.findExports(run.template);
   const byBundle = groupBy(exports, ({ bundle }) => bundle);

@@ -1,4 +1,6 @@
-// --keep-within: deletes the bundles that are too old, with the safeguards that retention has for files.
+// This folder implements `compact --keep-within`, which deletes old bundles with the safeguards that retention has for
+// files. candidates.ts lists the bundles, this file decides and deletes, and last-good.ts protects the last good
+// export.
 import { relative } from 'node:path';
 import { BundleFinder, isBundled, type AnyExport } from '../../bundles/find.js';
 import { findWholeHistory } from '../../bundles/history.js';
@@ -28,7 +30,7 @@ export interface Expiry {
 /** A job has about one bundle a month, however often it exports. */
 const GAP_BETWEEN_BUNDLES = 30 * DAY;
 
-/** `months` are those that this run has just compacted. */
+/** Deletes the bundles that are older than the window. `months` are the months that this run has just compacted. */
 export async function expireBundles(run: Run, window: Window, months: CompactedMonth[]): Promise<Expiry> {
   const { template, dryRun, signal } = run;
   const expiry: Expiry = { deleted: [], warnings: [], errors: [] };
@@ -74,7 +76,10 @@ async function deleteBundle({ path }: Candidate, dryRun: boolean, expiry: Expiry
   }
 }
 
-/** As a name would tell it. A name such as `2025-01` stands for a whole period, and all of that must be too old. */
+/**
+ * Returns the start of the window, rounded down to the precision of the template's names. A name such as `2025-01`
+ * stands for a period, and an export is too old only if that entire period is too old.
+ */
 function oldestTimeToKeep(template: Template, newest: AnyExport, window: Window): number {
   const start = windowStart({ ms: newest.named, offset: newest.offset }, window);
   if (start <= 0) return start;
@@ -82,7 +87,10 @@ function oldestTimeToKeep(template: Template, newest: AnyExport, window: Window)
   return plannedExport(template, path, relative(template.folder, path), start).named;
 }
 
-/** It throws if the bundle is damaged, since nothing is then known of what it holds. */
+/**
+ * Returns the reason to keep a bundle that is too old, or undefined if there is none. Throws if the bundle is damaged,
+ * because its content is then unknown.
+ */
 async function reasonToKeep(
   { path, month, exports }: Candidate,
   months: CompactedMonth[],

@@ -1,5 +1,5 @@
-// Retention's two rules for the last good export, for exports that may be in bundles. A bundled export looks tiny on
-// disk, so all sizes here are uncompressed ones.
+// Applies the two rules of retention/last-good.ts to exports that may be in bundles. A bundled export takes very little
+// space on disk, so all sizes here are uncompressed sizes.
 import { isBundled, type AnyExport, type BundleFinder } from '../../bundles/find.js';
 import { openBundled } from '../../bundles/open.js';
 import { drain } from '../../common/bytes.js';
@@ -13,10 +13,13 @@ import { COLLAPSE_FACTOR } from '../../retention/last-good.js';
 import { sizeOf } from '../../storage/target.js';
 import { memberBytes } from '../examine.js';
 
-/** Why an export must stay, by its path. Each reason follows "kept BUNDLE, as". */
+/** Why an export must be kept, by its path. Each reason completes the sentence "kept BUNDLE, as ...". */
 type Reasons = Map<string, string>;
 
-/** `ranked` are all the exports, newest first. `toDelete` has the paths of those that are about to be deleted. */
+/**
+ * Returns the exports that must be kept, with the reasons. `ranked` has all the exports, newest first. `toDelete` has
+ * the paths of the exports that are about to be deleted.
+ */
 export async function findLastGood(ranked: AnyExport[], toDelete: Set<string>, finder: BundleFinder): Promise<Reasons> {
   if (toDelete.size === 0) return new Map();
   const collapses = await findCollapses(ranked, toDelete, finder);
@@ -25,10 +28,10 @@ export async function findLastGood(ranked: AnyExport[], toDelete: Set<string>, f
   return new Map([...collapses, ...withContent]);
 }
 
-/** The newest export that is known to have content, and each newer one that may have. */
+/** Finds the newest export that is known to have content, and each newer export that may have content. */
 async function findLastWithContent(ranked: AnyExport[], finder: BundleFinder): Promise<Reasons> {
   const reasons: Reasons = new Map();
-  // Opening a member decodes its bundle from the start, and a month of empty exports is all alike.
+  // Opening a member decodes its bundle from the start. Empty exports are usually identical, so cache by checksum.
   const byContent = new Map<string, Answer>();
   for (const found of ranked) {
     const key = isBundled(found) ? found.sha256 : found.path;
@@ -49,7 +52,7 @@ async function answerFor(found: AnyExport, finder: BundleFinder): Promise<Answer
   return hasContent(path, size, {}, () => openBundled(path, found, finder.signal));
 }
 
-/** Each doomed export that is more than ten times the size of every one after it. */
+/** Finds each export in `toDelete` that is more than ten times as large as every later export. */
 async function findCollapses(ranked: AnyExport[], toDelete: Set<string>, finder: BundleFinder): Promise<Reasons> {
   let largestToDelete = 0;
   for (const found of ranked) {
@@ -58,7 +61,7 @@ async function findCollapses(ranked: AnyExport[], toDelete: Set<string>, finder:
   const reasons: Reasons = new Map();
   let largestLater = 0;
   for (const found of ranked) {
-    // Measuring decodes an export, and in a healthy job the newest one settles it.
+    // Stop early, because measuring an export means decoding it. In a healthy job, only the newest is measured here.
     if (largestToDelete <= COLLAPSE_FACTOR * largestLater) break;
     const size = await uncompressedSize(found, finder);
     if (toDelete.has(found.path) && size > COLLAPSE_FACTOR * largestLater) {
@@ -70,7 +73,7 @@ async function findCollapses(ranked: AnyExport[], toDelete: Set<string>, finder:
   return reasons;
 }
 
-/** It is 0 for an export that cannot be read, which therefore takes no older one's place. */
+/** Returns 0 for an unreadable export, so that such an export is never a reason to delete an older one. */
 async function uncompressedSize(found: AnyExport, finder: BundleFinder): Promise<number> {
   finder.signal?.throwIfAborted();
   if (isBundled(found)) {
