@@ -2,7 +2,10 @@ import { statfs } from 'node:fs/promises';
 import { ArcteeError, ignore } from '../common/errors.js';
 import { formatSize } from '../common/units.js';
 
-/** Returns the function that counts unpacked bytes, and throws past the limit. Holes count only against `maxSize`. */
+/**
+ * Returns a function that counts unpacked bytes, and throws when they exceed `maxSize`, or by default the free space.
+ * The holes of sparse files count only against `maxSize`.
+ */
 export async function createBudget(folder: string, maxSize?: number): Promise<(count: number, hole: boolean) => void> {
   const disk = await statfs(folder).catch(ignore);
   const limit = maxSize ?? (disk?.blocks ? disk.bavail * disk.bsize : Infinity);

@@ -1,3 +1,9 @@
+// This folder implements `arctee extract` (this file) and `arctee list` (list.ts). The readers of the archive formats
+// are in src/content.
+// An archive is first unpacked into a hidden, private staging folder. staging-folder.ts checks the path of each member,
+// unpack.ts writes the member, and budget.ts limits the total size. Then move-into-place.ts moves the result to the
+// destination, so a failure leaves nothing behind. salvage.ts and salvage-bundle.ts implement --salvage, and removal.ts
+// has the checks that --remove makes before it deletes an archive.
 import { lstat, mkdir, readdir, rmdir } from 'node:fs/promises';
 import { openExport } from '../bundles/open.js';
 import { aboutFile, cannot, firstCause, ignore, systemError, usageError } from '../common/errors.js';
@@ -26,17 +32,17 @@ import { moveIntoPlace } from './move-into-place.js';
 import { Unpacker } from './unpack.js';
 
 export const EXTRACT_OPTIONS = {
-  /** The folder to unpack into, which is made if it is missing. Default: the current one. */
+  /** The folder to unpack into. It is created if it is missing. Default: the current folder. */
   to: option('--to', text('DIR', 'folder'), 'Unpack into DIR (default: the current folder)', {
     mistakenAs: ['--dir', '--directory', '--output'],
   }),
-  /** Make a folder named for the archive even if it has one top-level entry. */
+  /** Make a folder named after the archive, even if the archive has only one top-level entry. */
   subdir: flag('--subdir', 'Always make a folder named after the archive'),
-  /** Delete the archive once all of it is on disk. */
+  /** Delete the archive after all of its members have been unpacked and flushed to disk. */
   remove: flag('--remove', 'Delete each archive that was unpacked completely', { mistakenAs: ['--delete'] }),
-  /** From a damaged archive, keep the members that are whole. It excludes `remove`. */
+  /** If the archive is damaged, keep the members that are intact. Cannot be combined with `remove`. */
   salvage: flag('--salvage', 'Unpack the intact files of a damaged archive'),
-  /** Fail past this many bytes. Default: the disk's free space. */
+  /** Fail if the archive unpacks to more than this many bytes. Default: the free space on the disk. */
   maxSize: option(
     '--max-size',
     SIZE,
@@ -55,11 +61,11 @@ export interface Extracted {
   bytes: number;
   removed: boolean;
   warnings: string[];
-  /** Under `salvage`, what could not be kept, for people. */
+  /** With `salvage`: human-readable messages about what could not be recovered. */
   lost: string[];
 }
 
-/** Unpacks an archive or a compressed file: all of it or nothing, and never over anything. */
+/** Unpacks an archive or a compressed file. If that fails, nothing is extracted. Never overwrites a file or folder. */
 export async function extractArchive(archive: string, options: ExtractOptions = {}): Promise<Extracted> {
   checkPathType(archive);
   checkOptionTypes(options, EXTRACT_OPTIONS);
@@ -97,7 +103,7 @@ async function unpackAndMoveIntoPlace(
 ): Promise<Extracted> {
   const { to = '.', remove = false, maxSize, signal } = options;
   const { source } = inspected;
-  // The outer folder stays private while the inner one, which may become the new folder, has an ordinary mode.
+  // The outer folder is private. The inner folder may become the result, so it has an ordinary mode.
   const stage = hiddenPath(to);
   const stagingFolder = new StagingFolder(`${stage}/root`);
   const result: Extracted = { path: '', members: 0, bytes: 0, removed: false, warnings: [], lost: [] };
@@ -123,7 +129,7 @@ async function unpackAndMoveIntoPlace(
     else if (await isBundleToSalvage(inspected)) result.lost = await salvageBundle(inspected, unpacker);
     else result.lost = await salvage(inspected, unpacker);
     if (result.lost.length > 0 && (await readdir(stagingFolder.root)).length === 0) throw nothingSalvaged(result.lost);
-    // Unpacking has read the archive through, but one that is to be deleted gets the full judgement.
+    // Unpacking has already read the entire archive, but an archive that will be deleted gets the full integrity check.
     if (remove) await checkIntegrity(inspected);
     else result.warnings.push(...(await checksumWarning(source)));
     if (remove) await syncFolders(stagingFolder.root);
@@ -159,7 +165,7 @@ async function syncFolders(folder: string): Promise<void> {
   await syncFolder(folder);
 }
 
-/** The members have landed, so a failure here is only a warning. */
+/** Deletes the archive. The members are already in place, so a failure here is only a warning. */
 async function removeArchive(inspected: Inspected, to: string, result: Extracted): Promise<void> {
   const { source } = inspected;
   try {

@@ -11,11 +11,11 @@ import { option, type GivenOptions } from '../options/declare.js';
 import { text } from '../options/values.js';
 
 export interface ArchiveMember {
-  /** As stored. A byte that is not UTF-8 appears as one of U+DC80 to U+DCFF. */
+  /** The name as it is stored. A byte that is not valid UTF-8 appears as a code point from U+DC80 to U+DCFF. */
   name: string;
   type: 'file' | 'folder' | 'symlink' | 'hardlink' | 'special';
   size: number;
-  /** Permission bits, or null where the archive records none. */
+  /** The permission bits, or null if the archive records none. */
   mode: number | null;
   mtime: Date;
   /** What a link points to. */
@@ -37,7 +37,7 @@ export const LIST_OPTIONS = {
 
 export type ListOptions = GivenOptions<typeof LIST_OPTIONS>;
 
-/** The members of an archive, in its order. A compressed file has one. */
+/** Yields the members of an archive, in the archive's order. A compressed file has one member. */
 export async function* listArchive(archive: string, options: ListOptions = {}): AsyncIterable<ArchiveMember> {
   checkPathType(archive);
   checkOptionTypes(options, LIST_OPTIONS);
@@ -56,7 +56,10 @@ export async function* listArchive(archive: string, options: ListOptions = {}): 
   }
 }
 
-/** The members of what must be an archive, or a compressed or decrypted file. */
+/**
+ * Returns the members of an archive, or a compressed or decrypted file as one member. Throws for any other file. With
+ * `measure`, such a single member is decoded once to find its size.
+ */
 export async function openArchive(inspected: Inspected, measure: boolean): Promise<Members> {
   const { source } = inspected;
   if (inspected.archive) return readMembers(inspected);

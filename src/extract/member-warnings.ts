@@ -2,9 +2,9 @@ import { quote } from '../common/text.js';
 import type { Member } from '../formats/types.js';
 import { memberWarning } from './removal.js';
 
-/** What there is to say about the members that were unpacked. */
+/** Collects the warnings about the members that were unpacked. */
 export class MemberWarnings {
-  /** Why --remove must leave the archive. */
+  /** Why --remove must not delete the archive. */
   reasonToKeep: string | undefined;
   readonly #warnings: string[] = [];
   #hasAbsoluteName = false;
@@ -16,7 +16,7 @@ export class MemberWarnings {
       this.#warnings.push(`skipped ${quote(member.name)}: it is a device, FIFO or socket`);
       this.reasonToKeep ??= 'not all of it was extracted';
     }
-    // One doubt mostly holds for all members, and is said once.
+    // A warning about one member usually applies to all members, so only the first warning is reported.
     const warning = this.#hasMemberWarning ? undefined : memberWarning(member);
     if (warning === undefined) return;
     this.#hasMemberWarning = true;

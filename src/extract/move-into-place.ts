@@ -5,7 +5,10 @@ import { moveIfFree } from '../storage/move.js';
 import type { StagingFolder } from './staging-folder.js';
 import { setFolderAttributes, type Unpacker } from './unpack.js';
 
-/** Moves the one top-level entry, or else the whole tree under a free name, into `to`. */
+/**
+ * Moves the unpacked files into `to`, and returns the new path. A single top-level entry is moved as it is, if its name
+ * is free and `subdir` is false. Otherwise the entire tree gets the first free name of `stem`, `stem-1` and so on.
+ */
 export async function moveIntoPlace(
   stagingFolder: StagingFolder,
   { folders }: Unpacker,
@@ -16,7 +19,8 @@ export async function moveIntoPlace(
   const entries = (await readdir(stagingFolder.root, 'buffer')).map(decodeRaw);
   const single = entries.length === 1 && !subdir ? entries[0] : undefined;
   const singlePath = `${stagingFolder.root}/${single}`;
-  // Deepest first. A folder that is moved must stay writable until it has been.
+  // Set the attributes of the deepest folders first. A folder that will be moved must stay writable until after the
+  // move.
   const deferred = single === undefined ? [stagingFolder.root] : [stagingFolder.root, singlePath];
   for (const [path, attributes] of [...folders].sort(([a], [b]) => b.length - a.length)) {
     if (!deferred.includes(path) && stagingFolder.isFolder(path)) setFolderAttributes(path, attributes);

@@ -1,4 +1,4 @@
-// A whole archive may still hold more than its members show. --remove asks here before it deletes one.
+// An intact archive may contain data that its members do not show. --remove checks for that before it deletes one.
 import { isZeros, takeBytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
@@ -12,7 +12,7 @@ export function memberWarning({ name, warning }: Member): string | undefined {
   return warning && `member ${quote(name)} ${warning}`;
 }
 
-/** Throws if any member is in doubt. It is for a caller that has not looked at each member itself. */
+/** Throws if any member has a warning. This is for callers that have not checked each member themselves. */
 export async function refuseSuspectMembers(inspected: Inspected): Promise<void> {
   for await (const member of inspected.archive ? readMembers(inspected) : []) {
     const warning = memberWarning(member);
@@ -20,7 +20,7 @@ export async function refuseSuspectMembers(inspected: Inspected): Promise<void> 
   }
 }
 
-/** Throws if the file holds more than its archive and padding, as a self-extracting program does. */
+/** Throws if the file contains more than the archive and padding, as a self-extracting archive does. */
 export async function refuseForeignBytes(inspected: Inspected): Promise<void> {
   if (inspected.archive !== 'zip') return;
   if (await hasBytesAroundZip(inspected)) throw kept(inspected, 'it has other data before or after the zip archive');
@@ -29,7 +29,7 @@ export async function refuseForeignBytes(inspected: Inspected): Promise<void> {
 async function hasBytesAroundZip({ source, head }: Inspected): Promise<boolean> {
   const bounds = await findZipBounds(source);
   if (!bounds || bounds.trailing > 0) return true;
-  // `zip -A` counts a prefix into the offsets.
+  // After `zip -A`, the offsets include the data before the zip, so only the first bytes reveal that data.
   if (bounds.shift === 0) return head.toString('latin1', 0, 2) !== 'PK';
   for await (const chunk of takeBytes(source.read(), bounds.shift)) if (!isZeros(chunk)) return true;
   return false;

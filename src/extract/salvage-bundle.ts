@@ -1,5 +1,5 @@
-// extract --salvage of a bundle. zstd notices a wrong bit only at the very end, when it has spread to most members. So
-// a member is kept only if it matches the bundle's own listing.
+// extract --salvage for a bundle. zstd detects a wrong bit only at the end of the stream, and by then the error has
+// spread to most members. So a member is kept only if it matches its checksum in the bundle's listing.
 import { createHash } from 'node:crypto';
 import { hasBundleName } from '../bundles/names.js';
 import { isBundleAnywhere, LARGEST_LISTING, LISTING_NAME } from '../bundles/read.js';
@@ -17,13 +17,16 @@ import { nothingSalvaged, onlyDamage } from './salvage.js';
 import type { Unpacker } from './unpack.js';
 
 interface Unpacked {
-  /** Each file that was written. One that could not be read to its end has no checksum. */
+  /** Each file that was written. A file that could not be read to its end has no `sha256`. */
   files: Map<string, { member: Member; sha256?: string }>;
   listing: Buffer[];
   damage: string[];
 }
 
-/** A bundle that was moved or renamed, and then damaged, may have only its name or its first member left to tell it by. */
+/**
+ * Whether to salvage the archive as a bundle. A bundle that was moved or renamed, and then damaged, may be recognisable
+ * only by its name or by its first member.
+ */
 export async function isBundleToSalvage(inspected: Inspected): Promise<boolean> {
   const { source, archive, compressor } = inspected;
   if (await isBundleAnywhere(source.name, source.signal)) return true;
@@ -33,7 +36,7 @@ export async function isBundleToSalvage(inspected: Inspected): Promise<boolean> 
   return (await checkFormatIntegrity(inspected).catch(onlyDamage)) instanceof ArcteeError;
 }
 
-/** Returns what was lost, for people. */
+/** Unpacks the members that match the listing. Returns human-readable messages about what was lost. */
 export async function salvageBundle(inspected: Inspected, unpacker: Unpacker): Promise<string[]> {
   const { files, listing, damage } = await unpackFiles(inspected, unpacker);
   const sums = await readSums(bytesOf(...listing), { skipsBadLines: true }).catch(() => []);

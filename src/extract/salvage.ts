@@ -1,4 +1,4 @@
-// extract --salvage: keeps the members of a damaged archive that are whole, and names the rest.
+// extract --salvage: keeps the intact members of a damaged archive, and reports the other members.
 import { mapErrors } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
@@ -10,7 +10,10 @@ import type { Unpacker } from './unpack.js';
 
 const CUT = /unexpected end|truncated|cut short: .*\bEOF|premature/i;
 
-/** Unpacks what it can. Returns what was lost, for people. A member that is unsafe still fails the whole. */
+/**
+ * Unpacks as much as possible, and returns human-readable messages about what was lost. An unsafe member still makes
+ * the entire extraction fail.
+ */
 export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise<string[]> {
   const lost: string[] = [];
   const lostNames = new Set<string>();
@@ -22,7 +25,10 @@ export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise
     lostNames.add(plainName(member.name));
     lost.push(`lost ${quote(member.name)}: ${why}`);
   };
-  /** A decoder shows damage only some way after the place, and bsdtar fills up a member that it could not read. */
+  /**
+   * Discards the previous member unless it has a CRC. A decoder reports damage only some distance after the damaged
+   * place, and bsdtar pads a member that it could not read.
+   */
   const warnOfLast = (): void => {
     if (last?.type === 'file' && !last.hasCrc) lose(last, 'the damage may have begun in it');
     last = undefined;
@@ -37,7 +43,7 @@ export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise
     for (;;) {
       const next = await members.next().catch(onlyDamage);
       if (next instanceof ArcteeError) {
-        // A stream that has failed in a member then just ends, which is no news.
+        // A stream that has failed inside a member then simply ends. The first failure is the real cause.
         const cause = brokenStream ?? next;
         if (!isTrusted(inspected, cause)) warnOfLast();
         lost.push(brokenStream ? 'any members after that one are lost too' : cause.message);
@@ -58,7 +64,7 @@ export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise
   }
 }
 
-/** Returns why the member could not be read, if so. Any other failure is thrown. */
+/** Unpacks one member. Returns the error if the member could not be read, and throws any other error. */
 async function unpackOne(member: Member, unpacker: Unpacker, lostNames: Set<string>): Promise<ArcteeError | undefined> {
   if (member.type === 'hardlink' && lostNames.has(plainName(member.target ?? ''))) {
     return new ArcteeError('damaged', 'it is a link to a lost member');
@@ -82,12 +88,13 @@ export function nothingSalvaged(lost: string[]): ArcteeError {
   });
 }
 
+/** Returns the error if it reports damage, and throws any other error. */
 export function onlyDamage(error: unknown): ArcteeError {
   if (error instanceof ArcteeError && error.kind === 'damaged') return error;
   throw error;
 }
 
-/** Whether the members before this failure are known to be as they were stored. */
+/** Whether the members before this failure are known to be intact. */
 function isTrusted({ archive = '', compressor }: Inspected, failure: ArcteeError): boolean {
   const isReadByUs = ['tar', 'ar', 'deb'].includes(archive);
   return isReadByUs && (!compressor || CUT.test(failure.message));

@@ -1,5 +1,5 @@
-// The one place that decides where a member may land, whatever the format.
-// The calls are synchronous: for small files, trips to the thread pool would cost more than the work.
+// The only place that decides where a member may be written, for all archive formats.
+// The calls are synchronous, because for small files the thread pool's overhead would cost more than the work itself.
 import { lstatSync, mkdirSync, rmdirSync, unlinkSync, type Stats } from 'node:fs';
 import { ArcteeError } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
@@ -7,19 +7,22 @@ import { quote } from '../common/text.js';
 import { plainName } from '../formats/members.js';
 import type { Member } from '../formats/types.js';
 
-/** A folder that starts empty and that nobody else can enter, so what is in it came from the archive. */
+/** A folder that starts empty and that no other user can enter, so everything in it came from the archive. */
 export class StagingFolder {
   readonly root: string;
-  /** Whether a member has taken the place of a file with content, which only the archive then holds. */
+  /** Whether a member has replaced a file that was not empty. That file's content then exists only in the archive. */
   hasReplacedData = false;
-  /** Known to be real folders. The disk is asked about all else, as it may take `A` and `a` for one name. */
+  /**
+   * Names that are known to be real folders. Any other name is looked up on disk, because the file system may treat `A`
+   * and `a` as the same name.
+   */
   readonly #folders = new Set<string>();
 
   constructor(root: string) {
     this.root = root;
   }
 
-  /** The member's path, with its folders made. Something of that name may be there already. */
+  /** Returns the member's path, and creates the folders that it needs. An entry with that path may already exist. */
   pathFor(member: Member): string {
     const name = this.#confine(member, member.name, 'has a path that leads out of the folder');
     if (name === '' && member.type !== 'folder') throw unsafe(member, 'has no name');
@@ -27,7 +30,7 @@ export class StagingFolder {
     return name === '' ? this.root : `${this.root}/${name}`;
   }
 
-  /** The path of the earlier member that a hard link points to. */
+  /** Returns the path of the earlier member that a hard link points to. */
   linkSourceFor(member: Member): string {
     const outside = `is a hard link to ${quote(member.target ?? '')}, which is outside the archive`;
     const name = this.#confine(member, member.target ?? '', outside);
@@ -36,7 +39,7 @@ export class StagingFolder {
     return `${this.root}/${name}`;
   }
 
-  /** A member that appears twice replaces its earlier self, which is removed, never written through. */
+  /** Removes the entry at `path`, so that a later member with the same name is never written through that entry. */
   vacate(member: Member, path: string): void {
     const entry = lstatSync(rawPath(path));
     this.hasReplacedData ||= entry.isFile() && entry.size > 0 && entry.nlink <= 1;
@@ -49,7 +52,7 @@ export class StagingFolder {
     this.#folders.clear();
   }
 
-  /** Whether `path` is still a folder, reached through folders alone. */
+  /** Whether `path` is still a folder, with no symlink on the way to it. */
   isFolder(path: string): boolean {
     const name = path.slice(this.root.length + 1);
     if (name === '' || this.#folders.has(name)) return true;

@@ -15,24 +15,27 @@ export interface UnpackOptions {
   /** Whether to fsync each file. */
   durable: boolean;
   signal?: AbortSignal;
-  /** Told of bytes before they are written, and may throw to refuse them. A hole takes no space. */
+  /** Called before bytes are written, and may throw to refuse them. A hole in a sparse file takes no space. */
   onBytes(count: number, hole: boolean): void;
   onMember(member: Member): void;
 }
 
-/** A folder's mode and time, which are set last: its members would be locked out by the one and undo the other. */
+/**
+ * A folder's mode and mtime, which are set last. The mode might forbid writing the folder's members, and writing them
+ * would change the mtime.
+ */
 export interface FolderAttributes {
   mode?: number;
   mtime: Date;
 }
 
-/** Writes members into a landing. A mode or a time that cannot be set is done without. */
+/** Writes members into a staging folder. A failure to set a mode or a time is ignored. */
 export class Unpacker {
   readonly folders = new Map<string, FolderAttributes>();
   readonly #stagingFolder: StagingFolder;
   readonly #options: UnpackOptions;
   readonly #umask = process.umask();
-  /** No setuid or setgid, and as with tar the umask holds for all but root. */
+  /** The mode bits that may be set: never setuid or setgid. As with tar, the umask applies to everyone except root. */
   readonly #allowed = 0o1777 & ~(process.getuid?.() === 0 ? 0 : this.#umask);
   readonly #pauseIfDue: () => Promise<void>;
 
@@ -53,7 +56,7 @@ export class Unpacker {
     }
   }
 
-  /** Deletes a file that turns out not to be whole. */
+  /** Deletes a file that has turned out to be damaged or incomplete. */
   takeBack(member: Member): void {
     const path = rawPath(this.#stagingFolder.pathFor(member));
     if (lstatSync(path, { throwIfNoEntry: false })?.isFile()) unlinkSync(path);
@@ -77,8 +80,8 @@ export class Unpacker {
 
   async #hardlink(member: Member, path: string, mode: number | undefined): Promise<void> {
     const source = this.#stagingFolder.linkSourceFor(member);
-    if (source === path) return; // tar stores a file that it was given twice as a link to itself.
-    // macOS would follow a symlink here, to wherever it points.
+    if (source === path) return; // If tar is given a file twice, it stores a link from the file to itself.
+    // On macOS, link() would follow a symlink, wherever that symlink points.
     if (lstatSync(rawPath(source)).isSymbolicLink()) {
       return this.#symlink(member, path, readlinkSync(rawPath(source), 'buffer'));
     }
@@ -89,7 +92,7 @@ export class Unpacker {
     await this.#fill(openSync(rawPath(path), constants.O_WRONLY | constants.O_TRUNC), member, mode);
   }
 
-  /** In place of a hard link. If the link carries the data, the earlier name gets it too. */
+  /** Makes a copy if a hard link is not possible. If the link member carries the data, `source` gets that data too. */
   async #copy(member: Member, source: string, path: string): Promise<void> {
     if (member.size > 0) await this.#write({ ...member, type: 'file' }, source);
     const file = await open(rawPath(source));
@@ -101,7 +104,7 @@ export class Unpacker {
     }
   }
 
-  /** Each way to `make` an entry fails with EEXIST and follows no link. */
+  /** Calls `make`, replacing any existing entry. `make` must fail with EEXIST on such an entry, and follow no link. */
   #create<T>(member: Member, path: string, make: (raw: string | Buffer) => T): T {
     try {
       return make(rawPath(path));
@@ -137,7 +140,7 @@ export function setFolderAttributes(path: string, { mode, mtime }: FolderAttribu
   if (mode !== undefined) attempt(() => chmodSync(rawPath(path), mode));
 }
 
-/** False where the file system has no hard links, which it may say with any errno. */
+/** Returns false if the file system has no hard links. File systems may report that with any errno. */
 function tryToLink(source: string, path: string | Buffer): boolean {
   try {
     linkSync(rawPath(source), path);
@@ -148,7 +151,7 @@ function tryToLink(source: string, path: string | Buffer): boolean {
   }
 }
 
-/** False where the file system has no holes, and the zeros must be written. */
+/** Returns false if the file system cannot make holes, so that the zeros must be written. */
 function makeHole(fd: number, end: number): boolean {
   try {
     ftruncateSync(fd, end);
