@@ -11,15 +11,15 @@ import type { Encoding, Members } from '../formats/types.js';
 import { holdsOneFile, isPackedArchive, readContent } from '../content/read-content.js';
 import { differingNames, digestMembers } from './digests.js';
 
-/** One way from the source to the copy. */
+/** A plan for converting the source into the copy. */
 export interface Conversion {
   name: string;
   bytes(): Promise<Bytes>;
-  /** Whether the copy holds all that the source does. */
+  /** Whether the copy has all the content of the source. */
   holdsAll(copy: Inspected): Promise<boolean>;
 }
 
-/** Chooses the copy's name, and whether the bytes, the content or the members carry over. */
+/** Chooses the copy's name, and what is carried over: the bytes of a tar, a single file's content, or the members. */
 export async function planConversion(from: Inspected, to: Encoding, tuning: Tuning): Promise<Conversion> {
   const { signal } = from.source;
   const { stem, container: namedContainer } = splitName(basename(from.source.name));
@@ -34,7 +34,7 @@ export async function planConversion(from: Inspected, to: Encoding, tuning: Tuni
     holdsAll: (copy) => sameBytes(content(), to.compressor ? copy.bytes() : copy.source.read()),
   });
 
-  // A tar that stays a tar keeps every byte.
+  // From tar to tar, only the compression changes, so every byte of the tar is kept.
   if (from.archive === 'tar' && (!to.container || to.container === TAR)) {
     const container = to.container ?? (namedContainer && TAR);
     return recompress(stem + encodingExtension({ ...to, container }), from.bytes);

@@ -19,7 +19,7 @@ import { locateTwo } from './locate.js';
 import { unifiedDiff, type Side } from './unified-diff.js';
 
 export const DIFF_OPTIONS = {
-  /** Lay JSON out one value a line before comparing. */
+  /** Pretty-print JSON, with one value per line, before comparing it. */
   indent: flag('--indent', 'Pretty-print JSON before comparing it (the default on a terminal)', {
     mistakenAs: ['--pretty', '--json'],
   }),
@@ -28,16 +28,22 @@ export const DIFF_OPTIONS = {
 
 export type DiffOptions = GivenOptions<typeof DIFF_OPTIONS>;
 
-/** What is compared. `indented to show` lays JSON out too, but a difference in its layout alone still counts. */
+/**
+ * How JSON is compared. `indented to show` pretty-prints like `indented`, but still reports files that differ only in
+ * white space.
+ */
 export type Layout = 'as it is' | 'indented' | 'indented to show';
 
-/** A content that can be read again. */
+/** One side of a comparison. Its content can be read more than once. */
 interface Version {
   label: string;
   read: () => Bytes;
 }
 
-/** The differences between two files or templates, or between the newest two exports of one. It is empty if there are none. */
+/**
+ * Returns a stream of the differences between two files or templates, or between the newest two exports of one
+ * template. The stream is empty if there are no differences.
+ */
 export function diffExports(files: string | readonly [string, string], options: DiffOptions = {}): Readable {
   async function* differences(): Bytes {
     [files].flat().forEach(checkPathType);
@@ -52,7 +58,7 @@ export function diffExports(files: string | readonly [string, string], options: 
 }
 
 /**
- * The differences between their contents, as `diff -u` shows them.
+ * Yields the differences between the contents of the files, as `diff -u` shows them.
  * @internal
  */
 export async function* diffFiles(files: string[], layout: Layout, options: DecryptOptions): Bytes {
@@ -67,7 +73,7 @@ export async function* diffFiles(files: string[], layout: Layout, options: Decry
   try {
     const a = await open(pathA);
     const b = await open(pathB);
-    // Two exports packed as one file each differ in that file's name, which is no difference in content.
+    // If each archive has only one file, compare the contents. The names of those files do not matter.
     const areArchives = a.archive !== undefined && b.archive !== undefined;
     const holdOneFileEach = areArchives && (await holdsOneFile(a)) && (await holdsOneFile(b));
     if (areArchives && !holdOneFileEach) return yield* diffArchives(a, b, layout);
@@ -80,7 +86,7 @@ export async function* diffFiles(files: string[], layout: Layout, options: Decry
   }
 }
 
-/** For two versions whose bytes differ. Unless both are JSON, they are compared as they are. */
+/** Yields the diff of two versions whose bytes differ. They are indented only if both are JSON. */
 async function* diffVersions(a: Version, b: Version, layout: Layout, signal?: AbortSignal): Bytes {
   const indents = layout !== 'as it is' && (await isJson(a.read)) && (await isJson(b.read));
   const sideOf = ({ label, read }: Version): Side => ({ label, content: indents ? indentJson(read()) : read() });
@@ -114,7 +120,10 @@ async function* diffArchives(a: Inspected, b: Inspected, layout: Layout): Bytes 
   }
 }
 
-/** Copies the named members to the spool in one pass, as an archive can only be read in its own order. */
+/**
+ * Copies the named members to the spool in one pass, because an archive can only be read in order. Returns a function
+ * that gives the copy of a member by its name.
+ */
 async function setAside(
   inspected: Inspected,
   digests: Map<string, Digest>,

@@ -6,7 +6,7 @@ import type { Member } from '../formats/types.js';
 import { sha256 } from '../storage/checksum.js';
 
 export interface Digest {
-  /** A hard link counts as the file that it names. */
+  /** A hard link has the type of the file that it points to. */
   type: Member['type'];
   /** A file's SHA-256, or a symlink's target. */
   value: string;
@@ -14,7 +14,7 @@ export interface Digest {
   index: number;
 }
 
-/** What extraction would leave under each name, folders that are only implied included. */
+/** Returns a digest of what extraction would create under each name, including folders that are only implied. */
 export async function digestMembers(inspected: Inspected): Promise<Map<string, Digest>> {
   const digests = new Map<string, Digest>();
   let index = 0;
@@ -25,7 +25,7 @@ export async function digestMembers(inspected: Inspected): Promise<Map<string, D
         ? { type: 'file', value: await sha256(content), index }
         : { type, value: target, index };
     const linked = type === 'hardlink' ? digests.get(plainName(target)) : undefined;
-    // A hard link that carries the data gives it to all the file's names.
+    // If a hard link member carries the data, all the names of the file get that data.
     if (linked && size > 0) Object.assign(linked, own);
     if (name !== '') digests.set(name, linked ?? own);
     for (let folder = dirname(name); folder !== '.' && !digests.has(folder); folder = dirname(folder)) {
@@ -36,7 +36,7 @@ export async function digestMembers(inspected: Inspected): Promise<Map<string, D
   return digests;
 }
 
-/** The names that differ or are on one side only, sorted. */
+/** Returns the sorted names whose digests differ, or that exist on only one side. */
 export function differingNames(a: Map<string, Digest>, b: Map<string, Digest>): string[] {
   const differs = (name: string): boolean =>
     a.get(name)?.type !== b.get(name)?.type || a.get(name)?.value !== b.get(name)?.value;

@@ -11,29 +11,29 @@ import { parseTemplate } from '../template/parse.js';
 import { requireFolder } from './locate.js';
 
 export interface ExportEntry {
-  /** The file, or the bundle that the export is in. */
+  /** The path of the file, or of the bundle that contains the export. */
   path: string;
-  /** Its name in that bundle. A file has none. */
+  /** The export's name in the bundle. Absent if the export is a file. */
   member?: string;
-  /** From the name. Where names have no year or cannot be ordered, it is the file's mtime. */
+  /** The time in the export's name. If the template's names have no year or cannot be ordered, the file's mtime. */
   time: Date;
-  /** Bytes on disk. The members of a bundle have equal shares of it. */
+  /** The size on disk, in bytes. For a bundled export, the bundle's size divided by its number of exports. */
   size: number;
-  /** Dated after now: it is never taken for the newest, and never pruned. */
+  /** Whether the time is in the future. Such an export never counts as the newest, and is never pruned. */
   future: boolean;
 }
 
 const HISTORY_OPTIONS = {
-  /** Hears of each bundle that cannot be listed. Without it, such a bundle fails the whole listing. */
+  /** Called for each bundle that cannot be listed. Without this callback, such a bundle makes `listExports` reject. */
   onError: callbackOption<ArcteeError>(),
-  /** Hears of bundles that hold the job's exports under another extension. */
+  /** Called with a message if bundles contain exports of the same job with another extension. */
   onWarning: callbackOption<string>(),
   signal: SIGNAL_OPTION,
 };
 
 export type HistoryOptions = GivenOptions<typeof HISTORY_OPTIONS>;
 
-/** A template's exports, oldest first. */
+/** Returns a template's exports, oldest first, including those in bundles. */
 export async function listExports(template: string, options: HistoryOptions = {}): Promise<ExportEntry[]> {
   checkPathType(template);
   // `templates.map(listExports)` passes an index.

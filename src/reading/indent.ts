@@ -1,4 +1,4 @@
-// Lays JSON out one value a line. Only white space between tokens changes, so nothing needs to be parsed.
+// Pretty-prints JSON with one value per line. Only the white space between tokens changes, so no parsing is needed.
 import type { Bytes } from '../common/bytes.js';
 import { JsonScanner } from '../formats/json-scanner.js';
 
@@ -11,13 +11,13 @@ const BACKSLASH = 0x5c;
 const OPENERS = [0x5b, 0x7b];
 const CLOSERS = [0x5d, 0x7d];
 
-/** Deeper levels are not indented further, or the output could be the square of the input. */
+/** Deeper levels are not indented further. Otherwise the output could grow with the square of the input's size. */
 const DEEPEST = 40;
 const OUTPUT_SIZE = 256 * 1024;
-/** The most that one byte of input adds. */
+/** The most output that one byte of input can produce. */
 const LONGEST_STEP = 2 * DEEPEST + 4;
 
-/** Whether it is one JSON value, or JSON Lines. It calls `read` for each try. */
+/** Whether the content is one JSON value, or JSON Lines. Calls `read` once for each of the two checks that it needs. */
 export async function isJson(read: () => Bytes): Promise<boolean> {
   return (await passes(read(), new JsonScanner(false))) || passes(read(), new JsonScanner(true));
 }
@@ -27,7 +27,7 @@ async function passes(bytes: Bytes, scanner: JsonScanner): Promise<boolean> {
   return scanner.end() === undefined;
 }
 
-/** For bytes that `isJson` has passed. */
+/** Pretty-prints the bytes, which `isJson` must have accepted. */
 export async function* indentJson(bytes: Bytes): Bytes {
   const indenter = new Indenter();
   for await (const chunk of bytes) {
@@ -49,7 +49,7 @@ class Indenter {
   add(byte: number): void {
     if (this.#place === 'in string' || this.#place === 'after backslash') this.#addToString(byte);
     else if (byte > SPACE) this.#addToken(byte);
-    // In JSON Lines, this is all that parts two values.
+    // In JSON Lines, only a newline separates two values.
     else if (byte === NEWLINE && this.#depth === 0 && this.#place === 'in line') this.#breakLine();
   }
 
@@ -57,7 +57,7 @@ class Indenter {
     return this.#length > OUTPUT_SIZE - 2 * LONGEST_STEP;
   }
 
-  /** What has been laid out since the last call. It is lent. */
+  /** Returns the output since the last call. The buffer is reused, so it is valid only until the next `add`. */
   take(): Buffer {
     const done = this.#output.subarray(0, this.#length);
     this.#length = 0;

@@ -1,4 +1,4 @@
-// Which export `cat --at` means, and the signs that a better one is missing.
+// Finds the export that `cat --at` prints, and warns if an export that is closer to that time may be missing.
 import { BundleFinder, type AnyExport } from '../bundles/find.js';
 import { findOtherBundles, pointToBundles, type OtherBundles } from '../bundles/other-formats.js';
 import { ArcteeError } from '../common/errors.js';
@@ -13,7 +13,7 @@ export interface Located {
   warnings: string[];
 }
 
-/** The newest export at or before that time. */
+/** Finds the newest export at or before the time `at`. Throws if there is none. */
 export async function locateAt(template: Template, at: number, signal?: AbortSignal): Promise<Located> {
   const finder = new BundleFinder(signal);
   const files = await requireExports(template);
@@ -46,7 +46,7 @@ function mayHoldCloser({ template, exports, unreadable }: OtherBundles, newest: 
   );
 }
 
-/** The last month without exports, from that of `newest` up to that of `at`. */
+/** Returns the last month without exports after the month of `newest`, up to and including the month of `at`. */
 async function findEmptyMonth(
   template: Template,
   files: FoundExport[],

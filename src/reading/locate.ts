@@ -1,4 +1,4 @@
-// Which of a template's exports a verb means.
+// Finds the exports that a command should read when it is given a template.
 import { stat } from 'node:fs/promises';
 import { BundleFinder, type AnyExport } from '../bundles/find.js';
 import { mergeExports, monthOf } from '../bundles/history.js';
@@ -13,7 +13,7 @@ import { asTemplate } from '../template/as-template.js';
 import type { Template } from '../template/parse.js';
 import { monthAt } from './point-in-time.js';
 
-/** The path that `file` means: itself, or the newest export if it is a template. */
+/** Returns the path of `file`, or the path of the newest export if `file` is a template. */
 export async function locate(file: string): Promise<string> {
   const template = await asTemplate(file);
   if (!template) return expandHome(file);
@@ -21,7 +21,7 @@ export async function locate(file: string): Promise<string> {
   return (newest as FoundExport).path;
 }
 
-/** The paths that two files mean, or those of the newest two exports of one template. */
+/** Returns the paths for two files or templates, or the paths of the newest two exports of a single template. */
 export async function locateTwo([first = '', second]: string[]): Promise<[string, string]> {
   if (second !== undefined) return [await locate(first), await locate(second)];
   const template = await asTemplate(first);
@@ -33,7 +33,7 @@ export async function locateTwo([first = '', second]: string[]): Promise<[string
   return [older.path, newer.path];
 }
 
-/** The newest `count` exports, oldest first. `files` are those that are not in bundles. */
+/** Like `findNewestFew`, but throws if the template has fewer than `count` exports. */
 export async function requireNewest(template: Template, files: FoundExport[], count: number): Promise<AnyExport[]> {
   const latest = await findNewestFew(template, files, count);
   if (latest.length === count) return latest;
@@ -42,7 +42,11 @@ export async function requireNewest(template: Template, files: FoundExport[], co
   throw new ArcteeError('refused', `${quote(template.source)} has ${has}`, { hint });
 }
 
-/** It fails if a bundle that cannot be read may hold one of them, since an older export would be the wrong answer. */
+/**
+ * Returns the newest `count` exports up to the time `at`, oldest first. `files` are the exports that are not in
+ * bundles. Throws if an unreadable bundle may contain one of the wanted exports, because an older export would be the
+ * wrong answer.
+ */
 export async function findNewestFew(
   template: Template,
   files: FoundExport[],
@@ -61,7 +65,8 @@ export async function findNewestFew(
 
   const lastMonth = monthAt(template, until);
   const since = firstMonthOf(await newestOf(files));
-  // An export that is named for its week goes by the month in which it was written.
+  // An export that is named for its week is bundled by the month in which it was written, up to a week after the time
+  // in its name.
   const isWanted = (month: string): boolean => month >= since && month <= monthAt(template, until + 8 * DAY);
   const { exports, unreadable } = await finder.findExports(template, isWanted);
   const newest = await newestOf(mergeExports(files, exports));
@@ -73,7 +78,7 @@ export async function findNewestFew(
   return newest;
 }
 
-/** Such a template goes by mtimes, and a bundle's listing has none. */
+/** A template without a time placeholder dates its exports by mtime, and a bundle's listing has no mtimes. */
 function undatedError({ source }: Template): ArcteeError {
   return new ArcteeError(
     'refused',
@@ -90,13 +95,13 @@ async function hintForTooFew(template: Template, past: number, future: number): 
   return otherHosts ?? 'Give exactly the template that the job uses, and check that the disk is mounted.';
 }
 
-/** A template's exports that are files. */
+/** Returns the template's exports that are files. Throws if the template's folder is missing. */
 export async function requireExports(template: Template): Promise<FoundExport[]> {
   await requireFolder(template);
   return findExports(template);
 }
 
-/** A missing folder is an error, not an empty history. */
+/** Throws if the template's folder is missing, so that a missing folder does not look like an empty history. */
 export async function requireFolder({ folder }: Template): Promise<void> {
   await stat(folder).catch(cannot(`list the folder ${quote(folder)}`));
 }

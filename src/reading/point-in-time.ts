@@ -1,4 +1,4 @@
-// The TIME of --at.
+// Parses the TIME argument of --at.
 import { monthOf } from '../bundles/history.js';
 import { usageError } from '../common/errors.js';
 import { quote } from '../common/text.js';
@@ -13,11 +13,14 @@ const DATE = String.raw`(?<year>\d{4})-?(?<month>\d\d)-?(?<day>\d\d)`;
 const CLOCK = String.raw`(?<hour>\d\d)(?::?(?<minute>\d\d)(?::?(?<second>\d\d)(?<fraction>[.,]\d+)?)?)?`;
 const OFFSET = String.raw`(?<offset>Z|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)`;
 const ISO_TIME = new RegExp(`^${DATE}(?:[T ]${CLOCK})?(?: ?${OFFSET})?$`, 'i');
-/** `toISOString` has another form for years outside these. */
+/** `toISOString` writes a year beyond 9999 in another format, so only years of four digits are accepted. */
 const RANGE = [Date.UTC(1000, 0), Date.UTC(9999, 0)] as const;
 
 const EXPECTED = 'a time, such as 2025-01-31, 2025-01-31T03:15, 2025-01-31T03:15Z or 7d';
-/** A time as file names spell it, such as 2025-01-31T03-15 or 2025-01-31-0315. ISO 8601 would read a zone there. */
+/**
+ * A time as file names write it, such as 2025-01-31T03-15 or 2025-01-31-0315. ISO 8601 would read the last part as a
+ * time zone.
+ */
 const FILE_NAME_TIME = new RegExp(
   String.raw`^${DATE}(?:[-_]|[T ](?=\d\d[-_.]\d\d(?![\d:])))(?<clock>\d\d(?:[-_.:]?\d\d){0,2})(?<utc>Z?)$`,
   'i',
@@ -50,18 +53,18 @@ export const TIME: ValueKind<Date | string> = {
   limit: { expected: EXPECTED, allows: isTime },
 };
 
-/** The zone in which the template's names tell the time. */
+/** Returns the time zone of the times in the template's names. */
 export function zoneOf({ order, segments }: Template): Zone {
   if (order.by === 'name') return order.zone;
   return segments.flat().some((part) => part.kind === 'time' && part.zone === 'utc') ? 'utc' : 'local';
 }
 
-/** The month of that instant in the template's zone, such as `2025-01`. */
+/** Returns the month of the instant in the template's time zone, such as `2025-01`. */
 export function monthAt(template: Template, ms: number): string {
   return monthOf(momentIn(zoneOf(template), ms));
 }
 
-/** The instant that is meant. Undefined if it is no time, as the 30th of February is none. */
+/** Returns the time in milliseconds since 1970, or undefined if the time is invalid, such as the 30th of February. */
 export function readTime(time: Date | string, zone: Zone): number | undefined {
   const ms = typeof time === 'string' ? readText(time.trim(), zone) : time.getTime();
   return ms !== undefined && ms >= RANGE[0] && ms < RANGE[1] ? ms : undefined;
@@ -70,7 +73,7 @@ export function readTime(time: Date | string, zone: Zone): number | undefined {
 function readText(text: string, zone: Zone): number | undefined {
   const fields = ISO_TIME.exec(text)?.groups;
   if (fields) return readFields(fields, zone);
-  // A bare number might be a year, a Unix time or some seconds.
+  // A number without a unit is refused, as it might be a year, a Unix time or a number of seconds.
   const ago = /[a-z]/i.test(text) ? parseDuration(text.replace(/(?<=[a-z]) +ago$/i, '')) : undefined;
   return ago === undefined ? undefined : Date.now() - ago;
 }
@@ -80,12 +83,13 @@ function readFields(fields: Record<string, string | undefined>, zone: Zone): num
   const spelled = `${year}-${month}-${day}T${hour ?? '00'}:${minute}:${second}`;
   const start = Date.parse(`${spelled}Z`);
   if (Number.isNaN(start) || !new Date(start).toISOString().startsWith(spelled)) return undefined;
-  // A date alone means its end.
+  // A date without a time means the end of that day.
   const wall = hour === undefined ? start + DAY - 1 : start + Math.floor(Number(fraction.replace(',', '.')) * 1000);
   if (offset !== undefined) return wall - minutesOf(offset) * MINUTE;
   if (zone === 'utc') return wall;
   checkZone();
-  // Of the hour that repeats it is the second pass. A skipped time is read by the clock of the day after.
+  // When the clocks change, a time that occurs twice means its second occurrence. A time that is skipped is read with
+  // the offset of the next day.
   return instantsOf(wall).at(-1) ?? wall - momentIn(zone, wall + DAY).offset * MINUTE;
 }
 

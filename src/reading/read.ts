@@ -1,3 +1,8 @@
+// This folder implements the commands that read exports: `cat` (this file), `history` (history.ts), `verify`
+// (verify.ts), `diff` (diff.ts) and `repack` (repack.ts). locate.ts finds the exports that a template stands for. For
+// `cat --at`, point-in-time.ts parses the time and locate-at.ts picks the export. `diff` also uses indent.ts and
+// unified-diff.ts, and `repack` uses conversion.ts. Both compare archives with digests.ts.
+// The decoding itself is in src/content, and the access to bundled exports is in src/bundles.
 import { Readable } from 'node:stream';
 import { openExport } from '../bundles/open.js';
 import { copies, type Bytes } from '../common/bytes.js';
@@ -16,20 +21,23 @@ import { locate } from './locate.js';
 import { readTime, TIME, zoneOf } from './point-in-time.js';
 
 export const READ_OPTIONS = {
-  /** Of a template, read the newest export at or before this time. A string is as for `cat --at`. */
+  /** For a template: read the newest export at or before this time. A string has the syntax of `cat --at`. */
   at: option('--at', TIME, 'Print the newest export made up to TIME, such as 2025-01-31, or 7d for a week ago', {
     mistakenAs: ['--date', '--before', '--time'],
   }),
-  /** The member to read from an archive of several. */
+  /** The name of the member to read from an archive. */
   member: option('--member', text('NAME'), 'Print the file NAME from an archive'),
-  /** Only decompress: give an archive as it is, even if it holds just one file. */
+  /** Only decompress: return an archive as it is, even if the archive contains just one file. */
   raw: flag('--raw', 'Decompress but do not unpack: for a .tar.gz, print the tar'),
   ...DECRYPT_OPTIONS,
 };
 
 export type ReadOptions = GivenOptions<typeof READ_OPTIONS>;
 
-/** The decoded content of a file, or of a template's newest export. The stream fails if the file is cut or damaged. */
+/**
+ * Returns a stream of the decoded content of a file, or of a template's newest export. The stream fails if the file is
+ * truncated or damaged.
+ */
 export function readExport(file: string, options: ReadOptions = {}): Readable {
   return Readable.from(copies(exportBytes(file, options)), { objectMode: false });
 }

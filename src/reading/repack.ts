@@ -32,7 +32,7 @@ export interface Repacked {
   sizeAfter: number;
 }
 
-/** Writes a file again in another format, beside itself. */
+/** Writes a copy of a file in another format, in the same folder. */
 export async function repackFile(path: string, options: RepackOptions): Promise<Repacked> {
   const repackInFolder = (source: Source): Promise<Repacked> => workIn(dirname(path), () => repack(source, options));
   return withSource(path, options.signal, repackInFolder).catch((cause: unknown) => {
@@ -48,10 +48,10 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
   const conversion = await planConversion(from, options.to, options);
   const path = inFolder(folder, conversion.name);
   if (await entryAt(path)) throw taken(source, path);
-  // Plain text under a compressed name may be put right, but is never deleted.
+  // A plain text file with a compressed file's name may be converted, but --remove never deletes such a file.
   const integrity = await checkIntegrity(options.remove ? from : { ...from, missingFormat: undefined });
   if (options.remove) await refuseForeignBytes(from);
-  // A tar that stays a tar keeps every byte.
+  // From tar to tar every byte is kept, so a member with a warning loses nothing.
   if (options.remove && (from.archive !== 'tar' || options.to.container)) await refuseSuspectMembers(from);
   const staged = await StagedFile.create(folder, await scratchFolderFor(folder));
   try {
@@ -76,7 +76,10 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
   }
 }
 
-/** Taking one layer off may lay bare a cut file, or leave a name that promises a format. */
+/**
+ * Checks the copy. Removing a layer of compression may reveal a truncated file, or leave an extension that does not
+ * match the content.
+ */
 async function verifyCopy(copy: Source): Promise<Inspected> {
   try {
     const inspected = await inspect(copy);

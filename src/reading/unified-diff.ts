@@ -13,10 +13,10 @@ export interface Side {
   content: Bytes;
 }
 
-/** What the diff program prints for the labels that it is given. The real ones stay out of its options. */
+/** The header that the diff program prints for the labels `a` and `b`. The real labels are never passed to it. */
 const HEADER = '--- a\n+++ b\n';
 
-/** A unified diff of two streams, or one line if they are binary. Both are decoded in full before any of it. */
+/** Yields a unified diff of two streams, or one line if they are binary. Both streams are read to their end first. */
 export async function* unifiedDiff(a: Side, b: Side, signal?: AbortSignal): Bytes {
   const spools: Spool[] = [];
   let output: ByteReader | undefined;

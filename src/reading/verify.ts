@@ -26,31 +26,36 @@ import { requireNewest } from './locate.js';
 export const VERIFY_OPTIONS = {
   /** Check every export of a template or a folder, not only the newest. */
   all: flag('--all', 'Check every export, not only the newest'),
-  /** Fail if the newest is older than this many milliseconds. */
+  /** Fail if the newest export is older than this many milliseconds. */
   maxAge: option('--max-age', DURATION, 'Fail if the newest export is older than DURATION, such as 2d'),
   ...DECRYPT_OPTIONS,
-  /** Called as a file is read. `index` counts from 1 to `count`. */
+  /** Called repeatedly while a file is read. `index` is the number of the file, from 1 to `count`. */
   onProgress: callbackOption<{ path: string; index: number; count: number; bytes: number }>(),
 };
 
 export type VerifyOptions = GivenOptions<typeof VERIFY_OPTIONS>;
 
 export interface Verification {
-  /** The file, or the template or folder whose exports could not be found. */
+  /** The file that was checked. If the exports of a template or folder could not be found, that template or folder. */
   path: string;
   ok: boolean;
-  /** The size of its content. */
+  /** The size of the file's decoded content. */
   bytes: number;
-  /** Whether a `.sha256` was there and matched. */
+  /**
+   * Whether a `.sha256` file exists and matches. For a bundle or its exports, whether the bundle's SHA256SUMS matches.
+   */
   checksum: boolean;
-  /** False if no checksum covers its content, neither its own nor a `.sha256`. Damage may then go unnoticed. */
+  /**
+   * Whether any checksum covers the content, either the format's own or a `.sha256` file. If not, damage may go
+   * unnoticed.
+   */
   checked: boolean;
   errors: ArcteeError[];
 }
 
 /**
- * Decodes a file, or the exports of a template or of each series in a folder, in full. It goes on past a bad one, and
- * throws only if aborted or misused.
+ * Checks a file, or the exports of a template or of each series in a folder, by decoding them completely. Yields one
+ * result for each file, and continues after a bad file. Throws only if it is aborted or its arguments are invalid.
  */
 export async function* verifyExports(file: string, options: VerifyOptions = {}): AsyncIterable<Verification, void> {
   checkPathType(file);
@@ -86,7 +91,7 @@ interface Chosen {
   paths: string[];
   /** The time of each series' newest export, by its path. */
   newest: Map<string, number>;
-  /** What stands in the way of finding them all. */
+  /** The errors that prevented finding all the exports. */
   errors: ArcteeError[];
 }
 
@@ -104,7 +109,7 @@ async function choose(file: string, options: VerifyOptions): Promise<Chosen> {
   return { paths: latest.map(({ path }) => path), newest: timesOf(latest), errors: [] };
 }
 
-/** A bundle is checked as one file, and to its end. */
+/** Chooses all of a template's files and bundles. Each bundle is checked once, from start to end. */
 async function chooseAll(template: Template, files: FoundExport[], signal?: AbortSignal): Promise<Chosen> {
   const { exports, unreadable } = await new BundleFinder(signal).findExports(template);
   const bundles = new Set([...exports, ...unreadable].map(({ bundle }) => bundle.path));
@@ -156,7 +161,10 @@ async function check(result: Verification, options: DecryptOptions, report: () =
   }
 }
 
-/** A link such as `latest` promises no format, but its target's name does. A checksum of its own goes by the link. */
+/**
+ * Returns the path to open. The name of a link such as `latest` implies no format, but its target's name does, so the
+ * link is followed. A link that has a format's extension or its own `.sha256` is checked under its own name.
+ */
 async function nameToCheck(path: string): Promise<string> {
   const hasOwnPromise = formatEnding(path) !== '' || (await entryAt(checksumPath(path)).catch(ignore));
   return hasOwnPromise ? path : followLink(path);
