@@ -16,22 +16,25 @@ const COMPACT = `arctee compact ${TEMPLATE}`;
 const LISTING = 'find out -printf "%p %s %T@\\n" | sort';
 
 describe.concurrent('compact', () => {
-  test.for(['tar', 'bsdtar'])('trades each month for a bundle that zstd and %s restore', async (tar, { box }) => {
-    box.needs(tar);
-    writeDays(box);
+  test.for(['tar', 'bsdtar'])(
+    'replaces each month with a bundle that zstd and %s can restore',
+    async (tar, { box }) => {
+      box.needs(tar);
+      writeDays(box);
 
-    const { stdout, stderr } = await box.sh(COMPACT);
+      const { stdout, stderr } = await box.sh(COMPACT);
 
-    expect(stdout).toMatch(
-      /^2020-01: 6\d.* -> 2\d.*, 3 exports compacted in out\/compacted\/.*\n2020-02.*\n2 months: /,
-    );
-    expect(stderr).toBe('');
-    expect(daysLeft(box)).toEqual(['0401', '0402']);
-    await expectBundle(box, JANUARY, ['0105', '0115', '0131'], tar);
-    await expectBundle(box, FEBRUARY, ['0201', '0229'], tar);
-  });
+      expect(stdout).toMatch(
+        /^2020-01: 6\d.* -> 2\d.*, 3 exports compacted in out\/compacted\/.*\n2020-02.*\n2 months: /,
+      );
+      expect(stderr).toBe('');
+      expect(daysLeft(box)).toEqual(['0401', '0402']);
+      await expectBundle(box, JANUARY, ['0105', '0115', '0131'], tar);
+      await expectBundle(box, FEBRUARY, ['0201', '0229'], tar);
+    },
+  );
 
-  test('a member keeps its mode and its mtime, and its checksum file goes with it', async ({ box }) => {
+  test('a member keeps its mode and its mtime, and the checksum file of the export is deleted', async ({ box }) => {
     writeDays(box);
     await box.sh(`chmod 640 ${pathOf('0115')}; cd out; for name in *; do sha256sum $name >$name.sha256; done`);
 
@@ -49,7 +52,7 @@ describe.concurrent('compact', () => {
     expect(await box.out(LISTING)).toBe(before);
   });
 
-  test('a dry run tells the real sizes and changes nothing', async ({ box }) => {
+  test('a dry run prints the real sizes and changes nothing', async ({ box }) => {
     writeDays(box);
     const before = await box.out(LISTING);
 
@@ -59,7 +62,7 @@ describe.concurrent('compact', () => {
     expect(foretold.replaceAll('to compact', 'compacted')).toBe(await box.out(COMPACT));
   });
 
-  test('a late-comer gets a second bundle, and the first is not rewritten', async ({ box }) => {
+  test('an export that arrives late gets a second bundle, and the first is not rewritten', async ({ box }) => {
     await compactDays(box);
     const first = await box.out(`stat -c '%i %y' ${JANUARY}`);
     writeDays(box, ['0120']);
@@ -102,7 +105,7 @@ describe.concurrent('compact', () => {
     expect(daysLeft(box)).toEqual(['0401', '0402']);
   });
 
-  test('local names go by the local month', async ({ box }) => {
+  test('names in local time are grouped by the local month', async ({ box }) => {
     box.needs('/usr/share/zoneinfo/Europe/Berlin');
     writeDays(box, DAYS, { path: (day) => `out/2020-${day}-00.gz` });
 
@@ -111,7 +114,7 @@ describe.concurrent('compact', () => {
     expect(await box.out('zstd -dc out/compacted/*2020-02* | tar t')).toBe('SHA256SUMS\n2020-0201-00\n2020-0229-00\n');
   });
 
-  test('dated folders are kept in the names, and removed when empty', async ({ box }) => {
+  test('dated folders are part of the member names, and are removed when empty', async ({ box }) => {
     writeDays(box, DAYS, { path: (day) => `out/2020/${day.slice(0, 2)}/a b\\-${day.slice(2)}.gz` });
     const template = "'out/<utcnow:%Y/%m>/a b\\-<utcnow:%d>.gz'";
 
@@ -128,8 +131,8 @@ describe.concurrent('compact', () => {
     ['starts with a tab', '\t', ''],
     ['ends with a space', '', ' '],
     ['ends with a carriage return', '', '\r'],
-    ['holds a line separator', 'a\u2028', '\u2029b'],
-    ['holds a newline', 'a\n', ''],
+    ['contains a line separator', 'a\u2028', '\u2029b'],
+    ['contains a newline', 'a\n', ''],
   ])('a name that %s is bundled like any other', async ([, before, after], { box }) => {
     writeDays(box, DAYS, { path: (day) => `out/${before}2020${day}${after}.gz` });
     const template = `'out/${before}<utcnow:%Y%m%d>${after}.gz'`;
@@ -149,7 +152,7 @@ describe.concurrent('compact', () => {
     expect(await box.out(`stat -c %y ${memberOf('0115')}`)).toMatch(/^1969-07-20 20:17:40/);
   });
 
-  test('a month that fails names its bundle, and the later months go on', async ({ box }) => {
+  test('if a month fails, the error names its bundle, and later months are still compacted', async ({ box }) => {
     const large = noise(300_000).toString('hex');
     writeDays(box, DAYS, { data: (day) => (day < '0200' ? large + day : dataOf(day)) });
 
@@ -204,7 +207,7 @@ describe.concurrent('compact', () => {
     expect(await box.out(`arctee cat ${template} --at 2020-01-15`)).toBe(dataOf('0101'));
   });
 
-  test('a cut gzip under such a name is not bundled', async ({ box }) => {
+  test('a truncated gzip named .rds is not bundled', async ({ box }) => {
     writeDays(box, DAYS, { path: (day) => `out/2020${day}.rds` });
     await box.sh('truncate -s -9 out/20200115.rds');
 
@@ -232,14 +235,14 @@ describe.concurrent('compact', () => {
   });
 });
 
-describe.concurrent('what stays a file', () => {
-  test('the newest two, however old', async ({ box }) => {
+describe.concurrent('compact does not bundle', () => {
+  test('the newest two exports, however old they are', async ({ box }) => {
     writeDays(box, ['0101', '0102', '0103', '0104']);
     expect(await box.out(COMPACT)).toMatch(/kept .*0103.*: it is one of the newest two/);
     expect(daysLeft(box)).toEqual(['0103', '0104']);
   });
 
-  test('the newest two of the past, when the clock was once ahead', async ({ box }) => {
+  test('the newest two past exports, even if others are dated in the future', async ({ box }) => {
     writeDays(box, ['0101', '0102', '0103', '0104']);
     await box.sh(`for day in 1 2; do cp ${pathOf('0101')} out/db-2999010$day\\T030000Z.json.gz; done; ${COMPACT}`);
     expect(daysLeft(box)).toEqual(['0103', '0104']);
@@ -282,15 +285,15 @@ describe.concurrent('what stays a file', () => {
   test.for([
     ['cut short', `truncate -s -9 ${pathOf('0115')}`],
     ['empty', `: >${pathOf('0115')}`],
-    ['at odds with its checksum', `echo 1 | sha256sum | sed 's/-/${memberOf('0115')}.gz/' >${pathOf('0115')}.sha256`],
-  ])('an export that is %s, which makes the exit 1', async ([, harm], { box }) => {
+    ['different from its checksum', `echo 1 | sha256sum | sed 's/-/${memberOf('0115')}.gz/' >${pathOf('0115')}.sha256`],
+  ])('an export that is %s, and exits with 1', async ([, harm], { box }) => {
     writeDays(box);
     await box.sh(harm);
     expect(await box.err(COMPACT, 1)).toContain(pathOf('0115'));
     expect(daysLeft(box)).toEqual(['0115', '0401', '0402']);
   });
 
-  test('those from which status tells that the exports have shrunk', async ({ box }) => {
+  test('the exports that status needs to report that the exports have shrunk', async ({ box }) => {
     box.needs('zstd');
     const ages = Array.from({ length: 90 }, (_, index) => 89.1 - index);
     writeSeries(box, 'out/<unixtime>', ages, [...Array(60).fill(9000), 50]);
@@ -317,13 +320,13 @@ describe.concurrent('bad input', () => {
     expect(daysLeft(box)).toEqual(DAYS);
   });
 
-  test('a line that exported to a file named compact still does', async ({ box }) => {
+  test('with a command after --, compact is the name of the export', async ({ box }) => {
     await box.sh('arctee compact -- echo 1');
     expect(box.read('compact')).toBe('1\n');
   });
 });
 
-test('the library tells of each month and each step', async ({ box }) => {
+test('the library reports each month and each step', async ({ box }) => {
   writeDays(box);
   const steps = new Set();
   const heard = [];
@@ -343,7 +346,7 @@ test('the library tells of each month and each step', async ({ box }) => {
   });
 });
 
-test("the manual's lines compact a month, and restore it in both ways", async ({ box }) => {
+test("the manual's commands compact a month, and restore it with and without arctee", async ({ box }) => {
   const page = fs.readFileSync(`${ROOT}/docs/compacting.org`, 'utf8').replaceAll('/exports', box.path('out'));
   const [dryRun, monthly, byHand, byArctee] = page.match(/(?<=#\+begin_src sh\n)[^]*?(?=#\+end_src)/g);
   const encode = (data) => execFileSync('zstd', { input: data });

@@ -14,7 +14,7 @@ const monthsLeft = (box) =>
   box.ls('out/compacted').flatMap((name) => /\.2020-(\d\d)\w*\.tar\.zst$/.exec(name)?.[1] ?? []);
 
 describe.concurrent('compact --keep-within', () => {
-  // The newest export is of April 2: 62 days after January's last, and 33 after February's.
+  // The newest export is from April 2, which is 62 days after January's last export and 33 days after February's.
   test.for([
     ['9999y', BOTH],
     ['62d', BOTH],
@@ -41,7 +41,7 @@ describe.concurrent('compact --keep-within', () => {
     expect(daysLeft(box)).toEqual(['0301', '0401', '0402']);
   });
 
-  test('a dry run foretells what is bundled and deleted in one run', async ({ box }) => {
+  test('a dry run prints exactly what a real run then bundles and deletes', async ({ box }) => {
     await compactDays(box, ['0105', '0115', '0401', '0402']);
     writeDays(box, ['0201', '0229', '0301', '0330']);
 
@@ -53,7 +53,7 @@ describe.concurrent('compact --keep-within', () => {
     expect(monthsLeft(box)).toEqual(['03']);
   });
 
-  test('counts back from the newest export of the past, even if that is in a bundle', async ({ box }) => {
+  test('counts back from the newest past export, even if that export is in a bundle', async ({ box }) => {
     await compactDays(box);
     await box.sh(`mv ${pathOf('0402')} out/db-29990101T030000Z.json.gz; rm ${pathOf('0401')}`);
 
@@ -62,7 +62,7 @@ describe.concurrent('compact --keep-within', () => {
     expect(monthsLeft(box)).toEqual(['02']);
   });
 
-  test('takes a name that tells only the month for the end of that month', async ({ box }) => {
+  test('treats a name that has only the month as the end of that month', async ({ box }) => {
     const days = ['0105', '0131', '0401', '0402'];
     writeDays(box, days, { path: (day) => `out/2020-${day.slice(0, 2)}.${Number(day)}.gz` });
     const compact = "arctee compact 'out/<utcnow:%Y-%m>.<pid>.gz' --keep-within";
@@ -117,14 +117,19 @@ describe.concurrent('no bundle is deleted', () => {
   });
 });
 
-describe.concurrent("January's bundle stays, and February's goes,", () => {
+describe.concurrent("February's bundle is deleted, but January's is kept", () => {
   const addForeign = `echo a >other-1.json; sha256sum other-1.json >>SHA256SUMS`;
 
   test.for([
     ['it cannot be listed', (box) => box.write(JANUARY, 'junk'), 1, /damaged/],
     ['a member is damaged', (box) => editBundle(box, JANUARY, `echo >>${memberOf('0131')}`), 1, /cannot be checked/],
-    ["it holds another job's export", (box) => editBundle(box, JANUARY, addForeign), 0, /another template's exports/],
-    ['it holds an unlisted file', (box) => editBundle(box, JANUARY, 'echo >notes'), 1, /none of its exports/],
+    [
+      "it contains another job's export",
+      (box) => editBundle(box, JANUARY, addForeign),
+      0,
+      /another template's exports/,
+    ],
+    ['it has an unlisted file', (box) => editBundle(box, JANUARY, 'echo >notes'), 1, /none of its exports/],
     ['it is a symlink', (box) => box.sh(`mv ${JANUARY} far; ln -s ../../far ${JANUARY}`), 0, /it is a symlink/],
     ['a file differs from its member', (box) => box.write(pathOf('0115'), gzipSync('other')), 1, /month has failed/],
   ])('if %s', async ([, harm, code, message], { box }) => {
@@ -137,7 +142,7 @@ describe.concurrent("January's bundle stays, and February's goes,", () => {
   });
 });
 
-describe.concurrent('the bundle with the last good export stays', () => {
+describe.concurrent('the bundle with the last good export is kept', () => {
   const goodUntil = (last, bad) => (day) => (day <= last ? dataOf(day) : bad);
 
   test.for([
@@ -174,7 +179,7 @@ describe.concurrent('the bundle with the last good export stays', () => {
     expect(monthsLeft(box)).toEqual(['02']);
   });
 
-  test('if the later ones are empty archives, which are not small', async ({ box }) => {
+  test('if the later exports are empty archives, although those are not small', async ({ box }) => {
     box.needs('zstd');
     const template = "'out/<utcnow:%Y%m%d>.tgz'";
     box.write('data', dataOf('0101'));
@@ -187,7 +192,7 @@ describe.concurrent('the bundle with the last good export stays', () => {
     expect(monthsLeft(box)).toEqual(['01']);
   });
 
-  test('but not if the later ones only compress better', async ({ box }) => {
+  test('but not if the later exports only compress better', async ({ box }) => {
     await compactDays(box);
     writeDays(box, ['0401', '0402'], { data: () => 'a'.repeat(40_000) });
 

@@ -19,7 +19,7 @@ describe.concurrent("a bundle's name", () => {
     expect(box.ls('away')).not.toEqual(box.ls('out/compacted'));
   });
 
-  test('has a digest while a bundle of its month is there', async ({ box }) => {
+  test('has a digest if its month already has a bundle', async ({ box }) => {
     await compactDays(box, ['0101', '0102', '0103', '0104']);
 
     await compactDays(box, ['0401', '0402']);
@@ -28,7 +28,7 @@ describe.concurrent("a bundle's name", () => {
     await expectBundle(box, partialBundle(['0103', '0104']), ['0103', '0104']);
   });
 
-  test('has a digest if a damaged export stays behind', async ({ box }) => {
+  test('has a digest if a damaged export of its month is not bundled', async ({ box }) => {
     writeDays(box);
     fs.truncateSync(box.path(pathOf('0115')), 100);
 
@@ -37,7 +37,7 @@ describe.concurrent("a bundle's name", () => {
     await expectBundle(box, partialBundle(['0105', '0131']), ['0105', '0131']);
   });
 
-  test('that something else has is left to it', async ({ box }) => {
+  test('is never taken from an existing file or folder', async ({ box }) => {
     const withDigest = partialBundle(['0105', '0115', '0131']);
     writeDays(box);
     await box.sh(`mkdir -p ${JANUARY} ${withDigest}`);
@@ -49,7 +49,7 @@ describe.concurrent("a bundle's name", () => {
     await expectBundle(box, withDigest, ['0105', '0115', '0131']);
   });
 
-  test('has room for the digest under the longest template', async ({ box }) => {
+  test('has room for the digest even with the longest template', async ({ box }) => {
     const long = '𝄞'.repeat(29);
     writeDays(box, ['0101', ...DAYS.slice(0, 4)], { path: (day) => `out/${long}2020${day}${long}.gz` });
     const template = `'out/${long}<utcnow:%Y%m%d>${long}.gz'`;
@@ -65,7 +65,7 @@ describe.concurrent('the folder of bundles', () => {
   test.for([
     ['<hostname>', hostname()],
     ['by-<user>/x/<platform>', `by-${userInfo().username}/x/${process.platform}`],
-  ])('lies inside the folder %s', async ([placeholders, folder], { box }) => {
+  ])('is inside the folder %s', async ([placeholders, folder], { box }) => {
     writeDays(box, DAYS, { path: (day) => pathOf(day).replace('out', `out/${folder}`) });
 
     await box.sh(COMPACT.replace('out', `out/${placeholders}`));
@@ -76,7 +76,7 @@ describe.concurrent('the folder of bundles', () => {
     expect(await box.out(`arctee cat ${TEMPLATE} --at 2020-01-15`)).toBe(dataOf('0115'));
   });
 
-  test('lies before a folder whose name also changes', async ({ box }) => {
+  test('is above a folder whose name has both <hostname> and a date', async ({ box }) => {
     writeDays(box, DAYS, { path: (day) => `out/${hostname()}-2020${day}/db.gz` });
 
     await box.sh("arctee compact 'out/<hostname>-<utcnow:%Y%m%d>/db.gz'");

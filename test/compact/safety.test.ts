@@ -8,7 +8,7 @@ import { memberOf, pathOf, TEMPLATE, writeDays } from '../support/months.js';
 
 const COMPACT = `arctee compact ${TEMPLATE}`;
 
-/** Runs the library, and calls `meddle` once, in January's given step. */
+/** Calls `compactExports`, and calls `meddle` once, when January reaches the given step. */
 function compactWhile(box, step, meddle, options) {
   let isDue = true;
   const onProgress = (progress) => {
@@ -32,7 +32,7 @@ describe.concurrent('compact loses nothing', () => {
     await expectBundle(box, JANUARY, ['0105', '0115', '0131']);
   });
 
-  test('beside an export that holds the lock', async ({ box }) => {
+  test('while a running export holds the lock', async ({ box }) => {
     writeDays(box);
     const job = box.start(
       `arctee ${TEMPLATE} --lock -- sh -c 'echo >started; until [ -e go ]; do sleep 0.1; done; seq 99999'`,
@@ -48,7 +48,7 @@ describe.concurrent('compact loses nothing', () => {
     await expectBundle(box, JANUARY, ['0105', '0115', '0131']);
   });
 
-  test.for(['packing', 'reading back'])('when a file is rewritten during the %s', async (step, { box }) => {
+  test.for(['packing', 'reading back'])('when a file is rewritten while %s', async (step, { box }) => {
     writeDays(box);
     const path = box.path(pathOf('0131'));
     const edited = gzipSync(dataOf('0131').replace('0131', '0132'));
@@ -70,7 +70,7 @@ describe.concurrent('compact loses nothing', () => {
     expect([ok, daysLeft(box)]).toEqual([false, ['0105', '0115', '0131', '0401', '0402']]);
   });
 
-  test.for(['checking', 'packing', 'reading back'])('when it is aborted in the %s', async (step, { box }) => {
+  test.for(['checking', 'packing', 'reading back'])('when it is aborted while %s', async (step, { box }) => {
     writeDays(box);
     const controller = new AbortController();
 
@@ -91,7 +91,7 @@ describe.concurrent('a file that is in a bundle too', () => {
     expect([daysLeft(box), box.ls('out/compacted').length]).toEqual([['0401', '0402'], 2]);
   });
 
-  test('stays if it differs', async ({ box }) => {
+  test('is kept if it differs from its member', async ({ box }) => {
     await compactDays(box);
     box.write(pathOf('0115'), gzipSync('corrected'));
 
@@ -106,7 +106,7 @@ describe.concurrent('a file that is in a bundle too', () => {
     ['a member was added', 'echo >notes'],
     ['the listing was removed', 'rm SHA256SUMS'],
     ['the listing is corrupt', 'echo what >>SHA256SUMS'],
-  ])('stays if %s', async ([, edit], { box }) => {
+  ])('is kept if %s', async ([, edit], { box }) => {
     await compactDays(box);
     writeDays(box, ['0115']);
     await editBundle(box, JANUARY, edit);
@@ -119,31 +119,31 @@ describe.concurrent('a file that is in a bundle too', () => {
   });
 });
 
-describe.concurrent('a bundle is no more open than', () => {
+describe.concurrent("a bundle's permissions", () => {
   test.for([
-    ['its most private source', `chmod 600 ${pathOf('0115')}`, '600'],
-    ['any of them', `chmod 640 ${pathOf('0115')}; chmod 604 ${pathOf('0105')}`, '600'],
-    ['need be', 'umask 077', '644'],
+    ['are those of its most private source', `chmod 600 ${pathOf('0115')}`, '600'],
+    ['allow only what every source allows', `chmod 640 ${pathOf('0115')}; chmod 604 ${pathOf('0105')}`, '600'],
+    ['do not depend on the umask', 'umask 077', '644'],
   ])('%s', async ([, prepare, mode], { box }) => {
     writeDays(box);
     await box.sh(`${prepare}; ${COMPACT}`);
     expect(box.mode(JANUARY)).toBe(mode);
   });
 
-  test('a closed dated folder', async ({ box }) => {
+  test('are private if a dated folder is private', async ({ box }) => {
     writeDays(box, DAYS, { path: (day) => `out/2020/${day}.gz` });
     await box.sh("chmod 700 out/2020; arctee compact 'out/<utcnow:%Y/%m%d>.gz'");
     expect(await box.out('stat -c %a out/compacted/*')).toBe('600\n600\n');
   });
 
-  test('sources of two groups', async ({ box }) => {
+  test('exclude the group if the sources have different groups', async ({ box }) => {
     box.needs('root');
     writeDays(box);
     await box.sh(`chmod 640 out/*; chgrp 34 ${pathOf('0115')}; ${COMPACT}`);
     expect(box.mode(JANUARY)).toBe('600');
   });
 
-  test('a source whose ACL keeps someone out', async ({ box }) => {
+  test("are private if a source's ACL keeps someone out", async ({ box }) => {
     box.needs('setfacl', KOFFI);
     writeDays(box);
     await box.sh(`setfacl -m u:65534:- ${pathOf('0115')}; ${COMPACT}`);
@@ -151,7 +151,7 @@ describe.concurrent('a bundle is no more open than', () => {
   });
 });
 
-test("root's bundles of a user's exports are that user's", async ({ box }) => {
+test("if root compacts a user's exports, that user can read the bundles", async ({ box }) => {
   const asNobody = box.asNobody();
   writeDays(box);
 
