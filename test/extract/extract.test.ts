@@ -3,7 +3,7 @@ import { describe, expect } from 'vitest';
 import { pythonTar, pythonZip } from '../support/archives.js';
 import { test, until } from '../support/box.js';
 
-test('one entry lands directly; several, a taken name or --subdir get a folder; nothing is overwritten', async ({
+test('extract makes a folder only for several entries, a name in use or --subdir, and never overwrites', async ({
   box,
 }) => {
   await box.sh(
@@ -22,7 +22,7 @@ test('one entry lands directly; several, a taken name or --subdir get a folder; 
   expect([box.has('one.tgz'), box.ls().length]).toEqual([false, 7]);
 });
 
-describe.concurrent('a bad archive is refused by name, and leaves everything as it was', () => {
+describe.concurrent('a bad archive is refused with the reason, and nothing is changed', () => {
   const FINE = ['fine', '0', 'x'];
   const tar = (...rows) => pythonTar('a', [FINE, ...rows]);
   const flip = (at) => `printf '\\1' | dd of=a bs=1 seek=${at} conv=notrunc status=none`;
@@ -71,7 +71,7 @@ describe.concurrent('a bad archive is refused by name, and leaves everything as 
   });
 });
 
-test('a compressed tar that is only its end has no members', async ({ box }) => {
+test('a compressed tar that has only its end blocks has no members', async ({ box }) => {
   expect(await box.out('head -c 1024 /dev/zero | gzip >a.tgz; arctee list a.tgz --json')).toBe('[]\n');
 });
 
@@ -106,7 +106,7 @@ test('a leading slash, setuid and devices are dropped, and the archive is then k
   expect([box.ls('out/top'), box.mode('out/top/f'), box.has('a')]).toEqual([['f'], '755', true]);
 });
 
-test('read-only folders land, or are cleared away, for a user with no rights', async ({ box }) => {
+test('an unprivileged user can extract read-only folders, and a failure leaves none behind', async ({ box }) => {
   const nobody = box.asNobody();
   await box.sh(
     `chmod 777 out; mkdir -p d/e; seq 9999 >d/e/f; chmod 555 d d/e; tar cf a.tar d; head -c 9999 a.tar >cut.tar
@@ -129,7 +129,7 @@ test('a full disk leaves the folder as it was', async ({ box }) => {
   expect(box.ls()).toEqual([]);
 });
 
-test('so does Ctrl-C', async ({ box }) => {
+test('Ctrl-C leaves the folder as it was', async ({ box }) => {
   box.write('../tools/xz', '#!/bin/sh\nhead -c 99999 a.tar; exec sleep 600', 0o755);
   const run = box.start(
     'seq 99999 >f; tar cf a.tar f; echo | /usr/bin/env -i xz >a.txz; exec arctee extract a.txz --to out',

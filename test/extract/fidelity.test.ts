@@ -12,13 +12,13 @@ const SPARSE =
   'for at in $(seq 30); do echo $at | dd of=d/sparse bs=64k seek=$at status=none; done; truncate -s 9M d/sparse d/hole';
 const AGE = 'find d -exec touch -hd 2020-01-02T03:04:06Z {} +';
 
-/** Names, types, modes, times, links and contents. */
+/** Returns a text with the names, types, modes, times, links and contents of all entries in the folder. */
 const describeTree = (box, folder, times = "-printf '%Ts '") =>
   box.out(
     `cd ${folder}; (find . -mindepth 1 ${times} -printf '%p %y %m %n %l\\n' | sort; find . -type f -exec cksum {} + | sort) | cat -v`,
   );
 
-describe.concurrent('the tree is that of tar -x', () => {
+describe.concurrent('extract makes the same tree as tar -x', () => {
   test.for([
     ['tar --format=gnu -Scf a d', [LONG, ODD, SPARSE]],
     ['tar --format=oldgnu --label=x -g snapshot -cf a d', [LONG]],
@@ -44,7 +44,7 @@ describe.concurrent('the tree is that of tar -x', () => {
   });
 });
 
-describe.concurrent('the tree is that of unzip', () => {
+describe.concurrent('extract makes the same tree as unzip', () => {
   test.for([
     'zip -qry a.zip d',
     'zip -qry -fz -0 a.zip d',
@@ -63,7 +63,7 @@ describe.concurrent('the tree is that of unzip', () => {
   });
 });
 
-test("Windows' backslashes and code page, unflagged UTF-8, and macOS's extra files", async ({ box }) => {
+test("a zip may have Windows' backslashes and code page, unflagged UTF-8, and macOS's extra files", async ({ box }) => {
   box.needs('python3');
   await box.sh(
     pythonZip('a.zip', [
@@ -119,7 +119,7 @@ describe.concurrent('through bsdtar or 7z', () => {
     ['7z', '7z a -snl a.7z d'],
     ['bsdtar', 'bsdtar --format=iso9660 --options=rockridge=strict -cf a.iso d'],
     ['bsdtar', `${LONG}; ${ODD}; ${AGE}; find d -print0 | cpio -0 -o -H newc >a.cpio`],
-  ])('%s keeps the whole tree of: %s', async ([engine, write], { box }) => {
+  ])('%s keeps the complete tree of: %s', async ([engine, write], { box }) => {
     box.needs('bsdtar', '7z', 'cpio');
     await box.sh(
       `mkdir in; cd in; ${SIMPLE}; ${AGE}; ${write}; mv a.* ..; cd ..; ARCTEE_ENGINE=${engine} arctee extract a.* --to out`,
@@ -137,7 +137,7 @@ describe.concurrent('through bsdtar or 7z', () => {
     await box.sh('head -c -3 a >cut; arctee verify cut', 1);
   });
 
-  test('a deb is the ar archive that it is', async ({ box }) => {
+  test('a deb is extracted as an ar archive', async ({ box }) => {
     box.needs('dpkg-deb', 'bsdtar');
     await box.sh(
       "mkdir -p p/DEBIAN; printf 'Package: a\\nVersion: 1\\nArchitecture: all\\n' >p/DEBIAN/control; dpkg-deb -Zgzip -b p a.deb; arctee extract a.deb",
@@ -146,7 +146,7 @@ describe.concurrent('through bsdtar or 7z', () => {
   });
 });
 
-test('list is a table, or JSON', async ({ box }) => {
+test('list prints a table, or JSON', async ({ box }) => {
   box.needs('python3');
   await box.sh(
     `${pythonTar('a.tar', [
@@ -169,7 +169,9 @@ test('list is a table, or JSON', async ({ box }) => {
   expect(JSON.parse(await box.out('arctee list b.txt.gz --json'))).toMatchObject([{ name: 'b.txt', size: 18 }]);
 });
 
-test('cat --member gives the last version, follows hard links, and says what else a name is', async ({ box }) => {
+test('cat --member prints the last version, follows hard links, and explains why it cannot print a name', async ({
+  box,
+}) => {
   box.needs('python3');
   await box.sh(
     pythonTar('a.tar', [

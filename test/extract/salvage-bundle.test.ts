@@ -17,7 +17,7 @@ describe.concurrent('extract --salvage of a bundle', () => {
     async (path, { box }) => {
       await compactDays(box);
       const whole = fs.readFileSync(box.path(JANUARY));
-      // The shared data fills the middle, and the listing and the headers lie at the two ends.
+      // The shared data is in the middle of the bundle. The listing and the tar headers are at the two ends.
       const places = [
         fc.nat(400),
         fc.nat(whole.length - 1),
@@ -46,7 +46,7 @@ describe.concurrent('extract --salvage of a bundle', () => {
     },
   );
 
-  test('keeps all of a whole one, and says nothing', async ({ box }) => {
+  test('keeps every member of an intact bundle, and prints no warning', async ({ box }) => {
     await compactDays(box);
 
     expect(await box.err(SALVAGE)).toBe('');

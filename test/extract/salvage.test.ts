@@ -17,7 +17,7 @@ async function makeArchives(box) {
   );
 }
 
-/** Changes the archive at the middle of member b. */
+/** Flips a bit in the middle of member b, or truncates the archive there. */
 function harm(box, archive, kind) {
   const bytes = fs.readFileSync(box.path(archive));
   const at = Math.floor(bytes.length / 2);
@@ -25,7 +25,7 @@ function harm(box, archive, kind) {
   box.write(archive, kind === 'cut' ? bytes.subarray(0, at) : bytes);
 }
 
-describe.concurrent('--salvage keeps the whole members, names the rest, and exits 1', () => {
+describe.concurrent('--salvage keeps the intact members, reports the others, and exits with 1', () => {
   test.for([
     ['s.tar', 'cut', ['a']],
     ['s.tar.gz', 'cut', ['a']],
@@ -56,9 +56,7 @@ describe.concurrent('--salvage keeps the whole members, names the rest, and exit
   });
 });
 
-test('whatever is cut off, or flipped where each member has a CRC, every file that is kept is right', async ({
-  box,
-}) => {
+test('every kept file is correct after any truncation, or a flipped bit in an archive with CRCs', async ({ box }) => {
   await makeArchives(box);
   const harms = fc.constantFrom(
     ...['s.tar', 's.tar.gz', 's.zip', 's.rar', 's.cpio'].map((archive) => [archive, 'cut']),
@@ -85,13 +83,13 @@ test('whatever is cut off, or flipped where each member has a CRC, every file th
   expect(kept).toBeGreaterThan(40);
 });
 
-test('it says so where only a checksum of the whole has failed', async ({ box }) => {
+test('--salvage warns that members may be damaged if only the checksum of the entire stream fails', async ({ box }) => {
   await box.sh(`seq 999 >a; seq 999999 >b; tar czf s.tar.gz a b
     printf XXXX | dd of=s.tar.gz bs=1 seek=$(($(wc -c <s.tar.gz) - 8)) conv=notrunc`);
   expect(await box.err('arctee extract s.tar.gz --to out --salvage', 1)).toContain('no checksum vouches');
 });
 
-test('a whole archive exits 0, an unsafe member still fails all, and --remove is refused', async ({ box }) => {
+test('--salvage accepts an intact archive, still fails on an unsafe member, and refuses --remove', async ({ box }) => {
   box.needs('python3');
   await box.sh(
     `${pythonTar('good.tar', [['f', '0', 'x']])}; ${pythonTar('bad.tar', [
