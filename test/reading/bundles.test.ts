@@ -55,7 +55,7 @@ describe.concurrent('a bundled export', () => {
     expect(await box.out(`arctee cat ${TEMPLATE}`)).toBe(dataOf('0229'));
   });
 
-  test('is not picked by a time that <any> has hidden', async ({ box }) => {
+  test('cannot be picked with --at if the template has <any> in place of the time', async ({ box }) => {
     await compactDays(box);
     const any = "'out/db-<any>.json.gz'";
 
@@ -77,7 +77,7 @@ describe.concurrent('a bundled export', () => {
     expect(series).toMatchObject([{ count: DAYS.length, state: 'ok', newest: pathOf('0402') }]);
   });
 
-  test('may have files beside its bundle, which are no job of their own', async ({ box }) => {
+  test('may have files beside its bundle, which do not count as a separate job', async ({ box }) => {
     await compactDays(box);
     await box.sh(
       'for bundle in out/compacted/*; do for end in par2 vol00+10.par2 1; do echo a >$bundle.$end; done; done',
@@ -104,7 +104,7 @@ describe.concurrent('a bundled export', () => {
   });
 });
 
-describe.concurrent('exports whose names tell the same time keep their order', () => {
+describe.concurrent('exports with the same time in their names keep their order', () => {
   const TIED = "'out/<utcnow>-<pid>.gz'";
   const PIDS = [50, 7, 90, 30, 8, 60];
 
@@ -141,8 +141,8 @@ describe.concurrent('exports whose names tell the same time keep their order', (
 
 describe.concurrent('cat --at, where a month has no exports', () => {
   test.for([
-    ['its own', '2020-02-20', '2020-02'],
-    ['one that it goes back over', '2020-04-01T00:00', '2020-03'],
+    ['the requested month', '2020-02-20', '2020-02'],
+    ['a month that it skips', '2020-04-01T00:00', '2020-03'],
   ])('warns of %s, and names what it prints', async ([, time, month], { box }) => {
     await compactDays(box);
 
@@ -155,7 +155,7 @@ describe.concurrent('cat --at, where a month has no exports', () => {
   test.for([
     ['bundles', compactDays],
     ['files', writeDays],
-  ])('says nothing if it only steps into the month before: %s', async ([, prepare], { box }) => {
+  ])('does not warn if the export is from the month just before: %s', async ([, prepare], { box }) => {
     await prepare(box);
 
     const result = await box.sh(`arctee cat ${TEMPLATE} --at 2020-02-01T00:00`);
@@ -231,7 +231,7 @@ describe.concurrent('repack', () => {
   });
 });
 
-describe.concurrent('a harmed bundle', () => {
+describe.concurrent('a damaged bundle', () => {
   const HARMS = {
     'is cut short': (box) => box.sh(`truncate -s -5 ${JANUARY}`),
     'is empty': (box) => box.sh(`: >${JANUARY}`),
@@ -249,14 +249,14 @@ describe.concurrent('a harmed bundle', () => {
       expect(await box.err(`arctee verify ${place}`, 1)).toContain(JANUARY);
   });
 
-  test('gives no wrong bytes, and still those before the harm', async ({ box }) => {
+  test('never gives wrong bytes, and still gives the exports before the damage', async ({ box }) => {
     await compactDays(box);
     await HARMS['has an edited member'](box);
     expect(await box.out(`arctee cat ${TEMPLATE} --at 2020-01-31`, 1)).toBe('');
     expect(await box.out(`arctee cat ${TEMPLATE} --at 2020-01-30`)).toBe(dataOf('0115'));
   });
 
-  test('that cannot be listed is named, and no older export stands in for its own', async ({ box }) => {
+  test('that cannot be listed is reported, and cat does not fall back to an older export', async ({ box }) => {
     await compactDays(box);
     box.write(FEBRUARY, 'junk');
 

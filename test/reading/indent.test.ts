@@ -19,7 +19,7 @@ async function indented(json, pieceSize = 99) {
 const changedLines = (diff) => diff.split('\n').filter((line) => /^[-+](?![-+]{2} )/.test(line));
 const itemsWith = (last) => JSON.stringify({ items: [...Array(500).keys(), { last }] });
 
-test('any JSON is laid out as JSON.stringify does, however it was spaced and cut', () => {
+test('any JSON is indented as by JSON.stringify, whatever its white space and chunk size', () => {
   const spacing = fc.constantFrom('', '\t', ' \r\n');
   const holds = async (value, space, pieceSize) => {
     expect(await indented(JSON.stringify(value, null, space), pieceSize)).toBe(`${JSON.stringify(value, null, 2)}\n`);
@@ -33,7 +33,7 @@ test('numbers, escapes, order and repeated keys stay as they were written', asyn
   expect(await indented(`{${values.join()}}`)).toBe(`{\n  ${values.join(',\n  ')}\n}\n`);
 });
 
-test('deep nesting does not square the output', async () => {
+test('deep nesting does not make the output grow quadratically', async () => {
   expect((await indented('['.repeat(9000) + ']'.repeat(9000))).length).toBeLessThan(100 * 18_000);
 });
 
@@ -51,20 +51,20 @@ describe.concurrent('diff', () => {
   });
 
   test.for([
-    ['JSON Lines are laid out', '{"a":1}\n2\n3\n', '{"a":2}\n2\n3\n', ['-  "a": 1', '+  "a": 2']],
-    ['other text is not', 'a, {b}\n', 'a,  {b}\n', ['-a, {b}', '+a,  {b}']],
-    ['nor is JSON beside something else', '[1, 2]\n', '[1 2]\n', ['-[1, 2]', '+[1 2]']],
+    ['JSON Lines are indented', '{"a":1}\n2\n3\n', '{"a":2}\n2\n3\n', ['-  "a": 1', '+  "a": 2']],
+    ['other text is not indented', 'a, {b}\n', 'a,  {b}\n', ['-a, {b}', '+a,  {b}']],
+    ['JSON is not indented if the other file is not JSON', '[1, 2]\n', '[1 2]\n', ['-[1, 2]', '+[1 2]']],
   ])('with --indent, %s', async ([, a, b, lines], { box }) => {
     box.write('a', a);
     box.write('b', b);
     expect(changedLines(await text(diffExports([box.path('a'), box.path('b')], { indent: true })))).toEqual(lines);
   });
 
-  test('with --indent, white space is no difference', async ({ box }) => {
+  test('with --indent, differences in white space are ignored', async ({ box }) => {
     expect(await box.out("echo '[1,2]' >a; echo '[ 1, 2 ]' >b; arctee diff --indent a b")).toBe('');
   });
 
-  test('on a terminal it indents unless told not to, with the exit code of a pipe', async ({ box }) => {
+  test('on a terminal it indents by default, and exits with the same code as in a pipe', async ({ box }) => {
     await box.sh("echo '[1,2]' >a; echo '[1,3]' >b; echo '[ 1,2 ]' >c");
     const terminal = await openTerminal(box);
 

@@ -7,7 +7,7 @@ import { writeSeries } from '../support/series.js';
 const STAMPS = ['20200630T120000', '20200630T230000', '20200701T000000', '20200701T120000'];
 const UTC = "'out/<utcnow>'";
 
-/** Each export holds its own index. */
+/** Writes the exports. The content of each export is its index. */
 function writeStamps(box, suffix = 'Z') {
   for (const [index, stamp] of STAMPS.entries()) box.write(`out/${stamp}${suffix}`, String(index));
 }
@@ -31,7 +31,7 @@ describe.concurrent('cat --at', () => {
     expect(await box.out(`arctee cat ${UTC} --at '${time}'`)).toBe(String(index));
   });
 
-  test("without a zone it is in the template's", async ({ box }) => {
+  test("a time without a zone is in the template's time zone", async ({ box }) => {
     box.needs('/usr/share/zoneinfo/Europe/Berlin');
     writeStamps(box);
     writeStamps(box, '');

@@ -32,20 +32,20 @@ describe.concurrent.for([...Object.keys(PROGRAMS), 'tar.gz'])('%s', (extension) 
     };
   };
 
-  test('a cut fails wherever its own program notices one, and wherever the format can tell', async ({ box }) => {
+  test('a truncated file fails wherever the format makes the truncation detectable', async ({ box }) => {
     const { path, whole, offsets } = await prepare(box);
     expect(await verifies(path)).toBe(true);
     for (const length of offsets) {
       box.write(path, whole.subarray(0, length));
       if (extension === 'Z' && length > 2 && theirs(path).status === 0) continue;
       expect(await verifies(path), `cut at ${length}`).toBe(false);
-      // A tar cut within its first name is that name, and so plain text.
+      // A tar that is truncated inside its first name contains only that name, so it looks like plain text.
       if (extension !== 'tar' || length > 1)
         await expect(buffer(readExport(path)), `cut at ${length}`).rejects.toThrow(path);
     }
   });
 
-  test('damage fails wherever its own program notices it', async ({ box }) => {
+  test("a damaged file fails wherever the format's own program detects the damage", async ({ box }) => {
     const { path, whole, offsets } = await prepare(box);
     let noticed = 0;
     for (const at of offsets) {
@@ -54,7 +54,7 @@ describe.concurrent.for([...Object.keys(PROGRAMS), 'tar.gz'])('%s', (extension) 
         whole.map((byte, index) => (index === at ? byte ^ 0x55 : byte)),
       );
       const { status, stdout } = theirs(path);
-      // A complaint about a field that nothing depends on need not be ours.
+      // If the program complains but the content is intact, the damaged field is unimportant, and arctee may ignore it.
       if (status === 0 || stdout.equals(CONTENT)) continue;
       noticed++;
       expect(await verifies(path), `damage at ${at}`).toBe(false);
@@ -63,7 +63,7 @@ describe.concurrent.for([...Object.keys(PROGRAMS), 'tar.gz'])('%s', (extension) 
   });
 });
 
-test.concurrent.for(COMPRESSORS)('%s is told by content, under any name', async (extension, { box }) => {
+test.concurrent.for(COMPRESSORS)('%s is recognised by its content, under any name', async (extension, { box }) => {
   box.needs(programOf(extension));
   const names = [
     'bare',
@@ -76,7 +76,7 @@ test.concurrent.for(COMPRESSORS)('%s is told by content, under any name', async 
 });
 
 test.concurrent.for(['gz', 'xz', 'bz2', 'lz4', 'lz', 'lzo'])(
-  'every stream of a %s is read, and a damaged later one is not dropped',
+  'every stream of a %s is read, and damage in a later stream is reported',
   async (extension, { box }) => {
     box.needs(programOf(extension));
     await box.sh(`seq 999 | ${PROGRAMS[extension].encode} >one; cat one one >two; arctee cat two | cmp - <(seq 999; seq 999)
@@ -85,7 +85,7 @@ test.concurrent.for(['gz', 'xz', 'bz2', 'lz4', 'lz', 'lzo'])(
   },
 );
 
-test('what other tools write: bgzip, pbzip2, padding, a piped zip and 7z, and a pipe', async ({ box }) => {
+test('cat reads what other tools write: bgzip, pbzip2, padding, a piped zip and 7z, and a pipe', async ({ box }) => {
   box.needs('bgzip', 'pbzip2', 'zip', '7z', 'xz');
   await box.sh(`seq 300000 >in; bgzip -c in >out/a; pbzip2 -b1 -c in >out/b; (xz -1c in; head -c 8 /dev/zero) >out/c
     (gzip -c in; head -c 600000 /dev/zero) >out/d; cat in | zip -q - - | cat >out/e; cat in | 7z a -sidata out/f.7z
@@ -102,7 +102,7 @@ test('plain text under a compressed name is printed, and reported', async ({ box
   );
 });
 
-test('cat goes on past a bad file, and is quiet when its reader leaves', async ({ box }) => {
+test('cat continues after a bad file, and prints no error when its reader closes the pipe', async ({ box }) => {
   box.needs('xz');
   expect(await box.out('echo a | gzip >a; arctee cat missing a', 1)).toBe('a\n');
   expect(await box.sh('seq 999999 | xz -0 >big; arctee cat big | head -1')).toMatchObject({
@@ -117,7 +117,7 @@ test('cat gives back what the command printed, a tar included', async ({ box }) 
     arctee cat out/many.tar.gz | cmp - many; arctee cat out/one.gz | cmp - one`);
 });
 
-test('a template means its newest export that is not in the future; a file of that very name comes first', async ({
+test('a template means its newest export that is not in the future; a file with exactly that name takes priority', async ({
   box,
 }) => {
   await box.sh(
@@ -128,7 +128,7 @@ test('a template means its newest export that is not in the future; a file of th
   await box.sh("arctee cat 'out/<utcnwo>'", 2);
 });
 
-test('history is a table, or JSON', async ({ box }) => {
+test('history prints a table, or JSON', async ({ box }) => {
   await box.sh('cd out; seq 999 >20200101T000000Z; touch 29990101T000000Z other');
   expect(JSON.parse(await box.out("arctee history 'out/<utcnow>' --json"))).toEqual([
     { path: 'out/20200101T000000Z', time: '2020-01-01T00:00:00.000Z', size: 3888, future: false },
@@ -141,7 +141,7 @@ test('history is a table, or JSON', async ({ box }) => {
   await box.sh("arctee history 'unmounted/<utcnow>'", 1);
 });
 
-test('verify is silent when all is well, goes on past a bad file, and raises the alarm for an old one', async ({
+test('verify is silent on success, continues after a bad file, and fails if the newest export is too old', async ({
   box,
 }) => {
   const verify = "arctee verify 'out/<utcnow>'";
@@ -159,7 +159,7 @@ test('verify is silent when all is well, goes on past a bad file, and raises the
   await box.sh('touch -d 2020-01-01 fixed; arctee verify fixed --max-age 2d', 1);
 });
 
-test('verify takes checksums as other tools write them', async ({ box }) => {
+test('verify accepts checksums as other tools write them', async ({ box }) => {
   await box.sh(`echo a >f; echo b >g; for write in 'sha256sum --tag f' 'sha256sum -b g f' 'sha256sum f | cut -c-64 | tr a-f A-F' 'sha256sum f | sed s/$/\\\\r/ | iconv -t utf-16'; do
     eval "$write" >f.sha256; arctee verify f -v 2>&1 | grep '1 checksum'; done`);
 });

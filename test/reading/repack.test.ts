@@ -20,7 +20,7 @@ test.concurrent.for([
   ]);
 });
 
-test('every member crosses between archive formats', async ({ box }) => {
+test('every member survives a conversion between archive formats', async ({ box }) => {
   box.needs('unzip', '7z', 'xz', 'zstd');
   const tree = "find d -printf '%p %y %m %l\\n' | sort; cat d/*.sh";
   await box.sh(`mkdir -p d/empty one two three; echo a >d/é.sh; chmod 750 d/é.sh; ln -s é.sh d/link; tar czf out/a.tgz ./d; 7z a -snl out/b.7z d
@@ -33,7 +33,7 @@ test('every member crosses between archive formats', async ({ box }) => {
 test.concurrent.for([
   ['an existing file', 'echo a | gzip >a.gz; touch a.zst', 'a.gz --to zst'],
   ['its own name', 'echo a | gzip >a.gz', 'a.gz --to gz'],
-  ['a cut source', 'seq 99999 | gzip | head -c -3 >a.gz', 'a.gz --to zst'],
+  ['a truncated source', 'seq 99999 | gzip | head -c -3 >a.gz', 'a.gz --to zst'],
   ['a source that fails its checksum', 'echo a | gzip >a.gz; sha256sum </dev/null >a.gz.sha256', 'a.gz --to zst'],
   ['a hard link in a zip', 'touch a; ln a b; tar cf a.tar a b', 'a.tar --to zip'],
   [
@@ -48,7 +48,7 @@ test.concurrent.for([
     `seq 9999 | gzip >a.gz; printf '#!/bin/sh\\n[ $1 = -d ] && exec %s "$@"; sed 1d | %s' $(type -P xz xz) >../../tools/xz; chmod +x ../../tools/xz`,
     'a.gz --to xz',
   ],
-])('it refuses %s, and changes nothing', async ([, setUp, line], { box }) => {
+])('repack refuses %s, and changes nothing', async ([, setUp, line], { box }) => {
   box.needs('zip', 'cpio', 'bsdtar', '7z', 'xz');
   const before = await box.out(`cd out; ${setUp}; cksum *`);
   expect(await box.err(`cd out; arctee repack ${line} --remove`, 1)).toMatch(/'a\./);

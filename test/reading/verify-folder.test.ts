@@ -8,7 +8,7 @@ async function pathsChecked(box, options) {
   return paths;
 }
 
-test('it checks the newest of each series, and with --all every one', async ({ box }) => {
+test('verify checks the newest export of each series in a folder, and with --all every export', async ({ box }) => {
   await box.sh(`arctee out/fixed.gz --report out/r.json -- echo; cd out; echo >notes.txt
     for name in a-2020-01-0{1,2} b-1.0-2020-01-01 b-1.1-2020-01-02; do echo | gzip >$name.gz; done`);
 
