@@ -6,13 +6,13 @@ import type { Moment } from '../template/strftime.js';
 import type { AnyExport, Bundled, BundleFinder, InBundles } from './find.js';
 import { orderTies } from './ties.js';
 
-export interface WholeHistory extends Pick<InBundles, 'unreadable'> {
+export interface FullHistory extends Pick<InBundles, 'unreadable'> {
   /** Oldest first. An export that is both a file and a member of a bundle appears once, as the file. */
   exports: AnyExport[];
 }
 
 /** Returns all exports. The files are listed first, so that no export is missed while `compact` is bundling it. */
-export async function findWholeHistory(template: Template, finder: BundleFinder): Promise<WholeHistory> {
+export async function findFullHistory(template: Template, finder: BundleFinder): Promise<FullHistory> {
   const files = await findExports(template);
   const { exports, unreadable } = await finder.findExports(template);
   return { exports: await orderTies(template, mergeExports(files, exports), finder), unreadable };

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { BundleFinder, isBundled, type AnyExport } from '../bundles/find.js';
-import { findWholeHistory } from '../bundles/history.js';
+import { findFullHistory } from '../bundles/history.js';
 import { findOtherBundles, pointToBundles } from '../bundles/other-formats.js';
 import type { ArcteeError } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
@@ -41,7 +41,7 @@ export async function listExports(template: string, options: HistoryOptions = {}
   const parsed = parseTemplate(template);
   await requireFolder(parsed);
   const finder = new BundleFinder(signal);
-  const { exports, unreadable } = await findWholeHistory(parsed, finder);
+  const { exports, unreadable } = await findFullHistory(parsed, finder);
   for (const { error } of unreadable) {
     if (!onError) throw error;
     onError(error);

@@ -3,7 +3,7 @@
 // export.
 import { relative } from 'node:path';
 import { BundleFinder, isBundled, type AnyExport } from '../../bundles/find.js';
-import { findWholeHistory } from '../../bundles/history.js';
+import { findFullHistory } from '../../bundles/history.js';
 import { ArcteeError, firstCause, systemError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import { DAY } from '../../common/time.js';
@@ -35,7 +35,7 @@ export async function expireBundles(run: Run, window: Window, months: CompactedM
   const { template, dryRun, signal } = run;
   const expiry: Expiry = { deleted: [], warnings: [], errors: [] };
   const finder = new BundleFinder(signal);
-  const { exports } = await findWholeHistory(template, finder);
+  const { exports } = await findFullHistory(template, finder);
   const ranked = rankExports(exports);
   const refusal = whyWindowIsUnsafe(window, Math.max(GAP_BETWEEN_BUNDLES, usualGapOf(ranked) ?? 0), 'bundles');
   if (refusal !== undefined)
