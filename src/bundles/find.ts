@@ -12,7 +12,7 @@ import { forEachEntry } from '../storage/entries.js';
 import { constantFolder, expandTemplate } from '../template/expand.js';
 import { createMatcher } from '../template/match.js';
 import { hasAny, type Template } from '../template/parse.js';
-import { BUNDLE_FOLDER, exportNameOf, labelOf, mayHold, parseBundlePath, type Bundle } from './names.js';
+import { BUNDLE_FOLDER, exportNameOf, labelOf, mayContain, parseBundlePath, type Bundle } from './names.js';
 import { checkBundle, readListing, type Checked, type Listing } from './read.js';
 
 /** An export in a bundle. Its `path` is the path that the export had as a file. */
@@ -78,7 +78,7 @@ export class BundleFinder {
   async findMember(path: string): Promise<Pick<Bundled, 'bundle' | 'member'> | undefined> {
     for (const bundle of await this.#bundlesAbove(dirname(path))) {
       const name = relative(bundle.base, path);
-      if (!mayHold(bundle, name)) continue;
+      if (!mayContain(bundle, name)) continue;
       const read = await this.#read(bundle).catch(() => undefined);
       const member = [...(read?.listing.keys() ?? [])].find((one) => exportNameOf(bundle, one) === name);
       if (member !== undefined) return { bundle, member };
@@ -111,7 +111,7 @@ export class BundleFinder {
     const samples = new Map<string, string>();
     return bundles.filter((bundle) => {
       if (!samples.has(bundle.base)) samples.set(bundle.base, relative(bundle.base, sample));
-      return mayHold(bundle, samples.get(bundle.base) as string);
+      return mayContain(bundle, samples.get(bundle.base) as string);
     });
   }
 
@@ -186,7 +186,7 @@ function isNamedFor(template: Template, bundle: Bundle): boolean {
   const { folder, segments } = constantFolder(template);
   const [first = [], ...rest] = segments;
   const label = labelOf([[{ kind: 'text', text: prefixOf(bundle, folder) }, ...first], ...rest]);
-  return hasAny(template) ? mayHold({ ...bundle, label }, bundle.label) : label === bundle.label;
+  return hasAny(template) ? mayContain({ ...bundle, label }, bundle.label) : label === bundle.label;
 }
 
 /** Returns the path from the bundle's base to the folder, with a final slash, or '' if the two are the same. */

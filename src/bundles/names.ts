@@ -80,7 +80,7 @@ export function parseBundlePath(path: string): Bundle | undefined {
  * Returns false if the label shows that the bundle cannot contain the export with this path, which is relative to the
  * bundle's base. This avoids opening the bundles of other jobs.
  */
-export function mayHold({ label }: Bundle, relative: string): boolean {
+export function mayContain({ label }: Bundle, relative: string): boolean {
   const [first = '', ...middle] = label.split('@');
   const last = middle.pop() ?? '';
   const name = relative.replaceAll('/', '_');

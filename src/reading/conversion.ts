@@ -16,7 +16,7 @@ export interface Conversion {
   name: string;
   bytes(): Promise<Bytes>;
   /** Whether the copy has all the content of the source. */
-  holdsAll(copy: Inspected): Promise<boolean>;
+  containsAll(copy: Inspected): Promise<boolean>;
 }
 
 /** Chooses the copy's name, and what is carried over: the bytes of a tar, a single file's content, or the members. */
@@ -31,7 +31,7 @@ export async function planConversion(from: Inspected, to: Encoding, tuning: Tuni
       const encoder = await encoderFor({ compressor: to.compressor });
       return encoder.compress(content(), signal);
     },
-    holdsAll: (copy) => sameBytes(content(), to.compressor ? copy.bytes() : copy.source.read()),
+    containsAll: (copy) => sameBytes(content(), to.compressor ? copy.bytes() : copy.source.read()),
   });
 
   // From tar to tar, only the compression changes, so every byte of the tar is kept.
@@ -57,13 +57,13 @@ export async function planConversion(from: Inspected, to: Encoding, tuning: Tuni
     return {
       name: stem + encodingExtension(to),
       bytes: async () => pack([{ ...(await asMember(from, true)), name: stem || 'data' }]),
-      holdsAll: (copy) => sameBytes(from.bytes(), readContent(copy)),
+      containsAll: (copy) => sameBytes(from.bytes(), readContent(copy)),
     };
   }
   return {
     name: stemOf(from.source.name) + encodingExtension(to),
     bytes: () => pack(readMembers(from)),
-    async holdsAll(copy) {
+    async containsAll(copy) {
       const before = await digestMembers(from);
       const after = await digestMembers(copy);
       return differingNames(before, after).length === 0;

@@ -28,7 +28,7 @@ export async function locateAt(template: Template, at: number, signal?: AbortSig
     });
   }
   const printing = `printing ${quote(newest.path)}`;
-  const closer = others.filter((other) => mayHoldCloser(other, newest, at));
+  const closer = others.filter((other) => mayContainCloser(other, newest, at));
   if (closer.length > 0) {
     return { path: newest.path, warnings: closer.map((other) => `${printing}, but later ${pointTo(other)}`) };
   }
@@ -38,7 +38,7 @@ export async function locateAt(template: Template, at: number, signal?: AbortSig
   return { path: newest.path, warnings: [warning] };
 }
 
-function mayHoldCloser({ template, exports, unreadable }: OtherBundles, newest: AnyExport, at: number): boolean {
+function mayContainCloser({ template, exports, unreadable }: OtherBundles, newest: AnyExport, at: number): boolean {
   const isInRange = (month: string): boolean => month >= monthAt(template, newest.ms) && month <= monthAt(template, at);
   return (
     exports.some(({ named }) => named > newest.named && named <= at) ||

@@ -58,7 +58,7 @@ async function repack(source: Source, options: RepackOptions): Promise<Repacked>
     const converted = await conversion.bytes();
     await staged.write(tap(converted, () => options.onProgress?.(staged.size)));
     const copy = await verifyCopy(await spoolSource(staged, path, signal));
-    if (options.remove && !(await conversion.holdsAll(copy))) {
+    if (options.remove && !(await conversion.containsAll(copy))) {
       throw new ArcteeError('system', 'the copy does not decode to the same content', { hint: 'The source is kept.' });
     }
     const { stats } = source;
