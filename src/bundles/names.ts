@@ -25,7 +25,7 @@ const BUNDLE_NAME = /^(?<label>.*@.*)\.(?<month>\d{4}-(?:0[1-9]|1[0-2]))(?:_[0-9
  * the month and a digest.
  */
 const LABEL_END = 28;
-const LONGEST_LABEL = 8 * LABEL_END;
+const MAX_LABEL_BYTES = 8 * LABEL_END;
 const DIGEST_LENGTH = 12;
 const EXTENSION = '.tar.zst';
 
@@ -34,7 +34,7 @@ export function labelOf(segments: Part[][]): string {
   const spell = (part: Part): string => (part.kind === 'text' ? part.text : '\0');
   const spelled = segments.map((parts) => parts.map(spell).join('')).join('/');
   const label = spelled.replace(/\0(?:[-_.:/ T]?\0)*Z?/g, '@').replaceAll('/', '_');
-  if (Buffer.byteLength(label) <= LONGEST_LABEL) return label;
+  if (Buffer.byteLength(label) <= MAX_LABEL_BYTES) return label;
   const characters = [...label];
   return [...characters.slice(0, LABEL_END), '@', ...characters.slice(-LABEL_END)].join('');
 }

@@ -26,7 +26,7 @@ export interface Checked {
 }
 
 /** Enough for a month with an export every five seconds. */
-export const LARGEST_LISTING = 64 * 1024 * 1024;
+export const MAX_LISTING_SIZE = 64 * 1024 * 1024;
 
 /** Returns the listing and the bundle's size on disk. Reads only the start of the bundle. */
 export async function readListing(path: string, signal?: AbortSignal): Promise<{ listing: Listing; size: number }> {
@@ -101,7 +101,7 @@ async function* membersOf(source: Source): AsyncIterable<Member> {
 
 async function listingIn({ name, size, content }: Member, source: Source): Promise<Listing> {
   if (name !== LISTING_NAME) throw edited(source, `its first member is not ${LISTING_NAME}`);
-  if (size > LARGEST_LISTING) throw edited(source, `its ${LISTING_NAME} is far too large`);
+  if (size > MAX_LISTING_SIZE) throw edited(source, `its ${LISTING_NAME} is far too large`);
   const sums = await readSums(content).catch((error: unknown) => {
     throw error instanceof BadLine ? edited(source, `its ${LISTING_NAME} is corrupt: ${error.message}`) : error;
   });

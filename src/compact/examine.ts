@@ -27,7 +27,7 @@ export interface SkipReason {
 }
 
 /** Two exports of this size fit in zstd's largest window. */
-const LARGEST_EXPORT = 2 ** 30;
+const MAX_EXPORT_SIZE = 2 ** 30;
 const ENCRYPTED_NAME = /\.(age|gpg|pgp|enc)$/i;
 const ENCRYPTED: SkipReason = { reason: 'it is encrypted' };
 
@@ -50,7 +50,7 @@ export async function examineExport(
       return { path, member, stats: source.stats, ...(await verifyAndDigest(inspected, onBytes)) };
     } catch (error) {
       if (!(error instanceof TooLarge)) throw error;
-      return { reason: `it holds more than ${formatSize(LARGEST_EXPORT)}` };
+      return { reason: `it holds more than ${formatSize(MAX_EXPORT_SIZE)}` };
     }
   });
 }
@@ -75,7 +75,7 @@ async function verifyAndDigest(
   const digested = (): Bytes =>
     tap(memberBytes(inspected), (chunk) => {
       size += chunk.length;
-      if (size > LARGEST_EXPORT) throw new TooLarge();
+      if (size > MAX_EXPORT_SIZE) throw new TooLarge();
       hash.update(chunk);
       onBytes?.(chunk.length);
     });

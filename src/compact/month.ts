@@ -20,7 +20,7 @@ import { memberFor } from './skip-reasons.js';
 import { chooseWindowLog, USUAL_LIMIT } from './window.js';
 
 /** A bundle's largest size, as a share of its sources' size. A bundle is more fragile, so it must save enough space. */
-const LARGEST_SHARE = 0.75;
+const MAX_SIZE_RATIO = 0.75;
 
 class NoGain extends Error {}
 
@@ -90,7 +90,7 @@ export class MonthJob {
     const windowLog = chooseWindowLog(sources.map(({ size }) => size));
     let size = 0;
     // A single export that arrived late cannot save space. It is bundled anyway, like the rest of its month.
-    const limit = sources.length > 1 ? LARGEST_SHARE * sum(sources.map(({ stats }) => stats.size)) : Infinity;
+    const limit = sources.length > 1 ? MAX_SIZE_RATIO * sum(sources.map(({ stats }) => stats.size)) : Infinity;
     const bytes = tap(this.#compress(sources, windowLog), (chunk) => {
       size += chunk.length;
       if (size > limit) throw new NoGain();

@@ -5,7 +5,7 @@ import { LARGEST_WINDOW_LOG } from '../formats/zstd/window.js';
 /** 128 MiB, the largest window that `zstd -d` accepts without `--long`. */
 export const USUAL_LIMIT = 27;
 /** 8 MiB. This needs little memory, and makes a bundle of small exports a tenth smaller than zstd's default 2 MiB. */
-const SMALLEST = 23;
+const MIN_WINDOW_LOG = 23;
 /** A bundle is several times as large with a window that barely spans two exports as with one that spans a dozen. */
 const SPAN = 12;
 
@@ -16,7 +16,7 @@ export function chooseWindowLog(sizes: number[], largestLog = LARGEST_WINDOW_LOG
   const total = sizes.reduce((sum, size) => sum + size, 0);
   const wanted = Math.min(logOf(Math.min(SPAN * typical, total)), USUAL_LIMIT);
   const needed = logOf(2 * typical);
-  return Math.min(Math.max(SMALLEST, wanted, needed), largestLog);
+  return Math.min(Math.max(MIN_WINDOW_LOG, wanted, needed), largestLog);
 }
 
 function logOf(size: number): number {

@@ -2,7 +2,7 @@
 // spread to most members. So a member is kept only if it matches its checksum in the bundle's listing.
 import { createHash } from 'node:crypto';
 import { hasBundleName } from '../bundles/names.js';
-import { isBundleAnywhere, LARGEST_LISTING, LISTING_NAME } from '../bundles/read.js';
+import { isBundleAnywhere, MAX_LISTING_SIZE, LISTING_NAME } from '../bundles/read.js';
 import { bytesOf, tap } from '../common/bytes.js';
 import { ArcteeError, ignore } from '../common/errors.js';
 import { quote } from '../common/text.js';
@@ -65,7 +65,7 @@ async function unpackFiles(inspected: Inspected, unpacker: Unpacker): Promise<Un
     for await (const member of readMembers({ ...inspected, onDamage })) {
       if (member.type !== 'file') continue;
       const name = plainName(member.name);
-      const isListing = name === LISTING_NAME && member.size <= LARGEST_LISTING;
+      const isListing = name === LISTING_NAME && member.size <= MAX_LISTING_SIZE;
       const hash = createHash('sha256');
       const content = tap(member.content, (chunk) => {
         hash.update(chunk);

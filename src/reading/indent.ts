@@ -12,10 +12,10 @@ const OPENERS = [0x5b, 0x7b];
 const CLOSERS = [0x5d, 0x7d];
 
 /** Deeper levels are not indented further. Otherwise the output could grow with the square of the input's size. */
-const DEEPEST = 40;
+const MAX_INDENT_DEPTH = 40;
 const OUTPUT_SIZE = 256 * 1024;
 /** The most output that one byte of input can produce. */
-const LONGEST_STEP = 2 * DEEPEST + 4;
+const MAX_OUTPUT_PER_BYTE = 2 * MAX_INDENT_DEPTH + 4;
 
 /** Whether the content is one JSON value, or JSON Lines. Calls `read` once for each of the two checks that it needs. */
 export async function isJson(read: () => Bytes): Promise<boolean> {
@@ -54,7 +54,7 @@ class Indenter {
   }
 
   isFull(): boolean {
-    return this.#length > OUTPUT_SIZE - 2 * LONGEST_STEP;
+    return this.#length > OUTPUT_SIZE - 2 * MAX_OUTPUT_PER_BYTE;
   }
 
   /** Returns the output since the last call. The buffer is reused, so it is valid only until the next `add`. */
@@ -89,7 +89,7 @@ class Indenter {
 
   #breakLine(): void {
     this.#put(NEWLINE);
-    for (let count = 2 * Math.min(this.#depth, DEEPEST); count > 0; count--) this.#put(SPACE);
+    for (let count = 2 * Math.min(this.#depth, MAX_INDENT_DEPTH); count > 0; count--) this.#put(SPACE);
     this.#place = 'line start';
   }
 
