@@ -17,7 +17,7 @@ import { freePath, publishBundle } from './publish.js';
 import { readBack } from './read-back.js';
 import type { Run } from './run.js';
 import { memberFor } from './skip-reasons.js';
-import { chooseWindowLog, USUAL_LIMIT } from './window.js';
+import { chooseWindowLog, ZSTD_DEFAULT_LIMIT } from './window.js';
 
 /** A bundle's largest size, as a share of its sources' size. A bundle is more fragile, so it must save enough space. */
 const MAX_SIZE_RATIO = 0.75;
@@ -103,7 +103,7 @@ export class MonthJob {
     this.result.sizeAfter += size;
     if (dryRun) for (const source of sources) this.#countAsGone(source);
     else await this.#retire(sources, path).catch((error: unknown) => this.#withdraw(sources, path, size, error));
-    if (windowLog > USUAL_LIMIT && this.result.bundle) this.result.warnings.push(needsLong(path, windowLog));
+    if (windowLog > ZSTD_DEFAULT_LIMIT && this.result.bundle) this.result.warnings.push(needsLong(path, windowLog));
   }
 
   /**
