@@ -13,7 +13,7 @@ import { constantFolder, expandTemplate } from '../template/expand.js';
 import { createMatcher } from '../template/match.js';
 import { hasAny, type Template } from '../template/parse.js';
 import { BUNDLE_FOLDER, exportNameOf, labelOf, mayContain, parseBundlePath, type Bundle } from './names.js';
-import { checkBundle, readListing, type Checked, type Listing } from './read.js';
+import { checkBundle, readListing, type CheckedBundle, type Listing } from './read.js';
 
 /** An export in a bundle. Its `path` is the path that the export had as a file. */
 export interface Bundled extends FoundExport {
@@ -51,7 +51,7 @@ export function isBundled(found: AnyExport): found is Bundled {
 export class BundleFinder {
   readonly #byBase = new Map<string, Bundle[]>();
   readonly #listings = new Map<string, Promise<{ listing: Listing; size: number }>>();
-  readonly #checks = new Map<string, Promise<Checked>>();
+  readonly #checks = new Map<string, Promise<CheckedBundle>>();
 
   constructor(readonly signal?: AbortSignal) {}
 
@@ -87,7 +87,7 @@ export class BundleFinder {
   }
 
   /** Reads and checks the entire bundle, and caches the result. Rejects if the bundle is damaged. */
-  check({ path }: Bundle): Promise<Checked> {
+  check({ path }: Bundle): Promise<CheckedBundle> {
     const checking = this.#checks.get(path) ?? withSource(path, this.signal, (source) => checkBundle(source));
     this.#checks.set(path, checking);
     return checking;

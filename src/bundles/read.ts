@@ -19,7 +19,7 @@ export const LISTING_NAME = 'SHA256SUMS';
 /** The SHA-256 of each member by its name, oldest export first. */
 export type Listing = Map<string, string>;
 
-export interface Checked {
+export interface CheckedBundle {
   listing: Listing;
   /** Each member's size and mtime, which are not in the listing, by the member's name. */
   members: Map<string, Pick<Member, 'size' | 'mtime'>>;
@@ -44,9 +44,9 @@ export async function isBundleAnywhere(path: string, signal?: AbortSignal): Prom
 }
 
 /** Reads the entire bundle. Throws unless it has exactly the listed members, each with its listed checksum. */
-export async function checkBundle(source: Source, onBytes?: (count: number) => void): Promise<Checked> {
+export async function checkBundle(source: Source, onBytes?: (count: number) => void): Promise<CheckedBundle> {
   let listing: Listing | undefined;
-  const members: Checked['members'] = new Map();
+  const members: CheckedBundle['members'] = new Map();
   for await (const member of membersOf(source)) {
     if (!listing) {
       listing = await listingIn(member, source);
