@@ -50,7 +50,7 @@ export async function salvageBundle(inspected: Inspected, unpacker: Unpacker): P
       keptCount++;
       continue;
     }
-    if (file) unpacker.takeBack(file.member);
+    if (file) unpacker.discard(file.member);
     const why = file?.sha256 === undefined ? 'it cannot be read' : `it does not match ${LISTING_NAME}`;
     lost.push(`lost ${quote(name)}: ${why}`);
   }

@@ -21,7 +21,7 @@ export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise
   let brokenStream: ArcteeError | undefined;
   let isAnyUnchecked = false;
   const lose = (member: Member, why: string): void => {
-    unpacker.takeBack(member);
+    unpacker.discard(member);
     lostNames.add(plainName(member.name));
     lost.push(`lost ${quote(member.name)}: ${why}`);
   };

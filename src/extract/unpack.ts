@@ -57,7 +57,7 @@ export class Unpacker {
   }
 
   /** Deletes a file that has turned out to be damaged or incomplete. */
-  takeBack(member: Member): void {
+  discard(member: Member): void {
     const path = rawPath(this.#stagingFolder.pathFor(member));
     if (lstatSync(path, { throwIfNoEntry: false })?.isFile()) unlinkSync(path);
   }
