@@ -29,12 +29,12 @@ export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise
    * Discards the previous member unless it has a CRC. A decoder reports damage only some distance after the damaged
    * place, and bsdtar pads a member that it could not read.
    */
-  const warnOfLast = (): void => {
+  const discardLast = (): void => {
     if (last?.type === 'file' && !last.hasCrc) lose(last, 'the damage may have begun in it');
     last = undefined;
   };
   const onDamage = (problem: string): void => {
-    if (inspected.compressor) warnOfLast();
+    if (inspected.compressor) discardLast();
     lost.push(problem);
   };
 
@@ -45,7 +45,7 @@ export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise
       if (next instanceof ArcteeError) {
         // A stream that has failed inside a member then simply ends. The first failure is the real cause.
         const cause = brokenStream ?? next;
-        if (!isTrusted(inspected, cause)) warnOfLast();
+        if (!isTrusted(inspected, cause)) discardLast();
         lost.push(brokenStream ? 'any members after that one are lost too' : cause.message);
         if (isAnyUnchecked && !CUT.test(cause.message))
           lost.push('the members that were kept have no checksum, so they may be damaged too');
