@@ -54,7 +54,7 @@ export class MonthJob {
     const byBundle = groupBy(sources, ({ path }) => this.#run.bundled.get(path)?.bundle.path);
     for (const [bundle, inIt] of byBundle) {
       // These files are in a bundle already. An earlier run died before it could delete them.
-      if (bundle !== undefined) await this.#retire(inIt, bundle).catch((error: unknown) => this.#note(error));
+      if (bundle !== undefined) await this.#verifyAndDelete(inIt, bundle).catch((error: unknown) => this.#note(error));
     }
     const fresh = byBundle.get(undefined) ?? [];
     if (!this.hasEnough(fresh.length)) return this.#keep(fresh, 'no other export of its month can be bundled');
@@ -102,7 +102,8 @@ export class MonthJob {
     this.result.bundle = path;
     this.result.sizeAfter += size;
     if (dryRun) for (const source of sources) this.#countAsGone(source);
-    else await this.#retire(sources, path).catch((error: unknown) => this.#withdraw(sources, path, size, error));
+    else
+      await this.#verifyAndDelete(sources, path).catch((error: unknown) => this.#withdraw(sources, path, size, error));
     if (windowLog > ZSTD_DEFAULT_LIMIT && this.result.bundle) this.result.warnings.push(needsLong(path, windowLog));
   }
 
@@ -125,7 +126,7 @@ export class MonthJob {
   }
 
   /** Reads the bundle back from the disk, and deletes each source whose content is really in the bundle. */
-  async #retire(sources: Examined[], bundle: string): Promise<void> {
+  async #verifyAndDelete(sources: Examined[], bundle: string): Promise<void> {
     const { template, dryRun, signal } = this.#run;
     const sums = await readBack(bundle, signal, this.#progress('reading back'));
     for (const source of sources) {
