@@ -106,8 +106,8 @@ async function* diffArchives(a: Inspected, b: Inspected, layout: Layout): Bytes 
   const changed = new Set(names.filter((name) => left.get(name)?.type === 'file' && right.get(name)?.type === 'file'));
   const spool = await Spool.create(tmpdir());
   try {
-    const sideA = await setAside(a, left, changed, spool);
-    const sideB = await setAside(b, right, changed, spool);
+    const sideA = await spoolMembers(a, left, changed, spool);
+    const sideB = await spoolMembers(b, right, changed, spool);
     for (const name of names) {
       const before = left.get(name);
       const after = right.get(name);
@@ -124,7 +124,7 @@ async function* diffArchives(a: Inspected, b: Inspected, layout: Layout): Bytes 
  * Copies the named members to the spool in one pass, because an archive can only be read in order. Returns a function
  * that gives the copy of a member by its name.
  */
-async function setAside(
+async function spoolMembers(
   inspected: Inspected,
   digests: Map<string, Digest>,
   names: Set<string>,
