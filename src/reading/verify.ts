@@ -166,8 +166,8 @@ async function check(result: Verification, options: DecryptOptions, report: () =
  * link is followed. A link that has a format's extension or its own `.sha256` is checked under its own name.
  */
 async function nameToCheck(path: string): Promise<string> {
-  const hasOwnPromise = formatEnding(path) !== '' || (await entryAt(checksumPath(path)).catch(ignore));
-  return hasOwnPromise ? path : followLink(path);
+  const hasOwnFormatOrChecksum = formatEnding(path) !== '' || (await entryAt(checksumPath(path)).catch(ignore));
+  return hasOwnFormatOrChecksum ? path : followLink(path);
 }
 
 function checkAge(path: string, age: number, maxAge: number): ArcteeError[] {
