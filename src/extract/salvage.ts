@@ -8,7 +8,7 @@ import type { Inspected } from '../content/inspect.js';
 import { readMembers } from '../content/members.js';
 import type { Unpacker } from './unpack.js';
 
-const CUT = /unexpected end|truncated|cut short: .*\bEOF|premature/i;
+const TRUNCATED = /unexpected end|truncated|cut short: .*\bEOF|premature/i;
 
 /**
  * Unpacks as much as possible, and returns human-readable messages about what was lost. An unsafe member still makes
@@ -47,7 +47,7 @@ export async function salvage(inspected: Inspected, unpacker: Unpacker): Promise
         const cause = brokenStream ?? next;
         if (!isTrusted(inspected, cause)) discardLast();
         lost.push(brokenStream ? 'any members after that one are lost too' : cause.message);
-        if (isAnyUnchecked && !CUT.test(cause.message))
+        if (isAnyUnchecked && !TRUNCATED.test(cause.message))
           lost.push('the members that were kept have no checksum, so they may be damaged too');
         return lost;
       }
@@ -97,5 +97,5 @@ export function onlyDamage(error: unknown): ArcteeError {
 /** Whether the members before this failure are known to be intact. */
 function isTrusted({ archive = '', compressor }: Inspected, failure: ArcteeError): boolean {
   const isReadByUs = ['tar', 'ar', 'deb'].includes(archive);
-  return isReadByUs && (!compressor || CUT.test(failure.message));
+  return isReadByUs && (!compressor || TRUNCATED.test(failure.message));
 }
