@@ -117,9 +117,7 @@ test('cat gives back what the command printed, a tar included', async ({ box }) 
     arctee cat out/many.tar.gz | cmp - many; arctee cat out/one.gz | cmp - one`);
 });
 
-test('a template means its newest export that is not in the future; a file with exactly that name takes priority', async ({
-  box,
-}) => {
+test('a template means its newest past export, unless a file has exactly that name', async ({ box }) => {
   await box.sh(
     "cd out; for year in 2019 2020 2999; do echo $year >${year}0101T000000Z; done; touch 20190101T000000Z; echo literal >'{x}'",
   );
