@@ -12,7 +12,7 @@ import { checksumPath, dropChecksum } from './stale-checksum.js';
 import { BadLine, formatSum, readSums, type Sum } from './sums.js';
 import { followLink } from './target.js';
 
-/** Half a million lines. */
+/** In bytes. This is enough for half a million lines. */
 const LARGEST_LIST = 64 * 1024 * 1024;
 
 export async function sha256(bytes: Bytes): Promise<string> {
@@ -23,7 +23,7 @@ export async function sha256(bytes: Bytes): Promise<string> {
   return hash.digest('hex');
 }
 
-/** Writes `path.sha256`, as `sha256sum` would, for the open file that has that name. */
+/** Writes `path.sha256`, as `sha256sum` would. `file` is the open file at `path`, and `content` is its data. */
 export async function writeChecksum(path: string, file: FileHandle, content: Bytes): Promise<void> {
   try {
     const line = formatSum({ hex: await sha256(content), name: basename(path) });
@@ -37,8 +37,8 @@ export async function writeChecksum(path: string, file: FileHandle, content: Byt
 }
 
 /**
- * Holds `content` against `path.sha256` and, for a symlink, against its target's. False if there is none; a mismatch
- * throws.
+ * Compares `content` with `path.sha256`. If `path` is a symlink, it also checks the `.sha256` of the link's target.
+ * Returns false if there is no checksum file, and throws on a mismatch.
  */
 export async function checkChecksum(path: string, content: Bytes): Promise<boolean> {
   let actual: string | undefined;
@@ -56,7 +56,10 @@ export async function checkChecksum(path: string, content: Bytes): Promise<boole
   return actual !== undefined;
 }
 
-/** A script may have listed several files. A lone line counts under any name, since the file may have been renamed. */
+/**
+ * Describes the mismatch, or returns undefined if the checksum matches. A script may have listed several files in one
+ * checksum file. If there is only one line, its name is ignored, since the file may have been renamed.
+ */
 function findMismatch(sums: Sum[], name: string, actual: string, sidecar: string): string | undefined {
   if (sums.length === 0) return `${sidecar} holds no SHA-256 checksum`;
   const exact = sums.filter((sum) => sum.name === name || sum.name === `./${name}`);
@@ -67,9 +70,9 @@ function findMismatch(sums: Sum[], name: string, actual: string, sidecar: string
   return isListed ? `it does not match ${sidecar}` : `${sidecar} has no line for it`;
 }
 
-/** Undefined if there is no such file. */
+/** Reads a checksum file. Returns undefined if there is no such file. */
 async function readSidecar(path: string): Promise<Sum[] | undefined> {
-  // A FIFO of that name would otherwise be waited for.
+  // Without O_NONBLOCK, the open would hang if the path is a FIFO.
   const flags = constants.O_RDONLY | constants.O_NONBLOCK;
   const file = await open(rawPath(path), flags).catch(tolerate('ENOENT', 'ENAMETOOLONG'));
   if (!file) return undefined;

@@ -3,7 +3,7 @@ import { errorCode, ignore, systemError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { checksumPath } from './stale-checksum.js';
 
-/** The checksum goes first: no later run would find one whose export has gone. */
+/** Deletes an export and its checksum. The checksum is first: no later run would find it once the export is gone. */
 export async function deleteExport(path: string): Promise<void> {
   await deleteIfThere(checksumPath(path));
   await deleteIfThere(path);

@@ -1,4 +1,4 @@
-// Lists a folder. What is no folder has no entries.
+// Lists a folder. A path that is missing or is not a folder counts as having no entries.
 import { opendirSync, type Dir, type Dirent } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { errorCode, systemError } from '../common/errors.js';
@@ -10,10 +10,16 @@ export type EntryType = Pick<Dirent, 'isFile' | 'isDirectory' | 'isSymbolicLink'
 type Visit = (name: string, type: EntryType) => void;
 
 const ENTRIES_AT_ONCE = 512;
-/** What Node makes of a byte that is not UTF-8. Names come much slower as bytes, so only such names are read that way. */
+/**
+ * Node puts this character in place of a byte that is not UTF-8. Reading names as bytes is much slower, so a folder is
+ * read again that way only if a name contains this character.
+ */
 const REPLACED = '\ufffd';
 
-/** It does not use `opendir`, which blocks on an `lstat` wherever a mount does not tell the type of an entry. */
+/**
+ * Calls `visit` for each entry. It avoids `opendir`, which makes a blocking `lstat` call if the mount does not report
+ * the type of an entry.
+ */
 export async function forEachEntry(folder: string, visit: Visit): Promise<void> {
   const failed = (error: unknown): [] => throwUnlessNoFolder(folder, error);
   const entries = await readdir(rawPath(folder), { withFileTypes: true }).catch(failed);
@@ -23,7 +29,10 @@ export async function forEachEntry(folder: string, visit: Visit): Promise<void> 
   for (const entry of rawEntries) visitIfRaw(entry.name, entry, visit);
 }
 
-/** For `status`, which may meet a million entries and has nothing to clean up. It blocks, and reads a few at a time. */
+/**
+ * Calls `visit` for each entry, and reads the entries in batches. It blocks the thread. That suits `status`, which may
+ * list a million entries and has nothing to clean up.
+ */
 export function forEachEntrySync(folder: string, visit: Visit): void {
   let hasRawNames = false;
   readEntriesSync(folder, 'utf8', (entry) => {

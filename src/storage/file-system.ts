@@ -1,18 +1,18 @@
-// What a folder's file system tells of itself.
+// Finds the type and the free space of a folder's file system.
 import { statfs } from 'node:fs/promises';
 import { ignore } from '../common/errors.js';
 import { rawPath } from '../common/raw-bytes.js';
 
-/** Linux's numbers for them, from linux/magic.h. */
+/** The numbers by which Linux identifies file systems, from linux/magic.h. */
 const MAGIC_NUMBERS = { ext4: 0xef53, fuse: 0x65735546 };
 
-/** False too if the file system does not tell. */
+/** Whether the folder is on that kind of file system. Returns false if `statfs` fails. */
 export async function isOn(kind: keyof typeof MAGIC_NUMBERS, folder: string): Promise<boolean> {
   const stats = await statfs(rawPath(folder)).catch(ignore);
   return stats?.type === MAGIC_NUMBERS[kind];
 }
 
-/** How many more bytes this user can write there. Undefined if the file system reports no size. */
+/** Returns how many more bytes this user can write in the folder, or undefined if the file system reports no size. */
 export async function freeSpaceIn(folder: string): Promise<number | undefined> {
   const stats = await statfs(rawPath(folder)).catch(ignore);
   if (!stats || stats.blocks === 0) return undefined;

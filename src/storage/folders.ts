@@ -5,10 +5,13 @@ import { rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { isOn } from './file-system.js';
 
-/** How exFAT, CIFS and FUSE say that they do not do something, as opposed to failing at it. */
+/** The error codes by which exFAT, CIFS and FUSE report an unsupported call, as opposed to a real failure. */
 export const REFUSALS = ['EPERM', 'EACCES', 'EINVAL', 'ENOSYS', 'ENOTSUP', 'EOPNOTSUPP'];
 
-/** A name is the folder's data: until this returns, a power cut can lose it. False if the flush was refused. */
+/**
+ * Flushes the folder's entries to disk. Until then, a power cut can lose the name of a new file. Returns false if the
+ * flush is not supported or not allowed.
+ */
 export async function syncFolder(folder: string): Promise<boolean> {
   try {
     await syncPath(folder);
@@ -30,8 +33,9 @@ async function syncPath(path: string): Promise<void> {
 }
 
 /**
- * On ext4 without a journal, Linux 6.1 empties the disk's own cache only if the fsync finds a changed inode, and a
- * rename does not count as that. Setting the folder's times to what they are does. Only its owner may do so.
+ * Sets the folder's times to their current values, which marks its inode as changed. On ext4 without a journal, Linux
+ * 6.1 flushes the disk's own cache only if fsync finds a changed inode, and a rename does not count as a change. Only
+ * the folder's owner may set the times.
  */
 async function touchOnExt4(folder: FileHandle, path: string): Promise<void> {
   if (!(await isOn('ext4', path))) return;
@@ -40,13 +44,13 @@ async function touchOnExt4(folder: FileHandle, path: string): Promise<void> {
 }
 
 /**
- * Makes `folder` and its missing parents durably, and returns those it made, innermost first.
- * It never makes `base`: if that has gone, a disk was unmounted.
+ * Creates `folder` and its missing parents, and flushes them to disk. Returns the folders it created, innermost first.
+ * It never creates `base`: if `base` is missing, a disk was unmounted.
  */
 export async function makeFolders(folder: string, base?: string): Promise<string[]> {
   const parent = dirname(folder);
   if (folder === base || folder === parent) return [];
-  // Below a base even a folder that exists is flushed: the run that made it may not have got that far.
+  // Below `base`, even an existing folder is flushed: the run that created it may have died before flushing it.
   const made = base === undefined ? [] : await makeFolders(parent, base);
   try {
     await mkdir(folder);

@@ -7,13 +7,13 @@ import { BRIEF_LIMIT, withinLimit } from '../common/stall.js';
 import { hasProc } from '../system/proc.js';
 import { realPath } from './target.js';
 
-/** Where the mount point stands in a line of each table, counted from zero. */
+/** `field` is the column that contains the mount point, counted from zero. */
 const FSTAB = { path: '/etc/fstab', field: 1 };
 const MOUNTS = { path: '/proc/self/mountinfo', field: 4 };
 
 /**
- * The mount point in /etc/fstab that `path` is at or below, if nothing is mounted there or further down the path.
- * Undefined too where the system does not tell what is mounted.
+ * Returns the mount point in /etc/fstab that `path` is at or below, if nothing is mounted there or further down the
+ * path. Returns undefined if there is no such mount point, or if the system does not list its mounts.
  */
 export async function findUnmounted(path: string): Promise<string | undefined> {
   const listed = await readMountPoints(FSTAB);
@@ -23,7 +23,7 @@ export async function findUnmounted(path: string): Promise<string | undefined> {
   const real = missing.length > 0 ? await realPath(path).catch(ignore) : undefined;
   if (real === undefined) return undefined;
   for (const point of missing) {
-    // The table may name it through a symlink, and that may lead to another mount which has stalled.
+    // /etc/fstab may name the mount point through a symlink, which may lead to another mount that has stalled.
     const realPoint = await withinLimit(realPath(point), BRIEF_LIMIT).catch(ignore);
     if (realPoint === undefined) return undefined;
     const isCovered = mounted.some((other) => isWithin(other, realPoint) && isWithin(real, other));
@@ -32,7 +32,7 @@ export async function findUnmounted(path: string): Promise<string | undefined> {
   return undefined;
 }
 
-/** Both tables have one mount on a line, with blanks between its fields, and spell a space in a name as `\040`. */
+/** Both tables have one mount per line, separate its fields with blanks, and write a space in a name as `\040`. */
 async function readMountPoints({ path, field }: typeof FSTAB): Promise<string[]> {
   const text = await readFile(path, 'latin1').catch(() => '');
   const points: string[] = [];

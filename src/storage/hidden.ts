@@ -1,4 +1,4 @@
-// Hidden names, and clearing up those that dead runs have left.
+// Temporary files and folders get hidden names. This file creates such names, and deletes what dead runs have left.
 import { chmod, lstat, mkdir, readdir, realpath, rmdir, unlink } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { cannot, ignore, succeeds } from '../common/errors.js';
@@ -9,21 +9,27 @@ import { quote } from '../common/text.js';
 import { WEEK } from '../common/time.js';
 import { isOwnerAlive, newHiddenName, parseHiddenName, markFolderInUse, type Owner } from './owner.js';
 
-/** Where nothing tells whether a run is alive, one that has written nothing for a week is not. */
+/** If we cannot find out whether a run is alive, it counts as dead once its file has not changed for this long. */
 const LONGEST_SILENCE = WEEK;
 
 export function hiddenPath(folder: string): string {
   return inFolder(folder, newHiddenName(folder));
 }
 
-/** Makes a hidden folder that only our user can enter. Its path is absolute, since a program may change its folder. */
+/**
+ * Creates a hidden folder that only our user can enter. Returns an absolute path, since the program that gets the path
+ * may change its current folder.
+ */
 export async function makePrivateFolder(parent: string): Promise<string> {
   const folder = hiddenPath(await realpath(parent).catch(() => resolve(parent)));
   await mkdir(folder, 0o700).catch(cannot(`write in ${quote(parent)}`));
   return folder;
 }
 
-/** For work that makes hidden names in the folder. It first removes those of dead runs. */
+/**
+ * Runs work that creates hidden names in the folder. It first deletes what dead runs have left there, and marks the
+ * folder as in use until the work ends.
+ */
 export async function workIn<T>(folder: string, work: () => Promise<T>): Promise<T> {
   await sweep(folder);
   const leave = await markFolderInUse(folder);
@@ -34,7 +40,10 @@ export async function workIn<T>(folder: string, work: () => Promise<T>): Promise
   }
 }
 
-/** Removes what dead runs have left in the folder. It never fails. `onlyOwn` is for a folder that all users share. */
+/**
+ * Deletes the temporary files that dead runs have left in the folder. It never fails. With `onlyOwn` it skips the files
+ * of other users, which is meant for a shared folder such as /tmp.
+ */
 export async function sweep(folder: string, { onlyOwn = false } = {}): Promise<void> {
   for (const [path, owner] of await hiddenPathsIn(folder)) {
     if (onlyOwn && !(await isOwn(path))) continue;
@@ -45,7 +54,7 @@ export async function sweep(folder: string, { onlyOwn = false } = {}): Promise<v
 
 async function hiddenPathsIn(folder: string): Promise<Map<string, Owner>> {
   const owners = new Map<string, Owner>();
-  // A folder may be open for writing and closed for listing.
+  // We may have permission to write in a folder but not to list it.
   const names = await readdir(folder).catch(() => []);
   for (const name of names) {
     const owner = parseHiddenName(name);
@@ -64,7 +73,7 @@ async function hasChangedLately(path: string): Promise<boolean> {
   return stats === undefined || Date.now() - stats.ctimeMs <= LONGEST_SILENCE;
 }
 
-/** Unlike `fs.rm` it gets through read-only folders. It follows no symlink. */
+/** Deletes a file or a folder tree. Unlike `fs.rm`, it can delete inside read-only folders. It follows no symlink. */
 export async function removeTree(path: string): Promise<void> {
   const raw = rawPath(path);
   const entry = await lstat(raw);
@@ -73,7 +82,7 @@ export async function removeTree(path: string): Promise<void> {
   // Read as Latin-1, names keep their bytes, and take less memory than buffers.
   const names = await readdir(raw, 'latin1');
   const pathOf = (name: string): string => inFolder(path, decodeRaw(Buffer.from(name, 'latin1')));
-  // Most entries are files, so each is first taken for one.
+  // Most entries are files, so try `unlink` on each entry first.
   const isRemoved = await mapInParallel(names, (name) => succeeds(unlink(rawPath(pathOf(name)))));
   for (const name of names.filter((_, index) => !isRemoved[index])) await removeTree(pathOf(name));
   await rmdir(raw);

@@ -1,5 +1,6 @@
-// A hidden name says which run made it, so that a later one can ask whether that run is still alive.
-// Within one pid namespace the pid tells. Between containers, a lock that the maker holds on the folder does.
+// A hidden name records its owner, the run that created it, so that a later run can check whether the owner is alive.
+// Within one pid namespace, the check uses the pid. Between containers, it uses a lock that the owner holds on the
+// folder.
 import { constants } from 'node:fs';
 import { open, realpath, type FileHandle } from 'node:fs/promises';
 import { hostname } from 'node:os';
@@ -8,33 +9,43 @@ import { startTimeOf, statFields } from '../process/process-table.js';
 import { linuxCalls } from '../system/linux.js';
 import { readProcFile, readProcLink } from '../system/proc.js';
 
-/** The texts are short hashes. Names from earlier releases have no start and no mark. */
+/**
+ * The run that created a hidden name. The strings are short hashes. Names from earlier releases have no `start` and no
+ * `mark`.
+ */
 export interface Owner {
-  /** Of the host's name and the pid namespace. */
+  /** Identifies the host name and the pid namespace. */
   machine: string;
   pid: number;
-  /** Tells it from other processes that have had its pid, as every run in a container may. Zero if not known. */
+  /**
+   * The process's start time, or zero if unknown. It distinguishes processes that have had the same pid, as all the
+   * runs in a container may.
+   */
   start: number;
-  /** One of this machine's `marks`. */
+  /** The `locking` or `namespace` value of the owner's `Marks`, or `NO_MARK`. */
   mark?: string;
 }
 
+/** Short hashes that identify where this process runs. */
 interface Marks {
   machine: string;
-  /** This boot of the kernel. It says that the maker holds a lock on the folder. */
+  /** Identifies this boot of the kernel. As the mark of a name, it means that the owner holds a lock on the folder. */
   locking?: string;
-  /** This boot and this pid namespace. Unlike `machine`, it holds where each container gets a new host name. */
+  /** Identifies this boot and this pid namespace. Unlike `machine`, it stays the same if the host name changes. */
   namespace?: string;
 }
 
 // write-file-atomic adds a number to a name. The first release also left names that end in `.claim`.
 const NAME = /^\.arctee-([0-9a-f]{8})-(\d+)-(?:(\d+)-([0-9a-f]{8})-)?[0-9a-f]{8}\.(?:tmp|claim)(?:\.\d+)?$/;
-/** The bytes below this one are those of --lock. */
+/** The first byte of a folder that an owner may lock. The bytes below it are used by --lock. */
 const FIRST_BYTE = 2 ** 50;
 const NO_MARK = '00000000';
 
 let marks: Marks | undefined;
-/** For each lock that this thread holds, the paths of its folder. A name made by another path just lacks the mark. */
+/**
+ * The given path and the real path of each folder on which this thread holds a lock. A name that is created through any
+ * other path does not get the `locking` mark, which is harmless.
+ */
 const lockedFolders = new Set<{ path: string; real: string }>();
 
 export function newHiddenName(folder: string): string {
@@ -44,13 +55,13 @@ export function newHiddenName(folder: string): string {
   return `${ownNamePrefix()}${mark}-${shortHash(String(Math.random()))}.tmp`;
 }
 
-/** How every hidden name of this process begins. */
+/** Returns the prefix of every hidden name that this process creates. */
 export function ownNamePrefix(): string {
   const { machine, pid, start } = ourselves();
   return `.arctee-${machine}-${pid}-${start}-`;
 }
 
-/** The real path of a folder in which we show our presence. It asks no file system. */
+/** Returns the real path of a folder that we have marked as in use, without any call that could stall. */
 export function knownRealPath(folder: string): string | undefined {
   return [...lockedFolders].find(({ path, real }) => folder === path || folder === real)?.real;
 }
@@ -60,14 +71,17 @@ export function parseHiddenName(name: string): Owner | undefined {
   return machine === undefined ? undefined : { machine, pid: Number(pid), start: Number(start), mark };
 }
 
-/** Undefined if there is no telling, as for a run on another machine. */
+/** Whether the owner is still running. Returns undefined if that cannot be known, as for a run on another machine. */
 export async function isOwnerAlive(owner: Owner, folder: string): Promise<boolean | undefined> {
   const { machine, locking, namespace } = ourMarks();
   if (owner.machine === machine || (namespace !== undefined && owner.mark === namespace)) return isRunning(owner);
   return locking !== undefined && owner.mark === locking ? holdsLock(owner, folder) : undefined;
 }
 
-/** Shows runs in other containers that we are at work in the folder, where that can be done. Returns the undoing. */
+/**
+ * Locks a byte of the folder, where possible, so that runs in other containers can see that we are working there.
+ * Returns a function that releases the lock.
+ */
 export async function markFolderInUse(folder: string): Promise<() => Promise<void>> {
   const linux = linuxCalls();
   const handle = linux && (await openFolder(folder));
@@ -99,7 +113,7 @@ function isRunning({ pid, start }: Owner): boolean {
   if (statFields(pid)[0] === 'Z') return false;
   const startOfHolder = startTimeOf(pid);
   if (start && startOfHolder !== undefined) return start === startOfHolder;
-  // A name without a start is not of this process, which knows its own.
+  // This process knows its own start time, so a name with our pid but no start time is from an earlier process.
   return pid !== process.pid || !startOfHolder;
 }
 
@@ -125,7 +139,7 @@ function openFolder(folder: string): Promise<FileHandle | undefined> {
   return open(folder, constants.O_RDONLY | constants.O_DIRECTORY).catch(ignore);
 }
 
-/** FNV-1a in eight hex digits: `node:crypto` would add to every start-up. */
+/** Returns the FNV-1a hash as eight hex digits. Loading `node:crypto` would slow down every start. */
 function shortHash(text: string): string {
   let hash = 0x811c9dc5;
   for (const byte of Buffer.from(text)) hash = Math.imul(hash ^ byte, 0x01000193);

@@ -6,9 +6,10 @@ import { sweep } from './hidden.js';
 import { Spool } from './spool.js';
 
 /**
- * Where to keep working files. That is `folder`, unless it is on a mount that only streams each file to a remote, as
- * rclone's does without a cache. Such a mount cannot seek in an open file or read it. It ends the upload when any child
- * process closes its copy of the descriptor, and it keeps a file that was unlinked while open.
+ * Returns the folder for working files. Normally this is `folder` itself. It is the system's temporary folder if
+ * `folder` is on a mount that only streams each file to a remote, as rclone does without a cache. Such a mount cannot
+ * seek in an open file or read it. It also ends the upload when any child process closes its copy of the descriptor,
+ * and it keeps a file that was unlinked while open.
  */
 export async function scratchFolderFor(folder: string): Promise<string> {
   const isOrdinary = !(await isOn('fuse', folder)) || (await canReadWhileWriting(folder));
@@ -17,7 +18,7 @@ export async function scratchFolderFor(folder: string): Promise<string> {
   return tmpdir();
 }
 
-/** One byte is less than a page, so the kernel cannot answer the read from its cache. */
+/** Writes one byte and reads it back. That is less than a page, so the kernel cannot answer the read from its cache. */
 async function canReadWhileWriting(folder: string): Promise<boolean> {
   const probe = await Spool.create(folder);
   try {

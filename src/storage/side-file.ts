@@ -4,7 +4,10 @@ import { accessOf, accessOfNewFile, type Access } from './access/access.js';
 import { StagedFile } from './staged-file.js';
 import { resolveTarget } from './target.js';
 
-/** Writes a small file as safely as an export. Without a given access, it keeps that of the file it replaces. */
+/**
+ * Writes a small file, such as a report or a checksum, as safely as an export. Unless an access is given, the file
+ * keeps the access of the file that it replaces.
+ */
 export async function writeSideFile(path: string, text: string, given?: Access): Promise<void> {
   const { path: target, existing } = await resolveTarget(path);
   const folder = dirname(target);

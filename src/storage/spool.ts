@@ -12,11 +12,14 @@ const O_TMPFILE = LINUX.__O_TMPFILE | constants.O_DIRECTORY;
 
 export interface SpoolFile {
   handle: FileHandle;
-  /** Its hidden name, where the file system has no files without one. */
+  /** The file's hidden path. Undefined if the file has no name. */
   hidden?: string;
 }
 
-/** A temporary file that only its owner can read. On Linux it has no name: nobody sees it, and it dies with us. */
+/**
+ * A temporary file that only its owner can read. On Linux it usually has no name, so nobody sees it in the folder and
+ * it disappears when this process ends.
+ */
 export class Spool {
   size = 0;
   protected readonly folder: string;
@@ -33,7 +36,10 @@ export class Spool {
     return new Spool(folder, nameless ?? (await openHiddenFile(folder)));
   }
 
-  /** For plain text that is to be encrypted: it keeps no name, whatever the file system. Its `path` may not work. */
+  /**
+   * Creates a spool that has no name on any file system, for plain text that will be encrypted. Its `path` may not
+   * work.
+   */
   static async createUnnamed(folder: string): Promise<Spool> {
     const spool = await Spool.create(folder);
     if (spool.file.hidden !== undefined) await unlink(spool.file.hidden).catch(ignore);
@@ -44,7 +50,7 @@ export class Spool {
     return this.file.handle;
   }
 
-  /** A path by which it can be opened again, by other programs too. */
+  /** A path by which this process or another program can open the file again. */
   get path(): string {
     return this.file.hidden === undefined ? pathOfDescriptor(this.handle.fd) : resolve(this.file.hidden);
   }
@@ -53,7 +59,7 @@ export class Spool {
     for await (const chunk of bytes) await this.append(chunk);
   }
 
-  /** To call before `handle` or `path` is read. A spool can be read at any time, but a staged file cannot. */
+  /** Call this before reading from `handle` or `path`. A plain spool needs nothing here, but a `StagedFile` does. */
   async finishWriting(): Promise<void> {}
 
   async *read(signal?: AbortSignal): Bytes {
@@ -61,13 +67,13 @@ export class Spool {
     yield* readRange(this.handle, 0, this.size, signal);
   }
 
-  /** Always safe to call, and it never fails. */
+  /** Closes and deletes the temporary file. It is always safe to call, and never fails. */
   async discard(): Promise<void> {
     await discardFile(this.file);
   }
 
   protected async append(chunk: Buffer): Promise<void> {
-    // A disk that is filling up takes part of a write and reports no error until the next.
+    // A disk that is filling up accepts part of a write, and reports an error only on the next write.
     for (let done = 0; done < chunk.length;) {
       const count = await this.#writeSome(chunk.subarray(done)).catch(cannot(`write in ${quote(this.folder)}`));
       done += count;
@@ -81,7 +87,7 @@ export class Spool {
       if (bytesWritten === 0) throw new Error('the disk accepts no more data');
       return bytesWritten;
     } catch (error) {
-      // Some mounts treat a file like a pipe, and take no position.
+      // Some mounts treat a file like a pipe, and refuse a write at a given position.
       if (errorCode(error) !== 'ESPIPE' || !this.#canSeek) throw error;
       this.#canSeek = false;
       return this.#writeSome(bytes);
@@ -89,7 +95,10 @@ export class Spool {
   }
 }
 
-/** Undefined where the file system has no such files, or there is no /proc through which to reach one again. */
+/**
+ * Opens a temporary file that has no name. Returns undefined if the file system does not support that, or if there is
+ * no /proc through which to reach the file again.
+ */
 export async function openNamelessFile(folder: string): Promise<SpoolFile | undefined> {
   if (!hasProc()) return undefined;
   const handle = await open(folder, O_TMPFILE | constants.O_RDWR, 0o600).catch(ignore);
@@ -99,14 +108,14 @@ export async function openNamelessFile(folder: string): Promise<SpoolFile | unde
 export async function openHiddenFile(folder: string): Promise<Required<SpoolFile>> {
   const hidden = hiddenPath(folder);
   const handle = await open(hidden, 'wx+', 0o600)
-    // A mount may open a file either for reading or for writing.
+    // Some mounts can open a file for reading or for writing, but not for both.
     .catch(() => open(hidden, 'wx', 0o600))
     .catch(cannot(`write in ${quote(folder)}`));
   return { hidden, handle };
 }
 
 export async function discardFile(file: SpoolFile): Promise<void> {
-  // Closed first: NFS and FUSE keep a file that is unlinked while open under another name.
+  // Close first: if a file is unlinked while open, NFS and FUSE keep it under another name.
   await file.handle.close().catch(ignore);
   if (file.hidden !== undefined) await unlink(file.hidden).catch(ignore);
   file.hidden = undefined;

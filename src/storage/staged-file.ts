@@ -1,3 +1,9 @@
+// This folder writes files so that a crash or a power cut never leaves a partial file under a final name.
+// `StagedFile`, below, is the way to do that: it collects the data in a temporary file (spool.ts), sets its owner and
+// permissions (access/), flushes it, renames it (move.ts) and flushes the folder (folders.ts). A temporary file has no
+// name, or a hidden name (hidden.ts) that records which run created it (owner.ts), so that a later run can delete what
+// a killed run has left. side-file.ts publishes small files, such as checksums (checksum.ts), in the same way. lock/
+// keeps two runs of a job apart. stall.ts and fstab.ts deal with mounts that hang or are missing.
 import { constants, type Stats } from 'node:fs';
 import { open, rename, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
@@ -16,31 +22,38 @@ import { entryAt } from './target.js';
 export interface PublishOptions {
   /** Whether a file of that name may be replaced. */
   replace: boolean;
-  /** Without one the file stays private. */
+  /** The owner and permissions to give the file. Without this, only our user can read the file. */
   access?: Access;
-  /** In place of the mode that comes with `access`. */
+  /** Overrides the mode in `access`. */
   mode?: number;
   times?: { atime: Date; mtime: Date };
-  /** Runs when the data is on disk, just before it gets its name. It can still call that off by throwing. */
+  /** Runs when the data is on disk, just before the file gets its final name. It can throw to cancel the publishing. */
   beforeNaming?(): Promise<void>;
 }
 
-/** Flushing this often, beside the writes, leaves the last flush little to wait for. */
+/** A flush starts in the background after this many bytes, so that the final flush has little left to write. */
 const FLUSH_EVERY = 8 * 1024 * 1024;
 
-/** The only way that data gets a final name: all of it and durably, or not at all. */
+/**
+ * A temporary file that can be published. This is the only way that data gets a final name: the file is complete and on
+ * disk before the name appears.
+ */
 export class StagedFile extends Spool {
-  /** `lost` after a failed fsync: the kernel drops the pages it could not write, and a second fsync would succeed. */
+  /**
+   * `lost` means that an fsync has failed. There is no second try: the kernel drops the pages that it could not write,
+   * so another fsync would wrongly succeed.
+   */
   state: 'staged' | 'published' | 'lost' = 'staged';
-  /** What `handle` is. A file that was made with a name is closed once it is written, and opened again for reading. */
+  /** The state of `handle`. A file that was created with a name is closed after writing, and reopened for reading. */
   #handleKind: 'nameless' | 'writer' | 'reader' | 'closed' = this.file.hidden === undefined ? 'nameless' : 'writer';
   #flushed = 0;
   #flushing: Promise<void> | undefined;
   #flushError: unknown;
 
   /**
-   * The file is made in `near`, the existing folder nearest to its final place, and so on that file system and under
-   * that default ACL. A hidden name for it lies in `folder`, where the next run looks for what a kill has left.
+   * Creates the file in `near`, the existing folder nearest to its final place, so that it is on the same file system
+   * and gets the same default ACL. If the file needs a hidden name, that name is in `folder`, where the next run looks
+   * for the leftovers of killed runs.
    */
   static override async create(folder: string, near = folder): Promise<StagedFile> {
     // Without linkat, a nameless file could only be copied. On FUSE a file must be closed before it gets its name.
@@ -50,8 +63,8 @@ export class StagedFile extends Spool {
   }
 
   /**
-   * Closes a file that was made with a name, and opens it for reading. NFS and FUSE may report a failed write only at
-   * the close, and a cloud mount cannot read the file before it.
+   * If the file was created with a name, closes it and reopens it for reading. NFS and FUSE may report a failed write
+   * only at the close, and a cloud mount cannot read a file before it is closed.
    */
   override async finishWriting(): Promise<void> {
     const { handle: writer, hidden } = this.file;
@@ -67,7 +80,7 @@ export class StagedFile extends Spool {
     this.#checkFlushes();
   }
 
-  /** False if the name is taken and may not be replaced. The file is then still staged. */
+  /** Gives the file its final name. If the name is taken and `replace` is false, returns false and stays staged. */
   async publish(target: string, options: PublishOptions): Promise<boolean> {
     // The long wait for the disk comes first, so that the hidden name of a nameless file lives only for a moment.
     if (this.#handleKind === 'nameless') await this.#flushData();
@@ -77,7 +90,7 @@ export class StagedFile extends Spool {
     this.file.hidden = undefined;
     this.state = 'published';
     const folderIsFlushed = await syncFolder(dirname(target));
-    // Where a folder cannot be opened or flushed, most file systems record a rename along with the renamed file.
+    // If the folder cannot be flushed, flush the file again: most file systems then record the rename too.
     if (!folderIsFlushed) await this.handle.sync().catch(ignore);
     return true;
   }
@@ -90,12 +103,12 @@ export class StagedFile extends Spool {
     this.#flushing = this.#flushData().then(() => (this.#flushing = undefined));
   }
 
-  /** It only saves time, as an fsync follows. So a file system may lack the call. */
+  /** Flushes the data early. This only saves time, since an fsync follows, so it is fine if the call is unsupported. */
   #flushData(): Promise<void> {
     return this.#flush(this.handle.datasync().catch(tolerate('EINVAL', 'ENOSYS', 'ENOTSUP')));
   }
 
-  /** Linux reports a failed write-back to one fsync only, so each one's error is kept. */
+  /** Waits for a flush and remembers its error, because Linux reports a failed write-back to one fsync only. */
   async #flush(syncing: Promise<void>): Promise<void> {
     await syncing.catch((error: unknown) => (this.#flushError ??= error));
   }
@@ -121,7 +134,7 @@ export class StagedFile extends Spool {
     return this.#sealAndMove(copy, target, options);
   }
 
-  /** Gives the nameless file a hidden name, if that folder can take it. */
+  /** Gives the nameless file a hidden name in `folder`. Returns that path, or undefined if the link fails. */
   async #linkIn(folder: string): Promise<string | undefined> {
     const hidden = hiddenPath(folder);
     try {
@@ -140,10 +153,13 @@ export class StagedFile extends Spool {
     return true;
   }
 
-  /** This fsync must come while the file has a name: Btrfs skips a nameless file, and ext4 records it as deleted. */
+  /**
+   * Sets the file's access and times, and flushes it. This fsync must come while the file has a name: Btrfs skips a
+   * nameless file, and ext4 records it as deleted.
+   */
   async #seal(hidden: string, { access, mode, times }: PublishOptions): Promise<void> {
     await this.finishWriting();
-    // It was flushed before it was closed. Without a handle it stays private.
+    // The file was flushed before it was closed. With no handle we cannot set its access, so it stays private.
     if (this.#handleKind === 'closed') return;
     if (access) await giveAccess(this.handle, hidden, access, mode);
     if (times) await this.handle.utimes(times.atime, times.mtime).catch(ignore);
@@ -151,7 +167,7 @@ export class StagedFile extends Spool {
     this.#checkFlushes();
   }
 
-  /** Returns the hidden name of the copy. */
+  /** Copies the data to a new hidden file in `folder`, and continues with that file. Returns its path. */
   async #replaceWithCopyIn(folder: string): Promise<string> {
     const copy = new StagedFile(folder, await openHiddenFile(folder));
     try {
@@ -182,7 +198,7 @@ async function openHiddenFileVia(near: string, folder: string): Promise<SpoolFil
   }
 }
 
-/** If something has deleted the hidden name, only the open file still has the data. */
+/** Whether something has deleted the hidden name. In that case, only the open file still has the data. */
 async function isDeleted(hidden: string): Promise<boolean> {
   return entryAt(hidden).then(
     (entry) => entry === undefined,
@@ -190,7 +206,10 @@ async function isDeleted(hidden: string): Promise<boolean> {
   );
 }
 
-/** The handle will get an owner and a mode, so it must not be of a file that someone else has put under that name. */
+/**
+ * Opens the file for reading. Returns undefined if that fails, or if someone else may have put another file under this
+ * name: we will set an owner and a mode through the handle.
+ */
 async function reopen(hidden: string, written: Stats): Promise<FileHandle | undefined> {
   const reader = await open(hidden, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK).catch(ignore);
   const found = await reader?.stat().catch(ignore);

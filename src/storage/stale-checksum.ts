@@ -10,14 +10,14 @@ export function checksumPath(path: string): string {
 }
 
 /**
- * To call before `path` gets new content, so that a crash leaves no checksum rather than a wrong one.
- * Unless the file is to be replaced, only a checksum that has outlived its file goes.
+ * Deletes `path.sha256`. Call this before `path` gets new content, so that a crash leaves no checksum rather than a
+ * wrong one. Unless `replace` is true, the checksum is deleted only if `path` does not exist.
  */
 export async function dropChecksum(path: string, replace: boolean): Promise<void> {
   const sidecar = checksumPath(path);
   const entry = await entryAt(sidecar).catch(tolerate('ENAMETOOLONG'));
   if (!entry || entry.isDirectory()) return;
-  // Asked after the checksum has been seen: a concurrent run publishes its file first.
+  // Look for the file after the checksum, because a concurrent run publishes its file before its checksum.
   if (!replace && (await entryAt(path))) return;
   await unlink(sidecar)
     .catch(tolerate('ENOENT'))

@@ -1,4 +1,4 @@
-// Waiting for a folder that may have stopped answering, and leaving one that has.
+// Waits for a folder whose mount may have stopped answering, and abandons the folder if it has.
 import { statfs } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ignore } from '../common/errors.js';
@@ -10,16 +10,19 @@ import { linuxCalls } from '../system/linux.js';
 import { openDescriptors } from '../system/proc.js';
 import { knownRealPath, ownNamePrefix } from './owner.js';
 
-/** A mount may answer some calls and never another. */
+/** The limit even while the folder answers pings: a mount may answer some calls and hang on another. */
 const LONGEST_WAIT = MINUTE;
 const POLL = 10;
 
-/** Returns when the file system has answered. No mount serves this call from a cache. */
+/** Resolves when the file system has answered. It uses `statfs`, which no mount answers from a cache. */
 export async function pingFolder(folder: string): Promise<void> {
   await statfs(folder).catch(ignore);
 }
 
-/** Gives the work five seconds, and more while the folder still answers: a busy disk may take long for one flush. */
+/**
+ * Waits five seconds for the work, and longer while the folder still answers, since a busy disk may take long for one
+ * flush. Throws `Stalled` when it gives up.
+ */
 export async function whileAnswering<T>(work: Promise<T>, folder: string, signal?: AbortSignal): Promise<T> {
   const deadline = steadyNow() + LONGEST_WAIT;
   for (;;) {
@@ -37,9 +40,9 @@ export async function whileAnswering<T>(work: Promise<T>, folder: string, signal
 }
 
 /**
- * Lets go of our open temporary files in a folder that has stalled. A program that starts closes its copy of each, which
- * waits for the mount, and so no hook could run. Node does not close a file while a call on it is stuck. So each
- * descriptor is turned into the end of a pipe, on which any later call fails.
+ * Gets rid of our open temporary files in a folder that has stalled. Otherwise no hook could run: a program that starts
+ * closes its copy of each descriptor, and that close waits for the mount. Node does not close a file while a call on it
+ * is stuck, so each descriptor is replaced with the end of a pipe, on which any later call fails.
  */
 export async function abandonFilesIn(folder: string): Promise<void> {
   const linux = linuxCalls();

@@ -1,4 +1,4 @@
-// The lines of sha256sum, as in a `.sha256` and in a bundle's SHA256SUMS. Reading them takes linear time.
+// Reads and writes the format of sha256sum, as in a `.sha256` file or a bundle's SHA256SUMS. Reading takes linear time.
 import type { TextDecoder } from 'node:util';
 import type { Bytes } from '../common/bytes.js';
 import { decoderFor } from '../common/text.js';
@@ -8,7 +8,7 @@ export interface Sum {
   name: string;
 }
 
-/** Its message says which line, and never shows it. */
+/** A line that cannot be parsed. The message gives the line's number, and never its content. */
 export class BadLine extends Error {}
 
 /** Room for the longest path with every character escaped, and the checksum. */
@@ -19,13 +19,16 @@ const HEX = /^[0-9a-f]{64}(?!\w)/i;
 const GNU_SEPARATOR = /^(?: [ *]|[ \t]*\*?)/;
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r' };
 
-/** One line, as `sha256sum` prints it. */
+/** Returns one line, as `sha256sum` prints it. */
 export function formatSum({ hex, name }: Sum): string {
   const escaped = name.replaceAll('\\', '\\\\').replaceAll('\n', '\\n').replaceAll('\r', '\\r');
   return `${escaped === name ? '' : '\\'}${hex}  ${escaped}\n`;
 }
 
-/** Skips comments and blank lines, and by default throws at the first other line that is no checksum. */
+/**
+ * Parses a list of checksums, and skips comments and blank lines. It throws `BadLine` at the first other line that is
+ * not a checksum. With `skipsBadLines`, it throws only for a line that is far too long.
+ */
 export async function readSums(bytes: Bytes, { skipsBadLines = false } = {}): Promise<Sum[]> {
   const sums: Sum[] = [];
   let number = 0;
@@ -60,7 +63,7 @@ async function* decode(bytes: Bytes): AsyncIterable<string> {
   if (decoder) yield decoder.decode();
 }
 
-/** In either form, a line begins with a backslash if its name is escaped. */
+/** Parses a line in either format. A leading backslash means that the name is escaped. */
 function parseLine(line: string): Sum | undefined {
   const isEscaped = line.startsWith('\\');
   const rest = isEscaped ? line.slice(1) : line;
@@ -70,13 +73,13 @@ function parseLine(line: string): Sum | undefined {
   return { hex: sum.hex.toLowerCase(), name };
 }
 
-/** `HEX  NAME` */
+/** Parses `HEX  NAME`. */
 function parseGnuLine(line: string): Sum | undefined {
   const hex = HEX.exec(line)?.[0];
   return hex === undefined ? undefined : { hex, name: line.slice(hex.length).replace(GNU_SEPARATOR, '') };
 }
 
-/** `SHA256 (NAME) = HEX`, as from --tag, or openssl's `SHA256(NAME)= HEX`. */
+/** Parses `SHA256 (NAME) = HEX`, as from `sha256sum --tag`, or openssl's `SHA256(NAME)= HEX`. */
 function parseTaggedLine(line: string): Sum | undefined {
   const equals = line.lastIndexOf('=');
   const hex = equals === -1 ? undefined : HEX.exec(line.slice(equals + 1).trimStart())?.[0];

@@ -5,7 +5,7 @@ import { runUtility } from '../process/programs.js';
 import { syncFolder } from './folders.js';
 import { hiddenPath, workIn } from './hidden.js';
 
-/** Makes a symlink, atomically and durably, in place of whatever has that name. */
+/** Creates a symlink atomically and flushes it to disk. It replaces whatever has that name. */
 export async function publishSymlink(link: string, target: string): Promise<void> {
   await workIn(dirname(link), () => replaceLink(link, target));
 }
@@ -15,7 +15,8 @@ async function replaceLink(link: string, target: string): Promise<void> {
   const hidden = hiddenPath(folder);
   await symlink(target, hidden);
   try {
-    // A symlink cannot be opened, and so not flushed. A journal records it along with its folder.
+    // A symlink cannot be opened, so it cannot be flushed by itself. A journal records it along with its folder.
+    // Without a journal, the entire file system has to be flushed.
     if (await isExt4WithoutJournal(folder)) await runUtility('sync', ['-f', '--', folder]);
     await rename(hidden, link);
   } catch (error) {

@@ -7,18 +7,18 @@ import { rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 
 export interface Target {
-  /** Where the data goes: the end of the chain, if the name is a symlink. */
+  /** The path to write to. If the given path is a symlink, this is where the chain of links ends. */
   path: string;
   /** The file that is there now. */
   existing?: Stats;
 }
 
-/** Ends a loop of symlinks. */
+/** The limit that ends a loop of symlinks. */
 const MAX_LINKS = 12;
 
-/** Finds the file that writing to `path` would replace, and refuses anything but a regular one. */
+/** Finds the file that writing to `path` would replace. Throws if it exists and is not a regular file. */
 export async function resolveTarget(path: string): Promise<Target> {
-  // The kernel follows the links first, so that its rules on loops and on links in shared folders hold.
+  // Let the kernel follow the links first, so that its rules on loops and on links in shared folders apply.
   const existing = await stat(path)
     .catch(tolerate('ENOENT'))
     .catch(cannot(`write ${quote(path)}`));
@@ -36,12 +36,12 @@ export async function resolveTarget(path: string): Promise<Target> {
   }
 }
 
-/** What has that name, a dangling symlink included. */
+/** Like `lstat`, so it finds a dangling symlink too. Returns undefined if nothing has that name. */
 export function entryAt(path: string): Promise<Stats | undefined> {
   return lstat(rawPath(path)).catch(tolerate('ENOENT', 'ENOTDIR'));
 }
 
-/** `realpath` for a path whose end need not exist yet. A symlink that leads nowhere is followed as far as it goes. */
+/** Like `realpath`, but the last parts of the path need not exist. It follows a dangling symlink as far as it can. */
 export async function realPath(path: string, linksLeft = MAX_LINKS): Promise<string> {
   if (path === dirname(path)) return realpath(path);
   const real = await realpath(path).catch(ignore);
@@ -52,7 +52,10 @@ export async function realPath(path: string, linksLeft = MAX_LINKS): Promise<str
   return realPath(isAbsolute(link) ? link : inFolder(folder, link), linksLeft - 1);
 }
 
-/** The file that a symlink leads to. Any other path stays as it is, and so does a link to a pipe or to nothing. */
+/**
+ * Returns the path of the regular file that a symlink leads to. Any other path is returned unchanged, including a link
+ * to a pipe and a dangling link.
+ */
 export async function followLink(path: string): Promise<string> {
   const target = await resolveTarget(path).catch(ignore);
   // The links in /proc and /dev/fd name files that may since have been deleted.
@@ -60,7 +63,7 @@ export async function followLink(path: string): Promise<string> {
   return isThere ? target.path : path;
 }
 
-/** Follows a symlink. Undefined if there is no such file, as when another run has just deleted it. */
+/** Like `stat`, but returns undefined if there is no such file, as when another run has just deleted it. */
 export function statIfThere(path: string): Promise<Stats | undefined> {
   return stat(rawPath(path)).catch(tolerate('ENOENT', 'ENOTDIR'));
 }

@@ -1,5 +1,5 @@
-// Who may use a file: its owner, group, mode and extended attributes, of which the ACL is one.
-// Many mounts cannot set these, and say so with any errno. The file then stays as private as it was made.
+// A file's "access" says who may use it: its owner, group, mode and extended attributes, which include the ACL.
+// Many mounts cannot set these, and may fail with any errno. The file then stays as private as it was created.
 import { constants, type Stats } from 'node:fs';
 import { open, unlink, type FileHandle } from 'node:fs/promises';
 import { ignore } from '../../common/errors.js';
@@ -12,12 +12,12 @@ export interface Owner {
 }
 
 export interface Access {
-  /** Without one, the file keeps the owner and the group that it was made with. */
+  /** If undefined, the file keeps the owner and the group that it was created with. */
   owner?: Owner;
   mode: number;
-  /** Undefined where the system calls for them are not bound. */
+  /** Undefined if the Linux system calls are not available. */
   attributes?: Attributes;
-  /** The file that has this access, if it lasts. */
+  /** An existing file that has this access. Without the system calls, `cp` copies the attributes from it. */
   model?: string;
 }
 
@@ -30,7 +30,7 @@ export async function accessOf(path: string, { uid, gid, mode }: Stats): Promise
   return { owner: { uid, gid }, mode: mode & 0o7777, attributes: await readAttributes(path), model: path };
 }
 
-/** The access that a shell's `>` would give a new file in `folder`. */
+/** Returns the access that a shell's `>` would give a new file in `folder`. */
 export async function accessOfNewFile(folder: string): Promise<Access> {
   const probed = await probeAccess(folder).catch(ignore);
   if (probed) return probed;
@@ -40,12 +40,15 @@ export async function accessOfNewFile(folder: string): Promise<Access> {
   return { mode: hasDefaultAcl ? PRIVATE_MODE : NEW_FILE_MODE & ~process.umask() };
 }
 
-/** The umask, a default ACL, a setgid bit and mount options all have a say, so this makes an empty file and looks at it. */
+/**
+ * Creates an empty file and returns its access. That is the way to account for the umask, a default ACL, a setgid bit
+ * and the mount options together.
+ */
 async function probeAccess(folder: string): Promise<Access> {
   const path = hiddenPath(folder);
   let probe: FileHandle | undefined;
   try {
-    // Opened for reading only, so that a watcher of the folder hears of no written file.
+    // Open for reading only, so that a program that watches the folder gets no event about a written file.
     probe = await open(path, constants.O_RDONLY | constants.O_CREAT | constants.O_EXCL, NEW_FILE_MODE);
     const access = await accessOf(path, await probe.stat());
     return { ...access, model: undefined };
@@ -55,7 +58,10 @@ async function probeAccess(folder: string): Promise<Access> {
   }
 }
 
-/** Gives a file that access, or less where that fails. A `chosenMode` is the user's, and stands as it is. */
+/**
+ * Sets the file's access. If a part cannot be set, the file gets fewer permissions, never more. `chosenMode` is a mode
+ * that the user asked for, and is applied unchanged.
+ */
 export async function giveAccess(file: FileHandle, path: string, access: Access, chosenMode?: number): Promise<void> {
   const { owner, attributes, model } = access;
   // The owner comes first, since a chown clears the setuid bit.
@@ -70,17 +76,20 @@ export async function giveAccess(file: FileHandle, path: string, access: Access,
   await file.chmod(chosenMode ?? mode).catch(ignore);
 }
 
-/** Returns the owner that the file has afterwards. It makes no needless chown: a systemd sandbox kills for one. */
+/**
+ * Sets the owner and group, and returns those that the file has afterwards. It skips any chown that is not needed,
+ * because a systemd sandbox may kill a process for that call.
+ */
 async function giveOwner(file: FileHandle, wanted: Owner): Promise<Owner> {
   const before = await file.stat();
   if (before.uid === wanted.uid && before.gid === wanted.gid) return before;
-  // The group is set by itself: a user who may not give a file away may still belong to its group.
+  // Set the group separately: a user who may not change a file's owner may still belong to the wanted group.
   if (before.gid !== wanted.gid) await file.chown(-1, wanted.gid).catch(ignore);
   if (before.uid !== wanted.uid) await file.chown(wanted.uid, -1).catch(ignore);
   return file.stat();
 }
 
-/** Leaves the group and all others only the rights that both had. */
+/** Returns the mode in which the group and the others have only the permissions that both of them had. */
 export function withoutGroupRights(mode: number): number {
   const shared = (mode >> 3) & mode & 0o7;
   return (mode & 0o7700) | (shared << 3) | shared;

@@ -1,4 +1,4 @@
-// Extended attributes. Linux keeps a file's ACL in one of them. Every call here is optional, and none fails a run.
+// Reads and writes extended attributes. Linux keeps a file's ACL in one of them. A failure here never fails a run.
 import { errorCode, ignore, succeeds } from '../../common/errors.js';
 import { runUtility } from '../../process/programs.js';
 import { linuxCalls } from '../../system/linux.js';
@@ -11,12 +11,12 @@ export interface Attributes {
 }
 
 export const ACL = 'system.posix_acl_access';
-/** The ACL that a folder hands down to new files. */
+/** The ACL that new files inherit from their folder. */
 export const DEFAULT_ACL = 'system.posix_acl_default';
 
-/** These vouch for the old content, and a write with `>` would drop or renew them too. */
+/** These attributes are valid only for the old content. A write with `>` would also drop or renew them. */
 const BOUND_TO_CONTENT = ['security.capability', 'security.ima', 'security.evm'];
-/** The attribute, or its file, is not there or is not for us. */
+/** The error codes which mean that the attribute or its file does not exist, or that we may not read it. */
 const UNAVAILABLE = [...REFUSALS, 'ENODATA', 'ENOENT'];
 
 // An ACL is a header, then entries of a 16-bit tag, 16 bits of permissions and a 32-bit id, all little-endian.
@@ -24,12 +24,12 @@ const ACL_HEADER_SIZE = 4;
 const ACL_ENTRY_SIZE = 8;
 const ACL_GROUP_OBJ = 0x04;
 
-/** Those of a file's attributes that we can read. Undefined where the system calls are not bound. */
+/** Returns the attributes of the file that we can read, or undefined if the Linux system calls are not available. */
 export async function readAttributes(path: string): Promise<Attributes | undefined> {
   const linux = linuxCalls();
   if (!linux) return undefined;
   const attributes: Attributes = { values: new Map() };
-  // Without the list, the ACL can still be asked for by its name.
+  // If listing fails, the ACL can still be read by its name.
   const names = await linux.listAttributes(path).catch(() => [ACL]);
   for (const name of names.filter((one) => !BOUND_TO_CONTENT.includes(one))) {
     try {
@@ -42,8 +42,9 @@ export async function readAttributes(path: string): Promise<Attributes | undefin
 }
 
 /**
- * Gives a file these attributes, and tells whether the group bits of the mode that goes with them still mean what
- * they did. With an ACL they limit its entries; without one they are the rights of the file's group.
+ * Gives a file these attributes. Returns whether it is safe to apply the group bits of the original mode, that is,
+ * whether they still mean the same. With an ACL, the group bits limit the ACL's entries. Without an ACL, they are the
+ * permissions of the file's group.
  */
 export async function writeAttributes(
   file: { fd: number; path: string },
@@ -58,12 +59,12 @@ export async function writeAttributes(
   await linuxCalls()?.removeAttribute(file.fd, ACL).catch(ignore);
   const own = await readAttributes(file.path);
   if (own?.values.has(ACL)) return false;
-  // If the same question fails for a new file too, this file system has no ACLs, and the old file had none.
+  // If reading the ACL fails for the new file too, this file system has no ACLs, so the old file had none.
   const mayHaveLostAcl = isAclUnknown === true && !own?.isAclUnknown;
   return hasSameGroup && !mayHaveLostAcl;
 }
 
-/** The way without the system calls. Only GNU's cp can do it: with any other, the mode alone carries over. */
+/** Copies attributes without the system calls. Only GNU's cp can do that. With any other cp, only the mode is kept. */
 export async function copyAttributesFrom(model: string, path: string): Promise<void> {
   if (process.platform !== 'linux') return;
   await runUtility('cp', ['--attributes-only', '--preserve=mode,xattr', '--', model, path]);
@@ -74,7 +75,7 @@ async function setAttribute(fd: number, name: string, value: Buffer): Promise<bo
   return linux !== undefined && succeeds(linux.setAttribute(fd, name, value));
 }
 
-/** The rights of the old file's group must not pass to another group. */
+/** Returns the ACL with no permissions for the file's own group, so that they do not pass to a different group. */
 function withoutOwningGroup(acl: Buffer): Buffer {
   const copy = Buffer.from(acl);
   for (let at = ACL_HEADER_SIZE; at < copy.length; at += ACL_ENTRY_SIZE) {

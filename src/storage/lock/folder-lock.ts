@@ -7,17 +7,20 @@ import type { LinuxCalls } from '../../system/linux.js';
 const MAX_ROUNDS = 100;
 const LONGEST_PAUSE = 30;
 
-/** Tells whether the lock was taken. It lasts until `fd` is closed. The digest chooses the bytes. */
+/** Tries to take the lock, and returns whether it did. `digest` selects the bytes. Closing `fd` frees the lock. */
 export async function lockFolderBytes(linux: LinuxCalls, fd: number, digest: Buffer): Promise<boolean> {
   try {
     return await contend(linux, fd, 2 * digest.readUIntBE(0, 6));
   } catch {
-    // This file system has no such locks, so no rival can hold one.
+    // This file system has no byte locks, so no other run can hold one.
     return true;
   }
 }
 
-/** One byte says "I want it" and the next "I have it". Two runs that arrive together step back and try again. */
+/**
+ * A lock on the first byte says "I want the lock", and a lock on the next byte says "I have it". If two runs arrive
+ * together, both back off for a random time and try again.
+ */
 async function contend(linux: LinuxCalls, fd: number, wanted: number): Promise<boolean> {
   const held = wanted + 1;
   for (let round = 0; round < MAX_ROUNDS; round++) {

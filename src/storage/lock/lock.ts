@@ -1,5 +1,5 @@
-// A lock belongs to a name in a folder, by whatever path the folder is reached. It has no file among the exports.
-// The kernel frees it when its holder dies, and no child inherits it.
+// A lock is identified by a folder and a name, whichever path leads to the folder. It puts no file among the exports.
+// The kernel frees the lock when its holder dies, and child processes do not inherit it.
 import { once } from 'node:events';
 import { constants } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
@@ -16,7 +16,7 @@ const POLL = 50;
 const DARWIN_O_EXLOCK = 0x20;
 const SOCKET_ADDRESS_SIZE = 108;
 
-/** Returns undefined if the lock is still held after `wait` milliseconds. */
+/** Takes the lock and returns a function that frees it. Returns undefined if it is still held after `wait` ms. */
 export async function takeLock(
   folder: string,
   name: string,
@@ -32,12 +32,12 @@ export async function takeLock(
 }
 
 /**
- * It takes two locks. Every run can take the first, but it ends at the edge of a network namespace. The second
- * reaches other containers, but needs the system calls and the right to read the folder.
+ * Tries once to take two locks. The machine lock is available to every run, but reaches only one network namespace. The
+ * folder lock reaches other containers too, but needs the Linux system calls and permission to read the folder.
  */
 async function tryLock(folder: string, name: string): Promise<Unlock | undefined> {
-  // Holding the folder open also keeps its inode number, which FUSE and CIFS may otherwise make up anew.
-  // Should the number change all the same, the second lock still holds.
+  // Keeping the folder open also keeps its inode number, which FUSE and CIFS may otherwise change.
+  // If the number changes anyway, the folder lock still works.
   const handle = await open(folder, 'r').catch(ignore);
   let unlockMachine: Unlock | undefined;
   const unlock = async (): Promise<void> => {
@@ -65,7 +65,7 @@ function lockMachine(digest: Buffer): Promise<Unlock | undefined> {
 /** An abstract socket has no file, so TMPDIR, PrivateTmp= and the user make no difference. */
 async function bindSocket(name: string): Promise<Unlock | undefined> {
   const server = createServer((connection) => connection.destroy());
-  // Some versions of libuv pad the address with zeros and some do not. A full one is the same for all.
+  // Some versions of libuv pad the address with zeros and some do not. A full-length address is the same in all.
   server.listen({ path: `\0${name}`.padEnd(SOCKET_ADDRESS_SIZE, '-'), exclusive: true });
   const bound = await once(server, 'listening').catch(tolerate('EADDRINUSE'));
   if (!bound) return undefined;
@@ -75,7 +75,7 @@ async function bindSocket(name: string): Promise<Unlock | undefined> {
 async function lockFile(name: string): Promise<Unlock | undefined> {
   const flags = constants.O_RDONLY | constants.O_CREAT | constants.O_NOFOLLOW | constants.O_NONBLOCK | DARWIN_O_EXLOCK;
   const file = await open(`/tmp/${name}.lock`, flags, 0o444).catch(tolerate('EAGAIN'));
-  // The umask must not keep other users from opening it. Only its owner can change that.
+  // The umask must not keep other users from opening the file. The chmod fails unless we own the file.
   await file?.chmod(0o444).catch(ignore);
   return file && (() => file.close());
 }
