@@ -15,7 +15,7 @@ describe.concurrent.for(WAYS)('%s', (way) => {
     ['a default ACL', 'setfacl -d -m u::rwx,g::-,g:34:rwx,o::- out'],
     ['a setgid folder', 'chgrp 34 out; chmod g+s out'],
     ['a dated folder with rules of its own', `mkdir -m 2755 out/${YEAR}; chgrp 34 out/*; setfacl -d -m u:12:r out/*`],
-    ['a dated folder without those of its parent', `mkdir out/${YEAR}; setfacl -d -m u:12:rw,o::- out`],
+    ['a dated folder without the default ACL of its parent', `mkdir out/${YEAR}; setfacl -d -m u:12:rw,o::- out`],
   ])('a new file gets what > would give it: %s', async ([, setUp], { box }) => {
     prepare(box);
     await box.sh(setUp);
@@ -43,7 +43,7 @@ describe.concurrent.for(WAYS)('%s', (way) => {
     expect(await box.out('getfattr --only-values -n user.a out/f out/f.gz')).toBe('bb');
   });
 
-  test("a replaced file without an ACL does not take on its folder's", async ({ box }) => {
+  test("a replaced file without an ACL does not inherit its folder's ACL", async ({ box }) => {
     prepare(box);
     await box.sh('touch out/f; chmod 640 out/f; setfacl -d -m u:56:rw out');
     const before = await accessOf(box, 'out/f');
@@ -53,7 +53,7 @@ describe.concurrent.for(WAYS)('%s', (way) => {
     expect(await accessOf(box, 'out/f')).toBe(before);
   });
 
-  test('the rights of a group that cannot be kept pass to no other group', async ({ box }) => {
+  test('if the group cannot be kept, its permissions do not pass to another group', async ({ box }) => {
     prepare(box);
     const nobody = box.asNobody();
     await box.sh(
@@ -67,7 +67,7 @@ describe.concurrent.for(WAYS)('%s', (way) => {
     await box.sh(`${neighbour} cat out/acl`, 1);
   });
 
-  test('no chown is made where the owner is right already', async ({ box }) => {
+  test('chown is not called if the owner is already right', async ({ box }) => {
     box.needs('strace');
     box.useWay(way);
     const line = 'arctee out/f --checksum --report report -- true';

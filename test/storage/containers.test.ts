@@ -18,17 +18,20 @@ async function startRun(box, host) {
 }
 
 describe.concurrent.for(['nameless', 'hidden'])('%s', (way) => {
-  test.for(['one', 'another'])('a killed run on host one is cleared up by the next, on %s', async (host, { box }) => {
-    box.useWay(way);
-    const run = await startRun(box, 'one');
-    run.child.kill('SIGKILL');
-    await run.done;
-    expect(hiddenIn(box)).not.toEqual([]);
+  test.for(['one', 'another'])(
+    'a run killed on host "one" is cleaned up by the next run, on host "%s"',
+    async (host, { box }) => {
+      box.useWay(way);
+      const run = await startRun(box, 'one');
+      run.child.kill('SIGKILL');
+      await run.done;
+      expect(hiddenIn(box)).not.toEqual([]);
 
-    await box.sh(inContainer(box, host, 'arctee out/f -- true'));
+      await box.sh(inContainer(box, host, 'arctee out/f -- true'));
 
-    expect(box.ls()).toEqual(['f']);
-  });
+      expect(box.ls()).toEqual(['f']);
+    },
+  );
 });
 
 test.concurrent.for(['nameless', 'hidden', 'fallback'])(
@@ -48,9 +51,7 @@ test.concurrent.for(['nameless', 'hidden', 'fallback'])(
   },
 );
 
-test('in the fallback, a pid that another process has by now does not keep the files of a dead run', async ({
-  box,
-}) => {
+test('in the fallback, the files of a dead run are deleted even if its pid has been reused', async ({ box }) => {
   box.useWay('fallback');
   box.needs('root', 'unshare');
   // Both runs are process 500 of one namespace.

@@ -6,7 +6,7 @@ const EXPORT = 'head -c 300000 /dev/zero';
 const mountSmallDisk = (box, size = '1m') => box.mount(`mount -t tmpfs -o size=${size} tmpfs`);
 
 describe.concurrent('a run warns that there is no room for the next export', () => {
-  test('once less is free than this one took', async ({ box }) => {
+  test('once the free space is less than the size of this export', async ({ box }) => {
     await mountSmallDisk(box);
     const job = `arctee 'out/<uuid4>' --report r -- ${EXPORT}`;
     expect(await box.err(`${job}; ${job}`)).toBe('');
@@ -59,7 +59,7 @@ describe.concurrent('a failure on a full disk is recorded in the old report', ()
     expect(await statesOf(box, 0)).toEqual(['ok']);
   });
 
-  test('even if that fills its last block, at the cost of the oldest successes', async ({ box }) => {
+  test('even if the report fills its last block, by dropping the oldest successes', async ({ box }) => {
     await mountSmallDisk(box);
     await box.sh(JOB);
     const report = JSON.parse(box.read('out/r.json'));
@@ -80,7 +80,7 @@ describe.concurrent('a failure on a full disk is recorded in the old report', ()
     expect([successes.length < most, successes.length > most - 10]).toEqual([true, true]);
   });
 
-  test('but no other file is written over', async ({ box }) => {
+  test('but a file that is not a report is never overwritten', async ({ box }) => {
     await mountSmallDisk(box);
 
     const said = await box.err(`seq 999 | tee before >out/r.json; ${FILL}; ${JOB}`, 125);

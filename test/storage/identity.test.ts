@@ -10,7 +10,7 @@ test.for([
   ['a longer file', 'echo aa >other; mv other f', false],
   ['nothing', 'rm f', false],
 ])(
-  'whether a path still has the content of an open file, when it leads to %s',
+  'isStillAt finds out whether a path has the content of an open file, when the path leads to %s',
   async ([, change, expected], { box }) => {
     box.write('f', 'a\n');
     const file = await fs.promises.open(box.path('f'));

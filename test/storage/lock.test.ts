@@ -6,7 +6,7 @@ const TAKE_TURNS = "sh -c 'echo in >>log; sleep 0.1; echo out >>log'";
 const CONTAINER = 'unshare --net --mount --pid --fork --mount-proc';
 
 describe.concurrent.for(['nameless', 'fallback'])('%s', (way) => {
-  test('it is one lock for every spelling, and is free once its holder is killed', async ({ box }) => {
+  test('all ways to write a template share one lock, which is freed when its holder is killed', async ({ box }) => {
     box.needs(NODE_24);
     box.useWay(way);
     const holder = box.start(`ln -s out alias; exec arctee 'out/<platform>-<utcnow>' --lock -- ${HOLD}`);
@@ -24,13 +24,13 @@ describe.concurrent.for(['nameless', 'fallback'])('%s', (way) => {
     process.kill(Number(box.read('pid')));
   });
 
-  test('it lets waiting runs through one at a time', async ({ box }) => {
+  test('the lock lets waiting runs through one at a time', async ({ box }) => {
     box.useWay(way);
     await box.sh(`for i in 1 2 3 4; do arctee out/f --lock-wait 1m -- ${TAKE_TURNS} & done; wait`);
     expect(box.read('log')).toBe('in\nout\n'.repeat(4));
   });
 
-  test('it belongs to the folder, not to the path', async ({ box }) => {
+  test('the lock belongs to the folder, not to the path', async ({ box }) => {
     box.needs('root', 'unshare');
     box.useWay(way);
     box.needs('mount');
@@ -47,7 +47,7 @@ describe.concurrent.for(['nameless', 'fallback'])('%s', (way) => {
   });
 });
 
-test('it holds between containers, and puts nothing in the folder', async ({ box }) => {
+test('the lock works between containers, and puts nothing in the folder', async ({ box }) => {
   box.needs('root', 'unshare', KOFFI);
   const holder = box.start(`exec arctee 'out/<utcnow>' --lock -- ${HOLD}`);
   await box.waitFor('pid');

@@ -25,7 +25,7 @@ describe.concurrent.for(WAYS)('%s', (way) => {
 
     const calls = box.read('trace').split('\n');
     expect(calls.length).toBeGreaterThan(100);
-    // Whether a verb's next word is a program is asked before arctee catches any signal.
+    // arctee checks whether the word after a verb is a program. That may block, as no signal is handled yet.
     const isAboutWords = (call) => call.startsWith('execve') || call.includes('<utcnow');
     expect(calls.filter((call) => /["/]out[/">]/.test(call) && !isAboutWords(call))).toEqual([]);
   });

@@ -4,7 +4,7 @@ import { makeKey } from '../support/age.js';
 import { noise, test, until } from '../support/box.js';
 import { mountOnOut } from '../support/mounts.js';
 
-/** More than arctee holds back before it makes the file, and not a whole number of pages. */
+/** More than arctee buffers before it creates the file, and not a multiple of the page size. */
 const DATA = noise(1_500_001);
 
 describe.concurrent.for(['rclone', 'rclone with a cache', 'sshfs', 'mergerfs'])('on %s', (kind) => {
@@ -14,7 +14,7 @@ describe.concurrent.for(['rclone', 'rclone with a cache', 'sshfs', 'mergerfs'])(
   }
 
   test.for(['nameless', 'fallback'])(
-    'a file is made, replaced, and kept through a failure: %s',
+    'a file is created and replaced, and survives a failed run: %s',
     async (way, { box }) => {
       box.useWay(way);
       await prepare(box);
@@ -106,7 +106,7 @@ describe.concurrent.for(['rclone', 'rclone with a cache', 'sshfs', 'mergerfs'])(
     await until(async () => (await box.start('diff -r d behind/d').done).code === 0);
   });
 
-  test('compact and repack work, with a program for each decoding', async ({ box }) => {
+  test('compact and repack work when an external program decompresses each file', async ({ box }) => {
     box.needs('xz', 'zstd');
     box.write('data', DATA);
     await box.sh(
@@ -137,7 +137,7 @@ test('a write error that shows only at the close fails the run, and keeps the ol
   ]);
 });
 
-test('a mount that takes no position in a write still gets its export', async ({ box }) => {
+test('an export works on a mount that refuses writes at a given position', async ({ box }) => {
   await mountOnOut(box, 'rclone without seeking');
   box.write('data', DATA);
 
@@ -155,7 +155,7 @@ test('an export to rclone needs no room in TMPDIR', async ({ box }) => {
   await box.sh('gzip -dc behind/f.gz | cmp - data');
 });
 
-test('the files of a killed --via-file run on rclone are cleared from TMPDIR by the next', async ({ box }) => {
+test('the files of a killed --via-file run on rclone are deleted from TMPDIR by the next run', async ({ box }) => {
   await mountOnOut(box, 'rclone');
   box.env.TMPDIR = box.path('tmp');
   await box.sh(`mkdir tmp; arctee out/f --via-file -- sh -c 'echo a >$0; kill -9 $PPID' '<output>' || true`);

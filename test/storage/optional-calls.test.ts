@@ -1,10 +1,10 @@
-// A mount may answer a call that it does not have with any errno. strace plays such a mount.
+// A mount may fail with any errno when it does not support a call. strace simulates such a mount.
 import { describe, expect } from 'vitest';
 import { KOFFI, ROOT, test } from '../support/box.js';
 
 const ATTRIBUTE_CALLS = 'listxattr,getxattr,fsetxattr,fremovexattr';
 
-/** The words that run a command while each of these calls fails. */
+/** Returns a prefix for a command line, which makes each of these system calls fail. */
 function failing(box, calls, errno = 'EIO') {
   box.needs(KOFFI, 'strace');
   box.needsOwnNode();
@@ -14,7 +14,7 @@ function failing(box, calls, errno = 'EIO') {
 
 describe.concurrent.for(['EIO', 'ENOSPC', 'ESTALE'])('with %s', (errno) => {
   test.for(['link,linkat,renameat2', ATTRIBUTE_CALLS, 'statfs'])(
-    'an export does without %s, and keeps its mode',
+    'an export works without %s, and keeps its mode',
     async (calls, { box }) => {
       const arctee = `${failing(box, calls, errno)} arctee`;
       await box.sh('echo old >out/f; chmod 640 out/f');
@@ -43,7 +43,7 @@ describe.concurrent.for(['EIO', 'ENOSPC', 'ESTALE'])('with %s', (errno) => {
   });
 });
 
-test('a name that is taken stays taken when the ways to find that out fail', async ({ box }) => {
+test('--no-clobber keeps an existing file even if link and renameat2 fail', async ({ box }) => {
   const arctee = `${failing(box, 'link,linkat,renameat2')} arctee`;
 
   const said = await box.err(`${arctee} out/f --no-clobber -- sh -c 'echo other >out/f; echo mine'`, 73);
@@ -65,7 +65,7 @@ test.concurrent.for([
   ['read', 'getxattr', 'setfacl -m u:56:rw,g::-,o::- out/f'],
   ['set', 'fsetxattr', 'setfacl -m u:56:rw,g::-,o::- out/f'],
   ['removed', 'fremovexattr', 'chmod 640 out/f; setfacl -d -m u:56:rw out'],
-])('nobody gains access by an ACL that cannot be %s', async ([, call, setUp], { box }) => {
+])('nobody gains access when an ACL cannot be %s', async ([, call, setUp], { box }) => {
   box.needs('setfacl');
   await box.sh(`touch out/f; ${setUp}`);
 
@@ -74,7 +74,7 @@ test.concurrent.for([
   expect([box.read('out/f'), box.mode('out/f')]).toEqual(['new\n', '600']);
 });
 
-test('without the probe for the default mode, a new file goes by the umask, and is private under a default ACL', async ({
+test('without the probe for the default mode, a new file follows the umask, and is private under a default ACL', async ({
   box,
 }) => {
   box.needs(KOFFI, 'setfacl');
@@ -85,7 +85,7 @@ test('without the probe for the default mode, a new file goes by the umask, and 
   expect([box.ls(), box.mode('out/plain'), box.mode('out/acl')]).toEqual([['acl', 'plain'], '640', '600']);
 });
 
-test('extraction does without modes, times, hard links and holes', async ({ box }) => {
+test('extraction works on a mount without modes, times, hard links and holes', async ({ box }) => {
   await box.sh('mkdir d; seq 99 >d/a; chmod 666 d/a; ln d/a d/b; ln -s a d/c; truncate -s 3M d/holes; tar cSf d.tar d');
   const calls = 'link,linkat,renameat2,chmod,fchmod,fchmodat,utimensat,ftruncate';
 

@@ -5,7 +5,7 @@ import { noise, test, WAYS } from '../support/box.js';
 describe.concurrent.for(WAYS)('staged %s', (staging) => {
   beforeEach(({ box }) => void box.useWay(staging));
 
-  test('modes: the umask, the replaced file, --mode', async ({ box }) => {
+  test('the mode comes from the umask, from the replaced file, or from --mode', async ({ box }) => {
     await box.sh(`(umask 027; arctee out/new -- true); touch out/{kept,set}; chmod 604 out/{kept,set}
       arctee out/kept -- true; (umask 077; arctee out/set --mode 660 -- true); arctee out/none --mode 0 -- true`);
     expect(['new', 'kept', 'set', 'none'].map((name) => box.mode(`out/${name}`))).toEqual(['640', '604', '660', '0']);
@@ -19,7 +19,7 @@ describe.concurrent.for(WAYS)('staged %s', (staging) => {
     expect(await box.out('stat -c %u:%g:%s out/a out/b')).toBe('12:34:1\n65534:65534:1\n');
   });
 
-  test('a symlink stays one, dangling or chained', async ({ box }) => {
+  test('a symlink stays a symlink, even if it is dangling or chained', async ({ box }) => {
     await box.sh(
       `mkdir real; ln -s ../real/f out/one; ln -s one out/two; arctee out/two -- echo a; ln real/f before; arctee out/two -- echo b`,
     );
@@ -31,7 +31,7 @@ describe.concurrent.for(WAYS)('staged %s', (staging) => {
     ]);
   });
 
-  test('SIGKILL leaves the old file, and the next run clears up after it but not after a live run', async ({ box }) => {
+  test('SIGKILL leaves the old file, and a run cleans up after killed runs but not live ones', async ({ box }) => {
     await box.sh('echo old >out/f');
     const run = box.start(`exec arctee out/f -- sh -c 'seq 999999; echo $$ >pid; exec sleep 60 2>&-'`);
     await box.waitFor('pid');
@@ -62,7 +62,7 @@ describe.concurrent.for(WAYS)('staged %s', (staging) => {
     },
   );
 
-  test('runs in one second each get their own', async ({ box }) => {
+  test('runs in the same second each get their own file', async ({ box }) => {
     box.needs('unzip');
     await box.sh(`for i in 1 2 3; do arctee 'out/<utcnow>.zip' -- echo $i & done; wait`);
     expect(await box.out('for f in out/*; do unzip -p $f $(basename $f .zip); done | sort')).toBe('1\n2\n3\n');
@@ -121,12 +121,12 @@ test.concurrent.for([
   ['true', `'out/<utcnow>${'x'.repeat(250)}'`, 125],
   ['true', 'out/f --ccmd no-such-program', 125],
   ['true', 'out/f --check no-such-program', 125],
-])('found before the command runs: %s; %s', async ([setUp, line, code], { box }) => {
+])('a problem is found before the command runs: %s; %s', async ([setUp, line, code], { box }) => {
   await box.sh(`${setUp}; arctee ${line} -- touch ran`, code);
   expect(box.has('ran')).toBe(false);
 });
 
-test('a user who may not write there hears so before the command runs', async ({ box }) => {
+test('a user who may not write in the folder gets an error before the command runs', async ({ box }) => {
   const nobody = box.asNobody();
   await box.sh('mkdir -m 1777 open; touch open/f');
   expect(await box.err(`${nobody} arctee out/f -- touch open/ran`, 125)).toMatch(
@@ -137,14 +137,14 @@ test('a user who may not write there hears so before the command runs', async ({
   await box.sh(`mkdir -m 333 drop; ${nobody} arctee drop/f -- true`);
 });
 
-test.for(WAYS)('it works with an empty PATH and no TMPDIR: %s', async (way, { box }) => {
+test.for(WAYS)('an export works with an empty PATH and no TMPDIR: %s', async (way, { box }) => {
   box.useWay(way);
   await box.sh(`for word in a b; do ${box.pathWith()} TMPDIR=/no/such arctee out/f -- /bin/echo $word; done`);
   expect([box.ls(), box.read('out/f')]).toEqual([['f'], 'b\n']);
 });
 
 test.for(['nameless', 'fallback'])(
-  'exFAT through FUSE has no links or owners, and all still works: %s',
+  'exFAT through FUSE has no links or owners, and everything still works: %s',
   async (way, { box }) => {
     box.useWay(way);
     box.needs('root', 'mkfs.exfat', 'mount.exfat-fuse', '/dev/fuse', '/dev/loop-control');

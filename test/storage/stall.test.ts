@@ -1,10 +1,10 @@
-// A FUSE server that is stopped by SIGSTOP is a NAS that does not answer.
+// A FUSE server that is stopped by SIGSTOP simulates a NAS that does not answer.
 import fs from 'node:fs';
 import { describe, expect } from 'vitest';
 import { KOFFI, test, until } from '../support/box.js';
 import { mountOnOut } from '../support/mounts.js';
 
-/** The test runs in `dir`, so this hook needs nothing of the mount. */
+/** The test runs in `dir`, so this hook does not touch the mount. */
 const HOOK = "--on-failure 'cp /dev/stdin told'";
 const STALL_MESSAGE = "'out' does not answer";
 
@@ -17,10 +17,10 @@ async function stallingMount(box, kind = 'bindfs') {
 
 const reportIn = (box, name) => JSON.parse(box.read(name));
 
-/** Node itself does not catch SIGHUP, whose bit is the lowest. */
+/** Whether arctee has installed its signal handlers. Node itself does not catch SIGHUP, the lowest bit of the mask. */
 const catchesSignals = (pid) => /^SigCgt:.*[13579bdf]$/m.test(fs.readFileSync(`/proc/${pid}/status`, 'utf8'));
 
-describe.concurrent('--timeout ends the run with 124, and the hook is told', () => {
+describe.concurrent('--timeout ends the run with 124, and the failure hook runs', () => {
   test.for([
     ['as the command prints', '', 'seq 9999999'],
     ['while the command is silent', '', 'exec sleep 600'],
@@ -31,7 +31,7 @@ describe.concurrent('--timeout ends the run with 124, and the hook is told', () 
   ])('when the folder stalls %s', async ([, options, script], { box }) => {
     box.needs('xz');
     const server = await stallingMount(box);
-    // A call that the server takes just as it stops can be ended by no signal, so the script waits for the stop.
+    // No signal can end a call that the server accepts just as it stops. So the script waits until it has stopped.
     const stop = `kill -STOP ${server}; until grep -q "^State:.T" /proc/${server}/status; do :; done`;
     const command = `sh -c '${stop}; ${script}' '<output>'`;
 
@@ -81,7 +81,7 @@ describe.concurrent('a signal ends the run', () => {
 
   test('while it publishes, which has no timeout and an unknown result', async ({ box }) => {
     const server = await stallingMount(box);
-    // Every name of the next seconds is taken, so the run waits in this stage.
+    // The names for the next 70 seconds are all taken, so the run keeps waiting in the publishing stage.
     await box.sh('for n in $(seq 0 70); do : >behind/$(($(date +%s) + n)); done');
     const run = box.start(`exec arctee 'out/<unixtime>' --timeout 5s ${HOOK} -- sh -c 'echo a; echo >ended'`);
     await box.waitFor('ended');
@@ -94,7 +94,7 @@ describe.concurrent('a signal ends the run', () => {
     expect([code, box.has('told')]).toEqual([143, true]);
   });
 
-  test('without koffi too', async ({ box }) => {
+  test('also without koffi', async ({ box }) => {
     box.useWay('fallback');
     const server = await mountOnOut(box, 'bindfs');
 
@@ -104,7 +104,7 @@ describe.concurrent('a signal ends the run', () => {
     expect(reportIn(box, 'told').exitCode).toBe(143);
   });
 
-  test('of verify', async ({ box }) => {
+  test('also for the verify verb', async ({ box }) => {
     process.kill(await stallingMount(box), 'SIGSTOP');
     const run = box.start('exec arctee verify out/f');
     await until(() => catchesSignals(run.child.pid));
@@ -115,19 +115,22 @@ describe.concurrent('a signal ends the run', () => {
   });
 });
 
-test.concurrent('a later try succeeds once the folder answers again, and the first leaves nothing', async ({ box }) => {
-  const server = await stallingMount(box);
-  const script = `seq 999999; if [ ! -e stalled ]; then touch stalled; kill -STOP ${server}; seq 9999999; fi`;
-  const run = box.start(`arctee out/f -r 3 --timeout 5s -- sh -c '${script}'`);
-  await until(() => run.output.stderr.includes('retrying'));
+test.concurrent(
+  'a later try succeeds once the folder answers again, and the first try leaves no file',
+  async ({ box }) => {
+    const server = await stallingMount(box);
+    const script = `seq 999999; if [ ! -e stalled ]; then touch stalled; kill -STOP ${server}; seq 9999999; fi`;
+    const run = box.start(`arctee out/f -r 3 --timeout 5s -- sh -c '${script}'`);
+    await until(() => run.output.stderr.includes('retrying'));
 
-  process.kill(server, 'SIGCONT');
+    process.kill(server, 'SIGCONT');
 
-  expect([(await run.done).code, box.ls()]).toEqual([0, ['f']]);
-  await box.sh('seq 999999 | cmp - out/f');
-});
+    expect([(await run.done).code, box.ls()]).toEqual([0, ['f']]);
+    await box.sh('seq 999999 | cmp - out/f');
+  },
+);
 
-test.concurrent('a hook runs although the current folder is the one that has stalled', async ({ box }) => {
+test.concurrent('a hook runs even if the current folder has stalled', async ({ box }) => {
   const server = await stallingMount(box);
   const hook = `--on-failure '/bin/touch ${box.path('told')}'`;
 
@@ -136,7 +139,7 @@ test.concurrent('a hook runs although the current folder is the one that has sta
   expect([said, box.has('told')]).toEqual([expect.stringContaining("'.' does not answer"), true]);
 });
 
-test.concurrent('a report on a stalled mount costs neither the export nor its hook', async ({ box }) => {
+test.concurrent('a report on a stalled mount does not prevent the export or its hook', async ({ box }) => {
   process.kill(await stallingMount(box), 'SIGSTOP');
 
   const said = await box.err("arctee local --report out/r --on-success 'touch told' -- echo new");
@@ -146,7 +149,7 @@ test.concurrent('a report on a stalled mount costs neither the export nor its ho
 });
 
 test.concurrent.for(['rclone', 'sshfs'])(
-  'on %s the kernel holds the process, but only after the hook and the message',
+  'on %s the kernel blocks the exit, but only after the hook has run and the error is printed',
   async (kind, { box }) => {
     const server = await stallingMount(box, kind);
     const command = `sh -c 'seq 999999; kill -STOP ${server}; seq 9999999'`;

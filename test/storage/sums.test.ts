@@ -10,7 +10,7 @@ const awkward = fc.constantFrom(...'ab *()=#\\\n\r\t\u2028\u0085é😀');
 const names = fc.string({ unit: awkward, minLength: 1 });
 const lists = fc.array(fc.record({ hex: hexes, name: names }));
 
-/** The text as a stream with chunks of that size. */
+/** Returns the text as a stream with chunks of that size. */
 function chunked(text, size = Infinity) {
   const bytes = Buffer.from(text);
   const chunks = [];
@@ -27,7 +27,7 @@ test('any list reads back as it was written, in chunks of any size, with comment
   await fc.assert(roundTrip, SEED);
 });
 
-test('any text gives checksums that it holds, or names its first bad line', async () => {
+test('any text gives either the checksums that it contains, or an error that names its first bad line', async () => {
   const pieces = fc.constantFrom(HEX, 'SHA256', ...' *()=\\#\r\0x');
   const lines = fc.array(fc.string({ unit: pieces, maxLength: 6 }), { maxLength: 5 });
   const isBad = (line) =>
@@ -44,7 +44,7 @@ test('any text gives checksums that it holds, or names its first bad line', asyn
   await fc.assert(check, { ...SEED, numRuns: 1000 });
 });
 
-test.for(['x\n', '(', '\0'])('it stops reading an endless stream of %j', async (unit) => {
+test.for(['x\n', '(', '\0'])('readSums stops reading an endless stream of %j', async (unit) => {
   async function* endless() {
     for (;;) yield Buffer.from(unit.repeat(1000));
   }
@@ -52,7 +52,7 @@ test.for(['x\n', '(', '\0'])('it stops reading an endless stream of %j', async (
 });
 
 test.for(['sha256sum', 'sha256sum --tag', 'sha256sum --binary'])(
-  'it reads the names that %s writes',
+  'readSums reads the names that %s writes',
   async (program, { box }) => {
     const files = [' a', '*b', 'c ', 'd\u2028e', 'f\ng', 'h\\i', 'j) = (k'];
     for (const name of files) box.write(`out/${name}`, '');

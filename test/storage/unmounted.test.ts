@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from '../support/box.js';
 
-/** The words that run a script in a namespace whose /etc/fstab has these lines. `@` in them is the box's folder. */
+/** Returns a command that runs the script with these lines as its /etc/fstab. `@` in a line means the box's folder. */
 function withFstab(box, lines, script) {
   box.needs('root', 'unshare', 'mount', '/etc/fstab');
   box.write('fstab', lines.replaceAll('@', box.dir));
@@ -17,7 +17,7 @@ describe.concurrent('an export below a mount point that is not mounted is made, 
     ['at the mount point', OUT, 'out/f', 'out'],
     ['in a folder that --mkdir makes', OUT, 'out/db/f --mkdir', 'out'],
     ['through a symlink', OUT, 'alias/f', 'out'],
-    ['where the table names it through a symlink', 'nas:/x @/alias nfs noauto\n', 'out/f', 'alias'],
+    ['if /etc/fstab names the mount point through a symlink', 'nas:/x @/alias nfs noauto\n', 'out/f', 'alias'],
     ['with tabs, CRLF and a slash at the end', '\t/dev/sdb1\t@/out/\r\n', 'out/f', 'out'],
     ['with a space in its name', '/dev/sdb1 @/my\\040disk ext4\n', "'my disk/f' --mkdir", 'my disk'],
     [
@@ -57,7 +57,11 @@ test.concurrent.for([
   ],
   ['another disk is mounted further down', '/dev/sdb1 @ ext4\n', 'mount -t tmpfs none out'],
   ['its line is a comment', `  #${OUT}`, 'true'],
-  ['its name is only the start of the folder', '/dev/sdb1 @/ou ext4\n/swap none swap\n/dev/sda1 / ext4\n', 'true'],
-])('nothing is said if %s', async ([, fstab, setUp], { box }) => {
+  [
+    'its name is only a prefix of the name of the folder',
+    '/dev/sdb1 @/ou ext4\n/swap none swap\n/dev/sda1 / ext4\n',
+    'true',
+  ],
+])('there is no warning about a mount point if %s', async ([, fstab, setUp], { box }) => {
   expect(await box.err(withFstab(box, fstab, `${setUp}; arctee out/f -- echo a`))).toBe('');
 });
