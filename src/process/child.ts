@@ -1,3 +1,9 @@
+// This folder starts other programs, connects their input and output, and stops them.
+// `startChild`, below, starts a program (spawn.ts), and can stop it with all its descendants (stop-tree.ts). Two files
+// build on it: run.ts streams a program's stdout through a real pipe (pipes/), as for the export's command or a
+// compressor, and helper.ts runs a command whose stdout is not data, such as an upload or a hook (hook.ts).
+// command.ts parses the user's commands, and keeps their arguments out of messages, since they may be secret.
+// programs.ts finds programs on the PATH.
 import { closeSync, constants, openSync } from 'node:fs';
 import { ArcteeError, errorCode } from '../common/errors.js';
 import { encodeRaw, hasRawBytes } from '../common/raw-bytes.js';
@@ -13,17 +19,17 @@ export type Stdio = number | 'inherit' | 'ignore';
 export interface ChildOptions {
   stdin: Stdio;
   stdout: Stdio;
-  /** `capture` keeps the end of it for the exit's `stderr`. */
+  /** With `capture`, the end of the child's stderr is kept in `Exit.stderr`. */
   stderr: Stdio | 'capture';
   /** Added to our own environment; `undefined` removes a variable. */
   env?: Record<string, string | undefined>;
-  /** Descriptors of ours, beyond the first three, that it gets under the same numbers. */
+  /** Our descriptors above 2 that the child inherits, under the same numbers. */
   descriptors?: number[];
-  /** A pipe by which descendants can be told, even after their parents have died. */
+  /** The descriptor of a pipe that only this child is given. It identifies descendants whose parents have died. */
   pipe?: number;
-  /** Keeps it away from the terminal, if there is one. It then cannot prompt there, and Ctrl-C does not reach it. */
+  /** Detaches the child from the terminal, if any. The child then cannot prompt, and Ctrl-C does not reach it. */
   withoutTerminal?: boolean;
-  /** Stops it. If the reason is that arctee got SIGINT or SIGHUP, it gets the same, and otherwise SIGTERM. */
+  /** Aborting stops the child: with SIGINT or SIGHUP if arctee got that signal, and otherwise with SIGTERM. */
   signal?: AbortSignal;
 }
 
@@ -34,13 +40,13 @@ export interface Exit extends ExitStatus {
 export interface Child {
   /** Never rejects. */
   exited: Promise<Exit>;
-  /** Stops it and its descendants. Safe to call again. */
+  /** Stops the child and its descendants. Safe to call again. */
   stop(): Promise<void>;
-  /** Leaves what a finished process has started alone from now on. */
+  /** Stops listening to `signal`, so that an abort does not kill the processes that a finished child left running. */
   release(): void;
   /**
-   * Node reports a death by a real-time signal as exit 0. To be called the moment its stdout closes, when a dying
-   * process has not been reaped and Linux still tells.
+   * Checks whether a real-time signal is killing the child, because Node reports such a death as exit 0. Call this as
+   * soon as the child's stdout closes: the process has not been reaped yet, so /proc still shows the signal.
    */
   checkDeath(): void;
 }
@@ -48,7 +54,7 @@ export interface Child {
 const FIRST_REAL_TIME_SIGNAL = 32;
 /** In characters. */
 const KEPT_STDERR = 2000;
-// Node can only pass UTF-8. Other words travel as octal escapes, which this fixed script turns back into bytes.
+// Node can only pass UTF-8 arguments. Others are passed as octal escapes, which this script turns back into bytes.
 const RESTORE_BYTES = 'for word do word=$(printf %bx "$word"); shift; set -- "$@" "${word%x}"; done; exec env "$@"';
 
 let started = 0;
@@ -56,8 +62,9 @@ let started = 0;
 export async function startChild(words: readonly string[], options: ChildOptions): Promise<Child> {
   const spawn = await prepareSpawn();
   const pipe = options.pipe === undefined ? undefined : readProcLink(`/proc/self/fd/${options.pipe}`);
-  // A session of its own marks every descendant, but takes away /dev/tty, where ssh and gpg prompt.
-  // There a variable does it: Ctrl-C kills a shell, and so orphans its jobs, before we can look.
+  // Giving the child its own session identifies all its descendants, but takes away /dev/tty, where ssh and gpg prompt.
+  // So on a terminal, an environment variable identifies them. Parent pids are not enough: Ctrl-C kills a shell, and so
+  // orphans its jobs, before we can list them.
   const keepsTerminal = !options.withoutTerminal && hasTerminal();
   const marker = keepsTerminal ? `ARCTEE_TREE_${process.pid}_${++started}` : undefined;
   const tree: Tree = { pid: 0, running: false, marker, pipe };
@@ -78,14 +85,17 @@ export function succeeded(exit: Exit): boolean {
   return exit.status === 0;
 }
 
-/** How a process ended, to follow its name. */
+/** Describes how a process ended, as words that follow its name: "exited with status 1". */
 export function describeExit({ status, signal, startError, stderr }: Exit): string {
   if (startError !== undefined) return `could not be started (${errorCode(startError) ?? 'unknown error'})`;
   const exitStatus = signal === undefined ? `exited with status ${status}` : `was killed by ${signal}`;
   return stderr === '' ? exitStatus : `${exitStatus}: ${escapeText(stderr.split('\n').slice(0, 3).join('; '))}`;
 }
 
-/** Other signals do not ask a program to end: SIGQUIT dumps its core, and SIGUSR1 opens Node's debugger. */
+/**
+ * Chooses the signal that stops a child. Only SIGINT and SIGHUP are passed on, because other signals may not simply end
+ * a program: SIGQUIT dumps its core, and SIGUSR1 opens Node's debugger.
+ */
 function signalFor(reason: unknown): string {
   const received = reason instanceof ArcteeError && reason.kind === 'interrupted' ? reason.signal : undefined;
   return received === 'SIGINT' || received === 'SIGHUP' ? received : 'SIGTERM';
@@ -106,13 +116,14 @@ async function run(spawn: Spawn, words: readonly string[], options: ChildOptions
   tree.pid = child?.pid ?? 0;
   tree.running = child !== undefined;
   child?.once('exit', () => (tree.running = false));
-  // execa would collect all of it, or close the pipe at a limit. Only the end is wanted, however much comes.
+  // We want only the end of stderr, however long it is. execa would collect all of it, or close the pipe at a limit.
   let said = '';
   child?.stderr?.on('data', (text: Buffer) => (said = (said + String(text)).slice(-KEPT_STDERR)));
   const exitStatus = await ended;
   return { ...exitStatus, stderr: said.trim().replace(/\n\s*/g, '\n') };
 }
 
+/** Returns the words to start. If a word or a variable is not UTF-8, they are wrapped in the `RESTORE_BYTES` script. */
 function passable(words: readonly string[], env: ChildOptions['env'] = {}): readonly string[] {
   const all = [...Object.entries(env).flatMap(([name, value]) => (value ? [`${name}=${value}`] : [])), ...words];
   if (!all.some(hasRawBytes)) return words;

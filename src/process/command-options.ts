@@ -21,7 +21,7 @@ export const COMMAND: ValueKind<Words> = {
   show: (text) => showCommand(splitWords(text) ?? [text]).join(' '),
 };
 
-/** Of several, the last one counts. */
+/** Declares an option that takes one command. If the option is repeated, the last command counts. */
 export function commandOption(
   names: string,
   description: string,
@@ -37,7 +37,7 @@ export function commandOption(
   return refined(declared, (words) => words && parseCommand(words, name));
 }
 
-/** Each one that is given is run. */
+/** Declares an option that may be repeated. Every command that is given is run. */
 export function commandsOption(name: string, description: string, details?: Details): Declaration<Commands, Command[]> {
   const isCommandList = (value: unknown): boolean => Array.isArray(value) && value.every(isWordList);
   const type = orNull('an array of words, or of such arrays', (value) => isWordList(value) || isCommandList(value));
@@ -52,7 +52,7 @@ export function commandsOption(name: string, description: string, details?: Deta
   });
 }
 
-/** Looks for a sign, outside any quotes, that only a shell would understand. */
+/** Warns of each command that has a shell operator, such as `|`, outside any quotes. */
 function shellSyntaxWarnings(texts: string[], name: string): string[] {
   return texts.flatMap((text) => {
     const unquoted = text.replace(/'[^']*'|"(?:\\.|[^"\\])*"|\\./gs, 'x');

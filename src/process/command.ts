@@ -7,20 +7,20 @@ import { candidatesFor, findProgram, kindOfExecutable } from './programs.js';
 
 /** A user's command, read as a shell would read its words. */
 export interface Command {
-  /** The only part that messages may show: the rest may hold tokens. */
+  /** The only part of the command that messages may show. The rest may contain secrets. */
   name: string;
   program: string;
   args: string[];
-  /** What is started: the program and its arguments, after `sh` if it needs that. */
+  /** The words to start: the program and its arguments, with `sh` in front for a script that has no #! line. */
   words: string[];
   env: Record<string, string>;
-  /** The inherited descriptors that its words name. */
+  /** The inherited descriptors that the command's words name, such as /dev/fd/3. */
   descriptors: number[];
 }
 
 const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
 
-/** `role` names the command in errors. */
+/** Splits a command into its variables, program and arguments. `role` names the command in errors. */
 export function parseCommand(given: readonly string[], role: string): Command {
   if (given.some((word) => word.includes('\0'))) throw usageError(`${role} has a word with a NUL character`);
   const { env, words } = splitAssignments(given);
@@ -38,7 +38,7 @@ export function hasPlaceholder({ program, args, env }: Command, placeholder: str
   return [program, ...args, ...Object.values(env)].some((word) => word.includes(placeholder));
 }
 
-/** The command with the placeholder replaced in each of its words. */
+/** Returns the command with the placeholder replaced in each of its words. */
 export function fillIn(command: Command, placeholder: string, value: string): Command {
   const fill = (word: string): string => word.split(placeholder).join(value);
   const env = Object.fromEntries(Object.entries(command.env).map(([name, text]) => [name, fill(text)]));
@@ -69,13 +69,14 @@ export function splitAssignments(given: readonly string[]): { env: Record<string
 }
 
 /**
- * Words a command for display: its program, and `...` in place of all else, since variables and arguments may be
- * secret. Every message that names a command gets it from here.
+ * Formats a command for display: the program, and `...` in place of everything else, since variables and arguments may
+ * be secret. Every message that names a command must get the name from here.
  */
 export function showCommand(given: readonly string[], searchPath?: string): string[] {
   const [program] = splitAssignments(given).words;
   if (program === undefined) return given.length > 0 ? ['...'] : [];
-  // A whole command line in one word is a common slip, and so is a URL after a variable that was not set.
+  // Two common mistakes put secrets in the program's place: a command line quoted as one word, and a URL that follows
+  // an unset variable. So a program that does not exist is shown only up to the first space, `=` or `://`.
   const name = exists(program, searchPath) ? program : program.trimStart().replace(/([\s=]|:\/\/).*/s, '');
   return name === program && given.length === 1 ? [name] : [name, '...'];
 }
@@ -84,7 +85,7 @@ export function canStart({ program, env }: Command): boolean {
   return findProgram(program, env.PATH) !== undefined;
 }
 
-/** Why a command did not start, or would not. */
+/** Returns the error that explains why a command did not start, or would not start. */
 export function startError(command: Command, cause?: unknown): ArcteeError {
   const { program, env } = command;
   const name = quote(command.name);

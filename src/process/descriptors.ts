@@ -1,11 +1,12 @@
-// Node closes the descriptors that it inherited before it starts a program. Those that a command names are passed on.
+// A program that Node starts does not get the extra descriptors that Node inherited. This file finds the descriptors
+// that a command names, so that they can be passed on.
 import { fstatSync, lstatSync, readdirSync, type Stats } from 'node:fs';
 import { attempt } from '../common/errors.js';
 
 const DESCRIPTOR_PATH = /\/(?:dev|proc\/self)\/fd\/(\d{1,7})(?!\d)/g;
 const FIRST_EXTRA = 3;
 
-/** The inherited descriptors that the words name, as `/dev/fd/3` does. Ask before opening any file of our own. */
+/** Returns the inherited descriptors that the words name, such as `/dev/fd/3`. Call it before we open any file. */
 export function namedDescriptors(words: readonly string[]): number[] {
   const matches = words.flatMap((word) => [...word.matchAll(DESCRIPTOR_PATH)]);
   const named = new Set(matches.map((match) => Number(match[1])));
@@ -13,8 +14,8 @@ export function namedDescriptors(words: readonly string[]): number[] {
 }
 
 /**
- * Node's own descriptors are pollers and counters, which have no file type, and pipes to itself. It also keeps a
- * spare /dev/null, which does no harm to pass on.
+ * Distinguishes an inherited descriptor from Node's own. Node's descriptors are pollers and counters, which have no
+ * file type, and pipes of which it holds both ends. Node also keeps a spare /dev/null, which is harmless to pass on.
  */
 function isInherited(fd: number): boolean {
   const stats = statDescriptor(fd);

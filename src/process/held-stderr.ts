@@ -16,10 +16,11 @@ export interface HeldStderr {
 
 const KEPT = 1024 * 1024;
 
+/** Collects what children write to stderr, so that it can be shown later if they fail. */
 export async function holdStderr(): Promise<HeldStderr> {
   const pipe = await createPipe();
   const reader = readPipe(pipe.read);
-  // Chunks are half of KEPT at most, so one move always makes room.
+  // A chunk is at most half of KEPT, so moving the last KEPT bytes to the front always makes enough room.
   const held = Buffer.allocUnsafeSlow(2 * KEPT);
   let length = 0;
   const keep = (chunk: Buffer): void => {
@@ -34,7 +35,7 @@ export async function holdStderr(): Promise<HeldStderr> {
     fd: pipe.write.fd,
     async finish() {
       pipe.write.close();
-      // A daemon that the command started may hold the pipe for good: take what has arrived and go.
+      // A daemon that the command started may keep the pipe open for ever, so wait only briefly for the end.
       await Promise.race([reading, setTimeout(100, undefined, { ref: false }).then(() => setImmediate())]);
       if (!hasEnded) discardFromNowOn(pipe.read.fd);
       reader.close();
@@ -43,7 +44,10 @@ export async function holdStderr(): Promise<HeldStderr> {
   };
 }
 
-/** With no reader left, SIGPIPE would kill whoever still prints. This reader outlives us, and ends when they do. */
+/**
+ * Starts a `cat` that discards the rest of the pipe. With no reader, SIGPIPE would kill any process that still prints.
+ * The `cat` outlives arctee, and ends when the last writer closes the pipe.
+ */
 function discardFromNowOn(fd: number): void {
   const [program = '', ...args] = catCommand();
   const stdin = fd as Options['stdin'];

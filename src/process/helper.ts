@@ -1,4 +1,4 @@
-// Runs one of the user's own programs beside the export, such as a hook.
+// Runs a helper: a command of the user's whose stdout is not part of the export, such as a hook or an upload.
 import { bytesOf } from '../common/bytes.js';
 import { ArcteeError, firstCause, ignore } from '../common/errors.js';
 import { Scope } from '../common/scope.js';
@@ -10,9 +10,9 @@ import { fillIn, startError, type Command } from './command.js';
 import { Feed } from './pipes/feed.js';
 
 export interface HelperOptions extends Pick<ChildOptions, 'withoutTerminal'> {
-  /** For its stdin. It need not read any of it. */
+  /** The text for the helper's stdin. The helper need not read it. */
   input?: string;
-  /** Our stdout is never its to write, so it is ignored or goes where its stderr does. */
+  /** A helper never writes to our stdout. Its stdout is ignored, or goes to the same place as its stderr. */
   stdout: 'ignore' | 'stderr';
   stderr: Stdio;
   timeout?: number;
@@ -21,23 +21,24 @@ export interface HelperOptions extends Pick<ChildOptions, 'withoutTerminal'> {
 
 const STDERR = 2;
 
-/** The command with `<path>` filled in. */
+/** Returns the command with `<path>` filled in. */
 export function withPath(command: Command, path: string): Command {
   // A program could take a leading dash for an option, and rclone, rsync and scp take `name:` for a remote.
   const safePath = /^-|^[^/]*:/.test(path) ? `./${path}` : path;
   return fillIn(command, '<path>', safePath);
 }
 
-/** How a message names one of an option's commands, as in "--upload 2 of 3". */
+/** Returns the name by which messages refer to one of an option's commands, such as "--upload 2 of 3". */
 export function labelOf(flag: string, index: number, commands: Command[]): string {
   return commands.length > 1 ? `${flag} ${index + 1} of ${commands.length}` : flag;
 }
 
-/** Throws unless it exits 0 in time. The error's kind is `command` if it has run and failed. */
+/** Runs the command, and throws unless it exits 0 in time. If it ran and failed, the error's kind is `command`. */
 export async function runHelper(command: Command, options: HelperOptions): Promise<void> {
   const { name, words, env, descriptors } = command;
   const { input, stderr, timeout, withoutTerminal } = options;
-  // Without koffi a pipe needs room in TMPDIR, and a full disk must not keep --after from running.
+  // Create a pipe only if there is input. Without koffi a pipe needs room in TMPDIR, and a full disk must not keep
+  // --after from running.
   const feed = input === undefined ? undefined : await Feed.create();
   const scope = new Scope(options.signal);
   const { signal } = scope;

@@ -1,18 +1,18 @@
-// Runs one hook: a command that is told how things went, and whose own failure is only a warning.
+// Runs one hook: a command that gets the result of a run on its stdin, and whose own failure is only a warning.
 import type { Command } from './command.js';
 import { holdStderr } from './held-stderr.js';
 import { runHelper, type HelperOptions } from './helper.js';
 
 export interface HookOptions extends Pick<HelperOptions, 'timeout' | 'signal'> {
-  /** For its stdin. */
+  /** The text for the hook's stdin. */
   input: string;
-  /** Hold back what it prints. */
+  /** Whether to hold back the hook's output. */
   quiet: boolean;
-  /** Gets the output that was held back, if the hook fails. */
+  /** Called with the output that was held back, if the hook fails. */
   onHeldOutput?: (output: Uint8Array) => void;
 }
 
-/** Throws if the hook fails. Its stdout goes to stderr. */
+/** Runs the hook, and throws if it fails. The hook's stdout goes to stderr. */
 export async function runHook(command: Command, options: HookOptions): Promise<void> {
   const { input, quiet, timeout, signal, onHeldOutput } = options;
   const held = quiet ? await holdStderr() : undefined;

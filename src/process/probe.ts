@@ -1,17 +1,17 @@
-// Tries out a program, since one of the right name may be a cut-down one that lacks our options.
+// Tests a program before we rely on it. It may be a reduced version, such as BusyBox's, that lacks the options we use.
 import { execa } from 'execa';
 import { ignore } from '../common/errors.js';
 import { tolerateStall, withinLimit } from '../common/stall.js';
 import { canEnterCurrentFolder, EXECA_OPTIONS } from './spawn.js';
 
-/** A program that takes longer than this over one line is left to prove itself on the real work. */
+/** A program that takes longer than this for one line passes the probe. If it is broken, the real work will fail. */
 const PROBE_TIME = 2000;
-/** The same for one that prints more than this. */
+/** A program that prints more than this also passes. */
 const MAX_OUTPUT = 1024 * 1024;
 
 const results = new Map<string, boolean>();
 
-/** Whether the program, given one line, prints something and exits 0. Each is tried once. */
+/** Whether the program prints something and exits 0 when it is given one line. The result is cached. */
 export async function passesProbe(words: string[], env: NodeJS.ProcessEnv, signal?: AbortSignal): Promise<boolean> {
   const key = words.join('\0');
   const passed = results.get(key) ?? (await runProbe(words, env, signal));
@@ -40,7 +40,7 @@ async function runProbe(
   });
   // A child of the program may keep the output open after the timeout.
   const result = await withinLimit(probe.catch(ignore), PROBE_TIME).catch(tolerateStall);
-  // In a deleted current folder, execa rejects where it would report a failure.
+  // If the current folder has been deleted, execa rejects instead of returning the failed result.
   if (!result) return probe.exitCode === null || probe.exitCode === 0;
   if (result.timedOut || result.isMaxBuffer) return true;
   return result.exitCode === 0 && result.stdout.length > 0;

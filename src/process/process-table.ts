@@ -9,28 +9,28 @@ export interface ProcessEntry {
   pid: number;
   parent: number;
   session: number;
-  /** When it started, in clock ticks. With the pid it tells a process from a later one of that number. */
+  /** The start time, in clock ticks. It distinguishes this process from a later process with the same pid. */
   start: number;
 }
 
-/** Every process that is not a zombie. On Linux without /proc there is no telling, and the list is empty. */
+/** Lists every process that is not a zombie. On Linux without /proc, it returns an empty list. */
 export function listProcesses(): ProcessEntry[] {
   if (process.platform !== 'linux') return askPs();
   const pids = hasProc() ? listFolder('/proc').filter((name) => /^\d+$/.test(name)) : [];
   return pids.flatMap(readStat);
 }
 
-/** Linux only: elsewhere nothing short of lsof tells. */
+/** Whether the process has the pipe open. Linux only: other systems would need lsof. */
 export function holdsPipe(pid: number, pipe: string): boolean {
   return listFolder(`/proc/${pid}/fd`).some((fd) => readProcLink(`/proc/${pid}/fd/${fd}`) === pipe);
 }
 
-/** Linux only. */
+/** Whether the process was started with that environment variable. Linux only. */
 export function hasVariable(pid: number, name: string): boolean {
   return `\0${readProc(pid, 'environ')}`.includes(`\0${name}=`);
 }
 
-/** The signal of which a process that has not been reaped yet is dying, or 0. Linux only. */
+/** Returns the signal that is killing a process, or 0. It works only on Linux, and only until the process is reaped. */
 export function fatalSignalOf(pid: number): number {
   return Number(statFields(pid)[49] ?? 0) & 0x7f;
 }
@@ -41,13 +41,13 @@ function readStat(pid: string): ProcessEntry[] {
   return [{ pid: Number(pid), parent: Number(fields[1]), session: Number(fields[3]), start: Number(fields[19]) }];
 }
 
-/** Those of /proc/PID/stat from the state on. The name before it may itself hold spaces and brackets. */
+/** Returns the fields of /proc/PID/stat that follow the name. The name itself may contain spaces and brackets. */
 export function statFields(pid: number): string[] {
   const stat = readProc(pid, 'stat');
   return stat === '' ? [] : stat.slice(stat.lastIndexOf(')') + 2).split(' ');
 }
 
-/** In clock ticks since the boot. Linux only. */
+/** Returns the start time of a process, in clock ticks since boot. Linux only. */
 export function startTimeOf(pid: number): number | undefined {
   const ticks = statFields(pid)[19];
   return ticks === undefined ? undefined : Number(ticks);
@@ -59,9 +59,9 @@ function readProc(pid: number, file: string): string {
   return hasProc() ? (readProcFile(`/proc/${pid}/${file}`) ?? '') : '';
 }
 
-/** The process group stands in for the session, which ps has no portable column for. */
+/** Lists processes with ps. The process group stands in for the session, for which ps has no portable column. */
 function askPs(): ProcessEntry[] {
-  // By POSIX, all that follows an equals sign is that column's heading. So each column has an -o of its own.
+  // In POSIX, everything after an equals sign is the column's heading. So each column needs its own -o.
   const columns = ['pid=', 'ppid=', 'pgid=', 'stat='].flatMap((column) => ['-o', column]);
   const options = { ...EXECA_OPTIONS, cleanup: undefined, cwd: '/', env: process.env };
   const table = attempt(() => execaSync(findUtility('ps'), ['-A', ...columns], options).stdout) ?? '';

@@ -10,23 +10,23 @@ const CAT_SCRIPT = `
   input.pipe(fs.createWriteStream('', { fd: 1 }));`;
 const PROGRAM_START = /^(#!|\x7fELF|[\xce\xcf]\xfa\xed\xfe|\xca\xfe\xba\xbe)/;
 
-/** Where `execvp` would find an executable of that name. */
+/** Returns the path at which `execvp` would find an executable of that name. */
 export function findProgram(name: string, path?: string): string | undefined {
   return candidatesFor(name, path).find(isExecutable);
 }
 
-/** The paths that `execvp` would try. */
+/** Returns the paths that `execvp` would try. */
 export function candidatesFor(name: string, path = process.env.PATH ?? SYSTEM_PATH): string[] {
   const folders = path.split(':').map((folder) => (folder === '' || folder === '.' ? './' : folder));
   return name.includes('/') ? [name] : folders.map((folder) => inFolder(folder, name));
 }
 
-/** A standard utility, found even under the bare PATH of a crontab. */
+/** Finds a standard utility, even if PATH is as short as in a crontab. */
 export function findUtility(name: string): string {
   return findProgram(name) ?? findProgram(name, SYSTEM_PATH) ?? name;
 }
 
-/** Runs a standard utility and tells whether it succeeded. It is detached, so that Ctrl-C cannot cut it short. */
+/** Runs a standard utility and returns whether it succeeded. It runs detached, so that Ctrl-C cannot interrupt it. */
 export async function runUtility(name: string, args: string[]): Promise<boolean> {
   const spawn = await prepareSpawn();
   const { ended } = spawn([findUtility(name), ...args], {
@@ -38,14 +38,17 @@ export async function runUtility(name: string, args: string[]): Promise<boolean>
   return status === 0;
 }
 
-/** The words of a program that prints its stdin, or else that file. An image that has only Node has no cat. */
+/**
+ * Returns a command that prints the file at `path`, or its stdin if there is no path. It uses Node if `cat` is missing,
+ * as in a container image that has only Node.
+ */
 export function catCommand(path?: string): string[] {
   const files = path === undefined ? [] : [resolve(path)];
   const cat = findProgram('cat', SYSTEM_PATH) ?? findProgram('cat');
   return cat === undefined ? [process.execPath, '-e', CAT_SCRIPT, ...files] : [cat, ...files];
 }
 
-/** `program` is what the kernel can run by itself: a script with a #! line, ELF or Mach-O. */
+/** Classifies an executable file. The kernel can run a `program` directly: a script with a #! line, ELF or Mach-O. */
 export function kindOfExecutable(path: string): 'program' | 'text' | 'binary' {
   const head = readHead(path);
   // A file that may be run but not read can only be a program.
@@ -53,7 +56,7 @@ export function kindOfExecutable(path: string): 'program' | 'text' | 'binary' {
   return head.includes('\0') ? 'binary' : 'text';
 }
 
-/** What a script's #! line asks for, through any `env`. Undefined for any other program. */
+/** Returns the interpreter on a script's #! line, even after `env`. Returns undefined if there is no #! line. */
 export function findInterpreter(program: string, path?: string): { name: string; isMissing: boolean } | undefined {
   const script = findProgram(program, path);
   const head = script === undefined ? undefined : readHead(script);

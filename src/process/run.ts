@@ -6,22 +6,22 @@ import { readPipe } from './pipes/pipe-reader.js';
 import { createPipe } from './pipes/pipe.js';
 
 export interface RunOptions extends Pick<ChildOptions, 'stderr' | 'env' | 'descriptors' | 'signal'> {
-  /** The error that this ending amounts to, if any. */
+  /** Returns the error for this exit, or undefined if the exit counts as a success. */
   errorForExit(exit: Exit): Error | undefined;
 }
 
 export interface FilterOptions extends RunOptions {
-  /** The error, if any, for a program that does not read all of its input. */
+  /** Returns the error, if any, for a program that exits without reading all of its input. */
   unread(): Error | undefined;
-  /** Whether all that it printed before a failure is still wanted. */
+  /** If true, a failure is thrown only after all the output has been read. By default it is thrown at once. */
   failsLast?: boolean;
 }
 
 export interface Producer {
-  /** Its stdout. It ends only once the process has exited well too, and fails otherwise. */
+  /** The program's stdout. The stream ends only once the process has exited successfully, and throws otherwise. */
   output: Bytes;
   child: Child;
-  /** Stops whatever is unfinished. Always call it. */
+  /** Stops the program if it has not finished, and closes the pipe. Always call it. */
   close(): Promise<void>;
 }
 
@@ -59,7 +59,7 @@ export async function startProducer(
   return { output: output(), child, close };
 }
 
-/** The stdout of a program, which is stopped if the consumer leaves early. */
+/** Streams the stdout of a program. The program is stopped if the consumer stops reading early. */
 export async function* readProgram(words: readonly string[], options: Parameters<typeof startProducer>[1]): Bytes {
   const producer = await startProducer(words, options);
   try {
@@ -89,7 +89,10 @@ export async function* filter(words: readonly string[], input: Bytes, options: F
   }
 }
 
-/** Makes a failure count at once, though the program's input be idle or a child of it hold its output open. */
+/**
+ * Aborts `controller` as soon as the child fails. The end of the output may come much later: the input may be idle, or
+ * a descendant may keep the output open.
+ */
 export function abortOnFailure(
   child: Child,
   options: Pick<RunOptions, 'errorForExit'>,

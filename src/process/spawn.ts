@@ -1,4 +1,5 @@
-// Starts a program. execa does that, except where it cannot: it enters the current folder anew, by its path.
+// Starts a program, normally with execa. But execa enters the current folder again by its path, which can fail. In that
+// case this file uses `node:child_process`.
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { constants } from 'node:fs';
@@ -8,13 +9,13 @@ import { BRIEF_LIMIT, withinLimit } from '../common/stall.js';
 
 export interface SpawnOptions {
   stdio: (number | 'inherit' | 'ignore' | 'pipe')[];
-  /** The whole environment. */
+  /** The complete environment. */
   env: NodeJS.ProcessEnv;
-  /** Whether it leads a session of its own. */
+  /** Whether the program gets a session of its own. */
   detached: boolean;
 }
 
-/** How a process has ended. execa's own errors repeat the arguments, which may be secret, and are never passed on. */
+/** How a process has ended. execa's own errors are never passed on: they contain the arguments, which may be secret. */
 export interface ExitStatus {
   status?: number;
   signal?: string;
@@ -23,7 +24,7 @@ export interface ExitStatus {
 }
 
 export interface Spawned {
-  /** Undefined if it could not be started. */
+  /** Undefined if the program could not be started. */
   process?: ChildProcess;
   /** Never rejects. */
   ended: Promise<ExitStatus>;
@@ -31,22 +32,25 @@ export interface Spawned {
 
 export type Spawn = (words: readonly string[], options: SpawnOptions) => Spawned;
 
-/** For every use of execa. */
+/** The options for every call of execa. */
 export const EXECA_OPTIONS = {
   reject: false,
   extendEnv: false,
-  // It would install signal handlers, and reach only the direct child.
+  // execa's cleanup would install signal handlers, and would stop only the direct child.
   cleanup: false,
-  // Under NODE_DEBUG=execa it would print the arguments.
+  // Otherwise NODE_DEBUG=execa would make execa print the arguments.
   verbose: 'none',
 } as const;
 
-/** Asks the current folder first, so that the start itself need not wait for anything. */
+/** Checks the current folder, and returns a function that starts a program without having to wait for anything. */
 export async function prepareSpawn(): Promise<Spawn> {
   return (await canEnterCurrentFolder()) ? spawnByExeca : spawnInPlace;
 }
 
-/** The folder may be deleted, renamed, closed to us after `sudo -u`, or on a mount that has stalled. */
+/**
+ * Whether the current folder can be entered by its path. It may have been deleted or renamed, be forbidden to us after
+ * `sudo -u`, or be on a mount that has stalled.
+ */
 export function canEnterCurrentFolder(): Promise<boolean> {
   return withinLimit(isCurrentFolderAtItsPath(), BRIEF_LIMIT).catch(() => false);
 }
@@ -74,7 +78,7 @@ function spawnByExeca([program = '', ...args]: readonly string[], options: Spawn
   }
 }
 
-/** The program inherits the current folder, whatever has become of that. */
+/** Starts a program that inherits our current folder, so the folder's path does not matter. */
 function spawnInPlace([program = '', ...args]: readonly string[], options: SpawnOptions): Spawned {
   // Node throws some failures to start, and emits the others.
   try {

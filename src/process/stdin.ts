@@ -16,7 +16,7 @@ export type StdinForTry = (broken: (error: unknown) => void) => Promise<TryStdin
 
 const INHERITED: TryStdin = { fd: 0, close: ignore };
 
-/** Our own stdin, whatever kind of file it is. */
+/** Streams our own stdin, whatever kind of file it is. */
 export function readStdin(signal?: AbortSignal): Bytes {
   const stats = fstatSync(0);
   const mayStall = stats.isFIFO() || stats.isSocket() || isatty(0);
@@ -24,13 +24,13 @@ export function readStdin(signal?: AbortSignal): Bytes {
 }
 
 /**
- * Returns the function that gives each try its stdin. A regular file starts at the same offset every time;
- * anything else is inherited as it is. `broken` hears of a file that can no longer be read.
+ * Returns a function that gives each try its stdin. A regular file starts at the same offset every time. Anything else
+ * is inherited as it is. The `broken` callback is called if the file can no longer be read.
  */
 export async function replayStdin(): Promise<StdinForTry> {
   const stats = fstatSync(0);
   if (!stats.isFile()) return () => Promise.resolve(INHERITED);
-  // Node has no lseek. Without /proc, the offset shows in how much is left to read.
+  // Node has no lseek. Without /proc, we find the offset by counting the bytes that are left to read.
   const reported = reportedOffset();
   const offset = reported ?? stats.size - (await drain(readFd(0)));
   let untouched = reported !== undefined;
@@ -51,7 +51,7 @@ async function reopenAt(offset: number): Promise<TryStdin> {
   return { fd, close: () => closeSync(fd) };
 }
 
-/** For a file that we may read through the descriptor but not open anew, as after `sudo -u`. */
+/** Passes the file through a pipe. This is for a file that we can read but may not open again, as after `sudo -u`. */
 async function pipeFrom(offset: number, broken: (error: unknown) => void): Promise<TryStdin> {
   const feed = await Feed.create();
   feed.writeAll(readFd(0, { position: offset })).catch(broken);

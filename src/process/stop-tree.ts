@@ -2,18 +2,19 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { steadyNow } from '../common/timers.js';
 import { hasVariable, holdsPipe, listProcesses, type ProcessEntry } from './process-table.js';
 
+/** A child process, which is the root, and what we know to find its descendants. */
 export interface Tree {
   pid: number;
-  /** False once the root has been reaped, when its pid may come to mean another process. */
+  /** False once the root has been reaped. From then on, another process may get its pid. */
   running: boolean;
-  /** The environment variable that marks the tree. Without one, the root leads a session of its own. */
+  /** The environment variable that marks the tree's processes. If undefined, the root has a session of its own. */
   marker?: string;
-  /** What /proc calls a pipe that only this tree was given. */
+  /** The name in /proc of a pipe that only this tree was given. */
   pipe?: string;
 }
 
 const GRACE = 5000;
-/** A process stuck on a dead disk outlives SIGKILL, as does one of another user. */
+/** When to stop waiting. A process that is stuck on a dead disk survives SIGKILL, as does another user's process. */
 const GIVE_UP = GRACE + 2000;
 
 const stopsUnderWay = new Set<Promise<void>>();
@@ -44,7 +45,8 @@ async function signalUntilGone(tree: Tree, signal: string): Promise<void> {
     members = findMembers(tree, known);
     if (steadyNow() - began >= GRACE) send(members, 'SIGKILL');
     else if (!tree.running) {
-      // While the root runs, a new process may be its clean-up. Now it can only be one forked as we signalled.
+      // While the root runs, a new process may be part of its clean-up, and is left alone. Now that the root has
+      // exited, a process that we have not signalled can only have been forked just as we sent the signals.
       const missed = members.filter(({ pid }) => !signalled.has(pid));
       send(missed, 'SIGTERM');
       needsSigterm = false;
@@ -52,12 +54,15 @@ async function signalUntilGone(tree: Tree, signal: string): Promise<void> {
   }
 }
 
-/** `known` remembers the members, since a process loses its parentage when its parent dies. */
+/**
+ * Lists the tree's processes. `known` maps the pid of each member found so far to its start time, because a process can
+ * no longer be found through its parent once that parent dies.
+ */
 function findMembers(tree: Tree, known: Map<number, number>): ProcessEntry[] {
   const all = listProcesses();
   if (all.length === 0) return findBlindly(tree);
   const us = all.find(({ pid }) => pid === process.pid);
-  // An older process is no descendant, even if it was handed the pipe (ssh's ControlMaster).
+  // A process older than arctee is not a descendant, even if it was handed the pipe (as ssh's ControlMaster is).
   const candidates = all.filter(({ pid, start }) => pid !== process.pid && start >= (us?.start ?? 0));
   const members = new Set(
     candidates.filter(
@@ -75,7 +80,7 @@ function findMembers(tree: Tree, known: Map<number, number>): ProcessEntry[] {
   return [...members];
 }
 
-/** Without a list of processes, only the root's process group can be reached or, if that is ours too, the root. */
+/** The fallback if processes cannot be listed. Returns the root's process group, or only the root if we share it. */
 function findBlindly(tree: Tree): ProcessEntry[] {
   const ownsGroup = tree.marker === undefined;
   if (!ownsGroup && !tree.running) return [];
@@ -94,7 +99,7 @@ function send(members: ProcessEntry[], ...signals: string[]): void {
     try {
       for (const signal of signals) process.kill(pid, signal);
     } catch {
-      // It is gone already, or not ours to signal.
+      // The process has already gone, or we may not signal it.
     }
   }
 }

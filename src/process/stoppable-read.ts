@@ -1,5 +1,6 @@
-// A read of a pipe or a terminal may wait for ever. Nothing can stop one on the thread pool, and the event loop would
-// make the descriptor non-blocking for all who share it. So cat does the waiting, and is stopped if need be.
+// A read from a pipe or a terminal may wait for ever. On the thread pool, such a read cannot be stopped. On the event
+// loop, it would make the descriptor non-blocking for every process that shares it. So `cat` does the reading, and we
+// stop `cat` if needed.
 import { constants, createReadStream } from 'node:fs';
 import { access, stat } from 'node:fs/promises';
 import type { Bytes } from '../common/bytes.js';
@@ -10,7 +11,7 @@ import { namedDescriptors } from './descriptors.js';
 import { catCommand } from './programs.js';
 import { readProgram } from './run.js';
 
-/** Our stdin, or else the file at that path. */
+/** Streams the file at `path`, or our stdin if `path` is undefined. */
 export function readThroughCat(path: string | undefined, signal?: AbortSignal): Bytes {
   const source = path === undefined ? 'stdin' : quote(path);
   const errorForExit = (exit: Exit): Error | undefined =>
@@ -19,7 +20,7 @@ export function readThroughCat(path: string | undefined, signal?: AbortSignal): 
   return readProgram(catCommand(path), { stdin: 'inherit', stderr: 'capture', descriptors, signal, errorForExit });
 }
 
-/** A file of any kind. The signal ends the wait for a pipe that stalls. */
+/** Streams a file of any kind. Aborting `signal` ends the wait for a pipe that has stalled. */
 export async function* readAnyFile(path: string, signal?: AbortSignal): Bytes {
   const stats = await stat(path);
   const mayStall = stats.isFIFO() || stats.isCharacterDevice();

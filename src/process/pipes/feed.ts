@@ -35,7 +35,10 @@ export class Feed {
     return this.#writer.write(chunk);
   }
 
-  /** Writes all of `input`, then ends. If the input fails, the program must not take that for an end, so none comes. */
+  /**
+   * Writes all of `input`, then closes the writing end. If `input` fails, the pipe stays open, so that the program does
+   * not mistake partial input for complete input.
+   */
   async writeAll(input: Bytes): Promise<void> {
     for await (const chunk of input) {
       const written = await this.write(chunk);
@@ -44,7 +47,7 @@ export class Feed {
     this.end();
   }
 
-  /** Shows the program the end of its input. */
+  /** Closes the writing end, so that the program sees the end of its input. */
   end(): void {
     this.#writer.close();
   }

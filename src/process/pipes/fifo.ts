@@ -1,4 +1,4 @@
-// The portable pipe: a FIFO that is opened at both ends and then loses its name.
+// The portable pipe: a FIFO that is opened at both ends and then unlinked.
 import { closeSync, constants, mkdtempSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
@@ -7,7 +7,7 @@ import { hasProc, pathOfDescriptor } from '../../system/proc.js';
 import type { Pipe, PipeEnd } from './pipe-end.js';
 import { runUtility } from '../programs.js';
 
-// An end of a FIFO waits for the other end unless it is opened like this. A child gets its own end as a blocking one.
+// Without O_NONBLOCK, opening one end of a FIFO waits for the other end. A child's end becomes blocking as it starts.
 const READ = constants.O_RDONLY | constants.O_NONBLOCK;
 const WRITE = constants.O_WRONLY | constants.O_NONBLOCK;
 const WAKE_INTERVAL = 100;
@@ -23,8 +23,8 @@ export async function createFifo(spareRead: boolean): Promise<Pipe> {
 }
 
 /**
- * On Linux, a program that opens `/dev/stdin` after the last writer has left a FIFO waits for another writer.
- * This keeps offering it one that leaves at once. Returns the function that stops it.
+ * On Linux, a program that opens `/dev/stdin` after the last writer has closed a FIFO waits for another writer. To end
+ * that wait, this function opens and closes the FIFO for writing at intervals. Returns a function that stops it.
  */
 export function wakeLateReaders(pipe: Pipe): () => void {
   if (!pipe.read.isFifo || !hasProc()) return () => undefined;
@@ -36,7 +36,7 @@ function visitAsWriter(path: string): void {
   try {
     closeSync(openSync(path, WRITE));
   } catch {
-    // The next visit may succeed.
+    // The next attempt may succeed.
   }
 }
 
@@ -60,7 +60,7 @@ function removeFolder(folder: string): void {
   try {
     rmSync(folder, { recursive: true, force: true });
   } catch {
-    // Litter in the temporary folder is no reason to lose an export.
+    // A leftover in the temporary folder must not fail the export.
   }
 }
 

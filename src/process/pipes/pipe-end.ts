@@ -3,7 +3,7 @@ import type { Bytes } from '../../common/bytes.js';
 /** One end of a pipe. It has one owner: call `close`, or hand it to a reader or a writer, but never both. */
 export interface PipeEnd {
   fd: number;
-  /** An end of a named FIFO is polled. Any other is left to the event loop. */
+  /** A FIFO is polled (see polled-pipe.ts). Any other pipe is handled by the event loop. */
   isFifo: boolean;
   close(): void;
 }
@@ -11,13 +11,13 @@ export interface PipeEnd {
 export interface Pipe {
   read: PipeEnd;
   write: PipeEnd;
-  /** A second reading end of a FIFO. A program that is given the first makes that one blocking, and so unfit to poll. */
+  /** A second reading end of a FIFO. Once a program is given `read`, that end blocks and cannot be polled. */
   spareRead?: PipeEnd;
 }
 
 /**
- * After an abort the consumer gets the signal's reason and the rest is thrown away until `close`: a process that
- * is being stopped may print as it cleans up, and should neither block nor die of SIGPIPE.
+ * The data from a pipe. After an abort, the stream throws the signal's reason, and further data is read and discarded
+ * until `close`. A process that is being stopped may print as it cleans up, and should neither block nor get SIGPIPE.
  */
 export interface PipeReader extends Bytes {
   close(): void;

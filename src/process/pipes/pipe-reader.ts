@@ -6,7 +6,7 @@ import { PolledPipe } from './polled-pipe.js';
 const RING_SIZE = 1024 * 1024;
 const READ_SIZE = 256 * 1024;
 
-/** Takes over the end. `onEnd` is called as the pipe ends, where that moment can be told. */
+/** Returns a reader that owns `end`. It calls `onEnd` as soon as the last writer closes the pipe, except for a FIFO. */
 export function readPipe(end: PipeEnd, signal?: AbortSignal, onEnd?: () => void): PipeReader {
   return end.isFifo ? new PolledPipe(end, signal) : new SocketReader(end.fd, signal, onEnd);
 }
@@ -27,7 +27,7 @@ class SocketReader implements PipeReader {
   #error: Error | undefined;
   #wake = (): void => undefined;
 
-  /** `onEnd` is called as the pipe ends, however far behind the consumer is. */
+  /** `onEnd` is called as soon as the last writer closes the pipe, even if the consumer has not read everything yet. */
   constructor(fd: number, signal?: AbortSignal, onEnd?: () => void) {
     this.#signal = signal;
     const onread = {
@@ -71,7 +71,7 @@ class SocketReader implements PipeReader {
     if (!this.#ended) this.#finish(new Error('the pipe was closed early'));
   }
 
-  /** Up to `length` bytes of the ring; it stops where the ring wraps. */
+  /** Returns up to `length` bytes of the ring. The slice is shorter if it reaches the point where the ring wraps. */
   #slice(position: number, length: number): Buffer {
     return this.#ring.subarray(position % RING_SIZE, (position % RING_SIZE) + length);
   }

@@ -1,13 +1,15 @@
-// Node gives a child a socket where it says "pipe", and `>/dev/stdout` cannot open a socket. These are real pipes.
+// This folder provides real pipes. Node's "pipe" for a child is a socket, which `>/dev/stdout` cannot open.
+// `createPipe` uses the Linux system call, or else a FIFO (fifo.ts). pipe-reader.ts reads a program's output, and
+// feed.ts writes its input. For a FIFO, both use polled-pipe.ts.
 import { systemError } from '../../common/errors.js';
 import { linuxCalls, type LinuxCalls } from '../../system/linux.js';
 import { createFifo } from './fifo.js';
 import type { Pipe, PipeEnd } from './pipe-end.js';
 
-/** The most that Linux allows by default. With the usual 64 KiB, the two sides would wake each other far more often. */
+/** The largest size that Linux allows by default. With the default 64 KiB, the two sides would wait far more often. */
 const WIDE_PIPE = 1024 * 1024;
 
-/** With `spareRead`, a FIFO gets a second reading end. */
+/** Creates a pipe. With `spareRead`, a FIFO gets a second reading end. */
 export async function createPipe({ spareRead = false } = {}): Promise<Pipe> {
   const linux = linuxCalls();
   try {
@@ -23,7 +25,7 @@ function createAnonymousPipe(linux: LinuxCalls): Pipe {
   try {
     linux.setPipeSize(write, WIDE_PIPE);
   } catch {
-    // This user has used up the memory that pipes may take. A narrow pipe is only slower.
+    // This user has reached the limit on memory for pipes. A smaller pipe is only slower.
   }
   return { read: endOf(read), write: endOf(write) };
 }

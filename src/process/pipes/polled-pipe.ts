@@ -1,5 +1,5 @@
-// Reads and writes a named FIFO by trying at intervals. The event loop cannot be asked when one is ready: on macOS it
-// never reports that the last writer has left. The descriptors are non-blocking, so the calls return at once.
+// Reads and writes a FIFO by polling. The event loop is not usable for a FIFO: on macOS it never reports that the last
+// writer has closed it. The descriptors are non-blocking, so the calls return at once.
 import { readSync, writeSync } from 'node:fs';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { drain } from '../../common/bytes.js';
@@ -8,7 +8,7 @@ import { onAbort, steadyNow } from '../../common/timers.js';
 import type { PipeEnd, PipeReader, PipeWriter } from './pipe-end.js';
 
 const READ_SIZE = 64 * 1024;
-/** What a FIFO holds on macOS. After a call that moved this much, the other side is likely waiting for us. */
+/** The capacity of a FIFO on macOS. After a call that moved this much, the other side is likely waiting for us. */
 const FULL_PIPE = 8 * 1024;
 const EAGER_TIME = 1;
 const LONGEST_PAUSE = 50;
@@ -56,7 +56,7 @@ export class PolledPipe implements PipeReader, PipeWriter {
     }
   }
 
-  /** Makes the call until it moves some bytes or meets the end, and returns its count. */
+  /** Repeats the call until it moves some bytes or reaches the end of the data. Returns the number of bytes. */
   async #whenReady(call: () => number, signal?: AbortSignal): Promise<number> {
     // Even a pipe that is always ready must give timers and signals their turn.
     await setImmediate();
@@ -74,7 +74,7 @@ export class PolledPipe implements PipeReader, PipeWriter {
     }
   }
 
-  /** A pause is a share of the wait so far, so that a busy pipe is served quickly and an idle one costs little. */
+  /** Pauses for a fraction of the wait so far, so that a busy pipe is served quickly and an idle pipe costs little. */
   #pause(waited: number): Promise<void> {
     if (this.#lastCount >= FULL_PIPE && waited < EAGER_TIME) return setImmediate();
     return sleep(Math.min(waited / 4, LONGEST_PAUSE));
