@@ -2,14 +2,16 @@ import { constants } from 'node:os';
 import { beforeEach, describe, expect } from 'vitest';
 import { test, until } from '../support/box.js';
 
-test('a first-try success says nothing, and stderr passes byte for byte', async ({ box }) => {
+test('a success on the first try prints nothing, and stderr passes byte for byte', async ({ box }) => {
   expect(
     await box.sh("arctee out/f -- sh -c 'printf \"a\\377\\r\" >&2; printf x' 2>err; printf 'a\\377\\r' | cmp - err"),
   ).toMatchObject({ stdout: '', stderr: '' });
   expect(box.read('out/f')).toBe('x');
 });
 
-test('retries back off to the cap, say so, and keep only the last try', async ({ box }) => {
+test('the retry delay doubles up to its limit and is printed, and only the output of the last try is kept', async ({
+  box,
+}) => {
   const flaky = "sh -c 'echo >>tries; wc -l <tries; [ $(wc -l <tries) -ge 5 ]'";
   const said = await box.err(`arctee out/f -r 9 --retry-delay 10ms --retry-max-delay 30ms -- ${flaky}`);
   expect(said.match(/retrying in \d+ms/g)).toEqual([10, 20, 30, 30].map((ms) => `retrying in ${ms}ms`));
@@ -33,13 +35,13 @@ describe.concurrent('a failure leaves the old file', () => {
   });
 });
 
-test('a death by a real-time signal is no success', async ({ box }) => {
+test('a death by a real-time signal is a failure', async ({ box }) => {
   box.needs('/proc/self/stat');
   await box.sh("arctee out/f -- sh -c 'echo half; sleep 0.2; kill -34 $$'", 162);
   expect(box.ls()).toEqual([]);
 });
 
-test('a try lasts until stdout closes, and a daemon that lets go of it is left alone', async ({ box }) => {
+test('a try lasts until stdout closes, and a daemon that has closed stdout keeps running', async ({ box }) => {
   await box.sh("arctee out/f -q -- sh -c '(sleep 0.3; echo late) & sleep 30 >/dev/null & echo $! >pid; echo early'");
   expect([box.read('out/f'), box.alive('pid')]).toEqual(['early\nlate\n', true]);
   process.kill(Number(box.read('pid')));
@@ -102,12 +104,12 @@ describe.concurrent.for(['nameless', 'fallback'])('signals, %s', (way) => {
     },
   );
 
-  test('a failure ends the try at once, though a child holds stdout, and stops that child', async ({ box }) => {
+  test('a failure ends the try at once even if a child keeps stdout open, and stops that child', async ({ box }) => {
     await box.sh("arctee out/f.gz -- sh -c 'setsid sleep 600 & echo $! >pid; exit 3'", 3);
     expect([box.alive('pid'), box.ls()]).toEqual([false, []]);
   });
 
-  test('what ignores SIGTERM gets SIGKILL', async ({ box }) => {
+  test('a process that ignores SIGTERM gets SIGKILL', async ({ box }) => {
     const run = box.start(`exec arctee out/f -- sh -c 'trap "" TERM; sleep 600 & echo $! >pid; wait'`);
     await box.waitFor('pid');
     run.child.kill();
@@ -121,7 +123,7 @@ describe.concurrent.for(['nameless', 'fallback'])('signals, %s', (way) => {
     expect((await run.done).code).toBe(143);
   });
 
-  test('a timeout stops the tree and counts as a failed try', async ({ box }) => {
+  test('a timeout stops the process tree and counts as a failed try', async ({ box }) => {
     await box.sh(
       "arctee out/f -r 2 --retry-delay 0 --timeout 2s -- sh -c '[ -e pid ] && echo ok || { sleep 600 & echo $! >pid; }'",
     );

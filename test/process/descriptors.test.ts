@@ -1,7 +1,7 @@
 import { beforeEach, describe, expect } from 'vitest';
 import { test } from '../support/box.js';
 
-test("the command's environment and descriptors are not added to", async ({ box }) => {
+test("arctee adds nothing to the command's environment and descriptors", async ({ box }) => {
   box.needs('/proc/self/fd');
   await box.sh(
     'arctee out/f.gz --threads 8 --lock -- env; diff <(env | grep -v ^_= | sort) <(gzip -dc out/f.gz | grep -v ^_= | sort)',
@@ -24,7 +24,7 @@ test('a command can open the inherited descriptors that it names, and gets no ot
   ]);
 });
 
-test("a descriptor that was not inherited stays closed to it, though it be one of Node's", async ({ box }) => {
+test("a command does not get Node's own descriptors, even if it names them", async ({ box }) => {
   box.needs('/proc/self/fd');
   const named = Array.from({ length: 30 }, (_, index) => `/dev/fd/${index + 4}`).join(' ');
   const list = 'find /proc/self/fd/ -mindepth 1 ! -lname /dev/null ! -lname "/proc/*" -printf "%f\\n"';
@@ -40,7 +40,7 @@ test('a file on stdin is read from the same offset on each try', async ({ box })
   await box.sh(`(echo skip; seq 99999) >q; { read x; arctee out/f ${SECOND_TRY}; } <q; seq 99999 | cmp - out/f`);
 });
 
-test('also where the user could not open that file, nor enter the current folder', async ({ box }) => {
+test('a run works for a user who may not open the file on stdin, or enter the current folder', async ({ box }) => {
   const nobody = box.asNobody();
   await box.sh(
     `chmod 777 out; (echo skip; seq 99999) >q; chmod 600 q; { read x; ${nobody} arctee out/f ${SECOND_TRY}; } <q; seq 99999 | cmp - out/f`,
@@ -49,7 +49,7 @@ test('also where the user could not open that file, nor enter the current folder
   await box.sh(`${nobody} arctee out/g -- PATH=${box.dir}/closed no-such-program`, 127);
 });
 
-test('a closed stdout or stderr does not change the exit', async ({ box }) => {
+test('a closed stdout or stderr does not change the exit code', async ({ box }) => {
   await box.sh('arctee out/f -v --print-path -- echo a >/dev/full 2>/dev/full; arctee out/g -v -- echo a <&- >&- 2>&-');
   expect(box.read('out/f') + box.read('out/g')).toBe('a\na\n');
 });
@@ -74,7 +74,7 @@ describe.concurrent.for(['nameless', 'fallback'])('the flags of pipes that other
   test.for([
     ['while the command runs', 'arctee out/f.gz -r 2 -q -- ./show'],
     ['while stdin is read', 'arctee out/f --stdin --ccmd "sh -c \'head -c 1; ./show cat\'"'],
-    ['after one of its own pipes has closed', "arctee out/f -q --check true -- sh -c 'seq 999999; ./show'"],
+    ['after an internal pipe has closed', "arctee out/f -q --check true -- sh -c 'seq 999999; ./show'"],
     ['while a hook runs', 'arctee out/f -q --on-success ./show -- true'],
   ])('stay as they are %s, and afterwards', async ([, line], { box }) => {
     const [seen, wanted] = await flagsAround(box, line, 1);

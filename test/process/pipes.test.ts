@@ -10,7 +10,7 @@ describe.concurrent.for(['nameless', 'fallback'])('%s', (way) => {
     await box.sh("arctee out/f -q --check 'cmp - in' --ccmd cat -- sh -c 'cat in; sleep 0.2'; cmp in out/f");
   });
 
-  test('/dev/stdout and /dev/stdin reopen, with no temporary folder', async ({ box }) => {
+  test('a program can open /dev/stdout and /dev/stdin, even if TMPDIR does not exist', async ({ box }) => {
     box.needs('/proc/self/fd');
     const filter = "sh -c 'sleep 0.3; cat /dev/stdin >/dev/stdout'";
 
@@ -19,7 +19,7 @@ describe.concurrent.for(['nameless', 'fallback'])('%s', (way) => {
     expect(box.read('out/f')).toBe('a\nb\n');
   });
 
-  test('a filter that leaves while the command is idle is found out when more comes', async ({ box }) => {
+  test('a filter that exits while the command is idle fails the run when more output comes', async ({ box }) => {
     const command = "sh -c 'until [ -e gone ]; do sleep 0.1; done; sleep 0.3; echo late'";
     expect(await box.err(`arctee out/f --ccmd 'touch gone' -- ${command}`, 125)).toContain('before it had read all');
   });
@@ -50,7 +50,7 @@ describe.concurrent.for(['nameless', 'fallback'])('%s', (way) => {
   test.for([
     ['a hook', '--on-success ./leave -- true'],
     ['the command', '-- ./leave'],
-  ])('under -q, a child that %s leaves behind can print after arctee has gone', async ([, words], { box }) => {
+  ])('under -q, a child that %s leaves behind can print after arctee has exited', async ([, words], { box }) => {
     const child = 'until [ -e over ]; do sleep 0.1; done; seq 999999 >&2 && echo >lived';
     box.write('leave', `(${child}) >/dev/null &`, 0o755);
 
