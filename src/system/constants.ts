@@ -1,7 +1,7 @@
-// The kernel's numbers that Node does not export, under the kernel's names. They do not depend on the C library.
-// A test holds each against the headers of every architecture that Debian has headers for.
+// The kernel's constants that Node does not export, under the kernel's names. They do not depend on the C library.
+// A test compares each value with the headers of every architecture that Debian has headers for.
 
-/** The architectures that arctee binds, by Node's names, each with its number for the renameat2 call. */
+/** The number of the renameat2 call on each architecture that linux.ts supports. The keys are Node's names. */
 export const RENAMEAT2_BY_ARCH: Partial<Record<string, number>> = {
   x64: 316,
   ia32: 353,
@@ -39,5 +39,5 @@ export const LINUX = {
   XATTR_SIZE_MAX: 65536,
 } as const;
 
-/** `struct statx` is the same on every architecture. */
+/** The size of `struct statx` and the offsets of its fields, in bytes. They are the same on every architecture. */
 export const STATX = { length: 256, sizeAt: 40, mtimeSecondsAt: 112, mtimeNanosecondsAt: 120 } as const;

@@ -11,7 +11,7 @@ const STANDARD_DESCRIPTORS = [0, 1, 2];
 
 let loaded: { koffi: Koffi; exit: Exit } | undefined;
 
-/** Undefined where npm has left koffi out, or it has no binary for this machine. */
+/** Loads koffi. Returns undefined if npm did not install it, or if it has no binary for this machine. */
 export function loadKoffi(): Koffi | undefined {
   if (loaded) return loaded.koffi;
   try {
@@ -24,14 +24,17 @@ export function loadKoffi(): Koffi | undefined {
 }
 
 /**
- * To call last as the process exits. koffi's own exit handler flushes stdout and stderr to disk, and deadlocks if
- * that fails, as it can for a log on a full disk. So this ends the process before any such handler runs.
+ * Ends the process before koffi's exit handler can run, if koffi is loaded. Call it as the last step of exiting. That
+ * handler flushes stdout and stderr to disk, and deadlocks if the flush fails, as it can for a log on a full disk.
  */
 export function exitBeforeKoffi(code: number): void {
   loaded?.exit(code);
 }
 
-/** Starting a program makes the standard descriptors blocking. Node undoes that in an exit handler, and so must this. */
+/**
+ * Returns a function that restores the flags of the standard descriptors and calls `_exit`. Starting a program makes
+ * those descriptors blocking. Node undoes that in an exit handler, which `_exit` skips.
+ */
 function prepareExit(koffi: Koffi): Exit {
   const libc = koffi.load(null);
   const fcntl = libc.func('int fcntl(int fd, int command, ...)');
@@ -49,7 +52,7 @@ function prepareExit(koffi: Koffi): Exit {
   };
 }
 
-/** An error like those of `node:fs`, so that callers need not know who made the call. */
+/** Returns an error like those of `node:fs`, so that callers can handle both in the same way. */
 export function callError(syscall: string, errno: number): NodeJS.ErrnoException {
   const [code, description] = getSystemErrorMap().get(-errno) ?? ['UNKNOWN', 'unknown error'];
   const error: NodeJS.ErrnoException = new Error(`${code}: ${description}, ${syscall}`);

@@ -2,7 +2,7 @@
 import type { LibraryHandle } from 'koffi';
 import { loadKoffi, type Koffi } from './ffi.js';
 
-/** What one call did: the library's hint of how much is left, the bytes it wrote, and the bytes it read. */
+/** The result of one call: the library's hint of how much is left, the bytes it wrote, and the bytes it read. */
 type ZstdStep = [left: number, produced: number, consumed: number];
 
 export interface ZstdLibrary {
@@ -37,7 +37,10 @@ const RTLD_LAZY = 1;
 
 let loaded: { library: ZstdLibrary | undefined } | undefined;
 
-/** Undefined if koffi or the library is missing, or the library is older than 1.4 and so lacks these functions. */
+/**
+ * Loads libzstd. Returns undefined if koffi or the library is missing, or if the library is older than 1.4 and so lacks
+ * the functions that we use.
+ */
 export function loadLibzstd(): ZstdLibrary | undefined {
   loaded ??= { library: findLibrary() };
   return loaded.library;
@@ -60,7 +63,7 @@ class Libzstd implements ZstdLibrary {
   readonly #functions: ReturnType<typeof declareFunctions>;
 
   constructor(koffi: Koffi, fileName: string) {
-    // Node 22 exports a zstd of its own. With `deep`, the library's calls to itself do not end up there.
+    // Node 22 exports its own zstd. With `deep`, the library's internal calls do not go to Node's functions.
     const library = koffi.load(fileName, { deep: true });
     this.#functions = declareFunctions(koffi, library);
     // koffi unloads a library when its thread ends, though zstd's workers may still run. This reference prevents it.
@@ -125,7 +128,7 @@ function declareFunctions(koffi: Koffi, library: LibraryHandle) {
   };
 }
 
-/** musl has no `deep` loading. If Node exports a zstd there, the library would call into that other version. */
+/** Whether the library's internal calls would go to Node's own zstd. That happens on musl, which ignores `deep`. */
 function wouldMixWithNode(koffi: Koffi): boolean {
   const node = koffi.load(null);
   const isMusl = process.platform === 'linux' && !hasSymbol(node, 'gnu_get_libc_version');

@@ -1,5 +1,8 @@
-// The system calls that Node lacks. Each fails with an error like those of `node:fs`.
-// A call on a file or a folder runs on the thread pool, so that a mount which stalls cannot block the main thread.
+// This folder gives access to what Node's own modules lack. It calls C through the optional package koffi, which ffi.ts
+// loads. This file binds Linux's system calls, with the numbers in constants.ts. libzstd.ts binds the system's zstd
+// library, and proc.ts reads /proc. Any of them may be unavailable, so every caller needs a fallback.
+// Each call below fails with an error like those of `node:fs`. A call on a file or a folder runs on the thread pool, so
+// that a stalled mount cannot block the main thread. The exception is `statIn`.
 import { constants } from 'node:os';
 import type { LibraryHandle } from 'koffi';
 import { attempt } from '../common/errors.js';
@@ -11,8 +14,9 @@ type CFunction = ReturnType<LibraryHandle['func']>;
 type CTypes = Parameters<LibraryHandle['func']>[3];
 
 /**
- * The C declarations. musl has no function for renameat2, so that call goes by its number. koffi cannot call a variadic
- * function on the thread pool, but Linux passes integers and pointers to one just as to a function with fixed parameters.
+ * The C declarations. musl has no function for renameat2, so it is called by its number, through `syscall`. koffi
+ * cannot call a variadic function on the thread pool, so `syscall` is declared with fixed parameters. That works
+ * because Linux passes integers and pointers in the same way to both kinds of function.
  */
 const PROTOTYPES = {
   close: 'int close(int fd)',
@@ -31,7 +35,7 @@ type CallName = keyof typeof PROTOTYPES | 'lock' | 'fadvise';
 
 let loaded: { calls: LinuxCalls | undefined } | undefined;
 
-/** Undefined on other systems and where the binding cannot load. Every caller then has a portable way. */
+/** Returns the system calls, or undefined on other systems and if the binding cannot load. */
 export function linuxCalls(): LinuxCalls | undefined {
   loaded ??= { calls: bind() };
   return loaded.calls;
@@ -44,7 +48,7 @@ function bind(): LinuxCalls | undefined {
   try {
     return new LinuxCalls(koffi);
   } catch {
-    // A Node that is linked statically has no C library to look in.
+    // A statically linked Node has no C library in which to look up the functions.
     return undefined;
   }
 }
@@ -61,7 +65,8 @@ export class LinuxCalls {
     // The C library that Node itself runs on, be it glibc or musl.
     const libc = koffi.load(null);
     for (const [name, prototype] of Object.entries(PROTOTYPES)) this.#functions.set(name, libc.func(prototype));
-    // On 32-bit machines glibc's plain fcntl and posix_fadvise take 32-bit offsets. musl has only those, with 64.
+    // On 32-bit machines, glibc's plain fcntl and posix_fadvise take 32-bit offsets, so we prefer the `64` variants.
+    // musl has only the plain names, and they take 64-bit offsets.
     const declareLarge = (name: string, parameters: CTypes): CFunction =>
       attempt(() => libc.func(`${name}64`, 'int', parameters)) ?? libc.func(name, 'int', parameters);
     const lock = koffi.struct({ type: 'short', whence: 'short', start: 'int64', length: 'int64', pid: 'int' });
@@ -84,12 +89,12 @@ export class LinuxCalls {
     this.#call('fcntl', fd, LINUX.F_SETPIPE_SZ, 'int', size);
   }
 
-  /** Closes a descriptor that was made here. In a worker thread, `fs.closeSync` warns of one that it did not open. */
+  /** Closes a descriptor from `pipe`. In a worker thread, `fs.closeSync` warns if Node did not open the descriptor. */
   close(fd: number): void {
     this.#call('close', fd);
   }
 
-  /** Closes the file that `fd` means, and makes that number a copy of `replacement`, in one step. */
+  /** Closes `fd` and makes that number a copy of `replacement`, in one step. */
   async replaceDescriptor(fd: number, replacement: number): Promise<void> {
     await this.#callOnPool('dup3', replacement, fd, LINUX.O_CLOEXEC);
   }
@@ -127,7 +132,7 @@ export class LinuxCalls {
     return lock.type !== LINUX.F_UNLCK;
   }
 
-  /** The names of a file's extended attributes. */
+  /** Returns the names of a file's extended attributes. */
   async listAttributes(path: string): Promise<string[]> {
     const names = Buffer.allocUnsafe(LINUX.XATTR_LIST_MAX);
     const length = await this.#callOnPool('listxattr', cString(path), names, names.length);
@@ -149,7 +154,7 @@ export class LinuxCalls {
     await this.#callOnPool('fremovexattr', fd, cString(name));
   }
 
-  /** A blocking `lstat` of a file in an open folder, in half the time. Undefined on any failure. */
+  /** Like `lstatSync` for a file in an open folder, but twice as fast. Returns undefined on any failure. */
   statIn(folder: number, name: string): { size: number; mtimeMs: number } | undefined {
     const wanted = LINUX.STATX_SIZE | LINUX.STATX_MTIME;
     const longs = this.#statxResult;
@@ -159,19 +164,22 @@ export class LinuxCalls {
     return { size: Number(longs[STATX.sizeAt / 8]), mtimeMs: seconds * 1000 + nanoseconds / 1e6 };
   }
 
-  /** A call that a signal has interrupted is made again. errno belongs to the last call, so it is read at once. */
+  /**
+   * Makes a blocking call, and repeats it if a signal interrupts it. Any later call may change errno, so errno is read
+   * at once.
+   */
   #call(name: CallName, ...args: unknown[]): number {
     for (;;) {
       const result = this.#function(name)(...args) as number;
       if (result !== -1) return result;
       const errno = this.#koffi.errno();
       if (errno !== constants.errno.EINTR) throw callError(name, errno);
-      // An interrupted close has closed the descriptor, whose number may mean another file by now.
+      // An interrupted close has still closed the descriptor, and another file may have its number by now.
       if (name === 'close') return 0;
     }
   }
 
-  /** The same on the thread pool. koffi restores that thread's errno for the callback. */
+  /** Like `#call`, but on the thread pool. koffi restores that thread's errno for the callback. */
   #callOnPool(name: CallName, ...args: unknown[]): Promise<number> {
     return new Promise((resolve, reject) => {
       this.#function(name).async(...args, (error: Error | null, result: number) => {
@@ -189,7 +197,7 @@ export class LinuxCalls {
   }
 }
 
-/** A `struct flock` for one byte. */
+/** Returns a `struct flock` for one byte. */
 function byteLock(type: number, offset: number): Record<'type' | 'whence' | 'start' | 'length' | 'pid', number> {
   return { type, whence: LINUX.SEEK_SET, start: offset, length: 1, pid: 0 };
 }

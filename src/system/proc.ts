@@ -1,4 +1,4 @@
-// What Linux's /proc tells about our own descriptors. A chroot or a minimal container may have no /proc.
+// Reads Linux's /proc, mostly to learn about our own descriptors. A chroot or a minimal container may have no /proc.
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { attempt, ignore } from '../common/errors.js';
@@ -6,29 +6,29 @@ import { LINUX } from './constants.js';
 
 let usable: boolean | undefined;
 
-/** False too for the /proc of another pid namespace, whose numbers mean other processes. */
+/** Whether /proc is usable. The /proc of another pid namespace is not, since its pids mean other processes. */
 export function hasProc(): boolean {
   usable ??= process.platform === 'linux' && readProcLink('/proc/self') === String(process.pid);
   return usable;
 }
 
-/** A path by which other programs can open one of our descriptors. */
+/** Returns a path by which other programs can open one of our descriptors. */
 export function pathOfDescriptor(fd: number): string {
   return `/proc/${process.pid}/fd/${fd}`;
 }
 
-/** The path of each of our descriptors. The kernel tells these without asking any file system. */
+/** Returns the path of each of our descriptors. The kernel answers without asking the file systems that they are on. */
 export function openDescriptors(): Map<number, string> {
   const numbers = hasProc() ? (attempt(() => readdirSync('/proc/self/fd')) ?? []) : [];
   return new Map(numbers.map((fd) => [Number(fd), readProcLink(`/proc/self/fd/${fd}`) ?? '']));
 }
 
-/** Undefined if the link is gone, or is another user's. */
+/** Reads a link in /proc. Returns undefined if the link is gone, or belongs to another user. */
 export function readProcLink(path: string): string | undefined {
   return attempt(() => readlinkSync(path));
 }
 
-/** The number of the mount that a path lies on. A device number would not tell a bind mount from its source. */
+/** Returns the id of the mount that a path is on. A device number would be the same for a bind mount and its source. */
 export async function mountIdOf(path: string): Promise<string | undefined> {
   const handle = hasProc() ? await open(path, LINUX.O_PATH).catch(ignore) : undefined;
   if (!handle) return undefined;
@@ -37,7 +37,7 @@ export async function mountIdOf(path: string): Promise<string | undefined> {
   return /^mnt_id:\s*(\d+)/m.exec(info)?.[1];
 }
 
-/** Undefined if the file is not there, or is closed to us. */
+/** Reads a file in /proc. Returns undefined if the file does not exist, or if we may not read it. */
 export function readProcFile(path: string): string | undefined {
   return attempt(() => readFileSync(path, 'latin1'));
 }
