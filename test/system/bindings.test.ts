@@ -1,8 +1,8 @@
-// The bound calls whose types differ between machines, each seen from outside the command.
+// Tests, through the command, the system calls whose C types differ between machines.
 import { expect } from 'vitest';
 import { KOFFI, test } from '../support/box.js';
 
-test('the lock lies on bytes past 32 bits, and another container sees it', async ({ box }) => {
+test('the lock uses byte offsets above 32 bits, and another container sees it', async ({ box }) => {
   box.needs(KOFFI, 'root', 'unshare', '/proc/locks');
   const holder = box.start("exec arctee out/f --lock -- sh -c 'echo >held; exec sleep 600'");
   await box.waitFor('held');
@@ -16,7 +16,7 @@ test('the lock lies on bytes past 32 bits, and another container sees it', async
   await holder.done;
 });
 
-test('a size past 4 GiB is read right', async ({ box }) => {
+test('a size past 4 GiB is read correctly', async ({ box }) => {
   box.needs(KOFFI);
   await box.sh('for day in 1 2; do truncate -s 5G out/2020-01-0$day; done');
 

@@ -20,7 +20,9 @@ test('an error that Node has no name for still gets its code', () => {
   expect(errorCode(callError('write', process.platform === 'linux' ? 122 : 69))).toBe('EDQUOT');
 });
 
-test('a lock on a far byte of a folder shows through another descriptor, on that byte alone', async ({ box }) => {
+test('a lock at a large offset in a folder is visible through another descriptor, on that byte only', async ({
+  box,
+}) => {
   box.needs(KOFFI, '/proc/self/fd');
   const linux = linuxCalls();
   const holder = fs.openSync(box.dir, 'r');
@@ -36,7 +38,7 @@ test('a lock on a far byte of a folder shows through another descriptor, on that
 });
 
 test.concurrent.for(['renameat2', 'linkat', 'listxattr', 'getxattr', 'fsetxattr', 'fremovexattr'])(
-  'a %s that a signal interrupts is made again',
+  'a %s that a signal interrupts is repeated',
   async (call, { box }) => {
     box.needs(KOFFI, 'strace', 'setfattr', 'getfattr');
     box.needsOwnNode();

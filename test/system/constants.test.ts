@@ -16,7 +16,7 @@ const HEADERS = {
   loong64: ['aarch64-linux-gnu', '', 'asm-generic/unistd.h'],
 };
 
-/** C that compiles only if the headers give each name that value. */
+/** Returns C source that compiles only if the headers give each name that value. */
 function assertions(headers, values) {
   const includes = headers.map((header) => `#include <${header}>`);
   const checks = Object.entries(values).map(([name, value]) => `_Static_assert((${name}) == ${value}, "${name}");`);
@@ -49,11 +49,11 @@ test.for(Object.keys(RENAMEAT2_BY_ARCH))(
 );
 
 test.for(['gcc', 'musl-gcc'])(
-  'they and the layout of a lock are those of the C library of %s',
+  'the constants and the layout of struct flock match the C library of %s',
   async (gcc, { box }) => {
     box.needs(gcc, '/usr/include/x86_64-linux-gnu');
     box.useSystemPath();
-    // These come from the kernel's headers alone.
+    // Leave out the constants that only the kernel's headers define.
     const inLibc = Object.entries(LINUX).filter(([name]) => !/^(__|XATTR|RENAME|STATX)/.test(name));
     const values = {
       ...Object.fromEntries(inLibc),

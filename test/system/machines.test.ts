@@ -5,7 +5,7 @@ import { BUN, KOFFI, NODE, NODE_18, ROOT, test, WAYS } from '../support/box.js';
 import { ownLibrariesOf } from '../support/node-copy.js';
 
 describe.concurrent.for(WAYS)('%s', (way) => {
-  test('a watcher of the folder hears of each final name once, when it is whole', async ({ box }) => {
+  test('a watcher of the folder gets one event for each final name, when the file is complete', async ({ box }) => {
     box.needs('inotifywait');
     box.useWay(way);
     const watcher = box.start('exec inotifywait -m -e close_write,moved_to --format %f out 2>ready');
@@ -31,7 +31,7 @@ describe.concurrent.for(WAYS)('%s', (way) => {
     expect(fs.statSync(box.path('out/f')).size).toBe(3700000);
   });
 
-  test('a file that is mounted by itself is refused before the command runs', async ({ box }) => {
+  test('a file that is itself a mount point is refused before the command runs', async ({ box }) => {
     box.useWay(way);
     await box.sh('echo old >host; touch out/f');
     await box.mount('mount --bind host', 'out/f');
@@ -84,7 +84,7 @@ test('-v says when the fallback is in use, and only then', async ({ box }) => {
   expect(await box.err('arctee out/f -v -- true')).toContain('using the portable fallback');
 });
 
-test('a koffi that cannot load means the fallback', async ({ box }) => {
+test('the fallback is used if koffi cannot load', async ({ box }) => {
   const root = box.useWay('fallback');
   fs.mkdirSync(`${root}/node_modules/koffi`, { recursive: true });
   fs.writeFileSync(`${root}/node_modules/koffi/index.js`, "throw new Error('no binary for this machine')");
@@ -103,7 +103,7 @@ test('with the system calls, an export starts no program but its command', async
   expect(programs).toEqual(['arctee', 'node', 'true']);
 });
 
-test('a Node that is too old is named in one line', async ({ box }) => {
+test('a Node that is too old is refused in one line that gives its version and path', async ({ box }) => {
   box.needs(NODE_18);
   box.useNode(NODE_18);
   const needed = JSON.parse(fs.readFileSync(`${ROOT}/package.json`, 'utf8')).engines.node.slice(2);
@@ -125,7 +125,9 @@ test('Bun is refused in one line that names Node', async ({ box }) => {
   expect(box.has('ran')).toBe(false);
 });
 
-test("BusyBox's xz is found out before the command runs, is not listed, and condemns no file", async ({ box }) => {
+test("BusyBox's xz is refused before the command runs, is listed as missing, and makes no file look damaged", async ({
+  box,
+}) => {
   box.needs('busybox', 'xz');
   await box.sh('echo a | xz >good.xz; ln -s "$(command -v busybox)" ../tools/xz');
 
@@ -135,14 +137,14 @@ test("BusyBox's xz is found out before the command runs, is not listed, and cond
   expect(await box.err('arctee verify good.xz', 1)).not.toContain('damaged');
 });
 
-test('a compressor that cannot do the job gives way to the next', async ({ box }) => {
+test('if a compressor fails its probe, the next compressor is used', async ({ box }) => {
   box.needs('bzip2');
   for (const program of ['lbzip2', 'pbzip2']) box.write(`../tools/${program}`, '#!/bin/sh\nexit 1', 0o755);
 
   expect(await box.err('arctee out/f.bz2 -v -- echo a')).toContain('engine bzip2');
 });
 
-test('a log that cannot be flushed does not keep it from exiting', async ({ box }) => {
+test('a log that cannot be flushed does not keep arctee from exiting', async ({ box }) => {
   box.needs(KOFFI, 'strace', 'timeout');
   const failFlushes = 'strace -f -qq -o trace -e trace=fsync -e inject=fsync:error=ENOSPC -P "$PWD/log"';
 
