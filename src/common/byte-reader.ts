@@ -1,12 +1,15 @@
 import { drain, isZeros, type Bytes } from './bytes.js';
 
-/** Reads a stream in pieces of the caller's choosing. What it returns is lent, like the stream's chunks. */
+/**
+ * Reads a stream in pieces whose size the caller chooses. Like a chunk of `Bytes`, a piece is valid only until the next
+ * read, unless the method says otherwise.
+ */
 export class ByteReader {
-  /** How many bytes have been handed out. */
+  /** How many bytes the caller has read. */
   position = 0;
   readonly #chunks: AsyncIterator<Buffer>;
   #chunk: Buffer = Buffer.alloc(0);
-  /** What was left of earlier chunks when bytes were put back before it. The last comes next. */
+  /** A stack of the unread chunks that `putBack` has displaced. The last chunk is read first. */
   readonly #waiting: Buffer[] = [];
 
   constructor(bytes: Bytes) {
@@ -23,7 +26,7 @@ export class ByteReader {
     return false;
   }
 
-  /** Between 1 and `most` bytes. */
+  /** Reads between 1 and `most` bytes. Throws at the end of the stream. */
   async some(most: number): Promise<Buffer> {
     if (this.#chunk.length === 0 && (await this.atEnd())) throw new Error('unexpected end of file');
     const piece = this.#chunk.subarray(0, most);
@@ -32,7 +35,7 @@ export class ByteReader {
     return piece;
   }
 
-  /** Exactly `count` bytes in one buffer, which is the caller's to keep. */
+  /** Reads exactly `count` bytes into a new buffer, which the caller may keep. */
   async exactly(count: number): Promise<Buffer> {
     const whole = Buffer.allocUnsafe(count);
     let filled = 0;
@@ -43,7 +46,7 @@ export class ByteReader {
     return whole;
   }
 
-  /** The next `count` bytes, or as many as are left. They are still there to be read. */
+  /** Returns the next `count` bytes, or as many as are left, without consuming them. */
   async peek(count: number): Promise<Buffer> {
     const pieces: Buffer[] = [];
     let length = 0;
@@ -57,14 +60,14 @@ export class ByteReader {
     return head;
   }
 
-  /** Takes back the last bytes that were handed out. */
+  /** Puts back the bytes that were read last, so that they are read again. */
   putBack(bytes: Buffer): void {
     if (this.#chunk.length > 0) this.#waiting.push(this.#chunk);
     this.#chunk = bytes;
     this.position -= bytes.length;
   }
 
-  /** Reads up to and including the next such byte, and shows each piece to `watch`. */
+  /** Reads up to and including the next occurrence of `byte`, and calls `watch` with each piece. */
   async skipPast(byte: number, watch?: (piece: Buffer) => void): Promise<void> {
     for (;;) {
       const piece = await this.some(Infinity);
@@ -82,7 +85,7 @@ export class ByteReader {
     }
   }
 
-  /** Exactly `count` bytes as a stream. Leaving it early does not close the reader. */
+  /** Streams exactly `count` bytes. Stopping that stream early does not close the reader. */
   async *take(count: number): Bytes {
     for (const end = this.position + count; this.position < end;) yield await this.some(end - this.position);
   }

@@ -1,21 +1,21 @@
 import type { FileHandle } from 'node:fs/promises';
 
 /**
- * A stream of bytes. Each chunk is only lent: its producer may overwrite it once the next one is asked for.
- * That is what keeps memory flat without waiting for the garbage collector. Copy a chunk to keep it.
+ * A stream of bytes. Each chunk is only lent: the producer may overwrite it as soon as the next chunk is requested.
+ * Reusing buffers keeps memory use constant without waiting for the garbage collector. Copy a chunk to keep it.
  */
 export type Bytes = AsyncIterable<Buffer, void>;
 
 const READ_SIZE = 512 * 1024;
 
-/** The bytes from `start` to `end`. It reads one chunk ahead, and leaves the file's own offset alone. */
+/** Streams the bytes from `start` to `end`. It reads one chunk ahead, and does not change the file's own offset. */
 export async function* readRange(file: FileHandle, start: number, end: number, signal?: AbortSignal): Bytes {
   const size = Math.min(READ_SIZE, end - start);
   let filling = Buffer.allocUnsafeSlow(size);
   let lent = Buffer.allocUnsafeSlow(size);
   const readAt = (position: number): Promise<{ bytesRead: number }> => {
     const reading = file.read(filling, 0, Math.min(size, end - position), position);
-    reading.catch(() => undefined); // Seen when it is awaited, or never if the consumer leaves.
+    reading.catch(() => undefined); // The error is thrown at the await, unless the consumer stops first.
     return reading;
   };
   for (let position = start, reading = readAt(start); position < end;) {
@@ -40,13 +40,13 @@ export async function drain(bytes: Bytes): Promise<number> {
   return size;
 }
 
-/** The first `count` bytes, or all if there are fewer. It closes the stream. */
+/** Returns the first `count` bytes, or all of them if there are fewer. It closes the stream. */
 export async function firstBytes(bytes: Bytes, count: number): Promise<Buffer> {
   const { head } = await peek(takeBytes(bytes, count), () => false);
   return head;
 }
 
-/** The stream up to that many bytes. */
+/** Streams at most the first `count` bytes. */
 export async function* takeBytes(bytes: Bytes, count: number): Bytes {
   let left = count;
   for await (const chunk of bytes) {
@@ -56,7 +56,7 @@ export async function* takeBytes(bytes: Bytes, count: number): Bytes {
   }
 }
 
-/** The stream after that many bytes. */
+/** Streams everything after the first `count` bytes. */
 export async function* skipBytes(bytes: Bytes, count: number): Bytes {
   let left = count;
   for await (const chunk of bytes) {
@@ -67,13 +67,13 @@ export async function* skipBytes(bytes: Bytes, count: number): Bytes {
 
 export interface Peeked {
   head: Buffer;
-  /** The whole stream again, head included. */
+  /** The complete stream, including `head`. */
   bytes: Bytes;
-  /** For a caller that may not get to reading `bytes`. */
+  /** Closes the input. A caller that may never read `bytes` needs this. */
   close(): Promise<void>;
 }
 
-/** Reads until `enough` says so or the stream ends. */
+/** Reads the start of a stream, until `enough` returns true or the stream ends. */
 export async function peek(input: Bytes, enough: (head: Buffer) => boolean): Promise<Peeked> {
   const iterator = input[Symbol.asyncIterator]();
   let room = Buffer.alloc(0);
@@ -100,7 +100,7 @@ export async function peek(input: Bytes, enough: (head: Buffer) => boolean): Pro
   return { head, bytes: replay(), close };
 }
 
-/** Shows each chunk to `watch` on its way through. */
+/** Passes the stream on, and calls `watch` with each chunk. */
 export async function* tap(bytes: Bytes, watch: (chunk: Buffer) => void): Bytes {
   for await (const chunk of bytes) {
     watch(chunk);
@@ -108,7 +108,7 @@ export async function* tap(bytes: Bytes, watch: (chunk: Buffer) => void): Bytes 
   }
 }
 
-/** Passes the stream on, with its failure reworded. */
+/** Passes the stream on. If it fails, throws the result of `reword` instead. */
 export async function* mapErrors(bytes: Bytes, reword: (error: unknown) => Error): Bytes {
   try {
     yield* bytes;
@@ -117,12 +117,12 @@ export async function* mapErrors(bytes: Bytes, reword: (error: unknown) => Error
   }
 }
 
-/** The stream with chunks that are the consumer's own, for code that knows nothing of lending. */
+/** Streams a copy of each chunk, for a consumer that keeps chunks after it has requested the next. */
 export async function* copies(bytes: Bytes): Bytes {
   for await (const chunk of bytes) if (chunk.length > 0) yield Buffer.from(chunk);
 }
 
-/** The stream up to its failure, if any, of which only `onError` hears. */
+/** Passes the stream on. If it fails, calls `onError` and ends normally. */
 export async function* untilError(bytes: Bytes, onError: (error: unknown) => void): Bytes {
   try {
     yield* bytes;
@@ -135,12 +135,12 @@ export function isZeros(bytes: Buffer): boolean {
   return bytes.length === 0 || (bytes[0] === 0 && bytes.subarray(1).equals(bytes.subarray(0, -1)));
 }
 
-/** The length without the zeros at the end. */
+/** Returns the length without the zeros at the end. */
 export function lengthWithoutZeros(bytes: Buffer): number {
   return isZeros(bytes) ? 0 : bytes.findLastIndex((byte) => byte !== 0) + 1;
 }
 
-/** The stream in chunks of that size, for one whose own are many and small. */
+/** Regroups a stream of many small chunks into chunks of `size` bytes. The last chunk may be shorter. */
 export async function* inChunksOf(bytes: Bytes, size: number): Bytes {
   const buffer = Buffer.allocUnsafeSlow(size);
   let filled = 0;

@@ -1,9 +1,14 @@
+// This folder has the small tools that all the other folders use. It imports from none of them.
+// This file defines `ArcteeError`, the type of every expected failure, and helpers for `.catch()`. bugs.ts handles
+// unexpected errors. bytes.ts defines `Bytes`, the stream type used everywhere, and byte-reader.ts and tee.ts build on
+// it. timers.ts, scope.ts and stall.ts cancel work or limit its time. text.ts makes text safe for messages,
+// raw-bytes.ts carries names that are not UTF-8, and units.ts parses and formats sizes and durations.
 import { constants } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
 import { describeBug } from './bugs.js';
 import { quote } from './text.js';
 
-/** What went wrong, for programs to branch on. */
+/** The category of an `ArcteeError`. Test this in your code, rather than the message, which is written for people. */
 export type ErrorKind =
   | 'usage'
   | 'command'
@@ -20,30 +25,34 @@ export type ErrorKind =
   | 'upload'
   | 'after';
 
-/** An edit that would mend the user's command line. */
+/** An edit that would correct the user's command line. */
 export type Fix = { replace: string; with: string } | { add: string[] };
 
 export interface ErrorDetails {
+  /** A suggestion of what to do next, written for people. */
   hint?: string;
   fix?: Fix;
-  /** Another try would end in the same way. */
+  /** True if another try would fail in the same way. */
   isFinal?: boolean;
-  /** The run has left a folder that does not answer. If it was publishing, nobody knows how far it got. */
+  /**
+   * Set if the run gave up on a folder that does not answer. With `publishing`, it is unknown whether the new export is
+   * in place.
+   */
   stalledWhile?: 'working' | 'publishing';
   status?: number;
   signal?: string;
   cause?: unknown;
 }
 
-/** Every failure that arctee expects. Its texts never hold the command's arguments. */
+/** The error for every failure that arctee expects. Its message and hint never contain the command's arguments. */
 export class ArcteeError extends Error {
   override readonly name = 'ArcteeError';
   readonly kind: ErrorKind;
-  /** The next step, for a person. */
+  /** A suggestion of what to do next, written for people. */
   readonly hint?: string;
   /** The exit status of the process that failed. */
   readonly status?: number;
-  /** The signal that ended the command, or arctee. */
+  /** The name of the signal that ended the command or interrupted arctee, such as `SIGTERM`. */
   readonly signal?: string;
   /** @internal */
   readonly fix?: Fix;
@@ -83,7 +92,10 @@ export function usageError(message: string, hint?: string, fix?: Fix): ArcteeErr
   return new ArcteeError('usage', message, { hint, fix });
 }
 
-/** Words a failed system call as "cannot `action`: why". An ArcteeError passes through, being nearer the cause. */
+/**
+ * Turns a failed system call into the error "cannot `action`: reason". An ArcteeError is returned unchanged, since it
+ * describes the cause more precisely.
+ */
 export function systemError(action: string, cause: unknown): ArcteeError {
   if (cause instanceof ArcteeError) return cause;
   const isMistakeInCode = (cause instanceof TypeError || cause instanceof ReferenceError) && !('code' in cause);
@@ -119,12 +131,12 @@ export function tolerate(...codes: string[]): (error: unknown) => undefined {
   };
 }
 
-/** For `.catch()` on clean-up whose failure changes nothing. */
+/** For `.catch()`: ignores any error, as for a clean-up whose failure does not matter. */
 export function ignore(): undefined {
   return undefined;
 }
 
-/** For a call whose failure only means that there is no answer. */
+/** Returns the result of `call`, or undefined if it throws. */
 export function attempt<T>(call: () => T): T | undefined {
   try {
     return call();
@@ -133,7 +145,7 @@ export function attempt<T>(call: () => T): T | undefined {
   }
 }
 
-/** For an optional call, where all that matters is whether it has worked. */
+/** Returns true if the promise resolves, and false if it rejects. */
 export async function succeeds(call: Promise<unknown>): Promise<boolean> {
   try {
     await call;
@@ -155,7 +167,7 @@ export function isDiskFull({ cause }: ArcteeError): boolean {
   return ['ENOSPC', 'EDQUOT'].includes(errorCode(cause) ?? '');
 }
 
-/** The cause in words, without the system call and path that Node puts in its messages. */
+/** Returns the reason for an error in words, without the system call and path that Node puts in its messages. */
 export function reasonOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   const { errno, code } = error as NodeJS.ErrnoException;
@@ -165,16 +177,19 @@ export function reasonOf(error: unknown): string {
   return name === code ? error.message : `system error ${name}`;
 }
 
-/** An aborted signal is the first cause of whatever fails after it. */
+/**
+ * Returns the ArcteeError to report for a caught error. If `signal` has aborted, that is the reason for the abort,
+ * since any later failure is only a consequence.
+ */
 export function firstCause(error: unknown, signal?: AbortSignal): ArcteeError {
-  // The error of a stall has its first cause in it.
+  // The error for a stall already includes the original cause.
   const isStall = error instanceof ArcteeError && error.stalledWhile !== undefined;
   if (isStall || !signal?.aborted) return isExpected(error) ? systemError('go on', error) : bugError(error);
   if (signal.reason instanceof ArcteeError) return signal.reason;
   return new ArcteeError('interrupted', 'stopped by the caller', { signal: 'SIGTERM', cause: signal.reason });
 }
 
-/** Any system call may fail. */
+/** Whether the error is an ArcteeError or comes from a system call. Any other error is a bug. */
 function isExpected(error: unknown): boolean {
   return error instanceof ArcteeError || /^(E[A-Z0-9]+|UNKNOWN)$/.test(errorCode(error) ?? '');
 }

@@ -1,10 +1,10 @@
 /**
- * A call on the thread pool spends most of its time waiting for a thread to wake, and two at once hide that. More would
- * gain little, and on a mount that stalls they would hold all four of Node's threads.
+ * A call on the thread pool spends most of its time waiting for a thread to wake. Two calls at once hide that wait.
+ * More calls would gain little, and on a stalled mount they could block all four of Node's threads.
  */
 const CALLS_AT_ONCE = 2;
 
-/** The results of `call` for each item, in their order. It works a little ahead of the consumer. */
+/** Yields the result of `call` for each item, in order. It starts the next call before the consumer asks for it. */
 export async function* mapAhead<Item, Result>(
   items: Iterable<Item>,
   call: (item: Item) => Promise<Result>,
@@ -13,7 +13,7 @@ export async function* mapAhead<Item, Result>(
   try {
     for (const item of items) {
       const result = call(item);
-      result.catch(() => undefined); // Seen when it is awaited, or never if the consumer leaves.
+      result.catch(() => undefined); // The error is thrown at the await, unless the consumer stops first.
       running.push(result);
       if (running.length >= CALLS_AT_ONCE) yield await (running.shift() as Promise<Result>);
     }
@@ -23,7 +23,7 @@ export async function* mapAhead<Item, Result>(
   }
 }
 
-/** The same, as an array. */
+/** Like `mapAhead`, but returns an array. */
 export async function mapInParallel<Item, Result>(
   items: Iterable<Item>,
   call: (item: Item) => Promise<Result>,

@@ -1,4 +1,4 @@
-/** Undefined for an empty list. */
+/** Returns undefined for an empty list. */
 export function median(values: readonly number[]): number | undefined {
   const sorted = values.toSorted((a, b) => a - b);
   const lower = sorted[Math.floor((sorted.length - 1) / 2)];
@@ -6,7 +6,7 @@ export function median(values: readonly number[]): number | undefined {
   return lower === undefined || upper === undefined ? undefined : (lower + upper) / 2;
 }
 
-/** From each value to the next. */
+/** Returns the difference between each value and the next. */
 export function gapsOf(values: readonly number[]): number[] {
   return values.slice(1).map((value, index) => value - (values[index] as number));
 }

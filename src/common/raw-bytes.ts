@@ -1,12 +1,12 @@
-// Names and arguments are bytes on Unix. One that is not UTF-8 is carried in a string as U+DC80..U+DCFF,
-// the convention of Python's "surrogateescape".
+// On Unix, file names and arguments are bytes. A byte that is not valid UTF-8 is carried in a string as a character
+// from U+DC80 to U+DCFF, as in Python's "surrogateescape".
 import { isUtf8 } from 'node:buffer';
 
 const RAW_BYTE = /([\udc80-\udcff])/u;
 
 export function decodeRaw(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
-  // A string that grows by one character at a time would take dozens of bytes for each.
+  // Collect the result in a buffer: a string that grows one character at a time takes dozens of bytes per character.
   const utf16 = Buffer.allocUnsafe(2 * bytes.length);
   let size = 0;
   for (let at = 0; at < bytes.length;) {
@@ -23,7 +23,7 @@ export function decodeRaw(bytes: Buffer): string {
   return utf16.toString('utf16le', 0, size);
 }
 
-/** The length of the UTF-8 character that begins with this byte, or 0 if no character of several bytes does. */
+/** Returns the length of the multibyte UTF-8 character that begins with this byte, or 0 if none begins with it. */
 function multibyteLength(first: number): number {
   if (first < 0xc2 || first > 0xf4) return 0;
   if (first < 0xe0) return 2;
@@ -39,7 +39,7 @@ export function hasRawBytes(text: string): boolean {
   return RAW_BYTE.test(text);
 }
 
-/** The form of a path that `node:fs` passes on unchanged. */
+/** Returns the path to give to `node:fs`: a buffer if the path contains raw bytes, and otherwise the string itself. */
 export function rawPath(path: string): string | Buffer {
   return hasRawBytes(path) ? encodeRaw(path) : path;
 }

@@ -1,12 +1,12 @@
 import { onAbort } from './timers.js';
 
-/** Work whose parts stand or fall together: the first failure stops them all, and each is cleaned up at the end. */
+/** A group of tasks that share one abort signal. The first failure stops them all, and `close` runs their clean-ups. */
 export class Scope {
   readonly controller: AbortController = new AbortController();
   readonly signal: AbortSignal = this.controller.signal;
   readonly #cleanups: (() => unknown)[] = [];
 
-  /** It also fails when `parent` aborts. */
+  /** The scope also fails when `parent` aborts. */
   constructor(parent?: AbortSignal) {
     const stopListening = onAbort(parent, () => this.fail(parent?.reason));
     this.onClose(stopListening);
@@ -16,12 +16,12 @@ export class Scope {
     this.controller.abort(reason);
   }
 
-  /** The clean-up must not fail. */
+  /** Registers a clean-up for `close` to run. The clean-up must not fail. */
   onClose(cleanup: () => unknown): void {
     this.#cleanups.push(cleanup);
   }
 
-  /** Safe to call again. */
+  /** Runs all the clean-ups in parallel. Safe to call again. */
   async close(): Promise<void> {
     const cleanups = this.#cleanups.splice(0);
     await Promise.all(cleanups.map(async (cleanup) => await cleanup()));

@@ -3,10 +3,10 @@ import { startTimer, unlessAborted } from './timers.js';
 
 /** How long a run that is ending waits for each of its last steps. */
 export const STALL_LIMIT = 5000;
-/** Enough for a few calls on any file system that answers. */
+/** Long enough for a few calls on any file system that is still answering. */
 export const BRIEF_LIMIT = 1000;
 
-/** The work has not ended in time. It may still go on. */
+/** Thrown when work has not ended in time. The work may still be running. */
 export class Stalled extends Error {}
 
 export async function withinLimit<T>(work: Promise<T>, ms: number): Promise<T> {
@@ -15,7 +15,7 @@ export async function withinLimit<T>(work: Promise<T>, ms: number): Promise<T> {
   return unlessAborted(work, limit.signal).finally(cancel);
 }
 
-/** The work has no limit until the signal aborts. From then on, `limit` says how long it is waited for. */
+/** Waits for the work without a limit until the signal aborts. From then on, `limit` decides how long to wait. */
 export async function limitAfterAbort<T>(
   work: Promise<T>,
   signal: AbortSignal | undefined,

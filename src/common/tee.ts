@@ -2,13 +2,13 @@ import type { Bytes } from './bytes.js';
 import { ignore } from './errors.js';
 
 /**
- * Passes a stream on while `read` gets the same chunks, side by side with the consumer. `read` may leave early.
- * If it fails, the stream still runs to its end, and only then fails with that error.
+ * Passes a stream on, while `read` gets the same chunks in parallel with the consumer. `read` may stop early. If `read`
+ * fails, the stream still runs to its end, and only then throws that error.
  */
 export async function* tee(bytes: Bytes, read: (copy: Bytes) => Promise<void>): Bytes {
   const handoff = new Handoff();
   const reading = read(handoff.receive()).finally(() => handoff.leave());
-  reading.catch(ignore); // Seen at the end.
+  reading.catch(ignore); // The error is thrown at the end of the stream.
   try {
     for await (const chunk of bytes) {
       const used = handoff.offer(chunk);

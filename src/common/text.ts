@@ -12,7 +12,7 @@ export function escapeText(text: string, keep = ''): string {
   return text.replace(UNPRINTABLE, (character) => (keep.includes(character) ? character : escapeOne(character)));
 }
 
-/** For messages. A text of absurd length loses its middle. */
+/** Quotes text for a message. It escapes the text, hides secret keys, and cuts the middle out of a very long text. */
 export function quote(text: string): string {
   const half = LONGEST_QUOTE / 2;
   const safe = hideSecretKeys(text);
@@ -20,7 +20,10 @@ export function quote(text: string): string {
   return `'${escapeText(shown)}'`;
 }
 
-/** A secret key is easily given in place of a public one, or of a file's name. No message may repeat it. */
+/**
+ * Replaces secret keys with a note. A user can easily give a secret key in place of a public key or a file name, and no
+ * message may repeat it.
+ */
 export function hideSecretKeys(text: string): string {
   return text.replace(SECRET_KEY, '(a secret key)');
 }
@@ -29,12 +32,12 @@ export function hasSecretKey(text: string): boolean {
   return text.search(SECRET_KEY) !== -1;
 }
 
-/** For small files that people write. */
+/** Decodes a small file that a person may have edited, and converts its line endings to `\n`. */
 export function decodeText(bytes: Buffer): string {
   return decoderFor(bytes).decode(bytes).replace(/\r\n?/g, '\n');
 }
 
-/** By a file's first byte. PowerShell redirects to UTF-16, and Notepad adds a byte order mark. */
+/** Chooses a decoder by a file's first byte. PowerShell's `>` writes UTF-16, and Notepad adds a byte order mark. */
 export function decoderFor(start: Buffer): TextDecoder {
   const encoding = start[0] === 0xff ? 'utf-16le' : start[0] === 0xfe ? 'utf-16be' : 'utf-8';
   return new TextDecoder(encoding);
@@ -55,7 +58,7 @@ export function wrap(text: string, width: number): string[] {
   return lines;
 }
 
-/** The candidate that `word` is most likely a typo of. */
+/** Returns the candidate that `word` is most likely a typo of, or undefined if none is close. */
 export function closestWord(word: string, candidates: readonly string[]): string | undefined {
   const lower = word.toLowerCase();
   const [best] = candidates.toSorted((a, b) => distance(lower, a) - distance(lower, b));

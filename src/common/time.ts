@@ -2,11 +2,11 @@
 export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
-/** On the clock. A local day on which the clocks change is an hour longer or shorter. */
+/** Always 24 hours. A local day on which the clocks change is an hour longer or shorter. */
 export const DAY = 24 * HOUR;
 export const WEEK = 7 * DAY;
 
-/** As a clock or a date shows a number. */
+/** Pads a number with a leading zero, as in a time or a date. */
 export function twoDigits(value: number): string {
   return String(value).padStart(2, '0');
 }

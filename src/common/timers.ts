@@ -2,10 +2,10 @@ import { setImmediate } from 'node:timers/promises';
 
 const PAUSE_EVERY = 20;
 
-/** A longer `setTimeout` (24.8 days) fires at once. */
+/** The longest delay that `setTimeout` supports, about 24.8 days. With a longer delay it fires at once. */
 export const LONGEST_TIMER = 2 ** 31 - 1;
 
-/** Milliseconds on a clock that is never set back. */
+/** Returns the time in milliseconds on a monotonic clock, which is never set back. */
 export function steadyNow(): number {
   return process.uptime() * 1000;
 }
@@ -20,14 +20,14 @@ export function startTimer(ms: number, callback: () => void): () => void {
   return () => clearTimeout(timer);
 }
 
-/** Calls `listener` once the signal aborts, at once if it has. Returns the function that stops listening. */
+/** Calls `listener` when the signal aborts, or at once if it already has. Returns a function that stops listening. */
 export function onAbort(signal: AbortSignal | undefined, listener: () => void): () => void {
   if (signal?.aborted) listener();
   signal?.addEventListener('abort', listener, { once: true });
   return () => signal?.removeEventListener('abort', listener);
 }
 
-/** Stops waiting for `promise` when the signal aborts. */
+/** Waits for `promise`, but throws the signal's reason as soon as the signal aborts. */
 export async function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
   let stopListening = (): void => undefined;
   const aborted = new Promise<never>((_, reject) => {
@@ -36,7 +36,10 @@ export async function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal 
   return Promise.race([aborted, promise]).finally(stopListening);
 }
 
-/** For work that blocks this thread. The function that it returns gives signals and timers a turn now and then. */
+/**
+ * Returns a function for blocking work to await between its steps. Now and then, that function lets the event loop
+ * handle signals and timers. It throws if `signal` has aborted.
+ */
 export function createPacer(signal?: AbortSignal): () => Promise<void> {
   let paused = steadyNow();
   return async () => {

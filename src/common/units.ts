@@ -3,7 +3,7 @@ import { DAY, HOUR, MINUTE, SECOND, WEEK } from './time.js';
 const SIZE_PREFIXES = ['', 'K', 'M', 'G', 'T', 'P'];
 const NUMBER = String.raw`(\d+(?:\.\d*)?|\.\d+)`;
 
-/** A length of time. Its months are apart, since how long they are depends on the calendar. */
+/** A length of time. Months are counted separately, since their length depends on the calendar. */
 export interface Span {
   months: number;
   ms: number;
@@ -20,7 +20,7 @@ const TIME_UNITS: [spellings: RegExp, unit: Partial<Span>][] = [
   [/^(y|yrs?|years?)$/, { months: 12 }],
 ];
 
-/** From `90`, `500ms`, `1h 30m` or `6 months`. What is left of a month counts as that share of 30 days. */
+/** Parses text such as `90` (seconds), `500ms`, `1h 30m` or `6 months`. Half a month counts as 15 days. */
 export function parseSpan(text: string): Span | undefined {
   const spelled = text.trim().toLowerCase();
   if (new RegExp(`^${NUMBER}$`).test(spelled)) return { months: 0, ms: Number(spelled) * 1000 };
@@ -37,7 +37,7 @@ export function parseSpan(text: string): Span | undefined {
   return { months: Math.floor(months), ms: ms + (months % 1) * 30 * DAY };
 }
 
-/** Milliseconds. A year is 365 days, and a month 30. */
+/** Parses a duration into milliseconds. A year counts as 365 days, and a month as 30. */
 export function parseDuration(text: string): number | undefined {
   const span = parseSpan(text);
   if (!span) return undefined;
@@ -45,7 +45,7 @@ export function parseDuration(text: string): number | undefined {
   return days * DAY + span.ms;
 }
 
-/** Bytes, from `100`, `10k`, `5MB` or `1 GiB`: all powers of 1024. */
+/** Parses a size such as `100`, `10k`, `5MB` or `1 GiB` into bytes. All units are powers of 1024. */
 export function parseSize(text: string): number | undefined {
   const match = new RegExp(String.raw`^${NUMBER}\s*(?:([KMGTP])I?)?B?$`).exec(text.trim().toUpperCase());
   return match ? Math.ceil(Number(match[1]) * 1024 ** SIZE_PREFIXES.indexOf(match[2] ?? '')) : undefined;
@@ -56,7 +56,7 @@ export function formatSize(bytes: number): string {
   return power === 0 ? `${Math.round(bytes)} B` : `${(bytes / 1024 ** power).toFixed(1)} ${SIZE_PREFIXES[power]}iB`;
 }
 
-/** The two largest units, spelled so that `parseDuration` reads them. */
+/** Formats a duration with its two largest units, such as `1h30m`. `parseDuration` can read the result. */
 export function formatDuration(ms: number): string {
   if (ms < 999.5) return `${Math.round(ms)}ms`;
   if (ms < 59_950) return `${Number((ms / 1000).toFixed(1))}s`;
@@ -74,7 +74,7 @@ export function formatDuration(ms: number): string {
     .join('');
 }
 
-/** One unit, rounded, as in `26h` or `9d`. */
+/** Formats a duration with one unit, rounded, such as `26h` or `9d`. */
 export function formatRoughDuration(ms: number): string {
   const seconds = Math.round(ms / SECOND);
   if (seconds < 90) return `${seconds}s`;
