@@ -6,14 +6,14 @@ import { ignore } from '../../common/errors.js';
 import { hiddenPath } from '../hidden.js';
 import { copyAttributesFrom, DEFAULT_ACL, readAttributes, writeAttributes, type Attributes } from './attributes.js';
 
-export interface Owner {
+export interface FileOwner {
   uid: number;
   gid: number;
 }
 
 export interface Access {
   /** If undefined, the file keeps the owner and the group that it was created with. */
-  owner?: Owner;
+  owner?: FileOwner;
   mode: number;
   /** Undefined if the Linux system calls are not available. */
   attributes?: Attributes;
@@ -26,7 +26,7 @@ const PERMISSIONS = 0o777;
 const NEW_FILE_MODE = 0o666;
 const PRIVATE_MODE = 0o600;
 
-export async function accessOf(path: string, { uid, gid, mode }: Stats): Promise<Access & { owner: Owner }> {
+export async function accessOf(path: string, { uid, gid, mode }: Stats): Promise<Access & { owner: FileOwner }> {
   return { owner: { uid, gid }, mode: mode & 0o7777, attributes: await readAttributes(path), model: path };
 }
 
@@ -80,7 +80,7 @@ export async function giveAccess(file: FileHandle, path: string, access: Access,
  * Sets the owner and group, and returns those that the file has afterwards. It skips any chown that is not needed,
  * because a systemd sandbox may kill a process for that call.
  */
-async function giveOwner(file: FileHandle, wanted: Owner): Promise<Owner> {
+async function giveOwner(file: FileHandle, wanted: FileOwner): Promise<FileOwner> {
   const before = await file.stat();
   if (before.uid === wanted.uid && before.gid === wanted.gid) return before;
   // Set the group separately: a user who may not change a file's owner may still belong to the wanted group.
