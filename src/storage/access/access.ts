@@ -18,7 +18,7 @@ export interface Access {
   /** Undefined if the Linux system calls are not available. */
   attributes?: Attributes;
   /** An existing file that has this access. Without the system calls, `cp` copies the attributes from it. */
-  model?: string;
+  sourcePath?: string;
 }
 
 const PERMISSIONS = 0o777;
@@ -27,7 +27,7 @@ const NEW_FILE_MODE = 0o666;
 const PRIVATE_MODE = 0o600;
 
 export async function accessOf(path: string, { uid, gid, mode }: Stats): Promise<Access & { owner: FileOwner }> {
-  return { owner: { uid, gid }, mode: mode & 0o7777, attributes: await readAttributes(path), model: path };
+  return { owner: { uid, gid }, mode: mode & 0o7777, attributes: await readAttributes(path), sourcePath: path };
 }
 
 /** Returns the access that a shell's `>` would give a new file in `folder`. */
@@ -51,7 +51,7 @@ async function probeAccess(folder: string): Promise<Access> {
     // Open for reading only, so that a program that watches the folder gets no event about a written file.
     probe = await open(path, constants.O_RDONLY | constants.O_CREAT | constants.O_EXCL, NEW_FILE_MODE);
     const access = await accessOf(path, await probe.stat());
-    return { ...access, model: undefined };
+    return { ...access, sourcePath: undefined };
   } finally {
     await probe?.close().catch(ignore);
     await unlink(path).catch(ignore);
@@ -63,7 +63,7 @@ async function probeAccess(folder: string): Promise<Access> {
  * that the user asked for, and is applied unchanged.
  */
 export async function giveAccess(file: FileHandle, path: string, access: Access, chosenMode?: number): Promise<void> {
-  const { owner, attributes, model } = access;
+  const { owner, attributes, sourcePath } = access;
   // The owner comes first, since a chown clears the setuid bit.
   const got = owner && (await giveOwner(file, owner).catch(ignore));
   const hasGroup = got?.gid === owner?.gid;
@@ -71,7 +71,7 @@ export async function giveAccess(file: FileHandle, path: string, access: Access,
   let mode = hasOwner ? access.mode : access.mode & PERMISSIONS;
   let groupBitsAreSafe = hasGroup;
   if (attributes) groupBitsAreSafe = await writeAttributes({ fd: file.fd, path }, attributes, hasGroup);
-  else if (model !== undefined) await copyAttributesFrom(model, path);
+  else if (sourcePath !== undefined) await copyAttributesFrom(sourcePath, path);
   if (!groupBitsAreSafe) mode = withoutGroupRights(mode);
   await file.chmod(chosenMode ?? mode).catch(ignore);
 }

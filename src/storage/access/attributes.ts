@@ -65,9 +65,9 @@ export async function writeAttributes(
 }
 
 /** Copies attributes without the system calls. Only GNU's cp can do that. With any other cp, only the mode is kept. */
-export async function copyAttributesFrom(model: string, path: string): Promise<void> {
+export async function copyAttributesFrom(sourcePath: string, path: string): Promise<void> {
   if (process.platform !== 'linux') return;
-  await runUtility('cp', ['--attributes-only', '--preserve=mode,xattr', '--', model, path]);
+  await runUtility('cp', ['--attributes-only', '--preserve=mode,xattr', '--', sourcePath, path]);
 }
 
 async function setAttribute(fd: number, name: string, value: Buffer): Promise<boolean> {
