@@ -13,7 +13,7 @@ import { BadLine, formatSum, readSums, type Sum } from './sums.js';
 import { followLink } from './target.js';
 
 /** In bytes. This is enough for half a million lines. */
-const LARGEST_LIST = 64 * 1024 * 1024;
+const MAX_CHECKSUM_FILE_SIZE = 64 * 1024 * 1024;
 
 export async function sha256(bytes: Bytes): Promise<string> {
   // node:crypto is slow to load, and most exports have no checksum.
@@ -78,7 +78,7 @@ async function readSidecar(path: string): Promise<Sum[] | undefined> {
   if (!file) return undefined;
   try {
     const { size } = await file.stat();
-    return await readSums(readRange(file, 0, Math.min(size, LARGEST_LIST)));
+    return await readSums(readRange(file, 0, Math.min(size, MAX_CHECKSUM_FILE_SIZE)));
   } catch (error) {
     if (!(error instanceof BadLine)) throw error;
     throw new ArcteeError('damaged', `${quote(path)} is corrupt: ${error.message}`, {
