@@ -10,7 +10,7 @@ import { WEEK } from '../common/time.js';
 import { isOwnerAlive, newHiddenName, parseHiddenName, markFolderInUse, type Owner } from './owner.js';
 
 /** If we cannot find out whether a run is alive, it counts as dead once its file has not changed for this long. */
-const LONGEST_SILENCE = WEEK;
+const MAX_IDLE_TIME = WEEK;
 
 export function hiddenPath(folder: string): string {
   return inFolder(folder, newHiddenName(folder));
@@ -70,7 +70,7 @@ async function isOwn(path: string): Promise<boolean> {
 
 async function hasChangedLately(path: string): Promise<boolean> {
   const stats = await lstat(path).catch(ignore);
-  return stats === undefined || Date.now() - stats.ctimeMs <= LONGEST_SILENCE;
+  return stats === undefined || Date.now() - stats.ctimeMs <= MAX_IDLE_TIME;
 }
 
 /** Deletes a file or a folder tree. Unlike `fs.rm`, it can delete inside read-only folders. It follows no symlink. */
