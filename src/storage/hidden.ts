@@ -32,11 +32,11 @@ export async function makePrivateFolder(parent: string): Promise<string> {
  */
 export async function workIn<T>(folder: string, work: () => Promise<T>): Promise<T> {
   await sweep(folder);
-  const leave = await markFolderInUse(folder);
+  const unmark = await markFolderInUse(folder);
   try {
     return await work();
   } finally {
-    await leave();
+    await unmark();
   }
 }
 
