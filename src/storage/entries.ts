@@ -14,7 +14,7 @@ const ENTRIES_AT_ONCE = 512;
  * Node puts this character in place of a byte that is not UTF-8. Reading names as bytes is much slower, so a folder is
  * read again that way only if a name contains this character.
  */
-const REPLACED = '\ufffd';
+const REPLACEMENT_CHARACTER = '\ufffd';
 
 /**
  * Calls `visit` for each entry. It avoids `opendir`, which makes a blocking `lstat` call if the mount does not report
@@ -23,8 +23,8 @@ const REPLACED = '\ufffd';
 export async function forEachEntry(folder: string, visit: Visit): Promise<void> {
   const failed = (error: unknown): [] => throwUnlessNoFolder(folder, error);
   const entries = await readdir(rawPath(folder), { withFileTypes: true }).catch(failed);
-  for (const entry of entries) if (!entry.name.includes(REPLACED)) visit(entry.name, entry);
-  if (!entries.some(({ name }) => name.includes(REPLACED))) return;
+  for (const entry of entries) if (!entry.name.includes(REPLACEMENT_CHARACTER)) visit(entry.name, entry);
+  if (!entries.some(({ name }) => name.includes(REPLACEMENT_CHARACTER))) return;
   const rawEntries = await readdir(rawPath(folder), { withFileTypes: true, encoding: 'buffer' }).catch(failed);
   for (const entry of rawEntries) visitIfRaw(entry.name, entry, visit);
 }
@@ -36,7 +36,7 @@ export async function forEachEntry(folder: string, visit: Visit): Promise<void> 
 export function forEachEntrySync(folder: string, visit: Visit): void {
   let hasRawNames = false;
   readEntriesSync(folder, 'utf8', (entry) => {
-    if (entry.name.includes(REPLACED)) hasRawNames = true;
+    if (entry.name.includes(REPLACEMENT_CHARACTER)) hasRawNames = true;
     else visit(entry.name, entry);
   });
   if (hasRawNames) readEntriesSync(folder, 'buffer', (entry) => visitIfRaw(Buffer.from(entry.name), entry, visit));
@@ -56,7 +56,7 @@ function readEntriesSync(folder: string, encoding: string, visit: (entry: Dirent
 }
 
 function visitIfRaw(name: Buffer, type: EntryType, visit: Visit): void {
-  if (name.toString().includes(REPLACED)) visit(decodeRaw(name), type);
+  if (name.toString().includes(REPLACEMENT_CHARACTER)) visit(decodeRaw(name), type);
 }
 
 function throwUnlessNoFolder(folder: string, error: unknown): [] {
