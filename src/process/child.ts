@@ -112,7 +112,11 @@ async function run(spawn: Spawn, words: readonly string[], options: ChildOptions
   const env = { ...process.env, ...options.env };
   if (tree.marker !== undefined) env[tree.marker] = '1';
   const detached = tree.marker === undefined;
-  const { process: child, ended } = spawn(passable(words, options.env), { stdio: stdioOf(options), env, detached });
+  const { process: child, ended } = spawn(wrapIfRawBytes(words, options.env), {
+    stdio: stdioOf(options),
+    env,
+    detached,
+  });
   tree.pid = child?.pid ?? 0;
   tree.running = child !== undefined;
   child?.once('exit', () => (tree.running = false));
@@ -124,7 +128,7 @@ async function run(spawn: Spawn, words: readonly string[], options: ChildOptions
 }
 
 /** Returns the words to start. If a word or a variable is not UTF-8, they are wrapped in the `RESTORE_BYTES` script. */
-function passable(words: readonly string[], env: ChildOptions['env'] = {}): readonly string[] {
+function wrapIfRawBytes(words: readonly string[], env: ChildOptions['env'] = {}): readonly string[] {
   const all = [...Object.entries(env).flatMap(([name, value]) => (value ? [`${name}=${value}`] : [])), ...words];
   if (!all.some(hasRawBytes)) return words;
   const escaped = all.map((word) => Array.from(encodeRaw(word), (byte) => `\\0${byte.toString(8)}`).join(''));
