@@ -121,10 +121,10 @@ async function run(spawn: Spawn, words: readonly string[], options: ChildOptions
   tree.running = child !== undefined;
   child?.once('exit', () => (tree.running = false));
   // We want only the end of stderr, however long it is. execa would collect all of it, or close the pipe at a limit.
-  let said = '';
-  child?.stderr?.on('data', (text: Buffer) => (said = (said + String(text)).slice(-KEPT_STDERR)));
+  let stderrTail = '';
+  child?.stderr?.on('data', (text: Buffer) => (stderrTail = (stderrTail + String(text)).slice(-KEPT_STDERR)));
   const exitStatus = await ended;
-  return { ...exitStatus, stderr: said.trim().replace(/\n\s*/g, '\n') };
+  return { ...exitStatus, stderr: stderrTail.trim().replace(/\n\s*/g, '\n') };
 }
 
 /** Returns the words to start. If a word or a variable is not UTF-8, they are wrapped in the `RESTORE_BYTES` script. */
