@@ -12,7 +12,7 @@ export interface TryStdin {
   close(): void;
 }
 
-export type StdinForTry = (broken: (error: unknown) => void) => Promise<TryStdin>;
+export type StdinForTry = (onReadError: (error: unknown) => void) => Promise<TryStdin>;
 
 const INHERITED: TryStdin = { fd: 0, close: ignore };
 
@@ -25,7 +25,7 @@ export function readStdin(signal?: AbortSignal): Bytes {
 
 /**
  * Returns a function that gives each try its stdin. A regular file starts at the same offset every time. Anything else
- * is inherited as it is. The `broken` callback is called if the file can no longer be read.
+ * is inherited as it is. The `onReadError` callback is called if the file can no longer be read.
  */
 export async function replayStdin(): Promise<StdinForTry> {
   const stats = fstatSync(0);
@@ -34,8 +34,8 @@ export async function replayStdin(): Promise<StdinForTry> {
   const reported = reportedOffset();
   const offset = reported ?? stats.size - (await drain(readFd(0)));
   let untouched = reported !== undefined;
-  return async (broken) => {
-    if (!untouched) return (await reopenAt(offset).catch(ignore)) ?? pipeFrom(offset, broken);
+  return async (onReadError) => {
+    if (!untouched) return (await reopenAt(offset).catch(ignore)) ?? pipeFrom(offset, onReadError);
     untouched = false;
     return INHERITED;
   };
@@ -52,9 +52,9 @@ async function reopenAt(offset: number): Promise<TryStdin> {
 }
 
 /** Passes the file through a pipe. This is for a file that we can read but may not open again, as after `sudo -u`. */
-async function pipeFrom(offset: number, broken: (error: unknown) => void): Promise<TryStdin> {
+async function pipeFrom(offset: number, onReadError: (error: unknown) => void): Promise<TryStdin> {
   const feed = await Feed.create();
-  feed.writeAll(readFd(0, { position: offset })).catch(broken);
+  feed.writeAll(readFd(0, { position: offset })).catch(onReadError);
   return feed;
 }
 
