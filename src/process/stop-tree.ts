@@ -60,7 +60,7 @@ async function signalUntilGone(tree: Tree, signal: string): Promise<void> {
  */
 function findMembers(tree: Tree, known: Map<number, number>): ProcessEntry[] {
   const all = listProcesses();
-  if (all.length === 0) return findBlindly(tree);
+  if (all.length === 0) return findWithoutProcessList(tree);
   const us = all.find(({ pid }) => pid === process.pid);
   // A process older than arctee is not a descendant, even if it was handed the pipe (as ssh's ControlMaster is).
   const candidates = all.filter(({ pid, start }) => pid !== process.pid && start >= (us?.start ?? 0));
@@ -81,7 +81,7 @@ function findMembers(tree: Tree, known: Map<number, number>): ProcessEntry[] {
 }
 
 /** The fallback if processes cannot be listed. Returns the root's process group, or only the root if we share it. */
-function findBlindly(tree: Tree): ProcessEntry[] {
+function findWithoutProcessList(tree: Tree): ProcessEntry[] {
   const ownsGroup = tree.marker === undefined;
   if (!ownsGroup && !tree.running) return [];
   // To kill(2), a negative number means a process group.
