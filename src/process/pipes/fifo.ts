@@ -28,11 +28,11 @@ export async function createFifo(spareRead: boolean): Promise<Pipe> {
  */
 export function wakeLateReaders(pipe: Pipe): () => void {
   if (!pipe.read.isFifo || !hasProc()) return () => undefined;
-  const timer = setInterval(visitAsWriter, WAKE_INTERVAL, pathOfDescriptor(pipe.read.fd));
+  const timer = setInterval(openAndCloseWriter, WAKE_INTERVAL, pathOfDescriptor(pipe.read.fd));
   return () => clearInterval(timer);
 }
 
-function visitAsWriter(path: string): void {
+function openAndCloseWriter(path: string): void {
   try {
     closeSync(openSync(path, WRITE));
   } catch {
