@@ -10,7 +10,7 @@ import type { PipeEnd, PipeReader, PipeWriter } from './pipe-end.js';
 const READ_SIZE = 64 * 1024;
 /** The capacity of a FIFO on macOS. After a call that moved this much, the other side is likely waiting for us. */
 const FULL_PIPE = 8 * 1024;
-const EAGER_TIME = 1;
+const BUSY_POLL_TIME = 1;
 const LONGEST_PAUSE = 50;
 
 export class PolledPipe implements PipeReader, PipeWriter {
@@ -76,7 +76,7 @@ export class PolledPipe implements PipeReader, PipeWriter {
 
   /** Pauses for a fraction of the wait so far, so that a busy pipe is served quickly and an idle pipe costs little. */
   #pause(waited: number): Promise<void> {
-    if (this.#lastCount >= FULL_PIPE && waited < EAGER_TIME) return setImmediate();
+    if (this.#lastCount >= FULL_PIPE && waited < BUSY_POLL_TIME) return setImmediate();
     return sleep(Math.min(waited / 4, LONGEST_PAUSE));
   }
 }
