@@ -7,7 +7,7 @@ import { createFifo } from './fifo.js';
 import type { Pipe, PipeEnd } from './pipe-end.js';
 
 /** The largest size that Linux allows by default. With the default 64 KiB, the two sides would wait far more often. */
-const WIDE_PIPE = 1024 * 1024;
+const PIPE_SIZE = 1024 * 1024;
 
 /** Creates a pipe. With `spareRead`, a FIFO gets a second reading end. */
 export async function createPipe({ spareRead = false } = {}): Promise<Pipe> {
@@ -23,7 +23,7 @@ function createAnonymousPipe(linux: LinuxCalls): Pipe {
   const endOf = (fd: number): PipeEnd => ({ fd, isFifo: false, close: () => linux.close(fd) });
   const { read, write } = linux.pipe();
   try {
-    linux.setPipeSize(write, WIDE_PIPE);
+    linux.setPipeSize(write, PIPE_SIZE);
   } catch {
     // This user has reached the limit on memory for pipes. A smaller pipe is only slower.
   }
