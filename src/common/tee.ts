@@ -26,7 +26,7 @@ export async function* tee(bytes: Bytes, read: (copy: Bytes) => Promise<void>): 
 /** Lends one chunk at a time to a reader. */
 class Handoff {
   #chunk: Buffer | undefined;
-  #ending: 'whole' | 'broken' | undefined;
+  #endState: 'whole' | 'broken' | undefined;
   #hasLeft = false;
   #wakeReader = (): void => undefined;
   #wakeWriter = (): void => undefined;
@@ -39,8 +39,8 @@ class Handoff {
     return new Promise((resolve) => (this.#wakeWriter = resolve));
   }
 
-  end(ending: 'whole' | 'broken'): void {
-    this.#ending ??= ending;
+  end(endState: 'whole' | 'broken'): void {
+    this.#endState ??= endState;
     this.#wakeReader();
   }
 
@@ -50,8 +50,8 @@ class Handoff {
   }
 
   async *receive(): Bytes {
-    while (this.#ending !== 'whole') {
-      if (this.#ending === 'broken') throw new Error('the stream ended early');
+    while (this.#endState !== 'whole') {
+      if (this.#endState === 'broken') throw new Error('the stream ended early');
       if (this.#chunk) {
         yield this.#chunk;
         this.#chunk = undefined;

@@ -55,8 +55,8 @@ export async function runHelper(command: Command, options: HelperOptions): Promi
     const exit = await unlessAborted(child.exited, signal);
     if (exit.startError !== undefined) throw startError(command, exit.startError);
     if (!succeeded(exit)) {
-      const ending = { status: exit.status, signal: exit.signal };
-      throw new ArcteeError('command', `${quote(name)} ${describeExit(exit)}`, ending);
+      const exitStatus = { status: exit.status, signal: exit.signal };
+      throw new ArcteeError('command', `${quote(name)} ${describeExit(exit)}`, exitStatus);
     }
   } catch (cause) {
     if (signal.aborted) await child.stop();
