@@ -37,13 +37,13 @@ export class ByteReader {
 
   /** Reads exactly `count` bytes into a new buffer, which the caller may keep. */
   async exactly(count: number): Promise<Buffer> {
-    const whole = Buffer.allocUnsafe(count);
+    const complete = Buffer.allocUnsafe(count);
     let filled = 0;
     while (filled < count) {
       const piece = await this.some(count - filled);
-      filled += piece.copy(whole, filled);
+      filled += piece.copy(complete, filled);
     }
-    return whole;
+    return complete;
   }
 
   /** Returns the next `count` bytes, or as many as are left, without consuming them. */

@@ -15,7 +15,7 @@ export async function* tee(bytes: Bytes, read: (copy: Bytes) => Promise<void>): 
       yield chunk;
       await used;
     }
-    handoff.end('whole');
+    handoff.end('complete');
     await reading;
   } finally {
     handoff.end('broken');
@@ -26,7 +26,7 @@ export async function* tee(bytes: Bytes, read: (copy: Bytes) => Promise<void>): 
 /** Lends one chunk at a time to a reader. */
 class Handoff {
   #chunk: Buffer | undefined;
-  #endState: 'whole' | 'broken' | undefined;
+  #endState: 'complete' | 'broken' | undefined;
   #hasLeft = false;
   #wakeReader = (): void => undefined;
   #wakeWriter = (): void => undefined;
@@ -39,7 +39,7 @@ class Handoff {
     return new Promise((resolve) => (this.#wakeWriter = resolve));
   }
 
-  end(endState: 'whole' | 'broken'): void {
+  end(endState: 'complete' | 'broken'): void {
     this.#endState ??= endState;
     this.#wakeReader();
   }
@@ -50,7 +50,7 @@ class Handoff {
   }
 
   async *receive(): Bytes {
-    while (this.#endState !== 'whole') {
+    while (this.#endState !== 'complete') {
       if (this.#endState === 'broken') throw new Error('the stream ended early');
       if (this.#chunk) {
         yield this.#chunk;
