@@ -22,10 +22,10 @@ const TIME_UNITS: [spellings: RegExp, unit: Partial<Span>][] = [
 
 /** Parses text such as `90` (seconds), `500ms`, `1h 30m` or `6 months`. Half a month counts as 15 days. */
 export function parseSpan(text: string): Span | undefined {
-  const spelled = text.trim().toLowerCase();
-  if (new RegExp(`^${NUMBER}$`).test(spelled)) return { months: 0, ms: Number(spelled) * 1000 };
-  const terms = [...spelled.matchAll(new RegExp(String.raw`${NUMBER}\s*([a-z]+)\s*`, 'gy'))];
-  if (spelled === '' || terms.map(([term]) => term).join('') !== spelled) return undefined;
+  const normalized = text.trim().toLowerCase();
+  if (new RegExp(`^${NUMBER}$`).test(normalized)) return { months: 0, ms: Number(normalized) * 1000 };
+  const terms = [...normalized.matchAll(new RegExp(String.raw`${NUMBER}\s*([a-z]+)\s*`, 'gy'))];
+  if (normalized === '' || terms.map(([term]) => term).join('') !== normalized) return undefined;
   let months = 0;
   let ms = 0;
   for (const [, count, word = ''] of terms) {
