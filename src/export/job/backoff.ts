@@ -3,10 +3,13 @@ import { ArcteeError } from '../../common/errors.js';
 import { MINUTE } from '../../common/time.js';
 import type { Job } from './job.js';
 
-/** Another try cannot mend a disk, a compressor or a missing program. */
+/** The kinds of error that are retried. Another try cannot fix a disk, a compressor or a missing program. */
 const WORTH_RETRYING = ['command', 'timeout', 'rejected'];
 
-/** Makes the job's tries, with its waits between them, until one succeeds. An abort fails it even then. */
+/**
+ * Calls `tryOnce` until it succeeds or the job's tries are used up, and waits between the calls. If the job's signal
+ * aborts, this function rejects even if the last try succeeded.
+ */
 export function withRetries<T>(job: Job, tryOnce: (number: number) => Promise<T>): Promise<T> {
   const { retries: tries, retryDelay, signal, onEvent } = job;
   const { retryMaxDelay = Math.max(MINUTE, retryDelay) } = job;
@@ -15,7 +18,7 @@ export function withRetries<T>(job: Job, tryOnce: (number: number) => Promise<T>
     minTimeout: retryDelay,
     maxTimeout: retryMaxDelay,
     signal,
-    // Asked only while tries are left. p-retry does not tell the delay that it is about to use.
+    // p-retry calls this only while tries are left. It does not pass the next delay, so the delay is computed again.
     shouldRetry({ error, attemptNumber }) {
       const isWorthIt = error instanceof ArcteeError && WORTH_RETRYING.includes(error.kind) && !error.isFinal;
       if (!isWorthIt || signal?.aborted) return false;

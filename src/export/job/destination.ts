@@ -15,13 +15,16 @@ const LONGEST_NAME = 255;
 const STICKY = 0o1000;
 
 export interface Destination {
-  /** The folder for hidden names. Where possible every run shares it, so that the next one sweeps them. */
+  /**
+   * The folder for hidden temporary files. Where possible, all runs of a job use the same folder, so that each run can
+   * remove what an earlier run left behind.
+   */
   folder: string;
-  /** The existing folder that is nearest to the export's final place. */
+  /** The existing folder that is nearest to the export's final path. */
   near: string;
 }
 
-/** Checks that an export made now could be published, and returns where to stage it. */
+/** Checks that an export could be published at this moment, and returns the folders for its temporary files. */
 export async function prepareDestination(job: Job): Promise<Destination> {
   const { template, noClobber } = job;
   const path = expandTemplate(template, Date.now());
@@ -53,7 +56,7 @@ async function prepareFolder({ template, mkdir, dryRun, warn }: Job, unmounted: 
   }
   if (exists || dryRun) return;
   await makeFolders(folder);
-  // mkdir is content with a symlink that leads nowhere.
+  // Creating the folder also succeeds if its name is a dangling symlink.
   if (!(await statFolder(folder))) throw missingFolder(folder, { unmounted });
 }
 
@@ -90,7 +93,10 @@ async function nearestFolder(folder: string): Promise<string> {
   return folder === dirname(folder) || (await statFolder(folder)) ? folder : nearestFolder(dirname(folder));
 }
 
-/** Any other failure only means that the file system does not answer this question. The write will tell. */
+/**
+ * Throws if writing in the folder is forbidden. Any other error means only that the file system does not support this
+ * check, and a real problem will show up when the file is written.
+ */
 async function checkWritable(folder: string): Promise<void> {
   try {
     await access(folder, constants.W_OK | constants.X_OK);

@@ -1,4 +1,4 @@
-// The timeout and a signal also end the steps before the first try, whatever those are waiting for.
+// Applies --timeout and the job's signal to the steps before the first try, whatever those steps are waiting for.
 import { ArcteeError, firstCause } from '../../common/errors.js';
 import { Scope } from '../../common/scope.js';
 import { BRIEF_LIMIT, limitAfterAbort, Stalled, withinLimit } from '../../common/stall.js';
@@ -7,10 +7,10 @@ import { formatDuration } from '../../common/units.js';
 import type { Job } from './job.js';
 import { stallError } from './stall.js';
 
-/** A timeout that is short for the command's sake must not fail these steps on a slow machine. */
+/** A --timeout may be short because the command is fast. It must not make the early steps fail on a slow machine. */
 export const SHORTEST_LIMIT = 2000;
 
-/** For the checks of keys and programs. */
+/** Runs a check of keys or programs, and rejects at the time limit or when the job's signal aborts. */
 export async function withEarlyLimit<T>(job: Job, check: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const scope = startLimit(job);
   try {
@@ -20,7 +20,10 @@ export async function withEarlyLimit<T>(job: Job, check: (signal: AbortSignal) =
   }
 }
 
-/** For a step on the destination. `extraTime` is how long the step may wait on purpose. */
+/**
+ * Waits for a step that uses the destination folder, and reports a stall if the step does not end within the limit.
+ * `extraTime` is how long the step may wait on purpose, as it does with --lock-wait.
+ */
 export async function withDestinationLimit<T>(job: Job, step: Promise<T>, extraTime = 0): Promise<T> {
   const scope = startLimit(job, extraTime);
   try {
@@ -34,8 +37,8 @@ export async function withDestinationLimit<T>(job: Job, step: Promise<T>, extraT
 }
 
 /**
- * For a step that the export can do without. It may only be slow, so at the limit this throws `Stalled` and the run goes
- * on. If the folder has really stalled, the first try finds that out.
+ * Waits for a step that the export does not depend on. The step may just be slow, so at the limit this function throws
+ * `Stalled`, and the caller continues the run. If the folder has really stalled, the first try will detect that.
  */
 export function withOptionalLimit<T>(job: Job, step: Promise<T>): Promise<T> {
   const limit = limitOf(job);

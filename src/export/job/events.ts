@@ -1,12 +1,17 @@
 import type { ArcteeError } from '../../common/errors.js';
 
-/** Later releases may add types. */
+/** An event that `runExport` passes to `onEvent`. Later releases may add more types of event. */
 export type ExportEvent =
-  /** `encoder` describes the format and its engine, for people. */
+  /** A try starts. `encoder` is a human-readable description of the format and its engine. */
   | { type: 'try'; try: number; tries: number; program: string | null; encoder: string }
+  /** More output has been read or written. */
   | { type: 'progress'; bytesIn: number; bytesOut: number }
-  /** Under `quiet`, what a hook that failed has printed. */
+  /** A hook has failed, and `output` is what it printed. This event is sent only with the option `quiet`. */
   | { type: 'hook-output'; output: Uint8Array }
-  /** The run has stopped waiting for a folder that does not answer. The kernel may keep it from ending for a while. */
+  /**
+   * The run has stopped waiting for a folder that does not respond. The kernel may still keep the process from ending
+   * for a while.
+   */
   | { type: 'stall'; folder: string }
+  /** A try has failed, and the next try starts after `delay` milliseconds. */
   | { type: 'retry'; try: number; tries: number; delay: number; error: ArcteeError };

@@ -6,15 +6,18 @@ import type { Job } from './job.js';
 import { findLastExport, type LastExport } from './last-export.js';
 import { readOwnReport } from './previous-report.js';
 
-/** An export that is young enough for the run to be skipped. */
+/** An export that is recent enough for --every to skip the run. */
 export interface Recent extends LastExport {
-  /** Whether the report shows that it may not have been uploaded. */
+  /** Whether the report shows that this export may not have been uploaded. */
   isUploadPending: boolean;
-  /** Whether the report shows an --after that has failed, and not succeeded since. */
+  /** Whether the report shows that an --after command has failed, and has not succeeded since. */
   hasFailedAfter: boolean;
 }
 
-/** One export too many does no harm, so a lookup that fails finds none. */
+/**
+ * Returns the export that lets --every skip this run, or undefined if the run is due. If the lookup fails, this
+ * function warns and returns undefined, because an extra export does no harm.
+ */
 export async function findRecentExport(job: Job): Promise<Recent | undefined> {
   if (job.every === undefined) return undefined;
   try {
@@ -32,11 +35,11 @@ async function lookUp(job: Job, every: number): Promise<Recent | undefined> {
   const newest = await findLastExport(job, report);
   if (!newest) return undefined;
   const age = Date.now() - newest.ms;
-  // A time in the future says nothing of an export's age.
+  // A time in the future says nothing about an export's age.
   if (age < 0 || age >= every) return undefined;
   const isUploadPending = job.upload.length > 0 && report !== undefined && hasPendingUpload(report, newest);
   const hasFailedAfter = job.after.length > 0 && Boolean(report?.afterFailure);
-  // A file that is gone cannot be uploaded again, so only a new export can make up for it.
+  // A file that was moved away cannot be uploaded again, so the job needs a new export.
   return isUploadPending && newest.isMoved ? undefined : { ...newest, isUploadPending, hasFailedAfter };
 }
 
@@ -44,6 +47,7 @@ function hasPendingUpload(report: ExportReport, recent: LastExport): boolean {
   const uploadedAt = report.afterFailure?.uploadedAt;
   if (uploadedAt) return Date.parse(uploadedAt) < recent.ms;
   if (report.status === 'failed' && report.path !== null) return true;
-  // A run that was killed as it uploaded has left no report, and a later one may have written its own.
+  // A run that was killed during its upload wrote no report, and a later run may have written the report since. So the
+  // status is not enough: check whether any run has succeeded since the export was written.
   return report.lastSuccessAt === null || Date.parse(report.lastSuccessAt) < recent.ms;
 }

@@ -1,4 +1,6 @@
-// The door: here the options are checked, once, and become a job that every stage can trust. It touches nothing.
+// This folder prepares a run. options.ts declares the options. This file validates them once and turns them into a
+// `Job` that every stage can trust, without touching the disk. prepare.ts then checks the programs, the keys and the
+// destination, and returns a `ReadyJob`. lock.ts and every.ts decide whether the run goes ahead.
 import { usageError } from '../../common/errors.js';
 import { withoutAgeExtension } from '../../formats/age/header.js';
 import { checkTuning, type Tuning } from '../../formats/encoder.js';
@@ -12,7 +14,7 @@ import { checkConflicts } from './conflicts.js';
 import { jobWarnings } from './warnings.js';
 import { EXPORT_OPTIONS, type Settings } from './options.js';
 
-/** It has each option under its own name, except for those that are parsed together. */
+/** The validated options. Each option keeps its name, except for those that are parsed together into one field. */
 export interface Job extends Omit<Settings, 'path' | 'compression' | 'latestLink' | keyof Tuning | keyof KeepRules> {
   template: Template;
   format: JobFormat;
@@ -24,12 +26,12 @@ export interface Job extends Omit<Settings, 'path' | 'compression' | 'latestLink
 
 export interface JobFormat {
   encoding: Encoding;
-  /** What chose the encoding. A --ccmd takes the place of the format that the name asks for. */
+  /** Whether -c or the file's name chose the encoding. A --ccmd replaces the format that the name asks for. */
   chosenBy: 'option' | 'name';
   tuning: Tuning;
-  /** The end of the name that tells the format, less any `.age` that encryption accounts for. */
+  /** The end of the file's name, which shows the format. If the job encrypts, a final `.age` is left out. */
   ending: string;
-  /** Whether the name or -c says that the export is a tar, under whatever compression or filter. */
+  /** Whether the name or -c says that the export is a tar, with or without compression or a filter. */
   isTar: boolean;
 }
 
@@ -61,7 +63,7 @@ function readFormat(settings: Settings, template: Template): JobFormat {
   return { encoding, chosenBy: compression === undefined ? 'name' : 'option', tuning, ending, isTar };
 }
 
-/** That of a filter, as in `.tar.zst.gpg`. */
+/** Removes the extension that a filter may have added, such as the `.gpg` of `.tar.zst.gpg`. */
 function withoutLastExtension(ending: string): string {
   return ending.replace(/\.[^.]*$/, '');
 }

@@ -1,4 +1,5 @@
-// The job's newest export, for --every and --max-shrink. It is a file, or one that an upload has moved away.
+// Finds the job's newest export, for --every and --max-shrink. That export is either a file on disk, or an export that
+// an upload has moved away and that only the report remembers.
 import { findExports, findNewest } from '../../history/exports.js';
 import type { ExportReport } from '../../history/report.js';
 import { sizeOf } from '../../storage/target.js';
@@ -11,7 +12,7 @@ export interface LastExport {
   isMoved: boolean;
 }
 
-/** `report` is the job's own. */
+/** Returns the newest export, or undefined if there is none. `report` must belong to this job. */
 export async function findLastExport({ template }: Job, report?: ExportReport): Promise<LastExport | undefined> {
   const file = findNewest(await findExports(template))?.found;
   const allMoved = (report?.movedExports ?? []).map(({ path, writtenAt, size }) => {

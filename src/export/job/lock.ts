@@ -13,7 +13,7 @@ export async function lockJob(job: Job): Promise<Unlock | undefined> {
   try {
     return await withDestinationLimit(job, locking, lockWait);
   } catch (error) {
-    // A folder that answers again may still give us the lock.
+    // If a stalled folder responds again, the lock may still be acquired later. Release it in that case.
     locking.then((unlock) => unlock(), ignore);
     throw error;
   }

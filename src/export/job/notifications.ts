@@ -1,4 +1,4 @@
-// Who is told how a run has ended. They must hear of options that were refused, too.
+// The options that the report and the hooks need. Both must also work for a run whose other options are invalid.
 import { attempt } from '../../common/errors.js';
 import { checkOptionTypes, readOptions } from '../../options/check.js';
 import { tryToParse, type Template } from '../../template/parse.js';
@@ -9,9 +9,9 @@ type NotificationOption =
   'report' | 'lateAfter' | 'onSuccess' | 'onFailure' | 'timeout' | 'quiet' | 'dryRun' | 'signal' | 'onEvent';
 
 export interface Notifications extends Pick<Job, NotificationOption | 'policy' | 'minSize'> {
-  /** PATH as it was given, if it was. */
+  /** PATH as the user gave it. Undefined if no valid PATH was given. */
   path?: string;
-  /** Missing if PATH does not parse. */
+  /** Undefined if PATH cannot be parsed. */
   template?: Template;
 }
 
@@ -19,7 +19,7 @@ export function notificationsOf(job: Job): Notifications {
   return { ...job, path: job.template.source };
 }
 
-/** From options that make no job, it takes each one that is right by itself. */
+/** Reads the notification options of a run that was refused. Each option is used if it is valid by itself. */
 export function salvageNotifications(options: object): Notifications {
   const read = <Name extends keyof Settings>(name: Name): Settings[Name] | undefined =>
     attempt(() => {
@@ -27,7 +27,7 @@ export function salvageNotifications(options: object): Notifications {
       return readOptions({ [name]: given }, { [name]: EXPORT_OPTIONS[name] })[name] as Settings[Name];
     });
   const path = read('path');
-  // A misspelled or mistyped option may be `dryRun`, so then nothing is run.
+  // An option with a wrong name or type may have been meant as `dryRun`, so no hook runs in that case.
   const mayRun = hasRightTypes(options);
   return {
     path,

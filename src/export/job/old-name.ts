@@ -4,7 +4,10 @@ import { findOtherFormats } from '../../history/other-formats.js';
 import { policyOf, pruneLine } from '../../retention/policy.js';
 import type { Job } from './job.js';
 
-/** On the first run under a new extension: the options that look at earlier exports no longer see the old ones. */
+/**
+ * Warns on the first run after the job's extension has changed. Retention and --max-shrink do not see the exports that
+ * have the old extension.
+ */
 export async function warnOfOldName({ template, policy, maxShrink, warn }: Job): Promise<void> {
   if (!policy && maxShrink === undefined) return;
   const options = [policy && 'the --keep options', maxShrink !== undefined && '--max-shrink'].filter(Boolean);

@@ -12,21 +12,25 @@ import { SHORTEST_LIMIT, withDestinationLimit, withEarlyLimit } from './early-li
 import type { Job } from './job.js';
 import { checkSidePaths } from './side-paths.js';
 
-/** A job that has passed every check that can be made before its command runs, with what it needs of the machine. */
+/** A job that has passed every check that is possible before its command runs, with the tools and folders it needs. */
 export interface ReadyJob extends Job, Destination {
   encoder: Encoder;
   encryption?: Encryption;
-  /** For `skipUnchanged`. */
+  /** The secret keys with which `skipUnchanged` reads an encrypted export. */
   identities: Identity[];
-  /** For the user's programs. */
+  /** Where the stderr of the user's programs goes. */
   stderr: Stdio;
 }
 
-/** Mistakes in the options come first, then what the machine lacks. Only the last step may change the disk. */
+/**
+ * Makes the early checks. Mistakes in the options are reported first, and then anything that the machine lacks. Only
+ * the last step may change the disk.
+ */
 export async function prepareJob(job: Job, stderr: Stdio): Promise<ReadyJob> {
-  // The later checks may be answered from a cache, even by a mount that has stalled.
+  // Detect a stalled mount first. The later checks could miss it, because their calls may be answered from a cache.
   await withDestinationLimit(job, pingFolder(job.template.folder));
-  // A report on a mount that has stalled must not cost the export. Its path is checked again before it is written.
+  // The export must not fail because the report's mount has stalled. The report's path is checked again before the
+  // report is written.
   await withinLimit(checkSidePaths(job), SHORTEST_LIMIT).catch(tolerateStall);
   const tools = await withEarlyLimit(job, (signal) => prepareTools(job, signal));
   job.signal?.throwIfAborted();
@@ -48,7 +52,10 @@ async function prepareTools(
   return { encoder, encryption, identities };
 }
 
-/** ARCTEE_IDENTITY may be set for other jobs, so it is read only if this one may encrypt. */
+/**
+ * Reads the keys for `skipUnchanged`. ARCTEE_IDENTITY may be meant for other jobs, so it is used only if this job may
+ * encrypt.
+ */
 async function prepareIdentities(job: Job, signal: AbortSignal): Promise<Identity[]> {
   const mayEncrypt = job.recipient.length > 0 || hasAgeExtension(job.template.source);
   const names = mayEncrypt ? identityNames(job.identity) : job.identity;
@@ -58,7 +65,10 @@ async function prepareIdentities(job: Job, signal: AbortSignal): Promise<Identit
   return identities;
 }
 
-/** 126 and 127 speak of the export's own command alone. */
+/**
+ * Throws if the helper cannot be started. The kind is `system`, because the exit codes 126 and 127 would suggest that
+ * the export's own command could not be started.
+ */
 function requireHelper(helper: Command, flag: string): void {
   if (canStart(helper)) return;
   const { message, hint } = startError(helper);

@@ -1,4 +1,4 @@
-// The report that this run's will replace.
+// Reads the previous run's report, which this run will replace.
 import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { ignore } from '../../common/errors.js';
@@ -16,20 +16,26 @@ export async function readPreviousReport({ report }: Pick<Job, 'report'>): Promi
   return readReport(expandHome(report));
 }
 
-/** The same, unless another job has written it. A report on a mount that has stalled must not cost the export. */
+/**
+ * Returns the previous report, or undefined if another job wrote it. It also returns undefined if the report's mount
+ * has stalled, because that must not prevent the export.
+ */
 export async function readOwnReport(job: Job): Promise<ExportReport | undefined> {
   const folder = dirname(expandHome(job.report ?? ''));
   const report = await whileAnswering(readPreviousReport(job), folder).catch(tolerateStall);
   return report && !(await isOfOtherJob(report, job.template)) ? report : undefined;
 }
 
-/** Whether the report names another template than the job's, however the two are spelled. */
+/** Returns true if the report belongs to another template. Two ways to write the same path count as one template. */
 export async function isOfOtherJob(report: ExportReport, template: Template | undefined): Promise<boolean> {
   const earlier = report.template === null ? undefined : tryToParse(report.template);
   return earlier !== undefined && template !== undefined && !(await isSameTemplate(earlier, template));
 }
 
-/** A rename would replace /dev/null itself, or the log file behind /dev/stdout. */
+/**
+ * Returns true if the path is a stream, or anything else that is not a regular file. Such a report must not be written
+ * by a rename, which would replace /dev/null itself, or the log file behind /dev/stdout.
+ */
 export async function isStream(path: string): Promise<boolean> {
   if (/^\/(dev\/(std|fd\/)|proc\/)/.test(path)) return true;
   const stats = await stat(path).catch(ignore);

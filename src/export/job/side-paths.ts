@@ -1,4 +1,4 @@
-// The report and the latest link may not have an export's name, since they would replace that export.
+// The report and the latest link must not have the name of an export, because they would replace that export.
 import { basename, dirname, join, relative } from 'node:path';
 import { ignore, usageError } from '../../common/errors.js';
 import { expandHome } from '../../common/paths.js';
@@ -28,7 +28,7 @@ async function checkLinkPath({ latestLink, template, report }: Job): Promise<voi
   if (!latestLink) return;
   const link = expandTemplate(latestLink, Date.now());
   const isExport = await isExportName(link, template, realPlace).catch(ignore);
-  // A report would be written through the link, into the export.
+  // If the report had the link's name, it would be written through the link, over the export.
   const isReport = report !== undefined && (await realPlace(expandHome(report))) === (await realPlace(link));
   if (!isExport && !isReport) return;
   const problem = `the link ${quote(latestLink.source)} has the name of ${isExport ? 'an export' : 'the report'}`;

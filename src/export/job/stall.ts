@@ -1,17 +1,20 @@
-// What a run says and does when it gives up on a folder that does not answer.
+// What a run does when it gives up on a folder that has stalled, which means that its mount does not respond.
 import { ArcteeError, ignore, type ErrorDetails } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import { abandonFilesIn } from '../../storage/stall.js';
 import type { Job } from './job.js';
 
-/** Returns the words for a message. The event comes first, as the kernel may hold the process before the run has ended. */
+/**
+ * Sends the `stall` event, releases the temporary files in the folder, and returns text for a message. The event is
+ * sent first, because the kernel may block the process before the run can end.
+ */
 export async function giveUpOn(folder: string, { onEvent }: Pick<Job, 'onEvent'>): Promise<string> {
   onEvent?.({ type: 'stall', folder });
   await abandonFilesIn(folder).catch(ignore);
   return `${quote(folder)} does not answer`;
 }
 
-/** Gives up on the folder. Returns the error that has ended the work, with the stall added. */
+/** Gives up on the folder. Returns the error that ended the work, with the stall added to its message. */
 export async function stallError(
   job: Job,
   folder: string,

@@ -7,7 +7,7 @@ import { describeTypos } from '../../template/typos.js';
 import { OUTPUT } from './commands.js';
 import type { Settings } from './options.js';
 
-/** The warnings about options that work, but are unlikely to be what was meant. */
+/** Returns warnings about options that are valid, but are probably not what the user meant. */
 export function jobWarnings(settings: Settings, template: Template): string[] {
   const { command, viaFile, recipient } = settings;
   const warnings = describeTypos(template.source);
