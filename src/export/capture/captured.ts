@@ -3,12 +3,12 @@ import { StagedFile } from '../../storage/staged-file.js';
 import type { ReadyJob } from '../job/prepare.js';
 import { packAs, type Packed } from './pack.js';
 
-/** The whole output of a try that succeeded. */
+/** The complete output of a successful try. */
 export class Captured {
-  /** The finished file, or else a spool that has yet to become the member of an archive. */
+  /** The finished file, or a spool (a temporary file of raw output) that must still be packed into an archive. */
   readonly output: StagedFile | Spool;
   readonly isEmpty: boolean;
-  /** The doubts of the guards and the judges. */
+  /** The warnings from the source of the output, the guards and the verifiers. */
   readonly warnings: string[];
   #packed: (Packed & { path: string }) | undefined;
 
@@ -22,12 +22,12 @@ export class Captured {
     return !(this.output instanceof StagedFile);
   }
 
-  /** The judges' doubts about the archive that was packed last. */
+  /** The verifiers' warnings about the archive that was packed last. */
   get packingWarnings(): string[] {
     return this.#packed?.warnings ?? [];
   }
 
-  /** The file to publish under that path. */
+  /** Returns the file to publish at `path`. An archive is packed again for a new path, which names its member. */
   async fileFor(job: ReadyJob, path: string): Promise<StagedFile> {
     if (this.output instanceof StagedFile) return this.output;
     if (this.#packed?.path === path) return this.#packed.archive;

@@ -1,5 +1,5 @@
-// The one chain that makes an export's bytes: the format, then any --ccmd, then any encryption.
-// A judge watches whatever arctee has not made itself.
+// The pipeline that produces an export's bytes: first the format, then any --ccmd, then any encryption.
+// An `OutputVerifier` checks the bytes that arctee did not produce itself: the output of the command and of the --ccmd.
 import type { Bytes } from '../../common/bytes.js';
 import { quote } from '../../common/text.js';
 import type { Member } from '../../formats/types.js';
@@ -8,12 +8,12 @@ import type { ReadyJob } from '../job/prepare.js';
 import { throughCustomFilter } from './custom-filter.js';
 import { OutputVerifier } from './output-verifier.js';
 
-/** What the format is to do, and with what. */
+/** The data to encode, and whether to store it as it is, compress it, or pack it into an archive. */
 export type Input = { treatment: 'store' | 'compress'; bytes: Bytes } | { treatment: 'pack'; member: Member };
 
 export interface Encoded {
   bytes: Bytes;
-  /** To call once the bytes are in the file. It rejects damaged output, and returns any warnings. */
+  /** Call this once the bytes are in the file. It rejects if the output is damaged, and otherwise returns warnings. */
   conclude(file: Spool): Promise<string[]>;
 }
 
@@ -22,7 +22,7 @@ export function encode(job: ReadyJob, input: Input, signal: AbortSignal | undefi
   // `-c none` is the way to store output without having it decoded.
   const isUnchecked = format.chosenBy === 'option' && encoder.format === 'none';
   const common = { depth: isUnchecked ? 'name' : 'whole', scratchFolder: job.near, signal } as const;
-  // The name speaks of what the filter prints, if there is one.
+  // If there is a filter, the file's name describes the filter's output, and not the command's.
   const outputVerifier = new OutputVerifier({
     ...common,
     name: filter ? undefined : format.ending,
@@ -42,7 +42,7 @@ export function encode(job: ReadyJob, input: Input, signal: AbortSignal | undefi
   return { bytes, conclude };
 }
 
-/** The chain, for people. */
+/** Returns a human-readable description of the pipeline. */
 export function describeEncoding({ encoder, compressionCmd: filter, encryption }: ReadyJob): string {
   const stages = filter && encoder.format === 'none' ? [] : [encoder.description];
   if (filter) stages.push(`through ${quote(filter.name)}`);

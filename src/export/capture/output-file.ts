@@ -6,7 +6,7 @@ import { Spool } from '../../storage/spool.js';
 import { StagedFile } from '../../storage/staged-file.js';
 import type { Destination } from '../job/destination.js';
 
-/** Every program of a try has started by the time that this much output has come. */
+/** How much output is buffered if the file is created late. By then, every program of the try has started. */
 const HELD_OUTPUT = 1024 * 1024;
 
 export class OutputFile {
@@ -18,16 +18,18 @@ export class OutputFile {
   }
 
   /**
-   * Makes the file before the command runs, so that a long export is not wasted on a folder that takes none. On FUSE
-   * that waits: each program that starts closes its copy of the descriptor, and the mount hears of it. rclone then
-   * ends the upload, and a mount that has stalled blocks the start, and with it our main thread.
+   * Creates the file before the command runs, so that a long export is not wasted on a folder that refuses new files.
+   *
+   * On FUSE, `stage` creates the file later instead. Each program that starts closes its inherited copy of the
+   * descriptor, and the mount is notified of that close. rclone would then end its upload too early. A stalled mount
+   * would block the program's start, and arctee's main thread with it.
    */
   async createEarly(): Promise<void> {
     const { folder, near } = this.#destination;
     if (!(await isOn('fuse', near))) this.#file = await StagedFile.create(folder, near);
   }
 
-  /** Writes the export itself. */
+  /** Writes the export's final bytes, and returns the file, which is not published yet. */
   async stage(bytes: Bytes): Promise<StagedFile> {
     if (this.#file instanceof StagedFile) {
       await this.#file.write(bytes);
@@ -43,7 +45,7 @@ export class OutputFile {
     }
   }
 
-  /** Writes output that is to be packed. It waits as it is, until its size and its name are known. */
+  /** Writes raw output to a temporary file. It is packed later, when its size and the export's name are known. */
   async spool(bytes: Bytes): Promise<Spool> {
     await this.discard();
     this.#file = await Spool.createUnnamed(await scratchFolderFor(this.#destination.near));

@@ -1,5 +1,5 @@
-// Holds an export against what `verify` will ask of it, while it streams. Only output that is a compressed file or an
-// archive already needs that: of any other, just the first bytes are looked at.
+// Makes the checks of `arctee verify` on an export while it streams. Only output that is already a compressed file or
+// an archive needs these checks. Of any other output, only the first bytes are examined.
 import { peek, tap, type Bytes } from '../../common/bytes.js';
 import { ArcteeError, firstCause, reasonOf } from '../../common/errors.js';
 import { tee } from '../../common/tee.js';
@@ -15,18 +15,18 @@ import { scratchFolderFor } from '../../storage/scratch.js';
 import { Spool } from '../../storage/spool.js';
 
 export interface Expectation {
-  /** The end of the name that the bytes must fit. Undefined if the name speaks of a later stage. */
+  /** The end of the file's name, which the bytes must match. Undefined if the name describes a later stage. */
   name: string | undefined;
-  /** Whether to decode the bytes, or only to look whether the name fits them. */
+  /** Whether to decode the bytes, or only to check that they match the name. */
   depth: 'whole' | 'name';
   /** False for bytes that are filtered or encrypted on their way to the file. */
   canReadBack: boolean;
-  /** For a nameless copy of a zip or 7z that cannot be read back, as neither can be judged as a stream. */
+  /** The folder for a temporary copy of a zip or 7z that cannot be read back. Neither can be checked as a stream. */
   scratchFolder: string;
   signal: AbortSignal | undefined;
 }
 
-/** What the readers and their messages call bytes that have no name of their own. */
+/** The name that the readers use, also in their messages, for bytes that have no name of their own. */
 const NO_NAME = 'output';
 const SILENCE = 'To silence this, add -c none';
 
@@ -44,7 +44,7 @@ export class OutputVerifier {
     this.#name = expected.name ?? NO_NAME;
   }
 
-  /** For output that arctee is about to compress. */
+  /** Passes on output that arctee is about to compress, and checks it on the way if it is an archive. */
   watchContent(bytes: Bytes): Bytes {
     return tee(bytes, async (copy) => {
       const start = await peek(copy, (head) => head.length >= TAR_HEAD);
@@ -52,7 +52,7 @@ export class OutputVerifier {
     });
   }
 
-  /** For bytes that become the file as they are. */
+  /** Passes on bytes that arctee does not compress or pack, and checks them on the way. */
   watchFile(bytes: Bytes): Bytes {
     const watched = tap(bytes, (chunk) => {
       this.#size += chunk.length;
@@ -64,7 +64,7 @@ export class OutputVerifier {
     });
   }
 
-  /** To call once the file is written. It rejects damaged output, and returns any warnings. */
+  /** Call this once the file is written. It rejects if the output is damaged, and otherwise returns warnings. */
   async conclude(file: Spool): Promise<string[]> {
     const { canReadBack, signal } = this.#expected;
     const mayBePadded = this.#mayBePadded();
@@ -78,7 +78,7 @@ export class OutputVerifier {
     const error = firstCause(readError({ name: this.#name }, finding.error));
     const message = error.message.replace(quote(this.#name), 'the output');
     if (error.kind === 'refused') return [`stored unchecked: ${message}. ${SILENCE}`];
-    // Where this machine has no decoder for it, there is nothing to say about the output.
+    // If this machine has no decoder for the format, nothing is known about the output, so there is no warning.
     if (error.kind !== 'damaged') return [];
     if (finding.kind === 'damage') {
       const hint = 'The command may have failed and still exited 0. To store its output unchecked, add -c none.';
@@ -90,7 +90,10 @@ export class OutputVerifier {
     ];
   }
 
-  /** Some decoders take padding for damage. Whether it is can be told only by decoding again. */
+  /**
+   * Returns true if the error may come from trailing zeros, which some decoders report as damage. Only decoding the
+   * file again can show whether the zeros are harmless padding.
+   */
   #mayBePadded(): boolean {
     const { compressor } = this.#recognised;
     const knowsPadding = !compressor || compressor.delimit !== undefined || compressor.name === 'gzip';
@@ -126,11 +129,14 @@ export class OutputVerifier {
 
   async #verifyFile(file: Spool): Promise<Finding> {
     const finding = await examineFile(await spoolSource(file, this.#name, this.#expected.signal), this.#recognised);
-    // This reading knows less of which layer has failed, so what the first has proven stands.
+    // This second pass knows less about which layer has failed, so it cannot overrule damage that the first proved.
     return finding.kind === 'suspect' && this.#finding.kind === 'damage' ? this.#finding : finding;
   }
 
-  /** Only -c or --ccmd can lead here, so it is the user's choice, and a warning. */
+  /**
+   * Warns if the name says that the file has a format which the bytes do not have. Only -c or --ccmd can cause that, so
+   * it is the user's choice and not an error.
+   */
   #checkName(head: Buffer): void {
     const named = formatOfName(this.#name);
     const mayBeBrotli = named?.name === 'brotli' && head.length > 0 && !isPlainText(head, named);

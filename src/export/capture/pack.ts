@@ -15,8 +15,8 @@ export interface Packed {
 }
 
 /**
- * Packs the output as the one member of a zip, tar or 7z. That has to wait until now: a tar header needs the size,
- * and the member is named after the file, whose placeholders are expanded only after the try.
+ * Packs the output as the only member of a zip, tar or 7z. This must wait until the command has ended: a tar header
+ * needs the size, and the member is named after the file, whose placeholders are expanded only after the try.
  */
 export async function packAs(job: ReadyJob, output: Spool, path: string): Promise<Packed> {
   const member: Member = {
@@ -40,15 +40,15 @@ export async function packAs(job: ReadyJob, output: Spool, path: string): Promis
 }
 
 function memberName({ encoder: { format }, compressionCmd, encryption }: ReadyJob, path: string): string {
-  // The last extension is then that of the outer layer, as in `x.zip.age` and `x.zip.gpg`.
+  // With a filter or encryption, the last extension belongs to that outer layer, as in `x.zip.age` and `x.zip.gpg`.
   const inner = splitName(basename(path, extname(path)));
   const { stem } = (compressionCmd ?? encryption) && inner.container ? inner : splitName(basename(path));
   if (['', '.', '..'].includes(stem)) return 'data';
-  // Zip takes a backslash for a separator and "c:" for a drive.
+  // In a zip, a backslash is read as a separator, and "c:" as a drive.
   return format === 'zip' ? stem.replace(/\\|(?<=^[a-z]):/gi, '_') : stem;
 }
 
-/** As private as the archive, but never executable, and always open to its owner. */
+/** Returns the archive's mode, but without execute permission, and always readable and writable by the owner. */
 async function memberMode(path: string, given: number | undefined): Promise<number> {
   const replaced = await stat(path).catch(ignore);
   const archiveMode = given ?? replaced?.mode ?? ~process.umask();

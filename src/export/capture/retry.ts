@@ -6,7 +6,7 @@ import type { ReadyJob } from '../job/prepare.js';
 import { failure } from '../outcome.js';
 import { runTry, type Tried } from './try.js';
 
-/** Returns the last try. */
+/** Makes tries until one succeeds or no more are allowed, and returns the result of the last try. */
 export async function captureWithRetries(job: ReadyJob): Promise<Tried> {
   const stdinForTry = job.retries > 1 ? await replayStdin() : undefined;
   let last: Tried | undefined;

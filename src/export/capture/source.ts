@@ -1,4 +1,4 @@
-// Where a try's bytes come from.
+// The source of a try's bytes: the command's stdout, the file that the command writes, or arctee's stdin.
 import { isZeros, type Bytes } from '../../common/bytes.js';
 import { ArcteeError, firstCause } from '../../common/errors.js';
 import type { Scope } from '../../common/scope.js';
@@ -14,13 +14,13 @@ import { runViaFile } from './via-file/run.js';
 export interface SourceOptions {
   scope: Scope;
   stdinForTry?: StdinForTry;
-  /** Its warnings count only if this try is the one that succeeds. */
+  /** Adds a warning, which is reported only if this try succeeds. */
   warn: (message: string) => void;
 }
 
 const NOTHING_HINT = '--ok-exit does not apply, because the command wrote no tar archive.';
 
-/** The output fails at its end if the command did. */
+/** Starts the source and returns its output. If the command fails, the output throws at its end. */
 export async function startSource(job: ReadyJob, { scope, stdinForTry, warn }: SourceOptions): Promise<Bytes> {
   const { command } = job;
   if (!command) return readStdin(scope.signal);
@@ -32,7 +32,7 @@ export async function startSource(job: ReadyJob, { scope, stdinForTry, warn }: S
     void producer.child.exited.then((ended) => (exit = ended));
     return producer;
   };
-  // tar's status 1 may mean that a file has changed, but from a tar that wrote nothing it means failure.
+  // tar's status 1 may mean only that a file has changed. But if tar wrote nothing, it has failed, despite --ok-exit.
   const onNothing = (): void => {
     if (job.format.isTar && exit && exit.status !== 0) throw commandError(command, exit, NOTHING_HINT);
   };
@@ -42,7 +42,7 @@ export async function startSource(job: ReadyJob, { scope, stdinForTry, warn }: S
   return job.okExit.length > 0 ? watchForNothing(output, onNothing) : output;
 }
 
-/** A tar without members is all zeros. */
+/** Calls `onNothing` if the output is empty or all zeros, as a tar without members is. */
 async function* watchForNothing(output: Bytes, onNothing: () => void): Bytes {
   let isNothing = true;
   for await (const chunk of output) {

@@ -1,3 +1,6 @@
+// This folder runs the command and turns its output into a complete file that is not published yet. This file runs one
+// try, and retry.ts repeats it. The bytes flow from source.ts through guards/ and encode.ts to output-file.ts.
+// A try's result is a `Captured`. If that must become a zip, tar or 7z, pack.ts packs it after the command has ended.
 import { tap, type Bytes } from '../../common/bytes.js';
 import { ArcteeError, firstCause } from '../../common/errors.js';
 import { Scope } from '../../common/scope.js';
@@ -20,7 +23,7 @@ import { startSource } from './source.js';
 export interface Tried {
   tryStats: TryStats;
   result: Captured | Failure;
-  /** The try's own work, if that is stuck in a folder which does not answer. */
+  /** The try's unfinished work, if it is stuck on a folder that does not respond. */
   stuck?: Promise<unknown>;
 }
 
@@ -32,10 +35,10 @@ interface Try {
   previous?: Tried;
 }
 
-/** Runs one try. Once it has failed, its cleaning up has a time limit. */
+/** Runs one try. If the try fails, its cleanup has a time limit. */
 export async function runTry(job: ReadyJob, given: Omit<Try, 'scope' | 'progress'>): Promise<Tried> {
   const scope = new Scope();
-  // Unlike a scope's own link to its parent, this one lasts through the cleaning up.
+  // `new Scope(job.signal)` would stop listening when the scope closes. This listener stays during the cleanup.
   const stopListening = onAbort(job.signal, () => scope.fail(firstCause(undefined, job.signal)));
   const progress = { bytesIn: 0, bytesOut: 0 };
   const tryStats = (): TryStats => ({ tries: given.number, bytesIn: progress.bytesIn });
@@ -67,7 +70,7 @@ async function capture(
     });
   try {
     startTimeout(job, scope);
-    // Each call that is stuck holds one of Node's few threads, so no try adds to those of the one before.
+    // Each stuck call occupies one of Node's few threads, so wait for the previous try's calls before making more.
     await previous?.stuck;
     await outputFile.createEarly();
     scope.signal.throwIfAborted();
@@ -85,7 +88,7 @@ async function capture(
     await scope.close();
     captured = new Captured(file, progress.bytesIn === 0, [...warnings, ...guardWarnings, ...verifierWarnings]);
     for (const guard of guards) await guard.checkFile?.(captured);
-    // A try that was given up may get here when its folder answers again.
+    // A try that was abandoned may still get here, when its stalled folder responds again.
     scope.signal.throwIfAborted();
     return captured;
   } catch (cause) {
@@ -93,13 +96,13 @@ async function capture(
     scope.fail(error);
     await scope.close();
     await (captured ?? outputFile).discard();
-    // The command may have hung because of the folder, and then the message must name that.
+    // The command may have hung because the folder has stalled. Detect that here, so that the message names the folder.
     if (isUrgent(error)) await pingFolder(job.near);
     return failure(error);
   }
 }
 
-/** The command's own time to end does not count. */
+/** Waits a limited time for a failed try's cleanup. The time that the command takes to stop does not count. */
 async function limitCleanUp<T>(job: ReadyJob, work: Promise<T>, scope: Scope): Promise<T> {
   await allTreesStopped();
   const error = firstCause(undefined, scope.signal);

@@ -1,3 +1,5 @@
+// This folder has the guards: the checks that can reject a try's output, such as --min-size and --validate. guard.ts
+// defines their interface, and this file starts them and passes the output to them.
 import type { Bytes } from '../../../common/bytes.js';
 import type { Scope } from '../../../common/scope.js';
 import type { ReadyJob } from '../../job/prepare.js';
@@ -7,7 +9,7 @@ import { startValidation } from './json.js';
 import { startMaxShrink } from './max-shrink.js';
 import { startMinSize } from './min-size.js';
 
-/** Where several would reject the output, the first is the one reported. */
+/** If several guards would reject the output, the first in this list is reported. */
 const GUARDS: StartGuards[] = [startMinSize, startValidation, startChecks, startMaxShrink];
 
 export async function startGuards(job: ReadyJob, scope: Scope): Promise<Guard[]> {
@@ -19,10 +21,10 @@ export async function startGuards(job: ReadyJob, scope: Scope): Promise<Guard[]>
   return guards;
 }
 
-/** The output, which fails at its end if a guard rejects it. */
+/** Passes the output through the guards. If a guard rejects the output, the stream throws at its end. */
 export async function* guardOutput(output: Bytes, guards: Guard[]): Bytes {
   let rejection: Error | undefined;
-  // A rejected command runs to its end all the same: if it fails, that is the cause to report.
+  // Let the command finish even after a rejection. If the command fails, its failure is the cause to report.
   for await (const chunk of output) {
     if (rejection) continue;
     try {

@@ -16,7 +16,10 @@ export async function startChecks(job: ReadyJob, scope: Scope): Promise<Guard[]>
   return guards;
 }
 
-/** Runs the checks that open the command's file or folder themselves. They come before it is read, as they may change it. */
+/**
+ * Runs the --check commands that open `<output>` themselves. They run before arctee reads that file or folder, because
+ * they may change it.
+ */
 export async function checkWrittenOutput(job: ReadyJob, path: string, signal: AbortSignal): Promise<void> {
   for (const check of job.check.filter((one) => opensOutput(job, one))) {
     try {
@@ -34,7 +37,10 @@ function opensOutput({ viaFile }: ReadyJob, check: Command): boolean {
   return viaFile && hasPlaceholder(check, OUTPUT);
 }
 
-/** Runs the user's check beside the command. Its stdout is dropped, as `jq .` would print the whole export. */
+/**
+ * Runs a --check command alongside the export's command. Its stdout is discarded, because a check such as `jq .` would
+ * print the entire export.
+ */
 async function checkGuard(check: Command, stderr: Stdio, scope: Scope): Promise<Guard> {
   const { signal } = scope;
   const feed = await Feed.create();
@@ -47,7 +53,7 @@ async function checkGuard(check: Command, stderr: Stdio, scope: Scope): Promise<
     pipe: feed.fd,
     signal,
   });
-  // It may stop reading early, and leave a child that holds the pipe and never reads.
+  // The check may exit early, and leave a child process that keeps the pipe open but never reads from it.
   void child.exited.then(() => feed.close());
   scope.onClose(async () => {
     if (signal.aborted) await child.stop();

@@ -19,7 +19,7 @@ function jsonGuard(form: 'json' | 'jsonl'): Guard {
   let head = Buffer.alloc(0);
   let fault: JsonFault | undefined;
   let scanned = 0;
-  // The output's own text stays out of the message: it is the user's data.
+  // The message never quotes the output, because that is the user's data.
   const reject = ({ problem, line, column, offset }: JsonFault): ArcteeError => {
     const [cause, hint] = diagnose(head, form, problem, utf8.isValid);
     const where = `${problem} at line ${line}, column ${column} (byte ${offset})`;
@@ -38,7 +38,7 @@ function jsonGuard(form: 'json' | 'jsonl'): Guard {
       if (head.length < SIGNATURE_HEAD) head = Buffer.concat([head, chunk.subarray(0, SIGNATURE_HEAD)]);
       if (!fault) {
         fault = scanner.write(chunk);
-        // What comes well after a fault is not its cause.
+        // Invalid UTF-8 that comes well after the syntax error cannot be its cause, so it is not checked.
         utf8.write(fault ? chunk.subarray(0, fault.offset - scanned + BYTES_PAST_FAULT) : chunk);
         scanned += chunk.length;
       }

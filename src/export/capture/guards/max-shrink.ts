@@ -13,7 +13,7 @@ export function startMaxShrink(job: ReadyJob): Guard[] {
   if (maxShrink === undefined) return [];
   let baseline: LastExport | undefined;
   const guard: Guard = {
-    // The try's timeout still runs here, and so covers a folder that has stalled.
+    // Look for the last export here, where the try's timeout still applies, in case the folder has stalled.
     async end() {
       baseline = await findLastExport(job, await readOwnReport(job));
     },
@@ -24,7 +24,7 @@ export function startMaxShrink(job: ReadyJob): Guard[] {
   return [guard];
 }
 
-/** It compares sizes on disk, which needs no key and no decoding. */
+/** Throws if the new file has shrunk too much. It compares sizes on disk, which needs no key and no decoding. */
 async function checkShrink(job: ReadyJob, captured: Captured, baseline: LastExport, maxShrink: number): Promise<void> {
   const { path, size: before } = baseline;
   const { size } = await captured.fileFor(job, expandTemplate(job.template, Date.now()));

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 
 const LONGEST_CHARACTER = 4;
 
-/** Tells whether a stream is UTF-8, though its chunks may end within a character. */
+/** Checks whether a stream is valid UTF-8. A chunk may end in the middle of a character. */
 export class Utf8Check {
   isValid = true;
   #unfinished = Buffer.alloc(0);
@@ -20,7 +20,7 @@ export class Utf8Check {
   }
 }
 
-/** The length of the bytes, unless they end in a character of several bytes. */
+/** Returns the offset of the last character if that is a multi-byte character, and otherwise the buffer's length. */
 function startOfLastCharacter(bytes: Buffer): number {
   for (let at = bytes.length - 1; at >= 0 && at >= bytes.length - LONGEST_CHARACTER; at--) {
     const byte = bytes[at] as number;

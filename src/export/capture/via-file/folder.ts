@@ -1,4 +1,4 @@
-// A folder's content as a tar.
+// Packs a folder's content as a tar stream.
 import fs, { constants, type Stats } from 'node:fs';
 import { readdir, readlink } from 'node:fs/promises';
 import { promisify } from 'node:util';
@@ -12,22 +12,25 @@ import type { Member } from '../../../formats/types.js';
 import { OUTPUT } from '../../job/commands.js';
 
 export interface FolderOptions {
-  /** What was changed from this time on gets one fixed time, so that equal content makes an equal tar. */
+  /** Entries modified at or after this time get one fixed mtime, so that the same content gives the same tar. */
   levelTimesFrom?: number;
   signal: AbortSignal;
   warn(message: string): void;
 }
 
-// For a great many small files, these take less time and memory than those of `node:fs/promises`.
+// With very many small files, these functions take less time and memory than those of `node:fs/promises`.
 const lstat = promisify(fs.lstat);
 const open = promisify(fs.open);
 const read = promisify(fs.read);
 const close = promisify(fs.close);
 
 const CHUNK_SIZE = 512 * 1024;
-/** A file up to this size is read while the one before it is packed, since its calls take longer than its bytes. */
+/**
+ * A file up to this size is read ahead, while the previous file is being packed. For such a file, the system calls take
+ * longer than copying the bytes.
+ */
 const SMALL_FILE = 64 * 1024;
-/** GNU tar warns of 1970, and zip and FAT cannot hold it. */
+/** The fixed time is not 1970, because GNU tar warns about that date, and zip and FAT cannot store it. */
 const FIXED_TIME = new Date(Date.UTC(2000, 0));
 
 export function packFolder(root: string, options: FolderOptions): Bytes {
@@ -45,9 +48,9 @@ class Walker {
     this.#options = options;
   }
 
-  /** `prefix` is empty or ends in a slash. */
+  /** Yields the members under `prefix`, recursively and sorted by name. `prefix` is empty or ends in a slash. */
   async *members(prefix: string): AsyncIterable<Member> {
-    // Read as Latin-1, names sort by their bytes, and take less memory than buffers.
+    // Names that are read as Latin-1 strings sort by their bytes, and take less memory than buffers.
     const entries = await readdir(this.#pathOf(prefix), 'latin1').catch((error) =>
       throwReadError(prefix || '.', error),
     );
@@ -103,7 +106,7 @@ class Walker {
         const hasChanged = done > size || (bytesRead === 0 && done < size);
         if (hasChanged) throw new Error('it changed while it was read, so something is still writing there');
         if (bytesRead > 0) yield buffer.subarray(0, bytesRead);
-        // A read that had room for more has shown that the file ends where it should.
+        // A read that did not fill the buffer has reached the end of the file, so no further read is needed.
         if (done === size && bytesRead < buffer.length) return;
       }
     } finally {

@@ -1,4 +1,5 @@
-// What a tool has left beside <output>. All of it is deleted with the folder, so none of it may be part of the export.
+// Finds the other files that a tool has left next to <output>. They are deleted with the temporary folder, so the
+// export must not depend on any of them.
 import { lstat, open, readdir } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { isZeros } from '../../../common/bytes.js';
@@ -6,16 +7,19 @@ import { decodeRaw, rawPath } from '../../../common/raw-bytes.js';
 import { quote } from '../../../common/text.js';
 
 export interface Neighbours {
-  /** Without these the output is not whole. */
+  /** The files without which the output is incomplete, such as the parts of a split archive. */
   parts: string[];
   others: string[];
 }
 
-/** As in output.z01, output.r00, output.zip.002, output.tar-2, output.part2.rar and split's output.tar.ab. */
+/**
+ * Matches the suffix of a part of a split archive, as in output.z01, output.r00, output.zip.002, output.tar-2,
+ * output.part2.rar and split's output.tar.ab.
+ */
 const VOLUME = /^(?:\.[zr]\d{2,}|[._-]?(?:part|vol)?\d+|\.?a[a-z])$/i;
-/** SQLite's and DuckDB's logs hold changes that the file lacks, or the way back from half a change. */
+/** The logs of SQLite and DuckDB contain changes that the file lacks, or the data to roll back a partial change. */
 const LOG = /^[.-](?:wal|journal)$/;
-/** SQLite builds this index of its log anew. */
+/** SQLite can rebuild this index of its log, so the file is not needed. */
 const LOG_INDEX = '-shm';
 const JOURNAL_HEADER_SIZE = 28;
 const MAX_NAMED = 5;
@@ -38,7 +42,7 @@ export function listNames(names: string[]): string {
   return names.slice(0, MAX_NAMED).map(quote).join(', ') + more;
 }
 
-/** What the name adds to the output's: after its extension, before it, or in its place. */
+/** Returns the text that `name` may have added to `output`: after the extension, before it, or in its place. */
 function marksOf(name: string, output: string): string[] {
   const extension = extname(output);
   const stem = output.slice(0, output.length - extension.length);
@@ -49,7 +53,7 @@ function marksOf(name: string, output: string): string[] {
   return [rest, ...after, ...before];
 }
 
-/** SQLite ends a log by emptying it, or by putting zeros over its header. */
+/** Returns true if the log is still needed. SQLite discards a log by truncating it, or by zeroing its header. */
 async function isLiveLog(path: string): Promise<boolean> {
   const stats = await lstat(rawPath(path));
   if (!stats.isFile() || !path.endsWith('journal')) return stats.size > 0;

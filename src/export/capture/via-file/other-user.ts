@@ -1,4 +1,5 @@
-// Only arctee's own user can enter the folder of <output>, which a command like `sudo -u postgres pg_dump` cannot know.
+// Only the user who runs arctee can enter the folder of <output>. So a command such as `sudo -u postgres pg_dump`
+// cannot write there, and cannot say why.
 import { readFile, stat } from 'node:fs/promises';
 import { ignore } from '../../../common/errors.js';
 import type { Command } from '../../../process/command.js';
@@ -8,7 +9,10 @@ import { OUTPUT } from '../../job/commands.js';
 const CHANGES_USER = /\b(sudo|su|doas|runuser|setpriv|gosu|chpst|setuidgid|sete?uid|pkexec|systemd-run)\b/;
 const LARGEST_SCRIPT = 256 * 1024;
 
-/** For a command that has left nothing there. It is undefined unless the command, or its script, speaks of another user. */
+/**
+ * Returns a hint for a command that has failed or written nothing. Returns undefined unless the command, or its script,
+ * mentions a way to switch users.
+ */
 export async function hintOfOtherUser({ program, args, env }: Command): Promise<string | undefined> {
   const files = [findProgram(program, env.PATH), args[0]];
   const scripts = await Promise.all(files.map(readScript));

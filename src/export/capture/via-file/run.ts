@@ -1,4 +1,6 @@
-// --via-file: for a tool that cannot write to stdout, the export is the file or the folder that it writes.
+// This folder implements --via-file, for a tool that cannot write to stdout. The export is the file or folder that the
+// tool writes to <output>. This file runs the tool in a private temporary folder, written.ts checks what the tool has
+// written, and folder.ts packs a folder as a tar.
 import { open } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { readRange, type Bytes } from '../../../common/bytes.js';
@@ -22,12 +24,15 @@ export interface ToolTry extends Listener {
   start(command: Command): Promise<Producer>;
 }
 
-/** Runs the command to its end, and returns what it has written. Each try has a new folder, which goes with it. */
+/**
+ * Runs the command until it ends, and returns the bytes that it has written. Each try gets a new temporary folder,
+ * which is removed when the try ends.
+ */
 export async function runViaFile(job: ReadyJob, given: Command, attempt: ToolTry): Promise<Bytes> {
   const { scope, warn } = attempt;
   const { signal } = scope;
   const folder = await makePrivateFolder(await scratchFolderFor(job.folder));
-  // The folder goes only once the command has stopped and its file is closed.
+  // Remove the folder only after the command has stopped and its file is closed.
   const users = new Scope();
   scope.onClose(async () => {
     await users.close();
@@ -53,14 +58,20 @@ export async function runViaFile(job: ReadyJob, given: Command, attempt: ToolTry
   return readRange(file, 0, size, signal);
 }
 
-/** Many tools choose their format by the extension, and zip adds its own to a name that has none. */
+/**
+ * Returns the extension for <output>. Many tools choose their format by the extension, and zip adds `.zip` to a name
+ * that has none.
+ */
 function extensionFor(ending: string): string {
   const { stem, container } = splitName(ending);
   const extension = container ? `.${container.extensions[0]}` : extname(`name${stem}`);
   return /^\.\w+$/.test(extension) ? extension : '';
 }
 
-/** The folder has just been made. A file server's clock need not be ours. */
+/**
+ * Returns the current time by the file system's clock, from the mtime of a folder that was just created. A file
+ * server's clock may differ from this machine's.
+ */
 async function timeOnDisk(folder: string): Promise<number | undefined> {
   const stats = await entryAt(folder).catch(ignore);
   return stats?.mtimeMs;

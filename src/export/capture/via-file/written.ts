@@ -1,4 +1,4 @@
-// Looks at what the tool has left at <output> and beside it.
+// Checks what the tool has left at <output> and next to it.
 import type { Stats } from 'node:fs';
 import { opendir } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
@@ -13,12 +13,12 @@ import { findNeighbours, listNames, type Neighbours } from './neighbours.js';
 import { hintOfOtherUser } from './other-user.js';
 
 export interface Listener {
-  /** Hears that the tool has written nothing. It throws if that shows the tool's status to be a failure after all. */
+  /** Is called if the tool has written nothing. It throws if the tool's exit status then counts as a failure. */
   onNothing: () => void;
   warn: (message: string) => void;
 }
 
-/** Rejects anything but one whole file, or a folder that can be packed. */
+/** Returns the stats of <output>. Rejects unless that is one complete file, or a folder that can be packed. */
 export async function findWritten(job: ReadyJob, path: string, command: Command, listener: Listener): Promise<Stats> {
   const tool = quote(command.name);
   const failed = cannot(`read the command's ${OUTPUT}`);
