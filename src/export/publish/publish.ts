@@ -20,7 +20,7 @@ import type { Stored } from './stored.js';
 
 const COLLISION_WAIT = MINUTE;
 
-/** Gives the output its name, durably. Output that cannot get one is rescued. */
+/** Gives the output its final name, and flushes it to disk. If it cannot get that name, the output is rescued. */
 export async function publishExport(job: ReadyJob, captured: Captured): Promise<Stored | Failure> {
   const { template, signal } = job;
   const deadline = steadyNow() + COLLISION_WAIT;
@@ -39,12 +39,16 @@ export async function publishExport(job: ReadyJob, captured: Captured): Promise<
         return saveWhatIsLeft(job, file, path, cause);
       }
     }
-    // No suffix tells two exports apart, as readers parse these names: the later one takes the next second.
+    // The name is taken, so wait for the next second. Adding a suffix would break the programs that parse these names.
     await sleep(1001 - (Date.now() % 1000), undefined, { signal });
   }
 }
 
-/** Finished data that is in place, or was rescued, is news that a signal must not hide. */
+/**
+ * Returns the failure for an error during publishing. It rescues the file, unless the file is published or lost, or the
+ * run was interrupted. The error for a published or rescued file says where the data is, so a signal must not replace
+ * that error.
+ */
 async function saveWhatIsLeft(job: ReadyJob, file: StagedFile, path: string, cause: unknown): Promise<Failure> {
   const { signal } = job;
   if (file.state === 'published') {

@@ -9,10 +9,10 @@ import { parseTemplate } from '../../template/parse.js';
 import type { ReadyJob } from '../job/prepare.js';
 import { failure, type Failure } from '../outcome.js';
 
-/** Keeps finished output that could not get its name, as the command may not be repeatable. */
+/** Saves complete output under another name if it could not be published. The command may not be repeatable. */
 export async function rescue(job: ReadyJob, file: StagedFile, cause: unknown): Promise<Failure> {
   const { kind, message, hint } = systemError('publish the export', cause);
-  // The temporary folder is the last resort, for when the export's own has gone.
+  // The system's temporary folder is the last resort, in case the export's own folder has disappeared.
   for (const folder of new Set([job.template.folder, job.folder, tmpdir()])) {
     const rescuedPath = await keepIn(folder, file);
     if (rescuedPath === undefined) continue;
@@ -27,7 +27,7 @@ export async function rescue(job: ReadyJob, file: StagedFile, cause: unknown): P
 }
 
 async function keepIn(folder: string, file: StagedFile): Promise<string | undefined> {
-  // It lands outside any private dated folder that was meant for it.
+  // Make the file private. The export may have been meant for a private dated folder, and this file is outside it.
   await file.handle.chmod(0o600).catch(ignore);
   for (;;) {
     const name = expandTemplate(parseTemplate('.arctee-rescue-<utcnow>-<pid>'), Date.now());

@@ -1,3 +1,5 @@
+// This folder stores the output of a successful try. This file first asks unchanged.ts whether the newest export can be
+// reused. If not, publish.ts gives the new file its final name. If that fails, rescue.ts saves it under another name.
 import { firstCause } from '../../common/errors.js';
 import { limitAfterAbort, Stalled } from '../../common/stall.js';
 import type { Captured } from '../capture/captured.js';
@@ -9,8 +11,9 @@ import type { Stored } from './stored.js';
 import { findUnchanged } from './unchanged.js';
 
 /**
- * Finds the output unchanged, or publishes it. After a failure it is discarded. There is no time limit, as the command
- * may not be repeatable, but a signal ends the wait for a folder that has stalled.
+ * Publishes the output, unless the newest export has the same content. After a failure, the temporary files are
+ * discarded. There is no time limit, because the command may not be repeatable. But a signal ends the wait for a folder
+ * that has stalled.
  */
 export async function storeExport(job: ReadyJob, captured: Captured): Promise<Stored | Failure> {
   try {
@@ -29,7 +32,7 @@ async function storeOrDiscard(job: ReadyJob, captured: Captured): Promise<Stored
 
 async function store(job: ReadyJob, captured: Captured): Promise<Stored | Failure> {
   for (const warning of captured.warnings) job.warn(warning);
-  // The comparison may start a program, which must not find the file open for writing.
+  // The comparison may start a program, and the file must not be open for writing when that happens.
   await captured.output.finishWriting();
   const stored = (await findUnchanged(job, captured)) ?? (await publishExport(job, captured));
   if (stored.status !== 'failed') for (const warning of captured.packingWarnings) job.warn(warning);

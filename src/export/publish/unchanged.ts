@@ -18,7 +18,10 @@ import type { Captured } from '../capture/captured.js';
 import type { ReadyJob } from '../job/prepare.js';
 import type { Stored } from './stored.js';
 
-/** Under `skipUnchanged`, finds the template's newest export if it is whole and has the same content as this output. */
+/**
+ * With `skipUnchanged`, returns the newest export if it is intact and has the same content as the new output. Otherwise
+ * returns undefined.
+ */
 export async function findUnchanged(job: ReadyJob, captured: Captured): Promise<Stored | undefined> {
   if (!job.skipUnchanged) return undefined;
   const scope = new Scope();
@@ -35,7 +38,7 @@ export async function findUnchanged(job: ReadyJob, captured: Captured): Promise<
     await adopt(stored, job.mode, job.checksum && !checksum);
     return { status: 'unchanged', path, size: stored.stats.size, ms: Date.now(), isEmpty: captured.isEmpty };
   } catch (error) {
-    // Whatever stands in the way of keeping the earlier file, writing a new one is safe.
+    // Whatever the error is, it is safe to write a new file instead of reusing the earlier one.
     job.signal?.throwIfAborted();
     const mayBeKeysFault = job.identities.length > 0 && error instanceof ArcteeError && error.kind !== 'damaged';
     if (mayBeKeysFault) job.warn(`--skip-unchanged could not compare: ${error.message}`);
@@ -53,11 +56,11 @@ async function inspectDecrypted(source: Source, identities: Identity[], scope: S
   return inspect(decrypted);
 }
 
-/** Exit 0 now vouches for the earlier file, so it gets what a new one would have. */
+/** Gives the earlier file the mode, flush and checksum that a new file would get, because exit 0 vouches for it. */
 async function adopt(earlier: Source, mode: number | undefined, needsChecksum: boolean): Promise<void> {
   const { handle, name, stats } = earlier;
   if (mode !== undefined && mode !== (stats.mode & 0o7777)) await handle.chmod(mode);
-  // Whatever wrote it may not have flushed it.
+  // The program that wrote the file may not have flushed it.
   await handle.sync();
   await syncFolder(dirname(name));
   if (needsChecksum) await writeChecksum(name, handle, earlier.read());
@@ -72,19 +75,22 @@ async function hasSameContent(
   const { output, needsPacking } = captured;
   const stored = storedFile(earlier.source);
   const { name, signal } = stored;
-  // An encrypted archive is packed now, since only its header tells who can open it.
+  // An encrypted archive must be packed before the comparison, because only its age header shows the recipients.
   const file = needsPacking && job.encryption ? await captured.fileFor(job, name) : output;
   if (!(await haveSameReaders(stored.read(), file.read(signal)))) return false;
   if (needsPacking) return sameBytes(output.read(signal), readContent(earlier));
   const fresh = await spoolSource(output, name, signal);
   const isIdentical = stored.stats.size === output.size && (await sameBytes(stored.read(), fresh.read()));
   if (isIdentical) return true;
-  // Both are decoded: the command may compress by itself, and gzip stamps the time on its output.
+  // Compare the decoded content. The command may compress its own output, and gzip puts a timestamp in it.
   const freshFile = await open(fresh);
   return sameBytes(earlier.bytes(), freshFile.bytes());
 }
 
-/** A plain file never stands for an encrypted one, nor does one with fewer recipients or more. */
+/**
+ * Returns true if neither file is encrypted, or if both age headers describe the same recipients. A header shows only
+ * the kind of each key, and a short tag for an SSH key.
+ */
 async function haveSameReaders(a: Bytes, b: Bytes): Promise<boolean> {
   const readersOf = async (bytes: Bytes): Promise<string> => {
     const start = await peek(bytes, (head) => head.length >= AGE_HEAD);
