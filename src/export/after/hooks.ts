@@ -1,4 +1,4 @@
-// --on-success and --on-failure. Whatever becomes of a hook, it is no more than a warning.
+// Runs the hooks: the --on-success and --on-failure commands. A hook that fails causes only a warning.
 import { firstCause } from '../../common/errors.js';
 import { withPath, type HelperOptions } from '../../process/helper.js';
 import { runHook } from '../../process/hook.js';
@@ -6,10 +6,13 @@ import type { Notifications } from '../job/notifications.js';
 import type { ExportOutcome } from '../outcome.js';
 import { formatReport } from './report.js';
 
-/** After a signal someone is waiting for arctee to end, but the hook must still get its chance. */
+/** The time limit for a hook after a signal. Someone is waiting for arctee to exit, but the hook must still run. */
 const TIME_AFTER_SIGNAL = 5000;
 
-/** Returns the outcome with the hooks' failures in it. Each hook is told of those before it. */
+/**
+ * Runs the hooks, and returns the outcome with their failures added. The report that each hook gets includes the
+ * failures of the hooks before it.
+ */
 export async function runHooks(notifications: Notifications, outcome: ExportOutcome): Promise<ExportOutcome> {
   if (notifications.dryRun || outcome.status === 'skipped' || outcome.error?.kind === 'locked') return outcome;
   const flag = outcome.error ? '--on-failure' : '--on-success';

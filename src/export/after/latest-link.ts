@@ -29,7 +29,7 @@ export async function updateLatestLink({ latestLink, mkdir, warn }: Job, stored:
 }
 
 async function pointAt(link: string, path: string): Promise<void> {
-  // The kernel follows a relative link from where its folder really is.
+  // The kernel resolves a relative link from the real path of the link's folder.
   const from = await realPath(dirname(link));
   const to = await realPlace(path);
   await publishSymlink(link, relative(from, to));

@@ -1,4 +1,5 @@
-// A name such as `x.sql.gpg` promises a format that arctee does not write by itself.
+// Warns if a name such as `x.sql.gpg` suggests a format that the file does not have. arctee does not choose these
+// formats from the extension alone.
 import { isUtf8 } from 'node:buffer';
 import { extname } from 'node:path';
 import { firstBytes } from '../../common/bytes.js';
@@ -10,12 +11,12 @@ import type { Job } from '../job/job.js';
 import type { Stored } from '../publish/stored.js';
 
 interface NamedFormat {
-  /** What the name says that the file is. */
+  /** What the file should be according to its name, as worded in the warning. */
   promise: string;
-  /** How such a file begins. A format that may begin with any bytes lists only its forms in text. */
+  /** Matches the start of such a file. If a binary file can begin with any bytes, only text versions are matched. */
   start: RegExp;
   hasBinaryForm?: boolean;
-  /** The option that would make it so. */
+  /** Advice on how to produce this format. */
   remedy: string;
 }
 
@@ -42,7 +43,7 @@ const NAMED_FORMATS: Record<string, NamedFormat> = {
 
 const HEAD = 512;
 
-/** It goes by the finished file, since the command may well write that format itself. */
+/** Warns if the file does not match its name. It reads the finished file, as the command may write that format. */
 export async function warnOfMisleadingName({ warn }: Job, { path, file }: Stored): Promise<void> {
   const named = NAMED_FORMATS[extname(path).toLowerCase()];
   if (!named || !file || (file.size === 0 && !hasAgeExtension(path))) return;

@@ -3,7 +3,10 @@ import { pruneLine } from '../../retention/policy.js';
 import type { Notifications } from '../job/notifications.js';
 import type { ExportOutcome } from '../outcome.js';
 
-/** Retention runs only after an export, so a full disk stays full until someone prunes by hand. */
+/**
+ * Adds the `arctee prune` command to the error for a full disk. Retention runs only after a successful export, so the
+ * disk stays full until someone prunes by hand.
+ */
 export function withPruneHint(outcome: ExportOutcome, { template, policy }: Notifications): ExportOutcome {
   const { error } = outcome;
   if (!error || !isDiskFull(error) || outcome.path !== null || !template || !policy) return outcome;

@@ -13,7 +13,7 @@ import { runHooks } from './hooks.js';
 import { withPruneHint } from './prune-hint.js';
 import { amendReport, checkPreviousReport, writeReport } from './report.js';
 
-/** Ends every run: the report, and then the hooks. They run even if the report's folder has stalled. */
+/** Ends every run: writes the report, and then runs the hooks, even if the report's folder has stalled. */
 export async function reportAndRunHooks(notifications: Notifications, record: RunRecord): Promise<ExportOutcome> {
   const folder = new ReportFolder(notifications, record);
   const previous = await folder.run(() => readPreviousReport(notifications));
@@ -28,11 +28,11 @@ export async function reportAndRunHooks(notifications: Notifications, record: Ru
   return final;
 }
 
-/** Limits the wait for each step on the report. After one has stalled, it starts no other. */
+/** Puts a time limit on each step that reads or writes the report. After one step has stalled, it skips the rest. */
 class ReportFolder {
   readonly warnings: string[] = [];
   readonly #notifications: Notifications;
-  /** Whether the run is over its time already. */
+  /** Whether the run has already timed out or stalled, so that the wait must be short. */
   readonly #isUrgent: boolean;
 
   constructor(notifications: Notifications, { finalState }: RunRecord) {
@@ -66,7 +66,7 @@ async function outcomeOf(
     lateAfterSeconds: lateAfter === undefined ? null : lateAfter / 1000,
     minSize: minSize ?? null,
   };
-  // Comparing two spellings of a folder may wait for one that has stalled. In doubt the record is kept.
+  // Comparing two paths may block on a folder that has stalled. In that case, the history of runs is kept.
   const isOthers = previous && (await withinLimit(isOfOtherJob(previous, template), BRIEF_LIMIT).catch(tolerateStall));
   if (!previous || !isOthers) return buildOutcome(record, job, previous);
   const warning =

@@ -1,14 +1,14 @@
-// On a full disk no new report can be made, and the old one would go on saying that all is well.
+// On a full disk, a new report file cannot be created, and the old report would still say that all is well.
 import { open, type FileHandle } from 'node:fs/promises';
 import { ignore } from '../../common/errors.js';
 import type { ExportReport } from '../../history/report.js';
 
-/** Enough to tell the cause. */
+/** The length of a shortened error message. It is enough to show the cause. */
 const SHORT_MESSAGE = 60;
 
 /**
- * Writes the report over the old one, into the room which that has on the disk. It is not atomic, so it is the last
- * resort. The file never gets shorter: spaces fill it up, and JSON allows those.
+ * Overwrites the old report, reusing its space on the disk. This is not atomic, so it is the last resort. The file
+ * never gets shorter: it is padded with spaces, which JSON allows.
  */
 export async function overwriteReport(path: string, report: ExportReport, text: string): Promise<void> {
   const file = await open(path, 'r+');
@@ -24,10 +24,13 @@ export async function overwriteReport(path: string, report: ExportReport, text: 
   }
 }
 
-/** Adds spaces to the file as far as the disk allows, which is mostly to the end of its last block. Returns its size. */
+/**
+ * Appends spaces until the file has the wanted size or the disk allows no more, which is usually at the end of the
+ * file's last block. Returns the new size.
+ */
 async function makeRoom(file: FileHandle, wanted: number): Promise<number> {
   let { size } = await file.stat();
-  // A write that does not fit may fail as a whole, so smaller and smaller ones are tried.
+  // A write that does not fit may write nothing at all, so try smaller and smaller writes.
   for (let step = wanted - size; size < wanted && step > 0; step = Math.floor(step / 2)) {
     const spaces = Buffer.alloc(step, ' ');
     const written = await file.write(spaces, 0, step, size).catch(ignore);
@@ -36,7 +39,7 @@ async function makeRoom(file: FileHandle, wanted: number): Promise<number> {
   return size;
 }
 
-/** Gives up what matters least, one thing after another, until the text fits. */
+/** Returns JSON that fits in `room` bytes. It drops details step by step, starting with the least important. */
 function shorten(report: ExportReport, room: number): string {
   const cut = (message: string | null): string | null => message?.slice(0, SHORT_MESSAGE) ?? null;
   const afterFailure = report.afterFailure && { ...report.afterFailure, error: cut(report.afterFailure.error) ?? '' };

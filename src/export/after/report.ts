@@ -23,12 +23,12 @@ function reportOf({ status, error, stderr: _, ...fields }: ExportOutcome): Expor
   return { status: status as ExportReport['status'], ...fields, error: error?.message ?? null };
 }
 
-/** Returns its warnings: a report that cannot be written does not fail the export. */
+/** Writes the report, and returns warnings. A report that cannot be written does not fail the export. */
 export async function writeReport(notifications: Notifications, outcome: ExportOutcome): Promise<string[]> {
   const { report } = notifications;
   if (report === undefined || notifications.dryRun) return [];
   const name = await checkName(notifications, outcome);
-  // The run has failed already, for this reason or an earlier one.
+  // No warning is needed: the run has already failed, because of the report's name or for an earlier reason.
   if (name === 'refused') return [];
   const path = expandHome(report);
   const mayBeExport = name === 'unknown' || (outcome.error !== null && mayBeMisreadLine(outcome.error));
@@ -54,7 +54,8 @@ async function replaceReport(path: string, outcome: ExportOutcome): Promise<void
   try {
     await workIn(dirname(path), () => writeSideFile(path, text));
   } catch (cause) {
-    // A mount may report a full disk with any errno, and a failure must be recorded whatever it takes.
+    // A mount may report a full disk with any errno. So a failed run, which must be recorded, always tries to
+    // overwrite.
     const isNeeded = outcome.error !== null || isDiskFull(systemError('write the report', cause));
     const mayOverwrite = isNeeded && (await readReport(path)) !== undefined;
     const isWritten = mayOverwrite && (await succeeds(overwriteReport(path, reportOf(outcome), text)));
@@ -62,13 +63,16 @@ async function replaceReport(path: string, outcome: ExportOutcome): Promise<void
   }
 }
 
-/** Writes the report again, with more warnings. A stream has had its one report, and gets no second. */
+/** Writes the report again, with more warnings. A stream is skipped, because it must get only one report. */
 export async function amendReport(notifications: Notifications, outcome: ExportOutcome): Promise<void> {
   const isFile = (await readPreviousReport(notifications)) !== undefined;
   if (isFile) await writeReport(notifications, outcome);
 }
 
-/** The check looks at the destination, which may have stalled while the report's own disk is well. */
+/**
+ * Checks that the report does not have the name of an export. Returns `unknown` if the destination has stalled, which
+ * can happen while the report's own disk still works.
+ */
 async function checkName(
   notifications: Notifications,
   { error }: ExportOutcome,
@@ -82,7 +86,7 @@ async function checkName(
   }
 }
 
-/** The warning, if this run is about to replace a file that is no report, such as a garbled one. */
+/** Returns a warning if this run is about to replace a file that is not a valid report, such as a corrupt one. */
 export async function checkPreviousReport({ report }: Notifications): Promise<string | undefined> {
   if (report === undefined || (await isStream(expandHome(report)))) return undefined;
   const isOtherData = await holdsOtherData(expandHome(report));

@@ -5,7 +5,7 @@ import { planRetention } from '../../retention/plan.js';
 import type { Job } from '../job/job.js';
 import type { Stored } from '../publish/stored.js';
 
-/** Returns the exports that it has deleted. */
+/** Deletes the old exports that retention does not keep, and returns their paths. */
 export async function applyRetention(job: Job, { path, status, isEmpty }: Stored): Promise<string[]> {
   const { template, policy, signal, warn } = job;
   if (!policy || signal?.aborted) return [];

@@ -6,7 +6,10 @@ import { freeSpaceIn } from '../../storage/file-system.js';
 import { followLink } from '../../storage/target.js';
 import type { Job } from '../job/job.js';
 
-/** The next export needs room beside the old ones, since nothing is deleted or replaced until it is whole. */
+/**
+ * Warns if the disk has no room for another export of this size. The next export must fit next to the old ones, because
+ * nothing is deleted or replaced until it is complete.
+ */
 export async function warnOfFullDisk({ policy, warn }: Job, path: string, size: number): Promise<void> {
   const room = await withinLimit(findRoom(path), BRIEF_LIMIT).catch(tolerateStall);
   if (!room || room.free >= size) return;
@@ -14,7 +17,7 @@ export async function warnOfFullDisk({ policy, warn }: Job, path: string, size: 
   warn(`there is no room for the next export: ${sizes}. Free some space${policy ? ', or keep fewer exports' : ''}`);
 }
 
-/** The export's name may be a symlink to another disk. */
+/** Returns the free space where the export really is. Its path may be a symlink to another disk. */
 async function findRoom(path: string): Promise<{ folder: string; free: number } | undefined> {
   const folder = dirname(await followLink(path));
   const free = await freeSpaceIn(folder);

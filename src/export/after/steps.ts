@@ -1,3 +1,6 @@
+// This folder has the steps that end a run. This file runs those that need a stored export: the checksum, the latest
+// link, the uploads and retention. report-and-hooks.ts then writes the report and runs the hooks, also for a run that
+// has failed. The user's --after commands are not here, but in ../before-after.ts.
 import { ArcteeError, systemError } from '../../common/errors.js';
 import { limitAfterAbort, Stalled } from '../../common/stall.js';
 import { quote } from '../../common/text.js';
@@ -13,7 +16,7 @@ import { applyRetention } from './retention.js';
 import { warnOfFullDisk } from './room.js';
 import { uploadExport } from './upload.js';
 
-/** A step looks at the job, and does nothing if that does not ask for it. */
+/** Every step is called for every job. A step does nothing unless it applies to that job. */
 type AfterStep = (job: Job, stored: Stored) => Promise<void>;
 
 const AFTER_STEPS: AfterStep[] = [warnOfMisleadingName, addChecksum, updateLatestLink];
@@ -21,13 +24,14 @@ const AFTER_STEPS: AfterStep[] = [warnOfMisleadingName, addChecksum, updateLates
 interface EarlierStages {
   /** Closes the export and its temporary files. */
   closeFiles?: () => Promise<void>;
-  /** Those of the --after commands, which have run already. */
+  /** The errors of the --after commands, which have already run. */
   afterErrors?: ArcteeError[];
 }
 
 /**
- * The export is durable, so only an --after or an upload can fail the run. Any other step gives a warning. Retention comes
- * last, when the link no longer points at an old export and the new one has its copy.
+ * Runs the steps that follow publishing. The export is safely on disk, so only an --after command or an upload can fail
+ * the run. A failure of any other step is a warning. Retention comes last, so that it deletes nothing until the latest
+ * link points to the new export and the uploads have copied it.
  */
 export async function runAfterSteps(job: ReadyJob, stored: Stored, earlier: EarlierStages = {}): Promise<FinalState> {
   const { closeFiles, afterErrors = [] } = earlier;
@@ -36,12 +40,12 @@ export async function runAfterSteps(job: ReadyJob, stored: Stored, earlier: Earl
   const warn = (cause: unknown): undefined => void job.warn(systemError('finish', cause).message);
   const runFileSteps = async (): Promise<void> => {
     for (const step of AFTER_STEPS) await step(job, stored).catch(warn);
-    // An upload must not find a second copy in the folder, as NFS and FUSE keep of a file that is still open.
+    // NFS and FUSE keep a hidden copy of a deleted file while it is open. An upload must not find such a copy.
     await closeFiles?.();
   };
   await unlessStalled(job, runFileSteps());
   const { error: uploadError, moved, uploadedAt } = await uploadExport(job, stored);
-  // The last of these may be a second signal, which decides the exit code.
+  // The last --after error may come from a second signal, which then decides the exit code.
   const afterError = uploadError ? undefined : afterErrors.at(-1);
   for (const other of afterErrors) if (other !== afterError) job.warn(other.message);
   const error = uploadError ?? (afterError && failedAfter(afterError, path));
@@ -59,7 +63,7 @@ function failedAfter({ kind, message, hint, signal }: ArcteeError, path: string)
   });
 }
 
-/** These steps have no time limit, but a signal ends the wait for one that has stalled. */
+/** Waits for the steps without a time limit. After a signal, it gives up on a stalled step and returns undefined. */
 async function unlessStalled<T>(job: ReadyJob, steps: Promise<T>): Promise<T | undefined> {
   try {
     return await limitAfterAbort(steps, job.signal);

@@ -1,4 +1,4 @@
-// --upload: a step of the job, whose failure fails the run and holds retention back.
+// Runs the --upload commands. If an upload fails, the run fails and retention deletes nothing.
 import { dirname } from 'node:path';
 import { ArcteeError, firstCause } from '../../common/errors.js';
 import { expandHome } from '../../common/paths.js';
@@ -15,24 +15,24 @@ import { isStream } from '../job/previous-report.js';
 import type { Stored } from '../publish/stored.js';
 
 export interface Uploaded {
-  /** That of the first upload to fail. */
+  /** The error of the upload that failed. */
   error?: ArcteeError;
-  /** When they had all succeeded, in ISO 8601. Undefined if the job has none. */
+  /** The time at which all uploads had succeeded, in ISO 8601. Undefined if one failed, or if the job has none. */
   uploadedAt?: string;
-  /** Set if the uploads have taken the export away. */
+  /** Set if an upload has moved or deleted the export. */
   moved?: MovedExport;
 }
 
-/** What the uploads have left of the export. */
+/** Whether the export's file still exists after the uploads. */
 type Whereabouts = 'there' | 'gone' | 'unknown';
 
 interface UploadFailure {
   cause: ArcteeError;
-  /** Counted from 1. */
+  /** The position of the failed upload, counted from 1. */
   number: number;
 }
 
-/** Runs each upload in turn. None runs after one that has failed, since a later one may delete the export. */
+/** Runs the uploads in order. It stops at the first failure, because a later upload may delete the export. */
 export async function uploadExport(job: ReadyJob, { path, size, ms }: Stored): Promise<Uploaded> {
   if (job.upload.length === 0) return {};
   const failure = await runUploads(job, path);
