@@ -1,12 +1,15 @@
-// --before and --after, which stop a service or take a snapshot for the time of the tries, and undo that.
+// --before and --after. For example, --before stops a service or takes a snapshot, and --after undoes that.
 //
-// Neither gets the terminal. Ctrl-C there would reach an --after directly and cut it short. And a --before that asks for a
-// password could stop a service that the --after then cannot start.
+// These commands run without the terminal. Otherwise Ctrl-C would reach an --after command directly and interrupt it.
+// Also, a --before command that asks for a password could stop a service that the --after command cannot start again.
 import { ArcteeError, firstCause } from '../common/errors.js';
 import { labelOf, runHelper } from '../process/helper.js';
 import type { ReadyJob } from './job/prepare.js';
 
-/** Stops at the first command that fails. The error has that command's exit status, as if it were the export's own. */
+/**
+ * Runs the --before commands, and throws at the first failure. The error has the failed command's exit status, just as
+ * if the export's own command had failed.
+ */
 export async function runBeforeCommands({ before, stderr, timeout, signal }: ReadyJob): Promise<void> {
   for (const [index, command] of before.entries()) {
     signal?.throwIfAborted();
@@ -18,7 +21,10 @@ export async function runBeforeCommands({ before, stderr, timeout, signal }: Rea
   }
 }
 
-/** Runs every command, and returns their errors. Only `secondSignal` stops them, and not the job's timeout or signal. */
+/**
+ * Runs every --after command, and returns their errors. Only `secondSignal` can stop them. The job's timeout and signal
+ * cannot.
+ */
 export async function runAfterCommands(
   { after, stderr }: ReadyJob,
   secondSignal?: AbortSignal,

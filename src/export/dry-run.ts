@@ -12,7 +12,7 @@ import type { Job } from './job/job.js';
 import type { ReadyJob } from './job/prepare.js';
 import type { FinalState } from './outcome.js';
 
-/** What a successful run would do at this moment. */
+/** Returns what a successful run would write and delete at this moment. */
 export async function planExport(job: ReadyJob): Promise<FinalState> {
   const { template, command } = job;
   if (command && !canStart(command)) throw startError(command);

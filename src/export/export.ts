@@ -1,4 +1,10 @@
-// One export, from its options to its outcome: the stages in their order.
+// This folder runs one export, from its options to its outcome. This file calls the stages in order:
+// - job/ checks the options, the programs and the destination, takes the lock, and handles --every.
+// - capture/ runs the command, and checks and compresses its output into a temporary file. Each attempt is a "try".
+// - publish/ gives that file its final name, unless --skip-unchanged finds that the newest export is the same.
+// - after/ writes the checksum and the latest link, uploads, deletes old exports, writes the report and runs the hooks.
+// before-after.ts runs the user's --before commands before capture/, and the --after commands after publish/.
+// outcome.ts builds the result and chooses the exit code. dry-run.ts plans an export without making it.
 import { firstCause, type ArcteeError } from '../common/errors.js';
 import { BRIEF_LIMIT, tolerateStall, withinLimit } from '../common/stall.js';
 import { holdStderr, type HeldStderr } from '../process/held-stderr.js';
@@ -26,20 +32,20 @@ import type { Stored } from './publish/stored.js';
 
 type Result = Pick<RunRecord, 'finalState' | 'tryStats' | 'afterErrors'>;
 
-/** The export under its name, or why there is none. */
+/** The stored export, or the failure that prevented it. */
 type Made = Pick<RunRecord, 'tryStats'> & ({ stored: Stored; captured: Captured } | { failed: Failure });
 
-/** @internal What only the command line can add to the options. */
+/** @internal Extra inputs that only the command line provides. */
 export interface CommandLineExtras {
-  /** Its warnings about how the options were typed. */
+  /** Warnings about how the options were typed. */
   warnings?: string[];
-  /** Called as the --after commands begin. The signal that it returns stops them. */
+  /** Is called just before the --after commands start. Returns the signal that stops those commands. */
   watchSecondSignal?: () => AbortSignal;
 }
 
 /**
- * Runs one export. It never rejects: a failure is an outcome with an `error`.
- * It prints nothing of its own, never exits and installs no signal handlers.
+ * Runs one export, and returns its outcome. The promise never rejects, so check the outcome's `error`.
+ * This function prints no messages of its own, never exits the process and installs no signal handlers.
  */
 export function runExport(options: ExportOptions): Promise<ExportOutcome> {
   return runExportWith(options, {});
@@ -77,7 +83,10 @@ export async function runExportWith(
   return outcome;
 }
 
-/** @internal Ends a run whose options make no job, since a monitor must hear of that too. */
+/**
+ * @internal Ends a run whose options are invalid. It still writes the report and runs the --on-failure hooks, so that a
+ * monitor learns of the failure.
+ */
 export function refuseExport(options: object, error: ArcteeError, warnings: string[] = []): Promise<ExportOutcome> {
   return reportAndRunHooks(salvageNotifications(options), {
     startedAt: new Date(),
@@ -102,7 +111,10 @@ async function exportIfDue(job: ReadyJob, extras: CommandLineExtras): Promise<Re
   }
 }
 
-/** The command need not run, but an earlier run may have left its upload undone, or plain text behind. */
+/**
+ * Finishes a run that --every skips. An earlier run may have left work behind: an upload that did not succeed, or
+ * temporary files that contain unencrypted data.
+ */
 async function finishSkippedRun(job: ReadyJob, recent: Recent): Promise<FinalState> {
   const { path, size, ms, isUploadPending, hasFailedAfter } = recent;
   const skipped = { status: 'skipped', path } as const;
@@ -114,14 +126,14 @@ async function finishSkippedRun(job: ReadyJob, recent: Recent): Promise<FinalSta
   if (!isUploadPending) return skipped;
   const stored: Stored = { status: 'unchanged', path, size, ms };
   if (!hasFailedAfter) return runAfterSteps(job, stored);
-  // The service may still be stopped, so this run must not count as a success.
+  // An --after command has failed, so a service may still be stopped. This run must not count as a success.
   const { error, ...uploaded } = await uploadExport(job, stored);
   return error ? { ...failure(error), path, ...uploaded } : { ...skipped, ...uploaded };
 }
 
 async function exportNow(job: ReadyJob, { watchSecondSignal }: CommandLineExtras): Promise<Result> {
   job.signal?.throwIfAborted();
-  // From here on, nothing may keep the --after commands from running.
+  // From here on, no error may prevent the --after commands from running.
   const made = await captureAndStore(job).catch((cause): Made => ({ failed: failure(firstCause(cause, job.signal)) }));
   const afterErrors = job.after.length > 0 ? await runAfterCommands(job, watchSecondSignal?.()) : undefined;
 

@@ -11,15 +11,20 @@ import {
   type TrackRecord,
 } from './track-record.js';
 
+/** The result of `runExport`. It has the fields of the report, but `error` is an object and not a string. */
 export interface ExportOutcome extends Omit<ExportReport, 'status' | 'error'> {
-  /** A dry run ends as `planned`, with the `path` it would write and the exports it would have `deleted`. */
+  /**
+   * A dry run has the status `planned`. `path` is then the file that a real run would write, and `deleted` lists the
+   * exports that a real run would delete.
+   */
   status: ExportReport['status'] | 'planned';
+  /** Why the run failed, or null if it did not fail. */
   error: ArcteeError | null;
-  /** Under `quiet`, the last mebibyte of the command's stderr. */
+  /** The last MiB of the command's stderr. It is collected only with the option `quiet`. */
   stderr?: Uint8Array;
 }
 
-/** How the stages have ended. */
+/** The result of the run's stages, before the report is written and the hooks run. */
 export type FinalState =
   | { status: 'written' | 'unchanged'; path: string; bytesOut: number; deleted: string[]; moved?: MovedExport }
   | { status: 'planned'; path: string; deleted: string[] }
@@ -29,28 +34,28 @@ export type FinalState =
 export interface Failure {
   status: 'failed';
   error: ArcteeError;
-  /** A run may fail with its export in place. */
+  /** Set if the export is on disk although the run failed. */
   path?: string;
   bytesOut?: number;
   rescuedPath?: string;
-  /** One upload may move the export before another fails. */
+  /** Set if one upload moved the export away before the run failed. */
   moved?: MovedExport;
   /** Set if the uploads have succeeded, and only an --after has failed. */
   uploadedAt?: string;
 }
 
-/** What the command has done. A run that never started it has none. */
+/** How many tries were made, and how many bytes the last try read. Absent if the run ended before its tries. */
 export interface TryStats {
   tries: number;
   bytesIn: number;
 }
 
-/** All that is known of a run once its stages are over. */
+/** Everything that is known about a run when its stages are over. */
 export interface RunRecord {
   startedAt: Date;
   finalState: FinalState;
   tryStats?: TryStats;
-  /** Undefined if no --after has run. */
+  /** The errors of the --after commands. Undefined if no --after command has run. */
   afterErrors?: ArcteeError[];
   warnings: string[];
   stderr?: Uint8Array;
@@ -69,7 +74,10 @@ const EXIT_CODES: Partial<Record<ErrorKind, number>> = {
 };
 const OUR_FAILURE = 125;
 
-/** Whether the words of the line may have slipped, as they do after a misspelled verb or a variable that is not set. */
+/**
+ * Returns true if the error suggests that the arguments were in the wrong positions. That happens after a misspelled
+ * verb, or when a shell variable is not set.
+ */
 export function mayBeMisreadLine({ kind }: ArcteeError): boolean {
   return ['usage', 'not-found', 'not-executable'].includes(kind);
 }
@@ -80,7 +88,7 @@ export function exitCodeOf({ kind, status, signal }: ArcteeError): number {
   return EXIT_CODES[kind] ?? OUR_FAILURE;
 }
 
-/** A signal without a name is spelled with its number, as in SIG34. */
+/** Returns the signal's number. A signal that has no name is written with its number, as in SIG34. */
 function signalNumber(signal: string): number {
   const numbers: Record<string, number> = constants.signals;
   return numbers[signal] ?? Number(signal.slice('SIG'.length));
@@ -90,7 +98,7 @@ export function failure(error: ArcteeError): Failure {
   return { status: 'failed', error };
 }
 
-/** `previous` is the report of this job's run before. */
+/** Builds the outcome of a run. `previous` is the report of the job's previous run. */
 export function buildOutcome(
   record: RunRecord,
   job: Pick<ExportReport, 'template' | 'lateAfterSeconds' | 'minSize'>,

@@ -1,4 +1,4 @@
-// The fields of a report that speak of earlier runs too. `status` judges a job by them.
+// The fields of a report that also describe earlier runs. `arctee status` uses them to assess a job's health.
 import type { ArcteeError } from '../common/errors.js';
 import { MAX_MOVED, MAX_SUCCESSES, type ExportReport, type MovedExport } from '../history/report.js';
 
@@ -16,7 +16,7 @@ const NO_RUNS: TrackRecord = {
   afterFailure: null,
   movedExports: [],
 };
-/** After a run that was skipped or found the lock held, which says nothing about the job. */
+/** Copies the earlier record. A run that was skipped, or found the lock held, says nothing new about the job. */
 export function unchangedRecord(earlier: TrackRecord = NO_RUNS): TrackRecord {
   const { lastSuccessAt, failuresInARow, successes, failedHooks, lastFailure, afterFailure, movedExports } = earlier;
   return { lastSuccessAt, failuresInARow, successes, failedHooks, lastFailure, afterFailure, movedExports };
@@ -30,7 +30,8 @@ export function recordFailure(earlier: TrackRecord | undefined, error: ArcteeErr
 export function recordSuccess(earlier: TrackRecord | undefined, now: Date): TrackRecord {
   const all = earlier?.successes ?? [];
   const past = all.filter((time) => Date.parse(time) <= now.getTime());
-  // A few times in the future are of nights when the clock was ahead. If most are, it is tonight's clock that is behind.
+  // If only a few times are in the future, the clock was ahead during those runs, and the times are dropped. If most
+  // are in the future, the clock is behind during this run, and all the times are kept.
   const kept = past.length >= all.length / 2 ? past : all;
   const successes = [...kept, now.toISOString()].slice(-MAX_SUCCESSES);
   return { ...NO_RUNS, lastSuccessAt: now.toISOString(), successes };
@@ -46,7 +47,10 @@ export function recordAfterCommands(record: TrackRecord, [firstError]: ArcteeErr
   return { ...record, afterFailure: firstError ? { error: firstError.message, uploadedAt: null } : null };
 }
 
-/** While an --after has failed no run is a success, so `lastSuccessAt` cannot show that the export was uploaded. */
+/**
+ * Records the time of an upload while an --after failure is unresolved. No run counts as a success in that state, so
+ * `lastSuccessAt` cannot show that the export was uploaded.
+ */
 export function recordUpload(record: TrackRecord, uploadedAt: string): TrackRecord {
   return { ...record, afterFailure: record.afterFailure && { ...record.afterFailure, uploadedAt } };
 }
