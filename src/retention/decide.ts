@@ -1,4 +1,4 @@
-// Decides which exports stay, and why. It touches nothing.
+// Decides which exports the --keep rules keep, and why. This file does no I/O.
 import { DAY, HOUR } from '../common/time.js';
 import type { FoundExport } from '../history/exports.js';
 import { PRECISION } from '../template/order.js';
@@ -6,12 +6,12 @@ import { wallClock } from '../template/strftime.js';
 import { ruleName, type CountRule, type Policy, type Window } from './policy.js';
 import { windowStart } from './window.js';
 
-/** The exports that stay, each with its reasons. All others go. */
+/** The exports to keep, each with its reasons. All other exports are deleted. */
 export type Kept = Map<FoundExport, string[]>;
 
 interface Period {
   precision: number;
-  /** The same number for all exports of one period. */
+  /** Returns a number that is the same for all exports of one period. */
   periodOf(wall: Date, index: number, offset: number): number;
 }
 
@@ -19,13 +19,13 @@ export const PERIODS: Record<CountRule, Period> = {
   keepLast: { precision: PRECISION.year, periodOf: (_, index) => index },
   keepHourly: {
     precision: PRECISION.hour,
-    // Taking the offset off again makes two hours of the one that repeats when the clocks go back.
+    // When the clocks go back, one local hour happens twice. Subtracting the offset makes those two separate periods.
     periodOf: (wall, _, offset) => Math.floor(wall.getTime() / HOUR) * 60 - offset,
   },
   keepDaily: { precision: PRECISION.day, periodOf: (wall) => Math.floor(wall.getTime() / DAY) },
   keepWeekly: {
     precision: PRECISION.week,
-    // ISO weeks run from Monday, and 1970 began on a Thursday.
+    // ISO weeks begin on Monday, and 1970 began on a Thursday.
     periodOf: (wall) => Math.floor((wall.getTime() / DAY + 3) / 7),
   },
   keepMonthly: {
@@ -35,7 +35,10 @@ export const PERIODS: Record<CountRule, Period> = {
   keepYearly: { precision: PRECISION.year, periodOf: (wall) => wall.getUTCFullYear() },
 };
 
-/** The exports come oldest first. `current` is the path that this run wrote or found unchanged. */
+/**
+ * Returns the exports to keep. `exports` must be sorted oldest first. `current` is the path that this run wrote or
+ * found unchanged.
+ */
 export function decideRetention(exports: readonly FoundExport[], { counts, window }: Policy, current?: string): Kept {
   const kept: Kept = new Map();
   for (const found of exports) {
@@ -55,7 +58,10 @@ export function keep(kept: Kept, found: FoundExport, reason: string): void {
   kept.set(found, [...(kept.get(found) ?? []), reason]);
 }
 
-/** The exports that the rules apply to, newest first. Whatever the mtimes say, the current one is last of its slot. */
+/**
+ * Returns the exports that the rules apply to, newest first. Among exports that their names cannot order, the current
+ * export counts as the newest, whatever the mtimes say.
+ */
 export function rankExports<Export extends FoundExport>(exports: readonly Export[], current?: string): Export[] {
   const ranked = exports.filter(({ future, linked }) => !future && !linked).reverse();
   return ranked.sort((a, b) => b.slot - a.slot || Number(b.path === current) - Number(a.path === current));
@@ -71,7 +77,10 @@ function newestOfPeriods(ranked: FoundExport[], rule: Period, count: number): Fo
   return [...newest.values()];
 }
 
-/** Like is compared with like: two times of writing where both are known, and otherwise the times in the names. */
+/**
+ * Returns the exports within the window that ends at the newest export. It compares the times of writing if both are
+ * known, and otherwise the times in the names. It never mixes the two kinds of time.
+ */
 function withinWindow(ranked: FoundExport[], window: Window): FoundExport[] {
   const [newest] = ranked;
   if (!newest) return [];

@@ -12,7 +12,7 @@ export interface Pruned {
   errors: ArcteeError[];
 }
 
-/** Deletes these exports, with their checksums and the dated folders that this empties. */
+/** Deletes these exports, their checksum files, and any dated folders that become empty. */
 export async function deleteExports(template: Template, paths: string[], signal?: AbortSignal): Promise<Pruned> {
   const pruned: Pruned = { deleted: [], errors: [] };
   const deleteOne = async (path: string): Promise<Pruned> => {

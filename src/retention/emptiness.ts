@@ -1,4 +1,4 @@
-// Whether an export holds anything, told from the file itself.
+// Finds out from an export's file whether the export has any content.
 import { basename } from 'node:path';
 import { firstBytes } from '../common/bytes.js';
 import { ArcteeError } from '../common/errors.js';
@@ -15,23 +15,26 @@ import type { Encoding } from '../formats/types.js';
 
 export type Answer = 'yes' | 'no' | 'unknown';
 
-/** What a job knows of its files beyond their names. */
+/** What a job's options say about the format of its files, in addition to their names. */
 export interface FormatHints {
-  /** What `-c` has chosen. */
+  /** The format that `-c` has chosen. */
   encoding?: Encoding;
-  /** Whether a `--ccmd` has had the last word on their format. */
+  /** Whether the files were passed through a `--ccmd`, which may have changed their format. */
   isFiltered?: boolean;
 }
 
-/** In any format, and to any likely number of recipients, an export of nothing is smaller than this. */
+/** An empty export is smaller than this in any format, even if it is encrypted to any likely number of recipients. */
 const LARGEST_EMPTY = 64 * 1024;
-/** What gpg and its like make of nothing, to several recipients. */
+/** The largest output that gpg and similar tools produce from empty input, with several recipients. */
 const LARGEST_EMPTY_FILTERED = 4096;
-/** What a zip, a 7z or a compressed tar takes for one empty member, not counting its name. */
+/** The largest size of a zip, a 7z or a compressed tar with one empty member, not counting the member's name. */
 const LARGEST_EMPTY_ARCHIVE = 256;
 const FILTERED_NAME = /\.(gpg|pgp|asc|enc)$/i;
 
-/** `open` is for an export that is not a file of its own. */
+/**
+ * Returns whether the export has content, or `unknown` if that cannot be determined. Pass `open` for an export that is
+ * not a file of its own, such as a member of a bundle.
+ */
 export async function hasContent(
   path: string,
   size: number,
@@ -41,7 +44,7 @@ export async function hasContent(
   try {
     return await lookForContent(path, size, formatHints, open);
   } catch (error) {
-    // A file that is damaged holds nothing that could be restored.
+    // A damaged file counts as empty, because it cannot be restored.
     return error instanceof ArcteeError && error.kind === 'damaged' ? 'no' : 'unknown';
   }
 }
@@ -81,17 +84,17 @@ async function inspectContent(inspected: Inspected, formatHints: FormatHints): P
   return isFiltered && source.stats.size <= LARGEST_EMPTY_FILTERED ? 'unknown' : 'yes';
 }
 
-/** For a file that cannot be opened, and whose content has this size. */
+/** Decides by size alone, for an encrypted file that cannot be read. `size` is the size after decryption. */
 function bySize(size: number, name: string, formatHints: FormatHints): Answer {
   if (size === 0) return 'no';
   const { container, compressor } = formatHints.encoding ?? splitName(name);
   const unknownUpTo = (largestEmpty: number): Answer => (size <= largestEmpty ? 'unknown' : 'yes');
   if (formatHints.isFiltered && !container && !compressor) return unknownUpTo(LARGEST_EMPTY_FILTERED);
-  // A header and the two blocks that end a tar.
+  // Three blocks are a header and the two blocks that end a tar, with no room for content.
   if (container === TAR && !compressor) return size <= 3 * TAR_BLOCK ? 'no' : unknownUpTo(EMPTY_TAR);
   if (container) return unknownUpTo(LARGEST_EMPTY_ARCHIVE + 2 * Buffer.byteLength(name));
   if (compressor) return size <= compressor.emptySize ? 'no' : 'yes';
-  // The name tells no format, but -c or the command may have compressed it.
+  // The name shows no format, but -c or the command may still have compressed the content.
   return FORMATS.some((format) => format.kind === 'compressor' && format.emptySize === size) ? 'unknown' : 'yes';
 }
 

@@ -1,13 +1,14 @@
-// Keeps the last good export when those after it are empty or have collapsed, whatever the rules say.
+// Finds the last good export, which is kept whatever the rules say if all later exports are empty or have collapsed. A
+// collapse is a drop in size by more than COLLAPSE_FACTOR.
 import { mapAhead } from '../common/in-parallel.js';
 import type { FoundExport } from '../history/exports.js';
 import { sizeOf } from '../storage/target.js';
 import { hasContent, type Answer, type FormatHints } from './emptiness.js';
 
-/** The export that this run wrote or found unchanged. A dry run's is not on disk. */
+/** The export that this run wrote or found unchanged. In a dry run, this export is not on disk. */
 export interface Current extends FormatHints {
   path: string;
-  /** Whether the command printed nothing. Undefined if this run has not run it. */
+  /** Whether the command printed nothing. Undefined if this run did not run the command. */
   isEmpty?: boolean;
   isNew: boolean;
 }
@@ -21,7 +22,10 @@ export interface Collapse {
 
 export const COLLAPSE_FACTOR = 10;
 
-/** The newest export that is known to have content, and each newer one that may have. All come newest first. */
+/**
+ * Returns the newest export that is known to have content, and each newer export that may have content. Both `ranked`
+ * and the result are sorted newest first.
+ */
 export async function findLastWithContent(ranked: FoundExport[], current?: Current): Promise<Map<FoundExport, Answer>> {
   const answers = new Map<FoundExport, Answer>();
   for (const found of ranked) {
@@ -32,7 +36,7 @@ export async function findLastWithContent(ranked: FoundExport[], current?: Curre
   return answers;
 }
 
-/** Each export that is more than ten times the size of every one after it. They come newest first. */
+/** Returns each export that is more than ten times the size of every later export. `ranked` is newest first. */
 export async function findCollapses(ranked: FoundExport[]): Promise<Collapse[]> {
   const collapses: Collapse[] = [];
   let largestLater: number | undefined;
@@ -54,7 +58,7 @@ async function answerFor({ path }: FoundExport, current: Current | undefined): P
   const printedNothing = path === current?.path ? current.isEmpty : undefined;
   if (printedNothing) return 'no';
   const byFile = size === undefined ? undefined : await hasContent(path, size, current ?? {});
-  // A command that prints something may still have printed an empty gzip, which only the file shows.
+  // Output that is not empty may still be an empty gzip stream. Only the file can show that.
   if (printedNothing === false) return byFile === 'no' ? 'no' : 'yes';
   return byFile ?? 'no';
 }

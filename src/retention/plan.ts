@@ -1,4 +1,8 @@
-// What retention would delete. An export, a dry run and `prune` all ask here.
+// This folder implements retention: deleting old exports according to the --keep options. policy.ts declares and parses
+// those options, decide.ts applies them to a list of exports, and window.ts handles --keep-within. last-good.ts finds
+// the exports to keep if newer ones are empty or much smaller, with the help of emptiness.ts.
+// This file combines them into a plan, which keeps a file whenever it is not sure, and deletes nothing itself.
+// An export, a dry run and `arctee prune` all use the same plan. delete.ts then deletes the files.
 import { quote } from '../common/text.js';
 import { formatSize } from '../common/units.js';
 import { areTied, type FoundExport } from '../history/exports.js';
@@ -14,13 +18,13 @@ export interface RetentionPlan {
   kept: Kept;
   /** The paths to delete, oldest first. */
   toDelete: string[];
-  /** Why less is deleted than the rules say. */
+  /** Why fewer exports are deleted than the rules ask for. */
   refusal?: string;
-  /** Signs that the job exports nothing of worth. */
+  /** Warnings that the job's recent exports are empty or much too small. */
   warnings: string[];
 }
 
-/** The exports come oldest first. */
+/** Returns which exports to keep and which to delete. `exports` must be sorted oldest first. */
 export async function planRetention(
   template: Template,
   exports: FoundExport[],
@@ -41,7 +45,10 @@ export async function planRetention(
   return { kept, toDelete, refusal: tie, warnings };
 }
 
-/** Keeps each export that a rule might have chosen, were more known of its time. Returns the doubt, if there is one. */
+/**
+ * Keeps each export that a rule might have chosen if its time were known more precisely. Returns a message about the
+ * first such export, or undefined if there is none.
+ */
 function keepTies(
   { order }: Template,
   ranked: FoundExport[],
@@ -63,7 +70,10 @@ function keepTies(
   return refusal;
 }
 
-/** Returns the warning, on the first night without content. */
+/**
+ * Keeps the newest export that has content, and each newer export that may have content. Returns a warning if this run
+ * wrote the first empty export after one of those.
+ */
 async function keepContent(ranked: FoundExport[], kept: Kept, current?: Current): Promise<string[]> {
   const answers = await findLastWithContent(ranked, current);
   for (const [found, answer] of answers) {
@@ -73,13 +83,13 @@ async function keepContent(ranked: FoundExport[], kept: Kept, current?: Current)
   const before = ranked[1];
   if (!current?.isEmpty || !current.isNew || !before || !answers.has(before)) return [];
   const isSure = answers.get(before) === 'yes';
-  // One of the same size is likely empty as well, and its run has warned.
+  // A previous export of the same size is probably empty too, and the run that wrote it has already warned.
   if (!isSure && (await sizeOf(before.path)) === (await sizeOf(current.path))) return [];
   const keeping = `${quote(before.path)} is kept as ${isSure ? 'the' : 'possibly the'} newest export with content`;
   return [`the output is empty; ${keeping}. To make that a failure, add --min-size 1`];
 }
 
-/** Returns a warning for each export that nothing else keeps. */
+/** Keeps each export that is far larger than all later ones. Returns a warning for each that nothing else keeps. */
 async function keepCollapsed(ranked: FoundExport[], kept: Kept): Promise<string[]> {
   const all = await findCollapses(ranked);
   const collapses = all.filter(({ found }) => !kept.has(found));

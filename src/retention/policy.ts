@@ -6,18 +6,18 @@ import { option, type GivenOptions, type ValueKind } from '../options/declare.js
 import { DURATION, limited, NUMBER, wholeNumbers } from '../options/values.js';
 import type { Template } from '../template/parse.js';
 
-/** A length of time whose months are the calendar's. */
+/** A length of time for `keepWithin`: a number of calendar months plus a number of milliseconds. */
 export interface KeepWindow {
   months?: number;
   ms?: number;
-  /** @internal How it was typed on the command line. */
+  /** @internal The duration as it was typed on the command line. */
   spelled?: string;
 }
 
 export interface Window {
   months: number;
   ms: number;
-  /** Only the command line has a spelling. */
+  /** The duration as it was typed on the command line. Undefined if it came through the library. */
   spelled?: string;
 }
 
@@ -46,19 +46,26 @@ export const WINDOW: ValueKind<number | KeepWindow> = {
   },
 };
 
-/** Which exports to keep. An export stays if any rule keeps it. */
+/** Which exports to keep. An export is kept if at least one rule keeps it. */
 export const KEEP_OPTIONS = {
   /** Keep the newest N exports. */
   keepLast: option('--keep-last', COUNT, 'Keep the newest N exports'),
-  /** Keep the newest of each of the N latest hours that have one. */
+  /** Keep the newest export of each of the last N hours. Only hours that have an export count. */
   keepHourly: option('--keep-hourly', COUNT, 'Keep one export for each of the last N hours'),
-  /** Likewise by day. */
+  /** Keep the newest export of each of the last N days. Only days that have an export count. */
   keepDaily: option('--keep-daily', COUNT, 'Keep one export for each of the last N days', { summary: true }),
-  /** Likewise by ISO week. */
+  /**
+   * Keep the newest export of each of the last N weeks. Only weeks that have an export count. Weeks begin on Monday.
+   */
   keepWeekly: option('--keep-weekly', COUNT, 'Keep one export for each of the last N weeks'),
+  /** Keep the newest export of each of the last N months. Only months that have an export count. */
   keepMonthly: option('--keep-monthly', COUNT, 'Keep one export for each of the last N months'),
+  /** Keep the newest export of each of the last N years. Only years that have an export count. */
   keepYearly: option('--keep-yearly', COUNT, 'Keep one export for each of the last N years'),
-  /** Keep all that are less than this much older than the newest. A number is milliseconds. */
+  /**
+   * Keep every export that is less than this duration older than the newest export. Give a number of milliseconds, or a
+   * `KeepWindow` to count calendar months.
+   */
   keepWithin: option('--keep-within', WINDOW, 'Keep every export that is less than DURATION older than the newest'),
 };
 
@@ -69,7 +76,7 @@ const COUNT_RULES = ['keepLast', 'keepHourly', 'keepDaily', 'keepWeekly', 'keepM
 export type CountRule = (typeof COUNT_RULES)[number];
 
 export interface Policy {
-  /** The rules that keep anything, in the order of COUNT_RULES. */
+  /** The rules whose count is above zero, in the order of COUNT_RULES. */
   counts: Map<CountRule, number>;
   window?: Window;
 }
@@ -84,7 +91,10 @@ export function policyOf(rules: KeepRules): Policy {
   return { counts, window: rules.keepWithin === undefined ? undefined : windowOf(rules.keepWithin) };
 }
 
-/** Undefined if there are no rules. It refuses those that would delete blindly. */
+/**
+ * Returns the policy, or undefined if there are no rules. Throws a usage error if the rules keep nothing, or if the
+ * file names have no year.
+ */
 export function readPolicy(rules: KeepRules, template: Template): Policy | undefined {
   if (!hasRules(rules)) return undefined;
   const policy = policyOf(rules);
@@ -100,12 +110,12 @@ export function readPolicy(rules: KeepRules, template: Template): Policy | undef
   return policy;
 }
 
-/** `keepDaily` is `keep-daily`. */
+/** Returns the rule's name on the command line, such as `keep-daily` for `keepDaily`. */
 export function ruleName(rule: CountRule): string {
   return rule.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`);
 }
 
-/** The shell line that applies the policy by hand. */
+/** Returns the `arctee prune` command line that applies the policy by hand. */
 export function pruneLine(template: string, { counts, window }: Policy): string {
   const words = ['arctee', 'prune', template];
   for (const [rule, count] of counts) words.push(`--${ruleName(rule)}`, String(count));

@@ -1,4 +1,4 @@
-// The window of --keep-within.
+// The window of --keep-within: the period before the newest export in which every export is kept.
 import { median } from '../common/numbers.js';
 import { DAY } from '../common/time.js';
 import { formatDuration } from '../common/units.js';
@@ -9,7 +9,7 @@ import type { Window } from './policy.js';
 const BARE_M = /(?<=[\d.]\s*)m(?![a-z])/i;
 const M_AMONG_DATE_UNITS = /(y|mo)[a-z]*[\s\d.]+m(?![a-z])|\dm[\s\d.]+[dhwy]/i;
 
-/** The instant at which the window that ends at `end` begins. A month before March 31 is the end of February. */
+/** Returns the start of the window that ends at `end`. One month before March 31 is the last day of February. */
 export function windowStart(end: Moment, { months, ms }: Window): number {
   const wall = wallClock(end);
   const year = wall.getUTCFullYear();
@@ -17,7 +17,7 @@ export function windowStart(end: Moment, { months, ms }: Window): number {
   const day = wall.getUTCDate();
   const daysInMonth = new Date(Date.UTC(year, month - months + 1, 0)).getUTCDate();
   const earlierDay = Date.UTC(year, month - months, Math.min(day, daysInMonth));
-  // More months than a Date can count reach back before every export.
+  // If the months go beyond the range of a Date, the window begins before every export.
   if (Number.isNaN(earlierDay)) return -Infinity;
   return end.ms - (Date.UTC(year, month, day) - earlierDay) - ms;
 }
@@ -26,9 +26,9 @@ export function windowStart(end: Moment, { months, ms }: Window): number {
 export interface UnclearUnit {
   /** How arctee reads it, such as `6m counts m as minutes`. */
   reading: string;
-  /** The spellings that leave no doubt. */
+  /** Advice on how to write the duration unambiguously. */
   choice: string;
-  /** Whether the m stands among longer units, as in `1y6m`. */
+  /** Whether the m is in the position of months, next to other date units, as in `1y6m`. */
   isAmongDateUnits: boolean;
 }
 
@@ -46,12 +46,15 @@ export function findUnclearUnit(spelled: string): UnclearUnit | undefined {
   };
 }
 
-/** The median time between the exports, which come newest first. */
+/** Returns the median time between the exports. `ranked` must be sorted newest first. */
 export function usualGapOf(ranked: FoundExport[]): number | undefined {
   return median(ranked.slice(1).map((found, index) => (ranked[index] as FoundExport).ms - found.ms));
 }
 
-/** Says that the window's unit is likely a mistake, if it is shorter than the usual gap between the `things` to keep. */
+/**
+ * Returns a message if the window's unit is probably a mistake. That is so if an `m` is in the position of months, or
+ * if the unit is unclear and the window is shorter than `usualGap`. `things` names what is kept, for the message.
+ */
 export function whyWindowIsUnsafe(window: Window, usualGap: number | undefined, things: string): string | undefined {
   const unclear = findUnclearUnit(window.spelled ?? '');
   if (!unclear) return undefined;
