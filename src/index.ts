@@ -1,3 +1,10 @@
+// The arctee library. Everything that a program can import from 'arctee' is listed here, and docs/library.org explains
+// it. `runExport` runs a command and publishes its output as a file, called an export. The other functions read, list,
+// verify, compare and compact exports, report the health of jobs, and list or extract archives.
+//
+// The library prints no messages of its own, never exits the process and installs no signal handlers. To cancel a call,
+// pass an `AbortSignal` as the option `signal`. Durations are in milliseconds, and sizes are in bytes. Every failure is
+// an `ArcteeError`. `runExport` never rejects: it returns the error as part of its outcome.
 export { extractArchive, type Extracted, type ExtractOptions } from './extract/extract.js';
 export { listArchive, type ArchiveMember, type ListOptions } from './extract/list.js';
 export { ArcteeError, type ErrorKind } from './common/errors.js';
