@@ -4,17 +4,17 @@ import { runExport } from '../../dist/lib/index.js';
 import { test } from '../support/box.js';
 import { openTerminal } from '../support/terminal.js';
 
-/** A command that adds the word to the file `log`, and then runs `rest`. */
+/** Returns a command that appends the word to the file `log`, and then runs `rest`. */
 const logs = (word, rest = 'true') => `"sh -c 'echo ${word} >>log; ${rest}'"`;
 const STOP = `--before ${logs('stop')}`;
 const START = `--after ${logs('start')}`;
 const TRY = "sh -c 'echo try >>log; echo data'";
-/** It ends only when the test writes the file `go`. */
+/** An --after command that ends only when the test writes the file `go`. */
 const SLOW_START = `--after ${logs('starting', 'until [ -e go ]; do sleep 0.05; done; echo started >>log')}`;
 const logOf = (box) => (box.has('log') ? box.read('log').trim().split('\n').join(' ') : '');
 const reportOf = (box) => JSON.parse(box.read('out/r.json'));
 
-test('they run in order, once for all the tries, under the lock and before the upload', async ({ box }) => {
+test('--before and --after run in order, once per run, with the lock held and before the upload', async ({ box }) => {
   const findsLock = 'arctee out/f --lock -- true 2>/dev/null || echo locked >>log';
   const before = `${STOP} --before ${logs('snapshot', findsLock)}`;
   const after = `--after ${logs('remove', `cat out/f >>log; ${findsLock}`)} ${START}`;
@@ -54,7 +54,7 @@ describe.concurrent('--after runs once when', () => {
   });
 });
 
-describe.concurrent('neither runs for', () => {
+describe.concurrent('neither --before nor --after runs for', () => {
   test.for([
     ['a skipped run', 'arctee out/f -- echo; arctee out/f --every 1h', 0],
     ['a held lock', 'arctee out/f --lock -- arctee out/f --lock', 75],
@@ -67,7 +67,7 @@ describe.concurrent('neither runs for', () => {
   });
 });
 
-describe.concurrent('a failed --before skips the rest and the tries, and gives the exit code', () => {
+describe.concurrent('a failed --before skips the other --before commands and the tries, and sets the exit code', () => {
   test.for([
     ["sh -c 'exit 3'", 3, "--before 1 of 2: 'sh' exited with status 3"],
     ["sh -c 'kill -9 \\$\\$'", 137, "'sh' was killed by SIGKILL"],
@@ -97,7 +97,7 @@ describe.concurrent('a failed --after', () => {
     expect(reportOf(box)).toMatchObject({ status: 'failed', path: `out/${box.ls()[1]}`, deleted: [] });
   });
 
-  test('is a warning if the run has failed already, and status names both', async ({ box }) => {
+  test('is a warning if the run has failed already, and status shows both errors', async ({ box }) => {
     const said = await box.err(`touch broken; ${JOB} -- sh -c 'exit 7'`, 7);
 
     expect(said).toMatch(/status 7[^]*warning: --after 1 of 2/);
@@ -107,8 +107,8 @@ describe.concurrent('a failed --after', () => {
   test.for([
     ['without an upload', '', '', 'first start'],
     ['whose upload succeeded', UPLOAD, '', 'first start upload'],
-    ['whose upload failed too, and is made up for', UPLOAD, 'offline', 'first start upload upload'],
-  ])('outlasts the runs that --every skips, %s', async ([, upload, trouble, log], { box }) => {
+    ['whose upload failed too, and is retried', UPLOAD, 'offline', 'first start upload upload'],
+  ])('is still reported after runs that --every skips, %s', async ([, upload, trouble, log], { box }) => {
     await box.sh(`touch broken ${trouble} out/1000000000; ${JOB} ${upload} -- echo`, 69);
 
     await box.sh(`rm broken ${trouble}; for run in 1 2; do ${JOB} ${upload} --every 1h --keep-last 1 -- echo; done`);
@@ -119,7 +119,7 @@ describe.concurrent('a failed --after', () => {
     expect(reportOf(box).afterFailure).toBeNull();
   });
 
-  test('stays in the report while runs fail before they reach it', async ({ box }) => {
+  test('stays in the report while later runs fail before their --after commands', async ({ box }) => {
     await box.sh(`touch broken; ${JOB} -- echo`, 69);
 
     await box.sh(`${JOB} --check no-such-tool -- echo`, 125);
@@ -131,13 +131,13 @@ describe.concurrent('a failed --after', () => {
 });
 
 describe.concurrent('a slow --after', () => {
-  /** Gives a wrong stop the time to happen, and then lets the command end. */
+  /** Waits long enough for arctee to stop the command by mistake, and then lets the command end. */
   async function letItFinish(box, ms = 500) {
     await sleep(ms);
     box.write('go', '');
   }
 
-  test('outlasts --timeout', async ({ box }) => {
+  test('is not stopped by --timeout', async ({ box }) => {
     const run = box.start(`arctee out/f --timeout 200ms ${SLOW_START} -- sleep 60`);
     await box.waitFor('log');
 
@@ -146,7 +146,7 @@ describe.concurrent('a slow --after', () => {
     expect([(await run.done).code, logOf(box)]).toEqual([124, 'starting started']);
   });
 
-  test('outlasts the first signal, which timeout(1) sends twice', async ({ box }) => {
+  test('is not stopped by the first signal, which timeout(1) sends twice', async ({ box }) => {
     const run = box.start(`exec timeout 1h arctee out/f ${SLOW_START} ${START} -- echo`);
     await box.waitFor('log');
 
@@ -156,7 +156,7 @@ describe.concurrent('a slow --after', () => {
     expect([(await run.done).code, logOf(box), box.ls()]).toEqual([0, 'starting started start', ['f']]);
   });
 
-  test('outlasts Ctrl-C on a terminal', async ({ box }) => {
+  test('is not stopped by Ctrl-C on a terminal', async ({ box }) => {
     const terminal = await openTerminal(box);
     await terminal.type(`arctee out/f ${SLOW_START} -- echo; echo "exit $?"`);
     await box.waitFor('log');
@@ -182,7 +182,7 @@ describe.concurrent('a slow --after', () => {
   });
 });
 
-test('what they print goes to stderr, and under -q only if the run fails', async ({ box }) => {
+test('the output of --before and --after goes to stderr, and with -q only if the run fails', async ({ box }) => {
   const job = "arctee out/f --before 'echo stop' --after 'echo start'";
 
   expect(await box.sh(`${job} -- echo a; cat out/f`)).toMatchObject({ stdout: 'a\n', stderr: 'stop\nstart\n' });
@@ -190,11 +190,11 @@ test('what they print goes to stderr, and under -q only if the run fails', async
   expect(await box.err(`${job} -q --after false -- echo a`, 69)).toMatch(/^stop\nstart\narctee: --after 2 of 2/);
 });
 
-test("they do not read the command's stdin", async ({ box }) => {
+test("--before and --after do not read the command's stdin", async ({ box }) => {
   expect(await box.out('echo a | arctee out/f --before cat -- cat; cat out/f')).toBe('a\n');
 });
 
-test('a service that --after starts keeps running, and does not hold the run or its lock', async ({ box }) => {
+test('a service that --after starts keeps running, and does not delay the run or hold its lock', async ({ box }) => {
   const starts = `--after "sh -c 'sleep 60 & echo \\$! >pid'"`;
 
   await box.sh(`arctee out/f -q --lock ${starts} -- echo; arctee out/f --lock -- echo`);
@@ -203,7 +203,9 @@ test('a service that --after starts keeps running, and does not hold the run or 
   await box.sh('kill $(cat pid)');
 });
 
-test('a dry run names them, and warns of a missing program that --schedule refuses', async ({ box }) => {
+test('a dry run lists --before and --after, and warns of a missing program, which --schedule refuses', async ({
+  box,
+}) => {
   const job = 'arctee out/f --before true --after no-such-tool';
 
   const { stdout, stderr } = await box.sh(`${job} --dry-run -- echo`);
@@ -213,7 +215,7 @@ test('a dry run names them, and warns of a missing program that --schedule refus
   await box.sh(`${job} --schedule daily -- echo`, 127);
 });
 
-test('in the library, --after also follows an abort and a listener that throws', async ({ box }) => {
+test('in the library, --after also runs after an abort, and after onEvent throws', async ({ box }) => {
   const note = (word) => ['sh', '-c', `echo ${word} >>${box.path('log')}`];
   const job = {
     path: box.path('out/f'),

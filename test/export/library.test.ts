@@ -10,7 +10,7 @@ const collect = async (items) => {
   return all;
 };
 
-test('the surface is frozen', () => {
+test('the library exports exactly these names', () => {
   expect(Object.keys(arctee).sort()).toEqual([
     'ArcteeError',
     'compactExports',
@@ -53,7 +53,7 @@ test.for([
   { path: 'f', command: 'echo a' },
   { path: 'f', command: ['a\0'] },
   { path: 'f', command: ['true'], retries: NaN },
-])('misuse is an outcome: %j', async (options) =>
+])('invalid options give a failed outcome, not a rejection: %j', async (options) =>
   expect(await arctee.runExport(options)).toMatchObject({ status: 'failed', exitCode: 2, error: { kind: 'usage' } }),
 );
 
@@ -68,7 +68,7 @@ test('an abort stops the command and writes nothing', async ({ box }) => {
   expect([box.alive('pid'), box.ls()]).toEqual([false, []]);
 });
 
-test('it prints nothing, listens for no signal, and leaves nothing open or running', async ({ box }) => {
+test('the library prints nothing, listens for no signal, and leaves nothing open or running', async ({ box }) => {
   box.needs('/proc/self/fd', 'xz', '7z');
   box.write(
     'use.mjs',
@@ -113,7 +113,7 @@ test.for([
   expect([exitCode, box.has('ran'), box.ls()]).toEqual([2, false, ['20200101T000000Z']]);
 });
 
-test("runExport ignores the caller's own keys, and needs no options to answer", async ({ box }) => {
+test("runExport ignores the caller's own keys, and returns an outcome even without options", async ({ box }) => {
   const own = { name: 'a', label: 'b', comment: 'c', code: 1, description: 'd' };
   expect((await arctee.runExport({ path: box.path('out/f'), command: ['true'], ...own })).exitCode).toBe(0);
   expect((await arctee.runExport()).exitCode).toBe(2);

@@ -28,7 +28,7 @@ describe.concurrent('--ok-exit', () => {
 });
 
 describe.concurrent('--via-file', () => {
-  test.for(WAYS)('exports the file from a private folder beside the target, staged %s', async (way, { box }) => {
+  test.for(WAYS)('exports the file from a private folder next to the target: %s', async (way, { box }) => {
     box.useWay(way);
     box.write('tool', 'cd /; echo data >"${1#--to=}"; echo "${1#--to=}"; stat -c %a "$(dirname "${1#--to=}")"', 0o755);
 
@@ -59,14 +59,14 @@ describe.concurrent('--via-file', () => {
     expect(box.read('out/f')).toBe('try\n');
   });
 
-  test('the next run sweeps the folder that a kill has left', async ({ box }) => {
+  test('the next run removes the temporary folder of a killed run', async ({ box }) => {
     await box.sh(`arctee out/f --via-file -- sh -c 'echo half >"$0"; kill -9 $PPID' '<output>' || true`);
     expect(box.ls()).toHaveLength(1);
     await box.sh('arctee out/f -- echo');
     expect(box.ls()).toEqual(['f']);
   });
 
-  test("zip finds the name that it wants, and -q holds the tool's chatter", async ({ box }) => {
+  test("<output> gets the extension that zip needs, and -q hides the tool's messages", async ({ box }) => {
     box.needs('zip', 'unzip');
     expect(await box.err("echo a >a; arctee out/f.zip -q --via-file -- zip '<output>' a")).toBe('');
     expect(await box.out('unzip -p out/f.zip a')).toBe('a\n');
@@ -129,14 +129,14 @@ describe.concurrent('--every', () => {
     expect(box.ls()).toHaveLength(2);
   });
 
-  test('a run that has waited for the lock looks again', async ({ box }) => {
+  test('a run that has waited for the lock sees the export that was made meanwhile', async ({ box }) => {
     const job = "arctee out/f --every 1h --lock-wait 60 -- sh -c 'echo >>ran; sleep 0.5'";
     await box.sh(`${job} & ${job}; wait`);
     expect(box.read('ran')).toBe('\n');
   });
 });
 
-test('--keep-hourly keeps the newest of each hour, and both passes of the hour that repeats', async ({ box }) => {
+test('--keep-hourly keeps the newest of each hour, and counts a repeated hour as two', async ({ box }) => {
   const names = ['011000+0200', '021000+0200', '025000+0200', '021000+0100'].map((time) => `20201025T${time}`);
   await box.sh(`cd out; for name in ${names.join(' ')}; do echo a >$name; done`);
 
@@ -146,7 +146,7 @@ test('--keep-hourly keeps the newest of each hour, and both passes of the hour t
 });
 
 describe.concurrent('--latest-link', () => {
-  test('is relative, follows each success, and is never taken for an export', async ({ box }) => {
+  test('is relative, is updated after each success, and is never mistaken for an export', async ({ box }) => {
     const job = "arctee 'out/<utcnow:%Y>/<utcnow>' --latest-link links/latest --keep-last 1 --skip-unchanged";
     await box.sh(
       `mkdir -p far/away; ln -s far/away links; ${job} -- echo 1; ${job} -- echo 2; ${job} -- false || true`,
@@ -159,12 +159,15 @@ describe.concurrent('--latest-link', () => {
     expect([box.ls('links'), box.read('links/latest')]).toEqual([['latest'], '2\n']);
   });
 
-  test.for(['echo mine >latest', 'mkdir latest'])('leaves alone what is no symlink: %s', async (make, { box }) => {
-    expect(await box.err(`${make}; arctee out/f --latest-link latest -- echo`)).toContain('is not a symlink');
-    expect([fs.lstatSync(box.path('latest')).isSymbolicLink(), box.ls()]).toEqual([false, ['f']]);
-  });
+  test.for(['echo mine >latest', 'mkdir latest'])(
+    'does not replace anything that is not a symlink: %s',
+    async (make, { box }) => {
+      expect(await box.err(`${make}; arctee out/f --latest-link latest -- echo`)).toContain('is not a symlink');
+      expect([fs.lstatSync(box.path('latest')).isSymbolicLink(), box.ls()]).toEqual([false, ['f']]);
+    },
+  );
 
-  test('a reader always finds a whole export behind it', async ({ box }) => {
+  test('a reader always finds a complete export behind the link', async ({ box }) => {
     const job = "arctee 'out/<utcnow:%FT%T.%f>' --latest-link latest --keep-last 2 -- echo a";
     await box.sh(job);
     let isDone = false;
@@ -176,7 +179,7 @@ describe.concurrent('--latest-link', () => {
   });
 });
 
-test('the report carries the last success and the failures since', async ({ box }) => {
+test('the report records the last success and the number of failures since then', async ({ box }) => {
   const run = async (words) => {
     await box.sh(`arctee './out/<utcnow>' --report r ${words} || true`);
     return reportOf(box);
@@ -211,7 +214,7 @@ test('cat --raw only decompresses', async ({ box }) => {
   await box.sh('arctee cat --raw a.tgz --member a', 2);
 });
 
-test('the library has these options', async ({ box }) => {
+test('the library accepts viaFile, okExit, maxShrink, keepHourly, every and latestLink', async ({ box }) => {
   const options = {
     path: box.path('out/<utcnow>'),
     command: ['sh', '-c', 'echo a >"$0"; exit 1', '<output>'],

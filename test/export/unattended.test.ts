@@ -20,7 +20,7 @@ describe.concurrent('guards', () => {
     expect([box.ls(), box.read('out/f.gz')]).toEqual([['f.gz'], 'old\n']);
   });
 
-  test('good output passes whole, though the check stops reading', async ({ box }) => {
+  test('good output is stored completely, even if the check stops reading', async ({ box }) => {
     expect(
       await box.out(
         "arctee out/f --min-size 1M --validate jsonl --check 'head -1' -- seq 999999; seq 999999 | cmp - out/f",
@@ -28,7 +28,7 @@ describe.concurrent('guards', () => {
     ).toBe('');
   });
 
-  test("a rejection is retried, and the command's own failure outranks it", async ({ box }) => {
+  test("a rejection is retried, and the command's own failure is reported instead of a rejection", async ({ box }) => {
     await box.sh(
       "arctee out/f -r 2 --retry-delay 0 --validate json -- sh -c '[ -e m ] && echo 1 || { touch m; echo no; }'",
     );
@@ -51,13 +51,13 @@ describe.concurrent('--skip-unchanged', () => {
     expect([status(box), box.ls().length]).toEqual(['written', 2]);
   });
 
-  test('compares with the newest that is not in the future, and still prunes', async ({ box }) => {
+  test('compares with the newest export that is not in the future, and still prunes', async ({ box }) => {
     await box.sh('cd out; echo b >20190101T000000Z; echo a >20200101T000000Z; echo b >29990101T000000Z');
     await box.sh("arctee 'out/<utcnow>' --skip-unchanged --keep-last 1 -- echo a");
     expect(box.ls()).toEqual(['20200101T000000Z', '29990101T000000Z']);
   });
 
-  test('sees through compression by the command, and takes a damaged export for changed', async ({ box }) => {
+  test('decompresses what the command has compressed, and treats a damaged export as changed', async ({ box }) => {
     const line = "arctee out/f.gz --skip-unchanged --report report -- sh -c 'seq 9999 | gzip -1'";
     await box.sh(`seq 9999 | gzip -9 >out/f.gz; ${line}`);
     expect(status(box)).toBe('unchanged');
@@ -80,7 +80,9 @@ describe.concurrent('side files', () => {
     expect(box.has('out/f.zip.sha256')).toBe(false);
   });
 
-  test('the report has every field, on every ending, and no argument', async ({ box }) => {
+  test('the report has every field, is written for every outcome, and contains no arguments of the command', async ({
+    box,
+  }) => {
     await box.sh('arctee out/f --report report -- echo SECRET');
     const time = expect.stringMatching(/^\d{4}-.*Z$/);
     expect(JSON.parse(box.read('report'))).toEqual({
@@ -139,7 +141,7 @@ describe.concurrent('side files', () => {
     expect(box.read('log')).toMatch(/^first\n\{/);
   });
 
-  test('one that cannot be written is a warning, and is not left short', async ({ box }) => {
+  test('a side file that cannot be written causes a warning, and is not left truncated', async ({ box }) => {
     await box.sh('mkdir small out/f.sha256');
     await box.mount('mount -t tmpfs -o size=8k tmpfs', 'small');
     await box.sh(

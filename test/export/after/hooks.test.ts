@@ -8,11 +8,11 @@ const heardBy = (box) => ['success', 'failure'].filter((file) => box.has(file));
 describe.concurrent('the hook that is called gets the report', () => {
   test.for([
     ['a new export', 'out/f -- echo a', 0, 'success'],
-    ['an unchanged one', 'out/old --skip-unchanged -- echo old', 0, 'success'],
+    ['an unchanged export', 'out/old --skip-unchanged -- echo old', 0, 'success'],
     ['the last of several tries', 'out/f -r 2 --retry-delay 0 -- false', 1, 'failure'],
     ['a rejection', 'out/f --min-size 9 -- echo', 65, 'failure'],
     ['a missing folder', 'unmounted/f -- echo', 125, 'failure'],
-    ['a line that does not parse', 'out/f --retires 2 -- echo', 2, 'failure'],
+    ['a command line that cannot be parsed', 'out/f --retires 2 -- echo', 2, 'failure'],
     ['a signal', "out/f -- sh -c 'kill $PPID; exec sleep 60'", 143, 'failure'],
   ])('after %s', async ([, words, code, hook], { box }) => {
     await box.sh(`echo old >out/old; arctee ${BOTH} --report r ${words}`, code);
@@ -31,7 +31,7 @@ describe.concurrent('no hook is called', () => {
   });
 });
 
-test('a hook runs last, under the lock, and its stdout goes to stderr', async ({ box }) => {
+test('a hook runs last, while the lock is held, and its stdout goes to stderr', async ({ box }) => {
   box.write('hook', 'ls out; arctee "out/<unixtime>" --lock -- true 2>/dev/null; echo "status $?"', 0o755);
 
   const said = await box.sh(
@@ -46,7 +46,7 @@ test.concurrent.for([
   ["out/a b;$&'", "out/a b;$&'"],
   ['-rf', './-rf'],
   ['12:00', './12:00'],
-])('<path> is one word that no program takes for an option: %s', async ([path, passed], { box }) => {
+])('<path> becomes one argument that no program can mistake for an option: %s', async ([path, passed], { box }) => {
   box.env.NAME = path;
   const said = await box.err(`arctee --on-success 'printf [%s] <path> x=<path>' -- "$NAME.x" echo`);
   expect(said).toBe(`[${passed}.x][x=${passed}.x]`);
@@ -69,7 +69,7 @@ test('a failing hook changes neither the exit code nor the count of failures', a
   expect(JSON.parse(box.read('r'))).toMatchObject({ exitCode: 3, failuresInARow: 1 });
 });
 
-test('a signal stops a hook, and the export still counts', async ({ box }) => {
+test('a signal stops a hook, and the run still succeeds', async ({ box }) => {
   const run = box.start(`exec arctee out/f --on-success "sh -c 'echo \\$\\$ >pid; exec sleep 60'" -- echo`);
   await box.waitFor('pid');
 
@@ -90,7 +90,7 @@ test('a dry run warns of a hook that is not installed', async ({ box }) => {
   expect(await box.err('arctee out/f --dry-run --on-failure no-such-program -- echo')).toContain('command not found');
 });
 
-test('the library has hooks, and runs none if an option has the wrong type', async ({ box }) => {
+test('the library runs hooks, but not if an option has the wrong type', async ({ box }) => {
   const options = { path: box.path('out/f'), command: ['echo', 'a'], onFailure: ['touch', box.path('failure')] };
 
   await runExport({ ...options, onSuccess: ['cp', '<path>', box.path('success')] });

@@ -20,7 +20,7 @@ describe.concurrent('with a report', () => {
   });
 
   test.for(["'out/<utcnow>'", 'out/f'])(
-    '--max-shrink goes by it, through failed runs too: %s',
+    '--max-shrink compares with the moved export, even after failed runs: %s',
     async (path, { box }) => {
       const job = `arctee ${path} --upload 'rm <path>' --report out/r.json --max-shrink 50`;
       await box.sh(`${job} -- seq 9999; ${job} -- false || true`);
@@ -40,7 +40,7 @@ describe.concurrent('with a report', () => {
     expect(box.ls('away')).toHaveLength(2);
   });
 
-  test('--every skips by it, again and again', async ({ box }) => {
+  test('--every skips each run while the moved export is recent', async ({ box }) => {
     await box.sh(`for run in 1 2 3; do ${JOB} --every 1h --lock -- sh -c 'echo >>ran; echo a'; done`);
 
     expect([box.read('ran'), reportOf(box).status, reportOf(box).path]).toEqual([
@@ -63,7 +63,7 @@ describe.concurrent('with a report', () => {
     expect(await box.out('cat away/*')).toBe('a\nb\n');
   });
 
-  test('status calls the job ok, and sees that its exports have shrunk', async ({ box }) => {
+  test('status shows the job as ok, and detects that its exports have shrunk', async ({ box }) => {
     await box.sh(`${JOB} --late-after 2d -- seq 9999`);
     expect(await statusOf(box, 0)).toMatchObject([{ state: 'ok', count: 0, newest: null }]);
 
@@ -72,14 +72,14 @@ describe.concurrent('with a report', () => {
     expect(await statusOf(box, 1)).toMatchObject([{ state: 'shrunk', reason: expect.stringContaining('47.7 KiB') }]);
   });
 
-  test('status calls it late when it stops', async ({ box }) => {
+  test('status shows the job as late when it stops running', async ({ box }) => {
     await box.sh(`${JOB} --late-after 1ms -- echo a`);
     expect(await statusOf(box, 1)).toMatchObject([
       { state: 'late', reason: expect.stringContaining('no success for') },
     ]);
   });
 
-  test('the record ends when the job keeps its files again', async ({ box }) => {
+  test('the list of moved exports is cleared when the job keeps its files again', async ({ box }) => {
     await box.sh(`${JOB} -- echo a; arctee 'out/<utcnow>' --upload true --report out/r.json -- echo b`);
     expect(reportOf(box).movedExports).toEqual([]);
   });

@@ -8,7 +8,7 @@ const HOOKS = "--on-success 'touch good' --on-failure 'cp <path> bad'";
 const reportOf = (box) => JSON.parse(box.read('r'));
 
 test.for(WAYS)(
-  'uploads run in order, after the checksum and the link, before retention, under the lock: %s',
+  'uploads run in order, after the checksum and the link, before retention, and with the lock held: %s',
   async (way, { box }) => {
     box.useWay(way);
     await makeKey(box);
@@ -70,7 +70,7 @@ test('a run that exports nothing uploads nothing, and a dry run names a missing 
   expect(box.has('up')).toBe(false);
 });
 
-test("under -q, an upload's output and retries show only if it fails", async ({ box }) => {
+test("with -q, an upload's output and retries show only if it fails", async ({ box }) => {
   box.write('flaky', 'echo noise; echo >>tries; test $(wc -l <tries) = 2', 0o755);
   const job = 'arctee out/f -q -r 2 --retry-delay 0 --upload ./flaky -- echo';
 
@@ -78,12 +78,12 @@ test("under -q, an upload's output and retries show only if it fails", async ({ 
   expect(await box.err(job, 69)).toMatch(/^noise\nnoise\n.*try 1 of 2 failed: --upload/);
 });
 
-describe.concurrent('under --every, an upload that is owed is tried again, and the command is not', () => {
+describe.concurrent('with --every, a pending upload is retried without running the command again', () => {
   const job = (upload) =>
     `arctee 'out/<unixtime>' --every 1h --lock --keep-last 1 --report r ${HOOKS} --upload '${upload}' -- sh -c 'echo >>ran; seq 99'`;
 
   test.for([
-    ['it failed', `${job('false')} || ${job('false')} || true`],
+    ['the upload failed', `${job('false')} || ${job('false')} || true`],
     [
       'a run that found the lock held has replaced the report',
       `${job('false')} || arctee 'out/<unixtime>' --lock -- ${job('true')} || true`,
@@ -92,7 +92,7 @@ describe.concurrent('under --every, an upload that is owed is tried again, and t
       'the run was killed',
       `cp ${import.meta.dirname}/../../compatibility/e94911a/report.json r; ${job('./kill')} || true`,
     ],
-    ['the first run of all was killed, and the next was skipped', `${job('./kill')} || ${job('false')}`],
+    ['the very first run was killed, and the next was skipped', `${job('./kill')} || ${job('false')}`],
   ])('after %s', async ([, before], { box }) => {
     box.write('kill', '#!/bin/sh\nkill -9 $PPID', 0o755);
     writeSeries(box, 'out/<unixtime>', [1]);
@@ -108,7 +108,7 @@ describe.concurrent('under --every, an upload that is owed is tried again, and t
   });
 });
 
-test('the library takes it too', async ({ box }) => {
+test('in the library, a failed upload fails the run', async ({ box }) => {
   const job = { path: box.path('out/f'), command: ['echo', 'a'] };
 
   const failed = await runExport({ ...job, upload: [['cp', '<path>', box.path('copy')], ['false']] });

@@ -1,4 +1,4 @@
-// The age program is the judge of both engines.
+// The age program is the reference against which both encryption engines are tested.
 import fs from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { describe, expect } from 'vitest';
@@ -10,7 +10,7 @@ describe.concurrent.for(ENGINES)('with %s', (engine) => {
   const other = ENGINES.find((name) => name !== engine);
 
   test.for([0, 1, 65536, 65537, 3_000_000])(
-    '%i bytes open with age and with the other engine',
+    '%i bytes can be decrypted with age and with the other engine',
     async (size, { box }) => {
       await useEngine(box, engine);
       box.write('in', noise(size));
@@ -24,7 +24,7 @@ describe.concurrent.for(ENGINES)('with %s', (engine) => {
     },
   );
 
-  test('each recipient can open it, given as a key or in a file', async ({ box }) => {
+  test('each recipient can decrypt the export, whether given as a key or in a file', async ({ box }) => {
     await useEngine(box, engine);
     for (const name of ['b', 'c']) await makeKey(box, name);
     box.write('both', `\ufeff# two\r\n${box.read('b.pub').trim()}\r\n\r\n ${box.read('c.pub')}`);
@@ -59,13 +59,13 @@ describe.concurrent.for(ENGINES)('with %s', (engine) => {
 
   test.for([
     ['another identity', 'cp other key', /not encrypted to the identity 'key'/],
-    ['a cut file', 'truncate -s -1 out/f.age', /'out\/f.age' is damaged or cut short/],
-    ['a file cut between two chunks', 'truncate -s $((184 + 65552)) out/f.age', /damaged or cut short/],
-    ['a cut header', 'truncate -s 60 out/f.age', /damaged or cut short/],
+    ['a truncated file', 'truncate -s -1 out/f.age', /'out\/f.age' is damaged or cut short/],
+    ['a file truncated between two chunks', 'truncate -s $((184 + 65552)) out/f.age', /damaged or cut short/],
+    ['a truncated header', 'truncate -s 60 out/f.age', /damaged or cut short/],
     ['bytes after its end', 'echo >>out/f.age', /damaged or cut short/],
     ['a mistyped identity', "sed -i '$s/.$/B/' key", /no valid key/, 2],
     ['an identity with a passphrase', 'age -R other.pub other >key', /needs a passphrase, and there is no terminal/, 2],
-  ])('verify names its cause: %s', async ([, harm, cause, code = 1], { box }) => {
+  ])('verify says why it fails: %s', async ([, harm, cause, code = 1], { box }) => {
     const secret = await useEngine(box, engine);
     await makeKey(box, 'other');
     await box.sh(`arctee out/f.age --recipient key.pub -- seq 99999; ${harm}`);
@@ -103,7 +103,7 @@ test('an identity may have been saved by an editor that adds spaces, or on Windo
   expect(await box.out('arctee f.age --recipient key.pub -- echo a; arctee cat f.age --identity key')).toBe('a\n');
 });
 
-test('SSH keys work with the program, and one with a passphrase never waits', async ({ box }) => {
+test('SSH keys work with the age program, and a key with a passphrase fails instead of waiting', async ({ box }) => {
   box.needs('age', 'ssh-keygen');
   await box.sh(`ssh-keygen -qt ed25519 -N '' -f open; ssh-keygen -qt ed25519 -N secret -f locked
     arctee out/f.age --recipient open.pub --recipient "$(cat locked.pub)" -- echo a`);
@@ -133,7 +133,7 @@ describe.concurrent('the verbs', () => {
     expect([box.read(`x/${member}`), box.ls()]).toEqual(['1\n2\n', [`1.${format}.age`, `1.${format}.age.sha256`]]);
   });
 
-  test('without one, cat prints the file as it is, and verify checks only a .sha256', async ({ box }) => {
+  test('without an identity, cat prints the file as it is, and verify checks only a .sha256', async ({ box }) => {
     await makeKey(box);
     await box.sh('arctee out/f.gz.age --recipient key.pub -- seq 999; arctee cat out/f.gz.age | cmp - out/f.gz.age');
 
@@ -156,7 +156,7 @@ describe.concurrent('--skip-unchanged', () => {
     expect(statuses).toEqual(['written', 'unchanged', 'written']);
   });
 
-  test('never keeps a plain file, nor one that a new recipient could not open', async ({ box }) => {
+  test('never reuses an unencrypted file, or a file that a new recipient could not decrypt', async ({ box }) => {
     await makeKey(box);
     await makeKey(box, 'second');
     await box.sh('seq 9 >out/f.txt.age');
@@ -165,7 +165,7 @@ describe.concurrent('--skip-unchanged', () => {
     expect(await run(box, 'txt', '--recipient key.pub --recipient second.pub')).toBe('written');
   });
 
-  test('writes anew, with a warning, if the identity is not that of a recipient', async ({ box }) => {
+  test('writes a new export, with a warning, if the identity belongs to no recipient', async ({ box }) => {
     await makeKey(box);
     await makeKey(box, 'second');
     await run(box, 'txt', '--recipient second.pub');
@@ -179,16 +179,19 @@ test.concurrent.for([
   ['f.gz.age', 'seq 99999 | gzip'],
   ['f.tar.gz.age', 'tar c big'],
   ['f.zip.age', 'arctee big.zip -- cat big; cat big.zip'],
-])('output that has a format is judged before it is encrypted: %s', async ([name, command], { box }) => {
-  await makeKey(box);
-  const line = (cut) => `seq 99999 >big; arctee out/${name} --recipient key.pub -- sh -c '{ ${command}; } | ${cut}'`;
+])(
+  'output that is already compressed or an archive is verified before it is encrypted: %s',
+  async ([name, command], { box }) => {
+    await makeKey(box);
+    const line = (cut) => `seq 99999 >big; arctee out/${name} --recipient key.pub -- sh -c '{ ${command}; } | ${cut}'`;
 
-  await box.sh(line('head -c 5000'), 65);
-  await box.sh(`${line('cat')}; arctee verify out/${name} --identity key`);
-});
+    await box.sh(line('head -c 5000'), 65);
+    await box.sh(`${line('cat')}; arctee verify out/${name} --identity key`);
+  },
+);
 
 test.concurrent.for(['f.age', 'f.gz.age', 'f.tar.age'])(
-  'no plain text of %s has a name, even on the fallback',
+  'no file in the folder contains the plain text of %s, even without the Linux system calls',
   async (name, { box }) => {
     box.useWay('fallback');
     await makeKey(box);

@@ -1,4 +1,5 @@
-// Output that has a format already is rejected only if it ends early or fails a checksum. Any other doubt is a warning.
+// Output that is already compressed or an archive is rejected only if it is truncated or fails a checksum. Any other
+// problem causes a warning.
 import fs from 'node:fs';
 import { generateIdentity, identityToRecipient } from 'age-encryption';
 import { describe, expect } from 'vitest';
@@ -8,7 +9,10 @@ import { programOf, PROGRAMS } from '../../support/formats.js';
 
 const RECIPIENT = await identityToRecipient(await generateIdentity());
 
-/** How an export of these bytes ends: `whole`, `warned` or `rejected`. It must be the same with encryption. */
+/**
+ * Exports these bytes with and without encryption, and checks that both runs have the same result. Returns that result:
+ * `whole` (stored without a warning), `warned` or `rejected`.
+ */
 async function resultOf(box, name, ...pieces) {
   const output = Buffer.concat(pieces.map((piece) => Buffer.from(piece)));
   box.write('output', output);
@@ -46,14 +50,14 @@ describe.concurrent.for(['zst', 'gz', 'xz', 'lzma', 'bz2', 'lz4', 'lz', 'lzo'])(
     }
   });
 
-  test('is rejected if it is cut, also where text follows the cut', async ({ box }) => {
+  test('is rejected if it is truncated, even if text follows', async ({ box }) => {
     box.needs(programOf(extension));
     const whole = await made(box, `seq 9999 | ${encode}`);
     const half = whole.subarray(0, whole.length >> 1);
 
     expect(await resultOf(box, name, half)).toBe('rejected');
     expect(await resultOf(box, name, whole.subarray(0, -1))).toBe('rejected');
-    // lzma has no checksum, and holds just one stream.
+    // lzma has no checksum, and a file contains only one stream.
     if (extension === 'lzma') return;
     expect(await resultOf(box, name, half, 'Backup finished\n')).toBe('rejected');
     expect(await resultOf(box, name, whole, half)).toBe('rejected');
@@ -67,15 +71,18 @@ test.concurrent.for([
   ['bz2', -3],
   ['lz4', -2],
   ['lz', -18],
-])('%s is rejected for a wrong checksum, also around two tars and before text', async ([extension, at], { box }) => {
-  box.needs(programOf(extension));
-  const whole = await made(box, `seq 999 >a; { tar c a; tar c a; } | ${PROGRAMS[extension].encode}`);
+])(
+  '%s is rejected for a wrong checksum, even if it contains two tars and text follows it',
+  async ([extension, at], { box }) => {
+    box.needs(programOf(extension));
+    const whole = await made(box, `seq 999 >a; { tar c a; tar c a; } | ${PROGRAMS[extension].encode}`);
 
-  expect(await resultOf(box, `f.${extension}`, whole)).toBe('warned');
-  expect(await resultOf(box, `f.${extension}`, flipped(whole, at), 'Backup finished\n')).toBe('rejected');
-});
+    expect(await resultOf(box, `f.${extension}`, whole)).toBe('warned');
+    expect(await resultOf(box, `f.${extension}`, flipped(whole, at), 'Backup finished\n')).toBe('rejected');
+  },
+);
 
-test('a tar may be followed by another or by text, but none of them may be cut', async ({ box }) => {
+test('a tar may be followed by another tar or by text, but no tar may be truncated', async ({ box }) => {
   const tar = await made(box, 'seq 9999 >a; tar c a');
   const cutInGzip = await made(box, 'tar c a >t; head -c 5120 t | gzip');
 
@@ -86,7 +93,7 @@ test('a tar may be followed by another or by text, but none of them may be cut',
   expect(await resultOf(box, 'f.tar.gz', cutInGzip, 'done\n')).toBe('rejected');
 });
 
-test.for(['libzstd', 'zstd'])('a zstd patch is stored unless it is cut, with %s', async (engine, { box }) => {
+test.for(['libzstd', 'zstd'])('a zstd patch is stored unless it is truncated, with %s', async (engine, { box }) => {
   box.needs('zstd');
   box.env.ARCTEE_ENGINE = engine;
   await box.sh('seq 99999 >old; seq 2 400000 >new; zstd -q --patch-from=old new -o patch');
@@ -101,7 +108,7 @@ test.for(['libzstd', 'zstd'])('a zstd patch is stored unless it is cut, with %s'
 test.concurrent.for([
   ['zip', 'zip -q - a'],
   ['7z', '7z a t.7z a >/dev/null; cat t.7z'],
-])('a %s is rejected if it is cut or fails its CRC', async ([extension, line], { box }) => {
+])('a %s is rejected if it is truncated or fails its CRC', async ([extension, line], { box }) => {
   box.needs(line.split(' ')[0]);
   const whole = await made(box, `seq 9999 >a; ${line}`);
 
@@ -116,7 +123,7 @@ test('a zip whose two headers disagree is stored', async ({ box }) => {
   expect(await resultOf(box, 'f.zip', flipped(whole, 8))).toBe('warned');
 });
 
-test('cat prints all that came before other data', async ({ box }) => {
+test('cat prints all the content before it fails on trailing data', async ({ box }) => {
   box.needs('zstd', 'xz');
   for (const program of ['gzip', 'zstd', 'xz']) {
     const said = await box.sh(`(seq 3 | ${program}; echo) >f; arctee cat f`, 1);
@@ -124,7 +131,7 @@ test('cat prints all that came before other data', async ({ box }) => {
   }
 });
 
-test("a tar with pixz's index is whole for every verb", async ({ box }) => {
+test("every verb accepts a tar with pixz's index", async ({ box }) => {
   box.needs('pixz', 'xz');
   const job = "arctee 'out/<utcnow>.tar.xz' --skip-unchanged -- tar c -Ipixz d";
 

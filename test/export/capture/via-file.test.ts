@@ -1,4 +1,4 @@
-// Tools that write more than one file.
+// Tests --via-file with tools that write more than one file.
 import { describe, expect } from 'vitest';
 import { makeKey } from '../../support/age.js';
 import { noise, test } from '../../support/box.js';
@@ -7,8 +7,8 @@ const tool = (script) => `sh -c '${script}' '<output>'`;
 const TREE = `mkdir -p "$0/b/empty"; cd "$0"; seq 99999 >b/big; echo z >z; : >a; echo B >B; chmod 750 z
   ln -s z link; ln z hard; echo x >$(printf "caf\\351"); ln -s $(printf "caf\\351") odd; echo l >b/$(printf "l%0150d" 1)`;
 
-describe.concurrent('what lies beside <output>', () => {
-  test('a split zip is rejected, by the names of its parts', async ({ box }) => {
+describe.concurrent('other files next to <output>', () => {
+  test('a split zip is rejected, and the message names its parts', async ({ box }) => {
     box.needs('zip');
     box.write('big', noise(200_000));
 
@@ -18,7 +18,7 @@ describe.concurrent('what lies beside <output>', () => {
     expect(box.ls()).toEqual([]);
   });
 
-  test('a database is rejected with changes in its log, and taken once that log is spent', async ({ box }) => {
+  test('a database is rejected while its log contains changes, and accepted once it does not', async ({ box }) => {
     box.needs('sqlite3');
     const job = (...lines) =>
       `arctee out/f.db --via-file -- sqlite3 '<output>' ${lines.map((line) => `'${line}'`).join(' ')}`;
@@ -36,20 +36,20 @@ describe.concurrent('what lies beside <output>', () => {
     ['"$0.ab"', 65],
     ['"$0.wal"', 65],
     ['"$0.log" "$0.md5" "$0.sha256" "${0%/*}/run.1"', 0],
-  ])('%s: exit %i, and each is named', async ([names, code], { box }) => {
+  ])('%s: exit %i, and the message names each file', async ([names, code], { box }) => {
     const said = await box.err(`arctee out/f.sql --via-file -- ${tool(`echo a | tee "$0" ${names} >/dev/null`)}`, code);
 
     expect(said.match(/'(output|run)[^']*'/g)).toHaveLength(names.split(' ').length);
     expect(box.ls()).toEqual(code === 0 ? ['f.sql'] : []);
   });
 
-  test('without <output>, the message names what there is', async ({ box }) => {
+  test('if <output> is missing, the message names the files that were written', async ({ box }) => {
     expect(await box.err(`arctee out/f.sql --via-file -- ${tool('echo a >"$0.gz"')}`, 65)).toContain(
       "only 'output.sql.gz'",
     );
   });
 
-  test('a command of another user gets the hint to run arctee as that user', async ({ box }) => {
+  test('a command that switches to another user gets the hint to run arctee as that user', async ({ box }) => {
     box.write('dump.sh', `#!/bin/sh\nexec ${box.asNobody()} touch "$1"`, 0o755);
 
     expect(await box.err("arctee out/f --via-file -- ./dump.sh '<output>'", 1)).toContain('run arctee as that user');
@@ -64,7 +64,7 @@ describe.concurrent('a folder', () => {
     ['f', '-c tar.gz --max-shrink 10', 'gzip -dc out/*'],
     ['f.tar.gz.b64', '-c gz --ccmd base64', 'base64 -d out/* | gzip -dc'],
     ['f.tar.gz.age', '--recipient key.pub', 'arctee cat out/* --identity key'],
-  ])('is the archive %s, in name order, with %s', async ([name, options, decode], { box }) => {
+  ])('is packed as %s, sorted by name, with %s', async ([name, options, decode], { box }) => {
     await makeKey(box);
 
     expect(await box.err(`arctee out/${name} --via-file ${options} -- ${tool(TREE)}`)).toBe('');
@@ -80,9 +80,7 @@ describe.concurrent('a folder', () => {
     ]);
   });
 
-  test('under --skip-unchanged counts as the same if its content is, and keeps the times of old files', async ({
-    box,
-  }) => {
+  test('counts as unchanged if its content is the same, and its old files keep their mtimes', async ({ box }) => {
     const script = (text) => tool(`mkdir "$0"; echo ${text} >"$0/new"; touch -d 2020-02-02 "$0/old"`);
     const job = (text) => `arctee 'out/<utcnow>.tgz' --via-file --skip-unchanged -- ${script(text)}`;
 
@@ -98,24 +96,27 @@ describe.concurrent('a folder', () => {
     ['f.dump.gz', 'f.dump.tar.gz'],
     ['f.zip', 'f.tar.zst'],
     ['f', 'f.tar'],
-  ])('under the name %s is rejected at once, with the corrected line', async ([name, corrected], { box }) => {
-    const said = await box.err(
-      `arctee out/${name} -r 3 --via-file -- ${tool('echo >>tries; mkdir "$0"; touch "$0/a"')}`,
-      65,
-    );
+  ])(
+    'is rejected without a retry if PATH is %s, and a corrected command is shown',
+    async ([name, corrected], { box }) => {
+      const said = await box.err(
+        `arctee out/${name} -r 3 --via-file -- ${tool('echo >>tries; mkdir "$0"; touch "$0/a"')}`,
+        65,
+      );
 
-    expect(said).toContain(`Try: arctee out/${corrected} -r 3 --via-file -- sh ...`);
-    expect([box.read('tries'), box.ls()]).toEqual(['\n', []]);
-  });
+      expect(said).toContain(`Try: arctee out/${corrected} -r 3 --via-file -- sh ...`);
+      expect([box.read('tries'), box.ls()]).toEqual(['\n', []]);
+    },
+  );
 
-  test('is rejected if it is empty, and loses a FIFO with a warning', async ({ box }) => {
+  test('is rejected if it is empty, and a FIFO in it is left out with a warning', async ({ box }) => {
     expect(await box.err("arctee out/f.tar --via-file -- mkdir '<output>'", 65)).toContain('empty');
     expect(
       await box.err(`arctee out/f.tar --via-file -- ${tool('mkdir "$0"; touch "$0/a"; mkfifo "$0/b"')}`),
     ).toContain("left 'b'");
   });
 
-  test('with a file that cannot be read is no export', async ({ box }) => {
+  test('is not exported if one of its files cannot be read', async ({ box }) => {
     const nobody = box.asNobody();
     const script = tool('mkdir "$0"; echo a >"$0/secret"; chmod 0 "$0/secret"');
 
@@ -130,7 +131,7 @@ describe.concurrent('<output> in --check', () => {
   test.for([
     ['f', 'grep -q good <output>', 'echo $(cat word) >"$0"'],
     ['f.tar', 'test -e <output>/good', 'mkdir "$0"; touch "$0/$(cat word)"'],
-  ])('is the finished %s, and a failure is tried again', async ([name, check, script], { box }) => {
+  ])('is the finished output for %s, and a failed check causes a retry', async ([name, check, script], { box }) => {
     const command = tool(`${script}; echo good >word`);
 
     const said = await box.err(
@@ -155,7 +156,7 @@ test.concurrent.for([
   ['f.tar', `--via-file -- ${tool('touch "$0"; exit 1')}`, 1],
   ['f.tar', '-- true', 0],
   ['f.gz', "-- sh -c 'exit 1'", 0],
-])('--ok-exit 1 with no output under %s, %s, ends with %i', async ([name, words, code], { box }) => {
+])('--ok-exit 1 with no output, for %s and %s, exits with %i', async ([name, words, code], { box }) => {
   await box.sh(`arctee out/${name} --ok-exit 1 ${words}`, code);
   expect(box.ls()).toEqual(code === 0 ? [name] : []);
 });
@@ -178,7 +179,7 @@ test.concurrent.for([
   ['1969-12-31 23:59:59.5', '1969-12-31 23:59:59'],
   ['1910-05-06 07:08:09.25', '1910-05-06 07:08:09'],
   ['2300-01-02 03:04:05.75', '2300-01-02 03:04:05'],
-])("a folder's tar takes the mtime %s", async ([given, stored], { box }) => {
+])("a folder's tar can store the mtime %s", async ([given, stored], { box }) => {
   await box.sh(`arctee out/f.tar --via-file -- sh -c 'mkdir $0; echo a >$0/f; touch -d "${given}" $0/f' '<output>'`);
 
   expect(await box.out('tar tvf out/f.tar --full-time')).toContain(stored);

@@ -1,4 +1,5 @@
-// arctee never publishes, keeps as unchanged or trades for another a file that `verify` would reject.
+// If `verify` would reject a file, arctee never publishes it without a warning, never reuses it as unchanged, and never
+// deletes it after extracting or repacking it.
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect } from 'vitest';
@@ -78,7 +79,7 @@ test('for any output under any name, exit 0 without a warning means that verify 
   expect(codes.filter((code) => code === 65).length).toBeGreaterThan(30);
 });
 
-test('--remove deletes an archive only if all its content came out right, or its format cannot tell', async ({
+test('--remove deletes an archive only if all its content was extracted correctly, or its format cannot detect damage', async ({
   box,
 }) => {
   await makeSamples(box);
@@ -101,7 +102,7 @@ test('--remove deletes an archive only if all its content came out right, or its
       return void kept++;
     }
     for (const [name, bytes] of Object.entries(MEMBERS)) {
-      // A plain tar has no checksum of its content, but all that is left of that must come out.
+      // A plain tar has no checksum of its content, so the damaged content must be extracted as it is.
       const start = fs.readFileSync(box.path('s.tar')).indexOf(bytes);
       const wanted = sample === 's.tar' ? harmed.subarray(start, start + bytes.length) : bytes;
       const out = `${folder}/to/tree/${name}`;
@@ -117,7 +118,7 @@ test('--remove deletes an archive only if all its content came out right, or its
   expect(kept).toBeGreaterThan(30);
 });
 
-describe.concurrent('output that has a format already', () => {
+describe.concurrent('output that is already compressed or an archive', () => {
   test.for([
     ['f.gz', '', 'seq 99999 | gzip | head -c 5000'],
     ['f.dump', '', 'seq 99999 | gzip | head -c 5000'],
@@ -125,25 +126,28 @@ describe.concurrent('output that has a format already', () => {
     ['f.tar.gz', '-c gz', 'tar c big | head -c 5000'],
     ['f.tar.gz', '--ccmd gzip', 'tar c big | head -c 5000'],
     ['f.tgz', '', 'tar c big | head -c 5000 | gzip'],
-  ])('under %s %s is rejected when cut, and tried again: %s', async ([name, options, command], { box }) => {
-    await box.sh(`seq 99999 >big; echo old >out/${name}`);
+  ])(
+    'for %s %s is rejected if truncated, and the command is retried: %s',
+    async ([name, options, command], { box }) => {
+      await box.sh(`seq 99999 >big; echo old >out/${name}`);
 
-    const said = await box.err(`arctee out/${name} ${options} -r 2 --retry-delay 0 -- sh -c '${command}'`, 65);
+      const said = await box.err(`arctee out/${name} ${options} -r 2 --retry-delay 0 -- sh -c '${command}'`, 65);
 
-    expect(said).toMatch(/try 1 of 2 failed: the output is damaged or cut short[^]*-c none/);
-    expect(box.read(`out/${name}`)).toBe('old\n');
-  });
+      expect(said).toMatch(/try 1 of 2 failed: the output is damaged or cut short[^]*-c none/);
+      expect(box.read(`out/${name}`)).toBe('old\n');
+    },
+  );
 
   test("the command's own failure is the one reported", async ({ box }) => {
     await box.sh("arctee out/f.gz -- sh -c 'seq 99999 | gzip | head -c 5000; exit 3'", 3);
   });
 
-  test('-c none stores it unchecked, and warns only of a name that does not fit', async ({ box }) => {
+  test('-c none stores it unchecked, and warns only of a name that does not match the content', async ({ box }) => {
     expect(await box.err("arctee out/a.gz -c none -- sh -c 'seq 99999 | gzip | head -c 5000'")).toBe('');
     expect(await box.err('arctee out/b.gz -c none -- echo plain')).toContain('the name says gzip but the file is not');
   });
 
-  test('it is stored in silence where this machine has no decoder', async ({ box }) => {
+  test('is stored without a warning if this machine has no decoder', async ({ box }) => {
     box.needs('xz');
     await box.sh('seq 9999 | xz | head -c 500 >cut');
     expect(await box.err(`${box.pathWith('cat')} arctee out/f.bin -- cat cut; cmp cut out/f.bin`)).toBe('');
@@ -155,7 +159,7 @@ describe.concurrent('output that has a format already', () => {
   });
 
   test.for(['-z', '-j', '-J', '-Z', '--zstd', '--lz4', '--lzip', '--lzma', '--lzop', '--format=zip', '--format=7zip'])(
-    'the padding of bsdtar %s is no damage',
+    'the padding of bsdtar %s does not count as damage',
     async (flag, { box }) => {
       box.needs('bsdtar', 'bzip2', 'xz', 'zstd', 'lz4', 'lzip', 'lzop', 'compress');
       await box.sh(`seq 99999 >f; arctee out/a -- bsdtar ${flag} -cf - f; head -c 70000 /dev/zero >>out/a`);
@@ -167,7 +171,7 @@ describe.concurrent('output that has a format already', () => {
   );
 });
 
-test('a --ccmd that prints nothing publishes nothing, unless it got nothing', async ({ box }) => {
+test('a --ccmd that prints nothing publishes nothing, unless its input was empty', async ({ box }) => {
   await box.sh('echo old >out/f');
   expect(await box.err("arctee out/f --ccmd 'dd of=aside status=none' -- seq 9", 125)).toMatch(/printed nothing[^]*-o/);
   expect(box.read('out/f')).toBe('old\n');
@@ -175,7 +179,7 @@ test('a --ccmd that prints nothing publishes nothing, unless it got nothing', as
 });
 
 test.for([
-  ['plain text under .gz', 'echo same >$f'],
+  ['plain text and a .gz name', 'echo same >$f'],
   ['a wrong checksum', 'echo same | gzip >$f; sha256sum </dev/null >$f.sha256'],
   ['data after the stream', '(echo same | gzip; echo more) >$f'],
 ])('--skip-unchanged does not keep a file with %s', async ([, write], { box }) => {
@@ -202,7 +206,9 @@ test.for([
   expect(box.has('a.tgz')).toBe(true);
 });
 
-test('repack puts plain text under .gz right but keeps it, and publishes no copy that is cut', async ({ box }) => {
+test('repack converts plain text named .gz but keeps the original, and publishes no truncated copy', async ({
+  box,
+}) => {
   await box.sh('echo text >out/a.gz; seq 9999 | gzip | head -c 99 | gzip >out/b.gz.gz');
 
   await box.sh('arctee repack out/a.gz --to br --remove', 1);
@@ -212,7 +218,7 @@ test('repack puts plain text under .gz right but keeps it, and publishes no copy
   expect(box.ls()).toEqual(['a.br', 'a.gz', 'b.gz.gz']);
 });
 
-test('only a file that a checksum covers is called whole', async ({ box }) => {
+test('verify reports a file as checked only if a checksum covers its content', async ({ box }) => {
   box.needs('zstd', 'xz', 'lz4', 'lzop');
   await box.sh(`seq 99 >in; mkdir yes no; cp in no/plain; tar cf no/a.tar in; arctee no/a.br -- cat in
     zstd --no-check <in >no/a.zst; xz -Cnone <in >no/a.xz; lz4 --no-frame-crc <in >no/a.lz4; lzop -F <in >no/a.lzo
@@ -242,7 +248,9 @@ test('--validate warns of bytes that are not UTF-8, and names the encoding where
   ).toBe('');
 });
 
-test('a limit is named for what it is, briefly, and never as damage', async ({ box }) => {
+test('a file that exceeds a limit gets a short message about that limit, and is not called damaged', async ({
+  box,
+}) => {
   box.needs('python3', 'zstd');
   box.write('window.zst', Buffer.from('28b52ffd00b8010000', 'hex'));
   await box.sh(`python3 -c '
@@ -265,14 +273,14 @@ for file, name in ("deep.tar", "a/" * 2000 + "f"), ("long.tar", "a" * 15000000),
   }
 });
 
-test("a decoder's harmless warning is no failure", async ({ box }) => {
+test("a decoder's harmless warning is not a failure", async ({ box }) => {
   box.needs('xz');
   const xz = (await box.out('seq 9 | xz >f.xz; command -v xz')).trim();
   box.write('../tools/xz', `#!/bin/sh\necho 'warning: cannot set the locale' >&2; exec ${xz} "$@"`, 0o755);
   await box.sh('arctee verify f.xz');
 });
 
-test('a full disk under retention shows the prune line', async ({ box }) => {
+test('on a full disk, a job with --keep options shows the prune command', async ({ box }) => {
   await box.mount('mount -t tmpfs -o size=64k tmpfs');
   const said = await box.err("arctee 'out/<utcnow>' --keep-daily 7 --keep-within 2d -- seq 99999", 125);
   expect(said).toContain("arctee prune 'out/<utcnow>' --keep-daily 7 --keep-within 2d");

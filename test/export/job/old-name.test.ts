@@ -3,7 +3,7 @@ import { makeKey } from '../../support/age.js';
 import { test } from '../../support/box.js';
 import { writeSeries } from '../../support/series.js';
 
-describe.concurrent('the first run under a new extension warns, and its line prunes the old files', () => {
+describe.concurrent('the first run with a new extension warns, and suggests a working prune command', () => {
   test.for([
     ['<utcnow>.json.gz', '<utcnow>.json.br', '--keep-last 2', 2],
     ['<utcnow>.json.gz', '<utcnow>.json.gz.age', '--keep-daily 2 --recipient key.pub', 2],
@@ -28,7 +28,7 @@ test("another job's files, and a job that looks at no earlier export, get no war
   ).toBe('');
 });
 
-test('a fixed name warns once too', async ({ box }) => {
+test('a path without placeholders also warns only once', async ({ box }) => {
   const job = 'arctee out/f.br --max-shrink 50 -- echo';
   expect([await box.err(`touch out/f.gz; ${job}`), await box.err(job)]).toEqual([
     expect.stringContaining("'out/f.gz'"),
