@@ -7,7 +7,7 @@ import { test } from '../support/box.js';
 import { programOf } from '../support/formats.js';
 import { writeSeries } from '../support/series.js';
 
-/** Exports each command in turn, with no retention, and names the files by their place in that order. */
+/** Exports each command in turn, without retention, under names with increasing times. Returns the names. */
 async function writeNights(box, ending, commands, options = {}) {
   const names = commands.map((_, index) => `${1000000000 + index}${ending}`);
   for (const [index, line] of commands.entries()) {
@@ -46,7 +46,7 @@ describe.concurrent('an export that is far larger than every later one', () => {
     expect(box.ls().map((name) => fs.statSync(box.path(`out/${name}`)).size)).toEqual(staying);
   });
 
-  test('is named by prune, by a dry run, and by each export while nothing else keeps it', async ({ box }) => {
+  test('is mentioned by prune, by a dry run, and by each run while nothing else keeps it', async ({ box }) => {
     writeSeries(box, 'out/<unixtime>', [3, 2], [5000, 3]);
     const job = (more) => box.err(`arctee 'out/<unixtime>' ${more} -- echo []`);
     const warning = /warning: kept 'out\/\d+', as it is 4\.9 KiB.*delete that file by hand/;
@@ -59,23 +59,26 @@ describe.concurrent('an export that is far larger than every later one', () => {
   });
 });
 
-describe.concurrent('encrypted exports of nothing never push out the last content', () => {
+describe.concurrent('empty encrypted exports never displace the last export with content', () => {
   const compressors = FORMATS.filter(({ kind }) => kind === 'compressor').map(({ extensions }) => extensions[0]);
 
-  test.for(['txt', ...compressors, 'tar'])('and are told from one byte, in .%s.age', async (extension, { box }) => {
-    if (extension !== 'txt') box.needs(programOf(extension));
-    await makeKey(box);
-    const names = await writeNights(box, `.${extension}.age`, ['printf a', 'true', 'true'], {
-      recipient: box.path('key.pub'),
-    });
+  test.for(['txt', ...compressors, 'tar'])(
+    'and can be distinguished from an export of one byte, in .%s.age',
+    async (extension, { box }) => {
+      if (extension !== 'txt') box.needs(programOf(extension));
+      await makeKey(box);
+      const names = await writeNights(box, `.${extension}.age`, ['printf a', 'true', 'true'], {
+        recipient: box.path('key.pub'),
+      });
 
-    await box.sh(`arctee prune 'out/<unixtime>.${extension}.age' --keep-last 1`);
+      await box.sh(`arctee prune 'out/<unixtime>.${extension}.age' --keep-last 1`);
 
-    expect(box.ls()).toEqual([names[0], names[2]]);
-  });
+      expect(box.ls()).toEqual([names[0], names[2]]);
+    },
+  );
 
   test.for(['zip', '7z', 'tar.gz', 'tar.lzo', 'tar.Z'])(
-    'and all stay where size does not tell, in .%s.age',
+    'and are all kept if their size does not show that they are empty, in .%s.age',
     async (extension, { box }) => {
       box.needs(programOf(extension.split('.').at(-1)));
       await makeKey(box);
@@ -88,7 +91,7 @@ describe.concurrent('encrypted exports of nothing never push out the last conten
     },
   );
 
-  test('though a recipient is added, and the format comes from -c', async ({ box }) => {
+  test('even if a recipient is added, and the format comes from -c', async ({ box }) => {
     await makeKey(box);
     await makeKey(box, 'second');
     const names = await writeNights(box, '.age', ['seq 30', 'true'], {
@@ -105,8 +108,11 @@ describe.concurrent('encrypted exports of nothing never push out the last conten
 test.concurrent.for([
   ['.gz', 'true | gzip'],
   ['.tar.gz', 'tar cT /dev/null'],
-])('a command that prints an empty %s pushes out no content', async ([ending, line], { box }) => {
-  const [name] = await writeNights(box, ending, ['echo a']);
-  await box.sh(`arctee 'out/<unixtime>${ending}' --keep-last 1 -- sh -c '${line}'`);
-  expect(box.ls()).toEqual([name, expect.any(String)]);
-});
+])(
+  'a command that prints an empty %s does not displace the last export with content',
+  async ([ending, line], { box }) => {
+    const [name] = await writeNights(box, ending, ['echo a']);
+    await box.sh(`arctee 'out/<unixtime>${ending}' --keep-last 1 -- sh -c '${line}'`);
+    expect(box.ls()).toEqual([name, expect.any(String)]);
+  },
+);

@@ -48,13 +48,13 @@ test('--keep-within counts back from the newest, and leaves out the boundary as 
   expect(kept(days, { keepWithin: 2 * 86400e3 })).toEqual(['2020-01-02', '2020-01-03']);
 });
 
-test('the current export outranks one of the same time', () => {
+test('the current export counts as newer than another export with the same time', () => {
   expect(kept([found('2020-01-01', { path: 'a' }), found('2020-01-01', { path: 'b' })], { keepLast: 1 }, 'a')).toEqual([
     'a',
   ]);
 });
 
-test('the newest and the future stay, the future changes nothing else, and a second pass deletes nothing', () => {
+test('the newest and future exports are kept, future ones affect no others, and a second pass deletes nothing', () => {
   fc.assert(
     fc.property(hours, rules, (offsets, chosen) => {
       const past = offsets
@@ -76,7 +76,7 @@ test('the newest and the future stay, the future changes nothing else, and a sec
   );
 });
 
-test('on disk, no foreign file is ever touched', async ({ box }) => {
+test('files that do not match the template are never deleted', async ({ box }) => {
   let run = 0;
   await fc.assert(
     fc.asyncProperty(hours, rules, async (offsets, chosen) => {
@@ -103,7 +103,7 @@ test('on disk, no foreign file is ever touched', async ({ box }) => {
   );
 });
 
-test("days are those of the placeholder's zone, through a change of the clocks", async ({ box }) => {
+test("days follow the placeholder's time zone, even when daylight saving time ends", async ({ box }) => {
   await box.sh(
     'cd out; touch 20201024T233000+0200 20201025T003000+0200 20201025T023000+0200 20201025T023000+0100 20201026T003000+0100',
   );
@@ -111,7 +111,9 @@ test("days are those of the placeholder's zone, through a change of the clocks",
   expect(box.ls()).toEqual(['20201024T233000+0200', '20201025T023000+0100', '20201026T003000+0100']);
 });
 
-test('checksums and emptied folders go too; links, folders and rescued files stay', async ({ box }) => {
+test('checksums and emptied folders are deleted too, but links, other folders and rescued files are kept', async ({
+  box,
+}) => {
   await box.sh(`cd out; mkdir -p 2019/01 2019/02 2020/01/20200102T000000Z ../far/01
     touch 2019/01/20190101T000000Z{,.sha256} 2019/02/{20190201T000000Z,notes} .arctee-rescue-20190101T000000Z-1 ../far/01/20180101T000000Z
     ln -s ../../2019/02/notes 2020/01/20200101T000000Z; ln -s ../far 2018`);
@@ -168,7 +170,7 @@ test('a deletion that fails is a warning', async ({ box }) => {
   await box.sh(`${nobody} arctee prune 'out/<utcnow>' --keep-last 1`, 1);
 });
 
-test("months are the calendar's", () => {
+test('--keep-within counts calendar months', () => {
   const days = ['2019-02-28', '2019-03-01', '2020-02-28', '2020-02-29', '2020-03-01', '2020-03-31'].map((day) =>
     found(day),
   );
@@ -193,7 +195,7 @@ test.for([
   expect(box.ls().length).toBe(5);
 });
 
-test('minutes work where they are spelled out, or where the exports are that close', async ({ box }) => {
+test('a window in minutes works if it says min, or if the exports are only minutes apart', async ({ box }) => {
   await box.sh("touch out/20200101T00{00,10,20,30}00Z; arctee prune 'out/<utcnow>' --keep-within 15m");
   expect(box.ls()).toEqual(['20200101T002000Z', '20200101T003000Z']);
 
@@ -201,7 +203,7 @@ test('minutes work where they are spelled out, or where the exports are that clo
   expect(box.ls()).toEqual(['20200101T003000Z']);
 });
 
-test('names that cannot be ordered are read by mtime, and never deleted', async ({ box }) => {
+test('exports whose names cannot be ordered are sorted by mtime, and never deleted', async ({ box }) => {
   const template = "'out/<utcnow:%Y-%M-%d>'";
   await box.sh('cd out; echo nov >2020-59-30; echo dec >2020-00-01; touch -d 2020-11-30 *30; touch -d 2020-12-01 *01');
 
@@ -214,7 +216,7 @@ test('names that cannot be ordered are read by mtime, and never deleted', async 
   expect(box.ls()).toEqual(expect.arrayContaining(['2020-00-01', '2020-59-30']));
 });
 
-test('exports that neither name nor mtime tells apart both stay', async ({ box }) => {
+test('two exports with the same time in their names and the same mtime are both kept', async ({ box }) => {
   await box.sh("touch -d '2020-01-02 12:00' out/2020-01-02-{1,2} out/2020-01-01-3");
 
   expect(await box.err("arctee prune 'out/<utcnow:%F>-<pid>' --keep-last 1", 1)).toContain(
@@ -233,10 +235,10 @@ test.for([
   ['', '', 2],
   ['.zst', '', 2],
   ['.zip', '', 2],
-  // A filter's output may hold anything, so every one of these stays.
+  // A filter's output may have content, so every one of these exports is kept.
   ['.enc', `--ccmd 'sh -c "echo header; cat"'`, 4],
 ])(
-  'empty output under %j never pushes out the last content, and warns once',
+  'empty output with the extension %j never displaces the last export with content, and warns once',
   async ([extension, filter, count], { box }) => {
     const night = (command) =>
       box.err(`arctee 'out/<utcnow:%F_%T.%f>${extension}' ${filter} --keep-last 1 -- ${command}`);
