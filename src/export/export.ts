@@ -33,7 +33,7 @@ import type { Stored } from './publish/stored.js';
 type Result = Pick<RunRecord, 'finalState' | 'tryStats' | 'afterErrors'>;
 
 /** The stored export, or the failure that prevented it. */
-type Made = Pick<RunRecord, 'tryStats'> & ({ stored: Stored; captured: Captured } | { failed: Failure });
+type StoreResult = Pick<RunRecord, 'tryStats'> & ({ stored: Stored; captured: Captured } | { failed: Failure });
 
 /** @internal Extra inputs that only the command line provides. */
 export interface CommandLineExtras {
@@ -134,20 +134,22 @@ async function finishSkippedRun(job: ReadyJob, recent: Recent): Promise<FinalSta
 async function exportNow(job: ReadyJob, { watchSecondSignal }: CommandLineExtras): Promise<Result> {
   job.signal?.throwIfAborted();
   // From here on, no error may prevent the --after commands from running.
-  const made = await captureAndStore(job).catch((cause): Made => ({ failed: failure(firstCause(cause, job.signal)) }));
+  const storeResult = await captureAndStore(job).catch((cause): StoreResult => ({
+    failed: failure(firstCause(cause, job.signal)),
+  }));
   const afterErrors = job.after.length > 0 ? await runAfterCommands(job, watchSecondSignal?.()) : undefined;
 
-  const { tryStats } = made;
-  if ('failed' in made) {
+  const { tryStats } = storeResult;
+  if ('failed' in storeResult) {
     for (const { message } of afterErrors ?? []) job.warn(message);
-    return { tryStats, afterErrors, finalState: made.failed };
+    return { tryStats, afterErrors, finalState: storeResult.failed };
   }
-  const closeFiles = (): Promise<void> => made.captured.discard();
-  const finalState = await runAfterSteps(job, made.stored, { closeFiles, afterErrors });
+  const closeFiles = (): Promise<void> => storeResult.captured.discard();
+  const finalState = await runAfterSteps(job, storeResult.stored, { closeFiles, afterErrors });
   return { tryStats, afterErrors, finalState };
 }
 
-async function captureAndStore(job: ReadyJob): Promise<Made> {
+async function captureAndStore(job: ReadyJob): Promise<StoreResult> {
   await runBeforeCommands(job);
   const { tryStats, result: captured } = await captureWithRetries(job);
   if ('error' in captured) return { tryStats, failed: captured };
