@@ -4,13 +4,13 @@ import { replayStdin } from '../../process/stdin.js';
 import { withRetries } from '../job/backoff.js';
 import type { ReadyJob } from '../job/prepare.js';
 import { failure } from '../outcome.js';
-import { runTry, type Tried } from './try.js';
+import { runTry, type TryResult } from './try.js';
 
 /** Makes tries until one succeeds or no more are allowed, and returns the result of the last try. */
-export async function captureWithRetries(job: ReadyJob): Promise<Tried> {
+export async function captureWithRetries(job: ReadyJob): Promise<TryResult> {
   const stdinForTry = job.retries > 1 ? await replayStdin() : undefined;
-  let last: Tried | undefined;
-  const tryOnce = async (number: number): Promise<Tried> => {
+  let last: TryResult | undefined;
+  const tryOnce = async (number: number): Promise<TryResult> => {
     last = await runTry(job, { number, stdinForTry, previous: last });
     if ('error' in last.result) throw last.result.error;
     return last;

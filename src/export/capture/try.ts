@@ -20,7 +20,7 @@ import { guardOutput, startGuards } from './guards/all.js';
 import { OutputFile } from './output-file.js';
 import { startSource } from './source.js';
 
-export interface Tried {
+export interface TryResult {
   tryStats: TryStats;
   result: Captured | Failure;
   /** The try's unfinished work, if it is stuck on a folder that does not respond. */
@@ -32,11 +32,11 @@ interface Try {
   scope: Scope;
   progress: { bytesIn: number; bytesOut: number };
   stdinForTry?: StdinForTry;
-  previous?: Tried;
+  previous?: TryResult;
 }
 
 /** Runs one try. If the try fails, its cleanup has a time limit. */
-export async function runTry(job: ReadyJob, given: Omit<Try, 'scope' | 'progress'>): Promise<Tried> {
+export async function runTry(job: ReadyJob, given: Omit<Try, 'scope' | 'progress'>): Promise<TryResult> {
   const scope = new Scope();
   // `new Scope(job.signal)` would stop listening when the scope closes. This listener stays during the cleanup.
   const stopListening = onAbort(job.signal, () => scope.fail(firstCause(undefined, job.signal)));
