@@ -20,7 +20,7 @@ import { captureWithRetries } from './capture/retry.js';
 import { planExport } from './dry-run.js';
 import { notificationsOf, salvageNotifications } from './job/notifications.js';
 import { withDestinationLimit, withOptionalLimit } from './job/early-limit.js';
-import { findRecentExport, type Recent } from './job/every.js';
+import { findRecentExport, type RecentExport } from './job/every.js';
 import { readJob, type Job } from './job/job.js';
 import { lockJob } from './job/lock.js';
 import { warnOfOldName } from './job/old-name.js';
@@ -115,7 +115,7 @@ async function exportIfDue(job: ReadyJob, extras: CommandLineExtras): Promise<Re
  * Finishes a run that --every skips. An earlier run may have left work behind: an upload that did not succeed, or
  * temporary files that contain unencrypted data.
  */
-async function finishSkippedRun(job: ReadyJob, recent: Recent): Promise<FinalState> {
+async function finishSkippedRun(job: ReadyJob, recent: RecentExport): Promise<FinalState> {
   const { path, size, ms, isUploadPending, hasFailedAfter } = recent;
   const skipped = { status: 'skipped', path } as const;
   if (job.dryRun) {

@@ -7,7 +7,7 @@ import { findLastExport, type LastExport } from './last-export.js';
 import { readOwnReport } from './previous-report.js';
 
 /** An export that is recent enough for --every to skip the run. */
-export interface Recent extends LastExport {
+export interface RecentExport extends LastExport {
   /** Whether the report shows that this export may not have been uploaded. */
   isUploadPending: boolean;
   /** Whether the report shows that an --after command has failed, and has not succeeded since. */
@@ -18,7 +18,7 @@ export interface Recent extends LastExport {
  * Returns the export that lets --every skip this run, or undefined if the run is due. If the lookup fails, this
  * function warns and returns undefined, because an extra export does no harm.
  */
-export async function findRecentExport(job: Job): Promise<Recent | undefined> {
+export async function findRecentExport(job: Job): Promise<RecentExport | undefined> {
   if (job.every === undefined) return undefined;
   try {
     return await withOptionalLimit(job, lookUp(job, job.every));
@@ -30,7 +30,7 @@ export async function findRecentExport(job: Job): Promise<Recent | undefined> {
   }
 }
 
-async function lookUp(job: Job, every: number): Promise<Recent | undefined> {
+async function lookUp(job: Job, every: number): Promise<RecentExport | undefined> {
   const report = await readOwnReport(job);
   const newest = await findLastExport(job, report);
   if (!newest) return undefined;
