@@ -6,7 +6,7 @@ import { sizeOf } from '../storage/target.js';
 import { hasContent, type Answer, type FormatHints } from './emptiness.js';
 
 /** The export that this run wrote or found unchanged. In a dry run, this export is not on disk. */
-export interface Current extends FormatHints {
+export interface CurrentExport extends FormatHints {
   path: string;
   /** Whether the command printed nothing. Undefined if this run did not run the command. */
   isEmpty?: boolean;
@@ -26,7 +26,10 @@ export const COLLAPSE_FACTOR = 10;
  * Returns the newest export that is known to have content, and each newer export that may have content. Both `ranked`
  * and the result are sorted newest first.
  */
-export async function findLastWithContent(ranked: FoundExport[], current?: Current): Promise<Map<FoundExport, Answer>> {
+export async function findLastWithContent(
+  ranked: FoundExport[],
+  current?: CurrentExport,
+): Promise<Map<FoundExport, Answer>> {
   const answers = new Map<FoundExport, Answer>();
   for (const found of ranked) {
     const answer = await answerFor(found, current);
@@ -53,7 +56,7 @@ export async function findCollapses(ranked: FoundExport[]): Promise<Collapse[]> 
   return collapses;
 }
 
-async function answerFor({ path }: FoundExport, current: Current | undefined): Promise<Answer> {
+async function answerFor({ path }: FoundExport, current: CurrentExport | undefined): Promise<Answer> {
   const size = await sizeOf(path);
   const printedNothing = path === current?.path ? current.isEmpty : undefined;
   if (printedNothing) return 'no';

@@ -10,7 +10,7 @@ import { sizeOf } from '../storage/target.js';
 import { describeOrderFlaw } from '../template/suggest-order.js';
 import type { Template } from '../template/parse.js';
 import { decideRetention, keep, PERIODS, rankExports, type Kept } from './decide.js';
-import { findCollapses, findLastWithContent, type Current } from './last-good.js';
+import { findCollapses, findLastWithContent, type CurrentExport } from './last-good.js';
 import type { Policy } from './policy.js';
 import { whyWindowIsUnsafe, usualGapOf } from './window.js';
 
@@ -29,7 +29,7 @@ export async function planRetention(
   template: Template,
   exports: FoundExport[],
   policy: Policy,
-  current?: Current,
+  current?: CurrentExport,
 ): Promise<RetentionPlan> {
   const kept = decideRetention(exports, policy, current?.path);
   const ranked = rankExports(exports, current?.path);
@@ -54,7 +54,7 @@ function keepTies(
   ranked: FoundExport[],
   { counts }: Policy,
   kept: Kept,
-  current?: Current,
+  current?: CurrentExport,
 ): string | undefined {
   const hasFinerRule =
     order.by === 'name' && [...counts.keys()].some((rule) => PERIODS[rule].precision > order.precision);
@@ -74,7 +74,7 @@ function keepTies(
  * Keeps the newest export that has content, and each newer export that may have content. Returns a warning if this run
  * wrote the first empty export after one of those.
  */
-async function keepContent(ranked: FoundExport[], kept: Kept, current?: Current): Promise<string[]> {
+async function keepContent(ranked: FoundExport[], kept: Kept, current?: CurrentExport): Promise<string[]> {
   const answers = await findLastWithContent(ranked, current);
   for (const [found, answer] of answers) {
     if (!kept.has(found))
