@@ -24,7 +24,7 @@ export interface Uploaded {
 }
 
 /** Whether the export's file still exists after the uploads. */
-type Whereabouts = 'there' | 'gone' | 'unknown';
+type FileState = 'there' | 'gone' | 'unknown';
 
 interface UploadFailure {
   cause: ArcteeError;
@@ -36,10 +36,10 @@ interface UploadFailure {
 export async function uploadExport(job: ReadyJob, { path, size, ms }: Stored): Promise<Uploaded> {
   if (job.upload.length === 0) return {};
   const failure = await runUploads(job, path);
-  const whereabouts = await lookFor(job, path);
-  const error = failure && uploadError(job, failure, path, whereabouts);
+  const fileState = await checkFileState(job, path);
+  const error = failure && uploadError(job, failure, path, fileState);
   const uploadedAt = error ? undefined : new Date().toISOString();
-  if (whereabouts !== 'gone') return { error, uploadedAt };
+  if (fileState !== 'gone') return { error, uploadedAt };
   await warnOfMissingReport(job);
   return { error, uploadedAt, moved: { path, writtenAt: new Date(ms).toISOString(), size } };
 }
@@ -65,7 +65,7 @@ async function tryUpload({ stderr, timeout, signal }: ReadyJob, command: Command
   }
 }
 
-async function lookFor({ signal }: ReadyJob, path: string): Promise<Whereabouts> {
+async function checkFileState({ signal }: ReadyJob, path: string): Promise<FileState> {
   try {
     const entry = await whileAnswering(entryAt(path), dirname(path), signal);
     return entry ? 'there' : 'gone';
@@ -74,12 +74,7 @@ async function lookFor({ signal }: ReadyJob, path: string): Promise<Whereabouts>
   }
 }
 
-function uploadError(
-  job: ReadyJob,
-  { cause, number }: UploadFailure,
-  path: string,
-  whereabouts: Whereabouts,
-): ArcteeError {
+function uploadError(job: ReadyJob, { cause, number }: UploadFailure, path: string, fileState: FileState): ArcteeError {
   const { kind, message, hint, signal } = cause;
   const count = job.upload.length;
   const parts = [kind === 'interrupted' && count > 1 ? `--upload ${number} of ${count}: ${message}` : message];
@@ -89,7 +84,7 @@ function uploadError(
     gone: 'has been moved or deleted by an upload',
     unknown: 'was written, but cannot be reached now',
   };
-  parts.push(`${quote(path)} ${state[whereabouts]}, and nothing ${whereabouts === 'gone' ? 'else ' : ''}was deleted`);
+  parts.push(`${quote(path)} ${state[fileState]}, and nothing ${fileState === 'gone' ? 'else ' : ''}was deleted`);
   return kind === 'interrupted'
     ? new ArcteeError(kind, parts.join('; '), { signal })
     : new ArcteeError('upload', parts.join('; '), { hint });
