@@ -14,7 +14,7 @@ import { TAR_BLOCK, TAR_HEAD } from '../../formats/signatures.js';
 import { scratchFolderFor } from '../../storage/scratch.js';
 import { Spool } from '../../storage/spool.js';
 
-export interface Expectation {
+export interface VerifierOptions {
   /** The end of the file's name, which the bytes must match. Undefined if the name describes a later stage. */
   name: string | undefined;
   /** Whether to decode the bytes, or only to check that they match the name. */
@@ -31,7 +31,7 @@ const NO_NAME = 'output';
 const SILENCE = 'To silence this, add -c none';
 
 export class OutputVerifier {
-  readonly #expected: Expectation;
+  readonly #options: VerifierOptions;
   readonly #name: string;
   readonly #warnings: string[] = [];
   #recognised: Recognised = {};
@@ -39,9 +39,9 @@ export class OutputVerifier {
   #endsInZero = false;
   #size = 0;
 
-  constructor(expected: Expectation) {
-    this.#expected = expected;
-    this.#name = expected.name ?? NO_NAME;
+  constructor(options: VerifierOptions) {
+    this.#options = options;
+    this.#name = options.name ?? NO_NAME;
   }
 
   /** Passes on output that arctee is about to compress, and checks it on the way if it is an archive. */
@@ -66,7 +66,7 @@ export class OutputVerifier {
 
   /** Call this once the file is written. It rejects if the output is damaged, and otherwise returns warnings. */
   async conclude(file: Spool): Promise<string[]> {
-    const { canReadBack, signal } = this.#expected;
+    const { canReadBack, signal } = this.#options;
     const mayBePadded = this.#mayBePadded();
     if (!canReadBack && mayBePadded && this.#size % TAR_BLOCK === 0) {
       return [`stored unchecked: the output ends in zeros, which may be padding or damage. ${SILENCE}`];
@@ -104,8 +104,8 @@ export class OutputVerifier {
     const recognised = recogniseByContent(head, this.#name);
     const isRecognised = recognised.archive !== undefined || recognised.compressor !== undefined;
     if (!isRecognised) this.#checkName(head);
-    if (this.#expected.depth === 'name') return;
-    const needsCopy = !this.#expected.canReadBack && ['zip', '7z'].includes(recognised.archive ?? '');
+    if (this.#options.depth === 'name') return;
+    const needsCopy = !this.#options.canReadBack && ['zip', '7z'].includes(recognised.archive ?? '');
     if (isEncrypted(head)) this.#finding = await examineEncrypted(bytes);
     else if (needsCopy) await this.#verifyCopy(bytes, recognised);
     else await this.#verify(bytes, recognised);
@@ -113,12 +113,12 @@ export class OutputVerifier {
 
   async #verify(bytes: Bytes, recognised: Recognised): Promise<void> {
     this.#recognised = recognised;
-    this.#finding = await examineStream(bytes, recognised, this.#name, this.#expected.signal);
+    this.#finding = await examineStream(bytes, recognised, this.#name, this.#options.signal);
   }
 
   async #verifyCopy(bytes: Bytes, recognised: Recognised): Promise<void> {
     this.#recognised = recognised;
-    const copy = await Spool.create(await scratchFolderFor(this.#expected.scratchFolder));
+    const copy = await Spool.create(await scratchFolderFor(this.#options.scratchFolder));
     try {
       await copy.write(bytes);
       this.#finding = await this.#verifyFile(copy);
@@ -128,7 +128,7 @@ export class OutputVerifier {
   }
 
   async #verifyFile(file: Spool): Promise<Finding> {
-    const finding = await examineFile(await spoolSource(file, this.#name, this.#expected.signal), this.#recognised);
+    const finding = await examineFile(await spoolSource(file, this.#name, this.#options.signal), this.#recognised);
     // This second pass knows less about which layer has failed, so it cannot overrule damage that the first proved.
     return finding.kind === 'suspect' && this.#finding.kind === 'damage' ? this.#finding : finding;
   }
