@@ -14,7 +14,7 @@ export type Input = { treatment: 'store' | 'compress'; bytes: Bytes } | { treatm
 export interface Encoded {
   bytes: Bytes;
   /** Call this once the bytes are in the file. It rejects if the output is damaged, and otherwise returns warnings. */
-  conclude(file: Spool): Promise<string[]>;
+  finishVerifying(file: Spool): Promise<string[]>;
 }
 
 export function encode(job: ReadyJob, input: Input, signal: AbortSignal | undefined): Encoded {
@@ -34,12 +34,12 @@ export function encode(job: ReadyJob, input: Input, signal: AbortSignal | undefi
   if (filter) bytes = filterVerifier.watchFile(throughCustomFilter(filter, bytes, job.stderr, signal));
   if (encryption) bytes = encryption.encrypt(bytes, signal);
 
-  async function conclude(file: Spool): Promise<string[]> {
-    const outputWarnings = await outputVerifier.conclude(file);
-    const filterWarnings = await filterVerifier.conclude(file);
+  async function finishVerifying(file: Spool): Promise<string[]> {
+    const outputWarnings = await outputVerifier.finishVerifying(file);
+    const filterWarnings = await filterVerifier.finishVerifying(file);
     return [...outputWarnings, ...filterWarnings];
   }
-  return { bytes, conclude };
+  return { bytes, finishVerifying };
 }
 
 /** Returns a human-readable description of the pipeline. */

@@ -65,7 +65,7 @@ export class OutputVerifier {
   }
 
   /** Call this once the file is written. It rejects if the output is damaged, and otherwise returns warnings. */
-  async conclude(file: Spool): Promise<string[]> {
+  async finishVerifying(file: Spool): Promise<string[]> {
     const { canReadBack, signal } = this.#options;
     const mayBePadded = this.#mayBePadded();
     if (!canReadBack && mayBePadded && this.#size % TAR_BLOCK === 0) {

@@ -32,7 +32,7 @@ export async function packAs(job: ReadyJob, output: Spool, path: string): Promis
     const encoded = encode(job, { treatment: 'pack', member }, job.signal);
     const archive = await outputFile.stage(encoded.bytes);
     await archive.finishWriting();
-    return { archive, warnings: await encoded.conclude(archive) };
+    return { archive, warnings: await encoded.finishVerifying(archive) };
   } catch (error) {
     await outputFile.discard();
     throw error;

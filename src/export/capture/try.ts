@@ -84,7 +84,7 @@ async function capture(
     const written = count(encoded?.bytes ?? bytes, 'bytesOut');
     const file = await (encoded ? outputFile.stage(written) : outputFile.spool(written));
     const guardWarnings = guards.flatMap((guard) => guard.warnings?.() ?? []);
-    const verifierWarnings = (await encoded?.conclude(file)) ?? [];
+    const verifierWarnings = (await encoded?.finishVerifying(file)) ?? [];
     await scope.close();
     captured = new Captured(file, progress.bytesIn === 0, [...warnings, ...guardWarnings, ...verifierWarnings]);
     for (const guard of guards) await guard.checkFile?.(captured);
