@@ -21,7 +21,7 @@ export function encode(job: ReadyJob, input: Input, signal: AbortSignal | undefi
   const { format, encoder, compressionCmd: filter, encryption } = job;
   // `-c none` is the way to store output without having it decoded.
   const isUnchecked = format.chosenBy === 'option' && encoder.format === 'none';
-  const common = { depth: isUnchecked ? 'name' : 'whole', scratchFolder: job.near, signal } as const;
+  const common = { depth: isUnchecked ? 'name' : 'content', scratchFolder: job.near, signal } as const;
   // If there is a filter, the file's name describes the filter's output, and not the command's.
   const outputVerifier = new OutputVerifier({
     ...common,

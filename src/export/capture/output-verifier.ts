@@ -18,7 +18,7 @@ export interface VerifierOptions {
   /** The end of the file's name, which the bytes must match. Undefined if the name describes a later stage. */
   name: string | undefined;
   /** Whether to decode the bytes, or only to check that they match the name. */
-  depth: 'whole' | 'name';
+  depth: 'content' | 'name';
   /** False for bytes that are filtered or encrypted on their way to the file. */
   canReadBack: boolean;
   /** The folder for a temporary copy of a zip or 7z that cannot be read back. Neither can be checked as a stream. */
