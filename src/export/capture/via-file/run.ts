@@ -16,10 +16,10 @@ import { entryAt } from '../../../storage/target.js';
 import { OUTPUT } from '../../job/commands.js';
 import type { ReadyJob } from '../../job/prepare.js';
 import { checkWrittenOutput } from '../guards/check.js';
-import { findWritten, type Listener } from './written.js';
+import { findWritten, type ToolCallbacks } from './written.js';
 
 /** One try of the command. */
-export interface ToolTry extends Listener {
+export interface ToolTry extends ToolCallbacks {
   scope: Scope;
   start(command: Command): Promise<Producer>;
 }

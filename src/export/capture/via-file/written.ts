@@ -12,20 +12,25 @@ import type { ReadyJob } from '../../job/prepare.js';
 import { findNeighbours, listNames, type Neighbours } from './neighbours.js';
 import { hintOfOtherUser } from './other-user.js';
 
-export interface Listener {
+export interface ToolCallbacks {
   /** Is called if the tool has written nothing. It throws if the tool's exit status then counts as a failure. */
   onNothing: () => void;
   warn: (message: string) => void;
 }
 
 /** Returns the stats of <output>. Rejects unless that is one complete file, or a folder that can be packed. */
-export async function findWritten(job: ReadyJob, path: string, command: Command, listener: Listener): Promise<Stats> {
+export async function findWritten(
+  job: ReadyJob,
+  path: string,
+  command: Command,
+  callbacks: ToolCallbacks,
+): Promise<Stats> {
   const tool = quote(command.name);
   const failed = cannot(`read the command's ${OUTPUT}`);
   const entry = await entryAt(path).catch(failed);
   const neighbours = await findNeighbours(dirname(path), basename(path)).catch(failed);
   const isEmptyFolder = entry?.isDirectory() === true && !(await hasEntries(path).catch(failed));
-  if (!entry || isEmptyFolder) listener.onNothing();
+  if (!entry || isEmptyFolder) callbacks.onNothing();
   if (!entry) throw await nothingWritten(command, neighbours);
   if (!entry.isFile() && !entry.isDirectory()) {
     throw rejected(`${tool} made ${OUTPUT} a link or a device, not a file`, 'Have it write the data itself there.');
@@ -41,7 +46,7 @@ export async function findWritten(job: ReadyJob, path: string, command: Command,
     );
   }
   if (neighbours.others.length > 0)
-    listener.warn(`${tool} also wrote ${listNames(neighbours.others)} beside ${OUTPUT}, which is not exported`);
+    callbacks.warn(`${tool} also wrote ${listNames(neighbours.others)} beside ${OUTPUT}, which is not exported`);
   return entry;
 }
 
