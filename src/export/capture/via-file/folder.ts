@@ -13,7 +13,7 @@ import { OUTPUT } from '../../job/commands.js';
 
 export interface FolderOptions {
   /** Entries modified at or after this time get one fixed mtime, so that the same content gives the same tar. */
-  levelTimesFrom?: number;
+  normaliseTimesFrom?: number;
   signal: AbortSignal;
   warn(message: string): void;
 }
@@ -67,8 +67,8 @@ class Walker {
 
   async #describe(name: string): Promise<Member | undefined> {
     const stats = await lstat(this.#pathOf(name));
-    const { levelTimesFrom = Infinity } = this.#options;
-    const mtime = stats.mtimeMs >= levelTimesFrom ? FIXED_TIME : stats.mtime;
+    const { normaliseTimesFrom = Infinity } = this.#options;
+    const mtime = stats.mtimeMs >= normaliseTimesFrom ? FIXED_TIME : stats.mtime;
     const common = {
       name,
       size: 0,

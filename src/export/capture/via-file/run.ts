@@ -50,7 +50,7 @@ export async function runViaFile(job: ReadyJob, given: Command, attempt: ToolTry
   await checkWrittenOutput(job, path, signal);
   if (written.isDirectory()) {
     const { packFolder } = await import('./folder.js');
-    return packFolder(path, { levelTimesFrom: job.skipUnchanged ? began : undefined, signal, warn });
+    return packFolder(path, { normaliseTimesFrom: job.skipUnchanged ? began : undefined, signal, warn });
   }
   const file = await open(path).catch(cannot(`read the command's ${OUTPUT}`));
   users.onClose(() => file.close().catch(ignore));
