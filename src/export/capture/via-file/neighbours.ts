@@ -28,10 +28,10 @@ export async function findNeighbours(folder: string, output: string): Promise<Ne
   const found: Neighbours = { parts: [], others: [] };
   const names = (await readdir(folder, 'buffer')).map(decodeRaw).sort();
   for (const name of names.filter((one) => one !== output && one !== output + LOG_INDEX)) {
-    const marks = marksOf(name, output);
-    if (marks.some((mark) => LOG.test(mark))) {
+    const suffixes = suffixesOf(name, output);
+    if (suffixes.some((suffix) => LOG.test(suffix))) {
       if (await isLiveLog(`${folder}/${name}`)) found.parts.push(name);
-    } else if (marks.some((mark) => VOLUME.test(mark))) found.parts.push(name);
+    } else if (suffixes.some((suffix) => VOLUME.test(suffix))) found.parts.push(name);
     else found.others.push(name);
   }
   return found;
@@ -43,7 +43,7 @@ export function listNames(names: string[]): string {
 }
 
 /** Returns the text that `name` may have added to `output`: after the extension, before it, or in its place. */
-function marksOf(name: string, output: string): string[] {
+function suffixesOf(name: string, output: string): string[] {
   const extension = extname(output);
   const stem = output.slice(0, output.length - extension.length);
   if (!name.startsWith(stem)) return [];
