@@ -33,9 +33,9 @@ export async function runViaFile(job: ReadyJob, given: Command, attempt: ToolTry
   const { signal } = scope;
   const folder = await makePrivateFolder(await scratchFolderFor(job.folder));
   // Remove the folder only after the command has stopped and its file is closed.
-  const users = new Scope();
+  const openResources = new Scope();
   scope.onClose(async () => {
-    await users.close();
+    await openResources.close();
     await removeTree(folder).catch(ignore);
   });
   const began = await timeOnDisk(folder);
@@ -43,7 +43,7 @@ export async function runViaFile(job: ReadyJob, given: Command, attempt: ToolTry
   const command = fillIn(given, OUTPUT, path);
   signal.throwIfAborted();
   const producer = await attempt.start(command);
-  users.onClose(() => producer.close());
+  openResources.onClose(() => producer.close());
   await forwardToStderr(producer.output, job.stderr, signal);
 
   const written = await findWritten(job, path, command, attempt);
@@ -53,7 +53,7 @@ export async function runViaFile(job: ReadyJob, given: Command, attempt: ToolTry
     return packFolder(path, { normaliseTimesFrom: job.skipUnchanged ? began : undefined, signal, warn });
   }
   const file = await open(path).catch(cannot(`read the command's ${OUTPUT}`));
-  users.onClose(() => file.close().catch(ignore));
+  openResources.onClose(() => file.close().catch(ignore));
   const { size } = await file.stat();
   return readRange(file, 0, size, signal);
 }
