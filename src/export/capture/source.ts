@@ -66,8 +66,8 @@ async function startCommand(command: Command, job: ReadyJob, stdin: Stdio, scope
   return producer;
 }
 
-function commandError(command: Command, exit: Exit, usualHint?: string): ArcteeError {
+function commandError(command: Command, exit: Exit, defaultHint?: string): ArcteeError {
   if (exit.startError !== undefined) return startError(command, exit.startError);
-  const hint = exit.signal === 'SIGKILL' ? 'It may have run out of memory: see the kernel log.' : usualHint;
+  const hint = exit.signal === 'SIGKILL' ? 'It may have run out of memory: see the kernel log.' : defaultHint;
   return new ArcteeError('command', `${quote(command.name)} ${describeExit(exit)}`, { ...exit, hint });
 }

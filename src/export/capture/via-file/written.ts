@@ -63,8 +63,8 @@ async function nothingWritten(command: Command, { parts, others }: Neighbours): 
     const hint = `Have it write to exactly that path. Or let it write a folder there, and end PATH in .tar or .tar.zst.`;
     return rejected(`${problem}, but only ${listNames(there)} beside it`, hint);
   }
-  const usual = 'Check that it writes to exactly that path. If it prints its export, drop --via-file.';
-  return rejected(problem, (await hintOfOtherUser(command)) ?? usual);
+  const defaultHint = 'Check that it writes to exactly that path. If it prints its export, drop --via-file.';
+  return rejected(problem, (await hintOfOtherUser(command)) ?? defaultHint);
 }
 
 function needsTarName({ template }: ReadyJob, tool: string): ArcteeError {
