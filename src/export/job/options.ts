@@ -22,7 +22,7 @@ const DELAY = limited(DURATION, {
 });
 const MIN_SIZE = limited(SIZE, { expected: 'a size', allows: (bytes) => bytes >= 0 });
 
-const JSON_FORM = choice(['json', 'jsonl'], 'For other data, use --check.');
+const JSON_SYNTAX = choice(['json', 'jsonl'], 'For other data, use --check.');
 const STATUSES: ValueKind<number, number[]> = {
   name: 'N[,N...]',
   expected: 'exit statuses, such as 1 or 1,24',
@@ -141,7 +141,7 @@ export const EXPORT_OPTIONS = {
   }),
   /** Reject the new file if it is more than this many percent smaller than the newest export. */
   maxShrink: option('--max-shrink', PERCENT, 'Reject an export that shrank by more than P%', { summary: true }),
-  validate: option('--validate', JSON_FORM, 'Reject output that is not valid JSON or JSON Lines'),
+  validate: option('--validate', JSON_SYNTAX, 'Reject output that is not valid JSON or JSON Lines'),
   /**
    * Commands that check the output. The output is rejected unless each command exits with 0. A command gets the output
    * on its stdin. With `viaFile`, it can open `<output>` instead.

@@ -13,22 +13,22 @@ export function startValidation({ validate }: Job): Guard[] {
   return validate === undefined ? [] : [jsonGuard(validate)];
 }
 
-function jsonGuard(form: 'json' | 'jsonl'): Guard {
+function jsonGuard(syntax: 'json' | 'jsonl'): Guard {
   const utf8 = new Utf8Check();
-  const scanner = new JsonScanner(form === 'jsonl');
+  const scanner = new JsonScanner(syntax === 'jsonl');
   let head = Buffer.alloc(0);
   let fault: JsonFault | undefined;
   let scanned = 0;
   // The message never quotes the output, because that is the user's data.
   const reject = ({ problem, line, column, offset }: JsonFault): ArcteeError => {
-    const [cause, hint] = diagnose(head, form, problem, utf8.isValid);
+    const [cause, hint] = diagnose(head, syntax, problem, utf8.isValid);
     const where = `${problem} at line ${line}, column ${column} (byte ${offset})`;
     if (problem.startsWith('nesting deeper')) {
       return new ArcteeError('rejected', `the output is past the limit of --validate: ${where}`, {
         hint: 'Use --check.',
       });
     }
-    const what = form === 'json' ? 'JSON' : 'JSON Lines';
+    const what = syntax === 'json' ? 'JSON' : 'JSON Lines';
     return new ArcteeError('rejected', `the output is not valid ${what}: ${cause ? `${cause}; ` : ''}${where}`, {
       hint,
     });
@@ -56,7 +56,7 @@ function jsonGuard(form: 'json' | 'jsonl'): Guard {
 
 function diagnose(
   head: Buffer,
-  form: string,
+  syntax: string,
   problem: string,
   isUtf8: boolean,
 ): [cause: string | undefined, hint: string] {
@@ -80,7 +80,10 @@ function diagnose(
   }
   if (!isUtf8) return ['it is not UTF-8, but perhaps Shift-JIS, GBK or Latin-1', `${CONVERT}.`];
   if (problem === 'more data after the value') {
-    return [undefined, form === 'json' ? 'For one value per line, use --validate jsonl.' : 'Print one value per line.'];
+    return [
+      undefined,
+      syntax === 'json' ? 'For one value per line, use --validate jsonl.' : 'Print one value per line.',
+    ];
   }
   if (problem === 'unexpected end of line') return [undefined, 'For one value over many lines, use --validate json.'];
   if (problem === 'unexpected end')
