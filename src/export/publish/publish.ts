@@ -36,7 +36,7 @@ export async function publishExport(job: ReadyJob, captured: Captured): Promise<
           return { status: 'written', path, size: file.size, ms: Date.now(), file, isEmpty: captured.isEmpty };
         if (isLastChance) throw template.stamped ? allTaken(path) : nameTaken(path);
       } catch (cause) {
-        return saveWhatIsLeft(job, file, path, cause);
+        return handlePublishError(job, file, path, cause);
       }
     }
     // The name is taken, so wait for the next second. Adding a suffix would break the programs that parse these names.
@@ -49,7 +49,7 @@ export async function publishExport(job: ReadyJob, captured: Captured): Promise<
  * run was interrupted. The error for a published or rescued file says where the data is, so a signal must not replace
  * that error.
  */
-async function saveWhatIsLeft(job: ReadyJob, file: StagedFile, path: string, cause: unknown): Promise<Failure> {
+async function handlePublishError(job: ReadyJob, file: StagedFile, path: string, cause: unknown): Promise<Failure> {
   const { signal } = job;
   if (file.state === 'published') {
     const error = firstCause(cause);
