@@ -35,7 +35,7 @@ export async function findUnchanged(job: ReadyJob, captured: Captured): Promise<
     const earlier = await open(stored);
     if (!(await hasSameContent(job, earlier, captured, open))) return undefined;
     const { checksum } = await checkIntegrity(earlier);
-    await adopt(stored, job.mode, job.checksum && !checksum);
+    await reuseExport(stored, job.mode, job.checksum && !checksum);
     return { status: 'unchanged', path, size: stored.stats.size, ms: Date.now(), isEmpty: captured.isEmpty };
   } catch (error) {
     // Whatever the error is, it is safe to write a new file instead of reusing the earlier one.
@@ -57,7 +57,7 @@ async function inspectDecrypted(source: Source, identities: Identity[], scope: S
 }
 
 /** Gives the earlier file the mode, flush and checksum that a new file would get, because exit 0 vouches for it. */
-async function adopt(earlier: Source, mode: number | undefined, needsChecksum: boolean): Promise<void> {
+async function reuseExport(earlier: Source, mode: number | undefined, needsChecksum: boolean): Promise<void> {
   const { handle, name, stats } = earlier;
   if (mode !== undefined && mode !== (stats.mode & 0o7777)) await handle.chmod(mode);
   // The program that wrote the file may not have flushed it.
