@@ -12,7 +12,7 @@ import type { Stored } from '../publish/stored.js';
 
 interface NamedFormat {
   /** What the file should be according to its name, as worded in the warning. */
-  promise: string;
+  description: string;
   /** Matches the start of such a file. If a binary file can begin with any bytes, only text versions are matched. */
   start: RegExp;
   hasBinaryForm?: boolean;
@@ -21,7 +21,7 @@ interface NamedFormat {
 }
 
 const GPG: NamedFormat = {
-  promise: 'encrypted',
+  description: 'encrypted',
   start: /^-----BEGIN PGP /,
   hasBinaryForm: true,
   remedy: "Add -c zstd --ccmd 'gpg --batch --encrypt --recipient KEY'",
@@ -29,16 +29,16 @@ const GPG: NamedFormat = {
 
 const NAMED_FORMATS: Record<string, NamedFormat> = {
   '.age': {
-    promise: 'encrypted',
+    description: 'encrypted',
     start: /^(age-encryption\.org\/|\s*-----BEGIN AGE )/,
     remedy: 'Add --recipient KEY',
   },
   '.gpg': GPG,
   '.pgp': GPG,
   '.enc': { ...GPG, start: /^(age-encryption\.org\/|-----BEGIN |Salted__|U2FsdGVk)/ },
-  '.rar': { promise: 'a RAR', start: /^Rar!/, remedy: 'arctee writes no RAR: end the name in .7z, or add --ccmd' },
-  '.bz3': { promise: 'bzip3', start: /^BZ3v1/, remedy: 'Add --ccmd bzip3' },
-  '.sz': { promise: 'Snappy', start: /^\xff\x06\0\0(sNaPpY|S2sTwO)/, remedy: "Add --ccmd 'snzip -c'" },
+  '.rar': { description: 'a RAR', start: /^Rar!/, remedy: 'arctee writes no RAR: end the name in .7z, or add --ccmd' },
+  '.bz3': { description: 'bzip3', start: /^BZ3v1/, remedy: 'Add --ccmd bzip3' },
+  '.sz': { description: 'Snappy', start: /^\xff\x06\0\0(sNaPpY|S2sTwO)/, remedy: "Add --ccmd 'snzip -c'" },
 };
 
 const HEAD = 512;
@@ -51,7 +51,7 @@ export async function warnOfMisleadingName({ warn }: Job, { path, file }: Stored
   if (named.start.test(head.toString('latin1'))) return;
   const actual = describeContent(head);
   if (actual === undefined && named.hasBinaryForm) return;
-  const problem = `${quote(path)} is not ${named.promise}, as its name says, but ${actual ?? 'what the command printed'}`;
+  const problem = `${quote(path)} is not ${named.description}, as its name says, but ${actual ?? 'what the command printed'}`;
   warn(`${problem}. ${named.remedy}`);
 }
 
