@@ -49,7 +49,7 @@ async function prepareFolder({ template, mkdir, dryRun, warn }: Job, unmounted: 
   const { folder, source } = template;
   const exists = (await statFolder(folder)) !== undefined;
   if (!exists && !mkdir)
-    throw findPasted(source) ? pastedFolder(folder) : missingFolder(folder, { unmounted, isMakeable: true });
+    throw findPasted(source) ? pastedFolder(folder) : missingFolder(folder, { unmounted, canUseMkdir: true });
   if (unmounted !== undefined) {
     const problem = `${describeUnmounted(unmounted)}, so the export goes to the disk underneath, where the mount will hide it`;
     warn(`${problem}. Mount it before the job runs`);
@@ -129,7 +129,7 @@ async function checkReplaceable(path: string, existing: Stats): Promise<void> {
 
 function missingFolder(
   folder: string,
-  { unmounted, isMakeable }: { unmounted?: string; isMakeable?: boolean },
+  { unmounted, canUseMkdir }: { unmounted?: string; canUseMkdir?: boolean },
 ): ArcteeError {
   const problem = `the folder ${quote(folder)} does not exist`;
   if (unmounted !== undefined) {
@@ -138,8 +138,8 @@ function missingFolder(
     });
   }
   return new ArcteeError('system', problem, {
-    hint: `Check that its disk is mounted. Otherwise create it${isMakeable ? ', or add --mkdir' : ''}.`,
-    fix: isMakeable ? { add: ['--mkdir'] } : undefined,
+    hint: `Check that its disk is mounted. Otherwise create it${canUseMkdir ? ', or add --mkdir' : ''}.`,
+    fix: canUseMkdir ? { add: ['--mkdir'] } : undefined,
   });
 }
 
