@@ -67,8 +67,9 @@ async function outcomeOf(
     minSize: minSize ?? null,
   };
   // Comparing two paths may block on a folder that has stalled. In that case, the history of runs is kept.
-  const isOthers = previous && (await withinLimit(isOfOtherJob(previous, template), BRIEF_LIMIT).catch(tolerateStall));
-  if (!previous || !isOthers) return buildOutcome(record, job, previous);
+  const belongsToOtherJob =
+    previous && (await withinLimit(isOfOtherJob(previous, template), BRIEF_LIMIT).catch(tolerateStall));
+  if (!previous || !belongsToOtherJob) return buildOutcome(record, job, previous);
   const warning =
     `${quote(report)} was last written for ${quote(previous.template ?? '')}, so its history of runs starts again. ` +
     'If two jobs share it, give each a --report of its own';
