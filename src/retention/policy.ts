@@ -119,11 +119,11 @@ export function ruleName(rule: CountRule): string {
 export function pruneLine(template: string, { counts, window }: Policy): string {
   const words = ['arctee', 'prune', template];
   for (const [rule, count] of counts) words.push(`--${ruleName(rule)}`, String(count));
-  if (window) words.push('--keep-within', window.spelled || spellWindow(window));
+  if (window) words.push('--keep-within', window.spelled || formatWindow(window));
   return words.map(shellQuote).join(' ');
 }
 
-function spellWindow({ months, ms }: Window): string {
+function formatWindow({ months, ms }: Window): string {
   const duration = formatDuration(ms).replace(/m$|m(?=\d)/, 'min');
   return months > 0 ? `${months}mo${duration}` : duration;
 }
