@@ -1,14 +1,15 @@
 #!/usr/bin/env node
-// This file keeps to syntax that any Node can read, so that an old one gets a message and not a SyntaxError.
+// This file uses only syntax that every version of Node can parse, so that the user of an old Node gets a clear message
+// instead of a SyntaxError.
 'use strict';
 
-// Node opens its debugger on SIGUSR1. Once a listener has come and gone, the signal ends us like any other program.
+// Node opens its debugger on SIGUSR1. After a listener is added and removed, the signal ends the process as usual.
 function listener() {}
 process.on('SIGUSR1', listener);
 process.removeListener('SIGUSR1', listener);
 
 var needed = '20.19';
-// The first release also ran on the two versions before that, and a job on one of those must not stop.
+// arctee's first release also ran on the two minor versions before `needed`, and jobs that use them must keep running.
 var tolerance = 2;
 var root = require('path').dirname(__dirname);
 var bundle = root + '/dist/cli/main.js';
@@ -24,7 +25,7 @@ function refuse(message) {
 }
 
 if (process.versions.bun) {
-  // Bun claims a Node version too, but differs in the pipes, signals and descriptors that an export rests on.
+  // Bun reports a Node version too, but its pipes, signals and descriptors behave differently. Exports depend on them.
   refuse('needs Node ' + needed + ' or later, and does not run under Bun; put Node on PATH, and drop any --bun');
 } else if (versionNumber(process.versions.node) < versionNumber(needed) - tolerance) {
   var found = process.versions.node + ' at ' + process.execPath;
