@@ -1,4 +1,4 @@
-// The door of the library: it checks the options that a program hands in.
+// Checks the options that a caller passes to a function of the library.
 import { distance } from 'fastest-levenshtein';
 import { usageError } from '../common/errors.js';
 import { quote } from '../common/text.js';
@@ -6,7 +6,7 @@ import type { CheckedOptions, OptionTable } from './declare.js';
 
 const SHORTEST_TYPO = 6;
 
-/** The options as the stages take them, within their limits and with their defaults. */
+/** Checks the type and limits of each option, and returns the options with their defaults filled in. */
 export function readOptions<Table extends OptionTable>(options: unknown, table: Table): CheckedOptions<Table> {
   checkOptionTypes(options, table);
   const entries = Object.entries(table).map(([name, declared]) => {
@@ -16,7 +16,10 @@ export function readOptions<Table extends OptionTable>(options: unknown, table: 
   return Object.fromEntries(entries) as CheckedOptions<Table>;
 }
 
-/** Refuses a value of the wrong type, and a key that is nearly an option's name. Other keys are the caller's own. */
+/**
+ * Throws for a value of the wrong type, and for a key that looks like a typo of an option's name. Other unknown keys
+ * are ignored, since they may be the caller's own data.
+ */
 export function checkOptionTypes(options: unknown, table: OptionTable): asserts options is object {
   if (typeof options !== 'object' || options === null) throw usageError('the options must be an object');
   for (const [name, { type }] of Object.entries(table)) {
@@ -32,12 +35,15 @@ export function checkOptionTypes(options: unknown, table: OptionTable): asserts 
   }
 }
 
-/** For a function's first argument. */
+/** Throws unless the path, which is a library function's first argument, is a string. */
 export function checkPathType(path: unknown): void {
   if (typeof path !== 'string') throw usageError('the path must be a string');
 }
 
-/** Short names are one letter away from other words, as `mode` is from `code`, so only long ones count as typos. */
+/**
+ * Whether `key` is probably a mistake for `name`. A short name is often one letter away from another word, as `mode` is
+ * from `code`, so wrong letters count as a typo only in long names.
+ */
 function isNearMiss(key: string, name: string): boolean {
   const typed = withoutStyle(key);
   const right = withoutStyle(name);

@@ -1,63 +1,75 @@
-// An option is declared once. Its type and limits in the library, its flag, its help and its completion all follow.
+// This folder lets each option be declared once, for both the library and the command line. The option's type check,
+// limits, flag, help text and shell completion all come from that declaration.
+// This file has the functions that make a declaration: `flag`, `option`, `repeatable` and `libraryOnly`. Each feature
+// keeps its declarations in a table, such as `EXPORT_OPTIONS`. values.ts defines the common kinds of value, such as
+// durations and sizes. check.ts checks a library caller's options against a table, and cli/line/options.ts turns the
+// same table into command-line flags.
 import { usageError } from '../common/errors.js';
 
-/** What the library accepts. JavaScript callers have no compiler to hold them to the declared type. */
+/** A run-time check of an option's type. It is needed because no compiler checks a JavaScript caller's values. */
 export interface OptionType {
   expected: string;
   fits(value: unknown): boolean;
 }
 
 export interface Limit<T> {
-  /** It completes "--option must be ...". */
+  /** The end of the error message "--option must be ...". */
   expected: string;
   allows(value: T): boolean;
   hint?: string;
 }
 
-/** A kind of value, such as a duration. One word of the command line may hold several, and is then `Typed`. */
+/**
+ * A kind of value, such as a duration. `Typed` is the result of parsing one command-line argument. It differs from `T`
+ * if one argument can contain several values.
+ */
 export interface ValueKind<T, Typed = T> {
-  /** Its name in --help. */
+  /** The value's name in --help, such as `DURATION`. */
   name: string;
-  /** How it is typed on the command line. */
+  /** Describes valid command-line text, for the error message "--option needs ...". */
   expected: string;
-  /** Undefined if the text is not such a value. */
+  /** Parses a command-line argument. Returns undefined if the text is not a value of this kind. */
   parse(text: string): Typed | undefined;
   type: OptionType;
   limit?: Limit<T>;
+  /** What shell completion offers for the value. */
   complete?: 'file' | 'folder' | 'command' | (() => string[]);
-  /** What a message may show of the text, where that is not all of it. */
+  /** Returns the part of the text that a message may show. Only values that may contain secrets need this. */
   show?(text: string): string;
 }
 
-/** An option as the command line has it. */
+/** The command-line side of an option. */
 export interface Flag {
-  /** Its spellings. The last is the main one. */
+  /** The option's names, such as `-q` and `--quiet`. The last is the main name. */
   names: string[];
   description: string;
-  /** Without one it is a switch. */
+  /** The kind of value that the option takes. An option without a value is a switch. */
   value?: ValueKind<unknown>;
-  /** Makes the library's value of all that were typed. Without it, the last one counts. */
+  /** Combines the values of a repeated option into the library's value. By default, the last value is used. */
   gather?: (values: unknown[]) => unknown;
-  /** The warnings about texts that were typed for it, and that parse. */
+  /** Returns warnings about the values that were typed for this option. It is called only if all of them parse. */
   findWarnings?(texts: string[]): string[];
-  /** Starts a group in --help. */
+  /** The heading of a group in --help that starts with this option. */
   heading?: string;
-  /** The short help lists just the options that have this: their description, or `true` for the usual one. */
+  /** Lists the option in the short help (-h), with this text. `true` means that `description` is used. */
   summary?: string | true;
-  /** The Python arctee has it, so it is also taken abbreviated, and after a command that has no `--` before it. */
+  /**
+   * Whether the Python arctee has this option. If so, the option may be abbreviated, and is also recognised among the
+   * arguments of a command that has no `--` before it.
+   */
   python?: boolean;
-  /** What people type in its place, where that is no mere typo. */
+  /** Other names that people try for this option, apart from simple typos. The error then suggests this option. */
   mistakenAs?: string[];
 }
 
 export type Details = Omit<Flag, 'names' | 'description' | 'value'>;
 
-/** A caller gives the library a `Given`, and the code behind the door gets a `Read`. */
+/** One option. `Given` is the type that a caller passes, and `Read` is the type that arctee's own code receives. */
 export interface Declaration<Given, Read> {
   type: OptionType;
-  /** Only the library has an option without one. */
+  /** Absent if the option exists only in the library. */
   flag?: Flag;
-  /** It throws if the value is past the option's limits. */
+  /** Converts the caller's value for arctee's own code. Throws if the value is outside the option's limits. */
   read(given: Given | undefined): Read;
 }
 
@@ -69,7 +81,7 @@ export type GivenOptions<Table extends OptionTable> = {
 
 export type CheckedOptions<Table extends OptionTable> = { [Name in keyof Table]: ReturnType<Table[Name]['read']> };
 
-/** An option without a value. `names` is like `-q,--quiet`. */
+/** Declares an option without a value. `names` is separated by commas, as in `-q,--quiet`. */
 export function flag(names: string, description: string, details: Details = {}): Declaration<boolean, boolean> {
   return {
     type: orNull('true or false', (value) => typeof value === 'boolean'),
@@ -91,7 +103,7 @@ export function option<T>(
   };
 }
 
-/** An option that may be given several times. The library takes one value, or an array. */
+/** Declares an option that may be given several times. The library takes one value or an array. */
 export function repeatable<T>(
   names: string,
   kind: ValueKind<T, T | T[]>,
@@ -120,7 +132,7 @@ export function withDefault<Given, Read>(
   return refined(declared, (value) => value ?? fallback);
 }
 
-/** The same option, with one more step of reading. */
+/** Returns the same declaration, with `refine` applied to the value that it reads. */
 export function refined<Given, Read, Refined>(
   declared: Declaration<Given, Read>,
   refine: (value: Read, given: Given | undefined) => Refined,
@@ -128,12 +140,12 @@ export function refined<Given, Read, Refined>(
   return { ...declared, read: (given) => refine(declared.read(given), given) };
 }
 
-/** For these types, null has always meant that the option is not given. */
+/** Returns a type check that also accepts null, which means "not given". Existing callers may rely on that. */
 export function orNull(expected: string, fits: (value: unknown) => boolean): OptionType {
   return { expected, fits: (value) => value === null || fits(value) };
 }
 
-/** The name by which messages call an option: its first long one. */
+/** Returns the name that messages use for an option, which is its first long name. */
 export function longName(names: string): string {
   return names.split(',').find((name) => name.startsWith('--')) ?? names;
 }

@@ -5,7 +5,7 @@ import { libraryOnly, orNull, type Declaration, type Limit, type OptionType, typ
 export const A_NUMBER: OptionType = { expected: 'a number', fits: (value) => typeof value === 'number' };
 export const A_STRING: OptionType = { expected: 'a string', fits: (value) => typeof value === 'string' };
 
-/** As Python's int() reads them. */
+/** An integer, in the syntax that Python's int() accepts. */
 export const NUMBER: ValueKind<number> = {
   name: 'N',
   expected: 'a whole number',
@@ -28,7 +28,7 @@ export const PERCENT: ValueKind<number> = {
   name: 'P%',
   expected: 'a percentage, such as 50%',
   type: A_NUMBER,
-  // The sign is optional, as a crontab would need it escaped.
+  // The % sign is optional, because it would have to be escaped in a crontab.
   parse: (text) => (/^\d+(\.\d+)?\s*%?$/.test(text) ? parseFloat(text) : undefined),
   limit: { expected: 'a percentage from 0 to 100', allows: (value) => value >= 0 && value <= 100 },
 };
