@@ -1,3 +1,5 @@
+// This folder is the default command, which makes an export. This file declares the command and calls the library.
+// view.ts prints the progress and the outcome, and schedule.ts handles --schedule.
 import { Command, Option } from 'clipanion';
 import type { ArcteeError } from '../../common/errors.js';
 import { refuseExport, runExportWith } from '../../export/export.js';
@@ -38,7 +40,7 @@ export class ExportCommand extends ArcteeCommand {
 
   target = Option.String({ name: 'PATH', required: false });
   options = declared(EXPORT_OPTIONS);
-  /** The library has no use for these. */
+  /** Options that exist only on the command line. */
   own = declared({
     printPath: flag('--print-path', "Print the export's path to stdout"),
     verbose: flag('-v,--verbose', 'Print which compressor is used, each try, and the result'),

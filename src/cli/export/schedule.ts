@@ -1,4 +1,4 @@
-// --schedule on an export's line: what would fail at night fails now.
+// Handles --schedule for an export. The job is checked first, so that mistakes are found before it ever runs.
 import { fstatSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { quote as shellQuote } from 'shlex';
@@ -22,7 +22,7 @@ import type { When } from '../schedule/options.js';
 import { schedule } from '../schedule/schedule.js';
 import { identityWarnings, refuseDescriptors, refuseDryRun, refusePrompts } from '../schedule/unattended.js';
 
-/** The hint for --late-after allows one missed run, but a weekly or monthly job should not wait that long. */
+/** The suggested --late-after allows for one missed run, but at most this long, even for a weekly or monthly job. */
 const LONGEST_GRACE = 2 * DAY;
 
 export async function scheduleExport(options: Partial<ExportOptions>, when: When, line: CommandLine): Promise<void> {
@@ -33,7 +33,7 @@ export async function scheduleExport(options: Partial<ExportOptions>, when: When
   if (job.stdin) throw usageError('a scheduled job has no stdin', 'Remove --stdin, and put the command after --.');
   refuseDescriptors(commands, [...job.recipient, ...job.identity]);
 
-  // Under --every, the dry run might stop before it has looked for the command.
+  // With --every, the dry run might be skipped before it checks that the command exists.
   const outcome = await runExportWith(
     { ...options, dryRun: true, every: undefined },
     { warnings: commandLineWarnings(line) },
@@ -58,7 +58,7 @@ export async function scheduleExport(options: Partial<ExportOptions>, when: When
   shellWarnings(job).forEach(sayWarningOnce);
 }
 
-/** Those without which the job fails. */
+/** Returns the commands that the job cannot succeed without. */
 function neededCommands({ command, compressionCmd, before, after, check, upload }: Job): Command[] {
   return [command, compressionCmd, ...before, ...after, ...check, ...upload].filter((one) => one !== undefined);
 }
@@ -68,7 +68,7 @@ function requireProgram(command: Command): void {
   if (!canStart(command) || interpreter?.isMissing) throw startError(command);
 }
 
-/** Those of the export and the report. Either may be a symlink to a file on another disk. */
+/** Returns the folders of the export and the report. Either file may be a symlink to another disk. */
 async function foldersOf({ template, report }: Job): Promise<string[]> {
   const folders = [constantFolder(template).folder];
   const nextExport = expandTemplate(template, Date.now());
@@ -100,7 +100,7 @@ function hintsFor({ timeout, lateAfter, every, report }: Job, period: number, { 
   return hints;
 }
 
-/** What this shell gives the command, and the scheduler will not. */
+/** Returns warnings about what the command gets from this shell, but will not get from cron or systemd. */
 function shellWarnings({ identity, template }: Job): string[] {
   const warnings = identityWarnings(identity);
   const isLocal = template.segments.flat().some((part) => part.kind === 'time' && part.zone === 'local');

@@ -1,13 +1,19 @@
 import { access } from 'node:fs';
 import { usualThreads } from '../../formats/encoder.js';
 
-/** For writing and flushing, and for the report while calls on a stalled folder hold some threads for good. */
+/**
+ * Extra threads for writing and flushing. They also let the report be written while calls on a stalled folder block
+ * some threads forever.
+ */
 const THREADS_FOR_FILES = 6;
 
-/** gzip compresses on libuv's pool, which has four threads and also makes every call on a file. It is sized on first use. */
+/**
+ * Enlarges libuv's thread pool, which runs both gzip compression and every file system call, and has only four threads
+ * by default. libuv reads the size when the pool is first used, so this function makes a dummy call.
+ */
 export function widenThreadPool(threads = usualThreads()): void {
   if (process.env.UV_THREADPOOL_SIZE !== undefined) return;
   process.env.UV_THREADPOOL_SIZE = String(threads + THREADS_FOR_FILES);
   access('/', () => undefined);
-  delete process.env.UV_THREADPOOL_SIZE; // The command's environment stays as it was.
+  delete process.env.UV_THREADPOOL_SIZE; // The export's command must not inherit the variable.
 }

@@ -20,7 +20,7 @@ const FALLBACK_NOTE =
   'using the portable fallback (a hidden file and a FIFO), as ' +
   (process.platform === 'linux' ? 'the koffi package did not load' : 'this is not Linux');
 
-/** All that the command says about an export. */
+/** Prints an export's progress, outcome and warnings. */
 export class ExportView {
   readonly #options: ViewOptions;
   readonly #invocation: Invocation;
@@ -100,12 +100,14 @@ export class ExportView {
     const after = tries > 1 ? ` (try ${tries} of ${this.#options.retries})` : '';
     const mayBeWritten = rescuedPath !== null || error.stalledWhile === 'publishing';
     const lost = tries > 0 && !mayBeWritten ? '; nothing was written' : '';
-    // If the export is in place, the error itself says what is amiss.
+    // If the export was published, the error's own message says what went wrong, and needs no suffix.
     sayError(error, this.#invocation.line, path === null ? after + lost : '');
     if (mayBeMisreadLine(error)) this.#suggestVerb();
   }
 
-  /** `arctee histroy TEMPLATE` fails as an export to the file `histroy`. */
+  /**
+   * Suggests a verb if PATH looks like one. For example, `arctee histroy TEMPLATE` is read as an export to `histroy`.
+   */
   #suggestVerb(): void {
     const { line, catalog } = this.#invocation;
     const verb = verbMeantBy(pathIn(line) ?? '', catalog.verbNames);
