@@ -5,10 +5,10 @@ import { sayError } from './messages.js';
 import { isOption, type CommandLine } from './spellings.js';
 
 export interface ArcteeUsage extends Usage {
-  /** How it is called, each way without the leading `arctee`. */
+  /** The usage lines, each without the leading `arctee`. */
   forms: string[];
   description: string;
-  /** Each one is what it does, and the line. */
+  /** Pairs of a description and a command line. */
   examples: [string, string][];
 }
 
@@ -19,20 +19,20 @@ export interface Invocation {
   catalog: Catalog;
 }
 
-/** All the commands that there are. It is handed down to those that speak of the others, such as `help`. */
+/** All of arctee's commands. The catalog is passed to commands that refer to the others, such as `help`. */
 export interface Catalog {
   main: CommandClass;
   verbNames: string[];
-  /** Undefined for a word that is no verb. */
+  /** Returns undefined if `name` is not a verb. */
   loadVerb(name: string): Promise<CommandClass | undefined>;
   loadVerbs(): Promise<CommandClass[]>;
 }
 
-/** What the export and the verbs have in common. A field made by `declared` holds options. */
+/** The base class of the export and the verbs. A subclass declares its options in fields made by `declared`. */
 export abstract class ArcteeCommand extends Command<Context> {
   declare static paths: string[][];
   declare static usage: ArcteeUsage;
-  /** The exit code of a failure that is neither a mistake in the line nor a signal. */
+  /** The exit code for any failure other than a usage error or a signal. */
   static failureCode = 1;
 
   /** Reports a line that does not parse, or an error that `execute` throws. Returns the exit code. */
@@ -48,7 +48,10 @@ export abstract class ArcteeCommand extends Command<Context> {
 
 export type CommandClass = Omit<typeof ArcteeCommand, 'prototype'> & (new () => ArcteeCommand);
 
-/** One operand or more. They are taken from the line, since `runCommand` shows clipanion only the first few. */
+/**
+ * Declares a field that takes one or more operands. The operands are read from the `CommandLine`, because `runCommand`
+ * passes only the first few to clipanion.
+ */
 export function operands(): string[] {
   const rest = Option.Rest({ required: 1 }) as unknown as Option.CommandOption<string[]>;
   return Option.makeCommandOption({

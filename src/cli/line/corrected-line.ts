@@ -5,7 +5,10 @@ import { showCommand } from '../../process/command.js';
 import { findOption, guessOption, splitOption, typedName } from './find-option.js';
 import { isOption, type CommandLine } from './spellings.js';
 
-/** The user's own line with the fix made, less all that may be secret. Undefined if it cannot be shown so. */
+/**
+ * Returns the user's command line with the fix applied, and without anything that may be secret. Returns undefined if
+ * the line cannot be shown safely, or if the fix does not apply to it.
+ */
 export function correctedLine({ options, words, command }: CommandLine, fix: Fix): string | undefined {
   const shown = words.filter((word) => word !== '--').map((word) => showWord(word, options));
   if (shown.includes(undefined)) return undefined;
@@ -15,7 +18,10 @@ export function correctedLine({ options, words, command }: CommandLine, fix: Fix
   return ['arctee', ...fixed, ...tail].map(shellQuote).join(' ');
 }
 
-/** Undefined for an option that is none of ours: it, and the words after it, may be meant for the command. */
+/**
+ * Returns the words to show in place of `word`. Returns undefined for an unknown option, because that option and the
+ * words after it may be meant for the export's command, and so may be secret.
+ */
 function showWord(word: string, options: Flag[]): string[] | undefined {
   if (!isOption(word)) return [word];
   const { name, attached } = splitOption(word);

@@ -1,4 +1,4 @@
-// Which option a word is, or was meant to be.
+// Finds the option that a word names, or was probably meant to name.
 import { closestWord } from '../../common/text.js';
 import type { Flag } from '../../options/declare.js';
 import { mainName } from './options.js';
@@ -24,13 +24,19 @@ export function findOption(name: string, options: Flag[]): Flag | undefined {
   return abbreviated.length === 1 ? abbreviated[0] : undefined;
 }
 
-/** Only the Python arctee's options may be cut short, so that no later option can make an old line ambiguous. */
+/**
+ * Returns the options that `name` abbreviates. Only the Python arctee's options may be abbreviated, so that adding an
+ * option never makes an existing command line ambiguous.
+ */
 export function abbreviatedBy(name: string, options: Flag[]): Flag[] {
   if (name.length < 3) return [];
   return options.filter(({ python, names }) => python && names.some((own) => own.startsWith(name)));
 }
 
-/** The option that an unknown one was likely meant to be. Its value helps: `--keep 7` is not `--keep 7d`. */
+/**
+ * Guesses which option an unknown option was meant to be. The value helps: `--keep 7` suggests --keep-last, and `--keep
+ * 7d` suggests --keep-within.
+ */
 export function guessOption(word: string, value: string | undefined, options: Flag[]): Flag | undefined {
   const typed = typedName(word);
   if (typed.length <= 3) return undefined;
@@ -45,7 +51,7 @@ export function guessOption(word: string, value: string | undefined, options: Fl
   return candidates[0]?.value === undefined ? candidates[0] : (fitting ?? candidates[0]);
 }
 
-/** The start of an unknown option. What follows may be the command's, and secret. */
+/** Returns an option word up to its first `=` or space. The rest may belong to the command, and may be secret. */
 export function typedName(word: string): string {
   return word.replace(/[=\s].*/s, '');
 }

@@ -5,7 +5,7 @@ import type { CommandLine, Typo } from './spellings.js';
 
 const saidOnce = new Set<string>();
 
-/** What failed and why, the next step, and where there is one, the user's own line corrected. */
+/** Prints the error's message, its hint and, if the error has a fix, the user's command line with that fix applied. */
 export function sayError(error: ArcteeError, line?: CommandLine, suffix = ''): void {
   say(error.message + suffix, 'red');
   if (line?.typo && explains(line.typo, error)) {
@@ -25,7 +25,7 @@ export function sayWarning(message: string): void {
   say(`warning: ${message}`, 'yellow');
 }
 
-/** For a warning that each of many files may bring, or that an error may have had as its hint. */
+/** Prints a warning unless it has been printed already, either for another file or as the hint of an error. */
 export function sayWarningOnce(message: string): void {
   if (!saidOnce.has(message)) sayWarning(message);
   saidOnce.add(message);

@@ -1,18 +1,20 @@
-// Makes clipanion's options of the declared ones.
-// Every value reaches clipanion as NAME=VALUE, so no option is declared to take the next word. That also spares it most
-// of the work of compiling a command.
+// Turns option declarations (see options/declare.ts) into clipanion options.
+// Every value reaches clipanion as NAME=VALUE, so no option is declared to take the next word. This also saves
+// clipanion most of the work of compiling a command.
 import { Option, type BaseContext } from 'clipanion';
 import { usageError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import type { Flag, GivenOptions, OptionTable, ValueKind } from '../../options/declare.js';
 
-/** What a field holds until clipanion has parsed the line. clipanion types it as the value that comes after. */
+/** The real value of a command's field before parsing. clipanion's types show only the value after parsing. */
 type Field = Option.CommandOption<unknown> & { flags?: Flag[] };
 
-/** clipanion's own --help works only as a command's first word, so `runCommand` answers it. */
+/** clipanion's own --help works only as a command's first word, so `runCommand` handles this option itself. */
 export const HELP: Flag = { names: ['-h', '--help'], description: 'Show this help', python: true };
 
-/** A field of a command that gets these options, as the library takes them. */
+/**
+ * Declares a command's field for a table of options. After parsing, the field has their values in the library's types.
+ */
 export function declared<Table extends OptionTable>(table: Table): GivenOptions<Table> {
   const members = Object.entries(table).flatMap(([key, { flag }]) =>
     flag ? { key, flag, field: fieldFor(flag) as Field } : [],
@@ -32,7 +34,7 @@ export function declared<Table extends OptionTable>(table: Table): GivenOptions<
   return Object.assign(group, { flags: members.map(({ flag }) => flag) });
 }
 
-/** All the options of a command, in their order. */
+/** Returns all the options of a command, in the order of their declaration. */
 export function optionsOf(commandClass: new () => object): Flag[] {
   const fields = Object.values(new commandClass()) as (Field | undefined)[];
   return [HELP, ...fields.flatMap((field) => field?.flags ?? [])];
@@ -55,7 +57,7 @@ function valueOf(flag: Flag, typed: unknown): unknown {
   return gather((typed as unknown[]).map((text) => parseValue(text, kind, flag)));
 }
 
-/** `text` is a boolean if the option came without a value. */
+/** Parses an option's value, or throws a usage error. `text` is a boolean if the option was given without a value. */
 function parseValue(text: unknown, kind: ValueKind<unknown>, flag: Flag): unknown {
   const value = typeof text === 'string' ? kind.parse(text) : undefined;
   if (value !== undefined) return value;

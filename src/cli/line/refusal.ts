@@ -1,4 +1,5 @@
-// Says why clipanion has refused a line. Its own message repeats the words, secrets included, and suggests nothing.
+// Explains why clipanion has refused a command line. clipanion's own message repeats the arguments, including any
+// secrets, and suggests no fix.
 import { usageError, type ArcteeError } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import type { Flag } from '../../options/declare.js';

@@ -1,6 +1,9 @@
-// The Python arctee reads its line with argparse, which allows more than clipanion: `-r3`, `--retr 3`, `--level -1`,
-// and a command with no `--` before it. This rewrites each option as the one word `NAME` or `NAME=VALUE`. What it does
-// not know it passes on, for clipanion to refuse.
+// This folder reads the command line and explains mistakes in it. This file splits the arguments into a `CommandLine`,
+// verb-or-path.ts decides whether the first word is a verb, and options.ts declares the options to clipanion.
+// refusal.ts, typos.ts and unquoted.ts diagnose mistakes, and messages.ts prints the errors.
+// The Python arctee uses argparse, which accepts more than clipanion does: `-r3`, `--retr 3`, `--level -1`, and a
+// command with no `--` before it. So this file rewrites each option as one word, `NAME` or `NAME=VALUE`. It passes
+// unknown options on, for clipanion to refuse.
 import { usageError, type ArcteeError } from '../../common/errors.js';
 import { parseEncoding } from '../../formats/names.js';
 import type { Flag } from '../../options/declare.js';
@@ -10,23 +13,23 @@ import { HELP, mainName } from './options.js';
 import { findUnquoted } from './unquoted.js';
 
 export interface CommandLine {
-  /** The options of the command that the line is for. */
+  /** All the options that the chosen verb, or the export, accepts. */
   options: Flag[];
-  /** arctee's own words, as clipanion reads them. */
+  /** arctee's own arguments, rewritten for clipanion. */
   words: string[];
-  /** The export's command. clipanion never sees it, since it takes the word `\x01` for the end of the line. */
+  /** The export's command. clipanion never sees it, because clipanion would treat a word `\x01` as the end of input. */
   command: string[];
-  /** A mistake that `words` no longer shows. */
+  /** A usage error that was found during the rewriting, and that cannot be detected from `words`. */
   mistake?: ArcteeError;
   typo?: Typo;
 }
 
-/** A likely cause of the line's failure, which takes the place of the usual hint. */
+/** A likely reason why a command line fails. Its advice replaces the error's own hint. */
 export interface Typo {
   advice: string;
-  /** Whether it is worth saying even if the line works. */
+  /** Whether to print the advice as a warning even if the command line works. */
   isWarning: boolean;
-  /** It explains a command that does not start, but no usage error. */
+  /** Whether the typo can explain only why the export's command did not start, and never a usage error. */
   isOnlyAboutCommand?: boolean;
 }
 
@@ -34,12 +37,12 @@ export function isOption(word: string): boolean {
   return word.length > 1 && word.startsWith('-') && word !== '--';
 }
 
-/** For a line that clipanion has refused: the value of that option, if it has one. */
+/** Returns the last value given for an option. This works even for a command line that clipanion has refused. */
 export function valueIn({ words }: CommandLine, name: string): string | undefined {
   return words.findLast((word) => word.startsWith(`${name}=`))?.slice(name.length + 1);
 }
 
-/** Likewise, the export's PATH. */
+/** Returns the export's PATH. This works even for a command line that clipanion has refused. */
 export function pathIn({ words }: CommandLine): string | undefined {
   return words.includes('--') ? words.at(-1) : words.find((word) => !isOption(word));
 }
@@ -69,7 +72,10 @@ export function readExportLine(argv: string[], options: Flag[]): CommandLine {
   return { options, words: [...words, '--', path], command: rest[0] === '--' ? rest.slice(1) : rest };
 }
 
-/** Takes the next word off `left`, with its value if it has one. Several switches may share one dash. */
+/**
+ * Removes the next word from `left`, with its value if it has one, and returns the rewritten words. There are several
+ * if short options share one dash, as in `-qr2`.
+ */
 function takeWord(left: string[], options: Flag[]): string[] {
   const word = left.shift() ?? '';
   if (!isOption(word)) return [word];
@@ -87,7 +93,10 @@ function takeWord(left: string[], options: Flag[]): string[] {
   return [spelled, ...takeWord(left, options)];
 }
 
-/** As in argparse, a value may begin with a dash if it is a number or has a space. */
+/**
+ * Joins the next word to `name` as its value. As in argparse, a word that begins with a dash is a value only if it is a
+ * number or contains a space.
+ */
 function withNextAsValue(name: string, left: string[]): string {
   const [next] = left;
   if (next === undefined || /^-[^\d\s]\S*$/.test(next)) return name;
@@ -95,13 +104,19 @@ function withNextAsValue(name: string, left: string[]): string {
   return `${name}=${next}`;
 }
 
-/** The Python arctee takes `arctee -- PATH COMMAND`. A forgotten PATH must not pass for that. */
+/**
+ * Whether the words after `--` begin with PATH, since the Python arctee accepts `arctee -- PATH COMMAND`. If the user
+ * has forgotten PATH, the command's program must not be mistaken for it.
+ */
 function beginsWithPath([first = '', ...rest]: string[]): boolean {
   const looksLikePath = /[/.{<]/.test(first) && !/^\w+=/.test(first);
   return rest.length > 0 && looksLikePath && findProgram(first) === undefined;
 }
 
-/** The Python arctee picks its own options out of a command that has no `--` before it, up to any `--` in it. */
+/**
+ * Reads a command that has no `--` before it. The Python arctee takes its own options out of such a command, up to the
+ * first `--`, so this function does the same.
+ */
 function takeBareCommand(left: string[], line: CommandLine): CommandLine {
   const pythonOptions = line.options.filter(({ python }) => python);
   const words = [...line.words];
@@ -127,7 +142,10 @@ function isShortFor(typed: string, name: string): boolean {
   return typed === name || (typed.length > 2 && name.startsWith(typed));
 }
 
-/** `-h` does not fit either: `arctee out df -h` must not exit 0 with nothing written. */
+/**
+ * Whether a word from the command is a valid use of one of arctee's options. `-h` never is, because `arctee out df -h`
+ * must not print the help and exit 0 with nothing written.
+ */
 function fitsAsOurs(word: string, options: Flag[]): boolean {
   const { name, attached } = splitOption(word);
   const info = findOption(name, options);
@@ -140,7 +158,7 @@ function fitsAsOurs(word: string, options: Flag[]): boolean {
   }
 }
 
-/** Its value is likely the command's, so it is not shown. */
+/** The message leaves out the option's value, which probably belongs to the command and may be secret. */
 function pickedByMistake(name: string): ArcteeError {
   return usageError(
     `${name} was read as one of arctee's own options, and is not valid as one`,

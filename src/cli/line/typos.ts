@@ -1,4 +1,5 @@
-// Slips that come from how a line was typed, pasted or saved. Its error would otherwise point the wrong way.
+// Finds mistakes that come from how a command line was typed, pasted or saved. The errors that they cause would
+// otherwise be misleading.
 import { quote } from '../../common/text.js';
 import type { Flag } from '../../options/declare.js';
 import { findOption, splitOption, typedName } from './find-option.js';
@@ -7,10 +8,10 @@ import type { CommandLine, Typo } from './spellings.js';
 /** Hyphens, dashes and the minus sign, which web pages and word processors put in place of - and --. */
 const FANCY_DASH = /^-?[\u2010-\u2015\u2212]+-?/;
 
-/** `argv` is the line as it came. */
+/** Returns the first such mistake, if there is one. `argv` has the arguments before any rewriting. */
 export function findTypo(argv: string[], line: CommandLine): Typo | undefined {
   const end = argv.indexOf('--');
-  // Without a --, arctee's own words end with the one that was taken for the command's program.
+  // Without a --, the search includes the command's first word, which may really be a mistyped option or value.
   const own = argv.slice(0, end === -1 ? argv.length - Math.max(0, line.command.length - 1) : end);
   return (
     findCarriageReturn(argv) ??
@@ -44,7 +45,7 @@ function findFancyDash(words: string[], options: Flag[]): Typo | undefined {
   return undefined;
 }
 
-/** As in `--timeout 10 min`. */
+/** Finds a value that was typed as two words, as in `--timeout 10 min`. */
 function findSplitValue(words: string[], { options, command }: CommandLine, hasDashes: boolean): Typo | undefined {
   for (const [index, name] of words.entries()) {
     const [number = '', unit = ''] = words.slice(index + 1);
@@ -58,7 +59,7 @@ function findSplitValue(words: string[], { options, command }: CommandLine, hasD
     )
       continue;
     const advice = `${quote(unit)} is a stray word, since an option's value is one word. Write ${name} ${number}${unit}`;
-    // In `arctee out --timeout 10 w`, w is the command.
+    // No warning for a line such as `arctee out --timeout 10 w`, where `w` really is the command.
     return { advice, isWarning: hasDashes || command.length === 0 };
   }
   return undefined;
@@ -79,7 +80,7 @@ function findRestore(argv: string[]): Typo | undefined {
   return { advice, isWarning: false };
 }
 
-/** A word before the -- begins the command, since the Python arctee needs none. */
+/** Finds a single extra word before the --. That word starts the command, since the Python arctee needs no --. */
 function findStrayWord(argv: string[], { command }: CommandLine): Typo | undefined {
   const isAloneBeforeDashes = command[1] === '--' && argv.indexOf('--') === argv.length - command.length + 1;
   if (!isAloneBeforeDashes) return undefined;

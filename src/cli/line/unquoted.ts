@@ -1,5 +1,6 @@
-// In `arctee out --on-failure bash ./x.sh -- dump`, the hook is `bash` and the export's command is `./x.sh -- dump`.
-// That reading must stay for lines like the Python arctee's `arctee out --ccmd gzip git log -- file`.
+// Detects an option whose command was typed without quotes. In `arctee out --on-failure bash ./x.sh -- dump`, the hook
+// would be `bash` and the export's command would be `./x.sh -- dump`. Not every such line is a mistake: the Python
+// arctee's `arctee out --ccmd gzip git log -- file` must keep working.
 import { existsSync } from 'node:fs';
 import { usageError, type ArcteeError } from '../../common/errors.js';
 import { rawPath } from '../../common/raw-bytes.js';
@@ -9,12 +10,15 @@ import { findProgram } from '../../process/programs.js';
 import { findOption, splitOption } from './find-option.js';
 
 export interface Unquoted {
-  /** The option's word, which holds only the start of its command and so must never be run. */
+  /** The option as `NAME=VALUE`. The value is only the start of the intended command, so it must never be run. */
   word: string;
   mistake: ArcteeError;
 }
 
-/** `typed` is the options so far, each as one word, and `rest` begins with a word that is none. */
+/**
+ * Returns the mistake if the last option with a value seems to have an unquoted command. `typed` has the options read
+ * so far, each as one word. `rest` has the remaining words, and the first of them is not an option.
+ */
 export function findUnquoted(typed: string[], rest: string[], options: Flag[]): Unquoted | undefined {
   const word = typed.findLast((one) => splitOption(one).hasEquals);
   const dashes = rest.indexOf('--');
@@ -24,7 +28,7 @@ export function findUnquoted(typed: string[], rest: string[], options: Flag[]): 
   if (flag?.value?.complete !== 'command' || /\s/.test(attached)) return undefined;
   const [next] = splitAssignments(rest.slice(dashes + 1)).words;
   if (next === undefined || isOperand(next)) return undefined;
-  // A line of the Python arctee is refused only if all speaks against it.
+  // With an option of the Python arctee, the line is refused only if the word after -- really is a program.
   if (flag.python && findProgram(next) === undefined) return undefined;
   const [program = '...'] = showCommand([attached]);
   const quoted = `${name} '${program === '...' ? '' : `${program} `}...'`;

@@ -1,4 +1,4 @@
-// A line's first word may be a verb, or the PATH of an export. This decides which, and catches the mix-ups.
+// The first argument may be a verb or the PATH of an export. This file decides which, and detects mix-ups of the two.
 import { existsSync, statSync } from 'node:fs';
 import { extname } from 'node:path';
 import { usageError } from '../../common/errors.js';
@@ -9,10 +9,13 @@ import { findProgram, kindOfExecutable } from '../../process/programs.js';
 import { findOption, splitOption } from './find-option.js';
 import { isOption, type CommandLine } from './spellings.js';
 
-/** Any other verb came later, when `arctee NAME COMMAND` was an export already, and such a line must stay one. */
+/**
+ * The other verbs were added after the first release, in which `arctee NAME COMMAND` was an export to the file NAME.
+ * Such a command line must remain an export.
+ */
 const VERBS_OF_FIRST_RELEASE = ['cat', 'history', 'verify', 'diff', 'repack', 'prune', 'list', 'extract', 'formats'];
 
-/** The verb that the line is for, if any. `asExport` is the same line, read as an export's. */
+/** Returns the verb, or undefined for an export. `asExport` is the same command line, read as an export. */
 export function chooseVerb(argv: string[], asExport: CommandLine, verbNames: string[]): string | undefined {
   const [first = ''] = argv;
   if (!verbNames.includes(first) || argv.includes('--')) return undefined;
@@ -21,16 +24,20 @@ export function chooseVerb(argv: string[], asExport: CommandLine, verbNames: str
   return isHelpOnVerb || !wouldExport(asExport) ? first : undefined;
 }
 
-/** In `arctee verify -- ./dump.sql` the file would be run as a script. On exFAT every file is executable. */
+/**
+ * Throws for a line such as `arctee verify -- ./dump.sql`, which would run the data file as a script. File permissions
+ * do not prevent that, since every file is executable on exFAT.
+ */
 export function refuseDataAsCommand(path: string, command: string[], verbNames: string[]): void {
-  // compact takes no file, and a line that names one has always been an export.
+  // compact takes no file, so a command line with `compact` and a file is an export, and must remain one.
   const verb = verbMeantBy(
     path,
     verbNames.filter((name) => name !== 'compact'),
   );
   const [file] = command;
   if (verb === undefined || file === undefined || !isDataFile(file)) return;
-  // A name such as `data` is close to a verb's by chance, so more is needed than a script without a #! line.
+  // A PATH such as `data` resembles a verb by chance. So for an inexact match, a missing #! line is not enough
+  // evidence: the file must also have an extension and be executable.
   if (verb !== path && (extname(file) === '' || findProgram(file) === undefined)) return;
   throw usageError(
     `this line would run the file ${quote(file)} as a command, and export to a file named ${path}`,
@@ -38,7 +45,7 @@ export function refuseDataAsCommand(path: string, command: string[], verbNames: 
   );
 }
 
-/** The verb that this PATH is, or is nearly. */
+/** Returns the verb that this PATH equals or resembles, if any. */
 export function verbMeantBy(path: string, verbNames: string[]): string | undefined {
   return /^[a-z]{3,}$/i.test(path) ? closestWord(path, verbNames) : undefined;
 }

@@ -1,7 +1,7 @@
 import { splitOption } from './find-option.js';
 import { isOption, type CommandLine } from './spellings.js';
 
-/** The warnings about how the options of a line were typed. */
+/** Returns the warnings about how the command line was typed. */
 export function commandLineWarnings(line: CommandLine): string[] {
   return [...typoWarnings(line), ...optionWarnings(line)];
 }
