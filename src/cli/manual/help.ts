@@ -1,4 +1,6 @@
-// clipanion's own help gives each option three lines and calls every value #0.
+// This folder generates documentation from the commands' usage texts and option declarations: --help (this file), the
+// man page (man-page.ts) and the shell completion scripts (completion.ts, with one file for each shell).
+// clipanion's own help is not used, because it gives each option three lines and calls every value #0.
 import { wrap } from '../../common/text.js';
 import type { Flag } from '../../options/declare.js';
 import type { Catalog, CommandClass } from '../line/command.js';
@@ -7,7 +9,7 @@ import { optionsOf } from '../line/options.js';
 const HELP_COLUMN = 30;
 const WIDTH = 80;
 
-/** The short help of a command with many options shows only the common ones. */
+/** Returns a command's help. The export has many options, so its short help lists only the common ones. */
 export function renderHelp(commandClass: CommandClass, catalog: Catalog, length: 'short' | 'full' = 'full'): string {
   const { forms, description, details, examples } = commandClass.usage;
   const isMain = commandClass === catalog.main;

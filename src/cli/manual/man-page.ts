@@ -7,7 +7,7 @@ import { versionLine } from './version.js';
 
 type Entry = [term: string, meaning: string];
 
-/** It leaves room for the escapes within 80 bytes. */
+/** Leaves room for roff's escapes within a source line of 80 bytes. */
 const SOURCE_WIDTH = 64;
 
 const VALUES: Entry[] = [
@@ -104,18 +104,21 @@ function renderCode(line: string): string[] {
   return ['.RS 2', '.nf', text(line), '.fi', '.RE'];
 }
 
-/** roff fills its own lines, but the linter wants short ones in the source. */
+/** Wraps and escapes text. roff rewraps the text anyway, but the man page linter requires short source lines. */
 function paragraph(plain: string): string[] {
   return wrap(plain, SOURCE_WIDTH).map(text);
 }
 
-/** roff would otherwise make typographic signs of these, which no shell takes, and a command of a leading dot. */
+/**
+ * Escapes text for roff. roff would otherwise turn these characters into typographic ones, which do not work when
+ * pasted into a shell. It would also read a line that starts with a dot as a command.
+ */
 function text(plain: string): string {
   const escapes: Record<string, string> = { '\\': '\\e', '-': '\\-', "'": '\\(aq', '~': '\\(ti', '`': '\\(ga' };
   return plain.replace(/[\\\-'~`]/g, (character) => escapes[character] ?? character).replace(/^\./, '\\&.');
 }
 
-/** SOURCE_DATE_EPOCH is how distributions ask for a build that is the same each time. */
+/** Distributions set SOURCE_DATE_EPOCH to get a reproducible build. */
 function buildDate(): string {
   const seconds = Number(process.env.SOURCE_DATE_EPOCH);
   return new Date(seconds > 0 ? seconds * 1000 : Date.now()).toISOString().slice(0, 10);
