@@ -1,11 +1,14 @@
-// Finds a run that falls into the time which the clocks skip when they go forward.
+// Finds a scheduled run in the period that is skipped when the clocks go forward.
 import { DAY, HOUR, MINUTE } from '../../common/time.js';
 import { localTime } from '../../template/zone/local.js';
 import type { Timing } from './when.js';
 
 const YEAR = 366 * DAY;
 
-/** The local time of such a run in the coming year, such as `02:30`. A job that runs every hour loses no run. */
+/**
+ * Returns the local time, such as `02:30`, of a run that will be skipped in the coming year. A job that runs at least
+ * once an hour loses no run.
+ */
 export function findSkippedRun({ period, hour, minute }: Timing, now: number): string | undefined {
   if (period <= HOUR) return undefined;
   const firstRun = hour * HOUR + minute * MINUTE;
@@ -16,7 +19,7 @@ export function findSkippedRun({ period, hour, minute }: Timing, now: number): s
     : new Date(skipped).toISOString().slice('2000-01-01T'.length, -':00.000Z'.length);
 }
 
-/** Each is what the clock would have shown, as if that were UTC. */
+/** Returns the local times that are skipped in the coming year, one per minute, each encoded as if it were UTC. */
 function findSkippedMinutes(now: number): number[] {
   const skipped: number[] = [];
   const today = now - (now % DAY);

@@ -1,4 +1,4 @@
-// One crontab line that Debian's cron, cronie and BusyBox's crond all hand to the shell with the same meaning.
+// Builds a crontab line that has the same meaning for Debian's cron, cronie and BusyBox's crond.
 import { usageError } from '../../common/errors.js';
 import { encodeRaw } from '../../common/raw-bytes.js';
 import { escapeText } from '../../common/text.js';
@@ -47,17 +47,18 @@ function quoteWord(word: string): string {
     if (isOpen !== (outside === undefined)) quoted += "'";
     quoted += outside ?? character;
     isOpen = outside === undefined;
-    // Debian's cron makes one backslash of two, even in quotes. It leaves one before a quote alone.
+    // Debian's cron turns two backslashes into one, even inside quotes. It keeps a backslash that is followed by a
+    // quote, so the quotes are closed after each backslash.
     if (character === '\\') [quoted, isOpen] = [`${quoted}'`, false];
   }
   return isOpen ? `${quoted}'` : quoted || "''";
 }
 
-/** How to spell a character that cannot stand between single quotes. */
+/** Returns the escaped text for a character that cannot appear inside single quotes, or undefined for any other. */
 function outsideQuotes(character: string): string | undefined {
-  // cron takes the backslash off \%. BusyBox does not, and then the shell does.
+  // cron removes the backslash from \%. BusyBox's crond does not, but outside quotes the shell then removes it.
   if (character === '%' || character === "'") return `\\${character}`;
-  // For BusyBox a # begins a comment anywhere, and control characters would not survive a terminal.
+  // BusyBox treats a # anywhere as the start of a comment. Control characters cannot be copied from a terminal.
   if (character !== '#' && escapeText(character) === character) return undefined;
   const octal = [...encodeRaw(character)].map((byte) => `\\${byte.toString(8)}`);
   return `"$(printf '${octal.join('')}')"`;

@@ -1,13 +1,16 @@
-// The folder that the scheduled job enters.
+// Finds the current folder, which becomes the scheduled job's working folder.
 import { realpathSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { attempt, usageError } from '../../common/errors.js';
 import { decodeRaw } from '../../common/raw-bytes.js';
 
 export interface CurrentFolder {
-  /** The name by which the shell has entered it. If that is a link to the current release, the job follows each release. */
+  /**
+   * The shell's path for the folder, with symlinks kept. If a symlink points to the current release of some program,
+   * the job then follows it to each new release.
+   */
   named: string;
-  /** Without symlinks. */
+  /** The path with symlinks resolved. */
   real: string;
 }
 
@@ -18,13 +21,13 @@ export function findCurrentFolder(): CurrentFolder {
       'the current folder has been deleted',
       'Change to a folder that will still exist when the job runs.',
     );
-  // A program that changes its folder may leave PWD as it was.
+  // PWD may be out of date, because a program can change its folder without updating the variable.
   const { PWD = '' } = process.env;
   const isSameFolder = PWD.startsWith('/') && realPathOf(resolve(PWD)) === real;
   return { named: isSameFolder ? resolve(PWD) : real, real };
 }
 
-/** The absolute path. One within the current folder goes through that folder's name. */
+/** Makes a path absolute. A path inside the current folder is based on `named`, so that its symlinks are kept. */
 export function throughName(path: string, { named, real }: CurrentFolder): string {
   const absolute = resolve(real, path);
   const within = relative(real, absolute);
@@ -32,7 +35,7 @@ export function throughName(path: string, { named, real }: CurrentFolder): strin
   return isOutside ? absolute : resolve(named, within);
 }
 
-/** `process.cwd()` would garble a name that is not UTF-8, so it is only the second choice. */
+/** `process.cwd()` would garble a name that is not UTF-8, so it is only the fallback. */
 function realPathOf(path: string): string | undefined {
   const bytes = attempt(() => realpathSync.native(path, 'buffer'));
   if (bytes) return decodeRaw(bytes);

@@ -1,4 +1,4 @@
-// What --schedule must know of a line, and what differs between the kinds of job.
+// Describes a job that is to be scheduled, and the differences between the kinds of job.
 import type { Command } from '../../process/command.js';
 import type { CommandLine } from '../line/spellings.js';
 import { hashOf, type Timing } from './when.js';
@@ -7,33 +7,41 @@ export interface Scheduled {
   kind: 'export' | 'prune' | 'compact' | 'verify' | 'status';
   /** The template, or the files and folders, as typed. */
   subjects: string[];
-  /** An option that makes this another job on the same subjects, as --all does for verify. */
+  /** Names an option that makes this a separate job on the same subjects, as --all does for verify. */
   variant?: string;
   line: CommandLine;
-  /** The user's commands that it runs. */
+  /** The user's commands that the job runs. */
   commands?: Command[];
-  /** The files and folders whose disks must be mounted before it starts. */
+  /** The files and folders whose disks must be mounted before the job starts. */
   paths?: string[];
   hasOnFailure?: boolean;
   hasAfter?: boolean;
-  /** What to do once it is installed. */
+  /** Advice on what to do after installing the job. */
   next?: string;
-  /** Options that it would do well to have. It is given the time from one run to the next. */
+  /** Returns suggestions for options to add. `period` is the time between runs, in milliseconds. */
   hints?: (period: number) => string[];
 }
 
-/** Each kind has the results of those before it. No zone changes its clocks at these hours. */
+/** Each kind of job runs after the kinds whose results it uses. No time zone changes its clocks at these hours. */
 const USUAL_HOURS = { export: 4, prune: 5, compact: 6, verify: 7, status: 9 };
-/** It shares no factor with 60. So whatever their intervals, a verb and the export of one template never start together. */
+/**
+ * 37 has no common factor with 60. So a maintenance verb never starts in the same minute as the export of the same
+ * template, whatever their intervals (unless one of them runs every minute).
+ */
 const MINUTES_AFTER_EXPORT = 37;
 
-/** The minute comes from the subjects, so that jobs do not all start together. */
+/**
+ * Returns the job's default time of day. The minute is a hash of the subjects, so that jobs do not all start together.
+ */
 export function usualTimeOf(job: Scheduled): Omit<Timing, 'period'> {
   const minute = hashOf(job.subjects.join(' ')).readUInt32BE() + (isMaintenance(job) ? MINUTES_AFTER_EXPORT : 0);
   return { hour: USUAL_HOURS[job.kind], minute: minute % 60 };
 }
 
-/** These verbs work on the exports of another job. They say on stdout what they have done, and on stderr what is wrong. */
+/**
+ * Whether the job is a verb that works on another job's exports. Such a verb prints what it has done on stdout, and
+ * problems on stderr.
+ */
 export function isMaintenance({ kind }: Scheduled): boolean {
   return kind === 'prune' || kind === 'compact' || kind === 'verify';
 }

@@ -1,4 +1,4 @@
-// All that it takes to start the typed line again from a bare environment.
+// Collects everything that is needed to run the typed command line in the minimal environment of cron or systemd.
 import { existsSync, realpathSync } from 'node:fs';
 import { homedir, userInfo } from 'node:os';
 import { dirname, resolve } from 'node:path';
@@ -21,9 +21,9 @@ export interface Launch {
   /** Whether the job starts even if it cannot enter the folder. */
   isFolderOptional: boolean;
   variables: Record<string, string>;
-  /** Only if it is not the usual 022. */
+  /** Set only if the umask is not the default, 022. */
   umask?: string;
-  /** Node, arctee, and the line's own words. */
+  /** The path of Node, the path of arctee, and then the arguments. */
   words: string[];
   dropsStdout: boolean;
 }
@@ -34,7 +34,7 @@ export function launchOf(job: Scheduled): Launch {
   const current = findCurrentFolder();
   const isOwnHome = homedir() === attempt(() => userInfo().homedir);
   const umask = process.umask();
-  // The alarm must also run when the disk with its folder is missing.
+  // A scheduled `status` must run even when the disk with its working folder is missing.
   const isFolderOptional = job.kind === 'status';
   const line = isFolderOptional ? withAbsoluteOperands(job.line, current.named) : job.line;
   return {
@@ -47,7 +47,10 @@ export function launchOf(job: Scheduled): Launch {
   };
 }
 
-/** The same, with only the folders on PATH that hold Node, an engine, or a program that these commands name. */
+/**
+ * Returns the launch with a shorter PATH. It keeps only the system's folders and the folders that contain Node, arctee,
+ * an engine, or a program that the commands name.
+ */
 export function withShortPath(launch: Launch, commands: Command[]): Launch {
   const engines = [
     ...FORMATS.flatMap((format) => format.engines.map(({ name }) => name)),
@@ -63,7 +66,7 @@ export function withShortPath(launch: Launch, commands: Command[]): Launch {
   return { ...launch, variables: { ...launch.variables, PATH } };
 }
 
-/** An argument may be a program too, as after `nice` or `sudo`. */
+/** Returns the words of a command that may name programs. Arguments count too, as after `nice` or `sudo`. */
 function programsOf({ program, args, env }: Command): string[] {
   const words = [program, ...args].flatMap((word) => word.split(/[\s;|&()]+/));
   const interpreters = words.flatMap((word) => findInterpreter(word, env.PATH)?.name ?? []);
@@ -74,7 +77,7 @@ function absolutePath(path: string, current: CurrentFolder): string {
   return path.startsWith('/') ? resolve(path) : throughName(path, current);
 }
 
-/** The command may start any program on the current PATH. */
+/** Returns every existing folder on the current PATH, since the command may start a program from any of them. */
 function searchFolders(current: CurrentFolder): string[] {
   const typed = process.env.PATH?.split(':') ?? SYSTEM_FOLDERS;
   const folders = typed
@@ -83,14 +86,20 @@ function searchFolders(current: CurrentFolder): string[] {
   return [...new Set(folders)];
 }
 
-/** The link on PATH outlasts an upgrade, where Homebrew's or snap's real path does not. fnm's ends with the shell. */
+/**
+ * Returns a path to Node that will keep working. The symlink on PATH is preferred, because with Homebrew or snap the
+ * real path changes at each upgrade. fnm is the exception: its symlink lasts only as long as the shell.
+ */
 function nodePath(current: CurrentFolder): string {
   const found = findProgram('node');
   const isThisNode = found !== undefined && attempt(() => realpathSync(found)) === realpathSync(process.execPath);
   return isThisNode && !found.includes('fnm_multishells') ? absolutePath(found, current) : process.execPath;
 }
 
-/** For a verb whose operands are folders, files or templates. arctee would refuse an operand that is not UTF-8. */
+/**
+ * Makes a verb's operands (folders, files or templates) absolute. They stay relative if the folder's name is not UTF-8,
+ * because arctee would refuse such an operand.
+ */
 function withAbsoluteOperands(line: CommandLine, folder: string): CommandLine {
   if (hasRawBytes(folder)) return line;
   const [verb = '', ...rest] = line.words;
@@ -107,7 +116,7 @@ function wordsOf({ words, command }: CommandLine): string[] {
     .filter((word) => !isScheduleOption(word))
     .flatMap((word) => {
       const { name, attached, hasEquals } = splitOption(word);
-      // A value with a leading dash could pass for an option.
+      // A value with a leading dash stays attached, or it could be mistaken for an option.
       return isOption(word) && hasEquals && attached && !attached.startsWith('-') ? [name, attached] : [word];
     });
   return command.length > 0 ? [...own, '--', ...command] : own;

@@ -6,7 +6,7 @@ import { option, type GivenOptions, type ValueKind } from '../../options/declare
 import { A_STRING, text } from '../../options/values.js';
 import { splitOption } from '../line/find-option.js';
 
-/** The end of a piece of advice. Only Linux has systemd. */
+/** A suffix for hints. Only Linux has systemd. */
 export const OR_USE_SYSTEMD = process.platform === 'linux' ? ', or add --units DIR for a systemd timer' : '';
 
 const PERIODS = ['hourly', 'daily', 'weekly', 'monthly'];
@@ -25,7 +25,10 @@ const WHEN: ValueKind<string> = {
   complete: () => PERIODS,
 };
 
-/** In milliseconds. Only such intervals fit one crontab line. A bare number or a capital M has no clear unit. */
+/**
+ * Returns the interval in milliseconds, or undefined unless it divides an hour or a day evenly. Other intervals do not
+ * fit in one crontab line. A bare number and a capital M are refused too, because their unit is unclear.
+ */
 export function parseInterval(typed: string): number | undefined {
   if (/[\d.]\s*M?\s*$/.test(typed)) return undefined;
   const ms = parseDuration(typed) ?? 0;
@@ -52,10 +55,10 @@ export const SCHEDULE_OPTIONS = {
 
 export type ScheduleOptions = GivenOptions<typeof SCHEDULE_OPTIONS>;
 
-/** The options of a line that is to be scheduled. */
+/** The scheduling options of a command line that has --schedule. */
 export type When = ScheduleOptions & { schedule: string };
 
-/** Whether the line is to be scheduled, and not run. */
+/** Whether to schedule the command line instead of running it. Throws if --units is given without --schedule. */
 export function wantsSchedule(options: ScheduleOptions): options is When {
   if (options.units !== undefined && options.schedule === undefined) {
     throw usageError('--units needs --schedule', 'Add --schedule WHEN, to say when the job should run.', {
@@ -65,7 +68,7 @@ export function wantsSchedule(options: ScheduleOptions): options is When {
   return options.schedule !== undefined;
 }
 
-/** `word` is as a `CommandLine` has it. */
+/** Whether a word of `CommandLine.words` is --schedule or --units. */
 export function isScheduleOption(word: string): boolean {
   return ['--schedule', '--units'].includes(splitOption(word).name);
 }

@@ -1,4 +1,7 @@
-// Turns a line that has passed its checks into a crontab line, or into systemd units.
+// This folder implements --schedule, which turns the typed command line into a crontab line or systemd units.
+// verbs.ts and ../export/schedule.ts check the job, and then call `schedule` in this file. when.ts works out the times,
+// and launch.ts the folder, environment and arguments. crontab.ts and units.ts format the result, write-units.ts saves
+// the units, and warnings.ts lists what may go wrong later.
 import { quote } from '../../common/text.js';
 import { sayWarning } from '../line/messages.js';
 import { printLine, say } from '../terminal/output.js';
@@ -26,7 +29,7 @@ export async function schedule(job: Scheduled, when: When): Promise<void> {
   [...launchWarnings(launch, timing), ...warnings].forEach(sayWarning);
 }
 
-/** Like the next, it returns its warnings. */
+/** Prints the crontab line, and returns the warnings that apply to cron. */
 function printCrontabLine(job: Scheduled, timing: Timing, launch: Launch): string[] {
   const fits = fitsCrontab(launch);
   printLine(crontabLine(timing, fits ? launch : withShortPath(launch, job.commands ?? [])));
@@ -36,6 +39,7 @@ function printCrontabLine(job: Scheduled, timing: Timing, launch: Launch): strin
   return fits ? cronWarnings(job) : [SHORTENED, ...cronWarnings(job)];
 }
 
+/** Writes the units, prints the commands that start the timer, and returns the warnings that apply to systemd. */
 async function printUnitLines(job: Scheduled, timing: Timing, launch: Launch, folder: string): Promise<string[]> {
   const written = await writeUnits(folder, job, timing, launch);
   say(`wrote ${written.paths.map(quote).join(' and ')}`);

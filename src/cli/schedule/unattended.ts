@@ -1,4 +1,4 @@
-// Refuses what works only in this shell, or only while someone is there.
+// Checks for things that work only in this shell, or only while a person is present.
 import { usageError } from '../../common/errors.js';
 import { readIdentities } from '../../formats/age/identities.js';
 import type { Command } from '../../process/command.js';

@@ -1,13 +1,13 @@
-// How systemd reads the values in a unit. Its rules differ from one setting to the next.
+// Escapes values for systemd's unit files. The rules differ from one setting to the next.
 import { dirname } from 'node:path';
 import { encodeRaw } from '../../common/raw-bytes.js';
 import { escapeText } from '../../common/text.js';
 
 const PLAIN_WORD = /^[\w/.,:+@=-]+$/;
-/** systemd refuses a unit that has one of these, such as U+FFFE. */
+/** systemd refuses a unit that contains a Unicode noncharacter, such as U+FFFE. */
 const NONCHARACTERS = /\p{Noncharacter_Code_Point}/gu;
 
-/** Whether the text can stand in a setting that knows no escapes. */
+/** Whether the text can be used unchanged in a setting that does not support escapes. */
 export function needsNoEscapes(text: string): boolean {
   return escapeText(text) === text && !hasNoncharacter(text);
 }
@@ -16,7 +16,7 @@ export function hasNoncharacter(text: string): boolean {
   return text.search(NONCHARACTERS) !== -1;
 }
 
-/** For Description=. A backslash at its end would join the next line to it. */
+/** Escapes text for Description=. Trailing backslashes are removed, since they would join the next line to this one. */
 export function spellDescription(title: string): string {
   return escapeText(title)
     .replace(NONCHARACTERS, '?')
@@ -24,17 +24,20 @@ export function spellDescription(title: string): string {
     .replace(/\\[\\\s]*$/, '');
 }
 
-/** For WorkingDirectory=, which knows no quotes. A final slash shields a space or a backslash at the end. */
+/** Escapes a path for WorkingDirectory=, which has no quoting. An added slash protects a final space or backslash. */
 export function spellFolder(folder: string): string {
   return folder.replaceAll('%', '%%').replace(/[\\ ]$/, '$&/');
 }
 
-/** For RequiresMountsFor=, which knows quotes but no `\x`. For a name that needs one, the folder above has to do. */
+/**
+ * Escapes a path for RequiresMountsFor=, which supports quotes but not `\x` escapes. If a name needs such an escape,
+ * its parent folder is used instead.
+ */
 export function spellMountPath(path: string): string {
   return needsNoEscapes(path) ? spellWord(path) : spellMountPath(dirname(path));
 }
 
-/** For ExecStart= and Environment=. */
+/** Quotes and escapes a word for ExecStart= or Environment=. */
 export function spellWord(word: string): string {
   if (PLAIN_WORD.test(word)) return word;
   return `"${[...word].map(escapeCharacter).join('')}"`;

@@ -19,18 +19,21 @@ export interface Units {
   job: Scheduled;
   timing: Timing;
   launch: Launch;
-  /** The absolute paths whose disks it waits for. */
+  /** The absolute paths whose disks the service waits for. */
   mounts: string[];
-  /** Whether the system's manager runs them, and not a user's. */
+  /** Whether the units are for the system's instance of systemd, rather than a user's. */
   isSystemUnit: boolean;
   user?: string;
 }
 
 const LONGEST_SLUG = 40;
-/** Enough for a slow disk and network to come up, and for a usual export. */
+/** Long enough for a slow disk and the network to come up, and for a typical export to finish. */
 const TIME_TO_CATCH_UP = 5 * MINUTE;
 
-/** Without `.service` or `.timer`. The words tell a person which job it is, and the hash tells two jobs apart. */
+/**
+ * Returns the units' name, without `.service` or `.timer`. The words in the name show a person which job it is, and the
+ * hash separates jobs that have the same words.
+ */
 export function unitName(
   { kind, variant, subjects }: Pick<Scheduled, 'kind' | 'variant' | 'subjects'>,
   folder: string,
@@ -74,7 +77,7 @@ function titleOf({ kind, subjects }: Scheduled): string {
 
 function dependencies({ job, launch, mounts, isSystemUnit }: Units): string[] {
   const lines = [...new Set(mounts.map(spellMountPath))].map((path) => `RequiresMountsFor=${path}`);
-  // A user's manager has no such target.
+  // A user's instance of systemd has no network-online.target.
   if (job.kind === 'export' && isSystemUnit) lines.push('Wants=network-online.target', 'After=network-online.target');
   const templates = job.subjects.filter((subject) => /[<{]/.test(subject));
   if (isMaintenance(job) && templates.length > 0) {
@@ -104,7 +107,7 @@ function serviceSettings({ job, timing, launch, isSystemUnit, user }: Units): st
     );
   }
   if (job.kind === 'status') {
-    // After= would leave the alarm waiting for an export that hangs.
+    // The status job sleeps instead of using After=, which would make it wait forever for an export that hangs.
     const wait = Math.min(TIME_TO_CATCH_UP, timing.period / 2);
     lines.push('# After a boot or a suspend, the exports get time to make up their missed runs.');
     lines.push(`ExecStartPre=-/bin/sleep ${wait / SECOND}`);

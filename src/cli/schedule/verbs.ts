@@ -1,4 +1,5 @@
-// --schedule on a verb's line. Each verb's own work is not done, but what would fail at night fails now.
+// Handles --schedule for the verbs. The verb's own work is not done, but the job is checked, so that a mistake is found
+// before the first scheduled run.
 import { stat } from 'node:fs/promises';
 import { cannot } from '../../common/errors.js';
 import { expandHome } from '../../common/paths.js';
@@ -52,7 +53,7 @@ export async function scheduleCompact(source: string, options: CompactOptions, {
   await warnOfNoExports(template);
 }
 
-/** `warning` says why prune would delete nothing today. */
+/** Schedules prune. `warning`, if given, says why prune would delete nothing today. */
 export async function schedulePrune(
   template: Template,
   warning: string | undefined,

@@ -1,4 +1,4 @@
-// What works in this shell, but will not last or will not reach the scheduled job.
+// Warnings about a job that works in this shell, but may fail, go unnoticed or reveal a secret once it is scheduled.
 import { existsSync } from 'node:fs';
 import { quote } from '../../common/text.js';
 import type { Command } from '../../process/command.js';
@@ -15,11 +15,14 @@ const VERSION_MANAGER = /\/\.?(nvm|fnm|fnm_multishells|volta|asdf|mise|nodenv|nv
 const NPX_CACHE = /\/_npx\//;
 const IN_TMP = /^(\/private)?\/tmp\/./;
 const MAILERS = ['/usr/sbin/sendmail', '/usr/lib/sendmail'];
-/** In an argument, as after `env` or `docker exec -e`. Only capitals count there, since `dd if=x` sets no variable. */
+/**
+ * Matches an argument that sets a variable, as after `env` or `docker exec -e`. Only upper-case names count, since an
+ * argument such as the one in `dd if=x` sets no variable.
+ */
 const WHOLE_ASSIGNMENT = /^(?:--env=|--setenv=)?([A-Z_][A-Z\d_]*)=/;
 const ASSIGNMENTS_IN_SCRIPT = /(?<=[\s;&|(])[A-Z_][A-Z\d_]*(?==[^\s=])/g;
 
-/** Those that hold for cron and systemd alike. */
+/** Returns the warnings that apply to both cron and systemd. */
 export function launchWarnings(launch: Launch, timing: Timing): string[] {
   const [node = '', arctee = ''] = launch.words;
   const warnings: string[] = [];
@@ -80,7 +83,10 @@ export function unitWarnings(
   return warnings;
 }
 
-/** Only names. The value of one assignment is never searched for another. */
+/**
+ * Returns the names of the variables that a command sets. A value may be secret, so the value of an assignment is never
+ * searched for more names.
+ */
 function variablesOf({ env, args }: Command): string[] {
   const inArguments = args.flatMap(
     (word) => WHOLE_ASSIGNMENT.exec(word)?.[1] ?? word.match(ASSIGNMENTS_IN_SCRIPT) ?? [],

@@ -1,4 +1,4 @@
-// WHEN, as cron and systemd spell it.
+// Converts the WHEN of --schedule to the syntax of cron and of systemd.
 import { createHash } from 'node:crypto';
 import { DAY, HOUR, MINUTE, twoDigits, WEEK } from '../../common/time.js';
 import { parseInterval } from './options.js';
@@ -6,7 +6,7 @@ import { parseInterval } from './options.js';
 export interface Timing {
   /** The time from one run to the next, in milliseconds. */
   period: number;
-  /** The day's first run. */
+  /** The hour and minute of the day's first run. */
   hour: number;
   minute: number;
 }
@@ -15,7 +15,7 @@ export interface Timing {
 const MONTH = 31 * DAY;
 const NAMED_PERIODS: Record<string, number> = { hourly: HOUR, daily: DAY, weekly: WEEK, monthly: MONTH };
 
-/** `usual` is the time of day for a WHEN that gives none. */
+/** Parses a valid WHEN. `usual` is the time of day to use if WHEN does not give one. */
 export function timingOf(when: string, usual: Omit<Timing, 'period'>): Timing {
   const period = NAMED_PERIODS[when] ?? parseInterval(when);
   if (period === undefined) {

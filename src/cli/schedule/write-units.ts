@@ -1,4 +1,4 @@
-// Puts the two units in their folder, and words the lines that start the timer.
+// Writes the service and the timer to their folder, and builds the shell commands that start the timer.
 import { existsSync } from 'node:fs';
 import { readFile, unlink } from 'node:fs/promises';
 import { userInfo } from 'node:os';
@@ -20,14 +20,14 @@ import type { Timing } from './when.js';
 
 export interface Written {
   paths: string[];
-  /** The shell lines that start the timer. */
+  /** The shell commands that start the timer. */
   lines: string[];
-  /** Without `.service` or `.timer`. */
+  /** The units' name, without `.service` or `.timer`. */
   name: string;
   isSystemUnit: boolean;
 }
 
-/** A new user has no such folder yet. */
+/** The folders where systemd looks for a user's units. They are created if needed, since a new user has none yet. */
 const USER_FOLDER = /\/(\.config|\.local\/share|etc)\/systemd\/user$/;
 const SYSTEM_FOLDER = /^\/(etc|run|usr\/local\/lib|usr\/lib|lib)\/systemd\/system$/;
 
@@ -59,7 +59,9 @@ export async function writeUnits(given: string, job: Scheduled, timing: Timing, 
   return { paths: [service, timer], lines, name, isSystemUnit };
 }
 
-/** systemd follows no symlinks here. So each path counts as it was typed, and also as where it leads. */
+/**
+ * Returns each path both as typed and with its symlinks resolved, because RequiresMountsFor= does not follow symlinks.
+ */
 async function findMountPaths(paths: string[]): Promise<string[]> {
   const current = findCurrentFolder();
   const mounts: string[] = [];
@@ -88,12 +90,15 @@ async function writeUnit(path: string, text: string): Promise<void> {
   });
 }
 
-/** False if the name is taken. write-file-atomic would replace a file, so it writes a hidden one, which is then moved. */
+/**
+ * Creates a file, or returns false if the name is taken. write-file-atomic would replace an existing file, so it is
+ * used to write a hidden file, which is then moved into place.
+ */
 async function writeNewFile(path: string, text: string): Promise<boolean> {
   const hidden = hiddenPath(dirname(path));
   try {
     await writeFileAtomic(hidden, text);
-    // It takes a short write for a complete one, as a disk that is filling up makes.
+    // write-file-atomic does not notice a partial write, which can happen when the disk is almost full.
     if ((await readFile(hidden, 'utf8')) !== text)
       throw new Error('only a part of it was written. The disk may be full');
     const isMoved = await moveIfFree(hidden, path);
