@@ -1,15 +1,18 @@
-// What the command shows of a bug: its message, and with ARCTEE_DEBUG=1 its stack. The launcher turns on source maps.
+// Decides what is shown of a bug: its message, and with ARCTEE_DEBUG=1 also its stack. bin/arctee.js turns on source
+// maps for the stack.
 import { observeBugs } from '../../common/bugs.js';
 import { escapeText } from '../../common/text.js';
 import { writeErr } from './output.js';
 
-/** Shorter pieces, such as `-c`, are no secrets, and would blank out half of any message. */
+/** Shorter pieces, such as `-c`, are not secrets, and hiding them would blank out half of any message. */
 const SHORTEST_SECRET = 4;
-/** Node cuts a long value short in its messages, so the start of a word counts as the word. */
+/** Node truncates long values in its messages, so only this many characters of a piece need to match. */
 const START_OF_SECRET = 12;
 const LONGEST_MESSAGE = 300;
 
-/** `words` are those of the command line. Any of them may be part of a command, and so may be secret. */
+/**
+ * Shows the messages of bugs, with the command line's `words` hidden. Any word may be part of a command, and so secret.
+ */
 export function showBugs(words: string[]): void {
   observeBugs((error) => {
     const message = hideWords(error.message.slice(0, LONGEST_MESSAGE), words);
@@ -23,7 +26,7 @@ function isDebugging(): boolean {
   return !['', '0'].includes(process.env.ARCTEE_DEBUG ?? '');
 }
 
-/** Replaces each run of the text that holds a piece of those words. */
+/** Replaces a word of `text` with `...` if it is one of `words`, or contains a piece of one. */
 function hideWords(text: string, words: string[]): string {
   const pieces = words.flatMap((word) => word.split(/[^\p{L}\p{N}]+/u));
   const secrets = pieces
@@ -34,7 +37,7 @@ function hideWords(text: string, words: string[]): string {
   return text.replace(/\S+/g, (run) => (isSecret(run) ? '...' : run));
 }
 
-/** The stack begins with the message, which may itself have several lines. */
+/** Returns the stack's frames. The stack begins with the message, which may have several lines and must be skipped. */
 function framesOf({ stack = '', message }: Error): string[] {
   const afterMessage = stack.slice(Math.max(0, stack.indexOf(message)) + message.length);
   return afterMessage.split('\n').filter((line) => /^\s+at /.test(line));

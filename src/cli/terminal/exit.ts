@@ -1,4 +1,4 @@
-// Node's own exit waits for every call on its thread pool, and one on a mount that has stalled never returns.
+// Node's own exit waits for every call on its thread pool, and a call on a stalled mount never returns.
 import { constants } from 'node:os';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { BRIEF_LIMIT } from '../../common/stall.js';
@@ -6,7 +6,9 @@ import { steadyNow } from '../../common/timers.js';
 import { exitBeforeKoffi, loadKoffi } from '../../system/ffi.js';
 
 const POLL = 10;
-/** A shell shows a death by one of these as the exit code that we would have given. */
+/**
+ * If one of these signals kills the process, a shell shows the same exit code (128 + N) that arctee would have used.
+ */
 const PLAIN_SIGNALS = ['SIGHUP', 'SIGINT', 'SIGTERM'] as const;
 
 export function exit(code: number): never {
@@ -14,9 +16,12 @@ export function exit(code: number): never {
   process.exit(code);
 }
 
-/** With koffi, `exit` waits for nothing. Without it, only a signal can end a process that has a call stuck. */
+/**
+ * Exits even if a file system call is stuck. With koffi, `exit` does not wait for such a call. Without koffi, only a
+ * signal can end the process.
+ */
 export async function exitDespiteStall(code: number): Promise<never> {
-  // The call that has just returned is still counted.
+  // A call that has just returned still counts as pending until the next turn of the event loop.
   await setImmediate();
   if (!hasPendingCall() || loadKoffi()) exit(code);
   const deadline = steadyNow() + BRIEF_LIMIT;

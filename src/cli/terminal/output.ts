@@ -1,4 +1,6 @@
-// Output goes straight to the descriptors, so that nothing is left to flush at exit.
+// This folder connects the command to its terminal and process: output (this file), the progress line (progress.ts),
+// signals (signals.ts), exiting (exit.ts) and the display of bugs (debug.ts).
+// Output is written directly to the file descriptors, so that nothing is left to flush at exit.
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { errorCode, systemError } from '../../common/errors.js';
@@ -9,7 +11,7 @@ const COLOURS = { red: 31, green: 32, yellow: 33, grey: 2 };
 
 export type Colour = keyof typeof COLOURS;
 
-/** Thrown when whoever reads stdout has had enough, which is no failure. */
+/** Thrown when the reader of stdout has closed the pipe, as `head` does. This is not a failure. */
 export class ReaderGone extends Error {}
 
 export function writeOut(data: string | Uint8Array): void {
@@ -20,12 +22,12 @@ export function writeOut(data: string | Uint8Array): void {
   }
 }
 
-/** A line of results. A terminal gets it escaped; a script gets it as it is. */
+/** Prints a line on stdout. Control characters are escaped for a terminal, but a script gets the exact bytes. */
 export function printLine(line: string): void {
   writeOut(isatty(1) ? `${escapeText(line)}\n` : encodeRaw(`${line}\n`));
 }
 
-/** For a verb that changes files: a reader that leaves must neither stop it nor hide a failure. */
+/** Ignores a closed stdout in `print`, since that must neither stop a verb that changes files nor hide a failure. */
 export function despiteClosedStdout(print: () => void): void {
   try {
     print();
@@ -34,7 +36,7 @@ export function despiteClosedStdout(print: () => void): void {
   }
 }
 
-/** JSON leaves some control characters as they are. */
+/** Like `JSON.stringify`, but also escapes the control characters that `JSON.stringify` leaves unchanged. */
 export function toJson(value: unknown): string {
   return JSON.stringify(value).replace(/[^ -~]/g, (character) =>
     escapeText(character) === character || /\p{Cs}/u.test(character)
@@ -43,41 +45,43 @@ export function toJson(value: unknown): string {
   );
 }
 
-/** One item on each line. */
+/** Returns a JSON array with one item on each line. */
 export function toJsonArray(items: unknown[]): string {
   if (items.length === 0) return '[]\n';
   const lines = items.map((item) => `  ${toJson(item)}`);
   return `[\n${lines.join(',\n')}\n]\n`;
 }
 
-/** A closed or full stderr must not change how a run ends. */
+/** Writes to stderr and ignores errors, since a closed or full stderr must not change a run's outcome. */
 export function writeErr(data: string | Uint8Array): void {
   try {
     writeAll(2, data);
   } catch {
-    // There is nowhere left to say it.
+    // There is nowhere left to report the error.
   }
 }
 
-/** Another program's output, ended so that our next line starts afresh. */
+/**
+ * Writes another program's output to stderr. Adds a final newline if needed, so that the next message starts a line.
+ */
 export function writeErrLines(output: Uint8Array): void {
   writeErr(output);
   if (output.length > 0 && output.at(-1) !== 0x0a) writeErr('\n');
 }
 
-/** One of arctee's own lines. */
+/** Prints one of arctee's own messages on stderr, with the prefix `arctee:`. */
 export function say(line: string, colour?: Colour): void {
   const prefix = colour ? paint('arctee:', colour, 2) : 'arctee:';
   writeErr(`${prefix} ${escapeText(hideSecretKeys(line))}\n`);
 }
 
-/** The text in colour, if that descriptor is a terminal that takes it. */
+/** Returns the text in colour if `fd` is a terminal that accepts colour, and unchanged otherwise. */
 export function paint(text: string, colour: Colour, fd: 1 | 2): string {
   const takesColour = isatty(fd) && process.env.TERM !== 'dumb' && !process.env.NO_COLOR;
   return takesColour ? `\x1b[${COLOURS[colour]}m${text}\x1b[0m` : text;
 }
 
-/** How wide a line of results may be. */
+/** Returns the maximum width of a line on stdout. */
 export function outputWidth(): number {
   return (isatty(1) && process.stdout.columns) || Infinity;
 }

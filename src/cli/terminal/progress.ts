@@ -13,7 +13,7 @@ const CLEAR = '\x1b[K';
  */
 export function showProgress(describe: () => string): () => void {
   if (!isFancy()) return () => undefined;
-  /** The row that is reserved: 0 on a terminal of unknown size, where the line is drawn in place. */
+  /** The reserved row, or 0 if the terminal is tiny or of unknown size. The line is then drawn on the cursor's row. */
   let row: number | undefined;
   const onRow = (text: string): string =>
     row ? `${SAVE}\x1b[${row};1H${text}${CLEAR}${RESTORE}` : `\r${text}${CLEAR}`;
@@ -26,7 +26,7 @@ export function showProgress(describe: () => string): () => void {
     if (row !== (rows > 2 ? rows : 0)) {
       erase();
       row = rows > 2 ? rows : 0;
-      // Down a row and back, which scrolls if the cursor is on the last one.
+      // Move the cursor down a row and back up. This scrolls the screen if the cursor is on the last row.
       if (row) writeErr(`\x1bD\x1bM${SAVE}\x1b[1;${row - 1}r${RESTORE}`);
     }
     writeErr(onRow(`arctee: ${escapeText(describe())}`.slice(0, (columns || 80) - 1)));

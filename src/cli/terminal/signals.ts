@@ -2,8 +2,8 @@ import { ArcteeError } from '../../common/errors.js';
 import { limitAfterAbort, Stalled } from '../../common/stall.js';
 
 /**
- * The signals that would end us and that can be caught. Node ignores SIGPIPE and SIGXFSZ, and has no names for the
- * real-time ones. After a real SIGSEGV, SIGBUS, SIGFPE or SIGILL no JavaScript can safely run.
+ * The signals that would end the process and that can be caught. Node ignores SIGPIPE and SIGXFSZ, and has no names for
+ * the real-time signals. After a real SIGSEGV, SIGBUS, SIGFPE or SIGILL, no JavaScript can safely run.
  */
 const FATAL_SIGNALS = [
   'SIGINT',
@@ -22,17 +22,20 @@ const FATAL_SIGNALS = [
   ...(process.platform === 'linux' ? ['SIGIO', 'SIGPWR', 'SIGSTKFLT'] : []),
 ];
 
-/** One request to stop may arrive twice within this time: timeout(1) signals its command, and then its process group. */
+/** Two signals within this time count as one, because timeout(1) signals its command and then its process group. */
 const DUPLICATE_WITHIN = 50;
 
-/** Turns those signals into an abort, so that the work can clean up first. */
+/** Returns an AbortSignal that aborts on any fatal signal, so that the work can clean up before the process exits. */
 export function abortOnSignals(): AbortSignal {
   const controller = new AbortController();
   onFatalSignal((error) => controller.abort(error));
   return controller.signal;
 }
 
-/** For work that outlasts one signal. `first` tells whether that one has come already. */
+/**
+ * Returns an AbortSignal that aborts on the second fatal signal, for work that continues after the first. `first` shows
+ * whether the first signal has already arrived.
+ */
 export function abortOnSecondSignal(first: AbortSignal): AbortSignal {
   const controller = new AbortController();
   let hasHadFirst = first.aborted;
@@ -49,7 +52,10 @@ function onFatalSignal(listener: (error: ArcteeError) => void): void {
   }
 }
 
-/** For a verb's work. If a signal does not end it, as on a mount that has stalled, it is left behind. */
+/**
+ * Runs a verb's work with an AbortSignal that aborts on any fatal signal. If the work does not end soon after that, as
+ * on a stalled mount, this function stops waiting and throws.
+ */
 export async function untilStopped<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const signal = abortOnSignals();
   try {

@@ -1,6 +1,7 @@
-// Opening process.stdin, stdout or stderr makes a pipe behind it non-blocking, for every program that shares that pipe.
-// Those then fail with EAGAIN and lose output. arctee uses the descriptors directly, but its libraries open the streams
-// as they load, and Node does whenever a socket closes. So this file, which loads first, gives them stand-ins.
+// Opening process.stdin, stdout or stderr makes the underlying pipe non-blocking, for every program that shares the
+// pipe. Those programs then fail with EAGAIN and lose output. arctee uses the descriptors directly, but its libraries
+// open the streams as they load, and Node opens them whenever a socket closes. So this file, which is loaded first,
+// replaces the streams with harmless substitutes.
 import { Readable, Writable } from 'node:stream';
 import { isatty } from 'node:tty';
 import { writeErr, writeOut } from './output.js';
@@ -19,6 +20,6 @@ function streamTo(write: (chunk: Buffer) => void): Writable {
 }
 
 replaceStream('stdin', Readable.from([]));
-// A terminal's stream is harmless, as Node opens the terminal anew for it. It also tells the terminal's size.
+// A terminal's stream is harmless, because Node reopens the terminal for it. It also provides the terminal's size.
 if (!isatty(1)) replaceStream('stdout', streamTo(writeOut));
 if (!isatty(2)) replaceStream('stderr', streamTo(writeErr));

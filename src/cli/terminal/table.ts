@@ -1,4 +1,6 @@
-/** Lines with their columns aligned. The columns in `right` are set flush right, and the last is left as it is. */
+/**
+ * Returns the rows as lines with aligned columns. Columns in `right` are right-aligned. The last column is not padded.
+ */
 export function alignRows(rows: string[][], right: number[] = [], gap = '  '): string[] {
   const widths: number[] = [];
   for (const row of rows) row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, cell.length)));
@@ -7,7 +9,7 @@ export function alignRows(rows: string[][], right: number[] = [], gap = '  '): s
   return rows.map((row) => [...row.slice(0, -1).map(pad), row.at(-1)].join(gap));
 }
 
-/** To the second, in UTC. */
+/** Formats a time in UTC, to the second. */
 export function formatTime(time: Date): string {
   return `${time.toISOString().slice(0, 19).replace('T', ' ')}Z`;
 }
