@@ -1,3 +1,5 @@
+// This folder has one file for each verb (subcommand), and ../catalog.ts lists them. Each file exports a class with the
+// verb's usage text, its options, and an `execute` method that calls the library. This verb is a short example.
 import { exportBytes, READ_OPTIONS } from '../../reading/read.js';
 import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
 import { sayWarningOnce } from '../line/messages.js';

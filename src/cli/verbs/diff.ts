@@ -45,7 +45,7 @@ export default class DiffCommand extends ArcteeCommand {
   }
 }
 
-/** `indent` is false for --no-indent. */
+/** Chooses the layout. `indent` is false for --no-indent, and undefined if neither option was given. */
 function layoutFor(indent: boolean | undefined): Layout {
   if (indent === undefined && isatty(1)) return 'indented to show';
   return indent ? 'indented' : 'as it is';

@@ -42,7 +42,7 @@ async function rowOf(format: Format): Promise<string[]> {
   return [name, extensions.join(' '), range, threaded ? 'yes' : 'no', await engineOf(engines, true)];
 }
 
-/** One line for each engine. */
+/** Lists the formats that arctee can only read, with one line for each engine. */
 async function describeReadOnly(): Promise<string[]> {
   const namesByEngine = new Map<string, string[]>();
   for (const name of FOREIGN_NAMES) {

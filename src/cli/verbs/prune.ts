@@ -73,7 +73,7 @@ export default class PruneCommand extends ArcteeCommand {
   }
 }
 
-/** Someone who prunes to get rid of old data must hear that bundles still hold some. */
+/** Returns a note about exports in bundles. A user who prunes to get rid of old data must learn that some remains. */
 async function describeBundled(template: Template): Promise<string[]> {
   const found = await new BundleFinder().findExports(template).catch(ignore);
   const count = new Set(found?.exports.map(({ path }) => path)).size;

@@ -39,7 +39,9 @@ export default class StatusCommand extends ArcteeCommand {
   });
   timer = declared(SCHEDULE_OPTIONS);
 
-  /** An alarm that cannot run is a problem too, so its --on-failure is told. */
+  /**
+   * Also runs --on-failure, because a status check that cannot run is itself a problem that the user must know about.
+   */
   static override async fail(error: ArcteeError, invocation: Invocation): Promise<number> {
     const { line } = invocation;
     const code = await super.fail(error, invocation);
