@@ -3,7 +3,7 @@ import { escapeText, plural } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
 import type { CompactedMonth } from '../../compact/options.js';
 
-/** More exports than this that stay for one reason are counted, and not named. */
+/** If more exports than this are kept for the same reason, only the first is named and the rest are counted. */
 const MAX_NAMED = 3;
 
 export function describeMonth(month: CompactedMonth, isDryRun = false): string {
@@ -17,7 +17,7 @@ export function describeMonth(month: CompactedMonth, isDryRun = false): string {
   return `${lines.join('\n')}\n`;
 }
 
-/** One month is its own total. */
+/** Returns the line with the total. A single month needs no total, so the result is then empty. */
 export function describeTotal(months: CompactedMonth[], isDryRun = false): string {
   return months.length > 1 ? `${months.length} months: ${describeChange(months, isDryRun)}\n` : '';
 }

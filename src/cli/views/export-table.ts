@@ -8,7 +8,7 @@ import type { ExportEntry } from '../../reading/history.js';
 import type { Template } from '../../template/parse.js';
 import { alignRows, formatTime } from '../terminal/table.js';
 
-/** The table of `history` and `prune`. `describe` gives its last column. */
+/** Returns the table that `history` and `prune` print. `describe` returns the text of the last column. */
 export function renderExports(
   entries: ExportEntry[],
   heading: string,
@@ -25,7 +25,7 @@ export function renderExports(
   return alignRows([['TIME', 'AGE', 'SIZE', heading], ...rows], [1, 2]);
 }
 
-/** Why a template may have no exports. */
+/** Returns a likely reason why the template has no exports, if there is one. */
 export async function hintForNoExports(template: Template): Promise<string | undefined> {
   const stats = await stat(expandHome(template.source)).catch(ignore);
   if (!stats?.isDirectory()) return hintOfOtherHosts(template);

@@ -1,4 +1,4 @@
-// The text format of node_exporter's textfile collector.
+// Formats the status as Prometheus metrics, for node_exporter's textfile collector.
 import { groupBy } from '../../common/lists.js';
 import { escapeText } from '../../common/text.js';
 import type { SeriesStatus } from '../../status/describe.js';
@@ -8,7 +8,8 @@ import type { Status } from '../../status/status.js';
 type Sample = [labels: string, value: number | null];
 
 export function renderPrometheus({ series: all, rescued, warnings, errors }: Status): string {
-  // Two samples with the same labels would void the whole file. Of such series the worst stays, which comes first.
+  // Two samples with the same labels would make the whole file invalid. So if several series have the same label, only
+  // the first is kept, which is the one in the worst state.
   const series = [...groupBy(all, labelOf).values()].flatMap((alike) => alike.slice(0, 1));
   const now = Math.round(Date.now() / 1000);
   const each = (valueOf: (one: SeriesStatus) => number | null): Sample[] =>
@@ -16,7 +17,7 @@ export function renderPrometheus({ series: all, rescued, warnings, errors }: Sta
   const states = series.flatMap((one) =>
     STATES.map((state): Sample => [`{${labelOf(one)},state="${state}"}`, Number(one.state === state)]),
   );
-  // A time, unlike an age, stays true if this file is no longer written.
+  // A timestamp, unlike an age, stays correct if the metrics file stops being updated.
   const times = each(({ ageSeconds }) => (ageSeconds === null ? null : now - ageSeconds));
   return [
     gauge('series', 'How many series were found.', [['', series.length]]),
@@ -54,7 +55,10 @@ function gauge(name: string, help: string, samples: Sample[]): string {
   return `# HELP arctee_${name} ${help}\n# TYPE arctee_${name} gauge\n${lines.join('')}`;
 }
 
-/** The format has escapes for these three only. Other control characters are spelled out, as for a terminal. */
+/**
+ * Returns the series' label. The format has escapes only for backslash, double quote and newline. Other control
+ * characters are escaped as they are for a terminal.
+ */
 function labelOf({ template }: SeriesStatus): string {
   const escaped = escapeText(template, '\n').replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n');
   return `template="${escaped}"`;

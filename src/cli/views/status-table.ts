@@ -1,4 +1,6 @@
-// The table of `arctee status`.
+// This folder formats the results of the verbs. This file has the table of `status`, and prometheus.ts has its metrics.
+// export-table.ts is for `history` and `prune`, compaction.ts is for `compact`, and each-file.ts reports the failures
+// of a verb that takes several files.
 import { escapeText, plural, quote, wrap } from '../../common/text.js';
 import { SECOND } from '../../common/time.js';
 import { formatRoughDuration, formatSize } from '../../common/units.js';
@@ -17,10 +19,10 @@ const STATE_COLOURS: Record<State, Colour> = {
 };
 const BARS = '▁▂▃▄▅▆▇█';
 const TREND_LENGTH = 6;
-/** Below this many columns, the figures move closer together. */
+/** On a terminal narrower than this, the gaps between the table's columns are smaller. */
 const NARROW = 100;
 const INDENT = '  ';
-/** A run ends a moment after it has named its export. */
+/** A run ends slightly later than the time in its export's name. A difference of up to this size is ignored. */
 const END_OF_RUN_SECONDS = 2;
 
 /** The columns between STATE and TEMPLATE. */
@@ -39,7 +41,7 @@ export function renderTable(series: SeriesStatus[]): string[] {
   const figures = alignFigures(series, width < NARROW ? ' ' : '  ');
   const room = width - (figures[0]?.length ?? 0);
   const templates = series.map(({ template }) => escapeText(template));
-  // Only where the terminal is too narrow: otherwise each template can be copied as it stands.
+  // The common folder is split off only if the terminal is too narrow, since a complete template is easier to copy.
   const folder = templates.some((template) => template.length > room) ? commonFolder(templates) : '';
   const lines = folder === '' ? [] : [`In ${folder}`];
   lines.push(`${figures[0]}TEMPLATE`);
@@ -68,7 +70,7 @@ export function renderSummary({ series, otherFiles, otherFileExamples }: Status)
   return [summary, ...examples].join(`\n${INDENT}`);
 }
 
-/** The head and the rows, each up to where its template begins. */
+/** Returns the header and the rows, each without the TEMPLATE column. */
 function alignFigures(series: SeriesStatus[], gap: string): string[] {
   const needsSuccess = series.some(hasSucceededSinceNewest);
   const columns = COLUMNS.filter(({ head }) => head !== 'SUCCESS' || needsSuccess);
@@ -78,7 +80,10 @@ function alignFigures(series: SeriesStatus[], gap: string): string[] {
   return alignRows([heads, ...rows], rightAligned, gap);
 }
 
-/** As under --skip-unchanged, or with an upload that moves the export. AGE alone would then mislead. */
+/**
+ * Whether a run has succeeded since the newest export was written. This happens with --skip-unchanged, or with an
+ * upload that moves the export away. The AGE column alone would then be misleading.
+ */
 function hasSucceededSinceNewest({ ageSeconds, lastSuccessAgeSeconds }: SeriesStatus): boolean {
   if (lastSuccessAgeSeconds === null) return false;
   if (ageSeconds === null) return true;
@@ -86,14 +91,14 @@ function hasSucceededSinceNewest({ ageSeconds, lastSuccessAgeSeconds }: SeriesSt
   return looksDifferent && ageSeconds - lastSuccessAgeSeconds > END_OF_RUN_SECONDS;
 }
 
-/** The bars start at zero, so that a wobble of a few bytes looks like none. */
+/** Draws the recent sizes as bars. The scale starts at zero, so that a change of a few bytes is not visible. */
 function sparkline(sizes: number[]): string {
   const shown = sizes.slice(-TREND_LENGTH);
   const largest = Math.max(1, ...shown);
   return shown.map((size) => BARS[Math.round((size / largest) * (BARS.length - 1))]).join('');
 }
 
-/** The same in ASCII: from the first of those sizes to the last. */
+/** The ASCII substitute for the sparkline. Returns the change from the first recent size to the last, in percent. */
 function change(sizes: number[]): string {
   const [first = 0, ...rest] = sizes.slice(-TREND_LENGTH);
   const last = rest.at(-1);
@@ -106,14 +111,14 @@ function shortDuration(seconds: number | null): string {
   return seconds === null ? '-' : formatRoughDuration(seconds * SECOND);
 }
 
-/** As `ls -h` has it. */
+/** Formats a size as `ls -h` does. */
 function shortSize(bytes: number | null): string {
   if (bytes === null) return '-';
   const [amount = '', unit = ''] = formatSize(bytes).split(' ');
   return (Number(amount) >= 10 ? String(Math.round(Number(amount))) : amount) + unit.charAt(0);
 }
 
-/** With its final slash. It ends before any placeholder. */
+/** Returns the folder that all the templates share, with its final slash. The folder contains no placeholder. */
 function commonFolder(templates: string[]): string {
   let folder = /^[^<{]*\//.exec(templates[0] ?? '')?.[0] ?? '';
   while (!templates.every((template) => template.startsWith(folder))) folder = folder.replace(/[^/]*\/$/, '');
