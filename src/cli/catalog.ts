@@ -3,7 +3,7 @@ import type { Catalog, CommandClass } from './line/command.js';
 
 type LoadVerb = () => Promise<{ default: CommandClass }>;
 
-/** Each verb's code loads only when it is used. */
+/** Each verb's code is loaded only when the verb is used. */
 const VERBS: Record<string, LoadVerb> = {
   status: () => import('./verbs/status.js'),
   cat: () => import('./verbs/cat.js'),

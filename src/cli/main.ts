@@ -1,3 +1,9 @@
+// This folder is the `arctee` command. It reads the command line, calls the library and prints the results. No other
+// folder may print, exit or listen for signals.
+// bin/arctee.js calls `main` in this file, which chooses a command from catalog.ts: the export (export/) or a verb,
+// which is a subcommand such as `status` (verbs/). run.ts parses the options with clipanion and runs the command. line/
+// prepares the arguments for clipanion and explains mistakes in them. schedule/ implements --schedule, manual/
+// generates the help and shell completion, views/ formats the verbs' results, and terminal/ handles output and signals.
 import './terminal/standard-streams.js';
 import { readFileSync } from 'node:fs';
 import { firstCause } from '../common/errors.js';
@@ -20,7 +26,7 @@ import { ReaderGone } from './terminal/output.js';
 
 /** Runs the command line and exits. */
 export async function main(): Promise<never> {
-  // Should the event loop ever run dry with work unfinished, that must not read as success.
+  // If the event loop ever becomes empty before the work is finished, Node must not exit with 0.
   process.exitCode = ExportCommand.failureCode;
   dropHarmlessWarnings();
   const argv = rawArguments();
@@ -34,7 +40,7 @@ export async function main(): Promise<never> {
   };
   process.on('uncaughtException', crash);
   const code = await runCommand(commandClass, { line, catalog: CATALOG }).catch(crash);
-  // An export has said this already, and has it in its report.
+  // This is for the verbs. An export has already printed these warnings and put them in its report.
   typoWarnings(line).forEach(sayWarningOnce);
   return exitDespiteStall(code);
 }
@@ -45,7 +51,10 @@ async function chooseCommand(argv: string[]): Promise<[CommandClass, CommandLine
   return verb ? [verb, readVerbLine(argv, optionsOf(verb))] : [ExportCommand, exportLine];
 }
 
-/** Node turns bytes that are not UTF-8 into U+FFFD. Linux still has the originals. */
+/**
+ * Returns the arguments with their original bytes. Node replaces bytes that are not UTF-8 with U+FFFD, but on Linux
+ * /proc still has the originals.
+ */
 function rawArguments(): string[] {
   const argv = process.argv.slice(2);
   if (!argv.some((word) => word.includes('\ufffd')) || !hasProc()) return argv;

@@ -13,7 +13,7 @@ import { ReaderGone, writeOut } from './terminal/output.js';
 
 const MAX_OPERANDS = 8;
 
-/** Has clipanion parse the line, runs the command, and returns the exit code. */
+/** Parses the command line with clipanion, runs the command, and returns the exit code. */
 export async function runCommand(commandClass: CommandClass, invocation: Invocation): Promise<number> {
   const { line, catalog } = invocation;
   try {
@@ -22,7 +22,7 @@ export async function runCommand(commandClass: CommandClass, invocation: Invocat
       return 0;
     }
     const command = parse(commandClass, invocation);
-    // An export says its warnings last, and has them in its report.
+    // An export prints these warnings itself, at the end, and also puts them in its report.
     if (commandClass !== catalog.main) optionWarnings(line).forEach(sayWarningOnce);
     return await command.execute();
   } catch (cause) {
@@ -31,7 +31,10 @@ export async function runCommand(commandClass: CommandClass, invocation: Invocat
   }
 }
 
-/** clipanion's time grows with the square of the operands, and a `*` may give thousands. A few show if there are too many. */
+/**
+ * Drops all but the first few operands. clipanion's parsing time is quadratic in their number, and a `*` may expand to
+ * thousands. A few are enough for clipanion to notice that a command has too many.
+ */
 function withFewOperands(words: string[]): string[] {
   let count = 0;
   return words.filter((word) => isOption(word) || count++ < MAX_OPERANDS);
@@ -43,7 +46,7 @@ function parse(commandClass: CommandClass, invocation: Invocation): ArcteeComman
   const odd = line.words.find((word) => !isOption(word) && hasRawBytes(word));
   if (odd !== undefined) throw usageError(`${quote(odd)} is not UTF-8 text`, 'Rename the file, or link to it.');
   try {
-    // clipanion compiles all the commands that it is given, so it gets only the one.
+    // clipanion takes time to compile each command that it is given, so it gets only the chosen command.
     const command = Cli.from<Context>(commandClass).process(withFewOperands(line.words), invocation);
     if (command instanceof commandClass) return command;
     throw new Error('clipanion has taken the line for a request for help');
