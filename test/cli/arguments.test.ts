@@ -3,7 +3,7 @@ import { test } from '../support/box.js';
 
 const COUNTED = "sh -c 'echo >>tries; exit 1'";
 
-describe.concurrent('the spellings of the original', () => {
+describe.concurrent("the Python arctee's option syntax is accepted", () => {
   test.for(['-r 2', '-r2', '-r=2', '--retries=2', '--retr 2', '--r=2', '--re +2', '-r 5 -r 2', '-qr2'])(
     '%s',
     async (option, { box }) => {
@@ -121,7 +121,7 @@ test('errors name the cause and show the command corrected, without its argument
   expect(said).toMatchSnapshot();
 });
 
-test('the short help fits one screen, and every verb has its own', async ({ box }) => {
+test('the short help fits one screen, and every verb has its own help', async ({ box }) => {
   const help = await box.out('arctee --help');
   const short = await box.out('arctee out/f -h');
   expect(short.split('\n').length).toBeLessThanOrEqual(30);

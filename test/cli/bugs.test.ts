@@ -2,7 +2,10 @@ import { describe, expect } from 'vitest';
 import { runExport } from '../../dist/lib/index.js';
 import { test } from '../support/box.js';
 
-/** Plants a bug: the function of `node:fs/promises` throws for `out` an error that repeats the whole command line. */
+/**
+ * Injects a bug: when the named function of `node:fs/promises` is called on `out` or `out/f`, it throws an error that
+ * contains the whole command line.
+ */
 function plantBug(box, name, errorClass = 'TypeError') {
   const script = `const { promises } = require('node:fs');
   const real = promises.${name};
@@ -19,7 +22,7 @@ const JOB =
 const SECRETS = /hunter2|swordfish|xyz|AVeryLong/;
 
 describe.concurrent.for(['TypeError', 'Error'])('an unexpected %s', (errorClass) => {
-  test('is called a bug, with no stack and no argument, and the old export stays', async ({ box }) => {
+  test('is reported as a bug, without a stack or arguments, and the old export stays', async ({ box }) => {
     await box.sh('echo old >out/f');
     plantBug(box, 'readlink', errorClass);
 
@@ -42,7 +45,7 @@ describe.concurrent.for(['TypeError', 'Error'])('an unexpected %s', (errorClass)
   });
 });
 
-test('a verb calls it a bug too', async ({ box }) => {
+test('a verb also reports an unexpected error as a bug', async ({ box }) => {
   plantBug(box, 'readdir');
   const said = await box.err("ARCTEE_DEBUG=1 arctee history 'out/<utcnow>'", 1);
   expect(said).toMatch(/src\/storage\/entries\.ts:\d+[^]*this is a bug in arctee/);
@@ -56,7 +59,7 @@ test('a failure that is expected has no stack, even under ARCTEE_DEBUG=1', async
   expect(said).not.toMatch(/ at |bug/);
 });
 
-test('the library leaves the message out, and keeps the error as the cause', async ({ box }) => {
+test('the library omits the message of an unexpected error, and keeps the error as the cause', async ({ box }) => {
   const cause = new RangeError('hunter2');
   const onEvent = () => {
     throw cause;

@@ -1,9 +1,9 @@
-// What people type by mistake. A line that exports still does, with a warning.
+// Common mistakes in a command line. If the line can still make an export, arctee makes it and prints a warning.
 import { hostname } from 'node:os';
 import { describe, expect } from 'vitest';
 import { test } from '../support/box.js';
 
-describe.concurrent('a path that only looks like a template is written as typed, with the line corrected', () => {
+describe.concurrent('a path that only looks like a template is used as typed, and a correction is suggested', () => {
   test.for([
     ['<utc_now>', '<utcnow>'],
     ['<utc-now:%F>', '<utcnow:%F>'],
@@ -38,19 +38,19 @@ describe.concurrent('a path that only looks like a template is written as typed,
   });
 
   test.for(['<<utcnow>>', '100%done', '%d0%bf%D0%F0%9F', 'a%20b', '<a b>', '<->', '5$', '<utcnow:%F-100%%>', '{{x}}'])(
-    'but %s is no mistake',
+    '%s is not a mistake, and gets no warning',
     async (name, { box }) => expect(await box.err(`arctee 'out/${name}' -- echo`)).toBe(''),
   );
 });
 
-describe.concurrent('a name that promises a format which the file does not have', () => {
+describe.concurrent('an extension of a format that the file does not have', () => {
   test.for(['age', 'gpg', 'GPG', 'enc', 'rar', 'bz3', 'sz'])('.%s is written, with a warning', async (end, { box }) => {
     expect(await box.err(`arctee out/f.sql.${end} -- echo a`)).toMatch(/warning: .* but plain text\. .*--\w+/);
     expect(box.read(`out/f.sql.${end}`)).toBe('a\n');
   });
 
   test.for(['-c gz -- echo', '--ccmd gzip -- echo', "-- printf 'PGDMP\\1\\16\\0\\4\\10\\377\\0\\0\\0'"])(
-    'so is data that is not text but not encrypted either: %s',
+    'binary data that is not encrypted also gets a warning: %s',
     async (words, { box }) => expect(await box.err(`arctee out/f.gpg ${words}`)).toContain('is not encrypted'),
   );
 
@@ -59,7 +59,7 @@ describe.concurrent('a name that promises a format which the file does not have'
     ['gpg', '\\x84\\x5e\\x03\\x91\\xfe\\xa0\\xc0\\xff'],
     ['enc', 'U2FsdGVkX1'],
     ['age', 'age-encryption.org/v1'],
-  ])('there is none if the command writes .%s itself: %s', async ([end, start], { box }) => {
+  ])('there is no warning if the command writes .%s itself: %s', async ([end, start], { box }) => {
     expect(await box.err(`arctee out/f.${end} -- printf -- '${start}'`)).toBe('');
   });
 });
@@ -71,14 +71,14 @@ describe.concurrent('--report', () => {
     ['--report $UNSET db.json echo no-such-app', 127],
     ['out/f --report db.json --nope -- echo', 2],
     ['out/f --report db.json -r 0 -- echo', 2],
-  ])('leaves a file alone that is no report: %s', async ([words, code], { box }) => {
+  ])('does not overwrite a file that is not a report: %s', async ([words, code], { box }) => {
     box.write('db.json', '{"status": "precious"}');
     const said = await box.err(`arctee ${words}`, code);
     expect([box.read('db.json'), said]).toEqual(['{"status": "precious"}', expect.stringContaining('left it alone')]);
   });
 
   test.for(['true', 'touch r', 'arctee out/f --report r -- echo'])(
-    'still tells a monitor of a broken line, after: %s',
+    'records a usage error as a failure, after: %s',
     async (before, { box }) => {
       await box.sh(`${before}; arctee out/f --retires 3 --report r -- echo`, 2);
       expect(JSON.parse(box.read('r'))).toMatchObject({ status: 'failed', exitCode: 2 });
@@ -102,7 +102,7 @@ test('a pipe in a CMD gets a warning, unless it is quoted', async ({ box }) => {
   expect(await box.err(`arctee out/f --check "grep -E 'a|b'" --ccmd 'tr a \\|' -- echo a`)).toBe('');
 });
 
-describe.concurrent('a verb and a file name', () => {
+describe.concurrent('a first word that may be a verb or a file name', () => {
   const DATA = "echo 'touch ran' | tee dump.sql plain.sql dump >job.sh; gzip -k dump.sql; chmod 755 dump* job.sh";
 
   test.for([
@@ -159,7 +159,7 @@ test.concurrent.for([
   expect(await box.err(`arctee ${typed}`, 2)).toContain(`Try: arctee ${meant}\n`);
 });
 
-test('a template with the exports of other hosts only names those hosts', async ({ box }) => {
+test('if a template has exports only from other hosts, the hint names those hosts', async ({ box }) => {
   await box.sh('mkdir out/{old-box,nas.lan,empty}; touch out/{old-box,nas.lan}/db-20200101T000000Z');
   const hint = `<hostname> is '${hostname()}' here, but there are exports of 'nas.lan', 'old-box'.`;
 
@@ -195,6 +195,6 @@ test.concurrent.for([
   expect(said).not.toContain('SECRET');
 });
 
-test("a word of the command that is clipanion's own mark passes through", async ({ box }) => {
+test("an argument that equals clipanion's end-of-input marker reaches the command", async ({ box }) => {
   expect(await box.out("arctee out/f -- printf %s $'\\001'; cat out/f")).toBe('\x01');
 });

@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { test } from '../support/box.js';
 import { openTerminal } from '../support/terminal.js';
 
-test('the command can prompt on /dev/tty, beside a progress line that then gives way to a summary', async ({ box }) => {
+test('the command can prompt on /dev/tty, and a summary then replaces the progress line', async ({ box }) => {
   const terminal = await openTerminal(box);
   box.write('ask', 'seq 1000; printf "Password: " >/dev/tty; read word </dev/tty; echo "$word"', 0o755);
   await terminal.type('arctee out/f -- ./ask');
@@ -26,7 +26,7 @@ test.for([
   expect([box.alive('orphan'), box.alive('child'), box.alive('bystander'), box.ls()]).toEqual([false, false, true, []]);
 });
 
-test('NO_COLOR holds, and names are escaped', async ({ box }) => {
+test('NO_COLOR turns colour off, and names are escaped', async ({ box }) => {
   box.needs('script');
   box.write('job', "arctee $'out/a\\e[31m' --print-path -- echo; arctee history $'out/a\\e[31m'", 0o755);
   const run = (variables) => box.out(`${variables} TERM=xterm script -qec 'bash job' /dev/null`);

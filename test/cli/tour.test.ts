@@ -1,5 +1,5 @@
-// One use of every verb and option, through the built command and with no optional program. This keeps the quick suite
-// complete, whichever files it leaves out. The details are tested beside the code that they belong to.
+// Uses every verb and option once, through the built command and with no optional program. So the quick suite covers
+// them all, whichever test files it leaves out. The details are tested in each feature's own test folder.
 import { describe, expect } from 'vitest';
 import { CATALOG } from '../../src/cli/catalog.js';
 import { ExportCommand } from '../../src/cli/export/command.js';
@@ -7,13 +7,13 @@ import { optionsOf } from '../../src/cli/line/options.js';
 import { makeKey } from '../support/age.js';
 import { test } from '../support/box.js';
 
-/** The exports of five days are there before each script starts. Each holds its own date. */
+/** Before each script starts, `old/` has an export for each of these days. Each export contains its own date. */
 const DAYS = ['20190601', '20200105', '20200131', '20200401', '20200402'];
 const OLD = "'old/<utcnow>.gz'";
 const KEEP_RULES = ['hourly', 'daily', 'weekly', 'monthly', 'yearly'].map((unit) => `--keep-${unit} 1`).join(' ');
 const ENCRYPT = (path, command) => `arctee ${path} --recipient key.pub -- ${command}`;
 
-/** What holds, a script, and what that prints on stdout and stderr. */
+/** Each entry has the test's name, a script, and the script's expected output on stdout and stderr. */
 const TOUR = [
   [
     'a failed try is repeated',
@@ -27,7 +27,7 @@ const TOUR = [
   ['stdin is exported', 'echo a | arctee f --stdin --print-path; cat f', /f\na\n$/],
   ['a file is exported', "arctee f --via-file -- cp key.pub '<output>'; cat f", /^age1/],
   [
-    'another exit status is success',
+    '--ok-exit accepts another exit status',
     "arctee f --ok-exit 3 --quiet -- sh -c 'echo a; echo b >&2; exit 3'; cat f",
     'a\n',
   ],
@@ -42,11 +42,11 @@ const TOUR = [
     "! arctee f --before 'echo stop' --after 'echo start' -- false",
     /^stop\nstart\n/,
   ],
-  ['a young export is enough', 'arctee f -- echo a; arctee f --every 1h -- echo b; cat f', 'a\n'],
+  ['--every skips the run after a recent export', 'arctee f -- echo a; arctee f --every 1h -- echo b; cat f', 'a\n'],
   ['a small export is rejected', 'arctee f --min-size 1k -- echo a || echo $?', /--min-size[^]*65\n$/],
-  ['a shrunken one is rejected', 'seq 999 >f; arctee f --max-shrink 50% -- echo a || echo $?', /shrink[^]*65\n$/],
+  ['a shrunken export is rejected', 'seq 999 >f; arctee f --max-shrink 50% -- echo a || echo $?', /shrink[^]*65\n$/],
   ['bad JSON is rejected', "arctee f --validate json -- echo '{' || echo $?", /JSON[^]*65\n$/],
-  ['a check rejects', "arctee f --check 'grep -q b' -- echo a || echo $?", /grep[^]*65\n$/],
+  ['a failing --check rejects', "arctee f --check 'grep -q b' -- echo a || echo $?", /grep[^]*65\n$/],
   ['the same data is not stored again', `arctee ${OLD} --skip-unchanged -- echo 20200402; ls old | wc -l`, '5\n'],
   [
     'retention follows an export',
@@ -59,10 +59,10 @@ const TOUR = [
       'sha256sum -c f.sha256; cat l u s',
     'f: OK\na\na\na\n',
   ],
-  ['a failure is passed on', "! arctee f --on-failure 'tee told' -- false; cat told", /"status": ?"failed"/],
+  ['--on-failure gets the report', "! arctee f --on-failure 'tee told' -- false; cat told", /"status": ?"failed"/],
   ['a report is written', 'arctee f --report r --late-after 1h -- echo a; cat r', /"lateAfterSeconds": ?3600/],
   ['a dry run writes nothing', 'arctee f --dry-run -- echo a; test ! -e f', /would/],
-  ['the tries are named', 'arctee f --verbose -- echo a', /try 1[^]*wrote/],
+  ['--verbose prints each try', 'arctee f --verbose -- echo a', /try 1[^]*wrote/],
   ['completion and version are printed', 'arctee --completion bash; arctee --version', /complete [^]*\d\.\d+\.\d+\n$/],
   ['units are written', 'arctee out/f --schedule daily --units out -- echo a; ls out', /\.service\n.*\.timer\n$/],
   [
@@ -78,34 +78,38 @@ const TOUR = [
      arctee extract f.tar.age --to out --identity key; cmp key.pub out/key.pub`,
     /"key\.pub"/,
   ],
-  ['cat goes back in time', `arctee cat ${OLD} --at 2020-01-10`, '20200105\n'],
+  ['cat --at prints an older export', `arctee cat ${OLD} --at 2020-01-10`, '20200105\n'],
   [
     'cat prints a member, or the archive',
     'tar czf a.tgz key key.pub; arctee cat a.tgz --member key.pub; arctee cat a.tgz --raw | tar t',
     /^age1\w+\nkey\nkey\.pub\n$/,
   ],
-  ['history lists', `arctee history ${OLD} --json; arctee history ${OLD} --latest`, /20190601[^]*20200402\w+\.gz\n$/],
+  [
+    'history lists the exports',
+    `arctee history ${OLD} --json; arctee history ${OLD} --latest`,
+    /20190601[^]*20200402\w+\.gz\n$/,
+  ],
   ['verify finds an old series', `! arctee verify ${OLD} --all --max-age 1d`, /--max-age/],
-  ['diff lays JSON out', "echo '[1,2]' >a; echo '[1,3]' >b; ! arctee diff a b --indent", /^- +2\n\+ +3$/m],
+  ['diff indents JSON', "echo '[1,2]' >a; echo '[1,3]' >b; ! arctee diff a b --indent", /^- +2\n\+ +3$/m],
   [
     'repack changes the format',
     'echo a >out/f; arctee repack out/f --to gz --level 1 --threads 1 --remove; ls out; gzip -dc out/f.gz',
     /f\.gz\na\n$/,
   ],
   [
-    'prune deletes',
+    'prune deletes old exports',
     `arctee prune ${OLD} --keep-last 1 --dry-run
      arctee prune ${OLD} --keep-last 2 --keep-within 1h ${KEEP_RULES}; gzip -dc old/*`,
     /would[^]*\n20200401\n20200402\n$/,
   ],
   [
-    'old names are decoded',
+    'names in a legacy encoding are decoded',
     "touch $'\\x80'; tar cf a.tar $'\\x80'; arctee list a.tar --encoding cp866; " +
       'arctee extract a.tar --encoding cp866 --subdir --remove; test ! -e a.tar; ls a',
     /А\n[^]*А\n$/,
   ],
   [
-    'a cut archive is salvaged, and a large one stopped',
+    'a truncated archive is salvaged, and --max-size stops a large one',
     'seq 99999 >big; tar cf a.tar key big; truncate -s 9000 a.tar; ! arctee extract a.tar --salvage --to out; find out -name key' +
       '; tar cf b.tar big; ! arctee extract b.tar --max-size 1k --to out',
     /\/key\n[^]*--max-size/,
@@ -149,7 +153,7 @@ describe.concurrent('a tour', () => {
     expect(output).toEqual(typeof printed === 'string' ? printed : expect.stringMatching(printed));
   });
 
-  test('compact bundles a month, or tells how to get zstd', async ({ box }) => {
+  test('compact bundles a month, or says how to install zstd', async ({ box }) => {
     await prepare(box);
     await box.sh('for file in old/*; do seq 9999 | gzip >new; touch -r $file new; mv new $file; done');
 

@@ -4,7 +4,7 @@ import { test } from '../../support/box.js';
 
 const CR = String.raw`$'\r'`;
 
-describe.concurrent('a line that fails is told the cause, once, and no wrong one', () => {
+describe.concurrent('a failing command line gets the real cause once, and no misleading hint', () => {
   test.for([
     [`out/f -- date${CR}`, 127, 'Windows line endings'],
     [`out/f --stdin${CR}`, 2, 'Windows line endings'],
@@ -35,7 +35,7 @@ describe.concurrent('a line that fails is told the cause, once, and no wrong one
   });
 });
 
-describe.concurrent('a line that works still does, with a warning in its report too', () => {
+describe.concurrent('a command line that works despite a typo gets a warning, also in its report', () => {
   test.for([
     [`out/f -- echo a${CR}`, 'Windows line endings'],
     ['“out/f” --mkdir -- echo', 'Try: arctee out/f ...'],
@@ -56,10 +56,10 @@ test.concurrent.for([
   'out/James’ -- echo',
   'restore echo',
   '–notes -- echo',
-])('%s is not doubted', async (words, { box }) => {
+])('%s gets no warning', async (words, { box }) => {
   expect(await box.err(`arctee ${words}`)).toBe('');
 });
 
-test("a missing program in a line of the Python arctee's keeps the hint about PATH", async ({ box }) => {
+test('a missing program in a command with no -- before it still gets the hint about PATH', async ({ box }) => {
   expect(await box.err('arctee out/f no-such-git log -- file', 127)).toContain('set PATH');
 });

@@ -7,10 +7,10 @@ import { sampleWords } from './words.js';
 
 const PRINT = "printf '%s\\0'";
 
-describe.concurrent('any words come back from a real', () => {
+describe.concurrent('any arguments reach the command unchanged under a real', () => {
   test.for([
     ['Debian cron', 'cron', '@reboot', 'crontab lines; exec cron -f'],
-    // Its version 1.35 crashes on @reboot, so this waits for the next minute.
+    // BusyBox 1.35 crashes on @reboot, so this test waits for the next minute.
     [
       'BusyBox crond',
       'busybox',
@@ -45,7 +45,7 @@ describe.concurrent('any words come back from a real', () => {
   });
 });
 
-test('the line has the present folder, PATH, HOME and umask, and nothing is written until it runs', async ({ box }) => {
+test('the line has the current folder, PATH, HOME and umask, and nothing is written until it runs', async ({ box }) => {
   box.write('../tools/tool', '#!/bin/sh\nhelper "$@"', 0o755);
   box.write('../tools/helper', '#!/bin/sh\necho "$@"', 0o755);
   const job = "arctee '~/new/<utcnow:%F>' --mkdir -r3 --max-shrink=50% --report out/r --on-failure 'touch failed'";
@@ -62,7 +62,7 @@ test('the line has the present folder, PATH, HOME and umask, and nothing is writ
   expect([box.read(`new/${name}`), box.mode(`new/${name}`), box.ls()]).toEqual(['--schedule\n', '600', ['r']]);
 });
 
-test('the minute comes from the template', async ({ box }) => {
+test('the default minute depends on the template', async ({ box }) => {
   const times = await box.out(`for job in 'a hourly' 'a daily' 'a weekly' 'a monthly' 'b daily'; do
     set -- $job; arctee "out/$1-<utcnow>" --schedule $2 -- true | cut -d' ' -f1-5; done`);
 
@@ -76,19 +76,19 @@ test.concurrent.for([
   ['60m', /^\d+ \* \* \* \* /],
   ["'3 hours'", /^\d+ 1-23\/3 \* \* \* /],
   ['1d', /^\d+ 4 \* \* \* /],
-])('the interval %s makes a line that crontab takes', async ([when, fields], { box }) => {
+])('the interval %s makes a line that crontab accepts', async ([when, fields], { box }) => {
   box.needs('crontab');
   expect(await box.out(`arctee out/f --schedule ${when} -- true >line; crontab -n line; cat line`)).toMatch(fields);
 });
 
 test.concurrent.for(['7min', '5h', '90min', '30s', '0min', '2d', '3600', '1M'])(
-  '%s is no interval',
+  '%s is refused as an interval',
   async (when, { box }) => {
     expect(await box.err(`arctee out/f --schedule ${when} -- true`, 2)).toContain('divide the hour');
   },
 );
 
-test('the job follows the symlink by which the folder was entered, and no stale PWD', async ({ box }) => {
+test('the job follows the symlink by which the folder was entered, and ignores a stale PWD', async ({ box }) => {
   await box.sh('mkdir v1 v2; ln -s v1 current; for v in v1 v2; do echo "echo $v" >$v/tool; chmod +x $v/tool; done');
   const job = `arctee ${box.path('out/f')} --schedule daily -- tool`;
 
@@ -120,7 +120,7 @@ describe.concurrent('a scheduled verb', () => {
   test.for([
     [`prune ${TEMPLATE} --keep-last 1`, 5, 1],
     [`verify ${TEMPLATE} --all`, 7, 3],
-  ])('does nothing now, and later prints nothing: %s', async ([words, hour, left], { box }) => {
+  ])('does nothing until cron runs it, and then prints nothing: %s', async ([words, hour, left], { box }) => {
     const line = await box.out(`${FILES}; arctee ${words} --schedule daily`);
     expect([line.split(' ')[1], box.ls().length]).toEqual([String(hour), 3]);
 
@@ -170,7 +170,7 @@ test.concurrent.for([
   expect(await box.err(`arctee out/f --schedule ${when} ${options} -- true`)).toContain(hint);
 });
 
-test('a job that lacks nothing gets only its next steps', async ({ box }) => {
+test('a job with all the recommended options gets next steps, but no hints', async ({ box }) => {
   box.write('../tools/crontab', '', 0o755);
   const job = `arctee ${box.dir}/out/f --report ${box.dir}/r --late-after 2d --on-failure true`;
 
@@ -200,7 +200,7 @@ test('a PATH that is too long is cut down to what the line needs', async ({ box 
   expect(await box.out(`${asCron(box, stdout)}; cat out/f`)).toBe('ran\n');
 });
 
-test("the longest line is the longest that Debian's crontab takes", async ({ box }) => {
+test("the longest line is the longest that Debian's crontab accepts", async ({ box }) => {
   box.needs('crontab');
   const schedule = (length) => `PATH=${box.tools} arctee out/f --schedule 1:00 -- /bin/echo ${'x'.repeat(length)}`;
   const room = 998 - ((await box.out(schedule(1))).length - '0 1 * * * x\n'.length);
@@ -210,7 +210,7 @@ test("the longest line is the longest that Debian's crontab takes", async ({ box
   expect(await box.err(schedule(room + 1), 2)).toMatch(/too long[^]*--units/);
 });
 
-describe.concurrent('what would fail at night fails now, with nothing written and no hook run', () => {
+describe.concurrent('a job that would fail when scheduled is refused, with nothing written and no hook run', () => {
   test.for([
     ['missing/f -- echo', 125, 'does not exist'],
     ['out/f -- no-such-tool', 127, 'not found'],
@@ -241,7 +241,7 @@ describe.concurrent('what would fail at night fails now, with nothing written an
   });
 });
 
-describe.concurrent('it warns', () => {
+describe.concurrent('--schedule warns', () => {
   test.for([
     ['PATH=$PWD/.nvm/v20/bin:$PATH arctee out/f', 'version manager'],
     ['ARCTEE_IDENTITY=key arctee out/f', 'ARCTEE_IDENTITY will not'],

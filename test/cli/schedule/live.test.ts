@@ -1,4 +1,4 @@
-// The units under a running systemd.
+// Tests the generated units under a running systemd.
 import fs from 'node:fs';
 import { describe, expect } from 'vitest';
 import { ROOT, test } from '../../support/box.js';
@@ -16,7 +16,10 @@ const DAYS_OFF = `
     touch -d '3 days ago' /var/lib/systemd/timers/stamp-$timer
   done`;
 
-/** Defines `unit NAME`, the service that begins so, and `configure NAME LINES`, which adds settings to it. */
+/**
+ * Defines shell functions. `unit NAME` prints the name of the service that starts with `arctee-NAME-`.
+ * `configure NAME LINES` adds settings to that service.
+ */
 const HELPERS = `
   unit() { (cd ${SYSTEM}; ls -d arctee-$1-*.service); }
   configure() { mkdir -p ${SYSTEM}/$(unit $1).d; printf '%s\\n' "$2" >${SYSTEM}/$(unit $1).d/override.conf; }
@@ -28,7 +31,7 @@ function slowService(name, unitLines, command) {
 }
 
 describe.concurrent('under a live systemd', { timeout: 400_000 }, () => {
-  test('after days off, an export waits for its disk and the network, and the alarm for neither', async ({ box }) => {
+  test('after downtime, an export waits for its disk and the network, and the alarm for neither', async ({ box }) => {
     const beforeBoot = `
       mkdir -p '/mnt/slow disk' /mnt/lost/home /watched
       ln -s '/mnt/slow disk' /backup
@@ -58,7 +61,7 @@ describe.concurrent('under a live systemd', { timeout: 400_000 }, () => {
     expect(output).toBe("/run/fine\non its disk\nup\narctee: 'false' exited with status 1; nothing was written\n");
   });
 
-  test('stopping a job lets --after finish, and odd names and words arrive', async ({ box }) => {
+  test('stopping a job lets --after finish, and unusual names and arguments arrive unchanged', async ({ box }) => {
     const afterBoot = String.raw`${HELPERS}
       {
         arctee /exports/stopped --after "sh -c 'touch begun; sleep 3; echo started again >log'" --schedule daily ${UNITS} -- true

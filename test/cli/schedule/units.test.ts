@@ -5,7 +5,10 @@ import { sampleWords } from './words.js';
 const VERIFY = 'systemd-analyze verify --man=no --recursive-errors=no';
 const ESCAPES = { a: '\x07', b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
 
-/** The words in systemd's own dump of a unit, as it hands them on: it turns $$ into $ only then. */
+/**
+ * Returns the arguments that systemd would pass to the program, given a command line from its dump of a unit. The dump
+ * still has `$$`, which systemd turns into `$` only when it starts the program.
+ */
 function wordsIn(commandLine) {
   const unescape = (_, octal, letter) =>
     octal ? String.fromCharCode(parseInt(octal, 8)) : (ESCAPES[letter] ?? letter);
@@ -19,7 +22,7 @@ function wordsIn(commandLine) {
   });
 }
 
-test('systemd reads any words back, and finds no fault', async ({ box }) => {
+test('systemd reads any arguments back unchanged, and finds no error in the units', async ({ box }) => {
   box.needs('systemd-analyze');
   const samples = sampleWords(16, ['\n']);
   const folder = `${box.dir}/it's 100% "$x" \\`;
@@ -48,14 +51,14 @@ test.concurrent.for([
   ['hourly', /^\*-\*-\* \*:\d\d:00$/],
   ['weekly', /^Sun \*-\*-\* 04:\d\d:00$/],
   ['monthly', /^\*-\*-01 04:\d\d:00$/],
-])('the timer for %s is persistent, and systemd agrees on when', async ([when, form], { box }) => {
+])('the timer for %s is persistent, and systemd reads its time as intended', async ([when, form], { box }) => {
   box.needs('systemd-analyze');
   const timer = await box.out(`arctee out/f --schedule ${when} --units . -- echo >/dev/null; cat *.timer`);
   const [, calendar] = /^OnCalendar=(.*)\n[^]*^Persistent=true$/m.exec(timer);
   expect(/Normalized form: (.*)/.exec(await box.out(`systemd-analyze calendar '${calendar}'`))[1]).toMatch(form);
 });
 
-test("it makes a user's folder of units, and prints the lines that start the timer and keep it going", async ({
+test("--units creates the user's unit folder, and prints how to start the timer and enable lingering", async ({
   box,
 }) => {
   const lines = await box.out(
@@ -71,7 +74,7 @@ test("it makes a user's folder of units, and prints the lines that start the tim
   );
 });
 
-test('it replaces no file, and leaves no half of a job', async ({ box }) => {
+test('--units replaces no file, and leaves no service without its timer', async ({ box }) => {
   const job = 'arctee out/f --schedule daily --units out -- echo';
   await box.sh(`${job}; rm out/*.service; echo mine >out/*.timer`);
 
@@ -94,7 +97,7 @@ test.concurrent.for([
   expect(box.ls()).toEqual([]);
 });
 
-test('a unit that does not fit on the disk is not left there in part', async ({ box }) => {
+test('a full disk leaves no partial unit', async ({ box }) => {
   await box.mount('mount -t tmpfs -o size=4k tmpfs');
 
   const said = await box.err(`arctee f --schedule daily --units out -- echo ${'x'.repeat(5000)}`, 125);
@@ -102,7 +105,7 @@ test('a unit that does not fit on the disk is not left there in part', async ({ 
   expect([said, box.ls()]).toEqual([expect.stringContaining('only a part of it was written'), []]);
 });
 
-test('it waits for the disks of the export and the report, also behind a symlink or an odd name', async ({ box }) => {
+test('a unit waits for the disks of the export and report, even behind a symlink or an odd name', async ({ box }) => {
   box.needs('systemd-analyze');
   await box.sh(String.raw`mkdir -p u 'real/a "b" \c 5%' reports/$'\xef\xbf\xbe'; ln -s real/* link
     arctee $'link/\xef\xbf\xbe-<utcnow>' --report reports/$'\xef\xbf\xbe'/r --schedule daily --units u -- echo`);

@@ -20,7 +20,7 @@ const TROUBLE = [
   'a',
 ];
 
-/** Seeded lists of words that are hard to quote. Each comes with its spelling for bash. */
+/** Returns seeded random lists of words that are hard to quote. `typed` is the same list, quoted for bash. */
 export function sampleWords(count, morePieces = []) {
   const word = fc.array(fc.constantFrom(...TROUBLE, ...morePieces), { maxLength: 5 }).map((pieces) => pieces.join(''));
   const lists = fc.sample(fc.array(word, { minLength: 4, maxLength: 9 }), { ...SEED, numRuns: count });
