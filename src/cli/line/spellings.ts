@@ -86,11 +86,11 @@ function takeWord(left: string[], options: Flag[]): string[] {
     const meant = word.includes('=') ? undefined : guessOption(word, left[0], options);
     return [meant?.value ? withNextAsValue(word, left) : word];
   }
-  const spelled = known.names.includes(name) ? name : mainName(known);
-  if (attached === undefined) return [known.value ? withNextAsValue(spelled, left) : spelled];
-  if (known.value || hasEquals) return [`${spelled}=${attached}`];
+  const optionName = known.names.includes(name) ? name : mainName(known);
+  if (attached === undefined) return [known.value ? withNextAsValue(optionName, left) : optionName];
+  if (known.value || hasEquals) return [`${optionName}=${attached}`];
   left.unshift(`-${attached}`);
-  return [spelled, ...takeWord(left, options)];
+  return [optionName, ...takeWord(left, options)];
 }
 
 /**

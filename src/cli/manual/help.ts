@@ -37,9 +37,9 @@ function renderCommonOptions(options: Flag[]): string {
 
 function renderOption({ names, value, description, heading }: Flag): string {
   const start = heading === undefined ? '' : `\n${heading}:\n`;
-  const spelled = `  ${names.join(', ')}${value ? ` ${value.name}` : ''}`;
-  const fits = spelled.length + 2 <= HELP_COLUMN;
-  const padded = fits ? spelled.padEnd(HELP_COLUMN) : `${spelled}\n${' '.repeat(HELP_COLUMN)}`;
+  const term = `  ${names.join(', ')}${value ? ` ${value.name}` : ''}`;
+  const fits = term.length + 2 <= HELP_COLUMN;
+  const padded = fits ? term.padEnd(HELP_COLUMN) : `${term}\n${' '.repeat(HELP_COLUMN)}`;
   const lines = wrap(description, WIDTH - HELP_COLUMN);
   return start + padded + lines.join(`\n${' '.repeat(HELP_COLUMN)}`);
 }

@@ -17,7 +17,7 @@ export function hasNoncharacter(text: string): boolean {
 }
 
 /** Escapes text for Description=. Trailing backslashes are removed, since they would join the next line to this one. */
-export function spellDescription(title: string): string {
+export function escapeDescription(title: string): string {
   return escapeText(title)
     .replace(NONCHARACTERS, '?')
     .replaceAll('%', '%%')
@@ -25,7 +25,7 @@ export function spellDescription(title: string): string {
 }
 
 /** Escapes a path for WorkingDirectory=, which has no quoting. An added slash protects a final space or backslash. */
-export function spellFolder(folder: string): string {
+export function escapeFolder(folder: string): string {
   return folder.replaceAll('%', '%%').replace(/[\\ ]$/, '$&/');
 }
 
@@ -33,12 +33,12 @@ export function spellFolder(folder: string): string {
  * Escapes a path for RequiresMountsFor=, which supports quotes but not `\x` escapes. If a name needs such an escape,
  * its parent folder is used instead.
  */
-export function spellMountPath(path: string): string {
-  return needsNoEscapes(path) ? spellWord(path) : spellMountPath(dirname(path));
+export function escapeMountPath(path: string): string {
+  return needsNoEscapes(path) ? escapeWord(path) : escapeMountPath(dirname(path));
 }
 
 /** Quotes and escapes a word for ExecStart= or Environment=. */
-export function spellWord(word: string): string {
+export function escapeWord(word: string): string {
   if (PLAIN_WORD.test(word)) return word;
   return `"${[...word].map(escapeCharacter).join('')}"`;
 }

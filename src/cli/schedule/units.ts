@@ -8,10 +8,10 @@ import type { Launch } from './launch.js';
 import {
   hasNoncharacter,
   needsNoEscapes,
-  spellDescription,
-  spellFolder,
-  spellMountPath,
-  spellWord,
+  escapeDescription,
+  escapeFolder,
+  escapeMountPath,
+  escapeWord,
 } from './unit-syntax.js';
 import { describeTiming, hashOf, onCalendar, type Timing } from './when.js';
 
@@ -48,7 +48,7 @@ export function unitName(
 
 export function serviceText(units: Units): string {
   checkLaunch(units.launch);
-  const lines = ['[Unit]', `Description=${spellDescription(titleOf(units.job))}`, ...dependencies(units)];
+  const lines = ['[Unit]', `Description=${escapeDescription(titleOf(units.job))}`, ...dependencies(units)];
   lines.push('', '[Service]', ...serviceSettings(units));
   return `${lines.join('\n')}\n`;
 }
@@ -56,7 +56,7 @@ export function serviceText(units: Units): string {
 export function timerText({ job, timing }: Units): string {
   const lines = [
     '[Unit]',
-    `Description=${spellDescription(titleOf(job))}, ${describeTiming(timing)}`,
+    `Description=${escapeDescription(titleOf(job))}, ${describeTiming(timing)}`,
     '',
     '[Timer]',
     `OnCalendar=${onCalendar(timing)}`,
@@ -76,7 +76,7 @@ function titleOf({ kind, subjects }: Scheduled): string {
 }
 
 function dependencies({ job, launch, mounts, isSystemUnit }: Units): string[] {
-  const lines = [...new Set(mounts.map(spellMountPath))].map((path) => `RequiresMountsFor=${path}`);
+  const lines = [...new Set(mounts.map(escapeMountPath))].map((path) => `RequiresMountsFor=${path}`);
   // A user's instance of systemd has no network-online.target.
   if (job.kind === 'export' && isSystemUnit) lines.push('Wants=network-online.target', 'After=network-online.target');
   const templates = job.subjects.filter((subject) => /[<{]/.test(subject));
@@ -95,8 +95,8 @@ function serviceSettings({ job, timing, launch, isSystemUnit, user }: Units): st
   const lines = ['Type=oneshot', 'SyslogIdentifier=arctee'];
   // Without User=, a system unit has no HOME.
   if (isSystemUnit && user !== undefined) lines.push(`User=${user}`);
-  lines.push(`WorkingDirectory=${isFolderOptional ? '-' : ''}${spellFolder(folder)}`);
-  for (const [name, value] of Object.entries(variables)) lines.push(`Environment=${spellWord(`${name}=${value}`)}`);
+  lines.push(`WorkingDirectory=${isFolderOptional ? '-' : ''}${escapeFolder(folder)}`);
+  for (const [name, value] of Object.entries(variables)) lines.push(`Environment=${escapeWord(`${name}=${value}`)}`);
   if (umask !== undefined) lines.push(`UMask=0${umask}`);
   if (dropsStdout) lines.push('StandardOutput=null', 'StandardError=journal');
   if (job.hasAfter) {
@@ -114,7 +114,7 @@ function serviceSettings({ job, timing, launch, isSystemUnit, user }: Units): st
   }
   const [node = '', ...rest] = words;
   const withoutVariables = rest.map((word) => word.split('$').join('$$'));
-  lines.push(`ExecStart=${[node, ...withoutVariables].map(spellWord).join(' ')}`);
+  lines.push(`ExecStart=${[node, ...withoutVariables].map(escapeWord).join(' ')}`);
   return lines;
 }
 
