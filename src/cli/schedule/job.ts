@@ -23,7 +23,7 @@ export interface Scheduled {
 }
 
 /** Each kind of job runs after the kinds whose results it uses. No time zone changes its clocks at these hours. */
-const USUAL_HOURS = { export: 4, prune: 5, compact: 6, verify: 7, status: 9 };
+const DEFAULT_HOURS = { export: 4, prune: 5, compact: 6, verify: 7, status: 9 };
 /**
  * 37 has no common factor with 60. So a maintenance verb never starts in the same minute as the export of the same
  * template, whatever their intervals (unless one of them runs every minute).
@@ -33,9 +33,9 @@ const MINUTES_AFTER_EXPORT = 37;
 /**
  * Returns the job's default time of day. The minute is a hash of the subjects, so that jobs do not all start together.
  */
-export function usualTimeOf(job: Scheduled): Omit<Timing, 'period'> {
+export function defaultTimeOf(job: Scheduled): Omit<Timing, 'period'> {
   const minute = hashOf(job.subjects.join(' ')).readUInt32BE() + (isMaintenance(job) ? MINUTES_AFTER_EXPORT : 0);
-  return { hour: USUAL_HOURS[job.kind], minute: minute % 60 };
+  return { hour: DEFAULT_HOURS[job.kind], minute: minute % 60 };
 }
 
 /**

@@ -6,7 +6,7 @@ import { quote } from '../../common/text.js';
 import { sayWarning } from '../line/messages.js';
 import { printLine, say } from '../terminal/output.js';
 import { crontabLine, fitsCrontab } from './crontab.js';
-import { usualTimeOf, type Scheduled } from './job.js';
+import { defaultTimeOf, type Scheduled } from './job.js';
 import { launchOf, withShortPath, type Launch } from './launch.js';
 import type { When } from './options.js';
 import { cronWarnings, launchWarnings, unitWarnings } from './warnings.js';
@@ -16,7 +16,7 @@ import { writeUnits } from './write-units.js';
 const SHORTENED = 'PATH is too long for a crontab, so the line has only the folders of the programs that it names';
 
 export async function schedule(job: Scheduled, when: When): Promise<void> {
-  const timing = timingOf(when.schedule, usualTimeOf(job));
+  const timing = timingOf(when.schedule, defaultTimeOf(job));
   const launch = launchOf(job);
   const { units } = when;
   const warnings =

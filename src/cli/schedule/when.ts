@@ -15,15 +15,15 @@ export interface Timing {
 const MONTH = 31 * DAY;
 const NAMED_PERIODS: Record<string, number> = { hourly: HOUR, daily: DAY, weekly: WEEK, monthly: MONTH };
 
-/** Parses a valid WHEN. `usual` is the time of day to use if WHEN does not give one. */
-export function timingOf(when: string, usual: Omit<Timing, 'period'>): Timing {
+/** Parses a valid WHEN. `defaultTime` is the time of day to use if WHEN does not give one. */
+export function timingOf(when: string, defaultTime: Omit<Timing, 'period'>): Timing {
   const period = NAMED_PERIODS[when] ?? parseInterval(when);
   if (period === undefined) {
     const [hour = 0, minute = 0] = when.split(':').map(Number);
     return { period: DAY, hour, minute };
   }
-  if (period >= DAY) return { period, ...usual };
-  const first = (usual.hour * HOUR + usual.minute * MINUTE) % period;
+  if (period >= DAY) return { period, ...defaultTime };
+  const first = (defaultTime.hour * HOUR + defaultTime.minute * MINUTE) % period;
   return { period, hour: Math.floor(first / HOUR), minute: (first % HOUR) / MINUTE };
 }
 
