@@ -24,7 +24,7 @@ export class ExportCommand extends ArcteeCommand {
   static override paths = [Command.Default];
   static override failureCode = 125;
   static override usage: ArcteeUsage = {
-    forms: ['[options] PATH [options] -- COMMAND [ARG...]'],
+    synopses: ['[options] PATH [options] -- COMMAND [ARG...]'],
     description: 'Run COMMAND, compress its stdout, and save it atomically as the file PATH.',
     details:
       'That file is called an export. Exit code 0 means that a complete export is on\n' +

@@ -6,7 +6,7 @@ import { isOption, type CommandLine } from './spellings.js';
 
 export interface ArcteeUsage extends Usage {
   /** The usage lines, each without the leading `arctee`. */
-  forms: string[];
+  synopses: string[];
   description: string;
   /** Pairs of a description and a command line. */
   examples: [string, string][];

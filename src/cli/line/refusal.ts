@@ -16,10 +16,10 @@ export function explainRefusal(refusal: Error, commandClass: CommandClass, line:
     if (mistake) return mistake;
   }
   if (verb === undefined) return usageError('cannot read this PATH', `See ${helpLine}.`);
-  const forms = commandClass.usage.forms.map((form) => `arctee ${form}`).join(', or ');
+  const synopses = commandClass.usage.synopses.map((synopsis) => `arctee ${synopsis}`).join(', or ');
   return usageError(
     `${verb} got too ${refusal.message.startsWith('Not enough') ? 'few' : 'many'} arguments`,
-    `Usage: ${forms}. To export to a file named ${verb}, put -- before the command.`,
+    `Usage: ${synopses}. To export to a file named ${verb}, put -- before the command.`,
   );
 }
 

@@ -11,11 +11,11 @@ const WIDTH = 80;
 
 /** Returns a command's help. The export has many options, so its short help lists only the common ones. */
 export function renderHelp(commandClass: CommandClass, catalog: Catalog, length: 'short' | 'full' = 'full'): string {
-  const { forms, description, details, examples } = commandClass.usage;
+  const { synopses, description, details, examples } = commandClass.usage;
   const isMain = commandClass === catalog.main;
   const options = optionsOf(commandClass);
   const sections = [
-    `Usage: ${forms.map((form) => `arctee ${form}`).join('\n       ')}`,
+    `Usage: ${synopses.map((synopsis) => `arctee ${synopsis}`).join('\n       ')}`,
     details === undefined ? description : `${description}\n${details}`,
     examples.map(([, line]) => `  ${line}`).join('\n'),
     isMain && length === 'short' ? renderCommonOptions(options) : `Options:\n${options.map(renderOption).join('\n')}`,

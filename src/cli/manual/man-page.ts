@@ -41,7 +41,7 @@ export function renderManPage(main: CommandClass, verbs: CommandClass[]): string
     '.SH NAME',
     'arctee \\- run an export, compress its output and publish the file atomically',
     '.SH SYNOPSIS',
-    ...renderForms([main, ...verbs]),
+    ...renderSynopses([main, ...verbs]),
     '.SH DESCRIPTION',
     ...renderDescription(main),
     '.PP',
@@ -76,9 +76,9 @@ function renderVerb(verb: CommandClass): string[] {
   return [`.SS ${verb.paths.flat().join(' ')}`, ...renderDescription(verb), ...options.flatMap(renderOption)];
 }
 
-function renderForms(commands: CommandClass[]): string[] {
-  const forms = commands.flatMap(({ usage }) => usage.forms);
-  return ['.nf', ...forms.map((form) => `\\fBarctee\\fR ${text(form)}`), '.fi'];
+function renderSynopses(commands: CommandClass[]): string[] {
+  const synopses = commands.flatMap(({ usage }) => usage.synopses);
+  return ['.nf', ...synopses.map((synopsis) => `\\fBarctee\\fR ${text(synopsis)}`), '.fi'];
 }
 
 function renderDescription({ usage }: CommandClass): string[] {

@@ -10,7 +10,7 @@ import { eachFile } from '../views/each-file.js';
 export default class CatCommand extends ArcteeCommand {
   static override paths = [['cat']];
   static override usage: ArcteeUsage = {
-    forms: ['cat FILE... [--at TIME] [--member NAME | --raw]'],
+    synopses: ['cat FILE... [--at TIME] [--member NAME | --raw]'],
     description: 'Decompress files to stdout. The format is detected from the content.',
     details: 'If FILE is a template (a path with placeholders), print its newest export.',
     examples: [

@@ -19,7 +19,7 @@ import { hintForNoExports } from '../views/export-table.js';
 export default class CompactCommand extends ArcteeCommand {
   static override paths = [['compact']];
   static override usage: ArcteeUsage = {
-    forms: ['compact TEMPLATE [options]'],
+    synopses: ['compact TEMPLATE [options]'],
     description: "Replace each past month's exports with one smaller .tar.zst, called a bundle.",
     details: 'An export is deleted only after its bundle has been read back from the disk.',
     examples: [['See what it would save', "arctee compact '/exports/<utcnow>.json.zst' --dry-run"]],

@@ -12,7 +12,7 @@ export default class DiffCommand extends ArcteeCommand {
   static override paths = [['diff']];
   static override failureCode = 2;
   static override usage: ArcteeUsage = {
-    forms: ['diff A B [--indent]', 'diff TEMPLATE [--indent]'],
+    synopses: ['diff A B [--indent]', 'diff TEMPLATE [--indent]'],
     description: "Show a unified diff of two files' contents, or of a job's newest two exports.",
     details:
       'Archives are compared file by file. The exit code is 0 if the contents are the\nsame, 1 if they differ, and 2 on an error.',

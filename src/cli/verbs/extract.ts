@@ -14,7 +14,7 @@ import { eachFile } from '../views/each-file.js';
 export default class ExtractCommand extends ArcteeCommand {
   static override paths = [['extract']];
   static override usage: ArcteeUsage = {
-    forms: ['extract ARCHIVE... [--to DIR] [--subdir] [--remove]'],
+    synopses: ['extract ARCHIVE... [--to DIR] [--subdir] [--remove]'],
     description: 'Unpack archives, each completely or not at all. No existing file is replaced.',
     details: 'An archive with several top-level entries gets a folder named after it.',
     examples: [

@@ -11,7 +11,7 @@ import { writeOut } from '../terminal/output.js';
 export default class FormatsCommand extends ArcteeCommand {
   static override paths = [['formats']];
   static override usage: ArcteeUsage = {
-    forms: ['formats'],
+    synopses: ['formats'],
     description:
       'List the compression formats with their extensions and levels, and the\nlibraries or programs (engines) that handle them on this machine.',
     examples: [['See what this machine can write', 'arctee formats']],

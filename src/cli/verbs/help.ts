@@ -11,7 +11,7 @@ import { writeOut } from '../terminal/output.js';
 export default class HelpCommand extends ArcteeCommand {
   static override paths = [['help']];
   static override usage: ArcteeUsage = {
-    forms: ['help [VERB | --man]'],
+    synopses: ['help [VERB | --man]'],
     description: "Show arctee's main help, or the help of VERB.",
     examples: [['See the options of a verb', 'arctee help prune']],
   };

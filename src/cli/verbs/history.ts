@@ -16,7 +16,7 @@ import { hintForNoExports, renderExports } from '../views/export-table.js';
 export default class HistoryCommand extends ArcteeCommand {
   static override paths = [['history']];
   static override usage: ArcteeUsage = {
-    forms: ['history TEMPLATE [--json | --latest]'],
+    synopses: ['history TEMPLATE [--json | --latest]'],
     description: 'List the exports that match TEMPLATE (a path with placeholders), oldest first.',
     examples: [['List the exports of a job', "arctee history '/exports/<utcnow>.json.zst'"]],
   };

@@ -13,7 +13,7 @@ import { formatTime } from '../terminal/table.js';
 export default class ListCommand extends ArcteeCommand {
   static override paths = [['list']];
   static override usage: ArcteeUsage = {
-    forms: ['list ARCHIVE [--json]'],
+    synopses: ['list ARCHIVE [--json]'],
     description: 'List the files in an archive.',
     examples: [['Look into a download', 'arctee list takeout.zip']],
   };

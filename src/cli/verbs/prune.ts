@@ -21,7 +21,7 @@ import { hintForNoExports, renderExports } from '../views/export-table.js';
 export default class PruneCommand extends ArcteeCommand {
   static override paths = [['prune']];
   static override usage: ArcteeUsage = {
-    forms: ['prune TEMPLATE --keep-... [--dry-run]'],
+    synopses: ['prune TEMPLATE --keep-... [--dry-run]'],
     description:
       'Delete old exports of TEMPLATE (a path with placeholders). An export stays if\nany --keep option keeps it.',
     examples: [

@@ -16,7 +16,7 @@ import { eachFile } from '../views/each-file.js';
 export default class RepackCommand extends ArcteeCommand {
   static override paths = [['repack']];
   static override usage: ArcteeUsage = {
-    forms: ['repack FILE... --to FORMAT [--remove]'],
+    synopses: ['repack FILE... --to FORMAT [--remove]'],
     description:
       'Convert files to another format. Each copy is written beside its source, and\nnever replaces an existing file.',
     examples: [['Move old exports to zstd', 'arctee repack /exports/*.json.gz --to zstd --remove']],

@@ -20,7 +20,7 @@ import { renderSummary, renderTable } from '../views/status-table.js';
 export default class StatusCommand extends ArcteeCommand {
   static override paths = [['status']];
   static override usage: ArcteeUsage = {
-    forms: ['status FOLDER|TEMPLATE... [--max-age DURATION] [-q]'],
+    synopses: ['status FOLDER|TEMPLATE... [--max-age DURATION] [-q]'],
     description: 'Show which export jobs have failed, are late, or write much smaller files.',
     details:
       'The jobs are found from file names and from the files that --report writes.\nNothing is changed. The exit code is 1 if there is a problem.',

@@ -14,7 +14,7 @@ import { untilStopped } from '../terminal/signals.js';
 export default class VerifyCommand extends ArcteeCommand {
   static override paths = [['verify']];
   static override usage: ArcteeUsage = {
-    forms: ['verify FILE|FOLDER... [--all] [--max-age DURATION]'],
+    synopses: ['verify FILE|FOLDER... [--all] [--max-age DURATION]'],
     description: 'Check that files decompress completely, and match any .sha256 beside them.',
     details:
       'For a template (a path with placeholders), check its newest export. For a\nfolder, check the newest export of each job. Without a terminal, as under\ncron, only problems are printed.',
