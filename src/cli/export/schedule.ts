@@ -17,7 +17,7 @@ import { constantFolder, expandTemplate } from '../../template/expand.js';
 import { commandLineWarnings } from '../line/warnings.js';
 import { sayWarningOnce } from '../line/messages.js';
 import type { CommandLine } from '../line/spellings.js';
-import type { Scheduled } from '../schedule/job.js';
+import type { ScheduledJob } from '../schedule/job.js';
 import type { When } from '../schedule/options.js';
 import { schedule } from '../schedule/schedule.js';
 import { identityWarnings, refuseDescriptors, refuseDryRun, refusePrompts } from '../schedule/unattended.js';
@@ -43,7 +43,7 @@ export async function scheduleExport(options: Partial<ExportOptions>, when: When
   needed.forEach(requireProgram);
   if (job.skipUnchanged) await refusePrompts(job.identity, job.signal);
 
-  const scheduled: Scheduled = {
+  const scheduled: ScheduledJob = {
     kind: 'export',
     subjects: [job.template.source],
     line,

@@ -3,7 +3,7 @@ import type { Command } from '../../process/command.js';
 import type { CommandLine } from '../line/spellings.js';
 import { hashOf, type Timing } from './when.js';
 
-export interface Scheduled {
+export interface ScheduledJob {
   kind: 'export' | 'prune' | 'compact' | 'verify' | 'status';
   /** The template, or the files and folders, as typed. */
   subjects: string[];
@@ -33,7 +33,7 @@ const MINUTES_AFTER_EXPORT = 37;
 /**
  * Returns the job's default time of day. The minute is a hash of the subjects, so that jobs do not all start together.
  */
-export function defaultTimeOf(job: Scheduled): Omit<Timing, 'period'> {
+export function defaultTimeOf(job: ScheduledJob): Omit<Timing, 'period'> {
   const minute = hashOf(job.subjects.join(' ')).readUInt32BE() + (isMaintenance(job) ? MINUTES_AFTER_EXPORT : 0);
   return { hour: DEFAULT_HOURS[job.kind], minute: minute % 60 };
 }
@@ -42,6 +42,6 @@ export function defaultTimeOf(job: Scheduled): Omit<Timing, 'period'> {
  * Whether the job is a verb that works on another job's exports. Such a verb prints what it has done on stdout, and
  * problems on stderr.
  */
-export function isMaintenance({ kind }: Scheduled): boolean {
+export function isMaintenance({ kind }: ScheduledJob): boolean {
   return kind === 'prune' || kind === 'compact' || kind === 'verify';
 }

@@ -13,7 +13,7 @@ import { escapeTemplate } from '../../template/absolute.js';
 import { splitOption } from '../line/find-option.js';
 import { isOption, type CommandLine } from '../line/spellings.js';
 import { findCurrentFolder, throughName, type CurrentFolder } from './current-folder.js';
-import { isMaintenance, type Scheduled } from './job.js';
+import { isMaintenance, type ScheduledJob } from './job.js';
 import { isScheduleOption } from './options.js';
 
 export interface Launch {
@@ -30,7 +30,7 @@ export interface Launch {
 
 const SYSTEM_FOLDERS = ['/usr/bin', '/bin'];
 
-export function launchOf(job: Scheduled): Launch {
+export function launchOf(job: ScheduledJob): Launch {
   const current = findCurrentFolder();
   const isOwnHome = homedir() === attempt(() => userInfo().homedir);
   const umask = process.umask();

@@ -6,7 +6,7 @@ import { quote } from '../../common/text.js';
 import { sayWarning } from '../line/messages.js';
 import { printLine, say } from '../terminal/output.js';
 import { crontabLine, fitsCrontab } from './crontab.js';
-import { defaultTimeOf, type Scheduled } from './job.js';
+import { defaultTimeOf, type ScheduledJob } from './job.js';
 import { launchOf, withShortPath, type Launch } from './launch.js';
 import type { When } from './options.js';
 import { cronWarnings, launchWarnings, unitWarnings } from './warnings.js';
@@ -15,7 +15,7 @@ import { writeUnits } from './write-units.js';
 
 const SHORTENED = 'PATH is too long for a crontab, so the line has only the folders of the programs that it names';
 
-export async function schedule(job: Scheduled, when: When): Promise<void> {
+export async function schedule(job: ScheduledJob, when: When): Promise<void> {
   const timing = timingOf(when.schedule, defaultTimeOf(job));
   const launch = launchOf(job);
   const { units } = when;
@@ -30,7 +30,7 @@ export async function schedule(job: Scheduled, when: When): Promise<void> {
 }
 
 /** Prints the crontab line, and returns the warnings that apply to cron. */
-function printCrontabLine(job: Scheduled, timing: Timing, launch: Launch): string[] {
+function printCrontabLine(job: ScheduledJob, timing: Timing, launch: Launch): string[] {
   const fits = fitsCrontab(launch);
   printLine(crontabLine(timing, fits ? launch : withShortPath(launch, job.commands ?? [])));
   say(
@@ -40,7 +40,7 @@ function printCrontabLine(job: Scheduled, timing: Timing, launch: Launch): strin
 }
 
 /** Writes the units, prints the commands that start the timer, and returns the warnings that apply to systemd. */
-async function printUnitLines(job: Scheduled, timing: Timing, launch: Launch, folder: string): Promise<string[]> {
+async function printUnitLines(job: ScheduledJob, timing: Timing, launch: Launch, folder: string): Promise<string[]> {
   const written = await writeUnits(folder, job, timing, launch);
   say(`wrote ${written.paths.map(quote).join(' and ')}`);
   written.lines.forEach(printLine);

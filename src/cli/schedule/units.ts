@@ -3,7 +3,7 @@ import { usageError } from '../../common/errors.js';
 import { hasRawBytes } from '../../common/raw-bytes.js';
 import { escapeText, quote } from '../../common/text.js';
 import { HOUR, MINUTE, SECOND } from '../../common/time.js';
-import { isMaintenance, type Scheduled } from './job.js';
+import { isMaintenance, type ScheduledJob } from './job.js';
 import type { Launch } from './launch.js';
 import {
   hasNoncharacter,
@@ -16,7 +16,7 @@ import {
 import { describeTiming, hashOf, onCalendar, type Timing } from './when.js';
 
 export interface Units {
-  job: Scheduled;
+  job: ScheduledJob;
   timing: Timing;
   launch: Launch;
   /** The absolute paths whose disks the service waits for. */
@@ -35,7 +35,7 @@ const TIME_TO_CATCH_UP = 5 * MINUTE;
  * hash separates jobs that have the same words.
  */
 export function unitName(
-  { kind, variant, subjects }: Pick<Scheduled, 'kind' | 'variant' | 'subjects'>,
+  { kind, variant, subjects }: Pick<ScheduledJob, 'kind' | 'variant' | 'subjects'>,
   folder: string,
 ): string {
   const subject = subjects.join(' ');
@@ -71,7 +71,7 @@ export function timerText({ job, timing }: Units): string {
   return `${lines.join('\n')}\n`;
 }
 
-function titleOf({ kind, subjects }: Scheduled): string {
+function titleOf({ kind, subjects }: ScheduledJob): string {
   return `arctee ${kind} ${kind === 'export' ? 'to' : 'of'} ${subjects.join(' ')}`;
 }
 

@@ -5,7 +5,7 @@ import type { Command } from '../../process/command.js';
 import { findProgram } from '../../process/programs.js';
 import { findSkippedRun } from './clock-change.js';
 import { findCurrentFolder } from './current-folder.js';
-import type { Scheduled } from './job.js';
+import type { ScheduledJob } from './job.js';
 import type { Launch } from './launch.js';
 import { OR_USE_SYSTEMD } from './options.js';
 import type { Timing } from './when.js';
@@ -48,7 +48,7 @@ export function launchWarnings(launch: Launch, timing: Timing): string[] {
   return warnings;
 }
 
-export function cronWarnings({ kind, hasOnFailure }: Scheduled): string[] {
+export function cronWarnings({ kind, hasOnFailure }: ScheduledJob): string[] {
   const warnings: string[] = [];
   if (findProgram('crontab') === undefined && !existsSync('/usr/bin/crontab')) {
     warnings.push(`found no crontab program. Install cron${OR_USE_SYSTEMD}`);
@@ -63,7 +63,7 @@ export function cronWarnings({ kind, hasOnFailure }: Scheduled): string[] {
 }
 
 export function unitWarnings(
-  { kind, hasOnFailure, commands = [] }: Scheduled,
+  { kind, hasOnFailure, commands = [] }: ScheduledJob,
   { name, isSystemUnit }: Written,
 ): string[] {
   const warnings: string[] = [];

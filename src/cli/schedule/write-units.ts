@@ -13,7 +13,7 @@ import { hiddenPath, workIn } from '../../storage/hidden.js';
 import { moveIfFree } from '../../storage/move.js';
 import { realPath } from '../../storage/target.js';
 import { findCurrentFolder, throughName } from './current-folder.js';
-import type { Scheduled } from './job.js';
+import type { ScheduledJob } from './job.js';
 import type { Launch } from './launch.js';
 import { serviceText, timerText, unitName } from './units.js';
 import type { Timing } from './when.js';
@@ -31,7 +31,7 @@ export interface Written {
 const USER_FOLDER = /\/(\.config|\.local\/share|etc)\/systemd\/user$/;
 const SYSTEM_FOLDER = /^\/(etc|run|usr\/local\/lib|usr\/lib|lib)\/systemd\/system$/;
 
-export async function writeUnits(given: string, job: Scheduled, timing: Timing, launch: Launch): Promise<Written> {
+export async function writeUnits(given: string, job: ScheduledJob, timing: Timing, launch: Launch): Promise<Written> {
   const folder = resolve(expandHome(given));
   const isSystemUnit = SYSTEM_FOLDER.test(folder);
   const user = attempt(() => userInfo().username);
