@@ -9,7 +9,7 @@ import type { ScheduledJob } from './job.js';
 import type { Launch } from './launch.js';
 import { OR_USE_SYSTEMD } from './options.js';
 import type { Timing } from './when.js';
-import type { Written } from './write-units.js';
+import type { WrittenUnits } from './write-units.js';
 
 const VERSION_MANAGER = /\/\.?(nvm|fnm|fnm_multishells|volta|asdf|mise|nodenv|nvs|nave)\/|\/n\/versions\/|\/Cellar\//;
 const NPX_CACHE = /\/_npx\//;
@@ -64,7 +64,7 @@ export function cronWarnings({ kind, hasOnFailure }: ScheduledJob): string[] {
 
 export function unitWarnings(
   { kind, hasOnFailure, commands = [] }: ScheduledJob,
-  { name, isSystemUnit }: Written,
+  { name, isSystemUnit }: WrittenUnits,
 ): string[] {
   const warnings: string[] = [];
   const variables = [...new Set(commands.flatMap(variablesOf))];

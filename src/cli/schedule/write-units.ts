@@ -18,7 +18,7 @@ import type { Launch } from './launch.js';
 import { serviceText, timerText, unitName } from './units.js';
 import type { Timing } from './when.js';
 
-export interface Written {
+export interface WrittenUnits {
   paths: string[];
   /** The shell commands that start the timer. */
   lines: string[];
@@ -31,7 +31,12 @@ export interface Written {
 const USER_FOLDER = /\/(\.config|\.local\/share|etc)\/systemd\/user$/;
 const SYSTEM_FOLDER = /^\/(etc|run|usr\/local\/lib|usr\/lib|lib)\/systemd\/system$/;
 
-export async function writeUnits(given: string, job: ScheduledJob, timing: Timing, launch: Launch): Promise<Written> {
+export async function writeUnits(
+  given: string,
+  job: ScheduledJob,
+  timing: Timing,
+  launch: Launch,
+): Promise<WrittenUnits> {
   const folder = resolve(expandHome(given));
   const isSystemUnit = SYSTEM_FOLDER.test(folder);
   const user = attempt(() => userInfo().username);
