@@ -22,7 +22,7 @@ import { runCommand } from './run.js';
 import { showBugs } from './terminal/debug.js';
 import { exit, exitDespiteStall } from './terminal/exit.js';
 import { dropHarmlessWarnings } from './terminal/node-warnings.js';
-import { ReaderGone } from './terminal/output.js';
+import { StdoutClosed } from './terminal/output.js';
 
 /** Runs the command line and exits. */
 export async function main(): Promise<never> {
@@ -34,7 +34,7 @@ export async function main(): Promise<never> {
   const [commandClass, asRead] = await chooseCommand(argv);
   const line = { ...asRead, typo: findTypo(argv, asRead) };
   const crash = (error: unknown): never => {
-    if (error instanceof ReaderGone) exit(0);
+    if (error instanceof StdoutClosed) exit(0);
     sayError(firstCause(error));
     exit(commandClass.failureCode);
   };

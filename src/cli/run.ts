@@ -9,7 +9,7 @@ import { HELP } from './line/options.js';
 import { explainRefusal } from './line/refusal.js';
 import { isOption } from './line/spellings.js';
 import { renderHelp } from './manual/help.js';
-import { ReaderGone, writeOut } from './terminal/output.js';
+import { StdoutClosed, writeOut } from './terminal/output.js';
 
 const MAX_OPERANDS = 8;
 
@@ -26,7 +26,7 @@ export async function runCommand(commandClass: CommandClass, invocation: Invocat
     if (commandClass !== catalog.main) optionWarnings(line).forEach(sayWarningOnce);
     return await command.execute();
   } catch (cause) {
-    if (cause instanceof ReaderGone) return 0;
+    if (cause instanceof StdoutClosed) return 0;
     return commandClass.fail(firstCause(cause), invocation);
   }
 }

@@ -12,13 +12,13 @@ const COLOURS = { red: 31, green: 32, yellow: 33, grey: 2 };
 export type Colour = keyof typeof COLOURS;
 
 /** Thrown when the reader of stdout has closed the pipe, as `head` does. This is not a failure. */
-export class ReaderGone extends Error {}
+export class StdoutClosed extends Error {}
 
 export function writeOut(data: string | Uint8Array): void {
   try {
     writeAll(1, data);
   } catch (error) {
-    throw errorCode(error) === 'EPIPE' ? new ReaderGone() : systemError('write to stdout', error);
+    throw errorCode(error) === 'EPIPE' ? new StdoutClosed() : systemError('write to stdout', error);
   }
 }
 
@@ -32,7 +32,7 @@ export function despiteClosedStdout(print: () => void): void {
   try {
     print();
   } catch (error) {
-    if (!(error instanceof ReaderGone)) throw error;
+    if (!(error instanceof StdoutClosed)) throw error;
   }
 }
 

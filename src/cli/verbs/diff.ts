@@ -6,7 +6,7 @@ import { DIFF_OPTIONS, diffFiles, type Layout } from '../../reading/diff.js';
 import { ArcteeCommand, type ArcteeUsage } from '../line/command.js';
 import { sayWarningOnce } from '../line/messages.js';
 import { declared } from '../line/options.js';
-import { ReaderGone, writeOut } from '../terminal/output.js';
+import { StdoutClosed, writeOut } from '../terminal/output.js';
 
 export default class DiffCommand extends ArcteeCommand {
   static override paths = [['diff']];
@@ -39,7 +39,7 @@ export default class DiffCommand extends ArcteeCommand {
         writeOut(decoder ? escapeText(decoder.write(chunk), '\n\t') : chunk);
       }
     } catch (error) {
-      if (!(error instanceof ReaderGone)) throw error;
+      if (!(error instanceof StdoutClosed)) throw error;
     }
     return differs ? 1 : 0;
   }
