@@ -6,7 +6,7 @@ import { findOption, splitOption, typedName } from './find-option.js';
 import type { CommandLine, Typo } from './spellings.js';
 
 /** Hyphens, dashes and the minus sign, which web pages and word processors put in place of - and --. */
-const FANCY_DASH = /^-?[\u2010-\u2015\u2212]+-?/;
+const TYPOGRAPHIC_DASH = /^-?[\u2010-\u2015\u2212]+-?/;
 
 /** Returns the first such mistake, if there is one. `argv` has the arguments before any rewriting. */
 export function findTypo(argv: string[], line: CommandLine): Typo | undefined {
@@ -15,7 +15,7 @@ export function findTypo(argv: string[], line: CommandLine): Typo | undefined {
   const own = argv.slice(0, end === -1 ? argv.length - Math.max(0, line.command.length - 1) : end);
   return (
     findCarriageReturn(argv) ??
-    findFancyDash(own, line.options) ??
+    findTypographicDash(own, line.options) ??
     findSplitValue(own, line, end !== -1) ??
     findCutPercent(argv, line) ??
     findRestore(argv) ??
@@ -29,12 +29,12 @@ function findCarriageReturn(argv: string[]): Typo | undefined {
   return { advice: `${cause}. Save it with Unix line endings, or pass it through tr -d '\\r'`, isWarning: true };
 }
 
-function findFancyDash(words: string[], options: Flag[]): Typo | undefined {
+function findTypographicDash(words: string[], options: Flag[]): Typo | undefined {
   for (const [index, word] of words.entries()) {
     const isValue = findOption(words[index - 1] ?? '', options)?.value !== undefined;
-    if (isValue || !FANCY_DASH.test(word)) continue;
+    if (isValue || !TYPOGRAPHIC_DASH.test(word)) continue;
     const typed = typedName(word);
-    const name = typed.replace(FANCY_DASH, '');
+    const name = typed.replace(TYPOGRAPHIC_DASH, '');
     const meant = /^[a-z]\d*$/.test(name) ? `-${name}` : `--${name}`;
     if (meant !== '--' && !findOption(splitOption(meant).name, options)) continue;
     return {

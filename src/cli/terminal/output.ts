@@ -96,7 +96,7 @@ export function isWatched(): boolean {
   return isatty(2);
 }
 
-export function isFancy(): boolean {
+export function canMoveCursor(): boolean {
   return isWatched() && process.env.TERM !== 'dumb';
 }
 

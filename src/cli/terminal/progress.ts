@@ -1,6 +1,6 @@
 import { WriteStream } from 'node:tty';
 import { escapeText } from '../../common/text.js';
-import { isFancy, writeErr } from './output.js';
+import { canMoveCursor, writeErr } from './output.js';
 
 const INTERVAL = 200;
 const SAVE = '\x1b7';
@@ -12,7 +12,7 @@ const CLEAR = '\x1b[K';
  * itself, outside the scrolling region, so that it never erases the command's stderr or a password prompt.
  */
 export function showProgress(describe: () => string): () => void {
-  if (!isFancy()) return () => undefined;
+  if (!canMoveCursor()) return () => undefined;
   /** The reserved row, or 0 if the terminal is tiny or of unknown size. The line is then drawn on the cursor's row. */
   let row: number | undefined;
   const onRow = (text: string): string =>
