@@ -9,7 +9,7 @@ import { cronFields, type Timing } from './when.js';
 /** Debian's crontab refuses a longer command. */
 const LONGEST_COMMAND = 998;
 const PLAIN_WORD = /^[\w/.,:+@=-]+$/;
-const WAY_OUT = `Put the command in a script and schedule that${OR_USE_SYSTEMD}.`;
+const USE_A_SCRIPT = `Put the command in a script and schedule that${OR_USE_SYSTEMD}.`;
 
 export function fitsCrontab(launch: Launch): boolean {
   return Buffer.byteLength(commandOf(launch)) <= LONGEST_COMMAND;
@@ -18,12 +18,15 @@ export function fitsCrontab(launch: Launch): boolean {
 export function crontabLine(timing: Timing, launch: Launch): string {
   const { folder, variables, words } = launch;
   if ([folder, ...Object.values(variables), ...words].some((word) => word.includes('\n'))) {
-    throw usageError('a crontab cannot hold a newline, and this line has one', WAY_OUT);
+    throw usageError('a crontab cannot hold a newline, and this line has one', USE_A_SCRIPT);
   }
   const command = commandOf(launch);
   if (!fitsCrontab(launch)) {
     const length = Buffer.byteLength(command);
-    throw usageError(`the line would be too long: it has ${length} bytes, and cron takes ${LONGEST_COMMAND}`, WAY_OUT);
+    throw usageError(
+      `the line would be too long: it has ${length} bytes, and cron takes ${LONGEST_COMMAND}`,
+      USE_A_SCRIPT,
+    );
   }
   return `${cronFields(timing)} ${command}`;
 }

@@ -56,8 +56,8 @@ export function cronWarnings({ kind, hasOnFailure }: ScheduledJob): string[] {
   const hasMailer = findProgram('sendmail') !== undefined || MAILERS.some((path) => existsSync(path));
   if (!hasMailer && !hasOnFailure) {
     const takesHook = kind === 'export' || kind === 'status';
-    const wayOut = takesHook ? 'Install one, or add --on-failure CMD' : 'Install one';
-    warnings.push(`found no mailer (sendmail), so cron will drop what the line prints. ${wayOut}`);
+    const hint = takesHook ? 'Install one, or add --on-failure CMD' : 'Install one';
+    warnings.push(`found no mailer (sendmail), so cron will drop what the line prints. ${hint}`);
   }
   return warnings;
 }
