@@ -28,7 +28,7 @@ export function findCurrentFolder(): CurrentFolder {
 }
 
 /** Makes a path absolute. A path inside the current folder is based on `named`, so that its symlinks are kept. */
-export function throughName(path: string, { named, real }: CurrentFolder): string {
+export function resolveKeepingSymlinks(path: string, { named, real }: CurrentFolder): string {
   const absolute = resolve(real, path);
   const within = relative(real, absolute);
   const isOutside = within === '..' || within.startsWith('../');

@@ -12,7 +12,7 @@ import { findInterpreter, findProgram } from '../../process/programs.js';
 import { escapeTemplate } from '../../template/absolute.js';
 import { splitOption } from '../line/find-option.js';
 import { isOption, type CommandLine } from '../line/spellings.js';
-import { findCurrentFolder, throughName, type CurrentFolder } from './current-folder.js';
+import { findCurrentFolder, resolveKeepingSymlinks, type CurrentFolder } from './current-folder.js';
 import { isMaintenance, type ScheduledJob } from './job.js';
 import { isScheduleOption } from './options.js';
 
@@ -42,7 +42,7 @@ export function launchOf(job: ScheduledJob): Launch {
     isFolderOptional,
     variables: { ...(!isOwnHome && { HOME: homedir() }), PATH: searchFolders(current).join(':') },
     umask: umask === 0o022 ? undefined : umask.toString(8).padStart(3, '0'),
-    words: [nodePath(current), throughName(process.argv[1] ?? '', current), ...wordsOf(line)],
+    words: [nodePath(current), resolveKeepingSymlinks(process.argv[1] ?? '', current), ...wordsOf(line)],
     dropsStdout: isMaintenance(job),
   };
 }
@@ -74,7 +74,7 @@ function programsOf({ program, args, env }: Command): string[] {
 }
 
 function absolutePath(path: string, current: CurrentFolder): string {
-  return path.startsWith('/') ? resolve(path) : throughName(path, current);
+  return path.startsWith('/') ? resolve(path) : resolveKeepingSymlinks(path, current);
 }
 
 /** Returns every existing folder on the current PATH, since the command may start a program from any of them. */
