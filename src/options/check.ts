@@ -4,7 +4,7 @@ import { usageError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import type { CheckedOptions, OptionTable } from './declare.js';
 
-const SHORTEST_TYPO = 6;
+const MIN_LENGTH_FOR_TYPOS = 6;
 
 /** Checks the type and limits of each option, and returns the options with their defaults filled in. */
 export function readOptions<Table extends OptionTable>(options: unknown, table: Table): CheckedOptions<Table> {
@@ -48,7 +48,7 @@ function isNearMiss(key: string, name: string): boolean {
   const typed = withoutStyle(key);
   const right = withoutStyle(name);
   if (singular(typed) === singular(right)) return true;
-  if (right.length < SHORTEST_TYPO) return false;
+  if (right.length < MIN_LENGTH_FOR_TYPOS) return false;
   const hasSameLetters = sortLetters(typed) === sortLetters(right);
   return distance(typed, right) <= (hasSameLetters ? 2 : 1);
 }

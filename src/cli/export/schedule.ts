@@ -23,7 +23,7 @@ import { schedule } from '../schedule/schedule.js';
 import { identityWarnings, refuseDescriptors, refuseDryRun, refusePrompts } from '../schedule/unattended.js';
 
 /** The suggested --late-after allows for one missed run, but at most this long, even for a weekly or monthly job. */
-const LONGEST_GRACE = 2 * DAY;
+const MAX_GRACE_PERIOD = 2 * DAY;
 
 export async function scheduleExport(options: Partial<ExportOptions>, when: When, line: CommandLine): Promise<void> {
   const job = readJob(options, sayWarningOnce);
@@ -93,7 +93,7 @@ function hintsFor({ timeout, lateAfter, every, report }: Job, period: number, { 
   }
   if (lateAfter === undefined) {
     const betweenExports = Math.max(period, every ?? 0);
-    const fitting = formatDuration(betweenExports + Math.min(betweenExports, LONGEST_GRACE));
+    const fitting = formatDuration(betweenExports + Math.min(betweenExports, MAX_GRACE_PERIOD));
     const options = `${report === undefined ? '--report FILE in that folder, and ' : ''}--late-after ${fitting}`;
     hints.push(`add ${options}. arctee status then knows from the first day when this job is late`);
   }

@@ -7,12 +7,12 @@ import { OR_USE_SYSTEMD } from './options.js';
 import { cronFields, type Timing } from './when.js';
 
 /** Debian's crontab refuses a longer command. */
-const LONGEST_COMMAND = 998;
+const MAX_COMMAND_BYTES = 998;
 const PLAIN_WORD = /^[\w/.,:+@=-]+$/;
 const USE_A_SCRIPT = `Put the command in a script and schedule that${OR_USE_SYSTEMD}.`;
 
 export function fitsCrontab(launch: Launch): boolean {
-  return Buffer.byteLength(commandOf(launch)) <= LONGEST_COMMAND;
+  return Buffer.byteLength(commandOf(launch)) <= MAX_COMMAND_BYTES;
 }
 
 export function crontabLine(timing: Timing, launch: Launch): string {
@@ -24,7 +24,7 @@ export function crontabLine(timing: Timing, launch: Launch): string {
   if (!fitsCrontab(launch)) {
     const length = Buffer.byteLength(command);
     throw usageError(
-      `the line would be too long: it has ${length} bytes, and cron takes ${LONGEST_COMMAND}`,
+      `the line would be too long: it has ${length} bytes, and cron takes ${MAX_COMMAND_BYTES}`,
       USE_A_SCRIPT,
     );
   }

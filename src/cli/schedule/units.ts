@@ -26,7 +26,7 @@ export interface Units {
   user?: string;
 }
 
-const LONGEST_SLUG = 40;
+const MAX_SLUG_LENGTH = 40;
 /** Long enough for a slow disk and the network to come up, and for a typical export to finish. */
 const TIME_TO_CATCH_UP = 5 * MINUTE;
 
@@ -40,7 +40,7 @@ export function unitName(
 ): string {
   const subject = subjects.join(' ');
   const words = subject.replace(/<[^<>]*>|\{[^{}]*\}/g, ' ').match(/[A-Za-z0-9]+/g) ?? [];
-  const slug = words.join('-').slice(-LONGEST_SLUG).replace(/^-/, '');
+  const slug = words.join('-').slice(-MAX_SLUG_LENGTH).replace(/^-/, '');
   const place = /^~?\//.test(subject) ? subject : `${folder}/${subject}`;
   const hash = hashOf(place).toString('hex', 0, 2);
   return ['arctee', kind !== 'export' && kind, variant, slug, hash].filter(Boolean).join('-');

@@ -5,17 +5,17 @@ import { escapeText } from '../../common/text.js';
 import { writeErr } from './output.js';
 
 /** Shorter pieces, such as `-c`, are not secrets, and hiding them would blank out half of any message. */
-const SHORTEST_SECRET = 4;
+const MIN_SECRET_LENGTH = 4;
 /** Node truncates long values in its messages, so only this many characters of a piece need to match. */
 const START_OF_SECRET = 12;
-const LONGEST_MESSAGE = 300;
+const MAX_MESSAGE_LENGTH = 300;
 
 /**
  * Shows the messages of bugs, with the command line's `words` hidden. Any word may be part of a command, and so secret.
  */
 export function showBugs(words: string[]): void {
   observeBugs((error) => {
-    const message = hideWords(error.message.slice(0, LONGEST_MESSAGE), words);
+    const message = hideWords(error.message.slice(0, MAX_MESSAGE_LENGTH), words);
     if (isDebugging())
       writeErr(`${[`${error.name}: ${message}`, ...framesOf(error)].map((line) => escapeText(line)).join('\n')}\n`);
     return message;
@@ -30,7 +30,7 @@ function isDebugging(): boolean {
 function hideWords(text: string, words: string[]): string {
   const pieces = words.flatMap((word) => word.split(/[^\p{L}\p{N}]+/u));
   const secrets = pieces
-    .filter(({ length }) => length >= SHORTEST_SECRET)
+    .filter(({ length }) => length >= MIN_SECRET_LENGTH)
     .map((piece) => piece.slice(0, START_OF_SECRET));
   const isSecret = (run: string): boolean =>
     words.includes(run.replace(/^['"]|['",.:]+$/g, '')) || secrets.some((secret) => run.includes(secret));
