@@ -19,7 +19,7 @@ const MAILERS = ['/usr/sbin/sendmail', '/usr/lib/sendmail'];
  * Matches an argument that sets a variable, as after `env` or `docker exec -e`. Only upper-case names count, since an
  * argument such as the one in `dd if=x` sets no variable.
  */
-const WHOLE_ASSIGNMENT = /^(?:--env=|--setenv=)?([A-Z_][A-Z\d_]*)=/;
+const ASSIGNMENT_ARGUMENT = /^(?:--env=|--setenv=)?([A-Z_][A-Z\d_]*)=/;
 const ASSIGNMENTS_IN_SCRIPT = /(?<=[\s;&|(])[A-Z_][A-Z\d_]*(?==[^\s=])/g;
 
 /** Returns the warnings that apply to both cron and systemd. */
@@ -89,7 +89,7 @@ export function unitWarnings(
  */
 function variablesOf({ env, args }: Command): string[] {
   const inArguments = args.flatMap(
-    (word) => WHOLE_ASSIGNMENT.exec(word)?.[1] ?? word.match(ASSIGNMENTS_IN_SCRIPT) ?? [],
+    (word) => ASSIGNMENT_ARGUMENT.exec(word)?.[1] ?? word.match(ASSIGNMENTS_IN_SCRIPT) ?? [],
   );
   return [...Object.keys(env), ...inArguments];
 }
