@@ -56,7 +56,7 @@ function onFatalSignal(listener: (error: ArcteeError) => void): void {
  * Runs a verb's work with an AbortSignal that aborts on any fatal signal. If the work does not end soon after that, as
  * on a stalled mount, this function stops waiting and throws.
  */
-export async function untilStopped<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+export async function runInterruptibly<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const signal = abortOnSignals();
   try {
     return await limitAfterAbort(work(signal), signal);

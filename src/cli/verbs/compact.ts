@@ -12,7 +12,7 @@ import { declared } from '../line/options.js';
 import { SCHEDULE_OPTIONS, wantsSchedule } from '../schedule/options.js';
 import { despiteClosedStdout, isWatched, say, writeOut } from '../terminal/output.js';
 import { showProgress } from '../terminal/progress.js';
-import { untilStopped } from '../terminal/signals.js';
+import { runInterruptibly } from '../terminal/signals.js';
 import { describeDeleted, describeMonth, describeTotal } from '../views/compaction.js';
 import { hintForNoExports } from '../views/export-table.js';
 
@@ -44,7 +44,7 @@ export default class CompactCommand extends ArcteeCommand {
     const hideProgress = showProgress(() =>
       current ? `${current.month}: ${current.step}, ${formatSize(current.bytes)}` : 'looking for exports',
     );
-    const compaction = await untilStopped((signal) =>
+    const compaction = await runInterruptibly((signal) =>
       compactExports(this.template, {
         ...this.options,
         signal,

@@ -10,7 +10,7 @@ import { ArcteeCommand, operands, type ArcteeUsage } from '../line/command.js';
 import { declared } from '../line/options.js';
 import { isWatched, say } from '../terminal/output.js';
 import { showProgress } from '../terminal/progress.js';
-import { untilStopped } from '../terminal/signals.js';
+import { runInterruptibly } from '../terminal/signals.js';
 import { eachFile } from '../views/each-file.js';
 
 export default class RepackCommand extends ArcteeCommand {
@@ -34,7 +34,7 @@ export default class RepackCommand extends ArcteeCommand {
   });
 
   execute(): Promise<number> {
-    return untilStopped((signal) => this.#repackAll(signal));
+    return runInterruptibly((signal) => this.#repackAll(signal));
   }
 
   async #repackAll(signal: AbortSignal): Promise<number> {

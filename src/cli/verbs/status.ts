@@ -13,7 +13,7 @@ import { declared } from '../line/options.js';
 import { valueIn } from '../line/spellings.js';
 import { isScheduleOption, SCHEDULE_OPTIONS, wantsSchedule } from '../schedule/options.js';
 import { despiteClosedStdout, toJsonArray, writeErrLines, writeOut } from '../terminal/output.js';
-import { untilStopped } from '../terminal/signals.js';
+import { runInterruptibly } from '../terminal/signals.js';
 import { renderPrometheus } from '../views/prometheus.js';
 import { renderSummary, renderTable } from '../views/status-table.js';
 
@@ -88,7 +88,7 @@ export default class StatusCommand extends ArcteeCommand {
 }
 
 async function runHooks(problems: Problems, hooks: Hooks): Promise<void> {
-  const warnings = await untilStopped((signal) =>
+  const warnings = await runInterruptibly((signal) =>
     runStatusHooks(problems, { ...hooks, signal, onHeldOutput: writeErrLines }),
   );
   warnings.forEach(sayWarning);

@@ -9,7 +9,7 @@ import { declared } from '../line/options.js';
 import { SCHEDULE_OPTIONS, wantsSchedule } from '../schedule/options.js';
 import { isWatched, say } from '../terminal/output.js';
 import { showProgress } from '../terminal/progress.js';
-import { untilStopped } from '../terminal/signals.js';
+import { runInterruptibly } from '../terminal/signals.js';
 
 export default class VerifyCommand extends ArcteeCommand {
   static override paths = [['verify']];
@@ -37,7 +37,7 @@ export default class VerifyCommand extends ArcteeCommand {
       await scheduleVerify(this.files, this.options, { line: this.context.line, when: this.timer });
       return 0;
     }
-    return untilStopped((signal) => this.#verifyAll(signal));
+    return runInterruptibly((signal) => this.#verifyAll(signal));
   }
 
   async #verifyAll(signal: AbortSignal): Promise<number> {
