@@ -51,7 +51,7 @@ export class ExportCommand extends ArcteeCommand {
     ),
     version: flag('--version', 'Show the version'),
   });
-  timer = declared(SCHEDULE_OPTIONS);
+  scheduling = declared(SCHEDULE_OPTIONS);
 
   static override async fail(error: ArcteeError, invocation: Invocation): Promise<number> {
     const { line } = invocation;
@@ -79,9 +79,9 @@ export class ExportCommand extends ArcteeCommand {
       command: line.command,
       signal,
     };
-    if (wantsSchedule(this.timer)) {
+    if (wantsSchedule(this.scheduling)) {
       const { scheduleExport } = await import('./schedule.js');
-      await scheduleExport(options, this.timer, line);
+      await scheduleExport(options, this.scheduling, line);
       return 0;
     }
     widenThreadPool(this.options.threads);

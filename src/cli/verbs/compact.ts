@@ -27,7 +27,7 @@ export default class CompactCommand extends ArcteeCommand {
 
   template = Option.String();
   options = declared(COMPACT_OPTIONS);
-  timer = declared(SCHEDULE_OPTIONS);
+  scheduling = declared(SCHEDULE_OPTIONS);
 
   static override async fail(error: ArcteeError, invocation: Invocation): Promise<number> {
     const code = await super.fail(error, invocation);
@@ -35,9 +35,9 @@ export default class CompactCommand extends ArcteeCommand {
   }
 
   async execute(): Promise<number> {
-    if (wantsSchedule(this.timer)) {
+    if (wantsSchedule(this.scheduling)) {
       const { scheduleCompact } = await import('../schedule/verbs.js');
-      await scheduleCompact(this.template, this.options, { line: this.context.line, when: this.timer });
+      await scheduleCompact(this.template, this.options, { line: this.context.line, when: this.scheduling });
       return 0;
     }
     let current: CompactProgress | undefined;

@@ -34,7 +34,7 @@ export default class PruneCommand extends ArcteeCommand {
 
   template = Option.String();
   options = declared({ ...KEEP_OPTIONS, dryRun: flag('--dry-run', 'Only print what would be kept and deleted') });
-  timer = declared(SCHEDULE_OPTIONS);
+  scheduling = declared(SCHEDULE_OPTIONS);
 
   async execute(): Promise<number> {
     const { dryRun } = this.options;
@@ -46,10 +46,10 @@ export default class PruneCommand extends ArcteeCommand {
     }
     const exports = await requireExports(template);
     const { kept, toDelete, refusal } = await planRetention(template, exports, policy);
-    if (wantsSchedule(this.timer)) {
+    if (wantsSchedule(this.scheduling)) {
       refuseDryRun(dryRun, 'delete anything');
       const { schedulePrune } = await import('../schedule/verbs.js');
-      await schedulePrune(template, refusal, { line: this.context.line, when: this.timer });
+      await schedulePrune(template, refusal, { line: this.context.line, when: this.scheduling });
       return 0;
     }
     const entries = describeExports(exports);

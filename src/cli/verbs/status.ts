@@ -37,7 +37,7 @@ export default class StatusCommand extends ArcteeCommand {
     prometheus: flag('--prometheus', 'Print Prometheus metrics, and exit with 0 even if there are problems'),
     quiet: flag('-q,--quiet', 'Print only the problems'),
   });
-  timer = declared(SCHEDULE_OPTIONS);
+  scheduling = declared(SCHEDULE_OPTIONS);
 
   /**
    * Also runs --on-failure, because a status check that cannot run is itself a problem that the user must know about.
@@ -58,9 +58,14 @@ export default class StatusCommand extends ArcteeCommand {
       throw usageError('--json and --prometheus cannot be used together', 'Give one or the other.');
     const options = readOptions(this.options, STATUS_OPTIONS);
     const status = await findStatus(this.places, options);
-    if (wantsSchedule(this.timer)) {
+    if (wantsSchedule(this.scheduling)) {
       const { scheduleStatus } = await import('../schedule/verbs.js');
-      await scheduleStatus(this.places, status, { ...options, quiet }, { line: this.context.line, when: this.timer });
+      await scheduleStatus(
+        this.places,
+        status,
+        { ...options, quiet },
+        { line: this.context.line, when: this.scheduling },
+      );
       return 0;
     }
     despiteClosedStdout(() => writeOut(this.#render(status)));

@@ -29,12 +29,12 @@ export default class VerifyCommand extends ArcteeCommand {
   files = operands();
   options = declared(VERIFY_OPTIONS);
   output = declared({ verbose: flag('-v,--verbose', 'List each good file, and always print a summary') });
-  timer = declared(SCHEDULE_OPTIONS);
+  scheduling = declared(SCHEDULE_OPTIONS);
 
   async execute(): Promise<number> {
-    if (wantsSchedule(this.timer)) {
+    if (wantsSchedule(this.scheduling)) {
       const { scheduleVerify } = await import('../schedule/verbs.js');
-      await scheduleVerify(this.files, this.options, { line: this.context.line, when: this.timer });
+      await scheduleVerify(this.files, this.options, { line: this.context.line, when: this.scheduling });
       return 0;
     }
     return runInterruptibly((signal) => this.#verifyAll(signal));
