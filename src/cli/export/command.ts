@@ -41,7 +41,7 @@ export class ExportCommand extends ArcteeCommand {
   target = Option.String({ name: 'PATH', required: false });
   options = declared(EXPORT_OPTIONS);
   /** Options that exist only on the command line. */
-  own = declared({
+  cliOptions = declared({
     printPath: flag('--print-path', "Print the export's path to stdout"),
     verbose: flag('-v,--verbose', 'Print which compressor is used, each try, and the result'),
     completion: option(
@@ -66,7 +66,7 @@ export class ExportCommand extends ArcteeCommand {
 
   async execute(): Promise<number> {
     const { line, catalog } = this.context;
-    const { completion, version } = this.own;
+    const { completion, version } = this.cliOptions;
     if (completion || version) {
       writeOut(completion ? await completionScript(completion, catalog) : `${versionLine()}\n`);
       return 0;
@@ -85,7 +85,7 @@ export class ExportCommand extends ArcteeCommand {
       return 0;
     }
     widenThreadPool(this.options.threads);
-    const view = new ExportView({ ...this.options, ...this.own }, this.context);
+    const view = new ExportView({ ...this.options, ...this.cliOptions }, this.context);
     const outcome = await runExportWith(
       { ...options, onEvent: (event) => view.onEvent(event) },
       { warnings: commandLineWarnings(line), watchSecondSignal: () => abortOnSecondSignal(signal) },
