@@ -130,7 +130,7 @@ function takeBareCommand(left: string[], line: CommandLine): CommandLine {
       continue;
     }
     const [picked = ''] = takeWord(left, pythonOptions);
-    if (!fitsAsOurs(picked, pythonOptions)) {
+    if (!isValidOwnOption(picked, pythonOptions)) {
       return { ...line, words, command: [...command, word], mistake: pickedByMistake(name) };
     }
     words.push(picked);
@@ -146,7 +146,7 @@ function isShortFor(typed: string, name: string): boolean {
  * Whether a word from the command is a valid use of one of arctee's options. `-h` never is, because `arctee out df -h`
  * must not print the help and exit 0 with nothing written.
  */
-function fitsAsOurs(word: string, options: Flag[]): boolean {
+function isValidOwnOption(word: string, options: Flag[]): boolean {
   const { name, attached } = splitOption(word);
   const info = findOption(name, options);
   if (!info || info === HELP || attached === undefined) return false;
