@@ -1,5 +1,6 @@
 // This folder is the `arctee` command. It reads the command line, calls the library and prints the results. No other
 // folder may print, exit or listen for signals.
+//
 // bin/arctee.js calls `main` in this file, which chooses a command from catalog.ts: the export (export/) or a verb,
 // which is a subcommand such as `status` (verbs/). run.ts parses the options with clipanion and runs the command. line/
 // prepares the arguments for clipanion and explains mistakes in them. schedule/ implements --schedule, manual/

@@ -1,5 +1,6 @@
 // This folder lets each option be declared once, for both the library and the command line. The option's type check,
 // limits, flag, help text and shell completion all come from that declaration.
+//
 // This file has the functions that make a declaration: `flag`, `option`, `repeatable` and `libraryOnly`. Each feature
 // keeps its declarations in a table, such as `EXPORT_OPTIONS`. values.ts defines the common kinds of value, such as
 // durations and sizes. check.ts checks a library caller's options against a table, and cli/line/options.ts turns the

@@ -1,4 +1,5 @@
 // Turns option declarations (see options/declare.ts) into clipanion options.
+//
 // Every value reaches clipanion as NAME=VALUE, so no option is declared to take the next word. This also saves
 // clipanion most of the work of compiling a command.
 import { Option, type BaseContext } from 'clipanion';

@@ -1,6 +1,7 @@
 // This folder reads the command line and explains mistakes in it. This file splits the arguments into a `CommandLine`,
 // verb-or-path.ts decides whether the first word is a verb, and options.ts declares the options to clipanion.
 // refusal.ts, typos.ts and unquoted.ts diagnose mistakes, and messages.ts prints the errors.
+//
 // The Python arctee uses argparse, which accepts more than clipanion does: `-r3`, `--retr 3`, `--level -1`, and a
 // command with no `--` before it. So this file rewrites each option as one word, `NAME` or `NAME=VALUE`. It passes
 // unknown options on, for clipanion to refuse.

@@ -1,5 +1,6 @@
 // This folder generates documentation from the commands' usage texts and option declarations: --help (this file), the
 // man page (man-page.ts) and the shell completion scripts (completion.ts, with one file for each shell).
+//
 // clipanion's own help is not used, because it gives each option three lines and calls every value #0.
 import { wrap } from '../../common/text.js';
 import type { Flag } from '../../options/declare.js';

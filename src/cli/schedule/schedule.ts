@@ -1,4 +1,5 @@
 // This folder implements --schedule, which turns the typed command line into a crontab line or systemd units.
+//
 // verbs.ts and ../export/schedule.ts check the job, and then call `schedule` in this file. when.ts works out the times,
 // and launch.ts the folder, environment and arguments. crontab.ts and units.ts format the result, write-units.ts saves
 // the units, and warnings.ts lists what may go wrong later.

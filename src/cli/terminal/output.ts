@@ -1,5 +1,6 @@
 // This folder connects the command to its terminal and process: output (this file), the progress line (progress.ts),
 // signals (signals.ts), exiting (exit.ts) and the display of bugs (debug.ts).
+//
 // Output is written directly to the file descriptors, so that nothing is left to flush at exit.
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
