@@ -27,16 +27,16 @@ async function placeOfLock(template: Template): Promise<{ folder: string; name: 
   // The lock is on that folder, so one like `<hostname>/` is made now and not with the first export.
   await makeFolders(folder, template.folder);
   const fixedName = constantText(segments[0] ?? []);
-  if (fixedName === undefined) return { folder, name: segments.map(spellSegment).join('/') };
+  if (fixedName === undefined) return { folder, name: segments.map(serializeSegment).join('/') };
   const { path } = await resolveTarget(inFolder(folder, fixedName));
   return { folder: dirname(path), name: basename(path) };
 }
 
-function spellSegment(parts: Part[]): string {
-  return parts.map((part) => (part.kind === 'text' ? part.text : spell(part))).join('');
+function serializeSegment(parts: Part[]): string {
+  return parts.map((part) => (part.kind === 'text' ? part.text : serializePart(part))).join('');
 }
 
-function spell(part: Exclude<Part, { kind: 'text' }>): string {
+function serializePart(part: Exclude<Part, { kind: 'text' }>): string {
   if (part.kind !== 'time') return `\0${part.kind}\0`;
   const { field, pad = '0', names = [] } = part.directive;
   return `\0${[part.zone, field, pad, names[1]].join()}\0`;

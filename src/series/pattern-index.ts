@@ -70,7 +70,7 @@ export class PatternIndex {
 
 /** The words that every path of the template has. One that touches a placeholder may be only a part of a word. */
 function wholeWordsOf(folder: string, { segments }: Template): string[] {
-  const spelled = segments.map((parts) => parts.map((part) => (part.kind === 'text' ? part.text : '\0')).join(''));
-  const words = (folder + spelled.join('/')).match(/[\p{L}\d\0]+/gu) ?? [];
+  const texts = segments.map((parts) => parts.map((part) => (part.kind === 'text' ? part.text : '\0')).join(''));
+  const words = (folder + texts.join('/')).match(/[\p{L}\d\0]+/gu) ?? [];
   return words.filter((word) => !word.includes('\0'));
 }

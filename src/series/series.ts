@@ -9,7 +9,7 @@ import type { Template } from '../template/parse.js';
 import { chooseDating, dateFiles, type DatedFile } from './dating.js';
 import type { NamePattern } from './name-pattern.js';
 import { MARK } from './names/infer.js';
-import { spellTemplate, spellText } from './names/spell.js';
+import { formatTemplate, formatText } from './names/spell.js';
 import type { FoundReport } from './reports.js';
 import { LARGEST_ZONE_OFFSET } from './wall-clock.js';
 
@@ -57,7 +57,7 @@ export function seriesOfPatterns(patterns: NamePattern[], known?: Template): Ser
   }
   const shapes = patterns.map(({ pieces }) => pieces);
   return {
-    template: known?.source ?? inFolder(spellText(root), spellTemplate(shapes, dating)),
+    template: known?.source ?? inFolder(formatText(root), formatTemplate(shapes, dating)),
     folder: root,
     count: sum(patterns, ({ count }) => count),
     totalSize: sum(patterns, ({ totalSize }) => totalSize),

@@ -39,25 +39,28 @@ const PLACEHOLDERS = new Map<string, (format?: string) => Part[] | undefined>([
 export const PLACEHOLDER_NAMES = [...PLACEHOLDERS.keys()].filter((name) => name !== 'any');
 
 /** The parts that one placeholder stands for. `spelled` is all of it, brackets included. */
-export function placeholderParts(spelled: string): Part[] {
-  const [, name = '', format] = /^.([^:]*?)(?:!s)?(?::(.*))?.$/s.exec(spelled) ?? [];
-  const respell = (inner: string): string => `${spelled.slice(0, 1)}${inner}${spelled.slice(-1)}`;
+export function placeholderParts(placeholder: string): Part[] {
+  const [, name = '', format] = /^.([^:]*?)(?:!s)?(?::(.*))?.$/s.exec(placeholder) ?? [];
+  const inSameBrackets = (inner: string): string => `${placeholder.slice(0, 1)}${inner}${placeholder.slice(-1)}`;
   const build = PLACEHOLDERS.get(name);
   if (!build) {
     const meant = /^(date|time|timestamp|datetime)$/i.test(name) ? 'utcnow' : closestWord(name, PLACEHOLDER_NAMES);
-    const fix = meant && { replace: spelled, with: respell(format === undefined ? meant : `${meant}:${format}`) };
+    const fix = meant && {
+      replace: placeholder,
+      with: inSameBrackets(format === undefined ? meant : `${meant}:${format}`),
+    };
     const hint = `There are: ${PLACEHOLDER_NAMES.join(', ')}. For literal brackets, double them.`;
-    const question = meant ? `Did you mean ${respell(meant)}? ` : '';
-    throw usageError(`unknown placeholder ${quote(spelled)}`, question + hint, fix || undefined);
+    const question = meant ? `Did you mean ${inSameBrackets(meant)}? ` : '';
+    throw usageError(`unknown placeholder ${quote(placeholder)}`, question + hint, fix || undefined);
   }
   const parts = build(format);
   if (parts) return parts;
   const hint = name.endsWith('now')
-    ? `A format needs a directive, as in ${respell(`${name}:%Y-%m-%d`)}. In a crontab write \\%, in a systemd unit %%.`
+    ? `A format needs a directive, as in ${inSameBrackets(`${name}:%Y-%m-%d`)}. In a crontab write \\%, in a systemd unit %%.`
     : `${name} takes no time format.`;
-  throw usageError(`${quote(spelled)} has a format that is not valid for it`, hint, {
-    replace: spelled,
-    with: respell(name),
+  throw usageError(`${quote(placeholder)} has a format that is not valid for it`, hint, {
+    replace: placeholder,
+    with: inSameBrackets(name),
   });
 }
 

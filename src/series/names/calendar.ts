@@ -55,7 +55,7 @@ function localNames(field: 'weekday' | 'month', ms: number): string[] {
   const { LC_ALL, LC_TIME, LANG } = process.env;
   const language = /^[a-z]{2,3}(?=_)/.exec(LC_ALL || LC_TIME || LANG || '')?.[0];
   if (language === undefined || language === 'en') return [];
-  const spell = (length: string): string | undefined =>
+  const format = (length: string): string | undefined =>
     attempt(() => new Date(ms).toLocaleString(language, { [field]: length, timeZone: 'UTC' }));
-  return ['long', 'short'].flatMap((length) => spell(length)?.toLowerCase().replace(/\.$/, '') ?? []);
+  return ['long', 'short'].flatMap((length) => format(length)?.toLowerCase().replace(/\.$/, '') ?? []);
 }

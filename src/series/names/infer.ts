@@ -122,8 +122,10 @@ function chooseMain(stamps: Stamp[], mtime: number): Stamp | undefined {
   if (stamps.length < 2) return stamps[0];
   const dates = stamps.filter(({ precision }) => precision >= PRECISION.day);
   // Ten digits beside a date of another day are an account number or the like.
-  const spelled = dates.filter((stamp) => !isUnix(stamp));
-  const likely = dates.filter((one) => spelled.length === 0 || spelled.some(({ ms }) => isNear(one.ms, ms)));
+  const calendarDates = dates.filter((stamp) => !isUnix(stamp));
+  const likely = dates.filter(
+    (one) => calendarDates.length === 0 || calendarDates.some(({ ms }) => isNear(one.ms, ms)),
+  );
   const nearMtime = likely.filter(({ ms }) => isNear(ms, mtime));
   const latest = Math.max(...likely.map(({ ms }) => ms).filter((ms) => ms < Date.now() + LARGEST_ZONE_OFFSET));
   const nearLatest = likely.filter(({ ms }) => isNear(ms, latest));

@@ -43,8 +43,8 @@ function findDayAlone(path: string, tokens: Token[], date: WrittenDay): Scattere
   return day && { spans: [day], day, isFull: false };
 }
 
-function findDay(path: string, tokens: Token[], date: WrittenDay, spelled: string): Span | undefined {
-  const fitting = tokens.filter(({ text }) => text === spelled || hasMonthAndDay(text, date));
+function findDay(path: string, tokens: Token[], date: WrittenDay, dayText: string): Span | undefined {
+  const fitting = tokens.filter(({ text }) => text === dayText || hasMonthAndDay(text, date));
   const standalone = fitting.filter((token) => !endsWord(path, token));
   const candidates = standalone.length > 0 ? standalone : fitting;
 

@@ -21,7 +21,7 @@ const USUAL_PLACEHOLDERS: Record<string, string> = {
 };
 
 /** All the shapes are of one family. A slot in which they differ becomes `<any>`. */
-export function spellTemplate(shapes: Pieces[], reading: Reading): string {
+export function formatTemplate(shapes: Pieces[], reading: Reading): string {
   const [{ texts, slots }] = shapes as [Pieces];
   let template = '';
   let literal = '';
@@ -36,13 +36,13 @@ export function spellTemplate(shapes: Pieces[], reading: Reading): string {
       continue;
     }
     if (differs) literal += sharedStart(others);
-    const placeholder = differs ? ANY + `/${ANY}`.repeat(slot.text.split('/').length - 1) : spellSlot(slot, reading);
+    const placeholder = differs ? ANY + `/${ANY}`.repeat(slot.text.split('/').length - 1) : formatSlot(slot, reading);
     // Between two more brackets it would be taken for literal text.
     const isInBrackets = literal.endsWith('<') && texts[index + 1]?.startsWith('>');
-    template += spellText(literal) + (isInBrackets ? placeholder.replace(/<([^<>]*)>/g, '{$1}') : placeholder);
+    template += formatText(literal) + (isInBrackets ? placeholder.replace(/<([^<>]*)>/g, '{$1}') : placeholder);
     literal = '';
   }
-  return (template + spellText(literal)).replace(/<any>([-_. ]?<any>)+/g, ANY);
+  return (template + formatText(literal)).replace(/<any>([-_. ]?<any>)+/g, ANY);
 }
 
 function isPlaceholder(kind: Slot['kind']): boolean {
@@ -57,7 +57,7 @@ function sharedStart(slots: Slot[]): string {
   return start;
 }
 
-function spellSlot({ kind, text }: Slot, { zone, hasOddFraction, isByMtime }: Reading): string {
+function formatSlot({ kind, text }: Slot, { zone, hasOddFraction, isByMtime }: Reading): string {
   if (kind === 'uuid') return '<uuid4>';
   if (kind === 'looseTime' || isByMtime)
     return text
@@ -65,19 +65,19 @@ function spellSlot({ kind, text }: Slot, { zone, hasOddFraction, isByMtime }: Re
       .map(() => ANY)
       .join('/');
   const time = text.replace(UNKNOWN_ZONE, zone);
-  if (!hasOddFraction || !time.includes('%f')) return spellTime(time);
+  if (!hasOddFraction || !time.includes('%f')) return formatTime(time);
   // No directive prints such a fraction, and nothing would tell it from the seconds of a Unix time.
   if (time.includes('%s')) return ANY;
   const [, whole = '', point = '', utc = ''] = /^(.*)(.)%f(Z?)/.exec(time) ?? [];
-  return spellTime(whole) + point + ANY + utc;
+  return formatTime(whole) + point + ANY + utc;
 }
 
-function spellTime(time: string): string {
+function formatTime(time: string): string {
   const placeholder = `<${time}>`;
   return USUAL_PLACEHOLDERS[placeholder] ?? placeholder.replace('%Y-%m-%d', '%F').replace('%H:%M:%S', '%T');
 }
 
 /** A template is UTF-8, so other bytes become `<any>`. */
-export function spellText(text: string): string {
+export function formatText(text: string): string {
   return text.split(RAW_BYTES).map(escapeTemplate).join(ANY);
 }

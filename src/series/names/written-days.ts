@@ -27,20 +27,20 @@ const knownDays = new Map<number, WrittenDay>();
 export function daysOfWriting(mtime: number): WrittenDay[] {
   const today = Math.floor((mtime + localTime(mtime).offset * MINUTE) / DAY);
   const numbers = new Set([today, Math.floor(mtime / DAY), today - 1]);
-  return [...numbers].map((number) => knownDays.get(number) ?? spellDay(number));
+  return [...numbers].map((number) => knownDays.get(number) ?? formatDay(number));
 }
 
-function spellDay(number: number): WrittenDay {
+function formatDay(number: number): WrittenDay {
   const moment = { ms: number * DAY, offset: 0 };
   const print = (letter: string): string => printDirective(findDirective(letter, '') as Directive, moment);
-  const spell = (letters: string): string => [...letters].map(print).join('');
+  const format = (letters: string): string => [...letters].map(print).join('');
   const day = {
-    year: spell('Y'),
-    month: spell('m'),
-    day: spell('d'),
+    year: format('Y'),
+    month: format('m'),
+    day: format('d'),
     weekday: new Date(moment.ms).getUTCDay(),
-    inNumbers: IN_NUMBERS.map(spell),
-    withMonthName: WITH_MONTH_NAME.map(spell),
+    inNumbers: IN_NUMBERS.map(format),
+    withMonthName: WITH_MONTH_NAME.map(format),
   };
   knownDays.set(number, day);
   return day;
