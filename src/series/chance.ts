@@ -20,8 +20,8 @@ export function hasDayByChance({ sample, files, count, newest }: NamePattern): b
   if (sample.scattered === 'day alone') return days.length < MIN_NIGHTS || usualGap > 1;
 
   const plain = inferPlainShape(newest.relative, newest.mtime);
-  const hasOtherReading = plain !== undefined && plain.precision !== PRECISION.year;
+  const hasOtherInterpretation = plain !== undefined && plain.precision !== PRECISION.year;
   // Files that the form has only counted cannot be read anew.
-  if (!hasOtherReading || files.length < count) return false;
+  if (!hasOtherInterpretation || files.length < count) return false;
   return days.length < MIN_DAYS || usualGap >= SHORTEST_MONTH;
 }

@@ -5,7 +5,7 @@ import { DAY, HOUR, MINUTE } from '../common/time.js';
 import { PRECISION } from '../template/order.js';
 import { MTIME_SLACK } from '../history/exports.js';
 import type { NamePattern, SeenFile } from './name-pattern.js';
-import type { Reading } from './names/spell.js';
+import type { TimeInterpretation } from './names/spell.js';
 import { instantsOf, LARGEST_ZONE_OFFSET } from './wall-clock.js';
 
 export interface DatedFile {
@@ -17,7 +17,7 @@ export interface DatedFile {
   isBundled?: boolean;
 }
 
-export interface Dating extends Reading {
+export interface Dating extends TimeInterpretation {
   /** Whether the mtimes are those of the writing, and not of one copy of the whole folder. */
   trustsMtime: boolean;
 }
@@ -81,7 +81,7 @@ export function dateFiles(patterns: NamePattern[], dating: Dating): DatedFile[] 
 }
 
 /** The start of the period that the name tells. */
-function startOf({ file, pattern }: FileWithPattern, { zone }: Pick<Reading, 'zone'>): number {
+function startOf({ file, pattern }: FileWithPattern, { zone }: Pick<TimeInterpretation, 'zone'>): number {
   if (!pattern.sample.lacksZone || zone === 'utcnow') return file.ms;
   const [first = file.ms, second] = instantsOf(file.ms);
   // In the hour that repeats, the mtime tells the first pass from the second. The name is made just after the last write.

@@ -3,7 +3,7 @@ import { escapeTemplate } from '../../template/absolute.js';
 import type { Pieces, Slot } from './pieces.js';
 import { UNKNOWN_ZONE } from './stamps.js';
 
-export interface Reading {
+export interface TimeInterpretation {
   /** The zone of a time that does not tell its own. */
   zone: 'now' | 'utcnow';
   hasOddFraction: boolean;
@@ -21,7 +21,7 @@ const USUAL_PLACEHOLDERS: Record<string, string> = {
 };
 
 /** All the shapes are of one family. A slot in which they differ becomes `<any>`. */
-export function formatTemplate(shapes: Pieces[], reading: Reading): string {
+export function formatTemplate(shapes: Pieces[], interpretation: TimeInterpretation): string {
   const [{ texts, slots }] = shapes as [Pieces];
   let template = '';
   let literal = '';
@@ -36,7 +36,9 @@ export function formatTemplate(shapes: Pieces[], reading: Reading): string {
       continue;
     }
     if (differs) literal += sharedStart(others);
-    const placeholder = differs ? ANY + `/${ANY}`.repeat(slot.text.split('/').length - 1) : formatSlot(slot, reading);
+    const placeholder = differs
+      ? ANY + `/${ANY}`.repeat(slot.text.split('/').length - 1)
+      : formatSlot(slot, interpretation);
     // Between two more brackets it would be taken for literal text.
     const isInBrackets = literal.endsWith('<') && texts[index + 1]?.startsWith('>');
     template += formatText(literal) + (isInBrackets ? placeholder.replace(/<([^<>]*)>/g, '{$1}') : placeholder);
@@ -57,7 +59,7 @@ function sharedStart(slots: Slot[]): string {
   return start;
 }
 
-function formatSlot({ kind, text }: Slot, { zone, hasOddFraction, isByMtime }: Reading): string {
+function formatSlot({ kind, text }: Slot, { zone, hasOddFraction, isByMtime }: TimeInterpretation): string {
   if (kind === 'uuid') return '<uuid4>';
   if (kind === 'looseTime' || isByMtime)
     return text
