@@ -47,15 +47,15 @@ export function mergePatterns(patterns: NamePattern[]): NamePattern[][] {
 }
 
 function mergeFamily(family: NamePattern[]): NamePattern[][] {
-  const restless = new Set<number>();
-  const chains = splitBySteadySlots(family, restless).map(chainOf);
-  const byNumbers = groupBy(chains, ({ patterns }) => numbersOf(patterns[0] as NamePattern, restless));
+  const changingSlots = new Set<number>();
+  const chains = splitBySteadySlots(family, changingSlots).map(chainOf);
+  const byNumbers = groupBy(chains, ({ patterns }) => numbersOf(patterns[0] as NamePattern, changingSlots));
   const upgraded = [...byNumbers.values()].flatMap(joinTakeovers);
   return joinRenumbered(upgraded).map(({ patterns }) => patterns);
 }
 
 /** Parts the forms by each slot that stays the same from file to file. The others are added to `restless`. */
-function splitBySteadySlots(patterns: NamePattern[], restless: Set<number>): NamePattern[][] {
+function splitBySteadySlots(patterns: NamePattern[], changingSlots: Set<number>): NamePattern[][] {
   const varying = [...(patterns[0] as NamePattern).pieces.slots.keys()]
     .filter((index) => !patterns.some((pattern) => followsFromTime(slotOf(pattern, index))))
     .map((index) => ({ index, groups: groupBy(patterns, (pattern) => slotOf(pattern, index).text) }))
@@ -64,9 +64,9 @@ function splitBySteadySlots(patterns: NamePattern[], restless: Set<number>): Nam
   const [steadiest] = varying;
   if (!steadiest) return [patterns];
   if (!changesWithEachFile(patterns, steadiest.index)) {
-    return [...steadiest.groups.values()].flatMap((group) => splitBySteadySlots(group, restless));
+    return [...steadiest.groups.values()].flatMap((group) => splitBySteadySlots(group, changingSlots));
   }
-  for (const { index } of varying) restless.add(index);
+  for (const { index } of varying) changingSlots.add(index);
   return [patterns];
 }
 
@@ -85,9 +85,9 @@ function changesWithEachFile(patterns: NamePattern[], index: number): boolean {
 }
 
 /** A version, a zone or a compression changes within one job. A plain number mostly tells jobs apart. */
-function numbersOf(pattern: NamePattern, restless: Set<number>): string {
+function numbersOf(pattern: NamePattern, changingSlots: Set<number>): string {
   const { slots } = pattern.pieces;
-  return slots.map(({ kind, text }, index) => (kind === 'number' && !restless.has(index) ? text : '')).join('/');
+  return slots.map(({ kind, text }, index) => (kind === 'number' && !changingSlots.has(index) ? text : '')).join('/');
 }
 
 function joinTakeovers(chains: Chain[]): Chain[] {
