@@ -36,9 +36,9 @@ const SAME_NIGHT = 10 * MINUTE;
 /** An upgrade that was taken back changes the form twice. */
 const MAX_TAKEOVERS = 2;
 /** How many runs on each side of a change of name tell when the next run was due. */
-const RUNS_NEAR_SEAM = 3;
+const RUNS_NEAR_RENAME = 3;
 /** How early or late the first run under a new name may be, in usual gaps. Any later, and a run was missed. */
-const SEAM_RANGE = { earliest: 0.5, latest: 1.5 };
+const RENAME_GAP_RANGE = { earliest: 0.5, latest: 1.5 };
 
 /** The forms of each job. */
 export function mergePatterns(patterns: NamePattern[]): NamePattern[][] {
@@ -108,7 +108,7 @@ function joinRenumbered(chains: Chain[]): Chain[] {
   const joined: Chain[] = [];
   for (const chain of sorted) {
     const earlier = joined.at(-1);
-    if (earlier && isSeamless(earlier, chain) && earlier.count !== chain.count) append(earlier, chain);
+    if (earlier && continuesSchedule(earlier, chain) && earlier.count !== chain.count) append(earlier, chain);
     else joined.push(chain);
   }
   return joined;
@@ -116,7 +116,7 @@ function joinRenumbered(chains: Chain[]): Chain[] {
 
 function takesOver(earlier: Chain, later: Chain): boolean {
   // Retention leaves a dead job and a live one with as many files each, and no night in common.
-  const looksLikeTwin = earlier.count === later.count && earlier.count > 1 && !isSeamless(earlier, later);
+  const looksLikeTwin = earlier.count === later.count && earlier.count > 1 && !continuesSchedule(earlier, later);
   return !looksLikeTwin && takeTurns(earlier, later);
 }
 
@@ -131,11 +131,14 @@ function takeTurns(a: Chain, b: Chain): boolean {
 }
 
 /** Whether the later one's first file came about when the earlier one's next was due. */
-function isSeamless(earlier: Chain, later: Chain): boolean {
-  const near = [...gapsOf(earlier.times.slice(-RUNS_NEAR_SEAM)), ...gapsOf(later.times.slice(0, RUNS_NEAR_SEAM))];
-  const seam = later.since - (earlier.times.at(-1) as number);
+function continuesSchedule(earlier: Chain, later: Chain): boolean {
+  const near = [...gapsOf(earlier.times.slice(-RUNS_NEAR_RENAME)), ...gapsOf(later.times.slice(0, RUNS_NEAR_RENAME))];
+  const renameGap = later.since - (earlier.times.at(-1) as number);
   if (near.length === 0) return false;
-  return seam >= SEAM_RANGE.earliest * Math.min(...near) && seam <= SEAM_RANGE.latest * Math.max(...near);
+  return (
+    renameGap >= RENAME_GAP_RANGE.earliest * Math.min(...near) &&
+    renameGap <= RENAME_GAP_RANGE.latest * Math.max(...near)
+  );
 }
 
 function chainOf(patterns: NamePattern[]): Chain {
