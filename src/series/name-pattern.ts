@@ -18,7 +18,7 @@ const RECENT = 32 * DAY;
 /** How many files from before that time are kept. A monthly job, or one that is long dead, shows its habit only in these. */
 const OLDER = 32;
 /** Older files are dropped in batches of at least this many, since each batch costs a sort. */
-const MIN_ROOM = 128;
+const MIN_CAPACITY = 128;
 
 export class NamePattern {
   count = 0;
@@ -29,7 +29,7 @@ export class NamePattern {
   /** Whether a name has a time that the local clock skips, and so must be in UTC. */
   hasSkippedLocalTime = false;
   #files: SeenFile[] = [];
-  #room: number;
+  #capacity: number;
   #oldestKept = -Infinity;
   #isSorted = true;
   #pieces: Pieces | undefined;
@@ -40,7 +40,7 @@ export class NamePattern {
     readonly root: string,
     keepsAll: boolean,
   ) {
-    this.#room = keepsAll ? Infinity : MIN_ROOM;
+    this.#capacity = keepsAll ? Infinity : MIN_CAPACITY;
   }
 
   add(file: SeenFile, { lacksZone, hasOddFraction }: Inferred): void {
@@ -52,7 +52,7 @@ export class NamePattern {
     if (file.ms < this.#oldestKept) return;
     this.#files.push(file);
     this.#isSorted = false;
-    if (this.#files.length >= this.#room) this.#dropOlder();
+    if (this.#files.length >= this.#capacity) this.#dropOlder();
   }
 
   /** Oldest first. */
@@ -74,7 +74,7 @@ export class NamePattern {
   #dropOlder(): void {
     this.#files = keepRelevant(this.files);
     this.#oldestKept = this.#files.length < this.count ? (this.#files[0] as SeenFile).ms : -Infinity;
-    this.#room = Math.max(MIN_ROOM, 2 * this.#files.length);
+    this.#capacity = Math.max(MIN_CAPACITY, 2 * this.#files.length);
   }
 }
 
