@@ -94,10 +94,10 @@ async function seriesOfDeclaredJob(
   if (!patterns.every((pattern) => isOwn(pattern, pattern.files[0] as SeenFile))) return seriesOfPatterns(patterns);
   // Listing the folder once more for each report would take quadratic time.
   const { folder, segments } = constantFolder(template);
-  const isSeenWhole = scan.folders.has(index.realFolder(folder)) && isReadAsWritten(template);
-  if (isSeenWhole && patterns.length > 0) return seriesOfPatterns(patterns, template);
+  const isFullyScanned = scan.folders.has(index.realFolder(folder)) && isReadAsWritten(template);
+  if (isFullyScanned && patterns.length > 0) return seriesOfPatterns(patterns, template);
   // The walk follows no symlink, and one may stand in for a dated folder.
-  return isSeenWhole && segments.length === 1 ? emptySeries(template) : seriesOfTemplate(template);
+  return isFullyScanned && segments.length === 1 ? emptySeries(template) : seriesOfTemplate(template);
 }
 
 /** Whether the walk finds the time in this template's names, and finds all of it. */

@@ -22,10 +22,10 @@ export async function checkSeries(
   const checker = new LastExportChecker();
   const checked: CheckedSeries[] = [];
   for (const one of found) {
-    const whole = await withBundled(one, finder, warn);
-    const series = await checker.check(whole).catch((cause: unknown) => {
+    const withBundles = await withBundled(one, finder, warn);
+    const series = await checker.check(withBundles).catch((cause: unknown) => {
       warn(systemError(`look for the last export of ${quote(one.template)}`, cause));
-      return whole;
+      return withBundles;
     });
     checked.push({ ...series, emptyExports: await countEmptyExports(series) });
   }

@@ -63,9 +63,9 @@ export async function findStatus(given: string[], options: CheckedOptions<typeof
     unreadable,
     errors,
   } = await findSeries(given, { exclude, signal });
-  const whole = await checkSeries(found, (error) => unreadable.push(error), signal);
+  const checked = await checkSeries(found, (error) => unreadable.push(error), signal);
   const now = Date.now();
-  const series = whole.map((one) => describeSeries(one, { now, maxAge, roots })).sort(worstFirst);
+  const series = checked.map((one) => describeSeries(one, { now, maxAge, roots })).sort(worstFirst);
   const ok = series.length > 0 && errors.length === 0 && !series.some(({ state }) => isAlarm(state));
   const warnings = [...new Set(unreadable.map(({ message }) => message))];
   return {
