@@ -45,7 +45,7 @@ export async function findSeries(places: string[], options: FindOptions): Promis
   const errors: ArcteeError[] = [];
   for (const place of new Set(places)) {
     try {
-      const template = await look(place, scan);
+      const template = await scanOrParse(place, scan);
       if (template) given.set(identityOf(template), { template, series: await listTemplate(template) });
     } catch (cause) {
       const error = firstCause(cause, signal);
@@ -60,7 +60,7 @@ export async function findSeries(places: string[], options: FindOptions): Promis
 }
 
 /** Adds a folder or a report to the survey. Anything else is a template, which it returns. */
-async function look(place: string, scan: FolderScan): Promise<Template | undefined> {
+async function scanOrParse(place: string, scan: FolderScan): Promise<Template | undefined> {
   const template = await asTemplate(place);
   if (template) return template;
   const path = expandHome(place);
