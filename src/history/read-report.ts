@@ -11,7 +11,7 @@ const HEAD_SIZE = 128;
 /** Room for the names of some 100,000 deleted exports. */
 const LARGEST_REPORT = 16 * 1024 * 1024;
 /** A larger JSON file is read only if it begins as a report does. */
-const USUAL_REPORT = 64 * 1024;
+const LARGEST_OTHER_JSON = 64 * 1024;
 /** As arctee, or `jq -S`, writes one. */
 const REPORT_START =
   /^\s*\{\s*("status"\s*:\s*"(written|unchanged|skipped|failed)"\s*,\s*"path"|"afterFailure"|"bytesIn")\s*:/;
@@ -50,6 +50,6 @@ export function readReportSync(path: string): ExportReport | 'garbled' | undefin
 
 function isWorthReading(head: Buffer, size: number): boolean {
   const start = decodeText(head);
-  const largest = REPORT_START.test(start) ? LARGEST_REPORT : USUAL_REPORT;
+  const largest = REPORT_START.test(start) ? LARGEST_REPORT : LARGEST_OTHER_JSON;
   return start.trimStart().startsWith('{') && size <= largest;
 }

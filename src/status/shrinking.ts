@@ -11,7 +11,7 @@ export interface Sized {
 }
 
 /** How many sizes say what is usual. */
-const USUAL = 5;
+const SIZES_FOR_MEDIAN = 5;
 /** An export under this share of the usual size is an alarm, as when a dump has lost its largest table. */
 const SHRUNK = 0.5;
 /** Under this share it is a fall, as when an error page is saved. A fall must not become the usual size in three nights. */
@@ -36,7 +36,7 @@ export function whyShrunk(exports: Sized[], now: number): string | undefined {
 export function evidenceOfShrinking<Export extends Sized>(exports: Export[], now: number): Export[] {
   if (whyShrunk(exports, now) === undefined) return [];
   const firstSmall = findFall(exports, now)?.index ?? exports.length - 1;
-  return exports.slice(Math.max(0, firstSmall - USUAL));
+  return exports.slice(Math.max(0, firstSmall - SIZES_FOR_MEDIAN));
 }
 
 /** A recent fall to under a tenth, after which no export has been of half the size again. */
@@ -56,5 +56,5 @@ function findFall(exports: Sized[], now: number): { index: number; ms: number; u
 }
 
 function usualBefore(exports: Sized[], index: number): number {
-  return median(exports.slice(Math.max(0, index - USUAL), index).map(({ size }) => size)) ?? 0;
+  return median(exports.slice(Math.max(0, index - SIZES_FOR_MEDIAN), index).map(({ size }) => size)) ?? 0;
 }

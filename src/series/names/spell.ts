@@ -14,7 +14,7 @@ export interface TimeInterpretation {
 const ANY = '<any>';
 const RAW_BYTES = /[\udc80-\udcff]+/u;
 
-const USUAL_PLACEHOLDERS: Record<string, string> = {
+const DEFAULT_PLACEHOLDERS: Record<string, string> = {
   '<utcnow:%Y%m%dT%H%M%SZ>': '<utcnow>',
   '<now:%Y%m%dT%H%M%S%z>': '<now>',
   '<utcnow:%s>': '<unixtime>',
@@ -76,7 +76,7 @@ function formatSlot({ kind, text }: Slot, { zone, hasOddFraction, isByMtime }: T
 
 function formatTime(time: string): string {
   const placeholder = `<${time}>`;
-  return USUAL_PLACEHOLDERS[placeholder] ?? placeholder.replace('%Y-%m-%d', '%F').replace('%H:%M:%S', '%T');
+  return DEFAULT_PLACEHOLDERS[placeholder] ?? placeholder.replace('%Y-%m-%d', '%F').replace('%H:%M:%S', '%T');
 }
 
 /** A template is UTF-8, so other bytes become `<any>`. */
