@@ -76,29 +76,29 @@ function findGap(shown: FieldName[]): string | undefined {
   if (date.gap !== undefined) return date.gap;
   const hasHour = has('hour') || (has('hour12') && has('afternoon'));
   if (has('hour12') && !hasHour) return 'its hour runs from 1 to 12, with no AM or PM';
-  if (has('hour', 'afternoon') && !date.tellsDay) return 'it has the hour but not the day';
+  if (has('hour', 'afternoon') && !date.showsDay) return 'it has the hour but not the day';
   if (has('minute') && !hasHour) return 'it has the minute (%M) but not the hour';
   if (has('second') && !has('minute')) return 'it has the second but not the minute (%M)';
   if (has('microsecond') && !has('second')) return 'it has a fraction of a second but not the second';
   return undefined;
 }
 
-function checkDate(has: Has): { tellsDay: boolean; gap?: string } {
+function checkDate(has: Has): { showsDay: boolean; gap?: string } {
   const year = has('year', 'shortYear');
   // Around New Year an ISO week may belong to the other year, unless the month tells which.
   const isoWeek = has('isoWeek') && (has('isoYear', 'shortIsoYear') || (year && has('month')));
   const week = isoWeek || (year && has('sundayWeek', 'mondayWeek'));
   const month = has('month') && (year || week);
   const weekday = has('weekday', 'isoWeekday');
-  const tellsDay = (month && has('day')) || (year && has('dayOfYear')) || (week && (weekday || has('day')));
-  if (tellsDay) return { tellsDay };
-  if (has('isoWeek') && !week) return { tellsDay, gap: 'an ISO week (%V) needs the ISO year (%G)' };
+  const showsDay = (month && has('day')) || (year && has('dayOfYear')) || (week && (weekday || has('day')));
+  if (showsDay) return { showsDay };
+  if (has('isoWeek') && !week) return { showsDay, gap: 'an ISO week (%V) needs the ISO year (%G)' };
   if (!year && !week && has('month', 'dayOfYear', 'sundayWeek', 'mondayWeek')) {
-    return { tellsDay, gap: 'the ISO year (%G) goes only with the ISO week (%V)' };
+    return { showsDay, gap: 'the ISO year (%G) goes only with the ISO week (%V)' };
   }
-  if (has('day')) return { tellsDay, gap: 'it has the day but not the month (%m)' };
-  if (weekday) return { tellsDay, gap: 'it has the weekday but not the week' };
-  return { tellsDay };
+  if (has('day')) return { showsDay, gap: 'it has the day but not the month (%m)' };
+  if (weekday) return { showsDay, gap: 'it has the weekday but not the week' };
+  return { showsDay };
 }
 
 /** A name without a year comes round again by design, so all that is coarser than its coarsest field is no gap. */

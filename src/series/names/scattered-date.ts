@@ -29,7 +29,7 @@ function findFullDate(path: string, tokens: Token[], date: WrittenDay): Scattere
   if (!yearToken) return undefined;
 
   const later = tokens.filter(({ start }) => start >= yearToken.end);
-  const monthToken = yearToken.text === yearAndMonth ? yearToken : later.find(({ text }) => tellsMonth(text, date));
+  const monthToken = yearToken.text === yearAndMonth ? yearToken : later.find(({ text }) => showsMonth(text, date));
   if (!monthToken) return undefined;
 
   const others = later.filter((token) => token !== monthToken || hasMonthAndDay(token.text, date));
@@ -67,7 +67,7 @@ function endsWord(path: string, { start }: Span): boolean {
   return /[a-z]/i.test(path.charAt(start - 1));
 }
 
-function tellsMonth(text: string, date: WrittenDay): boolean {
+function showsMonth(text: string, date: WrittenDay): boolean {
   const month = Number(date.month);
   return text === date.month || text === String(month) || monthNamed(text) === month || hasMonthAndDay(text, date);
 }
