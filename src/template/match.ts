@@ -100,10 +100,10 @@ function slotOf([first, second]: NameTime['starts'], precision: number): number 
 }
 
 /** The last millisecond for which `holds`, given that it does at `from` and does not at `to`. */
-function lastWhile(from: number, to: number, holds: (ms: number) => boolean): number {
+function lastWhile(from: number, to: number, isTrueAt: (ms: number) => boolean): number {
   if (to - from <= 1) return from;
   const middle = Math.floor((from + to) / 2);
-  return holds(middle) ? lastWhile(middle, to, holds) : lastWhile(from, middle, holds);
+  return isTrueAt(middle) ? lastWhile(middle, to, isTrueAt) : lastWhile(from, middle, isTrueAt);
 }
 
 /** Where numbers of varying width run together, the pattern may have split them wrongly, so those pass. */
