@@ -21,7 +21,7 @@ const TYPOS: [typed: string, meant: string, missing?: FieldName][] = [
 ];
 
 /** By precision. */
-const SOUND_FORMATS = ['%Y', '%Y-%m', '%G-W%V', '%F', '%FT%H', '%FT%H', '%FT%H%M', '%FT%H%M%S'];
+const ORDERED_FORMATS = ['%Y', '%Y-%m', '%G-W%V', '%F', '%FT%H', '%FT%H', '%FT%H%M', '%FT%H%M%S'];
 const LAST_TIME_FORMAT = /^(.*[<{](?:utc)?now:)[^<>{}]*/s;
 
 /** Undefined if the template has no such flaw. */
@@ -35,7 +35,7 @@ export function describeOrderFlaw(template: Template): string | undefined {
 function suggestOrder(template: Template): string | undefined {
   const afterOneTypo = undoTypos(template.source);
   const afterTwoTypos = afterOneTypo.flatMap(undoTypos);
-  const format = SOUND_FORMATS[finestOf(template.segments.flat())];
+  const format = ORDERED_FORMATS[finestOf(template.segments.flat())];
   const rewritten = template.source.replace(LAST_TIME_FORMAT, (_, start: string) => start + format);
   return [...afterOneTypo, ...afterTwoTypos, rewritten].find((source) => !('flaw' in parseTemplate(source).order));
 }

@@ -16,11 +16,23 @@ const SCENES = [
   ['America/Sao_Paulo', '2018-11-04T01:30Z'],
   ['Australia/Lord_Howe', '2021-04-03T14:00Z'],
 ];
-const SOUND = ['%Y', '%Y-%m', '%G-W%V', '%F', '%d.%m.%y', '%Y-%j', '%F_%H', '%F_%I%p', '%F_%H%M', '%F_%T', '%s'];
+const ORDERED_FORMATS = [
+  '%Y',
+  '%Y-%m',
+  '%G-W%V',
+  '%F',
+  '%d.%m.%y',
+  '%Y-%j',
+  '%F_%H',
+  '%F_%I%p',
+  '%F_%H%M',
+  '%F_%T',
+  '%s',
+];
 const DIRECTIVES = [...'YyGmbdjVUuaHIpMS', '-m', '-d'].map((letter) => `%${letter}`);
 
 const format = fc.oneof(
-  { weight: 3, arbitrary: fc.constantFrom(...SOUND) },
+  { weight: 3, arbitrary: fc.constantFrom(...ORDERED_FORMATS) },
   {
     weight: 1,
     arbitrary: fc.shuffledSubarray(DIRECTIVES, { minLength: 1, maxLength: 7 }).map((all) => `%Y${all.join('')}`),
