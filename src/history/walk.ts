@@ -45,9 +45,9 @@ async function walk(template: Template, parent: Candidate, depth: number, search
   }
   const pattern = segmentPattern(segment);
   const subfolders: Candidate[] = [];
-  const isLoose = hasAny(template);
+  const hasWildcard = hasAny(template);
   const visit = (name: string, entry: EntryType): void => {
-    if (found.length >= most || !pattern.test(name) || (isLoose && isSideFile(name))) return;
+    if (found.length >= most || !pattern.test(name) || (hasWildcard && isSideFile(name))) return;
     if (!isLast) subfolders.push(child(name, entry.isSymbolicLink()));
     else if (entry.isFile()) found.push(child(name));
   };

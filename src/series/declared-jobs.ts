@@ -20,7 +20,7 @@ export interface DeclaredJob {
 }
 
 /** Matching a name tries every way to divide it among such parts, which for a garbled template would never end. */
-const MAX_LOOSE_PARTS = 8;
+const MAX_VARIABLE_WIDTH_PARTS = 8;
 
 /** One claim for each job. Of two reports on one job, the later one counts. */
 export async function findDeclaredJobs(reports: FoundReport[], index: PatternIndex): Promise<DeclaredJob[]> {
@@ -56,7 +56,7 @@ async function declaredJobOf(found: FoundReport, index: PatternIndex): Promise<D
 /** The report's template. If its folder is not on this machine, as for a container's, the report's own folder is tried. */
 export async function templateOf({ path, report }: FoundReport, index: PatternIndex): Promise<Template | undefined> {
   const template = report.template === null ? undefined : tryToParse(report.template);
-  if (!template || countLooseParts(template) > MAX_LOOSE_PARTS) return undefined;
+  if (!template || countVariableWidthParts(template) > MAX_VARIABLE_WIDTH_PARTS) return undefined;
   const isBeside = index.realFolder(template.folder) === index.realFolder(dirname(path));
   if (!isBeside && existsSync(template.folder)) return template;
   const rest = template.source.slice(escapeTemplate(template.folder).length).replace(/^\/+/, '');
@@ -68,9 +68,9 @@ export async function templateOf({ path, report }: FoundReport, index: PatternIn
 }
 
 /** The parts whose width varies. No export has a template with `<any>`. */
-function countLooseParts(template: Template): number {
+function countVariableWidthParts(template: Template): number {
   if (hasAny(template)) return Infinity;
-  const isLoose = (part: Part): boolean =>
+  const hasVariableWidth = (part: Part): boolean =>
     part.kind === 'time' ? part.directive.pad === '' || part.directive.field === 'unix' : part.kind !== 'text';
-  return template.segments.flat().filter(isLoose).length;
+  return template.segments.flat().filter(hasVariableWidth).length;
 }
