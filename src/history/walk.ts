@@ -15,19 +15,19 @@ export interface Candidate {
 
 interface Search {
   found: Candidate[];
-  most: number;
+  maxCount: number;
 }
 
 /** It stops looking once it has found `most`. */
-export async function findCandidates(template: Template, most = Infinity): Promise<Candidate[]> {
+export async function findCandidates(template: Template, maxCount = Infinity): Promise<Candidate[]> {
   const candidates: Candidate[] = [];
-  await walk(template, { relative: '.', linked: false }, 0, { found: candidates, most });
+  await walk(template, { relative: '.', linked: false }, 0, { found: candidates, maxCount });
   return candidates;
 }
 
 async function walk(template: Template, parent: Candidate, depth: number, search: Search): Promise<void> {
-  const { found, most } = search;
-  if (found.length >= most) return;
+  const { found, maxCount } = search;
+  if (found.length >= maxCount) return;
   const segment = template.segments[depth] ?? [];
   const isLast = depth === template.segments.length - 1;
   const folder = parent.relative === '.' ? template.folder : inFolder(template.folder, parent.relative);
@@ -47,7 +47,7 @@ async function walk(template: Template, parent: Candidate, depth: number, search
   const subfolders: Candidate[] = [];
   const hasWildcard = hasAny(template);
   const visit = (name: string, entry: EntryType): void => {
-    if (found.length >= most || !pattern.test(name) || (hasWildcard && isSideFile(name))) return;
+    if (found.length >= maxCount || !pattern.test(name) || (hasWildcard && isSideFile(name))) return;
     if (!isLast) subfolders.push(child(name, entry.isSymbolicLink()));
     else if (entry.isFile()) found.push(child(name));
   };

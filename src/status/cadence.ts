@@ -53,7 +53,7 @@ const LONGEST_PAUSE = WEEK - DAY / 2;
 /** A gap that is this many times another is really longer, and not just by a slow run. */
 const CLEARLY_LONGER = 1.5;
 /** What --keep-daily 7 leaves: six gaps of a day, and up to six more from --keep-weekly and --keep-monthly. */
-const KEPT_WEEK = { dailyGaps: 6, mostGaps: 12 };
+const KEPT_WEEK = { dailyGaps: 6, maxGaps: 12 };
 /** A daily run moves by an hour when the clocks change, and by a few minutes more by itself. */
 const DAILY_JITTER = 75 * MINUTE;
 
@@ -80,8 +80,8 @@ export function findCadence(times: number[], source: 'files' | 'report'): Cadenc
 function countOwnGaps(all: Gap[], source: 'files' | 'report'): number {
   const usual = (count: number): number => median(lengthsOf(all.slice(0, count))) as number;
   const usualOfMany = usual(LONG_SAMPLE);
-  const leastCount = source === 'files' ? 1 : MIN_GAPS_OF_NEW_SCHEDULE;
-  for (let count = leastCount; count < all.length - 1; count++) {
+  const minCount = source === 'files' ? 1 : MIN_GAPS_OF_NEW_SCHEDULE;
+  for (let count = minCount; count < all.length - 1; count++) {
     const shorter = Math.min((all[count] as Gap).length, (all[count + 1] as Gap).length);
     const areLong = shorter >= THINNED * (count < LONG_SAMPLE ? usual(count) : usualOfMany);
     if (areLong && (count >= LONG_SAMPLE || lookScheduled(all, count))) return count;
@@ -140,7 +140,7 @@ function pauseAtAnyTime(gaps: Gaps): number {
 /** Seven days in a row and a few files before them, as --keep-daily 7 leaves. The gaps of those few look like pauses. */
 function looksLikeKeptWeek({ all, own }: Gaps): boolean {
   const daily = lengthsOf(all.slice(0, KEPT_WEEK.dailyGaps)).filter((length) => Math.abs(length - DAY) <= DAILY_JITTER);
-  return daily.length === KEPT_WEEK.dailyGaps && own <= KEPT_WEEK.mostGaps;
+  return daily.length === KEPT_WEEK.dailyGaps && own <= KEPT_WEEK.maxGaps;
 }
 
 function isWholeDays(length: number): boolean {

@@ -11,11 +11,11 @@ const MIN_SHARE_ALIKE = 0.6;
 /** Two runs have one gap, which is like no other. */
 const MIN_RUNS_OF_TIMER = 3;
 /** A person may well try a job this often at even gaps, but not if each is nearly ten minutes. */
-const FEW_RUNS = { count: 5, leastGap: 9.5 * MINUTE };
+const FEW_RUNS = { count: 5, minGap: 9.5 * MINUTE };
 /** cron starts a job once a minute at most. */
 const MIN_GAP = 0.9 * MINUTE;
 /** Nobody runs a job more often than this by hand, and a shell loop is over sooner. */
-const MANY_RUNS = { count: 20, leastDuration: 15 * MINUTE };
+const MANY_RUNS = { count: 20, minDuration: 15 * MINUTE };
 
 /** The times, oldest first, with only the last of each sitting. */
 export function withoutManualRuns(times: number[]): number[] {
@@ -39,7 +39,7 @@ function looksScheduled(burst: number[]): boolean {
   if (burst.length < MIN_RUNS_OF_TIMER) return false;
   const gaps = gapsOf(burst);
   const usual = median(gaps) as number;
-  if (burst.length > MANY_RUNS.count) return usual * gaps.length >= MANY_RUNS.leastDuration;
-  const leastGap = burst.length > FEW_RUNS.count ? MIN_GAP : FEW_RUNS.leastGap;
-  return areRegular(gaps) && usual >= leastGap;
+  if (burst.length > MANY_RUNS.count) return usual * gaps.length >= MANY_RUNS.minDuration;
+  const minGap = burst.length > FEW_RUNS.count ? MIN_GAP : FEW_RUNS.minGap;
+  return areRegular(gaps) && usual >= minGap;
 }

@@ -23,7 +23,7 @@ const UUID4 = '[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{1
 const ZONE_NAMES = String.raw`[A-Z][A-Za-z]{1,3}T|UTC|MSK|WI[BT]A?|[+-]\d\d(?:\d\d)?`;
 const LONGEST_PERIOD = 372 * DAY;
 
-const RANGES: Partial<Record<FieldName, [least: number, most: number]>> = {
+const RANGES: Partial<Record<FieldName, [min: number, max: number]>> = {
   month: [1, 12],
   day: [1, 31],
   dayOfYear: [1, 366],
@@ -108,9 +108,9 @@ function lastWhile(from: number, to: number, isTrueAt: (ms: number) => boolean):
 
 /** Where numbers of varying width run together, the pattern may have split them wrongly, so those pass. */
 function isInRange({ directive, text }: Shown): boolean {
-  const [least, most] = RANGES[directive.field] ?? [-Infinity, Infinity];
+  const [min, max] = RANGES[directive.field] ?? [-Infinity, Infinity];
   const value = readDirective(directive, text);
-  return directive.pad === '' || (value >= least && value <= most);
+  return directive.pad === '' || (value >= min && value <= max);
 }
 
 function patternOf(segment: Part[]): string {
