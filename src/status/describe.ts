@@ -2,7 +2,7 @@
 import { quote } from '../common/text.js';
 import type { ExportReport } from '../history/report.js';
 import { globsToExclude } from '../series/exclude.js';
-import { nameWorkingWeek } from '../series/names/calendar.js';
+import { areNamedMondayToFriday } from '../series/names/calendar.js';
 import type { CheckedSeries } from './check.js';
 import { assessHealth, type History, type State } from './health.js';
 
@@ -42,7 +42,7 @@ export function describeSeries(series: CheckedSeries, { now, maxAge, roots }: Co
   const history = {
     exports,
     emptyExports,
-    isWorkingWeek: nameWorkingWeek(exports.map(({ path }) => path)),
+    isWorkingWeek: areNamedMondayToFriday(exports.map(({ path }) => path)),
     hasFutureExports: exports.length < files.length,
     report: report && factsOf(report.report, vanished),
   };

@@ -32,7 +32,7 @@ export function isNameOf(word: string, wall: number): boolean {
 }
 
 /** Whether these are five paths, one named for each day from Monday to Friday. */
-export function nameWorkingWeek(paths: string[]): boolean {
+export function areNamedMondayToFriday(paths: string[]): boolean {
   if (paths.length !== WORKING_DAYS.length) return false;
   const daysByPath = paths.map((path) => tokensOf(path).map(({ text }) => weekdayNamed(text)));
   return WORKING_DAYS.every((day) => daysByPath.some((days) => days.includes(day)));
