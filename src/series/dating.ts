@@ -35,19 +35,19 @@ const PERIOD_LENGTHS: Record<number, number> = {
   [PRECISION.minute]: MINUTE,
 };
 /** How many of the newest files are compared with their mtimes. Older ones may have come from another disk. */
-const WITNESSES = 8;
+const FILES_TO_COMPARE = 8;
 /** `cp -r` gives all files nearly the same mtime. Those of real runs are further apart than this. */
 const MIN_GAP_OF_REAL_MTIMES = 30 * MINUTE;
 /** A name is taken for UTC only if the file was written this soon after it. A slow dump must not pass for another zone. */
 const UTC_TOLERANCE = 30 * MINUTE;
 /** A slow dump in another zone explains a difference up to this. A name that tells the day of expiry is further off. */
-const CONTRADICTION = 2 * DAY;
+const MAX_MTIME_DISTANCE = 2 * DAY;
 /** A person may have touched or restored this many files by hand. */
 const MAX_TOUCHED = 2;
 
 export function chooseDating(patterns: NamePattern[]): Dating {
-  const all = patterns.flatMap((pattern) => pattern.files.slice(-WITNESSES).map((file) => ({ file, pattern })));
-  const newest = all.sort((a, b) => a.file.ms - b.file.ms).slice(-WITNESSES);
+  const all = patterns.flatMap((pattern) => pattern.files.slice(-FILES_TO_COMPARE).map((file) => ({ file, pattern })));
+  const newest = all.sort((a, b) => a.file.ms - b.file.ms).slice(-FILES_TO_COMPARE);
   const mtimes = newest.map(({ file }) => file.mtime).sort((a, b) => a - b);
   const trustsMtime = (median(gapsOf(mtimes)) ?? 0) >= MIN_GAP_OF_REAL_MTIMES;
   const past = newest.findLast(({ file }) => file.ms <= Date.now() + LARGEST_ZONE_OFFSET);
@@ -108,9 +108,9 @@ function mtimeFitsUtc(one: FileWithPattern): boolean {
 function areContradicted(files: FileWithPattern[]): boolean {
   // A time with its zone cannot be mistaken for anything else.
   const ambiguous = files.filter(({ pattern }) => pattern.sample.lacksZone || pattern.sample.shape.includes('%s'));
-  const earlier = ambiguous.filter(({ file }) => file.mtime < file.ms - CONTRADICTION).length;
+  const earlier = ambiguous.filter(({ file }) => file.mtime < file.ms - MAX_MTIME_DISTANCE).length;
   const later = ambiguous.filter(
-    ({ file, pattern }) => file.mtime > file.ms + periodOf(pattern) + CONTRADICTION,
+    ({ file, pattern }) => file.mtime > file.ms + periodOf(pattern) + MAX_MTIME_DISTANCE,
   ).length;
   return earlier >= files.length / 2 || earlier + later > Math.max(MAX_TOUCHED, files.length / 2);
 }

@@ -15,7 +15,7 @@ interface Chain {
 }
 
 /** How many of the newest files tell whether a slot changes with each file. It bounds the work for a long series. */
-const SAMPLE = 100;
+const SAMPLE_SIZE = 100;
 /** Bounds the work of comparing two long chains. */
 const MAX_TIMES = 1000;
 /** Bounds the work for thousands of forms that run side by side: only the last few may be a form's predecessor. */
@@ -73,9 +73,9 @@ function splitBySteadySlots(patterns: NamePattern[], changingSlots: Set<number>)
 /** Tells a random id (one job) from a machine number (several jobs). Several jobs write within minutes of each other. */
 function changesWithEachFile(patterns: NamePattern[], index: number): boolean {
   const files = patterns.flatMap((pattern) =>
-    pattern.files.slice(-SAMPLE).map(({ ms }) => ({ ms, slot: slotOf(pattern, index) })),
+    pattern.files.slice(-SAMPLE_SIZE).map(({ ms }) => ({ ms, slot: slotOf(pattern, index) })),
   );
-  const sample = files.sort((a, b) => a.ms - b.ms).slice(-SAMPLE);
+  const sample = files.sort((a, b) => a.ms - b.ms).slice(-SAMPLE_SIZE);
   const values = new Set(sample.map(({ slot }) => slot.text));
   if (values.size < MIN_SHARE_OF_DISTINCT_VALUES * sample.length) return false;
   const gap = median(gapsOf(sample.map(({ ms }) => ms))) ?? 0;

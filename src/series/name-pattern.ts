@@ -14,9 +14,9 @@ export interface SeenFile {
 }
 
 /** A fall in size is an alarm for 30 days, so all files of a little over that time are kept. */
-const RECENT = 32 * DAY;
+const RECENT_PERIOD = 32 * DAY;
 /** How many files from before that time are kept. A monthly job, or one that is long dead, shows its habit only in these. */
-const OLDER = 32;
+const OLDER_FILES_KEPT = 32;
 /** Older files are dropped in batches of at least this many, since each batch costs a sort. */
 const MIN_CAPACITY = 128;
 
@@ -80,7 +80,7 @@ export class NamePattern {
 
 /** Of exports that come oldest first, those that can matter to their job's state. */
 export function keepRelevant<Dated extends { ms: number }>(exports: Dated[]): Dated[] {
-  const start = Date.now() - RECENT;
+  const start = Date.now() - RECENT_PERIOD;
   const older = exports.findLastIndex(({ ms }) => ms < start) + 1;
-  return exports.slice(Math.max(0, older - OLDER));
+  return exports.slice(Math.max(0, older - OLDER_FILES_KEPT));
 }

@@ -10,7 +10,7 @@ import type { NamePattern, SeenFile } from './name-pattern.js';
 
 const WORD = /[\p{L}\d]+/gu;
 /** How many of a form's newest files a report's `path` may name. Runs by hand may have come since the report. */
-const NEWEST = 6;
+const NEWEST_FILES = 6;
 
 export class PatternIndex {
   readonly #realFolders = new Map<string, string>();
@@ -36,7 +36,7 @@ export class PatternIndex {
   /** Those that have a recent file of that name, in any folder and in any format. */
   withFileNamed(name: string): NamePattern[] {
     const recentNames = ({ files }: NamePattern): string[] =>
-      files.slice(-NEWEST).map(({ relative }) => basename(relative));
+      files.slice(-NEWEST_FILES).map(({ relative }) => basename(relative));
     this.#byName ??= this.#index((pattern) => recentNames(pattern).flatMap((one) => [one, withoutFormatEnding(one)]));
     return this.#byName.get(name) ?? this.#byName.get(withoutFormatEnding(name)) ?? [];
   }

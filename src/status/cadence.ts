@@ -36,7 +36,7 @@ const INTERVALS_UNTIL_LATE = 2;
 /** A pause may run over by a quarter, as a weekend does before a slow Monday run. */
 const PAUSE_MARGIN = 1.25;
 /** Two gaps in a row that are this many times the usual one come from retention, or from an earlier schedule. A weekend is only three. */
-const THINNED = 3.5;
+const THINNED_GAP_FACTOR = 3.5;
 /** The interval is the larger median of this many newest gaps. Runs by hand sway the first, and a job that has slowed down the second. */
 const SHORT_SAMPLE = 5;
 const LONG_SAMPLE = 9;
@@ -83,7 +83,7 @@ function countOwnGaps(all: Gap[], source: 'files' | 'report'): number {
   const minCount = source === 'files' ? 1 : MIN_GAPS_OF_NEW_SCHEDULE;
   for (let count = minCount; count < all.length - 1; count++) {
     const shorter = Math.min((all[count] as Gap).length, (all[count + 1] as Gap).length);
-    const areLong = shorter >= THINNED * (count < LONG_SAMPLE ? usual(count) : usualOfMany);
+    const areLong = shorter >= THINNED_GAP_FACTOR * (count < LONG_SAMPLE ? usual(count) : usualOfMany);
     if (areLong && (count >= LONG_SAMPLE || lookScheduled(all, count))) return count;
   }
   return all.length;

@@ -13,10 +13,10 @@ export interface Sized {
 /** How many sizes say what is usual. */
 const SIZES_FOR_MEDIAN = 5;
 /** An export under this share of the usual size is an alarm, as when a dump has lost its largest table. */
-const SHRUNK = 0.5;
+const SHRUNK_SHARE = 0.5;
 /** Under this share it is a fall, as when an error page is saved. A fall must not become the usual size in three nights. */
-const FALL = 0.1;
-const FALL_LASTS = 30 * DAY;
+const FALL_SHARE = 0.1;
+const FALL_ALARM_DURATION = 30 * DAY;
 
 /** The exports come oldest first. Undefined if they have not shrunk. */
 export function whyShrunk(exports: Sized[], now: number): string | undefined {
@@ -25,10 +25,10 @@ export function whyShrunk(exports: Sized[], now: number): string | undefined {
   const fall = findFall(exports, now);
   if (fall) {
     const before = `${formatSize(fall.usual)} was usual until ${formatDuration(Math.max(0, now - fall.ms))} ago`;
-    return `the newest export is ${formatSize(newest)}, where ${before}. ${remedy}. If that is right, this clears in ${formatDuration(fall.ms + FALL_LASTS - now)}`;
+    return `the newest export is ${formatSize(newest)}, where ${before}. ${remedy}. If that is right, this clears in ${formatDuration(fall.ms + FALL_ALARM_DURATION - now)}`;
   }
   const usual = usualBefore(exports, exports.length - 1);
-  if (newest >= SHRUNK * usual) return undefined;
+  if (newest >= SHRUNK_SHARE * usual) return undefined;
   return `the newest export is ${formatSize(newest)}, where ${formatSize(usual)} is usual. ${remedy}`;
 }
 
@@ -44,13 +44,13 @@ function findFall(exports: Sized[], now: number): { index: number; ms: number; u
   let largestSince = 0;
   for (let index = exports.length - 1; index > 0; index--) {
     const { ms, size } = exports[index] as Sized;
-    if (now - ms >= FALL_LASTS) break;
+    if (now - ms >= FALL_ALARM_DURATION) break;
     largestSince = Math.max(largestSince, size);
     const sizeBefore = (exports[index - 1] as Sized).size;
     if (size >= sizeBefore) continue;
     const usual = usualBefore(exports, index);
-    const isFall = size / usual < FALL && sizeBefore / usual >= FALL;
-    if (isFall && largestSince < SHRUNK * usual) return { index, ms, usual };
+    const isFall = size / usual < FALL_SHARE && sizeBefore / usual >= FALL_SHARE;
+    if (isFall && largestSince < SHRUNK_SHARE * usual) return { index, ms, usual };
   }
   return undefined;
 }
