@@ -19,7 +19,7 @@ function historyOf(days, source) {
 }
 
 /** How many days after its last run the job turns late, to the hour. */
-function patience(days, source) {
+function daysUntilLate(days, source) {
   const history = historyOf(days, source);
   const last = history.exports.at(-1).ms;
   return range(24 * 99).find((hours) => assessHealth(history, last + hours * HOUR + 60e3).state === 'late') / 24;
@@ -42,7 +42,7 @@ test.for([
   ['a job that went from daily to weekly', [...range(30), 36, 43, 50], 14],
   ['a job at 9 and at 12, at noon', range(20).flatMap((day) => [day + 9 / 24, day + 0.5]), 27 / 24],
 ])('%s', ([, days, expected]) => {
-  expect([patience(days, 'files'), patience(days, 'report')]).toEqual([expected, expected]);
+  expect([daysUntilLate(days, 'files'), daysUntilLate(days, 'report')]).toEqual([expected, expected]);
 });
 
 test.for([
@@ -52,7 +52,7 @@ test.for([
   ['seven days, and the Sunday before as if after a weekend', [13, 20, 25, 27, ...range(7, 1, 29)], 2],
   ['a day of hours and some days', [...range(9, 1, 23 / 24), ...range(24, 1 / 24, 9.5)], 2 / 24],
 ])('the gaps that retention makes are no pauses: %s', ([, days, expected]) => {
-  expect(patience(days, 'files')).toBe(expected);
+  expect(daysUntilLate(days, 'files')).toBe(expected);
 });
 
 test.for([
@@ -88,7 +88,7 @@ test.for([
     2,
   ],
 ])('%s', ([, source, days, expected]) => {
-  expect(patience(days, source)).toBe(expected);
+  expect(daysUntilLate(days, source)).toBe(expected);
 });
 
 test('a timer that fires every minute is a habit', () => {
