@@ -1,4 +1,4 @@
-// Makes one series for each job, from the forms that were found and from what reports and templates say of them.
+// Makes one series for each job, from the name patterns, the reports, and the templates that the user gave.
 import { relative } from 'node:path';
 import { groupBy } from '../common/lists.js';
 import { constantFolder, expandTemplate } from '../template/expand.js';
@@ -16,18 +16,21 @@ import { emptySeries, seriesOfPatterns, seriesOfTemplate, withoutChanceMatches, 
 import { findSideJobs } from './side-files.js';
 import type { FolderScan } from './folder-scan.js';
 
-/** A template that was given, with its exports. */
+/** A template that the user gave, with its exports. */
 export interface Given {
   template: Template;
   series: Series;
 }
 
-/** Each field has one digit, and no two are alike. */
+/**
+ * Month, day, hour, minute and second have one digit each and all differ, so a sample name reveals missing padding or
+ * swapped fields.
+ */
 const SAMPLE_TIME = Date.UTC(2024, 2, 5, 4, 6, 7);
 
 export interface Assembled {
   series: Series[];
-  /** The logs, notes and checksums that lie beside the exports of those series. */
+  /** The patterns of the logs, notes and checksums that are next to the exports of those series. */
   sidePatterns: NamePattern[];
 }
 
@@ -58,7 +61,7 @@ export async function assembleSeries(
     all.push({ ...seriesOfPatterns(patterns), sideTemplates: sideTemplatesOf(patterns) });
   for (const declaredJob of declaredJobs) {
     const series = await seriesOfDeclaredJob(declaredJob, scan, index).catch((error: unknown) => {
-      // Its folder may be closed to this user. The job must show all the same.
+      // This user may not be allowed to read the job's folder. The job must still get a row.
       warn(error);
       return emptySeries(declaredJob.template as Template);
     });
@@ -67,7 +70,10 @@ export async function assembleSeries(
   return { series: all, sidePatterns: [...sideJobs.keys()].flat() };
 }
 
-/** Gives each claim the earlier forms of its job, and returns the forms that no claim has, by their jobs. */
+/**
+ * Adds to each declared job the patterns of its earlier names. Each item of `jobs` is the patterns of one job. Returns
+ * the patterns that belong to no declared job, still grouped by job.
+ */
 function assignPatterns(jobs: NamePattern[][], declaredJobs: DeclaredJob[]): NamePattern[][] {
   const owners = new Map(
     declaredJobs.flatMap((declaredJob) => declaredJob.patterns.map((pattern) => [pattern, declaredJob] as const)),
@@ -77,7 +83,8 @@ function assignPatterns(jobs: NamePattern[][], declaredJobs: DeclaredJob[]): Nam
     const newest = patterns.reduce((a, b) => (b.newest.ms > a.newest.ms ? b : a));
     const owner = owners.get(newest);
     if (!owner) return free.length > 0 ? [free] : [];
-    // Forms of several families have no template in common.
+    // The owner also has patterns outside this group. They may be of another family (see `familyOf`), and one template
+    // cannot describe several families.
     if (free.length > 0 && owner.patterns.some((pattern) => !patterns.includes(pattern))) return [free];
     owner.patterns = [...owner.patterns, ...free];
     return [];
@@ -92,15 +99,15 @@ async function seriesOfDeclaredJob(
   if (!template) return seriesOfPatterns(patterns);
   const isOwn = patterns.length > 0 ? index.testFor(template) : () => true;
   if (!patterns.every((pattern) => isOwn(pattern, pattern.files[0] as SeenFile))) return seriesOfPatterns(patterns);
-  // Listing the folder once more for each report would take quadratic time.
+  // Use the scan's files where possible. Listing the folder again for each report would take quadratic time.
   const { folder, segments } = constantFolder(template);
   const isFullyScanned = scan.folders.has(index.realFolder(folder)) && isReadAsWritten(template);
   if (isFullyScanned && patterns.length > 0) return seriesOfPatterns(patterns, template);
-  // The walk follows no symlink, and one may stand in for a dated folder.
+  // If the template has dated folders, list it anyway: such a folder may be a symlink, which the scan does not follow.
   return isFullyScanned && segments.length === 1 ? emptySeries(template) : seriesOfTemplate(template);
 }
 
-/** Whether the walk finds the time in this template's names, and finds all of it. */
+/** Whether the scan reads the right time from this template's names, at the template's full precision. */
 function isReadAsWritten(template: Template): boolean {
   const { order } = template;
   if (order.by !== 'name') return false;
@@ -109,7 +116,9 @@ function isReadAsWritten(template: Template): boolean {
   return inferred?.precision === order.precision && isNear(inferred.ms, SAMPLE_TIME);
 }
 
-/** A template's report lies beside its exports, or was found or given too. */
+/**
+ * Returns the series of each given template with its report, which is either in the template's folder or in `known`.
+ */
 async function withReports(given: Given[], known: FoundReport[], index: PatternIndex): Promise<Series[]> {
   const all: Series[] = [];
   for (const [folder, inOneFolder] of groupBy(given, ({ template }) => template.folder)) {

@@ -1,4 +1,4 @@
-// Counts the exports in bundles with their series.
+// Adds to a series the exports that `arctee compact` has packed into bundles.
 import { existsSync } from 'node:fs';
 import type { BundleFinder } from '../bundles/find.js';
 import { firstCause, type ArcteeError } from '../common/errors.js';
@@ -6,7 +6,7 @@ import { tryToParse } from '../template/parse.js';
 import { keepRelevant } from './name-pattern.js';
 import type { Series } from './series.js';
 
-/** `warn` hears of the bundles that cannot be listed, and so are not counted. */
+/** Returns the series with its bundled exports. Calls `warn` for each bundle that cannot be listed, and skips it. */
 export async function withBundled(
   series: Series,
   finder: BundleFinder,
@@ -19,11 +19,12 @@ export async function withBundled(
     warn(firstCause(error));
   });
   for (const { error } of found?.unreadable ?? []) warn(error);
-  // A crash may have left an export as a file too.
+  // After a crash, an export may be both in a bundle and in its own file. Count it once.
   const bundled = found?.exports.filter(({ path }) => !existsSync(path)) ?? [];
   if (bundled.length === 0) return series;
 
-  // Where the older files are left out, or the names tell no time, the bundled exports would show a gap that is none.
+  // If the older files were dropped from the list, or the names contain no time, listing the bundled exports would show
+  // a false gap. In that case they are only counted.
   const areTimesKnown = series.files.length === series.count && template.order.by === 'name';
   const dated = areTimesKnown
     ? bundled.map(({ path, ms, size, future }) => ({ path, ms, size, future, isBundled: true }))

@@ -1,18 +1,19 @@
-// A number in a name may be the day of the file's writing by chance. It is a day only if it follows the days.
+// A number in a name may equal the day of the file's mtime by chance. The number counts as a day only if it agrees with
+// the mtimes of several files.
 import { gapsOf, median } from '../common/numbers.js';
 import { DAY } from '../common/time.js';
 import { PRECISION } from '../template/order.js';
 import type { NamePattern } from './name-pattern.js';
 import { inferPlainShape } from './names/infer.js';
 
-/** For `db-13`. Without a year and a month to agree as well, only a run of nights shows that it is not `page-13`. */
+/** `db-13` has no year or month to confirm its day. Only this many nights in a row distinguish it from `page-13`. */
 const MIN_NIGHTS = 5;
-/** Where the names could also be those of a monthly job, as `2026/12/vm-01` could. */
+/** The number of different days needed if the names also fit a monthly job, as `2026/12/vm-01` does. */
 const MIN_DAYS = 3;
-/** In days. Files that are this far apart are a monthly job's, whose number was the day by chance. */
+/** In days. Files this far apart come from a monthly job, such as `2026/12/vm-12` that happens to run on the 12th. */
 const SHORTEST_MONTH = 28;
 
-/** Whether the form rests on a scattered date that its files do not bear out. */
+/** Whether the pattern is based on a scattered date that its files do not confirm. */
 export function hasDayByChance({ sample, files, count, newest }: NamePattern): boolean {
   if (sample.scattered === undefined) return false;
   const days = [...new Set(files.map(({ mtime }) => Math.floor(mtime / DAY)))];
@@ -21,7 +22,7 @@ export function hasDayByChance({ sample, files, count, newest }: NamePattern): b
 
   const plain = inferPlainShape(newest.relative, newest.mtime);
   const hasOtherInterpretation = plain !== undefined && plain.precision !== PRECISION.year;
-  // Files that the form has only counted cannot be read anew.
+  // If the pattern has dropped its older files, their paths are unknown, so they cannot be grouped again.
   if (!hasOtherInterpretation || files.length < count) return false;
   return days.length < MIN_DAYS || usualGap >= SHORTEST_MONTH;
 }

@@ -1,4 +1,4 @@
-// When each of a job's files was written: by its name, unless the mtimes show the names to mean something else.
+// Decides when each of a job's files was written: by its name, unless the mtimes contradict the names.
 import { inFolder } from '../common/paths.js';
 import { gapsOf, median } from '../common/numbers.js';
 import { DAY, HOUR, MINUTE } from '../common/time.js';
@@ -13,12 +13,12 @@ export interface DatedFile {
   ms: number;
   size: number;
   future: boolean;
-  /** Its `size` is then only a share of its bundle. */
+  /** Whether the export is in a bundle. Its `size` is then only a share of the bundle's size. */
   isBundled?: boolean;
 }
 
 export interface Dating extends TimeInterpretation {
-  /** Whether the mtimes are those of the writing, and not of one copy of the whole folder. */
+  /** Whether the mtimes show when the files were written, and not when the entire folder was copied. */
   trustsMtime: boolean;
 }
 
@@ -34,15 +34,21 @@ const PERIOD_LENGTHS: Record<number, number> = {
   [PRECISION.hour]: HOUR,
   [PRECISION.minute]: MINUTE,
 };
-/** How many of the newest files are compared with their mtimes. Older ones may have come from another disk. */
+/** How many of the newest names are compared with their mtimes. Older files may have been copied from another disk. */
 const FILES_TO_COMPARE = 8;
-/** `cp -r` gives all files nearly the same mtime. Those of real runs are further apart than this. */
+/** `cp -r` gives all files nearly the same mtime. The mtimes of real runs are at least this far apart. */
 const MIN_GAP_OF_REAL_MTIMES = 30 * MINUTE;
-/** A name is taken for UTC only if the file was written this soon after it. A slow dump must not pass for another zone. */
+/**
+ * A name is read as UTC only if the mtime is then this close to it. Otherwise a dump that takes five hours would look
+ * like a difference of time zones.
+ */
 const UTC_TOLERANCE = 30 * MINUTE;
-/** A slow dump in another zone explains a difference up to this. A name that tells the day of expiry is further off. */
+/**
+ * A slow dump in another time zone can put the mtime this far from the name's time. A name that shows the day on which
+ * the file expires is further off.
+ */
 const MAX_MTIME_DISTANCE = 2 * DAY;
-/** A person may have touched or restored this many files by hand. */
+/** A person may have touched or restored this many files by hand, so their late mtimes do not discredit the names. */
 const MAX_TOUCHED = 2;
 
 export function chooseDating(patterns: NamePattern[]): Dating {
@@ -60,7 +66,7 @@ export function chooseDating(patterns: NamePattern[]): Dating {
   };
 }
 
-/** Oldest first. */
+/** Returns the files of all the patterns with their times, oldest first. */
 export function dateFiles(patterns: NamePattern[], dating: Dating): DatedFile[] {
   const now = Date.now();
   const dated = patterns.flatMap((pattern) =>
@@ -80,22 +86,26 @@ export function dateFiles(patterns: NamePattern[], dating: Dating): DatedFile[] 
   return dated.sort((a, b) => a.ms - b.ms || a.mtime - b.mtime || (a.path < b.path ? -1 : 1));
 }
 
-/** The start of the period that the name tells. */
+/** Returns the start of the period that the name shows, such as midnight for a name with only a date. */
 function startOf({ file, pattern }: FileWithPattern, { zone }: Pick<TimeInterpretation, 'zone'>): number {
   if (!pattern.sample.lacksZone || zone === 'utcnow') return file.ms;
   const [first = file.ms, second] = instantsOf(file.ms);
-  // In the hour that repeats, the mtime tells the first pass from the second. The name is made just after the last write.
+  // When the clocks go back, an hour repeats, and the mtime shows which of the two is meant. The name is made just
+  // after the last write, so the mtime may be slightly earlier than the name's time.
   return second !== undefined && file.mtime > second - MINUTE ? second : first;
 }
 
-/** Where the name tells only a period, the mtime may tell when in it. A job may also name its file after yesterday. */
+/**
+ * Returns the mtime if it is within the name's period, and otherwise the start of that period. A period of a day or
+ * more may get an extra day, because some jobs name their file after yesterday.
+ */
 function withinPeriod({ file, pattern }: FileWithPattern, start: number, { trustsMtime }: Dating): number {
   const period = periodOf(pattern);
   const grace = trustsMtime && period >= DAY ? DAY : 0;
   return file.mtime >= start && file.mtime < start + period + grace ? Math.floor(file.mtime) : start;
 }
 
-/** Scripts mostly name their files by the local time. An mtime may show that this one does not. */
+/** Whether the mtime shows that the name is in UTC. Local time is the default, because most scripts use it. */
 function mtimeFitsUtc(one: FileWithPattern): boolean {
   const period = periodOf(one.pattern);
   if (!one.pattern.sample.lacksZone || period > DAY) return false;
@@ -104,9 +114,12 @@ function mtimeFitsUtc(one: FileWithPattern): boolean {
   return missBy(ms) < missBy(startOf(one, { zone: 'now' })) && missBy(ms) < UTC_TOLERANCE;
 }
 
-/** A touch or a restore makes an mtime later than the name, so more of those are needed than of earlier ones. */
+/**
+ * Whether the mtimes contradict the names. A touch or a restore by hand makes an mtime later than its name, so late
+ * mtimes are weaker evidence than early mtimes.
+ */
 function areContradicted(files: FileWithPattern[]): boolean {
-  // A time with its zone cannot be mistaken for anything else.
+  // A date with a time zone cannot be mistaken for anything else.
   const ambiguous = files.filter(({ pattern }) => pattern.sample.lacksZone || pattern.sample.shape.includes('%s'));
   const earlier = ambiguous.filter(({ file }) => file.mtime < file.ms - MAX_MTIME_DISTANCE).length;
   const later = ambiguous.filter(

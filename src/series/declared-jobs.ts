@@ -1,4 +1,4 @@
-// A report says which files are its job's, and that beats what the names suggest.
+// Finds the jobs that have a report. A report says which files belong to its job, which overrides any guess from names.
 import { existsSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { inFolder } from '../common/paths.js';
@@ -12,17 +12,20 @@ import type { NamePattern } from './name-pattern.js';
 import type { FoundReport } from './reports.js';
 import type { OwnReport } from './series.js';
 
-/** A job that is known by a report, and the forms that are its own. */
+/** A job that is known from its report, with the name patterns of its files. */
 export interface DeclaredJob {
   template?: Template;
   report: OwnReport;
   patterns: NamePattern[];
 }
 
-/** Matching a name tries every way to divide it among such parts, which for a garbled template would never end. */
+/**
+ * Matching a name tries every way to divide it among the parts of variable width. For a corrupt report whose template
+ * has dozens of `<pid>`, that would never finish.
+ */
 const MAX_VARIABLE_WIDTH_PARTS = 8;
 
-/** One claim for each job. Of two reports on one job, the later one counts. */
+/** Returns one entry for each job. If two reports describe the same job, the later report is used. */
 export async function findDeclaredJobs(reports: FoundReport[], index: PatternIndex): Promise<DeclaredJob[]> {
   const declaredJobs = new Map<string, DeclaredJob>();
   const taken = new Set<NamePattern>();
@@ -43,31 +46,35 @@ async function declaredJobOf(found: FoundReport, index: PatternIndex): Promise<D
   const template = await templateOf(found, index);
   const patterns = template ? index.madeBy(template) : [];
   if (patterns.length > 0) return { template, report: { ...found, template }, patterns };
-  // The exports may have been repacked, or have another host's name. The first release's reports have no template.
+  // The template matches nothing if the exports were repacked or have another host's name, and the first release's
+  // reports have no template. So look for the last export by its file name.
   const lastPath = report.path ?? report.lastExport?.path;
   const byName = lastPath === undefined ? [] : index.withFileNamed(basename(lastPath));
   if (byName.length === 1 && template?.hasPlaceholders !== false) return { report: found, patterns: byName };
   if (template) return { template, report: { ...found, template }, patterns };
-  // A failure must show even if nothing tells whose it is, so the report stands for the job.
+  // A failure must be shown even if its job is unknown, so the report's own path serves as the template.
   const itself = report.failuresInARow + report.failedHooks > 0 ? tryToParse(escapeTemplate(path)) : undefined;
   return itself && { template: itself, report: found, patterns };
 }
 
-/** The report's template. If its folder is not on this machine, as for a container's, the report's own folder is tried. */
+/**
+ * Returns the report's template, or undefined if it has no usable template. If the template's folder is not on this
+ * machine, as when the job runs in a container, the report's own folder is tried instead.
+ */
 export async function templateOf({ path, report }: FoundReport, index: PatternIndex): Promise<Template | undefined> {
   const template = report.template === null ? undefined : tryToParse(report.template);
   if (!template || countVariableWidthParts(template) > MAX_VARIABLE_WIDTH_PARTS) return undefined;
   const isBeside = index.realFolder(template.folder) === index.realFolder(dirname(path));
   if (!isBeside && existsSync(template.folder)) return template;
   const rest = template.source.slice(escapeTemplate(template.folder).length).replace(/^\/+/, '');
-  // Spelled by the report's folder, it is as relative or absolute as what the user gave.
+  // Built from the report's folder, the template is relative if the user gave a relative path.
   const beside = tryToParse(inFolder(escapeTemplate(dirname(path)), rest)) ?? template;
   if (isBeside || index.madeBy(beside).length > 0) return beside;
   const exportsBeside = await findExports(beside).catch(() => []);
   return exportsBeside.length > 0 ? beside : template;
 }
 
-/** The parts whose width varies. No export has a template with `<any>`. */
+/** Counts the parts whose width varies. Returns Infinity for `<any>`, because no job can write to such a template. */
 function countVariableWidthParts(template: Template): number {
   if (hasAny(template)) return Infinity;
   const hasVariableWidth = (part: Part): boolean =>

@@ -8,7 +8,7 @@ import type { Part } from '../template/placeholders.js';
 import type { Series } from './series.js';
 import type { FolderScan, ScanOptions } from './folder-scan.js';
 
-/** The test of a path below a folder. */
+/** Returns a function that checks whether a path, relative to the scanned folder, matches any of the globs. */
 export async function compileGlobs(globs: string[]): Promise<ScanOptions['isExcluded']> {
   const patterns = globs.map((glob) => glob.replace(/^(\.?\/)+|\/+$/g, '')).filter((glob) => glob !== '');
   if (patterns.length === 0) return () => false;
@@ -17,7 +17,7 @@ export async function compileGlobs(globs: string[]): Promise<ScanOptions['isExcl
   return (relative) => matches(relative);
 }
 
-/** Whether the walk has left out that template's exports. Their report may lie elsewhere. */
+/** Whether --exclude covers the template's exports. The scan may still have found their report in another place. */
 export function isLeftOut(template: Template, { roots, options }: FolderScan): boolean {
   const path = expandTemplate({ ...template, folder: realFolder(template.folder) }, Date.now());
   return roots.some((root) => {
@@ -30,13 +30,13 @@ export function isLeftOut(template: Template, { roots, options }: FolderScan): b
   });
 }
 
-/** The globs that leave the series out of a walk through `roots`. There are none if --exclude cannot do that. */
+/** Returns the globs that leave the series out of a scan of `roots`, or an empty list if --exclude cannot do that. */
 export function globsToExclude(series: Series, roots: string[]): string[] {
   const { template, sideTemplates = [], report, isGiven } = series;
   if (isGiven) return [];
   const globs = [template, ...sideTemplates].flatMap((source) => globOfTemplate(source, roots) ?? []);
   if (globs.length > 0 || !report) return globs;
-  // The exports lie elsewhere, and only the report has led to them.
+  // The exports are outside the roots and were found only through the report, so exclude the report.
   const folder = globOfFolder(dirname(report.path), roots);
   return folder === undefined ? [] : [folder + globOfText(basename(report.path))];
 }
@@ -46,11 +46,11 @@ function globOfTemplate(source: string, roots: string[]): string | undefined {
   const folder = template && globOfFolder(template.folder, roots);
   if (!template || folder === undefined) return undefined;
   const segments = template.segments.map((parts) => parts.map(globOfPart).join(''));
-  // Two stars in a row would cross folders.
+  // `**` would match across folders.
   return folder + segments.join('/').replace(/\*+/g, '*');
 }
 
-/** The way to the folder from the root that it is in, with a slash at its end. */
+/** Returns a glob for the folder relative to its root, with a trailing slash, or undefined if it is in no root. */
 function globOfFolder(folder: string, roots: string[]): string | undefined {
   const path = inFolder(realFolder(folder), '');
   const start = roots.map((root) => inFolder(root, '')).find((one) => path.startsWith(one));

@@ -1,4 +1,16 @@
-// Finds the jobs in some places, from names, sizes and reports alone. It changes nothing.
+// This folder finds the jobs on a disk from file names, sizes, mtimes and reports. It never changes any file. The
+// example path for the terms below is `wiki-4.0-2026-01-02.tar.gz`.
+// - A series is all the exports of one job: one row of `arctee status` (series.ts).
+// - A shape is a path with its time replaced by a marker, roughly `wiki-4.0-[%Y-%m-%d].tar.gz` (names/infer.ts).
+// - A name pattern is the group of all files that have the same shape (name-pattern.ts).
+// - A slot is a part of a shape that may vary within one job: here `4.0`, the time and `.tar.gz` (names/pieces.ts).
+// - A declared job is a job that has a report, so that its template need not be guessed (declared-jobs.ts).
+//
+// `findSeries` works in three steps. First, folder-scan.ts walks the folders, collects the reports, and groups the
+// other files into name patterns. Second, merge.ts decides which patterns belong to one job: after an upgrade,
+// `wiki-4.1-2026-01-03.tar.gz` has a new shape, but it continues the same job. Third, assemble.ts makes one series for
+// each job. A declared job gets the patterns that its template matches. For any other job, the template is inferred:
+// here `wiki-<any>-<now:%F>.tar.gz`. dating.ts decides when each file was written, by its name or by its mtime.
 import { stat } from 'node:fs/promises';
 import { cannot, firstCause, type ArcteeError } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
@@ -15,9 +27,9 @@ import { FolderScan } from './folder-scan.js';
 import { checkZone } from './wall-clock.js';
 
 export interface FindOptions {
-  /** Globs, against the path below a folder. */
+  /** Globs of the paths to leave out. They are matched against the path relative to the scanned folder. */
   exclude?: string[];
-  /** Name every file of a series, and not only the newer ones. */
+  /** List every file of a series, and not only the newer files. */
   keepsAll?: boolean;
   signal?: AbortSignal;
 }
@@ -28,15 +40,18 @@ export interface Findings {
   /** The real paths of the folders that were walked. */
   roots: string[];
   rescued: string[];
-  /** Those in the folders that were walked. Their exports are not in `series` yet: see `withBundled`. */
+  /** The bundles in the folders that were walked. Their exports are not in `series` yet: see `withBundled`. */
   bundles: string[];
-  /** The folders, of those not given, that could not be read. */
+  /** The subfolders and reports that could not be read. */
   unreadable: ArcteeError[];
-  /** The places that could not be looked at. */
+  /** The given places that could not be read. */
   errors: ArcteeError[];
 }
 
-/** Each place is a folder to walk, a template, or a report. It throws only if aborted or misused. */
+/**
+ * Finds the series in `places`. Each place is a folder to walk, a template, or a report. Throws only if it is aborted,
+ * or for a usage error.
+ */
 export async function findSeries(places: string[], options: FindOptions): Promise<Findings> {
   const { exclude = [], keepsAll = false, signal } = options;
   checkZone();
@@ -59,7 +74,7 @@ export async function findSeries(places: string[], options: FindOptions): Promis
   return { series, otherFiles: findOtherFiles(scan, assembled), roots, rescued, bundles, unreadable, errors };
 }
 
-/** Adds a folder or a report to the survey. Anything else is a template, which it returns. */
+/** If the place is a folder or a report, adds it to the scan. Otherwise returns the place as a template. */
 async function scanOrParse(place: string, scan: FolderScan): Promise<Template | undefined> {
   const template = await asTemplate(place);
   if (template) return template;

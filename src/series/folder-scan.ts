@@ -1,4 +1,4 @@
-// One walk through some folders, which sorts their files by the shapes of their names.
+// Walks some folders once, collects their reports, and groups their other files by the shapes of their paths.
 import { closeSync, constants, lstatSync, openSync, type Stats } from 'node:fs';
 import { basename } from 'node:path';
 import { belongsToBundle, hasBundleName } from '../bundles/names.js';
@@ -19,14 +19,14 @@ import { hasReportName, tryReport, type FoundReport } from './reports.js';
 import { findRotations, parseNumbered, type NumberedPath } from './rotation.js';
 
 export interface ScanOptions {
-  /** It gets a path below the folder that is walked. */
+  /** Called with a path relative to the folder that is walked. */
   isExcluded: (relative: string) => boolean;
-  /** Remember every file, and not only the newer ones. */
+  /** Remember every file, and not only the newer files. */
   keepsAll: boolean;
   signal?: AbortSignal;
 }
 
-/** A folder that is walked, and the forms found below it by their shapes. */
+/** A folder that is walked, and the name patterns found below it, keyed by shape. */
 interface Tree {
   root: string;
   patterns: Map<string, NamePattern>;
@@ -37,14 +37,17 @@ interface OpenFolder {
   relative: string;
   path: string;
   fd: number;
-  /** Its files that may be rotated. That can only be told when all of them are known. */
+  /** The files that may be part of a numbered rotation. That can be decided only after the entire folder is read. */
   numbered: NumberedPath[];
 }
 
-/** These hold old copies of the exports, which would look like jobs that have stopped, or nothing of interest. */
+/** These folders contain either nothing of interest, or old copies of exports, which would look like stopped jobs. */
 const SKIPPED_FOLDERS =
   /^(\.arctee-.*|\.git|\.snapshots?|\.zfs|\.stversions|\.Trash.*|lost\+found|#recycle|#snapshot|@eaDir)$/;
-/** Only a few are shown, but many may turn out to be the exports of jobs with fixed names. */
+/**
+ * The summary names only a few undated files. More are kept, because many may turn out to be the exports of jobs with
+ * fixed names.
+ */
 const MAX_UNDATED = 1000;
 
 export class FolderScan {
@@ -56,9 +59,9 @@ export class FolderScan {
   /** The real paths of the folders that were given, and of all that have been read. */
   readonly roots: string[] = [];
   readonly folders = new Set<string>();
-  /** How many files there are, less reports, bundles and side files. */
+  /** How many files were seen, not counting reports, bundles and arctee's own side files. */
   files = 0;
-  /** The first of those that have no time in their paths. */
+  /** The first `MAX_UNDATED` files that have no time in their paths. */
   readonly undated: string[] = [];
 
   constructor(readonly options: ScanOptions) {}
@@ -85,7 +88,7 @@ export class FolderScan {
     for (const pattern of tree.patterns.values()) this.patterns.push(pattern);
   }
 
-  /** Tells whether the file is a report, be it a garbled one. */
+  /** Records the file if it is a report. Returns whether it is a report, even a corrupt one. */
   addReport(path: string): boolean {
     const { found, problem, isReport } = tryReport(path);
     if (found) this.reports.push(found);
@@ -93,7 +96,7 @@ export class FolderScan {
     return isReport;
   }
 
-  /** Sorts the files of one folder, and returns its subfolders. */
+  /** Classifies the files of one folder, and returns its subfolders. */
   #readFolder(tree: Tree, relative: string): string[] {
     const path = relative === '.' ? tree.root : inFolder(tree.root, relative);
     const folder: OpenFolder = { tree, relative, path, fd: openFolder(path), numbered: [] };
@@ -155,7 +158,7 @@ export class FolderScan {
     pattern.add(file, inferred);
   }
 
-  /** Sorts anew the files in which a number only happened to be the day. */
+  /** Regroups the files in which a number only happened to equal the day of the mtime. */
   #undoChanceMatches(tree: Tree): void {
     const mistaken = [...tree.patterns.values()].filter(hasDayByChance);
     for (const { sample } of mistaken) tree.patterns.delete(sample.shape);
@@ -175,7 +178,7 @@ function openFolder(path: string): number {
   }
 }
 
-/** Undefined if the file has just been deleted. */
+/** Returns undefined if the file has just been deleted. */
 function statIn({ path, fd }: OpenFolder, name: string): Pick<Stats, 'size' | 'mtimeMs'> | undefined {
   try {
     const quickly = hasRawBytes(name) ? undefined : linuxCalls()?.statIn(fd, name);

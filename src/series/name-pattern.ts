@@ -1,29 +1,35 @@
-// A form is the files of one shape. It keeps a count and a total of them all, but only the newer ones by name.
+// A name pattern is the files of one shape. It has the count and total size of all, but lists only the newer files.
 import { DAY } from '../common/time.js';
 import type { Inferred } from './names/infer.js';
 import { cutShape, type Pieces } from './names/pieces.js';
 import { existsLocally } from './wall-clock.js';
 
 export interface SeenFile {
-  /** Its path within the folder that is walked. */
+  /** The path relative to the folder that is walked. */
   relative: string;
-  /** As in `Inferred`. */
+  /** The file's time: see `ms` in `Inferred`. */
   ms: number;
   size: number;
   mtime: number;
 }
 
-/** A fall in size is an alarm for 30 days, so all files of a little over that time are kept. */
+/** A fall in size raises an alarm for 30 days, so all files of a slightly longer period are kept. */
 const RECENT_PERIOD = 32 * DAY;
-/** How many files from before that time are kept. A monthly job, or one that is long dead, shows its habit only in these. */
+/**
+ * How many files from before that period are kept. Only these show the cadence of a monthly job, or of a job that
+ * stopped long ago.
+ */
 const OLDER_FILES_KEPT = 32;
-/** Older files are dropped in batches of at least this many, since each batch costs a sort. */
+/**
+ * Older files are dropped only when the list is at least this long, because each drop needs a sort. A folder with years
+ * of hourly exports would otherwise be sorted for each file.
+ */
 const MIN_CAPACITY = 128;
 
 export class NamePattern {
   count = 0;
   totalSize = 0;
-  /** The time of its oldest file. */
+  /** The time of the oldest file. */
   since = Infinity;
   hasOddFraction = false;
   /** Whether a name has a time that the local clock skips, and so must be in UTC. */
@@ -34,7 +40,7 @@ export class NamePattern {
   #isSorted = true;
   #pieces: Pieces | undefined;
 
-  /** `sample` is its first file, which is as good as any to tell what they look like. `root` is the folder walked. */
+  /** `sample` describes the first file that was seen; any other file would do as well. `root` is the folder walked. */
   constructor(
     readonly sample: Inferred,
     readonly root: string,
@@ -78,7 +84,7 @@ export class NamePattern {
   }
 }
 
-/** Of exports that come oldest first, those that can matter to their job's state. */
+/** Returns the exports that can affect their job's state. `exports` must be sorted oldest first. */
 export function keepRelevant<Dated extends { ms: number }>(exports: Dated[]): Dated[] {
   const start = Date.now() - RECENT_PERIOD;
   const older = exports.findLastIndex(({ ms }) => ms < start) + 1;

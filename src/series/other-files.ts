@@ -1,4 +1,4 @@
-// The files that belong to no series. One of them may be a job that `status` cannot see.
+// Counts the files that belong to no series. They may be the exports of a job that `status` does not recognise.
 import { basename } from 'node:path';
 import { groupBy } from '../common/lists.js';
 import { inFolder } from '../common/paths.js';
@@ -8,10 +8,11 @@ import type { FolderScan } from './folder-scan.js';
 
 export interface OtherFiles {
   count: number;
-  /** The paths of a few. */
+  /** The paths of a few of the files. */
   examples: string[];
 }
 
+/** How many files the summary names. A folder of photos may have thousands. */
 const EXAMPLES = 3;
 
 export function findOtherFiles(scan: FolderScan, assembled: Assembled): OtherFiles {
@@ -31,7 +32,7 @@ function pickExamples({ undated, patterns }: FolderScan, { series, sidePatterns 
   const dated = patterns
     .filter((pattern) => !isSide.has(pattern))
     .map(({ root, newest }) => inFolder(root, newest.relative));
-  // Names are compared, and not paths, because a report may spell the same folder in another way.
+  // Compare names and not paths, because a report may refer to the same folder by another path.
   const exportNames = new Set(series.flatMap(({ files }) => files.map(({ path }) => basename(path))));
   const others = [...undated, ...dated].filter((path) => !exportNames.has(basename(path)));
   return others.sort().slice(0, EXAMPLES);

@@ -1,4 +1,4 @@
-// Finds the forms whose files a template has made, without holding each template against every form.
+// Finds the name patterns whose files a template has made, without comparing each template with every pattern.
 import { basename } from 'node:path';
 import { addTo } from '../common/lists.js';
 import { inFolder } from '../common/paths.js';
@@ -9,7 +9,10 @@ import type { Template } from '../template/parse.js';
 import type { NamePattern, SeenFile } from './name-pattern.js';
 
 const WORD = /[\p{L}\d]+/gu;
-/** How many of a form's newest files a report's `path` may name. Runs by hand may have come since the report. */
+/**
+ * How many of a pattern's newest files are compared with a report's `path`. Runs by hand without --report may have
+ * added newer files.
+ */
 const NEWEST_FILES = 6;
 
 export class PatternIndex {
@@ -19,7 +22,7 @@ export class PatternIndex {
 
   constructor(readonly patterns: NamePattern[]) {}
 
-  /** Those whose newest file is the template's. */
+  /** Returns the patterns whose newest file matches the template. */
   madeBy(template: Template): NamePattern[] {
     this.#byWord ??= this.#index((pattern) => this.#pathOf(pattern, pattern.newest).match(WORD) ?? []);
     const folder = inFolder(this.realFolder(template.folder), '');
@@ -33,7 +36,7 @@ export class PatternIndex {
     return fewest.filter((pattern) => isOwn(pattern, pattern.newest));
   }
 
-  /** Those that have a recent file of that name, in any folder and in any format. */
+  /** Returns the patterns that have a recent file of that name, in any folder and in any format. */
   withFileNamed(name: string): NamePattern[] {
     const recentNames = ({ files }: NamePattern): string[] =>
       files.slice(-NEWEST_FILES).map(({ relative }) => basename(relative));
@@ -41,7 +44,7 @@ export class PatternIndex {
     return this.#byName.get(name) ?? this.#byName.get(withoutFormatEnding(name)) ?? [];
   }
 
-  /** Returns the test of whether a file is the template's. */
+  /** Returns a function that checks whether a file matches the template. */
   testFor(template: Template): (pattern: NamePattern, file: SeenFile) => boolean {
     const folder = inFolder(this.realFolder(template.folder), '');
     const match = createMatcher(template);
@@ -68,7 +71,10 @@ export class PatternIndex {
   }
 }
 
-/** The words that every path of the template has. One that touches a placeholder may be only a part of a word. */
+/**
+ * Returns the words that are in every path of the template. A word next to a placeholder is left out, because it may be
+ * only a part of a longer word.
+ */
 function wholeWordsOf(folder: string, { segments }: Template): string[] {
   const texts = segments.map((parts) => parts.map((part) => (part.kind === 'text' ? part.text : '\0')).join(''));
   const words = (folder + texts.join('/')).match(/[\p{L}\d\0]+/gu) ?? [];

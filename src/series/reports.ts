@@ -22,7 +22,7 @@ interface Attempt {
 
 const REPORT_NAME = /\.json$|^\.?[^.]*$|(report|status)(\.txt|\.log)?$/i;
 
-/** No other file is opened to see whether it is a report. */
+/** Whether a file of this name may be a report. No other file is opened to check. */
 export function hasReportName(name: string): boolean {
   return REPORT_NAME.test(name);
 }
@@ -32,7 +32,7 @@ export function tryReport(path: string): Attempt {
   try {
     report = readReportSync(path);
   } catch (cause) {
-    // A closed file without an extension is more likely a key, and a warning would be mailed every night.
+    // An unreadable file without an extension is more likely a secret key, and a warning would be mailed every night.
     const isWorthWarning = path.endsWith('.json') && errorCode(cause) !== 'ENOENT';
     const problem = isWorthWarning ? systemError(`read ${quote(path)}, which may be a report`, cause) : undefined;
     return { isReport: false, problem };
@@ -40,13 +40,13 @@ export function tryReport(path: string): Attempt {
   if (report === undefined) return { isReport: false };
   if (report === 'garbled') return { isReport: true, problem: unusable(path, 'is corrupt') };
 
-  // A run that was refused for its template has recorded that template, and its row says so.
+  // A run that failed because of an invalid template records that template. Its row already shows the error.
   const hasBadTemplate = report.template !== null && report.status !== 'failed' && !tryToParse(report.template);
   const problem = hasBadTemplate ? unusable(path, 'has a template that arctee cannot read') : undefined;
   return { isReport: true, found: { path, report }, problem };
 }
 
-/** The reports that lie in the folder itself. */
+/** Returns the reports that are directly in the folder. */
 export function findReports(folder: string): FoundReport[] {
   const reports: FoundReport[] = [];
   forEachEntrySync(folder, (name, type) => {

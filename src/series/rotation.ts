@@ -19,29 +19,32 @@ export interface NumberedPath {
 
 export interface Rotation {
   files: SeenFile[];
-  /** What its files have in common. */
+  /** The shape that the files have in common. */
   sample: Inferred;
 }
 
 /** A number with leading zeros is a day, or a part of a split archive. */
 const NUMBER_AND_SUFFIX = /\.(0|[1-9]\d{0,2})((?:\.[a-z][a-z\d]*|\.7z)*)$/i;
-/** The number of the file that has none, which is the newest. */
+/** The number given to the newest file, which has no number in its name. */
 const CURRENT = -1;
-/** Two files such as `host.7` and `host.8` are in the right order by chance half the time. */
+/**
+ * The number of files needed if none is numbered 0 or 1. Two unrelated files such as `host.7` and `host.8` have their
+ * mtimes in the right order half the time.
+ */
 const MIN_FILES_FROM_ANY_NUMBER = 3;
 
-/** Undefined if the path cannot be that of a rotated export. */
+/** Splits a numbered path into its parts. Returns undefined if the path cannot be a rotated export. */
 export function parseNumbered(relative: string): NumberedPath | undefined {
   const match = NUMBER_AND_SUFFIX.exec(relative);
   if (!match || findStamps(relative).length > 0) return undefined;
   const [, number = '', suffix = ''] = match;
   const prefix = relative.slice(0, match.index);
-  // A log that is being written is always smaller than the rotated ones, and would look as if it had shrunk.
+  // The current log is always smaller than the rotated logs, and would look as if it had shrunk.
   if (hasSideEnding(prefix + suffix)) return undefined;
   return { relative, prefix, number: Number(number), suffix };
 }
 
-/** Sorts numbered paths below `root` into rotations, and the paths that are in none. */
+/** Groups the numbered paths below `root` into rotations. `others` are the paths that belong to no rotation. */
 export function findRotations(
   root: string,
   paths: NumberedPath[],
@@ -60,7 +63,7 @@ export function findRotations(
   return { rotations, others };
 }
 
-/** The paths that the newest file may have. */
+/** Returns the paths that the newest file may have. */
 function currentPathsOf(group: NumberedPath[]): NumberedPath[] {
   const { prefix } = group[0] as NumberedPath;
   const suffixes = new Set(group.flatMap(({ suffix }) => [suffix, withoutFormatEnding(suffix)]));

@@ -1,4 +1,4 @@
-// A series is the exports of one job. It comes from a template that was given, or from the forms of a folder's names.
+// A series is the exports of one job. It is built from a template, or from the name patterns that a scan has found.
 import { statSync } from 'node:fs';
 import { groupBy } from '../common/lists.js';
 import { inFolder } from '../common/paths.js';
@@ -15,26 +15,28 @@ import { LARGEST_ZONE_OFFSET } from './wall-clock.js';
 
 export interface Series {
   template: string;
-  /** A folder that all its exports are in, at whatever depth. */
+  /** A folder that contains all the exports, at any depth. */
   folder: string;
   count: number;
   totalSize: number;
-  /** Oldest first. Of a long series, the oldest may be left out. */
+  /** Oldest first. In a long series, the oldest files may be left out. */
   files: DatedFile[];
   report?: OwnReport;
-  /** The templates of its side files. */
+  /** The templates of the job's side files, such as logs. */
   sideTemplates?: string[];
-  /** Whether the user has named its template, so that --exclude does not apply to it. */
+  /** Whether the user gave this template, so that --exclude does not apply to the series. */
   isGiven?: boolean;
 }
 
 /** The report of a series' job. */
 export interface OwnReport extends FoundReport {
-  /** The job's template on this machine, if the report tells it. The folder may have been moved with its report. */
+  /**
+   * The job's template on this machine, if known. It differs from the template in the report if the folder was moved.
+   */
   template?: Template;
 }
 
-/** More lone files than this in one dated folder are a tree that someone has unpacked there. */
+/** If one dated folder has more single files than this, they are not exports but a tree that someone unpacked there. */
 const MAX_LONE_FILES = 20;
 
 export async function seriesOfTemplate(template: Template): Promise<Series> {
@@ -47,7 +49,7 @@ export function emptySeries({ source, folder }: Template): Series {
   return { template: source, folder, count: 0, totalSize: 0, files: [] };
 }
 
-/** `known` is the job's own template, where that has made all of these files. */
+/** Builds one series from a job's patterns. Pass the job's own template as `known` if it matches all the files. */
 export function seriesOfPatterns(patterns: NamePattern[], known?: Template): Series {
   const { root } = patterns[0] as NamePattern;
   const dating = chooseDating(patterns);
@@ -65,7 +67,10 @@ export function seriesOfPatterns(patterns: NamePattern[], known?: Template): Ser
   };
 }
 
-/** One file is a series only if its path looks much like an export's. Each list is the forms of one job. */
+/**
+ * Drops each job that has only one file, unless the file's path looks much like an export's. Each item of `jobs` is the
+ * patterns of one job.
+ */
 export function withoutChanceMatches(jobs: NamePattern[][]): NamePattern[][] {
   const lonePatternOf = (patterns: NamePattern[]): NamePattern | undefined =>
     patterns.length === 1 && patterns[0]?.count === 1 ? patterns[0] : undefined;

@@ -3,14 +3,14 @@ import { inFolder } from '../common/paths.js';
 import { withoutFormatEnding } from '../formats/names.js';
 import type { NamePattern } from './name-pattern.js';
 
-/** It is a list because two real dumps may share a name too, as `site-1.sql.gz` and `site-1.tar.gz` do. */
+/** Only these endings count, because two real dumps may share a name too, as `site-1.sql.gz` and `site-1.tar.gz` do. */
 const SIDE_ENDING = /\.(log|err|notes|(md5|sha\d+|b2)(sum)?|sfv|sig|asc|minisig)$/i;
 
 export function hasSideEnding(name: string): boolean {
   return SIDE_ENDING.test(withoutFormatEnding(name));
 }
 
-/** Each job is a list of forms. Returns those that are only side files, each with its dump from `allPatterns`. */
+/** Finds the jobs (lists of patterns) that have only side files, and maps each to the pattern of its dump. */
 export function findSideJobs(jobs: NamePattern[][], allPatterns: NamePattern[]): Map<NamePattern[], NamePattern> {
   const sideJobs = new Map<NamePattern[], NamePattern>();
   const candidates = jobs.filter((patterns) => patterns.every(isSidePattern));
@@ -22,7 +22,7 @@ export function findSideJobs(jobs: NamePattern[][], allPatterns: NamePattern[]):
   }
   for (const patterns of candidates) {
     const stems = patterns.flatMap(pathsOf).map((path) => withoutFormatEnding(path).replace(SIDE_ENDING, ''));
-    // One pair is enough, because a dump that fails leaves only its log.
+    // One side file with a matching dump is enough, because a dump that fails leaves only its log.
     const [dump] = stems.flatMap((stem) => dumpsByStem.get(stem) ?? []);
     if (dump) sideJobs.set(patterns, dump);
   }
@@ -37,7 +37,7 @@ function pathsOf({ root, files }: NamePattern): string[] {
   return files.map(({ relative }) => inFolder(root, relative));
 }
 
-/** For `a.vma.zst` these are `a`, `a.vma` and `a.vma.zst`. A side file adds its ending to any of them. */
+/** Returns `a.vma.zst`, `a.vma` and `a` for `a.vma.zst`. A side file may add its ending to any of them. */
 function stemsOf(path: string): string[] {
   const stems = [path];
   const nameStart = path.lastIndexOf('/') + 1;

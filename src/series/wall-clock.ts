@@ -1,21 +1,22 @@
-// Times in names that tell no zone, read as local ones.
+// Reads the times in names that have no time zone as local times. A wall-clock time (`wall`) is what a clock shows, in
+// milliseconds since 1970 as if that clock were in UTC.
 import { DAY, MINUTE } from '../common/time.js';
 import { localTime } from '../template/zone/local.js';
 
-/** No time zone puts a name's time further ahead of the clock than this. */
+/** A name from another time zone may seem to be in the future, but never by more than this. */
 export const LARGEST_ZONE_OFFSET = DAY;
 
-/** By the number of a day: the offsets from UTC just before and just after it. */
+/** For each day since 1970: the offsets from UTC just before and just after that day. */
 let offsetsByDay = new Map<number, [number, number]>();
 let zoneOfOffsets: string | undefined;
 
-/** False for a time on the wall clock that is skipped when the clocks go forward. */
+/** Returns false for a wall-clock time that is skipped when the clocks go forward. */
 export function existsLocally(wall: number): boolean {
   const [before, after] = offsetsAround(wall);
   return before === after || instantsOf(wall).length > 0;
 }
 
-/** The instants at which the local clock shows that time. In the hour that repeats there are two. */
+/** Returns the instants at which the local clock shows that time. In the hour that repeats, there are two. */
 export function instantsOf(wall: number): number[] {
   const [before, after] = offsetsAround(wall);
   if (before === after) return [wall - before * MINUTE];
@@ -33,7 +34,9 @@ function offsetsAround(wall: number): [number, number] {
   return offsets;
 }
 
-/** To call before each search, as a program that uses the library may change its zone. */
+/**
+ * Clears the cached offsets if TZ has changed. Call it before each search: a library user may change TZ at any time.
+ */
 export function checkZone(): void {
   if (zoneOfOffsets !== process.env.TZ) offsetsByDay = new Map();
   zoneOfOffsets = process.env.TZ;

@@ -1,4 +1,4 @@
-// Which files `status` takes for a series.
+// Which files `status` groups into a series.
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect } from 'vitest';
@@ -42,7 +42,7 @@ test('for any mix of jobs, zones and schedules, each job is one series, and its 
     process.env.TZ = zone;
     const root = fs.mkdtempSync(box.path('out/'));
     for (const [index, { time, folder, prefix, ages, hours }] of jobs.entries()) {
-      // Two times of day in one name cannot be told from each other.
+      // Beside a Unix time, another date or long number would make the export's time ambiguous.
       const start = time === '<unixtime>' && /\d{4}/.test(prefix) ? '' : prefix;
       const template = `${folder.replace('ZONE', time.startsWith('<now') ? 'now' : 'utcnow')}${start}${time}.${'abcd'[index]}.gz`;
       writeSeries(
@@ -66,7 +66,7 @@ test('for any mix of jobs, zones and schedules, each job is one series, and its 
   await fc.assert(property, { ...SEED, numRuns: Number(process.env.RUNS ?? 150) }).finally(() => delete process.env.TZ);
 });
 
-describe.concurrent('the template is spelled as a person would', () => {
+describe.concurrent('the inferred template is written as a person would write it', () => {
   test.for([
     ...TIMES.map((time) => `db-${time}.gz`),
     '<now:%Y/%m/%d>/db.gz',
@@ -82,14 +82,17 @@ describe.concurrent('the template is spelled as a person would', () => {
 test.for([
   ['date -u', 'utcnow'],
   ['date', 'now'],
-])('the mtime tells that a script used %s', async ([date, zone], { box }) => {
-  await box.sh(`export TZ=JST-9; touch out/$(${date} +%F_%H%M); arctee status out --json >rows`);
-  expect(JSON.parse(box.read('rows'))).toMatchObject([
-    { template: `out/<${zone}:%F_%H%M>`, ageSeconds: expect.closeTo(0, -2) },
-  ]);
-});
+])(
+  'the mtime shows whether names are in UTC or local time, for a script that uses %s',
+  async ([date, zone], { box }) => {
+    await box.sh(`export TZ=JST-9; touch out/$(${date} +%F_%H%M); arctee status out --json >rows`);
+    expect(JSON.parse(box.read('rows'))).toMatchObject([
+      { template: `out/<${zone}:%F_%H%M>`, ageSeconds: expect.closeTo(0, -2) },
+    ]);
+  },
+);
 
-test('what else lies in a folder is no series, and a symlinked folder is not followed', async ({ box }) => {
+test('other files in a folder form no series, and a symlinked folder is not followed', async ({ box }) => {
   writeSeries(box, 'elsewhere/far-<utcnow>', [1, 2]);
   writeSeries(box, 'out/.snapshots/1/db-<utcnow>.gz', [50, 51, 52]);
   await box.sh(`arctee 'out/db-<utcnow>.gz' --checksum --latest-link out/latest.gz --report out/db.json -- echo
@@ -122,7 +125,7 @@ test('a rescued file and a folder that cannot be read are named, even under -q',
   );
 });
 
-test('it opens no export but a tiny one, and changes nothing', async ({ box }) => {
+test('status opens an export only if it is tiny, and changes nothing', async ({ box }) => {
   box.needs('strace');
   writeSeries(box, 'out/<utcnow>.json', [1, 2, 3], [513]);
   writeSeries(box, 'out/tiny-<utcnow>.json', [1, 2, 3, 4], [512]);
@@ -143,7 +146,11 @@ describe.concurrent('a report', () => {
   test.for([
     ['with a fixed name', 'out/f.gz', 'out/f.gz'],
     ['with a template that nothing could infer', 'out/<utcnow:%G-W%V>-<pid>', 'out/<utcnow:%G-W%V>-<pid>'],
-    ['with a finer template than the inferred', 'out/<hostname>-<utcnow:%F>-<pid>', 'out/<hostname>-<utcnow:%F>-<pid>'],
+    [
+      'with a more exact template than the inferred one',
+      'out/<hostname>-<utcnow:%F>-<pid>',
+      'out/<hostname>-<utcnow:%F>-<pid>',
+    ],
   ])('%s makes one series', async ([, template, shown], { box }) => {
     await box.sh(`for i in 1 2; do arctee '${template}' --report out/r.json -- echo; done`);
     expect(await rowsOf(box)).toMatchObject([
@@ -157,7 +164,7 @@ describe.concurrent('a report', () => {
   });
 
   test.for(['moved', 'link', './moved/', "'moved/<utcnow>'", 'moved/r.json', 'moved link'])(
-    'is still of its series after a move, as: status %s',
+    'still belongs to its series after a move, with: status %s',
     async (words, { box }) => {
       writeSeries(box, 'out/<utcnow>', [1, 2]);
       await box.sh("arctee 'out/<utcnow>' --report out/r.json -- false || true; mv out moved; ln -s moved link");
@@ -165,14 +172,14 @@ describe.concurrent('a report', () => {
     },
   );
 
-  test('from another machine is still of its series after a run by hand there', async ({ box }) => {
+  test('from another machine still belongs to its series after a run by hand there', async ({ box }) => {
     await box.sh("arctee 'out/<hostname>-<utcnow>' --report out/r.json --late-after 1d -- echo; sleep 1");
     await box.sh(`arctee 'out/<hostname>-<utcnow>' -- echo; sed -i.old "s/$(uname -n)-/far-/" out/r.json; rm out/*.old
       for file in out/*Z; do mv $file out/far-\${file##*-}; done`);
     expect(await rowsOf(box)).toMatchObject([{ template: 'out/far-<utcnow>', state: 'ok', count: 2 }]);
   });
 
-  test('of a job whose folder is closed to us shows that job, and the others', async ({ box }) => {
+  test('of a job whose folder cannot be read still shows that job, and the other jobs', async ({ box }) => {
     const asUser = process.getuid() === 0 ? box.asNobody() : '';
     writeSeries(box, 'out/<utcnow>', [1]);
     await box.sh("arctee 'closed/<utcnow>' --mkdir --report out/r.json -- echo; chmod 0 closed");
@@ -185,7 +192,7 @@ describe.concurrent('a report', () => {
     ]);
   });
 
-  test('of the first release, which has no template, shows a failure all the same', async ({ box }) => {
+  test('of the first release, which has no template, still shows a failure', async ({ box }) => {
     const old = JSON.parse(fs.readFileSync(`${import.meta.dirname}/../compatibility/e94911a/report.json`));
     box.write('out/r.json', JSON.stringify({ ...old, status: 'failed', path: null, error: 'why' }));
     expect(await box.out('arctee status out', 1)).toMatch(/failed .* out\/r.json\n {2}the last run failed: why\n/);
@@ -198,7 +205,7 @@ test('a template shows just its own series', async ({ box }) => {
   expect(await templatesOf(box, "'out/a-<utcnow>'")).toEqual(['out/a-<utcnow>']);
 });
 
-test('a name that is not UTF-8 is a series, whose template the reading verbs take', async ({ box }) => {
+test('a name that is not UTF-8 is a series, whose template cat accepts', async ({ box }) => {
   box.needs('/proc/self');
   await box.sh(String.raw`mkdir $'out/caf\xe9'; cd out
     for day in 1 2 3; do echo $day >$'caf\xe9/\xff-2020-01-0'$day.txt; echo >$'caf\xe9/\xfe-2020-01-0'$day.log; done`);
@@ -249,7 +256,7 @@ test.concurrent.for([
   ["'**/{b,c}-*'", 'ad'],
   ["'b-*' --exclude 'old/.deep'", 'ac'],
   ["'!a-*'", 'abcd'],
-])('--exclude %s leaves %s, wherever the reports lie', async ([words, left], { box }) => {
+])('--exclude %s leaves %s, wherever the reports are', async ([words, left], { box }) => {
   for (const name of ['a', 'b', 'old/c', 'old/.deep/d']) writeSeries(box, `out/${name}-<utcnow>`, [1, 2]);
   await box.sh("arctee 'out/old/c-<utcnow>' --report out/c.json -- false || true");
 

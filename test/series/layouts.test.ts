@@ -1,4 +1,4 @@
-// Folders as other tools and people's scripts lay them out: each job is one row, which is late only once it has stopped.
+// Folders as other tools and scripts lay them out. Each job must be one row, which is late only after the job stops.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname } from 'node:path';
@@ -9,17 +9,17 @@ import { parseTemplate } from '../../src/template/parse.js';
 import { test } from '../support/box.js';
 import { DAY } from '../support/series.js';
 
-/** Early in a month and in a year, days, weeks and months are the easiest to take for each other. */
+/** Days, weeks and months are easiest to confuse early in a month and early in a year. */
 const LAST_RUNS = ['2027-01-12T02:15:07Z', '2027-03-31T23:15:07Z', '2027-11-04T02:15:07Z'].map(Date.parse);
 const ZONES = ['UTC', 'CET-1CEST,M3.5.0,M10.5.0/3', 'PST8PDT,M3.2.0,M11.1.0'];
 
-/** `count` runs, `days` apart. `skip` runs have come after them. */
+/** Returns the ages in days of `count` runs that are `days` apart, and that `skip` later runs have followed. */
 const every = (days, count, skip = 0) => Array.from({ length: count }, (_, index) => (index + skip) * days);
 const nights = (count, skip) => every(1, count, skip);
 
 /**
- * Each format is strftime's, with `#` for a random digit, `~` for a random hexadecimal one, and `^^` for a counter.
- * Its runs are given in days before the last.
+ * Each layout has the number of jobs, and maps each format to its runs, in days before the last run. The formats are
+ * strftime's, with `#` for a random digit, `~` for a random hexadecimal digit, and `^^` for a counter.
  */
 const LAYOUTS = {
   'a weekday after the time': [1, { 'app_%F_%Hh%Mm.%A.sql.gz': nights(30) }],
@@ -45,13 +45,13 @@ const LAYOUTS = {
   ],
   'a major version alone': [1, { 'pg15-<utcnow>.sql': nights(4), 'pg14-<utcnow>.sql': nights(9, 4) }],
   'an upgrade after an outage': [1, { 'app-2.1-%F.tar': nights(4), 'app-2.0-%F.tar': nights(9, 30) }],
-  'an upgrade that was taken back': [
+  'an upgrade that was rolled back': [
     1,
     { 'app-2.0-%F.tar': [...nights(4), ...nights(9, 7)], 'app-2.1-%F.tar': nights(3, 4) },
   ],
   'milliseconds after a point': [1, { 'db-<utcnow:%FT%T>.###Z.json': every(1 / 24, 900) }],
   'milliseconds after a dash': [1, { 'db-%F-%H-%M-%S-###.json': nights(400) }],
-  'milliseconds run on': [1, { 'db-%Y%m%d_%H%M%S###.json': nights(9) }],
+  'milliseconds without a separator': [1, { 'db-%Y%m%d_%H%M%S###.json': nights(9) }],
   'Unix time in milliseconds': [1, { 'db-%s###.sql.gz': nights(14) }],
   'two machines, each with a random part': [
     2,
@@ -95,7 +95,7 @@ const LAYOUTS = {
     2,
     { 'year=%Y/month=%m/day=%d/a.gz': nights(70), 'year=%Y/month=%-m/day=%-d/b.gz': nights(70) },
   ],
-  'a sign after each field': [1, { 'db-%Y年%m月%d日.gz': nights(70) }],
+  'a character after each field': [1, { 'db-%Y年%m月%d日.gz': nights(70) }],
   'a rotation of the days of the month': [2, { 'a-%d.sql.gz': nights(28), '%d/b.sql.gz': nights(28) }],
   'a date without its year': [3, { 'a-%m-%d.gz': nights(70), 'b-%d-%m_%H%M.gz': nights(70), 'c-%m%d.gz': nights(9) }],
   'a name that runs into its date': [2, { 'db1%Y%m%d.gz': nights(40), 'vm200%Y%m%d%H%M%S.gz': nights(40) }],
@@ -168,7 +168,7 @@ test.for([
   expect(await rowsAt(LAST_RUNS[0] + DAY / 48, folder)).toMatchObject([{ template }]);
 });
 
-describe('a dead job does not hide behind a live one, of which retention has kept as many', () => {
+describe('a stopped job is not merged with a running job that has equally many files', () => {
   test.for([
     ['vm-100-%F.gz', 'vm-101-%F.gz', 5],
     ['vm-100-%F.gz', 'vm-101-%F.gz', 60],
@@ -188,15 +188,15 @@ test.for([
   ['three accounts with long numbers, dumped in one minute', ['id-70001', 'id-70002', 'id-70003'], 0.1],
   ['two accounts with long numbers, dumped some minutes apart', ['id-70001', 'id-70002'], 5],
   ['two versions, dumped some minutes apart', ['pg-14.5', 'pg-15.2'], 5],
-])('the first exports of %s stay apart', async ([, names, minutes], { box }) => {
+])('the first exports of %s are separate series', async ([, names, minutes], { box }) => {
   const files = Object.fromEntries(names.map((name, index) => [`${name}-<utcnow>`, [index * minutes * MINUTES]]));
   const folder = writeLayout(box, files, LAST_RUNS[0]);
   expect(statesOf(await rowsAt(LAST_RUNS[0] + DAY, folder))).toEqual(names.map(() => 'unknown'));
 });
 
 test.for([
-  ['on the night of the last run of the other', nights(1), nights(5, 5 * MINUTES), ['unknown', 'ok']],
-  ['long after the other, whose old exports are a month apart', nights(2), [20, 21, 22, 50, 80], ['late', 'ok']],
+  ['on the night of the last run of another machine', nights(1), nights(5, 5 * MINUTES), ['unknown', 'ok']],
+  ['long after another machine, whose old exports are a month apart', nights(2), [20, 21, 22, 50, 80], ['late', 'ok']],
 ])('a machine that is added %s is a job of its own', async ([, added, old, states], { box }) => {
   const folder = writeLayout(box, { 'vm-100-<utcnow>': old, 'vm-101-<utcnow>': added }, LAST_RUNS[0]);
   expect(statesOf(await rowsAt(LAST_RUNS[0] + DAY / 4, folder))).toEqual(states);
@@ -206,21 +206,21 @@ test.for([
   ['two of three files were touched by hand', nights(3), (age) => (age === 0 ? 0 : 20 + age)],
   ['many older files were restored one by one', nights(30), (age) => (age < 8 ? 0 : 20 + age / 2 + 20)],
   ['each dump takes five hours', nights(9), () => 5 / 24],
-])('the names count, as local times, if %s', async ([, ages, delayOf], { box }) => {
+])('the times in the names are used, as local times, if %s', async ([, ages, delayOf], { box }) => {
   vi.stubEnv('TZ', 'JST-9');
   const [last] = LAST_RUNS;
   for (const age of ages) writeFile(box.path('out'), 'db-%F_%H%M', last - age * DAY, last + (delayOf(age) - age) * DAY);
   expect(await rowsAt(last + 50 * DAY, box.path('out'))).toMatchObject([{ template: 'db-<now:%F_%H%M>' }]);
 });
 
-test('one file that is named for a day in the future is no series', async ({ box }) => {
+test('one file that is named for a day in the future is not a series', async ({ box }) => {
   const [last] = LAST_RUNS;
   writeFile(box.path('out'), 'valid-until-%F.pem', last + 90 * DAY, last);
   expect(await rowsAt(last, box.path('out'))).toEqual([]);
 });
 
 test.for(['db-%F.gz', 'db-<utcnow>', 'db-%s###', 'db-%Y%m.gz'])(
-  'a fresh copy of a dead job named %s is still late',
+  'a fresh copy of the files of a stopped job named %s is still late',
   async (format, { box }) => {
     const now = LAST_RUNS[0] + 99 * DAY;
     const folder = writeLayout(box, { [format]: every(31, 5) }, LAST_RUNS[0], now - 60e3);
@@ -228,7 +228,7 @@ test.for(['db-%F.gz', 'db-<utcnow>', 'db-%s###', 'db-%Y%m.gz'])(
   },
 );
 
-test('where the names tell the day on which a file expires, the mtime counts', async ({ box }) => {
+test('if the names show the day on which a file expires, the mtime is used', async ({ box }) => {
   const [last] = LAST_RUNS;
   for (const age of nights(9)) writeFile(box.path('out'), 'until-%F.tar', last + (90 - age) * DAY, last - age * DAY);
 
@@ -237,7 +237,7 @@ test('where the names tell the day on which a file expires, the mtime counts', a
 });
 
 describe('a number that only happens to be the day', () => {
-  test('leaves monthly jobs apart, and their templates as they are', async ({ box }) => {
+  test('does not merge monthly jobs, or change their templates', async ({ box }) => {
     vi.stubEnv('TZ', 'UTC');
     const files = Object.fromEntries(['10', '11', '12'].map((vm) => [`%Y/%m/vm-${vm}.gz`, [0, 31, 62, 92]]));
     const folder = writeLayout(box, files, LAST_RUNS[0]);
@@ -251,7 +251,7 @@ describe('a number that only happens to be the day', () => {
     ]);
   });
 
-  test('leaves two monthly jobs apart that ran on the days of their numbers', async ({ box }) => {
+  test('does not merge two monthly jobs that ran on the days of their numbers', async ({ box }) => {
     vi.stubEnv('TZ', 'UTC');
     const folder = writeLayout(box, { '%Y/%m/vm-11.gz': [1, 40], '%Y/%m/vm-12.gz': [0, 40] }, LAST_RUNS[0]);
     expect(await rowsAt(LAST_RUNS[0] + DAY, folder)).toMatchObject([{ count: 2 }, { count: 2 }]);
@@ -264,7 +264,7 @@ describe('a number that only happens to be the day', () => {
   });
 });
 
-test('numbered files that come every night are no series', async ({ box }) => {
+test('numbered files that come every night are not a series', async ({ box }) => {
   const folder = writeLayout(box, { 'IMG_^^%%.jpg': nights(30), '~~~~~~~~~~~~~~~~%%': nights(30) }, LAST_RUNS[0]);
   expect(await rowsAt(LAST_RUNS[0] + 99 * DAY, folder)).toEqual([]);
 });

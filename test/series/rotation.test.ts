@@ -7,7 +7,7 @@ import { DAY } from '../support/series.js';
 
 const numbers = (from, to, name) => Array.from({ length: to - from + 1 }, (_, index) => name(from + index));
 
-/** The first file is `age` days old, and each one a day older than the one before it. */
+/** The first file is `age` days old, and each further file is a day older. */
 function writeOlderAndOlder(box, names, age = 0.5) {
   for (const [index, name] of names.entries()) {
     box.write(`out/${name}`, 'x'.repeat(100));
@@ -46,19 +46,21 @@ test.concurrent.for([
   ['two numbers that do not begin at one', ['host.7', 'host.8']],
   ['a lone file', ['libz.so.1']],
   ['logs', ['cron.log', 'cron.log.1', 'cron.log.2.gz']],
-])('%s are no series', async ([, names], { box }) => {
+])('a folder with %s has no series', async ([, names], { box }) => {
   writeOlderAndOlder(box, names);
   expect(await getStatus(box.path('out'))).toMatchObject({ series: [], otherFiles: names.length });
 });
 
-test('a dead rotation does not hide behind a live one whose name differs in a number', async ({ box }) => {
+test('a stopped rotation is not merged with a running one whose name differs in a number', async ({ box }) => {
   writeOlderAndOlder(box, ['db1.gz', 'db1.gz.1', 'db1.gz.2']);
   writeOlderAndOlder(box, ['db2.gz', 'db2.gz.1', 'db2.gz.2', 'db2.gz.3'], 10);
   const { series } = await getStatus(box.path('out'));
   expect(series.map(({ state }) => state)).toEqual(['late', 'ok']);
 });
 
-test("arctee's own export is one series with its copies, and has not gone when it is rotated", async ({ box }) => {
+test("arctee's own export is one series with its copies, and does not count as gone after a rotation", async ({
+  box,
+}) => {
   writeOlderAndOlder(box, ['db.gz.2', 'db.gz.3']);
   const job = 'arctee out/db.gz --report out/r.json --late-after 1d -- seq 99';
 

@@ -4,7 +4,7 @@ import { DAY } from '../../common/time.js';
 import { tokensOf } from './tokens.js';
 
 interface Names {
-  /** By their lower case. Sunday is 0. */
+  /** The keys are in lower case. Sunday is 0. */
   weekdays: Map<string, number>;
   /** January is 1. */
   months: Map<string, number>;
@@ -25,7 +25,7 @@ export function monthNamed(word: string): number | undefined {
   return (names ??= loadNames()).months.get(word.toLowerCase());
 }
 
-/** Whether the word is the weekday or the month of that time on the wall clock. */
+/** Whether the word is the name of the weekday or the month of that wall-clock time. */
 export function isNameOf(word: string, wall: number): boolean {
   const date = new Date(wall);
   return weekdayNamed(word) === date.getUTCDay() || monthNamed(word) === date.getUTCMonth() + 1;

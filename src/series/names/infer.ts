@@ -1,4 +1,8 @@
-// The reverse of expanding a template: from a path with a time in it to the shape of such paths.
+// This folder does the reverse of expanding a template: it finds the time in a path, and infers the path's shape. This
+// file tries three searches. stamps.ts finds a stamp, which is a time that can be read from the path alone. Two other
+// kinds count only if they agree with the file's mtime: a loose time such as `03-04-2025` (loose-time.ts), and a
+// scattered date such as `2026/12/db-13` (scattered-date.ts). Later, pieces.ts cuts a shape into fixed text and slots,
+// and spell.ts formats those pieces as a template.
 import { DAY, MINUTE } from '../../common/time.js';
 import { PRECISION } from '../../template/order.js';
 import { localTime } from '../../template/zone/local.js';
@@ -9,17 +13,17 @@ import { findStamps, isUnix, UNKNOWN_ZONE, type Stamp } from './stamps.js';
 import type { Span } from './tokens.js';
 
 /**
- * A shape is the path with each time and UUID replaced by a mark: `MARK`, a letter for its kind, its text, and `MARK`
- * again. A path may hold any character but NUL, so the mark begins with that.
+ * A shape is the path with each time and UUID replaced by a marker: `MARK`, a letter for its kind, its text, and `MARK`
+ * again. `MARK` begins with NUL, the only character that a path cannot contain.
  */
 export const MARK = '\0|';
 export const MARK_KINDS = { time: 't', otherTime: 'o', looseTime: 'l', uuid: 'u' } as const;
 
 export interface Inferred {
   shape: string;
-  /** The time as the path gives it: on the wall clock if it lacks a zone. The mtime, if the path gives none. */
+  /** The time in the path: a wall-clock time if the path has no zone. It is the mtime if no stamp dates the file. */
   ms: number;
-  /** The same on the wall clock. */
+  /** The same time on the wall clock. */
   wall: number;
   /** Undefined if the time is the mtime. */
   precision?: number;
@@ -27,14 +31,14 @@ export interface Inferred {
   hasOddFraction: boolean;
   /** Whether the time is in the file's own name, and not only in its folders. */
   isInName: boolean;
-  /** Set if the time is a scattered date, which the other files of that shape must bear out. */
+  /** Set if the time is a scattered date, which the other files of that shape must confirm. */
   scattered?: 'full date' | 'day alone';
 }
 
 const UUID4 = /[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}/g;
-/** How far a name's time may be from its file's mtime. A name tells when a slow job began, and in any zone. */
+/** How far a name's time may be from its file's mtime. A name may show when a slow job began, in any time zone. */
 const NAME_SLACK = 2 * DAY;
-/** As in `17-03-2025_03-15`, whose end looks like a date that begins with the year. */
+/** Matches the `17-03-` in `17-03-2025_03-15`. The rest of that name looks like a date that begins with the year. */
 const DAY_AND_MONTH = /(?<!\d)\d\d?([-_. ]\d\d?[-_. ]|[-_. ]?\p{L}{3,9}[-_. ]?)$/u;
 
 const ISO_LENGTHS: Record<number, number> = {
@@ -46,7 +50,7 @@ const ISO_LENGTHS: Record<number, number> = {
   [PRECISION.second]: 19,
 };
 
-/** Undefined if the path has no time. */
+/** Returns the shape and the time of a path, or undefined if the path has no time. */
 export function inferShape(given: string, mtime: number): Inferred | undefined {
   const path = withoutUuids(given);
   const { inferred, loose } = readPlainly(path, mtime);
@@ -58,17 +62,17 @@ export function inferShape(given: string, mtime: number): Inferred | undefined {
   return { ...withLooseTime(path, date.spans, mtime), scattered: date.isFull ? 'full date' : 'day alone' };
 }
 
-/** The same, for a path whose scattered date has turned out to be none. */
+/** Like `inferShape`, but ignores scattered dates. It is for a path whose scattered date was a coincidence. */
 export function inferPlainShape(given: string, mtime: number): Inferred | undefined {
   return readPlainly(withoutUuids(given), mtime).inferred;
 }
 
-/** The digits of a UUID may look like a date. */
+/** Replaces each UUID with a marker, because its digits may look like a date. */
 function withoutUuids(path: string): string {
   return path.replace(UUID4, mark(MARK_KINDS.uuid, ''));
 }
 
-/** `loose` is where the time stands, if only the mtime has shown it to be one. */
+/** Infers the shape from a stamp or a loose time. If it uses a loose time, `loose` is the position of that time. */
 function readPlainly(path: string, mtime: number): { inferred?: Inferred; loose?: Span } {
   const stamps = findStamps(path);
   const main = chooseMain(stamps, mtime);
@@ -95,12 +99,12 @@ function withStamps(path: string, stamps: Stamp[], main: Stamp): Inferred {
   return { shape, ms, wall, precision, lacksZone: main.zone === UNKNOWN_ZONE, hasOddFraction, isInName };
 }
 
-/** For a file that is dated by its mtime. The spans are the parts of its path that change from file to file. */
+/** Builds the shape of a file that is dated by its mtime. `spans` are the parts of its path that vary between files. */
 export function withLooseTime(path: string, spans: Span[], mtime: number): Inferred {
   let shape = '';
   let done = 0;
   for (const { start, end } of spans) {
-    // Such a span may reach over dated folders.
+    // A span may cover several dated folders, so each level gets its own marker.
     const marks = path
       .slice(start, end)
       .split('/')
@@ -117,7 +121,7 @@ function mark(kind: string, text: string): string {
   return MARK + kind + text + MARK;
 }
 
-/** Of several times, the export's own is the one near its mtime, or else the latest that has passed. */
+/** Returns the stamp that is the export's own time: the stamp near the mtime, or else the latest that has passed. */
 function chooseMain(stamps: Stamp[], mtime: number): Stamp | undefined {
   if (stamps.length < 2) return stamps[0];
   const dates = stamps.filter(({ precision }) => precision >= PRECISION.day);
@@ -133,7 +137,7 @@ function chooseMain(stamps: Stamp[], mtime: number): Stamp | undefined {
   return best.reduce((finest, stamp) => (stamp.precision >= finest.precision ? stamp : finest));
 }
 
-/** Most names are beyond doubt, and are spared the slow search for a loose time. */
+/** Whether the stamp may be a misread loose time. Most stamps are clear, and skip the slow search for a loose time. */
 function mayBeMisread(main: Stamp, path: string, mtime: number): boolean {
   if (main.precision < PRECISION.day) return true;
   if (isUnix(main)) return !isNear(main.ms, mtime);
@@ -154,7 +158,9 @@ function isBetter(loose: Span, main: Stamp, mtime: number): boolean {
   return isLonger || !(fitsMtime || isNear(main.ms, mtime));
 }
 
-/** Whether both tell the same time, as a dated folder does with the file in it. */
+/**
+ * Whether `stamp` shows the same time as `main` at the same or a lower precision, as a dated folder does for its file.
+ */
 function isCoarserViewOf(stamp: Stamp, main: Stamp): boolean {
   if (isUnix(stamp) || (stamp.zone !== UNKNOWN_ZONE && stamp.zone !== main.zone)) return false;
   const length = ISO_LENGTHS[stamp.precision];

@@ -1,14 +1,15 @@
-// Finds a time that cannot be read from the name alone, such as 03-04-2025 or 202514. The file's mtime tells that it is one.
+// Finds a loose time: a time that cannot be read from the name alone, such as 03-04-2025 or 202514. It is recognised
+// because it agrees with the file's mtime.
 import { monthNamed, weekdayNamed } from './calendar.js';
 import { endOfTimeOfDay, tokensOf, type Span, type Token } from './tokens.js';
 import { daysOfWriting, type WrittenDay } from './written-days.js';
 
-/** Three tokens tell a day, a month and a year. A week, as in `2026-W01`, takes no more. */
+/** A day, a month and a year are three tokens. A week, as in `2026-W01`, needs no more. */
 const TOKENS_IN_DATE = 3;
-/** The lengths of a date with a time of day run on, from `yymmddHHMM` to `ddmmyyyyHHMMSS`. */
+/** The lengths of a date and a time of day without separators, from `yymmddHHMM` to `ddmmyyyyHHMMSS`. */
 const LENGTHS_WITH_TIME = [10, 12, 14];
 
-/** Where the path spells the day on which the file was written. */
+/** Returns the part of the path that shows the day on which the file was written, if there is such a part. */
 export function findLooseTime(path: string, mtime: number): Span | undefined {
   const tokens = tokensOf(path);
   const days = daysOfWriting(mtime);
@@ -23,7 +24,7 @@ export function findLooseTime(path: string, mtime: number): Span | undefined {
   return findRunOnDate(tokens, days) ?? tokens.find(isWeekday);
 }
 
-/** A name that ends in a digit may run into its date, as `db1` does in `db120261213`. */
+/** Finds a date that directly follows other digits, as `20261213` follows `db1` in `db120261213`. */
 function findRunOnDate(tokens: Token[], days: WrittenDay[]): Span | undefined {
   const dates = days.map(({ year, month, day }) => year + month + day);
   for (const { text, start, end } of tokens) {
@@ -33,13 +34,13 @@ function findRunOnDate(tokens: Token[], days: WrittenDay[]): Span | undefined {
   return undefined;
 }
 
-/** Most files of no series need no look at their mtime. */
+/** Whether the path may contain a time. This quick check saves a stat call for most files that are not exports. */
 export function mayHaveLooseTime(path: string): boolean {
   if (/\d\d/.test(path)) return true;
   return (path.match(/\p{L}+/gu) ?? []).some((word) => (weekdayNamed(word) ?? monthNamed(word)) !== undefined);
 }
 
-/** If the tokens begin with one of those days, where the longest such spelling ends. */
+/** If the tokens begin with one of `days`, returns the position at which the longest match ends. */
 function endOfDate(tokens: Token[], days: WrittenDay[]): number | undefined {
   let digits = '';
   let hasMonthName = false;

@@ -32,9 +32,12 @@ const KINDS_BY_LETTER = new Map(
   Object.entries(MARK_KINDS).map(([kind, letter]) => [letter as string, kind as SlotKind]),
 );
 
-/** `walls` are the times of some files of that shape. A word is a weekday or a month only if it is theirs. */
+/**
+ * Cuts a shape into its pieces. `walls` are the wall-clock times of some files of that shape. A word such as `May`
+ * becomes a slot only if it is the month or the weekday of all those times.
+ */
 export function cutShape(shape: string, walls: number[]): Pieces {
-  // The marks come to lie at the odd places.
+  // After the split, the contents of the markers are at the odd indexes.
   const parts = shape.split(MARK);
   const last = parts.pop() ?? '';
   const ending = formatEnding(last);
@@ -66,7 +69,7 @@ export function cutShape(shape: string, walls: number[]): Pieces {
   return pieces;
 }
 
-/** The same for shapes that differ only in their slots. */
+/** Returns the key of the shape's family. Shapes that differ only in their slots have the same key. */
 export function familyOf({ texts, slots }: Pieces): string {
   return texts.map((text, index) => (slots[index]?.kind === 'calendar' ? `${text}\0@` : `${text}\0`)).join('');
 }

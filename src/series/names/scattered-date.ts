@@ -8,11 +8,14 @@ export interface ScatteredDate {
   spans: Span[];
   /** The day of the month, with the time of day that follows it. */
   day: Span;
-  /** Whether the path tells the year and the month too. */
+  /** Whether the path shows the year and the month too. */
   isFull: boolean;
 }
 
-/** Where the path spells the day on which the file was written. A single path may do that by chance. */
+/**
+ * Returns the parts of the path that show the day on which the file was written. A single path may match by chance, so
+ * chance.ts checks the result against other files.
+ */
 export function findScatteredDate(path: string, mtime: number): ScatteredDate | undefined {
   const tokens = tokensOf(path);
   for (const date of daysOfWriting(mtime)) {
@@ -48,7 +51,7 @@ function findDay(path: string, tokens: Token[], date: WrittenDay, dayText: strin
   const standalone = fitting.filter((token) => !endsWord(path, token));
   const candidates = standalone.length > 0 ? standalone : fitting;
 
-  // The last one wins, since a name such as `vm-13` mostly comes before the date.
+  // The last candidate wins, because a name such as `vm-13` usually comes before the date.
   let day: Span | undefined;
   for (const { start, end } of candidates) {
     const isTimeOfDay = day !== undefined && start < day.end;
@@ -62,7 +65,7 @@ function withMonthBefore(path: string, day: Span, tokens: Token[], date: Written
   return month && !endsWord(path, month) ? { start: month.start, end: day.end } : day;
 }
 
-/** Such a number, as in `pg12`, is more likely a part of the name. */
+/** Whether the number directly follows a letter. Such a number, as in `pg12`, is more likely a part of the name. */
 function endsWord(path: string, { start }: Span): boolean {
   return /[a-z]/i.test(path.charAt(start - 1));
 }
@@ -76,7 +79,10 @@ function hasMonthAndDay(text: string, { month, day }: WrittenDay): boolean {
   return text === month + day || text === day + month;
 }
 
-/** Parts with only a separator between them become one span, whichever of them was taken for the day. */
+/**
+ * Joins parts that have at most a separator between them. The result is then the same whichever part was read as the
+ * day.
+ */
 function joinNeighbours(path: string, parts: Span[]): Span[] {
   const spans: Span[] = [];
   for (const { start, end } of parts.toSorted((a, b) => a.start - b.start)) {

@@ -1,13 +1,13 @@
-// From the pieces of one or more shapes to a template, as a person would write it.
+// Formats the pieces of one or more shapes as a template, the way a person would write it.
 import { escapeTemplate } from '../../template/absolute.js';
 import type { Pieces, Slot } from './pieces.js';
 import { UNKNOWN_ZONE } from './stamps.js';
 
 export interface TimeInterpretation {
-  /** The zone of a time that does not tell its own. */
+  /** The time zone to assume for a name that shows none. */
   zone: 'now' | 'utcnow';
   hasOddFraction: boolean;
-  /** The names' times do not count. */
+  /** Whether the times in the names are ignored, and the mtimes used instead. */
   isByMtime: boolean;
 }
 
@@ -20,7 +20,9 @@ const DEFAULT_PLACEHOLDERS: Record<string, string> = {
   '<utcnow:%s>': '<unixtime>',
 };
 
-/** All the shapes are of one family. A slot in which they differ becomes `<any>`. */
+/**
+ * Returns one template for all the shapes, which must be of one family. A slot in which they differ becomes `<any>`.
+ */
 export function formatTemplate(shapes: Pieces[], interpretation: TimeInterpretation): string {
   const [{ texts, slots }] = shapes as [Pieces];
   let template = '';
@@ -39,7 +41,7 @@ export function formatTemplate(shapes: Pieces[], interpretation: TimeInterpretat
     const placeholder = differs
       ? ANY + `/${ANY}`.repeat(slot.text.split('/').length - 1)
       : formatSlot(slot, interpretation);
-    // Between two more brackets it would be taken for literal text.
+    // `<<now>>` would be read as literal text, so use braces between literal angle brackets.
     const isInBrackets = literal.endsWith('<') && texts[index + 1]?.startsWith('>');
     template += formatText(literal) + (isInBrackets ? placeholder.replace(/<([^<>]*)>/g, '{$1}') : placeholder);
     literal = '';
@@ -51,7 +53,10 @@ function isPlaceholder(kind: Slot['kind']): boolean {
   return kind === 'time' || kind === 'looseTime' || kind === 'uuid';
 }
 
-/** What keeps `<any>` from matching more than it must: the `.tar.` of `.tar.gz` and `.tar.xz`, or the `_` of `_CET`. */
+/**
+ * Returns the start that the slots share, such as the `.tar.` of `.tar.gz` and `.tar.xz`, or the `_` of `_CET`. Keeping
+ * that text stops `<any>` from matching more than it must.
+ */
 function sharedStart(slots: Slot[]): string {
   if (slots.some(({ kind }) => isPlaceholder(kind))) return '';
   let start = /^(\.tar)?[-_. ]?/.exec(slots[0]?.text ?? '')?.[0] ?? '';
@@ -68,7 +73,7 @@ function formatSlot({ kind, text }: Slot, { zone, hasOddFraction, isByMtime }: T
       .join('/');
   const time = text.replace(UNKNOWN_ZONE, zone);
   if (!hasOddFraction || !time.includes('%f')) return formatTime(time);
-  // No directive prints such a fraction, and nothing would tell it from the seconds of a Unix time.
+  // No directive prints such a fraction, and in a Unix time nothing separates the fraction from the seconds.
   if (time.includes('%s')) return ANY;
   const [, whole = '', point = '', utc = ''] = /^(.*)(.)%f(Z?)/.exec(time) ?? [];
   return formatTime(whole) + point + ANY + utc;
@@ -79,7 +84,7 @@ function formatTime(time: string): string {
   return DEFAULT_PLACEHOLDERS[placeholder] ?? placeholder.replace('%Y-%m-%d', '%F').replace('%H:%M:%S', '%T');
 }
 
-/** A template is UTF-8, so other bytes become `<any>`. */
+/** Escapes literal text for a template. A template must be UTF-8, so any other bytes become `<any>`. */
 export function formatText(text: string): string {
   return text.split(RAW_BYTES).map(escapeTemplate).join(ANY);
 }

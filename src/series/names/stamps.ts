@@ -1,4 +1,4 @@
-// Finds the times in a path, as scripts of any kind write them.
+// Finds the stamps in a path: dates that begin with the year, and Unix times, in the formats that scripts commonly use.
 import { DAY, MINUTE } from '../../common/time.js';
 import { PRECISION } from '../../template/order.js';
 
@@ -6,24 +6,27 @@ export interface Stamp {
   start: number;
   end: number;
   ms: number;
-  /** The time on the wall clock, with no offset taken off. */
+  /** The time on the wall clock, before any offset is subtracted. */
   wall: number;
   precision: number;
-  /** As strftime spells it. */
+  /** The strftime format that prints this stamp. */
   format: string;
   zone: string;
-  /** Whether it has a fraction of a second that %f would not print. */
+  /** Whether the stamp has a fraction of a second that %f would not print. */
   hasOddFraction: boolean;
 }
 
 export const UNKNOWN_ZONE = '?';
 
-/** Every zone is a whole number of these from UTC. GitLab's `_16.11.10` after its Unix time fits none, and is a version. */
+/**
+ * Every time zone differs from UTC by a multiple of this. GitLab writes a Unix time, a date, and then `_16.11.10`. Read
+ * as a time of day, that fits no zone, so it must be a version.
+ */
 const ZONE_STEP = 15 * MINUTE;
-/** Any more digits are a fraction of a second. */
+/** The digits of a Unix time in seconds. Any further digits, as from `Date.now()`, are a fraction of a second. */
 const UNIX_DIGITS = 10;
 
-/** `2026/12/2026-12-21` is a folder and then a date, not one long time. */
+/** A slash that is not followed by the year again: `2026/12/2026-12-21` is a folder and then a date, not one time. */
 const SLASH = String.raw`/(?!\2)`;
 const DATE_GAP = `([-_.]?|${SLASH})`;
 const OFFSET = String.raw`(?!-00:?00)[+-](?:0\d|1[0-4]):?[0-5]\d`;
@@ -34,12 +37,12 @@ const NOT_A_TIME = String.raw`\d\d(?:\.\d\d)?\.\d(?!\d)|20\d\d[-_.][01]\d[-_.][0
 const HOUR_PATTERN = String.raw`(?:([-_. T]?|${SLASH})(?!${NOT_A_TIME})([01]\d|2[0-3])${MINUTE_PATTERN})?`;
 const DAY_PATTERN = String.raw`(?:${DATE_GAP}(0[1-9]|[12]\d|3[01])${HOUR_PATTERN})?`;
 const MONTH_PATTERN = String.raw`(?:${DATE_GAP}(0[1-9]|1[0-2])${DAY_PATTERN})?`;
-/** From 2001 to 2033, in seconds or in a finer unit. */
+/** A Unix time from 2001 to 2033, in seconds or in a finer unit. */
 const UNIX = String.raw`(1\d{9}(?:\d{3}){0,3})`;
 /** Unix time, or a year that is followed by ever finer fields. */
 const STAMP = new RegExp(String.raw`(?<!\d)(?:${UNIX}|(19[7-9]\d|20\d\d)${MONTH_PATTERN})(?!\d)`, 'g');
 
-/** The times in a path. */
+/** Returns the stamps in a path, from left to right. */
 export function findStamps(path: string): Stamp[] {
   const stamps: Stamp[] = [];
   STAMP.lastIndex = 0;
@@ -48,13 +51,16 @@ export function findStamps(path: string): Stamp[] {
     if (!found || isStartOfVersion(found, path)) continue;
     const stamp = contradicts(found, stamps.at(-1)) ? dateOf(found) : found;
     const isOwnFolder = (stamp.start === 0 || path[stamp.start - 1] === '/') && path[stamp.end] === '/';
-    // In a name, four digits alone are as likely anything else.
+    // Four digits alone count as a year only if they are a folder's entire name. Elsewhere they could be anything.
     if (stamp.precision > PRECISION.year || isOwnFolder) stamps.push(stamp);
   }
   return stamps;
 }
 
-/** Whether its time of day is not that of the Unix time just before it, in any zone. It may then be a version. */
+/**
+ * Whether the stamp's time of day disagrees, in every zone, with the Unix time just before it. The supposed time of day
+ * may then be a version.
+ */
 function contradicts(stamp: Stamp, before: Stamp | undefined): boolean {
   if (!before || !isUnix(before) || isUnix(stamp) || stamp.precision < PRECISION.minute) return false;
   const difference = Math.abs(stamp.wall - before.wall);
@@ -63,11 +69,11 @@ function contradicts(stamp: Stamp, before: Stamp | undefined): boolean {
   return difference < DAY && stamp.format.includes('%H.') && !fitsSomeZone;
 }
 
-/** The stamp without its time of day. */
+/** Returns the stamp without its time of day. */
 function dateOf(stamp: Stamp): Stamp {
   const format = stamp.format.slice(0, stamp.format.indexOf('%d') + 2);
   const wall = stamp.wall - (stamp.wall % DAY);
-  // %Y prints two characters more than it has, and %m and %d as many.
+  // The date is two characters longer than its format: %Y prints four digits, and %m and %d print two each.
   const end = stamp.start + format.length + 2;
   return { ...stamp, end, format, wall, ms: wall, precision: PRECISION.day, zone: UNKNOWN_ZONE };
 }
@@ -76,7 +82,7 @@ export function isUnix({ format }: Stamp): boolean {
   return format.startsWith('%s');
 }
 
-/** As in `2024.11.3`. */
+/** Whether what looks like a year and a month is the start of a version, as in `2024.11.3`. */
 function isStartOfVersion({ precision, end, format }: Stamp, path: string): boolean {
   return precision === PRECISION.month && format.includes('.') && /^\.\d/.test(path.slice(end));
 }
@@ -95,7 +101,7 @@ function readUnixTime({ 0: text, index }: RegExpExecArray): Stamp {
   };
 }
 
-/** Undefined if it is no real date. */
+/** Returns undefined if the date does not exist, such as February 30. */
 function readDate(match: RegExpExecArray): Stamp | undefined {
   const { 2: year, 4: month, 6: day, 8: hour, 10: minute, 12: second, 13: fraction, 14: zone } = match;
   const date = Date.UTC(Number(year), Number(month ?? 1) - 1, Number(day ?? 1));
@@ -109,12 +115,12 @@ function readDate(match: RegExpExecArray): Stamp | undefined {
     precision: precisionOf(match),
     format: formatOf(match),
     zone: zone === undefined ? UNKNOWN_ZONE : zone === 'Z' ? 'utcnow' : 'now',
-    // %f is microseconds of which the last three are zero.
+    // %f prints six digits, of which the last three are always zero.
     hasOddFraction: fraction !== undefined && !/^.\d{3}000$/.test(fraction),
   };
 }
 
-/** The odd groups are the gaps between the fields. */
+/** Returns the strftime format of the match. The odd groups from 3 to 11 are the separators between the fields. */
 function formatOf(match: RegExpExecArray): string {
   const { 3: monthGap, 5: dayGap, 7: hourGap, 9: minuteGap, 11: secondGap, 13: fraction, 14: zone } = match;
   let format = '%Y';
@@ -136,7 +142,7 @@ function precisionOf({ 4: month, 6: day, 8: hour, 10: minute, 12: second }: RegE
   return month === undefined ? PRECISION.year : PRECISION.month;
 }
 
-/** In minutes. `zone` is `Z` or an offset. */
+/** Returns the offset from UTC in minutes. `zone` is `Z` or an offset such as `+01:00`. */
 function offsetOf(zone: string | undefined): number {
   if (zone === undefined || zone === 'Z') return 0;
   const minutes = Number(zone.slice(1, 3)) * 60 + Number(zone.slice(-2));

@@ -1,4 +1,4 @@
-// The numbers and words of a path, among which a date is searched for.
+// Splits a path into tokens (numbers and words), in which the other files search for a date.
 
 export interface Span {
   start: number;
@@ -18,7 +18,7 @@ export function tokensOf(path: string): Token[] {
   return [...path.matchAll(TOKEN)].map(({ 0: text, index }) => ({ text, start: index, end: index + text.length }));
 }
 
-/** Where the time of day ends that follows a date, if one does. */
+/** Returns the end of the time of day that follows a date, or `dateEnd` if no time of day follows. */
 export function endOfTimeOfDay(path: string, dateEnd: number): number {
   return dateEnd + (TIME_OF_DAY.exec(path.slice(dateEnd))?.[0].length ?? 0);
 }

@@ -1,4 +1,5 @@
-// The days on which a file may have been written, and how a name may spell them. Both searches for a date use these.
+// The days on which a file may have been written, and the ways a name may show them. loose-time.ts and
+// scattered-date.ts look for these days in a path.
 import { DAY, MINUTE } from '../../common/time.js';
 import { findDirective, printDirective, type Directive } from '../../template/strftime.js';
 import { localTime } from '../../template/zone/local.js';
@@ -10,9 +11,9 @@ export interface WrittenDay {
   day: string;
   /** Sunday is 0. */
   weekday: number;
-  /** Each way to spell the whole date as digits with nothing between them. */
+  /** Each way to write the complete date as digits without separators. */
   inNumbers: string[];
-  /** The same where the month is a word. Less is enough there. */
+  /** Further formats that count only if the month is a word. `Dec13` is clearly a date, but `1213` is not. */
   withMonthName: string[];
 }
 
@@ -20,10 +21,10 @@ export interface WrittenDay {
 const IN_NUMBERS = ['dmY', 'mdY', 'Ymd', 'Ydm', 'dmy', 'mdy', 'ymd', 'Yj', 'GV', 'YV', 'YW', 'YU'];
 const WITH_MONTH_NAME = ['mY', 'Ym', 'md', 'dm'];
 
-/** By the number of days since 1970. */
+/** A cache, keyed by the number of days since 1970. */
 const knownDays = new Map<number, WrittenDay>();
 
-/** The day of that mtime, here and in UTC, and the day before, on which the job may have started. */
+/** Returns the local day and the UTC day of the mtime, and the day before, on which the job may have started. */
 export function daysOfWriting(mtime: number): WrittenDay[] {
   const today = Math.floor((mtime + localTime(mtime).offset * MINUTE) / DAY);
   const numbers = new Set([today, Math.floor(mtime / DAY), today - 1]);
