@@ -8,11 +8,11 @@ import { countEmptyExports } from './empty.js';
 import { LastExportChecker, type WithVanished } from './last-export.js';
 
 export interface CheckedSeries extends WithVanished {
-  /** See `countEmptyExports`. */
+  /** The result of `countEmptyExports`. */
   emptyExports: number;
 }
 
-/** `warn` hears of whatever cannot be read. That never costs a series its row. */
+/** Returns the series with those facts added. Calls `warn` for anything unreadable, and still returns that series. */
 export async function checkSeries(
   found: Series[],
   warn: (error: ArcteeError) => void,

@@ -1,4 +1,4 @@
-// From a series that was found to its row: what the judge needs of it, and the figures that are shown.
+// Turns a series into its row: collects the facts that `assessHealth` needs, and the figures that are shown.
 import { quote } from '../common/text.js';
 import type { ExportReport } from '../history/report.js';
 import { globsToExclude } from '../series/exclude.js';
@@ -6,27 +6,37 @@ import { areNamedMondayToFriday } from '../series/names/calendar.js';
 import type { CheckedSeries } from './check.js';
 import { assessHealth, type History, type State } from './health.js';
 
+/** The health of one job. A series is all the exports of one job. */
 export interface SeriesStatus {
-  /** One that `listExports` and the reading verbs accept. It has `<any>` where the names differ in more than a time. */
+  /**
+   * A template that matches the job's exports. You can pass it to `listExports` and to the commands that read exports.
+   * It has `<any>` where the names differ in more than their time.
+   */
   template: string;
   state: State;
+  /** The number of exports, including those in bundles. */
   count: number;
-  /** The path of the newest export. This, its age and size, and the interval are null with too few exports to tell. */
+  /** The path of the newest export. Null if there is none. Exports that are dated in the future are ignored. */
   newest: string | null;
+  /** The age of the newest export. Null if there is none. */
   ageSeconds: number | null;
   /** The time since the last successful run. It is null if the job has no report, or has never succeeded. */
   lastSuccessAgeSeconds: number | null;
-  /** The usual time between two runs. */
+  /** The typical time from one run to the next. Null if there have been too few runs to know. */
   intervalSeconds: number | null;
-  /** The newest export's size. */
+  /** The size of the newest export, in bytes. Null if there is none. */
   size: number | null;
+  /** The size of all the job's exports, in bytes. */
   totalSize: number;
-  /** The sizes of the newest few, oldest first. */
+  /** The sizes in bytes of the newest exports (up to six), oldest first. */
   recentSizes: number[];
-  /** Why it is not ok, for people. */
+  /**
+   * Why the job is not `ok`, and what to do. Null if it is `ok`. The text is for people, and its wording may change.
+   */
   reason: string | null;
 }
 
+/** The table's TREND column draws one bar for each of these sizes. */
 const RECENT_SIZES = 6;
 
 interface Context {
@@ -99,7 +109,7 @@ function describeVanished(path: string | undefined): string | undefined {
 }
 
 function howToRetire(series: CheckedSeries, roots: string[]): string {
-  // A value that begins with a dash would be taken for an option.
+  // A value that begins with a dash would be parsed as an option.
   const globs = globsToExclude(series, roots).map((glob) => glob.replace(/^-/, '?'));
   const options = globs.map((glob) => `--exclude '${glob}'`);
   return options.length === 0 ? '' : `. If the job is retired, give status ${options.join(' ')}`;

@@ -1,22 +1,22 @@
-// Finds the jobs whose newest exports hold nothing. This is the only part of `status` that opens an export.
+// Finds the jobs whose newest exports are empty. This is the only part of `status` that opens an export.
 import type { ExportReport } from '../history/report.js';
 import { lookForContent, type Answer } from '../retention/emptiness.js';
 import type { Series } from '../series/series.js';
 import { hasNewerExport } from './last-export.js';
 
 interface Candidate {
-  /** Undefined if the export is no file here, because it is in a bundle or an upload has moved it. */
+  /** Undefined if the export is not a file here, because it is in a bundle or an upload has moved it. */
   path?: string;
   ms: number;
   size: number;
 }
 
-/** One or two empty exports may be quiet nights. */
+/** One or two empty exports may only mean that there was no new data on those nights. */
 const EMPTY_IN_A_ROW = 3;
 /** An empty stream is smaller than this in every format, even with a long file name in its header. */
 const TINY = 512;
 
-/** How many exports show that the job exports nothing. It is 0 unless all the newest are empty. */
+/** Returns how many of the newest exports were checked, if all of them are empty. Otherwise returns 0. */
 export async function countEmptyExports(series: Series): Promise<number> {
   const report = series.report?.report;
   if (report?.minSize === 0) return 0;
@@ -30,14 +30,14 @@ export async function countEmptyExports(series: Series): Promise<number> {
   if (newest.some(({ size }) => size > Math.max(TINY, reportedEmptySize))) return 0;
   for (const candidate of newest) {
     const answer = await lookInto(candidate, isNewestReportedEmpty);
-    // An export that cannot be read is empty if it is no larger than the one that the report knows to be empty.
+    // An unreadable export counts as empty if it is no larger than the export that the report says is empty.
     const isEmpty = answer === 'unknown' ? candidate.size <= reportedEmptySize : answer === 'no';
     if (!isEmpty) return 0;
   }
   return newest.length;
 }
 
-/** The newest comes first. */
+/** Returns the newest few exports, newest first, including those that an upload has moved. */
 function newestExports({ files }: Series, report: ExportReport | undefined): Candidate[] {
   const past = files.filter(({ future }) => !future).slice(-EMPTY_IN_A_ROW);
   const here = past.map(({ path, ms, size, isBundled }) => ({ path: isBundled ? undefined : path, ms, size }));
@@ -46,7 +46,10 @@ function newestExports({ files }: Series, report: ExportReport | undefined): Can
   return all.sort((a, b) => b.ms - a.ms).slice(0, EMPTY_IN_A_ROW);
 }
 
-/** If the report says that a file with some bytes is empty, those bytes may be the work of a --ccmd. */
+/**
+ * Checks whether the export has content. Set `mayBeFiltered` if the report says that the command printed nothing: any
+ * bytes in the file may then come from a --ccmd.
+ */
 async function lookInto({ path, size }: Candidate, mayBeFiltered: boolean): Promise<Answer> {
   if (path === undefined) return 'unknown';
   return lookForContent(path, size, { isFiltered: mayBeFiltered }).catch(() => 'unknown');

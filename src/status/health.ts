@@ -1,4 +1,5 @@
-// Decides the state of a job, and why, from times and sizes. It touches nothing. Facts come before guesses.
+// Decides the state of a job, and the reason, from times and sizes. This file does no I/O. What a report or an option
+// declares takes priority over any estimate.
 import { DAY, WEEK } from '../common/time.js';
 import { formatDuration, formatRoughDuration } from '../common/units.js';
 import { findCadence, type Cadence } from './cadence.js';
@@ -12,9 +13,9 @@ export type State = (typeof STATES)[number];
 export interface History {
   /** The exports that are not dated in the future, oldest first. */
   exports: Sized[];
-  /** Whether it has any that are. */
+  /** Whether the job also has exports that are dated in the future. */
   hasFutureExports?: boolean;
-  /** How many of the newest exports show that the job exports nothing. */
+  /** How many of the newest exports were found to be empty: see `countEmptyExports`. */
   emptyExports?: number;
   /** Whether the exports are five files named Monday to Friday. */
   isWorkingWeek?: boolean;
@@ -31,27 +32,30 @@ export interface History {
 
 export interface Health {
   state: State;
-  /** Why it is not ok, and what to do. */
+  /** Why the job is not ok, and what to do. */
   reason?: string;
-  /** The usual time from one run to the next. */
+  /** The typical time from one run to the next. */
   interval?: number;
-  /** When a run last succeeded, by the report. */
+  /** When a run last succeeded, according to the report. */
   lastSuccess?: number;
-  /** Whether it has been late for so long that its owner may have stopped it on purpose. */
+  /** Whether the job has been late for so long that its owner may have stopped it on purpose. */
   mayBeRetired: boolean;
 }
 
-/** How long a job may be silent, and what says so. */
+/** How long a job may go without a success, and the reason for that limit. */
 interface Limit {
   ms: number;
   why: string;
-  /** It is only the longest that any job is likely to rest. */
+  /** Set if the job's cadence is unknown, so that the limit is only the longest gap that any job is likely to have. */
   isLastResort?: boolean;
 }
 
-/** Longer than a month. */
+/** The limit for a job whose cadence is unknown. It is longer than a month, because the job may be monthly. */
 const WITHOUT_CADENCE = 35 * DAY;
-/** Advice to silence an alarm comes only when nobody has repaired the job in a month. */
+/**
+ * The reason suggests --exclude only after a job has been late for this long. Until then, the job is more likely broken
+ * than retired.
+ */
 const RETIRED_AFTER = 30 * DAY;
 
 export function isAlarm(state: State): boolean {
@@ -86,7 +90,7 @@ function withMovedExports(history: History, now: number): History {
   return { ...history, exports: [...history.exports, ...moved].sort((a, b) => a.ms - b.ms) };
 }
 
-/** While a report is too young to show a habit, the files may. */
+/** Returns the cadence from the report. While the report has too few runs, the files may show the cadence instead. */
 function cadenceOf({ exports, isWorkingWeek, report }: History, successes: number[]): Cadence | undefined {
   const byReport = findCadence(successes, 'report');
   if (byReport && byReport.basis !== 'one gap') return byReport;
@@ -97,7 +101,10 @@ function cadenceOf({ exports, isWorkingWeek, report }: History, successes: numbe
   return byFiles.isRegular || byFiles.limit < (byReport?.limit ?? WITHOUT_CADENCE) ? byFiles : byReport;
 }
 
-/** Files that are overwritten each week stand for the weeks before too. Three weeks show a weekend on any day. */
+/**
+ * Repeats the times for the two weeks before, for a job that overwrites its files each week. Three weeks contain a
+ * complete weekend, whichever day the last run was on.
+ */
 function withEarlierWeeks(times: number[]): number[] {
   const all = [2, 1, 0].flatMap((weeks) => times.map((ms) => ms - weeks * WEEK));
   return all.sort((a, b) => a - b);

@@ -1,4 +1,4 @@
-// --on-failure and --on-success, by which the alarm reaches someone who has no mailer.
+// Runs --on-failure and --on-success. They let the alarm reach someone whose machine cannot send mail.
 import { firstCause, type ArcteeError } from '../common/errors.js';
 import { escapeText } from '../common/text.js';
 import { commandsOption } from '../process/command-options.js';
@@ -8,9 +8,9 @@ import type { SeriesStatus } from './describe.js';
 import { isAlarm } from './health.js';
 
 export const HOOK_OPTIONS = {
-  /** Run if there are problems, with their text on stdin. */
+  /** Commands to run if there are problems. Each command gets a description of the problems on its stdin. */
   onFailure: commandsOption('--on-failure', 'Run CMD if there are problems, with their description on its stdin'),
-  /** Run if there are none. */
+  /** Commands to run if there are no problems. */
   onSuccess: commandsOption('--on-success', 'Run CMD if there are no problems'),
 };
 
@@ -42,7 +42,7 @@ export async function runStatusHooks(problems: Problems, hooks: Hooks): Promise<
   return warnings;
 }
 
-/** Plain lines read better than a table in a message on a phone. Empty if there are no problems. */
+/** Returns the problems as plain lines, which read better on a phone than a table. Returns '' if there are none. */
 function describeProblems({ series, errors }: Problems): string {
   const lines: string[] = [];
   for (const { state, template, reason } of series) {

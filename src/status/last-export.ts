@@ -1,4 +1,4 @@
-// Checks that the export which a job's report names is still there.
+// Checks that the last export named in a job's report still exists.
 import { basename, dirname } from 'node:path';
 import { inFolder } from '../common/paths.js';
 import { addTo } from '../common/lists.js';
@@ -15,16 +15,16 @@ export interface WithVanished extends Series {
   vanished?: string;
 }
 
-/** It lists each folder once at most, however many jobs write to it. */
+/** A checker lists each folder at most once, however many jobs write to that folder. */
 export class LastExportChecker {
-  /** For each folder, the names of its files by their lasting part. */
+  /** For each folder, the names of its files, keyed by `lastingPartOf`. */
   readonly #listings = new Map<string, Map<string, string[]>>();
 
-  /** It rejects if the export's folder cannot be read. */
+  /** Returns the series, with `vanished` set if its last export is gone. Rejects if the folder cannot be read. */
   async check(series: Series): Promise<WithVanished> {
     const path = series.report && expectedPath(series.report);
     if (path === undefined || hasNewerExport(series)) return series;
-    // The job's retention may have deleted the file since the walk saw it.
+    // A file that the scan saw counts as present, even if the job's retention has deleted it since.
     if (series.files.some((file) => file.path === path) || (await statIfThere(path))) return series;
 
     const successBefore = series.report?.report.successes.at(-2);
@@ -57,7 +57,7 @@ export class LastExportChecker {
   }
 }
 
-/** The part of a name that neither repacking nor rotation changes. */
+/** Returns the part of a name that neither repacking nor rotation changes. */
 function lastingPartOf(name: string): string {
   const numbered = parseNumbered(name);
   return withoutFormatEnding(numbered ? numbered.prefix + numbered.suffix : name);
@@ -69,10 +69,10 @@ export function hasNewerExport({ files, report }: Series): boolean {
   return files.some(({ ms, future }) => !future && ms > lastSuccess);
 }
 
-/** Undefined if the report knows of no export that should be here. */
+/** Returns where the report's last export should be, or undefined if no export is expected on this machine. */
 function expectedPath({ report, template }: OwnReport): string | undefined {
   if (!template || !report.lastExport || wasMovedByUpload(report)) return undefined;
-  // The report's path may be relative, or lead to where the folder was before.
+  // The path in the report may be relative, or the folder may have been moved since.
   const belowFolder = report.lastExport.path.split('/').slice(-template.segments.length);
   return inFolder(template.folder, belowFolder.join('/'));
 }

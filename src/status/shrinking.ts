@@ -1,4 +1,4 @@
-// Whether a job's exports have become much smaller. It touches nothing.
+// Decides whether a job's exports have become much smaller. This file does no I/O.
 import { median } from '../common/numbers.js';
 import { DAY } from '../common/time.js';
 import { formatDuration, formatSize } from '../common/units.js';
@@ -6,19 +6,22 @@ import { formatDuration, formatSize } from '../common/units.js';
 export interface Sized {
   ms: number;
   size: number;
-  /** Its size then says nothing of the export. */
+  /** Whether the export is in a bundle. Its `size` is then not the size of the export itself. */
   isBundled?: boolean;
 }
 
-/** How many sizes say what is usual. */
+/** The usual size is the median of this many earlier exports, so that one or two odd exports do not change it. */
 const SIZES_FOR_MEDIAN = 5;
-/** An export under this share of the usual size is an alarm, as when a dump has lost its largest table. */
+/** An export under this share of the usual size raises an alarm, as when a dump has lost its largest table. */
 const SHRUNK_SHARE = 0.5;
-/** Under this share it is a fall, as when an error page is saved. A fall must not become the usual size in three nights. */
+/** A drop to under this share of the usual size is called a fall. It happens when a job saves an error page. */
 const FALL_SHARE = 0.1;
+/** How long a fall raises an alarm. Without this, a saved error page would become the usual size in three nights. */
 const FALL_ALARM_DURATION = 30 * DAY;
 
-/** The exports come oldest first. Undefined if they have not shrunk. */
+/**
+ * Returns the reason to show if the exports have shrunk, or undefined if not. `exports` must be sorted oldest first.
+ */
 export function whyShrunk(exports: Sized[], now: number): string | undefined {
   const newest = exports.at(-1)?.size ?? 0;
   const remedy = 'Look at what the command prints';
@@ -32,14 +35,14 @@ export function whyShrunk(exports: Sized[], now: number): string | undefined {
   return `the newest export is ${formatSize(newest)}, where ${formatSize(usual)} is usual. ${remedy}`;
 }
 
-/** The exports that show that they have shrunk, if they have. */
+/** Returns the exports that `whyShrunk` needs in order to see the shrinking, or an empty list if there is none. */
 export function evidenceOfShrinking<Export extends Sized>(exports: Export[], now: number): Export[] {
   if (whyShrunk(exports, now) === undefined) return [];
   const firstSmall = findFall(exports, now)?.index ?? exports.length - 1;
   return exports.slice(Math.max(0, firstSmall - SIZES_FOR_MEDIAN));
 }
 
-/** A recent fall to under a tenth, after which no export has been of half the size again. */
+/** Finds a recent fall after which no export has reached half of the earlier size again. */
 function findFall(exports: Sized[], now: number): { index: number; ms: number; usual: number } | undefined {
   let largestSince = 0;
   for (let index = exports.length - 1; index > 0; index--) {

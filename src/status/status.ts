@@ -1,4 +1,8 @@
-// The health of every job: first the series are found, and then each is judged.
+// This folder decides how healthy each job is, for `arctee status` and `getStatus`. This file runs the steps in order.
+// src/series finds the series, which are the exports of each job. check.ts adds what names and sizes do not show:
+// exports in bundles, a last export that is gone (last-export.ts), and empty exports (empty.ts). describe.ts turns each
+// series into a row, with the state that health.ts decides. health.ts does no I/O. It relies on cadence.ts for how
+// often a job runs, and on shrinking.ts for its sizes. Finally, hooks.ts runs --on-failure or --on-success.
 import { ArcteeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { checkPathType, readOptions } from '../options/check.js';
@@ -11,13 +15,16 @@ import { HOOK_OPTIONS, runStatusHooks, type Problems } from './hooks.js';
 import { isAlarm, STATES } from './health.js';
 
 export const STATUS_OPTIONS = {
-  /** A job that declares no `lateAfter` is late after this many milliseconds without a success. Default: by its habit. */
+  /**
+   * A job is late after this many milliseconds without a success, unless the job has its own `lateAfter`. By default,
+   * the limit is estimated from the times of the job's earlier runs.
+   */
   maxAge: option(
     '--max-age',
     DURATION,
     "Show a job as late after DURATION without a success (default: twice the job's usual interval)",
   ),
-  /** Globs of the files and folders to leave out, against their paths below the folder. */
+  /** Globs of the files and folders to leave out. They are matched against paths relative to the given folder. */
   exclude: repeatable('--exclude', text('GLOB'), "Ignore the paths in FOLDER that match GLOB, such as 'old/**'"),
   ...HOOK_OPTIONS,
   signal: SIGNAL_OPTION,
@@ -26,23 +33,27 @@ export const STATUS_OPTIONS = {
 export type StatusOptions = GivenOptions<typeof STATUS_OPTIONS>;
 
 export interface Status {
-  /** Whether there is no alarm: there is a series, each is ok or unknown, and there are no `errors`. */
+  /** True if at least one series was found, every series is `ok` or `unknown`, and there are no `errors`. */
   ok: boolean;
-  /** Problems come first. */
+  /** One entry for each job. Jobs with problems come first. */
   series: SeriesStatus[];
   /** How many files belong to no series. */
   otherFiles: number;
-  /** The paths of a few of them. */
+  /** The paths of a few of the files that belong to no series. */
   otherFileExamples: string[];
-  /** Finished output that could not get its name, and waits for a person. */
+  /** The paths of rescued files: complete output that could not be given its final name, and needs your attention. */
   rescued: string[];
-  /** The subfolders, bundles and reports that could not be read, and the hooks that have failed. */
+  /** Messages about subfolders, bundles and reports that could not be read, and about hooks that failed. */
   warnings: string[];
-  /** The folders and templates, of those given, that could not be looked at. */
+  /** An error for each given folder, template or report that could not be read. */
   errors: ArcteeError[];
 }
 
-/** Each place is a folder to walk, a template, or a report. It changes nothing, and throws only if aborted or misused. */
+/**
+ * Returns the health of every job in `places`, and runs the `onFailure` or `onSuccess` commands. Each place is a folder
+ * to walk, a template, or a report. This function changes no files. It throws only if it is aborted, or if its
+ * arguments are invalid.
+ */
 export async function getStatus(places: string | readonly string[], options: StatusOptions = {}): Promise<Status> {
   const given = [places].flat();
   given.forEach(checkPathType);
@@ -52,7 +63,7 @@ export async function getStatus(places: string | readonly string[], options: Sta
   return { ...status, warnings: [...status.warnings, ...hookWarnings] };
 }
 
-/** @internal The same without the hooks, which the command runs once it has printed the table. */
+/** @internal Like `getStatus`, but runs no hooks. The command runs them after it has printed the table. */
 export async function findStatus(given: string[], options: CheckedOptions<typeof STATUS_OPTIONS>): Promise<Status> {
   const { maxAge, exclude, signal } = options;
   const {
@@ -79,7 +90,7 @@ export async function findStatus(given: string[], options: CheckedOptions<typeof
   };
 }
 
-/** @internal Finding no job at all is a problem too. */
+/** @internal Returns what the hooks are told. Finding no job at all counts as an error. */
 export function problemsOf({ series, errors }: Status, places: string[]): Problems {
   if (series.length + errors.length > 0) return { series, errors };
   const nothingFound = new ArcteeError('refused', `found no exports in ${places.map(quote).join(', ')}`, {

@@ -10,7 +10,7 @@ const OK = { state: 'ok', reason: null };
 const rowsOf = async (box) => JSON.parse((await box.start('arctee status out --json --max-age 9d').done).stdout);
 const thrice = (line) => `for run in 1 2 3; do ${line}; done`;
 
-/** Another tool's exports. Each command writes one, the newest first. */
+/** Writes exports as another tool would. Each command writes one export, the newest first. */
 async function writeWith(box, ending, commands) {
   writeSeries(box, `out/db-<utcnow>${ending}`, [...commands.keys()]);
   const names = box.ls().reverse();
@@ -30,8 +30,8 @@ describe.concurrent.for([
   const [nothing, oneByte] = [`true | ${program}`, `printf x | ${program}`];
 
   test.for([
-    ['three empty ones are an alarm', [nothing, nothing, nothing], EMPTY],
-    ['three with one byte are not', [oneByte, oneByte, oneByte], OK],
+    ['three empty files raise an alarm', [nothing, nothing, nothing], EMPTY],
+    ['three files with one byte raise no alarm', [oneByte, oneByte, oneByte], OK],
   ])('%s', async ([, commands, row], { box }) => {
     box.needs(program);
     await writeWith(box, ending, commands);
@@ -64,7 +64,7 @@ describe.concurrent.for([
     return box.sh(`age-keygen -o key; ${line}`);
   };
 
-  test('is an alarm from its third empty run, until it exports something', async ({ box }) => {
+  test('raises an alarm from its third empty run, until it exports something', async ({ box }) => {
     await run(box, `${job} -- true; ${job} -- true`);
     expect(await rowsOf(box)).toMatchObject([OK]);
     await box.sh(`${job} -- true; ${job} --every 1h -- true`);
@@ -84,7 +84,7 @@ test('an empty stream that the command has compressed itself is empty too', asyn
   expect(await rowsOf(box)).toMatchObject([EMPTY]);
 });
 
-test('a report of empty runs says nothing of a newer export by hand', async ({ box }) => {
+test('a report of empty runs does not make a newer export from a run by hand count as empty', async ({ box }) => {
   await box.sh(`${thrice('arctee out/f --report out/r.json -- true')}; arctee out/f -- echo a`);
   expect([fs.statSync(box.path('out/f')).size, await rowsOf(box)]).toMatchObject([2, [OK]]);
 });

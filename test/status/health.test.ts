@@ -1,4 +1,4 @@
-// The judge alone, on histories that a year of regular runs does not have.
+// Tests `assessHealth` alone, on histories that the simulated year of regular runs does not produce.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { assessHealth } from '../../src/status/health.js';
@@ -18,7 +18,7 @@ function historyOf(days, source) {
   return source === 'files' ? { exports } : { exports: exports.slice(-1), report: { successes: times } };
 }
 
-/** How many days after its last run the job turns late, to the hour. */
+/** Returns how many days after its last run the job becomes late, to the hour. */
 function daysUntilLate(days, source) {
   const history = historyOf(days, source);
   const last = history.exports.at(-1).ms;
@@ -51,7 +51,7 @@ test.for([
   ['seven days and some weeks', [6, 13, 20, 27, ...range(7, 1, 30)], 2],
   ['seven days, and the Sunday before as if after a weekend', [13, 20, 25, 27, ...range(7, 1, 29)], 2],
   ['a day of hours and some days', [...range(9, 1, 23 / 24), ...range(24, 1 / 24, 9.5)], 2 / 24],
-])('the gaps that retention makes are no pauses: %s', ([, days, expected]) => {
+])('the gaps that retention makes are not pauses: %s', ([, days, expected]) => {
   expect(daysUntilLate(days, 'files')).toBe(expected);
 });
 
@@ -72,17 +72,17 @@ test.for([
 });
 
 test.for([
-  ['two runs by hand are no new schedule in a report', 'report', [25, 53, 84, 114, 130, 131], 56],
+  ['two runs by hand are not a new schedule in a report', 'report', [25, 53, 84, 114, 130, 131], 56],
   ['the first weekend of a new job is a pause on any day', 'report', [3, 4, 7, 8, 9], 3.75],
-  ['an outage of a week is no pause', 'report', [...range(10), 16], 2],
+  ['an outage of a week is not a pause', 'report', [...range(10), 16], 2],
   [
-    'a slow run among the days that retention keeps is no pause',
+    'a slow run among the days that retention keeps is not a pause',
     'files',
     [...range(9), 9.05, 10, ...range(24, 1 / 24, 11.1)],
     2 / 24,
   ],
   [
-    'a kept week is known when the clocks have changed',
+    'the files of --keep-daily 7 are recognised across a change of the clocks',
     'files',
     [13, 20, 25, 27, 29, 30, 31, ...range(4, 1, 32 + 1 / 24)],
     2,
@@ -91,12 +91,12 @@ test.for([
   expect(daysUntilLate(days, source)).toBe(expected);
 });
 
-test('a timer that fires every minute is a habit', () => {
+test('a timer that fires every minute counts as a schedule', () => {
   const history = historyOf(range(10, 1 / 1440), 'report');
   expect(assessHealth(history, MONDAY + 12 * 60e3)).toMatchObject({ state: 'late', interval: expect.closeTo(60e3) });
 });
 
-test('whatever the history, a job that has just run is not late, and one that is late stays so', () => {
+test('whatever the history, a job that has just run is not late, and a late job stays late', () => {
   const gap = fc.constantFrom(0, 1e3, 90e3, HOUR, 16 * HOUR, DAY, DAY, 3 * DAY, 7 * DAY, 31 * DAY);
   const silence = fc.integer({ min: 0, max: 99 * 24 });
   const property = fc.property(

@@ -23,7 +23,7 @@ describe.concurrent('--on-failure gets the problems as text', () => {
   test.for([
     ['a folder without exports', 'out', 1, 'found no exports'],
     ['a missing folder', 'missing --prometheus', 0, 'no such file'],
-    ['a line that does not parse', 'out --max-age soon', 2, '--max-age needs'],
+    ['a command line that does not parse', 'out --max-age soon', 2, '--max-age needs'],
   ])('for %s', async ([, words, code, message], { box }) => {
     await box.sh(`arctee status ${words} ${HOOKS}`, code);
 
@@ -51,7 +51,7 @@ test("a hook's output stays out of stdout, and under -q shows only if the hook f
   expect(heardBy(box)).toEqual(['success']);
 });
 
-test('a signal stops a hook, and starts no other', async ({ box }) => {
+test('a signal stops a hook, and no further hook starts', async ({ box }) => {
   const hangs = `--on-success "sh -c 'echo \\$\\$ >pid; exec sleep 60'"`;
   const run = box.start(`${GOOD}; exec arctee status out ${hangs} ${HOOKS}`);
   await box.waitFor('pid');
@@ -68,7 +68,7 @@ test('a pipe in a hook gets a warning, and --schedule runs no hook', async ({ bo
   expect([said, heardBy(box)]).toEqual([expect.stringContaining('no shell reads --on-failure'), []]);
 });
 
-test('the library runs them too', async ({ box }) => {
+test('getStatus runs the hooks too', async ({ box }) => {
   await box.sh(BAD);
 
   const status = await getStatus(box.path('out'), {

@@ -34,7 +34,7 @@ async function statesOn(box, days, options) {
 }
 
 test.for([{ keepLast: 1 }, { skipUnchanged: true }])(
-  'under %j the runs still show the habit',
+  'with %j the report still shows how often the job runs',
   async (options, { box }) => {
     await runOn(box, [0, 1, 2], options);
     expect(await statesOn(box, [3.9, 4.1])).toEqual(['ok', 'late']);
@@ -42,20 +42,20 @@ test.for([{ keepLast: 1 }, { skipUnchanged: true }])(
   },
 );
 
-test('with one success a job is unknown for 35 days, and with two it has 8', async ({ box }) => {
+test('a job is late after 35 days with one success, and after 8 days with two', async ({ box }) => {
   await runOn(box, [0]);
   expect(await statesOn(box, [34.9, 35.1])).toEqual(['unknown', 'late']);
   await runOn(box, [1]);
   expect(await statesOn(box, [8.9, 9.1])).toEqual(['ok', 'late']);
 });
 
-test('a new report beside old files does not blind the alarm', async ({ box }) => {
+test('a new report beside old files does not delay the alarm', async ({ box }) => {
   await runOn(box, [0, 1, 2, 3], { report: undefined });
   await runOn(box, [4]);
   expect(await statesOn(box, [5.9, 6.1])).toEqual(['ok', 'late']);
 });
 
-test('--late-after comes before --max-age and the habit, and goes when the job drops it', async ({ box }) => {
+test('--late-after overrides --max-age and the estimate, until the job drops the option', async ({ box }) => {
   await runOn(box, [0, 1, 2], { lateAfter: 5 * DAY });
   expect(reportOf(box).lateAfterSeconds).toBe(5 * 86400);
   expect(await statesOn(box, [6.9, 7.1], { maxAge: DAY })).toEqual(['ok', 'late']);
@@ -63,12 +63,12 @@ test('--late-after comes before --max-age and the habit, and goes when the job d
   expect(await statesOn(box, [4.1], { maxAge: DAY })).toEqual(['late']);
 });
 
-test('--late-after needs --report, and is doubted if --every is as long', async ({ box }) => {
+test('--late-after needs --report, and gets a warning if --every is as long', async ({ box }) => {
   expect(await box.err('arctee out/f --late-after 2d -- echo', 2)).toContain('needs --report');
   expect(await box.err(`${JOB} --late-after 1d --every 1d -- echo`)).toContain('no longer than --every');
 });
 
-test('a success on a night when the clock was ahead hides no dead job, not even when its day comes', async ({
+test('a success that is dated in the future does not hide a stopped job, even when that date comes', async ({
   box,
 }) => {
   await runOn(box, [0, 1, 2, 40], { skipUnchanged: true });
@@ -77,7 +77,7 @@ test('a success on a night when the clock was ahead hides no dead job, not even 
   expect(await statesOn(box, [40.5])).toEqual(['late']);
 });
 
-test('a night when the clock was behind loses no record', async ({ box }) => {
+test('a run while the clock is behind keeps the earlier successes', async ({ box }) => {
   await runOn(box, [0, 1, 2, -9000, 3]);
   expect(reportOf(box).successes).toHaveLength(5);
   expect(await statesOn(box, [4.9, 5.1])).toEqual(['ok', 'late']);
@@ -93,7 +93,9 @@ test('the report keeps the last 200 successes', async ({ box }) => {
   expect(reportOf(box).successes).toEqual([...successes.slice(1), reportOf(box).finishedAt]);
 });
 
-test("another template's report is not carried over, but another spelling's is", async ({ box }) => {
+test('the history restarts for another template, but not for the same template written differently', async ({
+  box,
+}) => {
   await box.sh(`ln -s out link; ${JOB} -- false || true`);
   expect(await box.err("arctee './link/{utcnow}' --report out/r.json -- false", 1)).not.toContain('share');
   expect(reportOf(box).failuresInARow).toBe(2);
@@ -102,7 +104,7 @@ test("another template's report is not carried over, but another spelling's is",
   expect(reportOf(box).failuresInARow).toBe(1);
 });
 
-test('a hook that fails makes the job failed, and later hooks hear of it', async ({ box }) => {
+test('a hook that fails makes the job failed, and later hooks get that failure in the report', async ({ box }) => {
   await box.sh(`${JOB} --on-success false --on-success no-such-hook --on-success 'sh -c "cat >heard"' -- echo`);
 
   const failures = { failedHooks: 2, warnings: [expect.stringContaining('false'), expect.stringContaining('no-such')] };
@@ -112,7 +114,7 @@ test('a hook that fails makes the job failed, and later hooks hear of it', async
   expect((await rowOf(box)).state).not.toBe('failed');
 });
 
-describe.concurrent('a run that is skipped or finds the lock held changes no verdict', () => {
+describe.concurrent('a run that is skipped or finds the lock held does not change the state', () => {
   test.for(['-- echo', '-- false', '--on-success false -- echo', "-- sh -c 'exit 75'"])(
     'after %s',
     async (words, { box }) => {

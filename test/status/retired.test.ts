@@ -1,4 +1,4 @@
-// The --exclude that the reason of a long-dead job shows.
+// The --exclude option that `status` suggests for a job that stopped long ago.
 import { describe, expect } from 'vitest';
 import { test } from '../support/box.js';
 import { DAY, writeSeries } from '../support/series.js';
@@ -6,7 +6,7 @@ import { DAY, writeSeries } from '../support/series.js';
 const rowsOf = async (box, words, code) => JSON.parse(await box.out(`arctee status ${words} --json`, code));
 const optionsIn = ({ reason }) => /--exclude .*/.exec(reason)?.[0];
 
-describe.concurrent('it leaves out just that job', () => {
+describe.concurrent('the suggested --exclude leaves out only that job', () => {
   test.for([
     [['db-<utcnow>.gz']],
     [['sub/<now:%Y/%m>/db-<now:%F.%A>.gz']],
@@ -36,9 +36,9 @@ describe.concurrent('it leaves out just that job', () => {
 });
 
 test.concurrent.for([
-  ['it has been late for under 30 days', 'out', 31],
-  ['its template was given, which --exclude does not affect', "out 'out/<utcnow>'", 40],
-])('none is shown if %s', async ([, words, age], { box }) => {
+  ['the job has been late for under 30 days', 'out', 31],
+  ['the template was given, which --exclude does not affect', "out 'out/<utcnow>'", 40],
+])('no --exclude is suggested if %s', async ([, words, age], { box }) => {
   writeSeries(box, 'out/<utcnow>', [age, age + 1, age + 2]);
   const [row] = await rowsOf(box, words, 1);
   expect([row.state, optionsIn(row)]).toEqual(['late', undefined]);

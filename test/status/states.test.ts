@@ -7,7 +7,7 @@ import { openTerminal } from '../support/terminal.js';
 
 const stateOf = async (box, options) => (await getStatus(box.path('out'), options)).series[0].state;
 
-describe.concurrent('by the ages of its exports in days', () => {
+describe.concurrent('the state of a job, by the ages of its exports in days', () => {
   test.for([
     [[1.9, 2.9, 3.9], 'ok'],
     [[2.1, 3.1, 4.1], 'late'],
@@ -28,12 +28,12 @@ describe.concurrent('by the ages of its exports in days', () => {
   });
 });
 
-test('--max-age takes the place of the usual interval', async ({ box }) => {
+test('--max-age overrides the estimated limit', async ({ box }) => {
   writeSeries(box, 'out/<utcnow>', [9, 10, 11]);
   expect([await stateOf(box, { maxAge: 10 * DAY }), await stateOf(box, { maxAge: 8 * DAY })]).toEqual(['ok', 'late']);
 });
 
-describe.concurrent('by their sizes, newest first', () => {
+describe.concurrent('the state of a job, by the sizes of its exports, newest first', () => {
   test.for([
     [[50, 100], 'ok'],
     [[49, 100], 'shrunk'],
@@ -83,7 +83,7 @@ test.concurrent.for([1 / 96, 1 / 16, 1, 1.002, 7])(
   },
 );
 
-test('an unknown series is listed and raises no alarm, and --max-age gives it a verdict', async ({ box }) => {
+test('an unknown series is listed and raises no alarm, and --max-age makes it ok or late', async ({ box }) => {
   writeSeries(box, 'out/<utcnow>', [300]);
 
   expect(await box.out('arctee status out -q; arctee status out -q --json')).toBe('[]\n');
@@ -97,7 +97,7 @@ test('a missing folder fails, and the others are still shown', async ({ box }) =
   expect([stdout, stderr]).toEqual([expect.stringContaining('1 unknown'), expect.stringContaining("'missing'")]);
 });
 
-test('no series at all fails', async ({ box }) => {
+test('status fails if it finds no series', async ({ box }) => {
   expect(await box.sh('arctee status out --json', 1)).toMatchObject({
     stdout: '[]\n',
     stderr: expect.stringContaining('no exports'),

@@ -24,18 +24,18 @@ describe.concurrent.for(TEMPLATES)('with the template %s', (template) => {
     await box.sh(`${jobFor(template)} -- seq 99; arctee status out`);
   });
 
-  test('an export that was repacked has not gone', async ({ box }) => {
+  test('an export that was repacked does not count as gone', async ({ box }) => {
     await box.sh(`${jobFor(template)} -- seq 99`);
     await box.sh(`arctee repack ${lastPathOf(box)} --to brotli --remove`);
     expect(await rowsOf(box, 'out')).toMatchObject([{ state: 'ok', count: 1 }]);
   });
 
-  test('an export in a folder that was moved with its report has not gone', async ({ box }) => {
+  test('an export in a folder that was moved with its report does not count as gone', async ({ box }) => {
     await box.sh(`${jobFor(template)} -- seq 99; mv out moved`);
     expect(await rowsOf(box, 'moved')).toMatchObject([{ state: 'ok', count: 1 }]);
   });
 
-  test('an export that an upload has moved has not gone, even after a skipped run', async ({ box }) => {
+  test('an export that an upload has moved does not count as gone, even after a skipped run', async ({ box }) => {
     const job = `${jobFor(template)} --every 1h --upload 'mv <path> far' -- seq 99`;
     await box.sh(`${job}; ${job}`);
     expect(await rowsOf(box, 'out')).toMatchObject([{ state: 'ok', count: 0 }]);
@@ -60,7 +60,7 @@ describe.concurrent('among older exports', () => {
     expect(output).toContain(`'${box.path(path)}'`);
   });
 
-  test('a newer export by hand makes up for the one that its retention has deleted', async ({ box }) => {
+  test('it is not a failure if a run by hand has made a newer export and deleted the reported one', async ({ box }) => {
     await box.sh(`${job} -- seq 99; sleep 1; arctee '${template}' --keep-last 1 -- seq 99`);
     expect([box.has(lastPathOf(box)), await rowsOf(box, 'out')]).toMatchObject([false, [{ state: 'ok' }]]);
   });
