@@ -1,4 +1,8 @@
-// The one place that says in which order a template's exports were written, and how sure that is.
+// This folder finds out what a job has done so far, from its exports and from its report. walk.ts lists the files that
+// fit a template. This file dates them, and is the only place that decides their order and how certain that order is.
+// report.ts defines the JSON of --report, read-report.ts reads the file, and parse-report.ts validates its fields.
+// lock.ts takes the lock on a template's exports. If a template has no exports, other-formats.ts and other-hosts.ts
+// look for exports in another format or with another host's name.
 import { cannot } from '../common/errors.js';
 import { mapInParallel } from '../common/in-parallel.js';
 import { inFolder } from '../common/paths.js';
@@ -11,20 +15,20 @@ import type { Template } from '../template/parse.js';
 import type { Moment } from '../template/strftime.js';
 import { findCandidates, hasOneName } from './walk.js';
 
-/** One of a template's exports. As a Moment, it is the time of writing as nearly as that is known. */
+/** One of a template's exports. Its `ms` and `offset` are the best estimate of when it was written. */
 export interface FoundExport extends Moment {
   path: string;
-  /** The time that its name gives, which is the start of a period. The mtime, where names give none. */
+  /** The start of the period that the name shows. It is the mtime if the template's names are not ordered by time. */
   named: number;
-  /** False if all that is known is a period longer than a second, since the mtime lies outside it. */
+  /** False if the name shows a period longer than a second and the mtime is outside it, so only the period is known. */
   exact: boolean;
-  /** Orders the exports. Among those of one slot, the mtime does. */
+  /** The key that orders the exports. Exports with the same slot are ordered by mtime. */
   slot: number;
-  /** Read only where the name leaves something open. */
+  /** Read only if the name alone does not give the exact time or the order. */
   mtime: number | undefined;
-  /** Dated after the listing: it is never the newest, and never deleted. */
+  /** Whether the export is dated in the future. Such an export never counts as the newest, and is never deleted. */
   future: boolean;
-  /** Reached through a symlink in place of a dated folder. It may be another export under a second name. */
+  /** Whether a dated folder in the path is a symlink. The file may then be another export under a second name. */
   linked: boolean;
 }
 
@@ -34,13 +38,15 @@ export interface Newest {
   certain: boolean;
 }
 
-/** A file server's clock may run ahead of ours, and FAT's times are off by the zone. */
+/**
+ * How far an mtime may be in the future. A file server's clock may be ahead, and FAT's times are off by the time zone.
+ */
 export const MTIME_SLACK = DAY;
 
-/** The regular files that the template could have produced on this machine, oldest first. */
+/** Returns the regular files that the template could have produced on this machine, oldest first. */
 export async function findExports(template: Template): Promise<FoundExport[]> {
   const candidates = await findCandidates(template);
-  // Read after the walk, so that what a concurrent run has just written is not in the future.
+  // Read the clock after the walk, so that a file that a concurrent run has just written is not in the future.
   const now = Date.now();
   const match = createMatcher(template);
   const exports: FoundExport[] = [];
@@ -61,7 +67,7 @@ export async function findExports(template: Template): Promise<FoundExport[]> {
   return sortExports(exports);
 }
 
-/** The entry for an export that is about to be written under that path. */
+/** Returns the entry for an export that is about to be written under that path. */
 export function plannedExport(template: Template, path: string, relative: string, now: number): FoundExport {
   const time = createMatcher(template)(relative)?.time;
   return time ? dateByName(path, time, now, now, false) : dateByMtime(template, path, now, now, false);
@@ -86,7 +92,7 @@ export function withoutFuture(exports: readonly FoundExport[]): FoundExport[] {
   return exports.filter(({ future }) => !future);
 }
 
-/** Whether nothing tells which of the two was written first. */
+/** Whether it is impossible to know which of the two exports was written first. */
 export function areTied(a: FoundExport, b: FoundExport): boolean {
   return a.slot === b.slot && a.mtime === b.mtime;
 }
@@ -103,16 +109,18 @@ function dateByName(
   linked: boolean,
 ): FoundExport {
   const start = likeliestStart(time, Math.min(mtime ?? now, now));
-  // An mtime outside the name's period is that of a copy, and says nothing of the export.
+  // An mtime outside the name's period comes from copying the file, and says nothing about when the export was made.
   const written = mtime === undefined ? start : time.within(Math.floor(mtime));
   const { ms, offset } = written ?? start;
   const exact = written !== undefined;
   return { path, ms, offset, named: start.ms, exact, slot: time.slot, mtime, future: start.ms > now, linked };
 }
 
-/** In the hour that repeats, the mtime tells the first pass from the second. */
+/**
+ * Returns the start of the name's period. If the name is in the hour that repeats, the mtime decides between the two.
+ */
 function likeliestStart({ starts: [first, second] }: NameTime, mtime: number): Moment {
-  // The name is made just after the last write.
+  // The name is made just after the last write, so the mtime may be slightly earlier than the name's time.
   return second && mtime > second.ms - MINUTE ? second : first;
 }
 
@@ -122,7 +130,7 @@ function dateByMtime(template: Template, path: string, mtime: number, now: numbe
   return { path, ms, offset: 0, named: ms, exact: true, slot: 0, mtime, future, linked };
 }
 
-/** Undefined if another run has deleted the file meanwhile. */
+/** Returns undefined if another run has deleted the file meanwhile. */
 async function readMtime(path: string): Promise<number | undefined> {
   const stats = await statIfThere(path).catch(cannot(`read the time of ${quote(path)}`));
   return stats?.mtimeMs;

@@ -21,10 +21,13 @@ export async function lockTemplate(template: Template, lockWait: number, signal?
   });
 }
 
-/** The same for every spelling of a template: the deepest folder that all its exports share, and what lies below. */
+/**
+ * Returns what identifies the lock: the deepest folder that all the exports share, and a name for the rest of the
+ * template. The result is the same however the template is written.
+ */
 async function placeOfLock(template: Template): Promise<{ folder: string; name: string }> {
   const { folder, segments } = constantFolder(template);
-  // The lock is on that folder, so one like `<hostname>/` is made now and not with the first export.
+  // The lock needs that folder, so a folder such as `<hostname>/` is created here, before the first export.
   await makeFolders(folder, template.folder);
   const fixedName = constantText(segments[0] ?? []);
   if (fixedName === undefined) return { folder, name: segments.map(serializeSegment).join('/') };

@@ -9,7 +9,10 @@ export interface OtherFormat {
   count: number;
 }
 
-/** For a template without exports: those that have some, and differ from it only in their format or encryption. */
+/**
+ * Returns the templates that have exports and differ from `template` only in their format or encryption. Returns an
+ * empty list if `template` has exports itself.
+ */
 export async function findOtherFormats(template: Template): Promise<OtherFormat[]> {
   const own = await findCandidates(template, 1);
   if (own.length > 0) return [];
@@ -25,7 +28,7 @@ export async function findOtherFormats(template: Template): Promise<OtherFormat[
   return others;
 }
 
-/** The same template for another format, such as `.tar.gz`. */
+/** Returns the same template for another format, such as `.tar.gz`. */
 export function withEnding({ source, ending }: Template, other: string): Template {
   return parseTemplate(withoutEnd(source, formatEnding(ending)) + other);
 }

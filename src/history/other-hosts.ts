@@ -8,7 +8,10 @@ import { findCandidates } from './walk.js';
 
 const MAX_NAMED = 8;
 
-/** For a template that has no exports here: a hint if it has some from other machines, as after a move or a restore. */
+/**
+ * Returns a hint if the template matches exports of other machines, as after a move or a restore. Call it for a
+ * template that has no exports of this machine.
+ */
 export async function hintOfOtherHosts(template: Template): Promise<string | undefined> {
   if (!template.segments.flat().some(isHostname)) return undefined;
   const segments = template.segments.map((parts) =>

@@ -1,4 +1,4 @@
-// A report may be an earlier release's, edited by hand, or garbage. Each field that a reader uses is checked here.
+// Checks each field that arctee uses: a report may come from an earlier release, be edited by hand, or be garbage.
 import { attempt } from '../common/errors.js';
 import { decodeText } from '../common/text.js';
 import {
@@ -14,17 +14,17 @@ import {
 type Fields = Partial<Record<keyof ExportReport, unknown>>;
 
 const EXIT_LOCKED = 75;
-/** That of the longest path. No message is longer. */
+/** The length of the longest possible path. Messages are cut to this length. */
 const LONGEST_TEXT = 4096;
 
-/** Undefined if the bytes are no report. */
+/** Returns undefined if the bytes are not a report. */
 export function parseReport(bytes: Buffer): ExportReport | undefined {
   const fields = Object(attempt(() => JSON.parse(decodeText(bytes)) as unknown)) as Fields;
   const isReport = typeof fields.exitCode === 'number' && typeof fields.finishedAt === 'string' && 'bytesIn' in fields;
   return isReport ? withLaterFields(fields) : undefined;
 }
 
-/** An earlier release's report lacks some fields, which follow from those it has. */
+/** Validates the fields. Any field that an earlier release did not write is derived from the others. */
 function withLaterFields(fields: Fields): ExportReport {
   const hasFailed = fields.status === 'failed';
   const ownSuccess = hasFailed || fields.status === 'skipped' ? null : asTime(fields.finishedAt);
@@ -53,7 +53,7 @@ function withLaterFields(fields: Fields): ExportReport {
   };
 }
 
-/** The run's own fields come first, since an earlier release's report has only those. */
+/** Returns the last export. The run's own fields take priority, because an earlier release's report has only those. */
 function readLastExport(fields: Fields): ReportedExport | null {
   const run = {
     status: asMessage(fields.status) ?? 'failed',

@@ -8,15 +8,15 @@ import { parseReport } from './parse-report.js';
 import type { ExportReport } from './report.js';
 
 const HEAD_SIZE = 128;
-/** Room for the names of some 100,000 deleted exports. */
+/** Large enough for the names of about 100,000 deleted exports. */
 const LARGEST_REPORT = 16 * 1024 * 1024;
 /** A larger JSON file is read only if it begins as a report does. */
 const LARGEST_OTHER_JSON = 64 * 1024;
-/** As arctee, or `jq -S`, writes one. */
+/** How a report begins, as arctee writes it or after `jq -S` has sorted its keys. */
 const REPORT_START =
   /^\s*\{\s*("status"\s*:\s*"(written|unchanged|skipped|failed)"\s*,\s*"path"|"afterFailure"|"bytesIn")\s*:/;
 
-/** The report in that regular file. Undefined if it holds something else, or cannot be read. */
+/** Reads the report in a regular file. Returns undefined if the file is not a report, or cannot be read. */
 export async function readReport(path: string): Promise<ExportReport | undefined> {
   const file = await open(rawPath(path)).catch(ignore);
   if (!file) return undefined;
@@ -33,8 +33,8 @@ export async function readReport(path: string): Promise<ExportReport | undefined
 }
 
 /**
- * For `status`, which may look into thousands of files. It blocks, and throws if the file cannot be read. A `garbled`
- * file begins as a report, but is none.
+ * A blocking `readReport` for `status`, which may check thousands of files. Throws if the file cannot be read. Returns
+ * 'garbled' if the file begins like a report but cannot be parsed as one.
  */
 export function readReportSync(path: string): ExportReport | 'garbled' | undefined {
   const fd = openSync(rawPath(path), 'r');

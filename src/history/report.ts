@@ -1,69 +1,84 @@
-// The JSON of `--report`. Its fields are stored data.
+// The JSON of `--report`. Reports stay on disk across releases, so a field must keep its name and meaning.
 
-/** The JSON that `--report` writes. It never holds the command's arguments. */
+/**
+ * The JSON that `--report` writes. It never contains the command's arguments. All times are ISO 8601 strings in UTC.
+ */
 export interface ExportReport {
   status: 'written' | 'unchanged' | 'skipped' | 'failed';
-  /** The file that was written, the one that the output equals, or the one that made the run needless. */
+  /**
+   * The export that this run wrote. If the run was `unchanged` or `skipped`, the existing export that made a new one
+   * unnecessary. Null if the run failed without making an export.
+   */
   path: string | null;
   exitCode: number;
   /** How many tries were started. */
   tries: number;
-  /** What the command printed in its last try. */
+  /** How many bytes the command printed in its last try. */
   bytesIn: number;
-  /** The size of the file written, or 0 if none was. */
+  /** The size in bytes of the export that this run wrote, or 0 if it wrote no export. */
   bytesOut: number;
   /** ISO 8601, in UTC. */
   startedAt: string;
   finishedAt: string;
   durationMs: number;
+  /** Why the run failed, or null if it did not fail. The text is for people, and its wording may change. */
   error: string | null;
-  /** Where finished output was kept, if it could not get its name. */
+  /** The path of the rescued file, if the output was complete but could not be stored under the export's name. */
   rescuedPath: string | null;
-  /** The exports that retention deleted. */
+  /** The paths of the exports that retention deleted in this run. */
   deleted: string[];
-  /** What failed without failing the export. */
+  /** Messages about problems that did not make the run fail. */
   warnings: string[];
-  /** PATH as an absolute template. Null if the command line gave none. */
+  /** The export's path as an absolute template, with its placeholders not filled in. Null if no path is known. */
   template: string | null;
-  /** When a run last ended as written or unchanged. It is carried over from the report before. */
+  /** When the last successful (`written` or `unchanged`) run finished. Null if there has been none. */
   lastSuccessAt: string | null;
-  /** How many runs have failed since then, this one included. One that found the lock held does not count. */
+  /**
+   * How many runs have failed since the last success, including this run. A run that could not get the lock does not
+   * count.
+   */
   failuresInARow: number;
-  /** When the last 200 of those successes were, in the order of their runs. */
+  /** When each of the last 200 successful runs finished, in the order of the runs. */
   successes: string[];
-  /** How many hooks have failed. A run that is skipped or finds the lock held carries this over, and the next too. */
+  /** How many hooks failed in the last run. A run that is skipped or cannot get the lock keeps the previous value. */
   failedHooks: number;
-  /** Why the run, or else its first hook to fail, has failed. */
+  /**
+   * The error message of the last run, or else of its first hook that failed. Null if nothing failed. A run that is
+   * skipped or cannot get the lock keeps the previous value.
+   */
   lastFailure: string | null;
-  /** Set from a failed `--after` until a run's `--after` commands have all succeeded. */
+  /** Set when an `--after` command fails. It stays set until all the `--after` commands of a later run succeed. */
   afterFailure: AfterFailure | null;
-  /** The last 50 exports that an upload has moved away, oldest first. A success that leaves its file empties the list. */
+  /**
+   * The last 50 exports that an upload has moved or deleted, oldest first. A successful run that leaves its export in
+   * place empties the list.
+   */
   movedExports: MovedExport[];
-  /** The export that the last successful or skipped run relied on. A failed run carries it over. */
+  /** The export that the last successful or skipped run wrote or found. A failed run keeps the previous value. */
   lastExport: ReportedExport | null;
-  /** What `--late-after` has declared. */
+  /** The job's `--late-after`, in seconds. Null without that option. */
   lateAfterSeconds: number | null;
-  /** The job's `--min-size`, in bytes. With 0, `status` takes empty exports for normal. */
+  /** The job's `--min-size`, in bytes. Null without that option. With 0, `status` treats empty exports as normal. */
   minSize: number | null;
 }
 
 export interface ReportedExport {
-  /** The `path` of that run. */
+  /** The `path` in the report of the run that wrote or found the export. */
   path: string;
-  /** How many bytes the command printed for this export. Null if the report has not seen it being made. */
+  /** How many bytes the command printed for this export. Null if unknown, as for an export older than the report. */
   bytesIn: number | null;
 }
 
 export interface AfterFailure {
-  /** Why the command has failed, for people. */
+  /** Why the `--after` command failed. The text is for people. */
   error: string;
-  /** When the job's uploads last succeeded since then, in ISO 8601. */
+  /** When all the job's uploads last succeeded, in ISO 8601. Null if they have not succeeded since the failure. */
   uploadedAt: string | null;
 }
 
-/** An export that was whole when an upload moved or deleted it. */
+/** A complete export that an upload command has moved or deleted. */
 export interface MovedExport {
-  /** Where it was. */
+  /** The path that the export had before the upload. */
   path: string;
   /** ISO 8601, in UTC. */
   writtenAt: string;
@@ -71,10 +86,10 @@ export interface MovedExport {
 }
 
 export const MAX_SUCCESSES = 200;
-/** A month of daily exports, and some before it, by which `status` tells that they have shrunk. */
+/** Enough for a month of daily exports and some earlier ones, which `status` needs to see that exports have shrunk. */
 export const MAX_MOVED = 50;
 
-/** @internal The `lastExport` after a run, given the one before it. */
+/** @internal Returns the `lastExport` after a run, given its value before the run. */
 export function lastExportAfter(
   run: Pick<ExportReport, 'path' | 'tries' | 'bytesIn'> & { status: string },
   earlier: ReportedExport | null,
@@ -82,6 +97,6 @@ export function lastExportAfter(
   const { status, path, tries, bytesIn } = run;
   if (path === null || status === 'failed' || status === 'planned') return earlier;
   if (tries > 0) return { path, bytesIn };
-  // Under --every, the command has not run.
+  // --every has skipped the command, so this run does not know `bytesIn`.
   return path === earlier?.path ? earlier : { path, bytesIn: null };
 }

@@ -1,4 +1,4 @@
-// Finds the files whose paths have a template's shape.
+// Finds the files whose paths look like a template's. The times in the paths are not checked here.
 import { stat } from 'node:fs/promises';
 import { ignore } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
@@ -9,7 +9,7 @@ import { constantText, hasAny, type Template } from '../template/parse.js';
 export interface Candidate {
   /** The path within the template's folder. */
   relative: string;
-  /** Reached through a symlink in place of a dated folder. */
+  /** Whether a dated folder in the path is a symlink. */
   linked: boolean;
 }
 
@@ -18,7 +18,7 @@ interface Search {
   maxCount: number;
 }
 
-/** It stops looking once it has found `most`. */
+/** Returns the files that may be the template's exports. Stops looking once it has found `maxCount` of them. */
 export async function findCandidates(template: Template, maxCount = Infinity): Promise<Candidate[]> {
   const candidates: Candidate[] = [];
   await walk(template, { relative: '.', linked: false }, 0, { found: candidates, maxCount });
@@ -38,7 +38,7 @@ async function walk(template: Template, parent: Candidate, depth: number, search
   const fixedName = constantText(segment);
   if (fixedName !== undefined && !isLast) return walk(template, child(fixedName), depth + 1, search);
   if (fixedName !== undefined && hasOneName(template)) {
-    // A fixed name is its own export, even as a symlink.
+    // With a fixed name, the file counts as the export even if it is a symlink.
     const stats = await stat(inFolder(folder, fixedName)).catch(ignore);
     if (stats?.isFile()) found.push(child(fixedName));
     return;
@@ -60,7 +60,7 @@ export function hasOneName(template: Template): boolean {
   return template.segments.every((segment) => constantText(segment) !== undefined);
 }
 
-/** What arctee keeps beside the exports. */
+/** Whether the file is one of those that arctee keeps beside the exports: a hidden file or a checksum. */
 export function isSideFile(name: string): boolean {
   return name.startsWith('.arctee-') || name.endsWith('.sha256');
 }

@@ -57,7 +57,7 @@ const rules = fc.oneof(
   fc.record({ keepWithin: fc.constantFrom(HOUR, 36 * HOUR) }),
 );
 
-/** The paths that the rules keep, from the true times of the runs, oldest first. */
+/** Returns the paths that the rules should keep, oldest first, computed from the true times of the runs. */
 function model(runs, { keepLast, keepDaily, keepWeekly, keepMonthly, keepWithin }, timeZone) {
   const newestFirst = runs.toReversed();
   if (keepWithin) return runs.filter(({ ms }) => ms > newestFirst[0].ms - keepWithin).map(({ path }) => path);
@@ -92,7 +92,7 @@ test('the newest export is the last one written, and retention follows the true 
       let ms = Date.parse(start);
       const runAt = async (time, options) => {
         vi.setSystemTime(time);
-        // The kernel's clock is not ours to set, so the file gets its mtime as soon as it has its name.
+        // The test cannot set the kernel's clock, so it sets the mtime as soon as the file is published.
         const outcome = await runExport({ path, command: ['echo', 'data'], ...options });
         expect(outcome.error).toBeNull();
         fs.utimesSync(outcome.path, time / 1000, time / 1000);
@@ -113,7 +113,7 @@ test('the newest export is the last one written, and retention follows the true 
         expect(left.length).toBe(runs.length);
         seen.doubted++;
       } else {
-        // Periods are those of the placeholder that tells the time.
+        // Days, weeks and months are counted in the time zone of the placeholder that orders the names.
         const zones = [...(name.includes('<now') ? [zone] : []), ...(name.includes('<utcnow') ? ['UTC'] : [])];
         expect(zones.map((one) => model(runs, chosen, one))).toContainEqual(left);
         seen.pruned += Number(left.length < runs.length);

@@ -28,19 +28,19 @@ const oddValues = fc.oneof(
     [{ path: 'a', writtenAt: 'no', size: 1 }],
   ),
 );
-/** Reports in which some fields hold anything at all. */
+/** Reports in which some fields have arbitrary values. */
 const mangledReports = fc
   .dictionary(fc.constantFrom(...Object.keys(REPORT)), oddValues, { maxKeys: 4 })
   .map((changes) => JSON.stringify({ ...REPORT, ...changes }));
 
-test('a report reads back as it was written, and no beginning of it passes for one', () => {
+test('a report reads back as it was written, and a truncated report is rejected', () => {
   const text = JSON.stringify(REPORT, null, 2);
   expect(parse(text)).toEqual(REPORT);
   const check = fc.property(fc.nat(text.length - 1), (length) => parse(text.slice(0, length)) === undefined);
   fc.assert(check, SEED);
 });
 
-test('whatever its fields hold, those of the record have their types and limits', () => {
+test('whatever a report contains, the parsed history fields have valid types and ranges', () => {
   const check = fc.property(mangledReports, (text) => {
     const report = parse(text);
     fc.pre(report !== undefined);
@@ -59,7 +59,7 @@ test('whatever its fields hold, those of the record have their types and limits'
   fc.assert(check, { ...SEED, numRuns: 1000 });
 });
 
-test('whatever one report holds, status still shows the other job', async ({ box }) => {
+test('whatever one report contains, status still shows the other job', async ({ box }) => {
   await box.sh("arctee 'out/good-<utcnow>' --report out/good.json --late-after 1d -- echo a");
   const check = fc.asyncProperty(mangledReports, async (text) => {
     box.write('out/bad.json', text);
@@ -77,7 +77,7 @@ test.concurrent.for([
     "'out/a.json' has a template that arctee cannot",
   ],
   [
-    'lies beside a damaged bundle',
+    'is next to a damaged bundle',
     'mkdir out/compacted; echo >out/compacted/a-@.2020-01.tar.zst',
     'a-@.2020-01.tar.zst',
   ],
