@@ -6,7 +6,7 @@ import { localTime } from './zone/local.js';
 
 type Place = Pick<Template, 'folder' | 'segments'>;
 
-/** The path for an export made at `ms`. */
+/** Returns the path for an export made at `ms`. */
 export function expandTemplate(template: Template, ms: number): string {
   let uuid: string | undefined;
   const print = (part: Part): string => {
@@ -30,7 +30,7 @@ export function expandTemplate(template: Template, ms: number): string {
   return inFolder(template.folder, template.segments.map((segment) => segment.map(print).join('')).join('/'));
 }
 
-/** The deepest folder that is the same on every run on this machine, and the segments below it. */
+/** Returns the deepest folder that is the same on every run on this machine, and the segments below it. */
 export function constantFolder({ folder, segments }: Place): Place {
   const [first = [], ...rest] = segments;
   const name = rest.length > 0 ? constantText(first) : undefined;

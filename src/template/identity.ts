@@ -6,12 +6,15 @@ import { realPath } from '../storage/target.js';
 import { absoluteTemplate } from './absolute.js';
 import type { Template } from './parse.js';
 
-/** The same for every spelling of a template and of its folder. It blocks the thread. */
+/** Returns a key that is the same however the template and its folder are written. Uses blocking I/O. */
 export function identityOf({ folder, segments }: Template): string {
   return realFolder(folder) + JSON.stringify(segments);
 }
 
-/** Unlike `identityOf` it does not block, and it leaves the disk alone if the two are spelled alike. */
+/**
+ * Whether both templates name the same files. Unlike `identityOf`, this does not block, and does not access the disk if
+ * the two are written the same way.
+ */
 export async function isSameTemplate(a: Template, b: Template): Promise<boolean> {
   if (absoluteTemplate(a.source) === absoluteTemplate(b.source)) return true;
   if (JSON.stringify(a.segments) !== JSON.stringify(b.segments)) return false;
@@ -19,7 +22,7 @@ export async function isSameTemplate(a: Template, b: Template): Promise<boolean>
   return (await resolveFolder(a)) === (await resolveFolder(b));
 }
 
-/** The absolute path without symlinks, as far as the folder exists. */
+/** Returns the absolute path of the folder, with symlinks resolved in the part of the path that exists. */
 export function realFolder(folder: string): string {
   const real = attempt(() => realpathSync.native(folder));
   if (real !== undefined) return real;

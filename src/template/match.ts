@@ -1,4 +1,4 @@
-// Tells whether a template could have made a path, and what that path says about its time.
+// Checks whether a template could have made a path, and reads the time from that path.
 import { DAY, MINUTE } from '../common/time.js';
 import { PRECISION } from './order.js';
 import type { Template } from './parse.js';
@@ -10,13 +10,16 @@ import { localTime } from './zone/local.js';
 export interface NameTime {
   /** The start of the period that the name stands for. In the hour that repeats each autumn there are two. */
   starts: [Moment, ...Moment[]];
-  /** A number that orders names, and is equal for those that do not tell which came first. */
+  /** A key that orders names. It is equal for names that do not show which came first. */
   slot: number;
-  /** That instant as a moment in the name's zone, if it lies in the name's period. */
+  /** Returns `ms` as a moment in the name's time zone, or undefined if `ms` is outside the name's period. */
   within(ms: number): Moment | undefined;
 }
 
-/** `time` is missing where the template's order is by mtime. `host` is what `anyHost` matched. */
+/**
+ * Undefined if the path does not match. `time` is missing if the template is ordered by mtime. `host` is the text that
+ * `anyHost` matched.
+ */
 export type Match = { time?: NameTime; host?: string } | undefined;
 
 const UUID4 = '[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}';
@@ -38,7 +41,7 @@ const RANGES: Partial<Record<FieldName, [min: number, max: number]>> = {
   second: [0, 59],
 };
 
-/** Tests one name against one segment's shape, to choose the folders worth entering. */
+/** Returns a regular expression for the names that one segment can have, to choose the folders worth entering. */
 export function segmentPattern(segment: Part[]): RegExp {
   return new RegExp(`^${patternOf(segment)}$`);
 }
@@ -84,7 +87,10 @@ function readNameTime(
   };
 }
 
-/** The other zone's fields are no finer than the period, so they fit at its start or at its end. */
+/**
+ * For a template with both UTC and local fields: whether the fields of the other zone fit the name's period. They are
+ * no finer than the period, so it is enough to check its start and its end.
+ */
 function fitsSometime(others: Shown[], leading: Shown[], start: number): boolean {
   if (printsAs(others, start)) return true;
   const end = lastWhile(start, start + LONGEST_PERIOD, (ms) => printsAs(leading, ms));
@@ -92,21 +98,24 @@ function fitsSometime(others: Shown[], leading: Shown[], start: number): boolean
 }
 
 function slotOf([first, second]: NameTime['starts'], precision: number): number {
-  // One day may be named with two offsets, so a long period goes by the wall clock.
+  // On the day when the clocks change, names may have two offsets. So a long period is ordered by the wall clock.
   if (precision < PRECISION.hour) return first.ms + first.offset * MINUTE;
   if (!second) return first.ms;
-  // All of the repeated hour shares the instant at which the clocks went back.
+  // All names in the repeated hour get the same slot: the instant at which the clocks went back.
   return lastWhile(first.ms, second.ms, (ms) => localTime(ms).offset === first.offset);
 }
 
-/** The last millisecond for which `holds`, given that it does at `from` and does not at `to`. */
+/** Returns the last millisecond at which `isTrueAt` is true. It must be true at `from` and false at `to`. */
 function lastWhile(from: number, to: number, isTrueAt: (ms: number) => boolean): number {
   if (to - from <= 1) return from;
   const middle = Math.floor((from + to) / 2);
   return isTrueAt(middle) ? lastWhile(middle, to, isTrueAt) : lastWhile(from, middle, isTrueAt);
 }
 
-/** Where numbers of varying width run together, the pattern may have split them wrongly, so those pass. */
+/**
+ * Whether the value is possible for its field. An unpadded number always passes, because the regular expression may
+ * have split adjacent numbers in the wrong place.
+ */
 function isInRange({ directive, text }: Shown): boolean {
   const [min, max] = RANGES[directive.field] ?? [-Infinity, Infinity];
   const value = readDirective(directive, text);
@@ -138,7 +147,7 @@ function patternOfPart(part: Part): string {
   }
 }
 
-/** A rule in TZ may call its winter and summer anything. */
+/** Returns the local zone's names for winter and summer time. A rule in TZ may choose any names. */
 function ownZoneNames(): string[] {
   const year = new Date().getUTCFullYear();
   return [localTime(Date.UTC(year, 0)).name, localTime(Date.UTC(year, 6)).name];

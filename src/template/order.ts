@@ -1,16 +1,16 @@
-// Whether a template's names can be put in the order in which they were written.
+// Decides whether a template's names show the order in which the files were written.
 import type { Part } from './placeholders.js';
 import type { FieldName, Zone } from './strftime.js';
 
-/** How much of the time a name tells, from coarse to fine. */
+/** How precisely a name shows the time, from coarse to fine. */
 export const PRECISION = { year: 0, month: 1, week: 2, day: 3, halfDay: 4, hour: 5, minute: 6, second: 7 } as const;
 
 export type Order =
-  /** The fields of `zone` tell the time from the year down to `precision`, with no gap. */
+  /** The fields in `zone` show the time from the year down to `precision`, and no field in between is missing. */
   | { by: 'name'; zone: Zone; precision: number }
   /** There is no year, as in a fixed name or a rotation of weekdays. */
   | { by: 'mtime' }
-  /** The names look dated but cannot be ordered, which is likely a mistake. Readers go by mtime. */
+  /** The names look dated but cannot be ordered, which is likely a mistake. The exports are ordered by mtime. */
   | { by: 'mtime'; flaw: string };
 
 type Has = (...names: FieldName[]) => boolean;
@@ -67,7 +67,9 @@ export function hasYear(fields: FieldName[]): boolean {
   return fields.some((field) => ['unix', 'year', 'shortYear', 'isoYear', 'shortIsoYear'].includes(field));
 }
 
-/** Each field needs the coarser ones that it counts within. Returns what is missing, in words. */
+/**
+ * Describes the field that is missing, if any. Each field needs the coarser fields: a day needs a month, for example.
+ */
 function findGap(shown: FieldName[]): string | undefined {
   if (shown.includes('unix')) return undefined;
   const fields = hasYear(shown) ? shown : [...shown, ...impliedByRotation(shown)];
@@ -85,7 +87,7 @@ function findGap(shown: FieldName[]): string | undefined {
 
 function checkDate(has: Has): { showsDay: boolean; gap?: string } {
   const year = has('year', 'shortYear');
-  // Around New Year an ISO week may belong to the other year, unless the month tells which.
+  // Around New Year, an ISO week may belong to the previous or the next year. The ISO year or the month shows which.
   const isoWeek = has('isoWeek') && (has('isoYear', 'shortIsoYear') || (year && has('month')));
   const week = isoWeek || (year && has('sundayWeek', 'mondayWeek'));
   const month = has('month') && (year || week);
@@ -101,7 +103,10 @@ function checkDate(has: Has): { showsDay: boolean; gap?: string } {
   return { showsDay };
 }
 
-/** A name without a year comes round again by design, so all that is coarser than its coarsest field is no gap. */
+/**
+ * Returns the fields to treat as present in a name without a year. Such a name is meant to repeat, so the fields that
+ * are coarser than its coarsest field do not count as missing.
+ */
 function impliedByRotation(fields: FieldName[]): FieldName[] {
   const has: Has = (...names) => names.some((name) => fields.includes(name));
   if (has('month', 'dayOfYear', 'isoWeek', 'sundayWeek', 'mondayWeek')) return ['year', 'isoYear'];
@@ -112,7 +117,7 @@ function impliedByRotation(fields: FieldName[]): FieldName[] {
   return has('second') ? ['year', 'dayOfYear', 'hour', 'minute'] : ['year', 'dayOfYear', 'hour', 'minute', 'second'];
 }
 
-/** `%-m%-d` prints 111 for both January 11 and November 1. */
+/** Whether two unpadded numbers have no separator. `%-m%-d` prints 111 for both January 11 and November 1. */
 function hasRunOnNumbers(parts: Part[]): boolean {
   let varying = 0;
   for (const part of parts) {

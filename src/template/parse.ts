@@ -1,3 +1,8 @@
+// This folder handles templates, which are paths with placeholders, such as `/exports/db-<utcnow>.gz`. This file parses
+// a template into parts, with the placeholders that placeholders.ts defines. expand.ts turns a template and a time into
+// a path. match.ts does the reverse: it checks a path against a template, and reads the time back with read-time.ts.
+// Both directions use the table in strftime.ts, and get the local time from zone/. order.ts decides whether a
+// template's names can be ordered by time. typos.ts and suggest-order.ts write the warnings about likely mistakes.
 import { attempt, usageError, type ArcteeError } from '../common/errors.js';
 import { expandHome } from '../common/paths.js';
 import { hasRawBytes } from '../common/raw-bytes.js';
@@ -13,12 +18,15 @@ export interface Template {
   /** The rest of the path: one list of parts for each folder, and the last for the file's name. */
   segments: Part[][];
   hasPlaceholders: boolean;
-  /** The end of the name that the user typed. A host name that ends in `.br` is no extension. */
+  /**
+   * The text that the user typed at the end of the name. It never includes a host name, whose `.br` is not an
+   * extension.
+   */
   ending: string;
   /** Whether the name shows a year. */
   dated: boolean;
   order: Order;
-  /** Whether the name tells the date and the second, and so is never meant to be used twice. */
+  /** Whether the name shows the date and the time to the second, and so is never meant to be used twice. */
   stamped: boolean;
 }
 
@@ -63,7 +71,7 @@ export function parseTemplate(source: string): Template {
   };
 }
 
-/** For whatever writes or deletes by a template. */
+/** Like `parseTemplate`, but refuses `<any>`. Use it for any template by which files are written or deleted. */
 export function parseExactTemplate(source: string): Template {
   const template = parseTemplate(source);
   if (!hasAny(template)) return template;
@@ -77,12 +85,12 @@ export function hasAny({ segments }: Template): boolean {
   return segments.some((segment) => segment.some(({ kind }) => kind === 'any'));
 }
 
-/** Undefined for a text that is no template, such as a name with `<now` in it. */
+/** Returns undefined if the text is not a valid template, such as a name with `<now` in it. */
 export function tryToParse(source: string): Template | undefined {
   return attempt(() => parseTemplate(source));
 }
 
-/** The text of a segment that is the same on every run on this machine. */
+/** Returns the segment's text if it is the same on every run on this machine, and otherwise undefined. */
 export function constantText(segment: Part[]): string | undefined {
   return segment.every((part) => part.kind === 'text') ? segment.map((part) => part.text).join('') : undefined;
 }

@@ -7,17 +7,20 @@ export type Part =
   /** `fromHost` marks a value of this machine, as opposed to what the user typed. */
   | { kind: 'text'; text: string; fromHost?: HostValue }
   | { kind: 'time'; zone: Zone; directive: Directive }
-  /** `anyHost` is never typed. It stands in for the host's name, to look for the exports of other machines. */
+  /** A user cannot type `anyHost`. It replaces the host's name in a search for the exports of other machines. */
   | { kind: 'pid' | 'uuid4' | 'zoneName' | 'anyHost' }
   /** Any text within one name. Only a template for reading may have it. */
   | { kind: 'any' }
-  /** Never typed. It stands for any extensions or none, to look for a job's exports in other formats. */
+  /** Any extensions, or none. A user cannot type it. It is used to search for a job's exports in other formats. */
   | { kind: 'anyEnding' };
 
 type HostValue = 'hostname' | 'platform' | 'user';
 
 const UTCNOW = '%Y%m%dT%H%M%SZ';
-/** Python's `{utcnow:.8}` cuts the stamp to that many characters. These lengths end on a whole field. */
+/**
+ * Python's `{utcnow:.8}` cuts the timestamp to 8 characters. This maps each cut that ends on a complete field to the
+ * length of the matching prefix of `UTCNOW`.
+ */
 const CUT_UTCNOW: Record<string, number> = { '.4': 2, '.6': 4, '.8': 6, '.9': 7, '.11': 9, '.13': 11, '.15': 13 };
 
 const PLACEHOLDERS = new Map<string, (format?: string) => Part[] | undefined>([
@@ -35,10 +38,10 @@ const PLACEHOLDERS = new Map<string, (format?: string) => Part[] | undefined>([
   ['any', (format) => (format === undefined ? [{ kind: 'any' }] : undefined)],
 ]);
 
-/** Those that an export can fill in. */
+/** The placeholders that an export can fill in. */
 export const PLACEHOLDER_NAMES = [...PLACEHOLDERS.keys()].filter((name) => name !== 'any');
 
-/** The parts that one placeholder stands for. `spelled` is all of it, brackets included. */
+/** Returns the parts that one placeholder stands for. `placeholder` includes its brackets. */
 export function placeholderParts(placeholder: string): Part[] {
   const [, name = '', format] = /^.([^:]*?)(?:!s)?(?::(.*))?.$/s.exec(placeholder) ?? [];
   const inSameBrackets = (inner: string): string => `${placeholder.slice(0, 1)}${inner}${placeholder.slice(-1)}`;
@@ -64,7 +67,9 @@ export function placeholderParts(placeholder: string): Part[] {
   });
 }
 
-/** Undefined if the format shows no time: the name would never change, and each run would replace the last. */
+/**
+ * Parses a time format. Returns undefined if it has no directive, because each run would then replace the last export.
+ */
 function timeParts(zone: Zone, format: string): Part[] | undefined {
   const parts = [...format.matchAll(/%([-_0^]?)[EO]?(:z|.?)|[^%]+/gs)].flatMap(([text, flag = '', letter]): Part[] => {
     if (letter === undefined) return [{ kind: 'text', text }];
@@ -82,7 +87,7 @@ function timeParts(zone: Zone, format: string): Part[] | undefined {
   return format.includes('%') ? parts : undefined;
 }
 
-/** `.N` keeps the first N characters, as in Python. */
+/** Returns the part for a value of this machine. The format `.N` keeps the first N characters, as in Python. */
 function hostValue(fromHost: HostValue, value: string, format?: string): Part[] | undefined {
   if (format !== undefined && !/^\.\d+$/.test(format)) return undefined;
   const length = format === undefined ? undefined : Number(format.slice(1));

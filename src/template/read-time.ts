@@ -1,4 +1,4 @@
-// The inverse of strftime: from the texts that a name has in place of directives back to a time.
+// The inverse of strftime: reads a time from the texts that a name has in place of the directives.
 import { DAY, MINUTE } from '../common/time.js';
 import { FIELDS, momentIn, printDirective, readDirective } from './strftime.js';
 import type { Directive, FieldName, Moment, Zone } from './strftime.js';
@@ -19,8 +19,9 @@ const DAYS_TO_SEARCH = 366 + 6;
 const searched = new Map<string, number | undefined>();
 
 /**
- * The start of the period that the texts name. They must be of one zone, and tell the year with no gap below it.
- * There is none for a time that does not exist, and there are two in the hour that repeats when the clocks go back.
+ * Returns the start of the period that the texts name. The texts must be of one time zone, and must show the year and
+ * every field down to their finest. The result is empty for a time that does not exist, and has two moments in the hour
+ * that repeats when the clocks go back.
  */
 export function readStarts(shown: Shown[], zone: Zone): Moment[] {
   const values: Values = {};
@@ -38,7 +39,10 @@ export function printsAs(shown: Shown[], ms: number): boolean {
   });
 }
 
-/** A name that states its offset keeps matching when the machine moves to another zone. */
+/**
+ * Returns `ms` as a moment at the offset that the name states, or else at the zone's offset. So a name with an offset
+ * still matches after the machine has moved to another time zone.
+ */
 export function momentShown(shown: Shown[], zone: Zone, ms: number): Moment {
   const stated = zone === 'local' && shown.find((one) => one.zone === zone && one.directive.field === 'offset');
   return stated ? { ms, offset: readDirective(stated.directive, stated.text) } : momentIn(zone, ms);
@@ -53,7 +57,7 @@ function candidatesFor(values: Values, zone: Zone): number[] {
   const seconds = (hour * 60 + (values.minute ?? 0)) * 60 + (values.second ?? 0);
   const wall = day + seconds * 1000 + fraction;
   if (zone === 'utc' || values.offset !== undefined) return [wall - (values.offset ?? 0) * MINUTE];
-  // Around a change of the clocks, the offset is that of the day before or the day after.
+  // Around a change of the clocks, the offset is either that of the day before or that of the day after.
   const offsets = new Set([momentIn(zone, wall - DAY).offset, momentIn(zone, wall + DAY).offset]);
   return [...offsets].map((offset) => wall - offset * MINUTE);
 }

@@ -17,11 +17,11 @@ export interface Directive {
   /** A number is padded to this many characters with `pad`. */
   width?: number;
   pad?: string;
-  /** The value is an index into these. */
+  /** The field's value is an index into these names. */
   names?: readonly string[];
 }
 
-/** Each takes the wall clock, as a Date read in UTC. */
+/** The function that computes each field. `wall` is a Date whose UTC fields show the wall-clock time. */
 export const FIELDS = {
   year: (wall: Date): number => wall.getUTCFullYear(),
   century: (wall: Date): number => Math.floor(wall.getUTCFullYear() / 100),
@@ -98,7 +98,10 @@ export const SHORTHANDS: Record<string, string> = {
   t: '\t',
 };
 
-/** `flag` is one of GNU's: `-` for no padding, `_` for spaces, `0` for zeros, `^` for upper case. */
+/**
+ * Returns the directive for a letter, or undefined if there is none. `flag` is empty or one of GNU's flags: `-` for no
+ * padding, `_` for spaces, `0` for zeros, `^` for upper case.
+ */
 export function findDirective(letter: string, flag: string): Directive | undefined {
   const directive = DIRECTIVES[letter];
   if (!directive || flag === '' || directive.field === 'offset' || directive.field === 'unix') return directive;
@@ -122,11 +125,11 @@ export function printDirective({ field, width = 0, pad = '0', names }: Directive
   return (value < 0 ? '-' : '+') + [hours, minutes].map((part) => twoDigits(part)).join(pad);
 }
 
-/** A regular expression for whatever the directive may print. */
+/** Returns a regular expression for whatever the directive may print. */
 export function directivePattern({ field, width = 0, pad = '0', names }: Directive): string {
   if (field === 'offset') return String.raw`[+-](?:0\d|1[0-4])${pad}[0-5]\d`;
   if (names) return names.join('|');
-  // From 1973 on. Shorter numbers, such as 1 or 20240101, are someone else's.
+  // From 1973 on. A shorter number, such as 1 or 20240101, is probably not a Unix time.
   if (field === 'unix') return String.raw`[1-9]\d{8,10}`;
   return pad === '' ? String.raw`\d{1,${width}}` : String.raw`[\d${pad}]{${width}}`;
 }
@@ -140,7 +143,7 @@ function isoWeekday(wall: Date): number {
   return wall.getUTCDay() || 7;
 }
 
-/** An ISO week belongs to the year of its Thursday. */
+/** Returns the Thursday of the same ISO week. An ISO week belongs to the year of its Thursday. */
 function thursdayOf(wall: Date): Date {
   return new Date(wall.getTime() + (4 - isoWeekday(wall)) * DAY);
 }

@@ -1,10 +1,10 @@
-// Words the doubt about a template whose names cannot be ordered, and finds the template that was likely meant.
+// Writes the warning about a template whose names cannot be ordered, and finds the template that was likely meant.
 import { quote } from '../common/text.js';
 import { fieldsOf, finestOf } from './order.js';
 import { parseTemplate, type Template } from './parse.js';
 import type { FieldName } from './strftime.js';
 
-/** Common slips: what was typed, what was meant, and the field that is then missing. */
+/** Common typos: what was typed, what was meant, and the field that is then missing. */
 const TYPOS: [typed: string, meant: string, missing?: FieldName][] = [
   ['%M', '%m', 'month'],
   ['%m', '%M', 'minute'],
@@ -20,11 +20,11 @@ const TYPOS: [typed: string, meant: string, missing?: FieldName][] = [
   ['}{', '}-{'],
 ];
 
-/** By precision. */
+/** For each value of `PRECISION`, a format whose names can be ordered. */
 const ORDERED_FORMATS = ['%Y', '%Y-%m', '%G-W%V', '%F', '%FT%H', '%FT%H', '%FT%H%M', '%FT%H%M%S'];
 const LAST_TIME_FORMAT = /^(.*[<{](?:utc)?now:)[^<>{}]*/s;
 
-/** Undefined if the template has no such flaw. */
+/** Returns the warning, or undefined if the template's order has no flaw. */
 export function describeOrderFlaw(template: Template): string | undefined {
   if (!('flaw' in template.order)) return undefined;
   const problem = `the names of ${quote(template.source)} cannot be put in order, as ${template.order.flaw}`;
@@ -40,7 +40,7 @@ function suggestOrder(template: Template): string | undefined {
   return [...afterOneTypo, ...afterTwoTypos, rewritten].find((source) => !('flaw' in parseTemplate(source).order));
 }
 
-/** Every template that differs from this one by one slip. */
+/** Returns every template that results from correcting one typo in `source`. */
 function undoTypos(source: string): string[] {
   const fields = fieldsOf(parseTemplate(source).segments.flat());
   return TYPOS.flatMap(([typed, meant, missing]) => {

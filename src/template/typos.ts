@@ -1,4 +1,5 @@
-// Finds what looks like a placeholder in a path but is none. Such a name never changes, so each run replaces the last.
+// Finds text in a path that looks like a placeholder but is not one. Such a name never changes, so each run replaces
+// the last export.
 import { quote as shellQuote } from 'shlex';
 import { closestWord, quote } from '../common/text.js';
 import { PLACEHOLDER_NAMES } from './placeholders.js';
@@ -7,17 +8,19 @@ interface Typo {
   pattern: RegExp;
   /** Why the text does not do what was meant. */
   reason: string;
-  /** What was meant. The same text if this is no slip after all, and undefined if there is no telling. */
+  /** Returns what was meant: the same text if it is not a typo after all, or undefined if the intent is unknown. */
   correct: (text: string) => string | undefined;
 }
 
 const PLACEHOLDER = String.raw`<<[a-z0-9]+(?::[^<>]*)?>>|<[a-z0-9]+(?::[^<>]*)?>|\{\{|\{[^{}]*\}`;
 const DIRECTIVE = '%-?[YyGmdeHIMSFTRjsaAbBVWUuw]';
-/** `%d0%bf` is a letter in a URL, and `100%done` is no time either. */
+/**
+ * A time format such as `%Y-%m-%d`. It matches neither `100%done` nor `%d0%bf`, which is an encoded letter in a URL.
+ */
 const TIME_FORMAT = new RegExp(String.raw`${DIRECTIVE}(?:[-_.:/TW]{0,2}${DIRECTIVE})*(?![a-z0-9]|[A-F]\b)`, 'g');
 const VARIABLES: Record<string, string> = { $USER: '<user>', $LOGNAME: '<user>', $HOSTNAME: '<hostname>' };
 
-/** In this order, since an earlier one may contain what a later one looks for. */
+/** The order matters, because the text of an earlier typo may contain what a later pattern looks for. */
 const TYPOS: Typo[] = [
   {
     pattern: /\$\([^()]*\)|`[^`]*`/g,
@@ -34,11 +37,11 @@ const TYPOS: Typo[] = [
   { pattern: TIME_FORMAT, reason: 'a time format works only in a placeholder', correct: (text) => `<utcnow:${text}>` },
 ];
 
-/** `%%` is how a systemd unit spells `%`, and `\%` how a crontab does. Anywhere else they stay as they are. */
+/** A systemd unit needs `%%` for `%`, and a crontab needs `\%`. Anywhere else, these escapes reach arctee unchanged. */
 const ESCAPED_FORMAT = /(?<!<)[<{](?:utc)?now:(?:[^%<>{}]*(?:%%|\\%)[-:]?[a-zA-Z])+[^%<>{}]*[>}]/g;
 const REMOTE = /^(?:[a-z][a-z0-9+]+:\/\/|[\w.-]+@[\w.-]+:)/i;
 
-/** The warnings about a path. */
+/** Returns the warnings about a path. */
 export function describeTypos(path: string): string[] {
   const remote = REMOTE.exec(path)?.[0];
   const warnings = remote === undefined ? [] : [describeRemote(remote, path)];
@@ -61,7 +64,7 @@ export function describeTypos(path: string): string[] {
   return [...warnings, `${problems.join('; ')}. ${remedy}`];
 }
 
-/** What copying a path from a web page leaves around it. */
+/** Finds the curly quotes or spaces that copying from a web page leaves around a path. */
 export function findPasted(path: string): { problem: string; meant: string } | undefined {
   const [, quoted] = /^[‘’‚“”„](.+?)[‘’“”]?\s*$/s.exec(path) ?? [];
   if (quoted !== undefined) {
@@ -77,12 +80,12 @@ export function findPasted(path: string): { problem: string; meant: string } | u
 }
 
 function replaceOutsidePlaceholders(path: string, pattern: RegExp, replace: (text: string) => string): string {
-  // Splitting at a group puts the placeholders at the odd places.
+  // Splitting on a capture group puts the placeholders at the odd indexes.
   const pieces = path.split(new RegExp(`(${PLACEHOLDER})`, 'i'));
   return pieces.map((piece, index) => (index % 2 === 1 ? piece : piece.replace(pattern, replace))).join('');
 }
 
-/** `$(date +%F)`, `$(hostname)` and the like. */
+/** Returns the placeholder for `$(date +%F)`, `$(hostname)` and the like, or undefined for any other command. */
 function correctSubstitution(text: string): string | undefined {
   const command = text.replace(/^\$\(|^`|[)`]$/g, '').trim();
   if (/^(hostname|uname -n)\b/.test(command)) return '<hostname>';
@@ -93,7 +96,7 @@ function correctSubstitution(text: string): string | undefined {
   return / (-u|--utc)\b/.test(command) ? `<utcnow:${format}>` : `<now:${format}>`;
 }
 
-/** `<utc_now>`, `<utcnow %F>`, `<%F>` and the like. */
+/** Returns the placeholder that was meant by `<utc_now>`, `<utcnow %F>`, `<%F>` and the like. */
 function correctBrackets(text: string): string {
   const [, typedName = '', format] = /^<([^%:]*):?([^]*%[^]*)?>$/.exec(text) ?? [];
   const letters = typedName.replace(/[^a-z0-9]/gi, '');
@@ -103,7 +106,7 @@ function correctBrackets(text: string): string {
   return format === undefined ? `<${name}>` : `<${name}:${format.trim()}>`;
 }
 
-/** Only the start is shown, since a URL may hold a password. */
+/** Returns the warning about a remote path. It quotes only the start, because a URL may contain a password. */
 function describeRemote(start: string, path: string): string {
   const name = path.slice(Math.max(start.length, path.lastIndexOf('/') + 1));
   const local = shellQuote(`/exports/${name}`);

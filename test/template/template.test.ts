@@ -16,7 +16,7 @@ const match = (source, name) => createMatcher(parseTemplate(source))(name);
 
 afterEach(() => vi.unstubAllEnvs());
 
-test('each placeholder, in both brackets', () => {
+test('each placeholder expands to its value, in both kinds of brackets', () => {
   vi.stubEnv('TZ', 'Europe/Berlin');
   const values = {
     utcnow: '20200102T170015Z',
@@ -39,7 +39,7 @@ test('each placeholder, in both brackets', () => {
   expect(expand('~/x')).toBe(`${homedir()}/x`);
 });
 
-test('brackets that are literal', () => {
+test('doubled brackets, and angle brackets that form no placeholder, are literal text', () => {
   const cases = { '{{x}}': '{x}', '<<utcnow>>': '<utcnow>', 'a<b': 'a<b', 'a>b': 'a>b', '<a b>': '<a b>', '<>': '<>' };
   for (const [source, path] of Object.entries(cases)) expect(expand(source)).toBe(path);
   expect(expand('{{{unixtime}}}')).toBe('{1577984415}');
@@ -66,7 +66,7 @@ test.for([
   '',
 ])('refuses %j', (source) => expect(() => parseTemplate(source)).toThrow(expect.objectContaining({ kind: 'usage' })));
 
-test('only the date with the second makes a name that is never replaced', () => {
+test('a name is never replaced only if it has the date and the time to the second', () => {
   const stamped = ['<utcnow>', '<now>', '<unixtime>', '<now:%F>/<now:%T>', '<utcnow:%y%j%H%M%S>'];
   const replaced = ['x', '<pid>', '<utcnow:%F %R>', '<utcnow:%T>'];
   expect([...stamped, ...replaced].filter((source) => parseTemplate(source).stamped)).toEqual(stamped);
@@ -87,7 +87,7 @@ test.runIf(process.platform === 'linux')('strftime agrees with date(1)', () => {
   );
 });
 
-test('a template matches what it expands to, at a time that expands to the same', () => {
+test('a template matches its own expansion, and reads back a time that gives the same path', () => {
   const formats = [
     '%F',
     '%Y/%m/%d/%H',
@@ -175,7 +175,7 @@ test.for([
   expect(describeOrderFlaw(parseTemplate(typed))).toContain(`you may mean '${meant}'`);
 });
 
-test('sound templates and rotations raise no doubt', () => {
+test('templates that can be ordered, and rotations, get no warning', () => {
   const formats = [
     '%Y',
     '%d.%m.%y',

@@ -1,13 +1,13 @@
-// A zone file, such as /etc/localtime, by the layout in RFC 8536. It has the names, like CET, that Node does not know.
+// Reads a zone file, such as /etc/localtime, as RFC 8536 defines it. The file has names like CET, which Node lacks.
 import { readFileSync } from 'node:fs';
 import { parseRule, timeByRule, type ZoneRule, type ZoneTime } from './rule.js';
 
 export interface ZoneFile {
-  /** What holds before the first change. */
+  /** The offset and name before the first change. */
   first: ZoneTime;
   /** Oldest first. */
   changes: { ms: number; time: ZoneTime }[];
-  /** What holds after the last change. */
+  /** The rule that applies after the last change. */
   rule?: ZoneRule;
 }
 
@@ -21,7 +21,7 @@ interface Counts {
 const HEADER_SIZE = 44;
 const TYPE_SIZE = 6;
 
-/** Undefined if there is no such file, or it is not a zone file of version 2 or later. */
+/** Returns undefined if there is no such file, or if it is not a zone file of version 2 or later. */
 export function readZoneFile(path: string): ZoneFile | undefined {
   try {
     const file = readFileSync(path);
@@ -51,7 +51,7 @@ function parse(part: Buffer): ZoneFile {
     const nameStart = types.readUInt8(TYPE_SIZE * index + 5);
     return { offset: Math.trunc(seconds / 60), name: names.toString('latin1', nameStart, names.indexOf(0, nameStart)) };
   };
-  // Many changes share a type, and nothing limits the length of its name.
+  // Read each type only once: many changes share a type, and its name may have any length.
   const knownTypes: ZoneTime[] = [];
   const typeAt = (index: number): ZoneTime => (knownTypes[index] ??= readType(index));
   const changes = Array.from({ length: counts.changes }, (_, index) => ({

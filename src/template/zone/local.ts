@@ -1,4 +1,5 @@
-// The local time zone, as the C library and so `date` see it.
+// This folder finds the local time zone as the C library does, so that `<now>` agrees with `date`. This file reads TZ,
+// which names a zone file (file.ts) or contains a POSIX rule (rule.ts).
 import { twoDigits } from '../../common/time.js';
 import { readZoneFile, timeByFile } from './file.js';
 import { parseRule, timeByRule, type ZoneTime } from './rule.js';
@@ -13,7 +14,10 @@ export function localTime(ms: number): ZoneTime {
   return current.lookup(ms);
 }
 
-/** TZ may name a zone file or spell out a rule. Node's own tables serve where the system has no zone files. */
+/**
+ * Returns the lookup for a value of TZ. If TZ is neither a zone file nor a rule, Node's own tables are used, as on a
+ * system without zone files.
+ */
 function findZone(tz = '/etc/localtime'): Lookup {
   const name = tz.replace(/^:/, '');
   const path = name.startsWith('/') ? name : `${process.env.TZDIR || '/usr/share/zoneinfo'}/${name}`;
@@ -24,7 +28,9 @@ function findZone(tz = '/etc/localtime'): Lookup {
   return timeByNode;
 }
 
-/** The name is the offset, as in `+0545`, which is also what zone files say where there is no better one. */
+/**
+ * Asks Node for the offset. The zone's name is that offset, such as `+0545`, as in zone files that have no better name.
+ */
 function timeByNode(ms: number): ZoneTime {
   const offset = 0 - Math.round(new Date(ms).getTimezoneOffset());
   if (offset === 0) return { offset, name: 'UTC' };

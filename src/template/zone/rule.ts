@@ -1,5 +1,5 @@
-// A time zone given as a POSIX rule, such as CET-1CEST,M3.5.0,M10.5.0/3. Node takes such a TZ for UTC.
-// The form is that of tzset(3).
+// A time zone given as a POSIX rule, such as CET-1CEST,M3.5.0,M10.5.0/3. Node treats such a TZ as UTC.
+// The syntax is described in tzset(3).
 import { DAY, MINUTE } from '../../common/time.js';
 
 /** What the clocks show at some instant. */
@@ -23,9 +23,9 @@ const RULE = new RegExp(`^(${NAME})(${CLOCK})(?:(${NAME})(${CLOCK})?(?:,(${CHANG
 export function parseRule(text: string): ZoneRule | undefined {
   const match = RULE.exec(text);
   if (!match) return undefined;
-  // A rule with a summer time and no dates gets those of the United States.
+  // A rule that has a summer time but no dates uses the dates of the United States.
   const [, name = '', clock = '', summerName, summerClock, start = 'M3.2.0', end = 'M11.1.0'] = match;
-  // The rule counts hours to the west.
+  // A rule counts hours west of UTC, so the sign is reversed.
   const standard = { name: withoutBrackets(name), offset: 0 - Math.trunc(minutesOf(clock)) };
   if (summerName === undefined) return { standard };
   const offset = summerClock === undefined ? standard.offset + 60 : 0 - Math.trunc(minutesOf(summerClock));
@@ -48,7 +48,7 @@ function wallTimeOf(change: string, year: number): number {
   return dayOf(day, year) + minutesOf(clock) * MINUTE;
 }
 
-/** `Jn` counts from 1 and never counts February 29, and a bare `n` counts all days from 0. */
+/** Returns the day of a change. `Jn` counts from 1 and skips February 29. A bare `n` counts all days from 0. */
 function dayOf(text: string, year: number): number {
   if (text.startsWith('M')) return weekdayOfMonth(text, year);
   if (!text.startsWith('J')) return Date.UTC(year, 0, Number(text) + 1);
