@@ -44,26 +44,26 @@ export const PLACEHOLDER_NAMES = [...PLACEHOLDERS.keys()].filter((name) => name 
 /** Returns the parts that one placeholder stands for. `placeholder` includes its brackets. */
 export function placeholderParts(placeholder: string): Part[] {
   const [, name = '', format] = /^.([^:]*?)(?:!s)?(?::(.*))?.$/s.exec(placeholder) ?? [];
-  const inSameBrackets = (inner: string): string => `${placeholder.slice(0, 1)}${inner}${placeholder.slice(-1)}`;
+  const enclose = (inner: string): string => `${placeholder.slice(0, 1)}${inner}${placeholder.slice(-1)}`;
   const build = PLACEHOLDERS.get(name);
   if (!build) {
     const meant = /^(date|time|timestamp|datetime)$/i.test(name) ? 'utcnow' : closestWord(name, PLACEHOLDER_NAMES);
     const fix = meant && {
       replace: placeholder,
-      with: inSameBrackets(format === undefined ? meant : `${meant}:${format}`),
+      with: enclose(format === undefined ? meant : `${meant}:${format}`),
     };
     const hint = `There are: ${PLACEHOLDER_NAMES.join(', ')}. For literal brackets, double them.`;
-    const question = meant ? `Did you mean ${inSameBrackets(meant)}? ` : '';
+    const question = meant ? `Did you mean ${enclose(meant)}? ` : '';
     throw usageError(`unknown placeholder ${quote(placeholder)}`, question + hint, fix || undefined);
   }
   const parts = build(format);
   if (parts) return parts;
   const hint = name.endsWith('now')
-    ? `A format needs a directive, as in ${inSameBrackets(`${name}:%Y-%m-%d`)}. In a crontab write \\%, in a systemd unit %%.`
+    ? `A format needs a directive, as in ${enclose(`${name}:%Y-%m-%d`)}. In a crontab write \\%, in a systemd unit %%.`
     : `${name} takes no time format.`;
   throw usageError(`${quote(placeholder)} has a format that is not valid for it`, hint, {
     replace: placeholder,
-    with: inSameBrackets(name),
+    with: enclose(name),
   });
 }
 
