@@ -70,7 +70,7 @@ const isFolderSync = (line) => /fsync\(\d+<[^>]*\/out(\/\d+)?>/.test(line);
 /**
  * Checks that the file gets a hidden name, an fsync and its final name, and then the folder an fsync, in that order.
  */
-function judgeOrder(lines) {
+function checkOrder(lines) {
   const named = lines.findIndex((line) => /(link|rename)\w*\(.*"out\/[^"]*\.gz(\.age)?".*= 0/.test(line));
   const folder = /"(out[^"]*)\/[^"/]*\.gz(\.age)?"/.exec(lines[named])?.[1];
   const changes = lines.slice(0, named).filter((line) => !/(list|get)xattr|statfs/.test(line));
@@ -88,14 +88,14 @@ export async function faultTrials(bin, stagings) {
   for (const setting of [...everyScene(bin, SMALL, stagings), ...everyScene(bin, LARGE, stagings)]) {
     const scene = new Scene(setting);
     const clean = await traced(scene, []);
-    const { broken } = scene.assessHealth(clean, { mayLeaveHidden: false });
+    const { broken } = scene.checkFiles(clean, { mayLeaveHidden: false });
     scene.close();
     const label = `${setting.staging} ${setting.target}`;
-    const verdict = {
+    const checkResult = {
       left: 'new',
-      broken: [...broken, ...judgeOrder(clean.lines), ...(clean.code === 0 ? [] : ['it failed'])],
+      broken: [...broken, ...checkOrder(clean.lines), ...(clean.code === 0 ? [] : ['it failed'])],
     };
-    trials.push({ kind: 'order of calls', label, run: async () => verdict });
+    trials.push({ kind: 'order of calls', label, run: async () => checkResult });
     for (const call of setting.input === LARGE ? ['fdatasync'] : CALLS) {
       const count = clean.lines.filter((line) => line.includes(` ${call}(`)).length;
       for (let nth = 1; nth <= count; nth++) {
@@ -112,7 +112,7 @@ export async function faultTrials(bin, stagings) {
 async function inject(setting, call, nth, error) {
   const scene = new Scene(setting);
   const result = await traced(scene, ['-e', `inject=${call}:error=${error}:when=${nth}`]);
-  const { left, broken } = scene.assessHealth(result, { mayLeaveHidden: /^(unlink|rmdir)/.test(call) });
+  const { left, broken } = scene.checkFiles(result, { mayLeaveHidden: /^(unlink|rmdir)/.test(call) });
   const at = result.lines.findIndex((line) => line.includes('(INJECTED)'));
   // If another thread interrupts a call, strace splits the call over two lines.
   const hit = result.lines.slice(0, at + 1).findLast((line) => line.includes(` ${call}(`)) ?? '';
@@ -127,7 +127,7 @@ async function inject(setting, call, nth, error) {
   if (isFolderSync(hit) && firstAfterNaming && result.code !== 125)
     broken.push('exit 0 after a failed flush of the folder');
   if (ALL_OPTIONAL.includes(call) && result.code !== 0) broken.push('an optional call has failed the run');
-  broken.push(...(await scene.judgeSweep()));
+  broken.push(...(await scene.checkSweep()));
   scene.close();
   return { left: at === -1 ? 'not reached' : left, broken };
 }
@@ -157,7 +157,7 @@ export function refusalTrials(bin) {
       async run() {
         const scene = new Scene(setting);
         const result = await traced(scene, refusalsIn(scene.dir)[what]);
-        const { left, broken } = scene.assessHealth(result, { mayLeaveHidden: false });
+        const { left, broken } = scene.checkFiles(result, { mayLeaveHidden: false });
         scene.close();
         if (result.code !== 0 || result.stderr !== '') broken.push(`it did not succeed quietly: ${result.stderr}`);
         return { left: result.lines.some((line) => line.includes('(INJECTED)')) ? left : 'not reached', broken };

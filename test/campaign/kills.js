@@ -26,8 +26,8 @@ export function killTrials(bin, count, random) {
       // With these factors, the estimate settles where about one run in ten ends before its kill.
       spans[target] *= result.code === 'SIGKILL' ? 1.005 : 0.95;
       while (scene.isBusy()) await sleep(5);
-      const { left, broken } = scene.assessHealth(result, { mayLeaveHidden: true });
-      broken.push(...(await scene.judgeSweep()));
+      const { left, broken } = scene.checkFiles(result, { mayLeaveHidden: true });
+      broken.push(...(await scene.checkSweep()));
       scene.close();
       return result.code === 'SIGKILL' || broken.length > 0 ? { left, broken } : run();
     }
@@ -56,7 +56,7 @@ export function signalTrials(bin, count, random) {
       const { code } = await done;
       clearTimeout(timer);
       span *= code === 0 ? 0.98 : 1.01;
-      const broken = scene.files().has('log') ? scene.judgeAfterCommands(code) : ['no --after has run'];
+      const broken = scene.files().has('log') ? scene.checkAfterCommands(code) : ['no --after has run'];
       const left = [...scene.files().keys()].some((path) => /^out\/(?!2020)\d{4}\/\w+\.gz\.age$/.test(path))
         ? 'new'
         : 'old';

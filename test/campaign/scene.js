@@ -123,7 +123,7 @@ export class Scene {
   }
 
   /** Returns what the run left (`old`, `new` or `rescued`), and each way in which the run broke the promise. */
-  assessHealth({ code, stderr }, { mayLeaveHidden }) {
+  checkFiles({ code, stderr }, { mayLeaveHidden }) {
     const files = this.files();
     const broken = [];
     const { kept, prunable } = this;
@@ -155,8 +155,8 @@ export class Scene {
     if (typeof code === 'number' && code !== 0 && code !== 125) broken.push(`exit ${code}`);
     if (code === 125 && left === 'new' && !/flush the folder/.test(stderr)) broken.push('exit 125 with the new file');
     if (/^(?!arctee: )./m.test(stderr)) broken.push(`it said: ${stderr}`);
-    if (this.target === 'script') broken.push(...judgeLinkAndHooks(files, left, { code, stderr }));
-    if (this.target === 'script' && code !== 'SIGKILL') broken.push(...this.judgeAfterCommands(code));
+    if (this.target === 'script') broken.push(...checkLinkAndHooks(files, left, { code, stderr }));
+    if (this.target === 'script' && code !== 'SIGKILL') broken.push(...this.checkAfterCommands(code));
     return { left, broken };
   }
 
@@ -164,14 +164,14 @@ export class Scene {
    * Checks that every --after ran exactly once if a --before has started. A signal may stop the --before command before
    * it writes its line.
    */
-  judgeAfterCommands(code) {
+  checkAfterCommands(code) {
     const log = String(this.files().get('log') ?? '');
     const isRight = /^(stop\n)?first\nsecond\n$/.test(log) || (log === '' && code !== 0);
     return isRight ? [] : [`--before and --after wrote ${JSON.stringify(log)}`];
   }
 
   /** Checks that the next run removes any hidden files that this run left. Returns the problems. */
-  async judgeSweep() {
+  async checkSweep() {
     const hidden = () => [...this.files().keys()].filter((path) => /(^|\/)\.arctee-(?!rescue)/.test(path));
     if (hidden().length === 0) return [];
     // Wait until --every lets the job run. A skipped run cleans only the template's own folder, and no dated subfolder.
@@ -192,7 +192,7 @@ export class Scene {
   }
 }
 
-function judgeLinkAndHooks(files, left, { code, stderr }) {
+function checkLinkAndHooks(files, left, { code, stderr }) {
   const broken = [];
   const linked = `out/${files.get('out/latest')}`;
   const hasWarned = /warning: .*(link|flush)/.test(stderr);

@@ -29,7 +29,7 @@ export const EXPORTS = Object.fromEntries(
 export const isBundle = (path) => /^compacted\/[^.].*\.tar\.zst$/.test(path);
 
 /** Returns whether compacting is finished (`new`) or not (`old`), and each way in which `out/` breaks the promise. */
-export function judgeFolder(files) {
+export function checkFolder(files) {
   const broken = [];
   const members = [];
   for (const [path, bytes] of files) {
@@ -50,11 +50,11 @@ export function judgeFolder(files) {
 }
 
 /** Runs compact again on the folder `out`, where it must finish the work. Returns the problems. */
-export function judgeNextRun(command, out, { mayLeaveHidden = false } = {}) {
+export function checkNextRun(command, out, { mayLeaveHidden = false } = {}) {
   const [program, ...args] = [...command, 'compact', TEMPLATE.replace('out', out)];
   const { status, stderr } = spawnSync(program, args, { encoding: 'utf8' });
   const files = filesUnder(out);
-  const { left, broken } = judgeFolder(files);
+  const { left, broken } = checkFolder(files);
   if (status !== 0) broken.push(`exit ${status}: ${stderr}`);
   if (left !== 'new') broken.push('the job is not finished');
   const hidden = [...files.keys()].find((path) => path.includes('.arctee-'));

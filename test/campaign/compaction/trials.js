@@ -9,13 +9,13 @@ import { text } from 'node:stream/consumers';
 import { ALL_OPTIONAL, CALLS, callSet, ERRNOS } from '../faults.js';
 import { commandFor, STAGINGS } from '../installs.js';
 import { filesUnder, writeFiles } from '../scene.js';
-import { EXPORTS, isBundle, judgeFolder, judgeNextRun, TEMPLATE } from './scene.js';
+import { EXPORTS, isBundle, checkFolder, checkNextRun, TEMPLATE } from './scene.js';
 
 const READS = ['openat', 'pread64'];
 const TRACED = callSet([...CALLS, ...READS, 'fadvise64']);
 
 /** What strace does to a call, for each kind of trial. */
-const HARMS = {
+const DISK_FAULTS = {
   'a full disk': 'error=ENOSPC',
   'an I/O error': 'error=EIO',
   'a kill': 'signal=KILL',
@@ -24,7 +24,7 @@ const HARMS = {
 
 function harmsFor(call) {
   if (READS.includes(call)) return ['an I/O error'];
-  return Object.keys(HARMS).slice(0, call === 'pwrite64' ? 4 : 3);
+  return Object.keys(DISK_FAULTS).slice(0, call === 'pwrite64' ? 4 : 3);
 }
 
 /** Runs compact in a new folder, and checks the result. `only` limits strace to the calls on these paths in `out/`. */
@@ -42,8 +42,8 @@ async function runTraced(command, { inject, only = [] }) {
     const child = spawn('strace', words, { cwd, env, stdio: ['ignore', 'ignore', 'pipe'], timeout: 150_000 });
     const [stderr, [code, signal]] = await Promise.all([text(child.stderr), once(child, 'close')]);
     const files = filesUnder(out);
-    const { left, broken } = judgeFolder(files);
-    broken.push(...judgeEnding(code ?? signal, stderr, left), ...judgeNextRun(command, out));
+    const { left, broken } = checkFolder(files);
+    broken.push(...checkOutcome(code ?? signal, stderr, left), ...checkNextRun(command, out));
     const lines = fs.readFileSync(join(cwd, 'trace'), 'utf8').split('\n');
     return { left, broken, lines, ending: code ?? signal, bundles: [...files.keys()].filter(isBundle) };
   } finally {
@@ -51,7 +51,7 @@ async function runTraced(command, { inject, only = [] }) {
   }
 }
 
-function judgeEnding(ending, stderr, left) {
+function checkOutcome(ending, stderr, left) {
   const broken = [];
   if (![0, 1, 'SIGKILL'].includes(ending)) broken.push(`it ended with ${ending}`);
   if (ending === 0 && left !== 'new') broken.push('exit 0 with the job not done');
@@ -64,7 +64,7 @@ function judgeEnding(ending, stderr, left) {
  * Checks the order of the calls before the first export is deleted. The bundle must be flushed and get its name, its
  * folder must be flushed, and the bundle must be read back from the disk.
  */
-function judgeOrder(lines, staging) {
+function checkOrder(lines, staging) {
   const steps = [
     /fsync\(\d+<[^>]*\/(#\d+|\.arctee-[^>/]*\.tmp)>/,
     /(link|rename)\w*\(.*\.tar\.zst"/,
@@ -95,7 +95,7 @@ export async function compactionTrials(bin, stagings = STAGINGS) {
   for (const staging of stagings) {
     const command = commandFor(bin, staging);
     const clean = await runTraced(command, {});
-    const broken = [...clean.broken, ...judgeOrder(clean.lines, staging), ...(clean.ending === 0 ? [] : ['it failed'])];
+    const broken = [...clean.broken, ...checkOrder(clean.lines, staging), ...(clean.ending === 0 ? [] : ['it failed'])];
     trials.push({ kind: 'compact: order of calls', label: staging, run: async () => ({ left: clean.left, broken }) });
     for (const errno of ERRNOS) {
       const run = () => runWithoutOptionalCalls(command, errno);
@@ -108,7 +108,7 @@ export async function compactionTrials(bin, stagings = STAGINGS) {
       const [{ lines }, only] = READS.includes(call) ? [reads, stored] : [clean, []];
       for (let nth = 1; nth <= countCalls(lines, call); nth++) {
         for (const harm of harmsFor(call)) {
-          const run = () => runHarmed(command, { inject: `${call}:${HARMS[harm]}:when=${nth}`, only });
+          const run = () => runHarmed(command, { inject: `${call}:${DISK_FAULTS[harm]}:when=${nth}`, only });
           trials.push({ kind: `compact: ${harm}`, label: `${staging}, ${call} number ${nth}`, run });
         }
       }

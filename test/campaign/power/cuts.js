@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { commandFor } from '../installs.js';
 import { filesUnder } from '../scene.js';
 import { runInGuest } from './guest.js';
-import { INPUT, JOBS, judgeCut } from './jobs.js';
+import { INPUT, JOBS, checkCut } from './jobs.js';
 import { readWriteLog, replay } from './write-log.js';
 
 const MIB = 1024 * 1024;
@@ -73,15 +73,15 @@ function makeCuts(work, run, { before, after }, random) {
   });
 }
 
-function assessHealth(work, bin, cut) {
+function checkRecoveredDisk(work, bin, cut) {
   const recovered = join(work, `${cut.image}.out`);
   const before = filesUnder(join(work, cut.name, 'before'));
   const found = { before, out: recovered, isAfterExit: cut.isAfterExit, command: commandFor(bin, cut.staging) };
-  const verdict = fs.existsSync(recovered)
-    ? judgeCut(JOBS[cut.job], { ...found, files: filesUnder(recovered) })
+  const checkResult = fs.existsSync(recovered)
+    ? checkCut(JOBS[cut.job], { ...found, files: filesUnder(recovered) })
     : { left: 'old', broken: ['the disk could not be read'] };
   const kind = `power cut ${cut.isAfterExit ? 'after' : 'before'} the exit, ${cut.system}`;
-  return { kind, label: `${cut.staging} ${cut.job}, ${cut.moment}`, ...verdict };
+  return { kind, label: `${cut.staging} ${cut.job}, ${cut.moment}`, ...checkResult };
 }
 
 /** Runs every job in every staging mode on every file system, and returns a result for each cut. */
@@ -103,7 +103,7 @@ export async function cutPower(bin, { systems, stagings, jobs, cuts: counts }, r
       work,
       cuts.map(({ image, system }) => `look ${image} ${system}`),
     );
-    return cuts.map((cut) => assessHealth(work, bin, cut));
+    return cuts.map((cut) => checkRecoveredDisk(work, bin, cut));
   } finally {
     fs.rmSync(work, { recursive: true });
   }

@@ -1,10 +1,10 @@
 // The jobs that run while the power may fail. `prepare` fills `out/` before the run, and `words` are the arguments.
-// After a cut, `old` and `new` each return whether that state is complete on the disk. A job that has an `assessHealth`
+// After a cut, `old` and `new` each return whether that state is complete on the disk. A job that has an `checkRecoveredDisk`
 // method does its own checking instead.
 import { execFileSync } from 'node:child_process';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { decrypt, RECIPIENT } from '../age.js';
-import { EXPORTS, judgeFolder, judgeNextRun, TEMPLATE } from '../compaction/scene.js';
+import { EXPORTS, checkFolder, checkNextRun, TEMPLATE } from '../compaction/scene.js';
 import { attempt, seededBytes, sha256, writeFiles } from '../scene.js';
 
 export const INPUT = seededBytes(300_000);
@@ -75,17 +75,17 @@ export const JOBS = {
     prepare: (out) => writeFiles(out, EXPORTS),
     words: `compact '${TEMPLATE}'`,
     // A cut may undo a deletion, which does no harm. So compacting need not be finished, even after the exit.
-    assessHealth({ files, out, command }) {
-      const { left, broken } = judgeFolder(files);
+    checkRecoveredDisk({ files, out, command }) {
+      const { left, broken } = checkFolder(files);
       // To arctee on the host, the guest is another machine. So the guest's hidden files stay for a week.
-      return { left, broken: [...broken, ...judgeNextRun(command, out, { mayLeaveHidden: true })] };
+      return { left, broken: [...broken, ...checkNextRun(command, out, { mayLeaveHidden: true })] };
     },
   },
 };
 
 /** Returns what the cut left (`old` or `new`), and each way in which the files break the promise. */
-export function judgeCut(job, cut) {
-  if (job.assessHealth) return job.assessHealth(cut);
+export function checkCut(job, cut) {
+  if (job.checkRecoveredDisk) return job.checkRecoveredDisk(cut);
   const { before, files, isAfterExit } = cut;
   const broken = [];
   const isNew = job.new(files);
