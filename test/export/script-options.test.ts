@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { describe, expect } from 'vitest';
 import { runExport } from '../../dist/lib/index.js';
-import { noise, test, until, WAYS } from '../support/box.js';
+import { noise, test, until, STAGING_MODES } from '../support/box.js';
 
 const reportOf = (box) => JSON.parse(box.read('r'));
 const stamp = (secondsAgo) => Math.floor(Date.now() / 1000) - secondsAgo;
@@ -28,8 +28,8 @@ describe.concurrent('--ok-exit', () => {
 });
 
 describe.concurrent('--via-file', () => {
-  test.for(WAYS)('exports the file from a private folder next to the target: %s', async (way, { box }) => {
-    box.useWay(way);
+  test.for(STAGING_MODES)('exports the file from a private folder next to the target: %s', async (way, { box }) => {
+    box.useStagingMode(way);
     box.write('tool', 'cd /; echo data >"${1#--to=}"; echo "${1#--to=}"; stat -c %a "$(dirname "${1#--to=}")"', 0o755);
 
     const said = await box.sh("arctee out/f.db.gz --via-file -- ./tool '--to=<output>'");

@@ -83,7 +83,7 @@ describe.concurrent.for(['nameless', 'fallback'])('a wait before the first try, 
   ];
 
   async function prepare(box) {
-    box.useWay(way);
+    box.useStagingMode(way);
     await makeKey(box);
   }
 

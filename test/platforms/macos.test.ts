@@ -7,7 +7,7 @@ beforeEach(async ({ box }) => {
   box.needs('gcc', '/usr/include/x86_64-linux-gnu', 'ps');
   box.needsOwnNode();
   box.useSystemPath();
-  box.useWay('fallback');
+  box.useStagingMode('fallback');
   await box.sh(`gcc -shared -fPIC -o ../model.so ${import.meta.dirname}/macos-model.c -ldl`);
   box.write('../darwin.cjs', "Object.defineProperty(process, 'platform', { value: 'darwin' });");
   // With io_uring, libuv would open files without calling the model.

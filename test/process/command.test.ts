@@ -60,7 +60,7 @@ test('SIGUSR1 ends a verb, and opens no debugger', async ({ box }) => {
 });
 
 describe.concurrent.for(['nameless', 'fallback'])('signals, %s', (way) => {
-  beforeEach(({ box }) => void box.useWay(way));
+  beforeEach(({ box }) => void box.useStagingMode(way));
 
   test.for([
     ['SIGINT', 130],

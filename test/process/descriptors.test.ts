@@ -60,7 +60,7 @@ describe.concurrent.for(['nameless', 'fallback'])('the flags of pipes that other
 
   beforeEach(({ box }) => {
     box.needs('/proc/self/fdinfo');
-    box.useWay(way);
+    box.useStagingMode(way);
     box.write('show', SHOW, 0o755);
   });
 

@@ -3,7 +3,7 @@ import { beforeEach, describe, expect } from 'vitest';
 import { noise, test } from '../support/box.js';
 
 describe.concurrent.for(['nameless', 'fallback'])('%s', (way) => {
-  beforeEach(({ box }) => void box.useWay(way));
+  beforeEach(({ box }) => void box.useStagingMode(way));
 
   test('bytes cross the pipes of a command, a check and a filter, and the run ends', async ({ box }) => {
     box.write('in', noise(3_000_000));

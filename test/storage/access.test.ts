@@ -1,14 +1,14 @@
 import { describe, expect } from 'vitest';
-import { test, WAYS } from '../support/box.js';
+import { test, STAGING_MODES } from '../support/box.js';
 
 const YEAR = new Date().getUTCFullYear();
 /** The owner, group, flags and ACL. */
 const accessOf = (box, path) => box.out(`getfacl -n ${path} | tail -n +2`);
 
-describe.concurrent.for(WAYS)('%s', (way) => {
+describe.concurrent.for(STAGING_MODES)('%s', (way) => {
   const prepare = (box) => {
     box.needs('root', 'setfacl', 'setfattr', 'getfacl', 'getfattr');
-    box.useWay(way);
+    box.useStagingMode(way);
   };
 
   test.for([
@@ -69,7 +69,7 @@ describe.concurrent.for(WAYS)('%s', (way) => {
 
   test('chown is not called if the owner is already right', async ({ box }) => {
     box.needs('strace');
-    box.useWay(way);
+    box.useStagingMode(way);
     const line = 'arctee out/f --checksum --report report -- true';
 
     await box.sh(

@@ -21,7 +21,7 @@ describe.concurrent.for(['nameless', 'hidden'])('%s', (way) => {
   test.for(['one', 'another'])(
     'a run killed on host "one" is cleaned up by the next run, on host "%s"',
     async (host, { box }) => {
-      box.useWay(way);
+      box.useStagingMode(way);
       const run = await startRun(box, 'one');
       run.child.kill('SIGKILL');
       await run.done;
@@ -37,7 +37,7 @@ describe.concurrent.for(['nameless', 'hidden'])('%s', (way) => {
 test.concurrent.for(['nameless', 'hidden', 'fallback'])(
   'a live run keeps its hidden files, %s',
   async (way, { box }) => {
-    box.useWay(way);
+    box.useStagingMode(way);
     const run = await startRun(box, 'one');
     const before = hiddenIn(box);
 
@@ -52,7 +52,7 @@ test.concurrent.for(['nameless', 'hidden', 'fallback'])(
 );
 
 test('in the fallback, the files of a dead run are deleted even if its pid has been reused', async ({ box }) => {
-  box.useWay('fallback');
+  box.useStagingMode('fallback');
   box.needs('root', 'unshare');
   // Both runs are process 500 of one namespace.
   box.write(

@@ -1,5 +1,5 @@
 import { describe, expect } from 'vitest';
-import { test, WAYS } from '../support/box.js';
+import { test, STAGING_MODES } from '../support/box.js';
 
 const EXPORT = 'head -c 300000 /dev/zero';
 
@@ -42,8 +42,8 @@ describe.concurrent('a failure on a full disk is recorded in the old report', ()
   const statesOf = async (box, code) =>
     JSON.parse(await box.out('arctee status out --json', code)).map(({ state }) => state);
 
-  test.for(WAYS)('and cleared once there is room again: %s', async (way, { box }) => {
-    box.useWay(way);
+  test.for(STAGING_MODES)('and cleared once there is room again: %s', async (way, { box }) => {
+    box.useStagingMode(way);
     await mountSmallDisk(box);
     await box.sh(`${JOB}; ${FILL}`);
 

@@ -8,7 +8,7 @@ const CONTAINER = 'unshare --net --mount --pid --fork --mount-proc';
 describe.concurrent.for(['nameless', 'fallback'])('%s', (way) => {
   test('all ways to write a template share one lock, which is freed when its holder is killed', async ({ box }) => {
     box.needs(NODE_24);
-    box.useWay(way);
+    box.useStagingMode(way);
     const holder = box.start(`ln -s out alias; exec arctee 'out/<platform>-<utcnow>' --lock -- ${HOLD}`);
     await box.waitFor('pid');
     box.useNode(NODE_24);
@@ -25,14 +25,14 @@ describe.concurrent.for(['nameless', 'fallback'])('%s', (way) => {
   });
 
   test('the lock lets waiting runs through one at a time', async ({ box }) => {
-    box.useWay(way);
+    box.useStagingMode(way);
     await box.sh(`for i in 1 2 3 4; do arctee out/f --lock-wait 1m -- ${TAKE_TURNS} & done; wait`);
     expect(box.read('log')).toBe('in\nout\n'.repeat(4));
   });
 
   test('the lock belongs to the folder, not to the path', async ({ box }) => {
     box.needs('root', 'unshare');
-    box.useWay(way);
+    box.useStagingMode(way);
     box.needs('mount');
     const holder = box.start(`mkdir elsewhere; exec arctee 'out/<platform>/<utcnow>' --lock -- ${HOLD}`);
     await box.waitFor('pid');

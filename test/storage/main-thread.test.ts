@@ -1,12 +1,12 @@
 // A call that blocks the main thread on a stalled mount would keep timers and signals from ending the run.
 import { describe, expect } from 'vitest';
-import { test, WAYS } from '../support/box.js';
+import { test, STAGING_MODES } from '../support/box.js';
 
 const OPTIONS = `--lock --checksum --skip-unchanged --max-shrink 100 --every 1ms --keep-last 1 --latest-link out/latest
   --report out/report --upload true --on-success true`.replace('\n', '');
 const WRITE_FOLDER = `sh -c 'mkdir -p $0/d; seq 99999 >$0/d/large; echo >$0/small; ln -s small $0/link' '<output>'`;
 
-describe.concurrent.for(WAYS)('%s', (way) => {
+describe.concurrent.for(STAGING_MODES)('%s', (way) => {
   test.for([
     ['an export with every step', `'out/<utcnow:%F>.gz' ${OPTIONS} -- seq 99`],
     ['a dry run', `'out/<utcnow:%F>.gz' ${OPTIONS} --dry-run -- seq 99`],
@@ -16,7 +16,7 @@ describe.concurrent.for(WAYS)('%s', (way) => {
   ])('the main thread makes no call on the destination: %s', async ([, words], { box }) => {
     box.needs('strace', 'zstd');
     box.needsOwnNode();
-    box.useWay(way);
+    box.useStagingMode(way);
     await box.sh(`for day in 1-01 1-02 1-03 3-01 3-02; do seq 9999 | gzip >out/2020-0$day.gz; done
       mkdir -p out/.arctee-00000000-1-1-00000000-00000000.tmp/d; arctee out/other --report out/report -- true`);
 

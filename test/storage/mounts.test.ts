@@ -16,7 +16,7 @@ describe.concurrent.for(['rclone', 'rclone with a cache', 'sshfs', 'mergerfs'])(
   test.for(['nameless', 'fallback'])(
     'a file is created and replaced, and survives a failed run: %s',
     async (way, { box }) => {
-      box.useWay(way);
+      box.useStagingMode(way);
       await prepare(box);
 
       const said =

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { beforeEach, describe, expect } from 'vitest';
-import { noise, test, WAYS } from '../support/box.js';
+import { noise, test, STAGING_MODES } from '../support/box.js';
 
-describe.concurrent.for(WAYS)('staged %s', (staging) => {
-  beforeEach(({ box }) => void box.useWay(staging));
+describe.concurrent.for(STAGING_MODES)('staged %s', (staging) => {
+  beforeEach(({ box }) => void box.useStagingMode(staging));
 
   test('the mode comes from the umask, from the replaced file, or from --mode', async ({ box }) => {
     await box.sh(`(umask 027; arctee out/new -- true); touch out/{kept,set}; chmod 604 out/{kept,set}
@@ -137,8 +137,8 @@ test('a user who may not write in the folder gets an error before the command ru
   await box.sh(`mkdir -m 333 drop; ${nobody} arctee drop/f -- true`);
 });
 
-test.for(WAYS)('an export works with an empty PATH and no TMPDIR: %s', async (way, { box }) => {
-  box.useWay(way);
+test.for(STAGING_MODES)('an export works with an empty PATH and no TMPDIR: %s', async (way, { box }) => {
+  box.useStagingMode(way);
   await box.sh(`for word in a b; do ${box.pathWith()} TMPDIR=/no/such arctee out/f -- /bin/echo $word; done`);
   expect([box.ls(), box.read('out/f')]).toEqual([['f'], 'b\n']);
 });
@@ -146,7 +146,7 @@ test.for(WAYS)('an export works with an empty PATH and no TMPDIR: %s', async (wa
 test.for(['nameless', 'fallback'])(
   'exFAT through FUSE has no links or owners, and everything still works: %s',
   async (way, { box }) => {
-    box.useWay(way);
+    box.useStagingMode(way);
     box.needs('root', 'mkfs.exfat', 'mount.exfat-fuse', '/dev/fuse', '/dev/loop-control');
     await box.sh('truncate -s 32M disk; mkfs.exfat disk');
     await box.mount('mount -t exfat-fuse -o loop disk');

@@ -95,7 +95,7 @@ describe.concurrent('a signal ends the run', () => {
   });
 
   test('also without koffi', async ({ box }) => {
-    box.useWay('fallback');
+    box.useStagingMode('fallback');
     const server = await mountOnOut(box, 'bindfs');
 
     const run = box.start(`exec arctee out/f ${HOOK} -- sh -c 'kill -STOP ${server}; kill $PPID; seq 9999999'`);

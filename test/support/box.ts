@@ -23,9 +23,10 @@ export const BUN = join(ROOT, 'node_modules/.runtimes/bun');
 export const TARGET = process.env.ARCTEE_TEST_TARGET;
 export const NODE = TARGET ? join(TARGET, 'node') : process.execPath;
 export const KOFFI = join(ROOT, 'node_modules/koffi');
-const USUAL_WAY = process.platform === 'linux' ? 'nameless' : 'fallback';
-/** The modes of staging a file: see `useWay`. The quick suite tests only this system's default mode. */
-export const WAYS = process.env.ARCTEE_TEST_SUITE === 'quick' ? [USUAL_WAY] : ['nameless', 'hidden', 'fallback'];
+const DEFAULT_STAGING_MODE = process.platform === 'linux' ? 'nameless' : 'fallback';
+/** The modes of staging a file: see `useStagingMode`. The quick suite tests only this system's default mode. */
+export const STAGING_MODES =
+  process.env.ARCTEE_TEST_SUITE === 'quick' ? [DEFAULT_STAGING_MODE] : ['nameless', 'hidden', 'fallback'];
 export const SEED = { seed: 20261221 };
 
 const BASIC_PATH = process.env.PATH;
@@ -75,7 +76,7 @@ export class Box {
    * Makes arctee stage its files in that mode, and returns the package's folder. `nameless` is the default on Linux.
    * `hidden` has the native system calls but no O_TMPFILE, as on NFS. `fallback` is an install with no native packages.
    */
-  useWay(way) {
+  useStagingMode(way) {
     if (way === 'fallback') return this.useCopy();
     this.needs(KOFFI, '/proc/self/fd');
     if (way === 'hidden') {

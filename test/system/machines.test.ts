@@ -1,13 +1,13 @@
 // Sandboxes, containers and odd installations.
 import fs from 'node:fs';
 import { describe, expect } from 'vitest';
-import { BUN, KOFFI, NODE, NODE_18, ROOT, test, WAYS } from '../support/box.js';
+import { BUN, KOFFI, NODE, NODE_18, ROOT, test, STAGING_MODES } from '../support/box.js';
 import { ownLibrariesOf } from '../support/node-copy.js';
 
-describe.concurrent.for(WAYS)('%s', (way) => {
+describe.concurrent.for(STAGING_MODES)('%s', (way) => {
   test('a watcher of the folder gets one event for each final name, when the file is complete', async ({ box }) => {
     box.needs('inotifywait');
-    box.useWay(way);
+    box.useStagingMode(way);
     const watcher = box.start('exec inotifywait -m -e close_write,moved_to --format %f out 2>ready');
     await box.waitFor('ready', /established/);
 
@@ -22,7 +22,7 @@ describe.concurrent.for(WAYS)('%s', (way) => {
 
   test("an export of 60% of the disk fits, with BusyBox's tools", async ({ box }) => {
     box.needs('busybox');
-    box.useWay(way);
+    box.useStagingMode(way);
     await box.mount('mount -t tmpfs -o size=6m tmpfs');
     await box.sh('for tool in ln cp mkfifo; do ln -s "$(command -v busybox)" ../tools/$tool; done; touch out/f');
 
@@ -32,7 +32,7 @@ describe.concurrent.for(WAYS)('%s', (way) => {
   });
 
   test('a file that is itself a mount point is refused before the command runs', async ({ box }) => {
-    box.useWay(way);
+    box.useStagingMode(way);
     await box.sh('echo old >host; touch out/f');
     await box.mount('mount --bind host', 'out/f');
 
@@ -44,7 +44,7 @@ describe.concurrent.for(WAYS)('%s', (way) => {
 
   test('without /proc, exports and reading work, and a timeout stops the process group', async ({ box }) => {
     box.needs('root', 'unshare', 'zstd', '7z', 'mount');
-    box.useWay(way);
+    box.useStagingMode(way);
     // A Node with libraries of its own, such as conda-forge's, would look for them by way of /proc.
     box.env.LD_LIBRARY_PATH = ownLibrariesOf(NODE);
     box.write(
@@ -64,7 +64,7 @@ describe.concurrent.for(WAYS)('%s', (way) => {
 
   test('worker threads close each descriptor once', async ({ box }) => {
     box.needs('/proc/self/fd', 'xz', 'strace', 'zstd');
-    const root = box.useWay(way);
+    const root = box.useStagingMode(way);
     fs.copyFileSync(`${ROOT}/test/support/in-workers.js`, box.path('in-workers.mjs'));
     const trace = 'strace -f -qq --seccomp-bpf -Z -e trace=close -e signal=none -o failed-closes';
 
@@ -80,12 +80,12 @@ describe.concurrent.for(WAYS)('%s', (way) => {
 test('-v says when the fallback is in use, and only then', async ({ box }) => {
   box.needs(KOFFI, '/proc/self/fd');
   expect(await box.err('arctee out/f -v -- true')).not.toContain('fallback');
-  box.useWay('fallback');
+  box.useStagingMode('fallback');
   expect(await box.err('arctee out/f -v -- true')).toContain('using the portable fallback');
 });
 
 test('the fallback is used if koffi cannot load', async ({ box }) => {
-  const root = box.useWay('fallback');
+  const root = box.useStagingMode('fallback');
   fs.mkdirSync(`${root}/node_modules/koffi`, { recursive: true });
   fs.writeFileSync(`${root}/node_modules/koffi/index.js`, "throw new Error('no binary for this machine')");
 

@@ -1,16 +1,16 @@
 import { describe, expect } from 'vitest';
 import { runExport } from '../../../dist/lib/index.js';
 import { makeKey } from '../../support/age.js';
-import { test, WAYS } from '../../support/box.js';
+import { test, STAGING_MODES } from '../../support/box.js';
 import { writeSeries } from '../../support/series.js';
 
 const HOOKS = "--on-success 'touch good' --on-failure 'cp <path> bad'";
 const reportOf = (box) => JSON.parse(box.read('r'));
 
-test.for(WAYS)(
+test.for(STAGING_MODES)(
   'uploads run in order, after the checksum and the link, before retention, and with the lock held: %s',
   async (way, { box }) => {
-    box.useWay(way);
+    box.useStagingMode(way);
     await makeKey(box);
     writeSeries(box, 'out/<unixtime>.age', [1]);
     box.write(

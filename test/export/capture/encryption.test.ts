@@ -193,7 +193,7 @@ test.concurrent.for([
 test.concurrent.for(['f.age', 'f.gz.age', 'f.tar.age'])(
   'no file in the folder contains the plain text of %s, even without the Linux system calls',
   async (name, { box }) => {
-    box.useWay('fallback');
+    box.useStagingMode('fallback');
     await makeKey(box);
     const run = box.start(
       `arctee out/${name} --recipient key.pub -- sh -c 'yes PLAINTEXT | head -c 9000000; echo >printed; sleep 1'`,
