@@ -119,7 +119,7 @@ export class MonthJob {
   }
 
   #compress(sources: Examined[], windowLog: number): Bytes {
-    const { template, zstd, level = ZSTD_FORMAT.levels?.usual ?? 1, signal } = this.#run;
+    const { template, zstd, level = ZSTD_FORMAT.levels?.defaultLevel ?? 1, signal } = this.#run;
     const onBytes = this.#progress('packing');
     const tar = tap(packSources(template, sources, signal), (chunk) => onBytes(chunk.length));
     return zstd.encode(tar, { level, threads: 1, windowLog, signal });

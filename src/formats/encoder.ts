@@ -36,7 +36,7 @@ export interface Encoder {
 const MAX_THREADS = 200;
 const MAX_DEFAULT_THREADS = 4;
 
-export function usualThreads(): number {
+export function defaultThreads(): number {
   return Math.min(availableParallelism(), MAX_DEFAULT_THREADS);
 }
 
@@ -73,8 +73,8 @@ export async function createEncoder(
   const outer = compressor ?? container;
   const codec = compressor && (await requireEngine(compressor, { toWrite: true, signal }));
   const packer = container && (await requireEngine(container, { toWrite: true, signal }));
-  const level = tuning.level ?? outer?.levels?.usual ?? 0;
-  const threads = outer?.threaded && !codec?.engine.singleThreaded ? (tuning.threads ?? usualThreads()) : 1;
+  const level = tuning.level ?? outer?.levels?.defaultLevel ?? 0;
+  const threads = outer?.threaded && !codec?.engine.singleThreaded ? (tuning.threads ?? defaultThreads()) : 1;
   const compress = (bytes: Bytes, signal?: AbortSignal): Bytes =>
     codec ? codec.engine.encode(bytes, { level, threads, signal }) : bytes;
   const details = [outer?.levels && `level ${level}`, outer?.threaded && `threads ${threads}`].filter(Boolean);

@@ -29,7 +29,7 @@ export const ZSTD_FORMAT: Compressor = {
   emptySize: 13,
   hasChecksum: zstdHasChecksum,
   delimit: onlyFrames,
-  levels: { min: 1, max: 22, usual: 3 },
+  levels: { min: 1, max: 22, defaultLevel: 3 },
   threaded: true,
   engines: [
     {
@@ -62,7 +62,7 @@ export const FORMATS: readonly Format[] = [
     emptySize: 20,
     hasChecksum: always,
     // Node uses Chromium's zlib, whose level 5 compresses about as well as gzip's level 6.
-    levels: { min: 1, max: 9, usual: 5 },
+    levels: { min: 1, max: 9, defaultLevel: 5 },
     threaded: true,
     engines: [{ name: 'node:zlib', load: () => import('./engines/gzip.js').then((module) => module.gzip) }],
   },
@@ -74,7 +74,7 @@ export const FORMATS: readonly Format[] = [
     emptySize: 1,
     hasChecksum: never,
     // Brotli's own default, 11, takes minutes for a hundred megabytes.
-    levels: { min: 0, max: 11, usual: 5 },
+    levels: { min: 0, max: 11, defaultLevel: 5 },
     engines: [{ name: 'node:zlib', load: () => import('./engines/brotli.js').then((module) => module.brotli) }],
   },
   {
@@ -82,7 +82,7 @@ export const FORMATS: readonly Format[] = [
     name: 'zip',
     extensions: ['zip'],
     magic: ['504b0304', '504b0506', '504b0708'],
-    levels: { min: 0, max: 9, usual: 6 },
+    levels: { min: 0, max: 9, defaultLevel: 6 },
     engines: [{ name: 'yazl', load: () => import('./engines/zip.js').then((module) => module.zip) }],
   },
   TAR,
@@ -95,7 +95,7 @@ export const FORMATS: readonly Format[] = [
     emptySize: 32,
     hasChecksum: xzHasChecksum,
     delimit: onlyStreams,
-    levels: { min: 0, max: 9, usual: 6 },
+    levels: { min: 0, max: 9, defaultLevel: 6 },
     threaded: true,
     engines: [
       program(
@@ -116,7 +116,7 @@ export const FORMATS: readonly Format[] = [
     magic: ['5d00......ffffffffffffffff00', '5d00................00000000'],
     emptySize: 23,
     hasChecksum: never,
-    levels: { min: 0, max: 9, usual: 6 },
+    levels: { min: 0, max: 9, defaultLevel: 6 },
     engines: [program('xz', 'xz-utils', ({ level }) => ['-Flzma', `-${level}`], ['-Flzma'])],
   },
   {
@@ -127,7 +127,7 @@ export const FORMATS: readonly Format[] = [
     magic: ['425a683.314159265359', '425a683.177245385090'],
     emptySize: 14,
     hasChecksum: always,
-    levels: { min: 1, max: 9, usual: 9 },
+    levels: { min: 1, max: 9, defaultLevel: 9 },
     threaded: true,
     // lbzip2 silently drops a later stream whose signature is damaged.
     reader: 'bzip2',
@@ -144,7 +144,7 @@ export const FORMATS: readonly Format[] = [
     magic: ['04224d18', '02214c18', '5.2a4d18'],
     emptySize: 15,
     hasChecksum: lz4HasChecksum,
-    levels: { min: 1, max: 12, usual: 1 },
+    levels: { min: 1, max: 12, defaultLevel: 1 },
     engines: [program('lz4', 'lz4', ({ level }) => [`-${level}`])],
   },
   {
@@ -155,7 +155,7 @@ export const FORMATS: readonly Format[] = [
     magic: ['4c5a495001..00'],
     emptySize: 36,
     hasChecksum: always,
-    levels: { min: 0, max: 9, usual: 6 },
+    levels: { min: 0, max: 9, defaultLevel: 6 },
     engines: [program('lzip', 'lzip', ({ level }) => [`-${level}`], ['--trailing-error'])],
   },
   {
@@ -166,7 +166,7 @@ export const FORMATS: readonly Format[] = [
     magic: ['894c5a4f000d0a1a0a'],
     emptySize: 42,
     hasChecksum: lzopHasChecksum,
-    levels: { min: 1, max: 9, usual: 3 },
+    levels: { min: 1, max: 9, defaultLevel: 3 },
     engines: [program('lzop', 'lzop', ({ level }) => [`-${level}`], [], /^[^\n]*multipart archive[^\n]*$/)],
   },
   {
@@ -184,7 +184,7 @@ export const FORMATS: readonly Format[] = [
     name: '7z',
     extensions: ['7z'],
     magic: ['377abcaf271c'],
-    levels: { min: 0, max: 9, usual: 5 },
+    levels: { min: 0, max: 9, defaultLevel: 5 },
     threaded: true,
     engines: sevenZipEngines((path) => import('./engines/seven-zip.js').then((module) => module.sevenZip(path))),
   },

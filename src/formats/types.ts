@@ -58,7 +58,7 @@ interface Row<T> {
   extensions: string[];
   /** The signatures that a file can begin with, in hex. A `.` matches any digit. */
   magic: string[];
-  levels?: { min: number; max: number; usual: number };
+  levels?: { min: number; max: number; defaultLevel: number };
   threaded?: boolean;
   /** In order of preference. */
   engines: Engine<T>[];

@@ -12,7 +12,7 @@ import type { Template } from '../template/parse.js';
 import { decideRetention, keep, PERIODS, rankExports, type Kept } from './decide.js';
 import { findCollapses, findLastWithContent, type CurrentExport } from './last-good.js';
 import type { Policy } from './policy.js';
-import { whyWindowIsUnsafe, usualGapOf } from './window.js';
+import { whyWindowIsUnsafe, medianGapOf } from './window.js';
 
 export interface RetentionPlan {
   kept: Kept;
@@ -34,7 +34,7 @@ export async function planRetention(
   const kept = decideRetention(exports, policy, current?.path);
   const ranked = rankExports(exports, current?.path);
   const refusal =
-    describeOrderFlaw(template) ?? (policy.window && whyWindowIsUnsafe(policy.window, usualGapOf(ranked), 'exports'));
+    describeOrderFlaw(template) ?? (policy.window && whyWindowIsUnsafe(policy.window, medianGapOf(ranked), 'exports'));
   if (refusal !== undefined) {
     const allKept: Kept = new Map(exports.map((found) => [found, ['in doubt']]));
     return { kept: allKept, toDelete: [], refusal: `nothing was deleted: ${refusal}`, warnings: [] };

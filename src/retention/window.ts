@@ -47,7 +47,7 @@ export function findUnclearUnit(spelled: string): UnclearUnit | undefined {
 }
 
 /** Returns the median time between the exports. `ranked` must be sorted newest first. */
-export function usualGapOf(ranked: FoundExport[]): number | undefined {
+export function medianGapOf(ranked: FoundExport[]): number | undefined {
   return median(ranked.slice(1).map((found, index) => (ranked[index] as FoundExport).ms - found.ms));
 }
 

@@ -48,7 +48,7 @@ test("the report's page has every field, and the formats page has every extensio
   for (const { name, extensions, tarExtensions = [], levels } of FORMATS) {
     const [, , listed, range] = new RegExp(`^\\| ${name} .*`, 'm').exec(page('docs/formats.org'))[0].split('|');
     expect(listed.match(/\w+/g)).toEqual([...extensions, ...tarExtensions]);
-    expect(range.trim()).toBe(levels ? `${levels.min}-${levels.max} (${levels.usual})` : '');
+    expect(range.trim()).toBe(levels ? `${levels.min}-${levels.max} (${levels.defaultLevel})` : '');
   }
 });
 

@@ -1,5 +1,5 @@
 import { access } from 'node:fs';
-import { usualThreads } from '../../formats/encoder.js';
+import { defaultThreads } from '../../formats/encoder.js';
 
 /**
  * Extra threads for writing and flushing. They also let the report be written while calls on a stalled folder block
@@ -11,7 +11,7 @@ const THREADS_FOR_FILES = 6;
  * Enlarges libuv's thread pool, which runs both gzip compression and every file system call, and has only four threads
  * by default. libuv reads the size when the pool is first used, so this function makes a dummy call.
  */
-export function widenThreadPool(threads = usualThreads()): void {
+export function widenThreadPool(threads = defaultThreads()): void {
   if (process.env.UV_THREADPOOL_SIZE !== undefined) return;
   process.env.UV_THREADPOOL_SIZE = String(threads + THREADS_FOR_FILES);
   access('/', () => undefined);

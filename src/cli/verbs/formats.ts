@@ -38,7 +38,7 @@ async function rowOf(format: Format): Promise<string[]> {
   const { name, levels, threaded, engines } = format;
   const tarExtensions = format.kind === 'compressor' ? (format.tarExtensions ?? []) : [];
   const extensions = [...format.extensions, ...tarExtensions].map((extension) => `.${extension}`);
-  const range = levels ? `${levels.min}-${levels.max} (${levels.usual})` : '-';
+  const range = levels ? `${levels.min}-${levels.max} (${levels.defaultLevel})` : '-';
   return [name, extensions.join(' '), range, threaded ? 'yes' : 'no', await engineOf(engines, true)];
 }
 

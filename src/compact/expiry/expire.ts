@@ -10,7 +10,7 @@ import { DAY } from '../../common/time.js';
 import { plannedExport } from '../../history/exports.js';
 import { rankExports } from '../../retention/decide.js';
 import type { Window } from '../../retention/policy.js';
-import { whyWindowIsUnsafe, usualGapOf, windowStart } from '../../retention/window.js';
+import { whyWindowIsUnsafe, medianGapOf, windowStart } from '../../retention/window.js';
 import { deleteExport } from '../../storage/delete.js';
 import { entryAt } from '../../storage/target.js';
 import { expandTemplate } from '../../template/expand.js';
@@ -37,7 +37,7 @@ export async function expireBundles(run: Run, window: Window, months: CompactedM
   const finder = new BundleFinder(signal);
   const { exports } = await findFullHistory(template, finder);
   const ranked = rankExports(exports);
-  const refusal = whyWindowIsUnsafe(window, Math.max(GAP_BETWEEN_BUNDLES, usualGapOf(ranked) ?? 0), 'bundles');
+  const refusal = whyWindowIsUnsafe(window, Math.max(GAP_BETWEEN_BUNDLES, medianGapOf(ranked) ?? 0), 'bundles');
   if (refusal !== undefined)
     return { ...expiry, errors: [new ArcteeError('refused', `no bundle was deleted: ${refusal}`)] };
   const [newest] = ranked;
