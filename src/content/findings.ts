@@ -16,13 +16,13 @@ import { recogniseInside, type Recognised } from './recognise.js';
 import type { Source } from './source.js';
 
 export type Finding =
-  | { kind: 'whole' }
+  | { kind: 'intact' }
   /** The output is an archive that cannot be read as a stream. Check it with `examineFile`. */
   | { kind: 'needs-file' }
   /** `damage` is proven: the output ends early, or fails one of its own checksums. Any other failure is `suspect`. */
   | { kind: 'damage' | 'suspect'; error: unknown };
 
-const WHOLE: Finding = { kind: 'whole' };
+const INTACT: Finding = { kind: 'intact' };
 
 /** In these formats a checksum covers all the content, and nothing outside the file is needed to decode it. */
 const SELF_CONTAINED = ['gzip', 'xz', 'bzip2', 'lzip', 'lzop', '7z'];
@@ -50,7 +50,7 @@ export async function examineStream(
 ): Promise<Finding> {
   if (compressor)
     return examineCompressed(bytes, compressor, name, signal).catch((error) => classifyError(error, compressor.name));
-  if (archive === undefined) return WHOLE;
+  if (archive === undefined) return INTACT;
   return archive === 'tar' ? examineTar(bytes) : { kind: 'needs-file' };
 }
 
@@ -58,7 +58,7 @@ export async function examineStream(
 export async function examineEncrypted(bytes: Bytes): Promise<Finding> {
   try {
     await checkStructure(withoutArmor(bytes));
-    return WHOLE;
+    return INTACT;
   } catch (error) {
     return { kind: 'suspect', error };
   }
@@ -70,7 +70,7 @@ export async function examineFile(source: Source, { compressor, archive }: Recog
     const inspected = await inspect(source);
     format = inspected.archive ?? format;
     await checkFormatIntegrity(inspected);
-    return WHOLE;
+    return INTACT;
   } catch (error) {
     return classifyError(error, format);
   }
@@ -83,8 +83,8 @@ async function examineCompressed(
   signal: AbortSignal | undefined,
 ): Promise<Finding> {
   const decoder = await requireDecoder(compressor);
-  let outer = WHOLE;
-  let inner = WHOLE;
+  let outer = INTACT;
+  let inner = INTACT;
   const decoded = untilError(decoder.decode(bytes, signal), (error) => (outer = classifyError(error, compressor.name)));
   const content = await peek(decoded, (head) => head.length >= TAR_HEAD);
   const archive = recogniseInside(content.head, name);
@@ -95,11 +95,11 @@ async function examineCompressed(
   await drain(archive === undefined ? content.bytes : tee(content.bytes, examineInside));
   // If the decoder failed, the archive inside ends early for that reason alone, which does not prove damage.
   const isAllDecoded = !('error' in outer) || outer.error instanceof TrailingData;
-  return outer.kind === 'whole' || (isAllDecoded && inner.kind === 'damage') ? inner : outer;
+  return outer.kind === 'intact' || (isAllDecoded && inner.kind === 'damage') ? inner : outer;
 }
 
 async function examineTar(bytes: Bytes): Promise<Finding> {
-  let finding = WHOLE;
+  let finding = INTACT;
   try {
     const members = readTarStream(bytes, (_trailer, error) => (finding = { kind: 'suspect', error }));
     await readThrough(members, 'tar');

@@ -6,14 +6,14 @@ import { describe, expect } from 'vitest';
 import * as library from '../../dist/lib/index.js';
 import { makeKey } from '../support/age.js';
 import { ROOT, test } from '../support/box.js';
-import { expectWholeExport, exportsIn, typesOf } from '../support/released.js';
+import { expectCompleteExport, exportsIn, typesOf } from '../support/released.js';
 import { writeSeries } from '../support/series.js';
 
 const RELEASED = join(import.meta.dirname, 'c0288c4');
 
 test.concurrent.for(exportsIn(`${RELEASED}/exports`))('the export %s is restored by its template', (name, { box }) => {
   box.env.ARCTEE_IDENTITY = `${RELEASED}/identity.txt`;
-  return expectWholeExport(box, `${RELEASED}/exports`, name);
+  return expectCompleteExport(box, `${RELEASED}/exports`, name);
 });
 
 describe.concurrent('the options of c0288c4', () => {

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import * as library from '../../dist/lib/index.js';
 import { ROOT, test } from '../support/box.js';
-import { expectWholeExport, exportsIn, typesOf } from '../support/released.js';
+import { expectCompleteExport, exportsIn, typesOf } from '../support/released.js';
 
 const RELEASED = join(import.meta.dirname, 'e94911a');
 
@@ -19,7 +19,7 @@ const DOUBTFUL = [
 ];
 
 test.concurrent.for(exportsIn(`${RELEASED}/exports`))('the export %s is restored by its template', (name, { box }) =>
-  expectWholeExport(box, `${RELEASED}/exports`, name),
+  expectCompleteExport(box, `${RELEASED}/exports`, name),
 );
 
 test.concurrent.for(DOUBTFUL)(

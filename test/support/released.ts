@@ -23,7 +23,7 @@ export function exportsIn(folder) {
 /**
  * Asserts that an export from an earlier release restores and verifies. Each contains `seq 100`, and has a checksum.
  */
-export async function expectWholeExport(box, folder, name) {
+export async function expectCompleteExport(box, folder, name) {
   const decoder =
     DECODERS[
       name

@@ -35,7 +35,7 @@ export class OutputVerifier {
   readonly #name: string;
   readonly #warnings: string[] = [];
   #recognised: Recognised = {};
-  #finding: Finding = { kind: 'whole' };
+  #finding: Finding = { kind: 'intact' };
   #endsInZero = false;
   #size = 0;
 
