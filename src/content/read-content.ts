@@ -23,12 +23,12 @@ interface Link {
 const CONTAINERS = FORMATS.filter(({ kind }) => kind === 'container').map(({ name }) => name);
 /** Concatenated tars are allowed here, because they can be printed unchanged as one stream. */
 const PRINTABLE = allowTrailers('tar', 'text');
-/** Caches `holdsOneFile`, which may decode the entire file. `diff` and `repack` call it several times. */
+/** Caches `containsOneFile`, which may decode the entire file. `diff` and `repack` call it several times. */
 const oneFileAnswers = new WeakMap<Inspected, boolean>();
 
 /** Yields what the export's command printed: the decompressed file, or the only file in an archive. */
 export async function* readContent(inspected: Inspected): Bytes {
-  if (await holdsOneFile(inspected)) return yield* memberAt(inspected, 0);
+  if (await containsOneFile(inspected)) return yield* memberAt(inspected, 0);
   if (isPackedArchive(inspected)) {
     throw new ArcteeError('refused', `${quote(inspected.source.name)} does not hold exactly one file`, {
       hint: 'Choose one with --member NAME (`arctee list` shows them), or unpack all with `arctee extract`.',
@@ -54,7 +54,7 @@ export function isPackedArchive({ archive, source }: Inspected): boolean {
 }
 
 /** Whether the file is an archive with exactly one file in it, and that inner file counts as the content. */
-export async function holdsOneFile(inspected: Inspected): Promise<boolean> {
+export async function containsOneFile(inspected: Inspected): Promise<boolean> {
   const answer = oneFileAnswers.get(inspected) ?? (await scanForOneFile(inspected));
   oneFileAnswers.set(inspected, answer);
   return answer;

@@ -8,7 +8,7 @@ import { createEncoder, type Encoder, type Tuning } from '../formats/encoder.js'
 import { encodingExtension, splitName, stemOf } from '../formats/names.js';
 import { TAR } from '../formats/table.js';
 import type { Encoding, Members } from '../formats/types.js';
-import { holdsOneFile, isPackedArchive, readContent } from '../content/read-content.js';
+import { containsOneFile, isPackedArchive, readContent } from '../content/read-content.js';
 import { differingNames, digestMembers } from './digests.js';
 
 /** A plan for converting the source into the copy. */
@@ -41,7 +41,7 @@ export async function planConversion(from: Inspected, to: Encoding, tuning: Tuni
   }
   if (!to.container) {
     const isPacked = isPackedArchive(from);
-    if (isPacked && !(await holdsOneFile(from))) {
+    if (isPacked && !(await containsOneFile(from))) {
       throw new ArcteeError('refused', 'it has several members, and that format holds one stream', {
         hint: `Use --to tar${encodingExtension(to)}.`,
       });

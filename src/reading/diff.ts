@@ -12,7 +12,7 @@ import { escapeText, quote } from '../common/text.js';
 import { checkPathType, readOptions } from '../options/check.js';
 import { flag, type GivenOptions } from '../options/declare.js';
 import { Spool } from '../storage/spool.js';
-import { holdsOneFile, readContent } from '../content/read-content.js';
+import { containsOneFile, readContent } from '../content/read-content.js';
 import { differingNames, digestMembers, type Digest } from './digests.js';
 import { indentJson, isJson } from './indent.js';
 import { locateTwo } from './locate.js';
@@ -75,7 +75,7 @@ export async function* diffFiles(files: string[], layout: Layout, options: Decry
     const b = await open(pathB);
     // If each archive has only one file, compare the contents. The names of those files do not matter.
     const areArchives = a.archive !== undefined && b.archive !== undefined;
-    const holdOneFileEach = areArchives && (await holdsOneFile(a)) && (await holdsOneFile(b));
+    const holdOneFileEach = areArchives && (await containsOneFile(a)) && (await containsOneFile(b));
     if (areArchives && !holdOneFileEach) return yield* diffArchives(a, b, layout);
     if (await sameBytes(readContent(a), readContent(b))) return;
     const before = { label: pathA, read: () => readContent(a) };
