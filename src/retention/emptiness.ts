@@ -13,7 +13,7 @@ import { EMPTY_TAR, TAR_BLOCK } from '../formats/signatures.js';
 import { FORMATS, TAR } from '../formats/table.js';
 import type { Encoding } from '../formats/types.js';
 
-export type Answer = 'yes' | 'no' | 'unknown';
+export type HasContent = 'yes' | 'no' | 'unknown';
 
 /** What a job's options say about the format of its files, in addition to their names. */
 export interface FormatHints {
@@ -40,7 +40,7 @@ export async function hasContent(
   size: number,
   formatHints: FormatHints,
   open = () => openSource(path),
-): Promise<Answer> {
+): Promise<HasContent> {
   try {
     return await lookForContent(path, size, formatHints, open);
   } catch (error) {
@@ -55,7 +55,7 @@ export async function lookForContent(
   size: number,
   formatHints: FormatHints,
   open = () => openSource(path),
-): Promise<Answer> {
+): Promise<HasContent> {
   if (size === 0) return 'no';
   if (size > LARGEST_EMPTY) return 'yes';
   const source = await open();
@@ -66,7 +66,7 @@ export async function lookForContent(
   }
 }
 
-async function inspectContent(inspected: Inspected, formatHints: FormatHints): Promise<Answer> {
+async function inspectContent(inspected: Inspected, formatHints: FormatHints): Promise<HasContent> {
   const { source, archive, compressor } = inspected;
   const name = withoutAgeExtension(basename(source.name));
   if (inspected.isEncrypted) {
@@ -85,10 +85,10 @@ async function inspectContent(inspected: Inspected, formatHints: FormatHints): P
 }
 
 /** Decides by size alone, for an encrypted file that cannot be read. `size` is the size after decryption. */
-function bySize(size: number, name: string, formatHints: FormatHints): Answer {
+function bySize(size: number, name: string, formatHints: FormatHints): HasContent {
   if (size === 0) return 'no';
   const { container, compressor } = formatHints.encoding ?? splitName(name);
-  const unknownUpTo = (largestEmpty: number): Answer => (size <= largestEmpty ? 'unknown' : 'yes');
+  const unknownUpTo = (largestEmpty: number): HasContent => (size <= largestEmpty ? 'unknown' : 'yes');
   if (formatHints.isFiltered && !container && !compressor) return unknownUpTo(LARGEST_EMPTY_FILTERED);
   // Three blocks are a header and the two blocks that end a tar, with no room for content.
   if (container === TAR && !compressor) return size <= 3 * TAR_BLOCK ? 'no' : unknownUpTo(EMPTY_TAR);

@@ -3,7 +3,7 @@
 import { mapAhead } from '../common/in-parallel.js';
 import type { FoundExport } from '../history/exports.js';
 import { sizeOf } from '../storage/target.js';
-import { hasContent, type Answer, type FormatHints } from './emptiness.js';
+import { hasContent, type HasContent, type FormatHints } from './emptiness.js';
 
 /** The export that this run wrote or found unchanged. In a dry run, this export is not on disk. */
 export interface CurrentExport extends FormatHints {
@@ -29,8 +29,8 @@ export const COLLAPSE_FACTOR = 10;
 export async function findLastWithContent(
   ranked: FoundExport[],
   current?: CurrentExport,
-): Promise<Map<FoundExport, Answer>> {
-  const answers = new Map<FoundExport, Answer>();
+): Promise<Map<FoundExport, HasContent>> {
+  const answers = new Map<FoundExport, HasContent>();
   for (const found of ranked) {
     const answer = await answerFor(found, current);
     if (answer !== 'no') answers.set(found, answer);
@@ -56,7 +56,7 @@ export async function findCollapses(ranked: FoundExport[]): Promise<Collapse[]> 
   return collapses;
 }
 
-async function answerFor({ path }: FoundExport, current: CurrentExport | undefined): Promise<Answer> {
+async function answerFor({ path }: FoundExport, current: CurrentExport | undefined): Promise<HasContent> {
   const size = await sizeOf(path);
   const printedNothing = path === current?.path ? current.isEmpty : undefined;
   if (printedNothing) return 'no';

@@ -1,6 +1,6 @@
 // Finds the jobs whose newest exports are empty. This is the only part of `status` that opens an export.
 import type { ExportReport } from '../history/report.js';
-import { lookForContent, type Answer } from '../retention/emptiness.js';
+import { lookForContent, type HasContent } from '../retention/emptiness.js';
 import type { Series } from '../series/series.js';
 import { hasNewerExport } from './last-export.js';
 
@@ -50,7 +50,7 @@ function newestExports({ files }: Series, report: ExportReport | undefined): Can
  * Checks whether the export has content. Set `mayBeFiltered` if the report says that the command printed nothing: any
  * bytes in the file may then come from a --ccmd.
  */
-async function lookInto({ path, size }: Candidate, mayBeFiltered: boolean): Promise<Answer> {
+async function lookInto({ path, size }: Candidate, mayBeFiltered: boolean): Promise<HasContent> {
   if (path === undefined) return 'unknown';
   return lookForContent(path, size, { isFiltered: mayBeFiltered }).catch(() => 'unknown');
 }

@@ -8,7 +8,7 @@ import { quote } from '../../common/text.js';
 import { formatSize } from '../../common/units.js';
 import { inspect } from '../../content/inspect.js';
 import { withSource } from '../../content/source.js';
-import { hasContent, type Answer } from '../../retention/emptiness.js';
+import { hasContent, type HasContent } from '../../retention/emptiness.js';
 import { COLLAPSE_FACTOR } from '../../retention/last-good.js';
 import { sizeOf } from '../../storage/target.js';
 import { memberBytes } from '../examine.js';
@@ -32,7 +32,7 @@ export async function findLastGood(ranked: AnyExport[], toDelete: Set<string>, f
 async function findLastWithContent(ranked: AnyExport[], finder: BundleFinder): Promise<Reasons> {
   const reasons: Reasons = new Map();
   // Opening a member decodes its bundle from the start. Empty exports are usually identical, so cache by checksum.
-  const byContent = new Map<string, Answer>();
+  const byContent = new Map<string, HasContent>();
   for (const found of ranked) {
     const key = isBundled(found) ? found.sha256 : found.path;
     const answer = byContent.get(key) ?? (await answerFor(found, finder));
@@ -45,7 +45,7 @@ async function findLastWithContent(ranked: AnyExport[], finder: BundleFinder): P
   return reasons;
 }
 
-async function answerFor(found: AnyExport, finder: BundleFinder): Promise<Answer> {
+async function answerFor(found: AnyExport, finder: BundleFinder): Promise<HasContent> {
   const { path } = found;
   if (!isBundled(found)) return hasContent(path, (await sizeOf(path)) ?? 0, {});
   const size = await uncompressedSize(found, finder);
