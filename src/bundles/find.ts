@@ -166,7 +166,7 @@ function exportReaderFor(template: Template): (bundle: Bundle, read: { listing: 
         offset,
         named: ms,
         exact: false,
-        slot: matched.time?.slot ?? 0,
+        sortKey: matched.time?.sortKey ?? 0,
         future: ms > now,
         mtime: undefined,
         linked: false,

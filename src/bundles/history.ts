@@ -23,7 +23,7 @@ export function mergeExports(files: FoundExport[], bundled: Bundled[]): AnyExpor
   if (bundled.length === 0) return files;
   const byPath = new Map<string, AnyExport>(bundled.map((one) => [one.path, one]));
   for (const { path } of files) byPath.delete(path);
-  return [...byPath.values(), ...files].sort((a, b) => a.slot - b.slot);
+  return [...byPath.values(), ...files].sort((a, b) => a.sortKey - b.sortKey);
 }
 
 /** Returns the month of the moment in its own time zone, as bundle names write it, such as `2025-01`. */

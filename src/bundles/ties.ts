@@ -24,7 +24,7 @@ export function allowsTies({ segments }: Template): boolean {
 export async function orderTies(template: Template, exports: AnyExport[], finder: BundleFinder): Promise<AnyExport[]> {
   if (template.order.by !== 'name' || !exports.some(isBundled)) return exports;
   const ordered: AnyExport[][] = [];
-  for (const tied of groupBy(exports, ({ slot }) => slot).values()) {
+  for (const tied of groupBy(exports, ({ sortKey }) => sortKey).values()) {
     const byPlace = groupBy(tied, (found) => (isBundled(found) ? found.bundle.path : undefined));
     const merged = byPlace.size > 1 ? await mergeByMtime([...byPlace.values()], finder).catch(ignore) : undefined;
     finder.signal?.throwIfAborted();

@@ -23,7 +23,7 @@ export interface FoundExport extends Moment {
   /** False if the name shows a period longer than a second and the mtime is outside it, so only the period is known. */
   exact: boolean;
   /** The key that orders the exports. Exports with the same slot are ordered by mtime. */
-  slot: number;
+  sortKey: number;
   /** Read only if the name alone does not give the exact time or the order. */
   mtime: number | undefined;
   /** Whether the export is dated in the future. Such an export never counts as the newest, and is never deleted. */
@@ -75,12 +75,12 @@ export function plannedExport(template: Template, path: string, relative: string
 
 /** Sorts in place, oldest first. */
 export async function sortExports(exports: FoundExport[]): Promise<FoundExport[]> {
-  exports.sort((a, b) => a.slot - b.slot);
-  const sharingSlot = exports.filter(
-    ({ slot }, index) => slot === exports[index - 1]?.slot || slot === exports[index + 1]?.slot,
+  exports.sort((a, b) => a.sortKey - b.sortKey);
+  const sharingSortKey = exports.filter(
+    ({ sortKey }, index) => sortKey === exports[index - 1]?.sortKey || sortKey === exports[index + 1]?.sortKey,
   );
-  await mapInParallel(sharingSlot, async (found) => (found.mtime ??= await readMtime(found.path)));
-  return exports.sort((a, b) => a.slot - b.slot || (a.mtime ?? 0) - (b.mtime ?? 0) || (a.path < b.path ? -1 : 1));
+  await mapInParallel(sharingSortKey, async (found) => (found.mtime ??= await readMtime(found.path)));
+  return exports.sort((a, b) => a.sortKey - b.sortKey || (a.mtime ?? 0) - (b.mtime ?? 0) || (a.path < b.path ? -1 : 1));
 }
 
 export function findNewest(exports: readonly FoundExport[]): Newest | undefined {
@@ -94,7 +94,7 @@ export function withoutFuture(exports: readonly FoundExport[]): FoundExport[] {
 
 /** Whether it is impossible to know which of the two exports was written first. */
 export function areTied(a: FoundExport, b: FoundExport): boolean {
-  return a.slot === b.slot && a.mtime === b.mtime;
+  return a.sortKey === b.sortKey && a.mtime === b.mtime;
 }
 
 function needsMtime({ order }: Template, time: NameTime): boolean {
@@ -113,7 +113,7 @@ function dateByName(
   const written = mtime === undefined ? start : time.within(Math.floor(mtime));
   const { ms, offset } = written ?? start;
   const exact = written !== undefined;
-  return { path, ms, offset, named: start.ms, exact, slot: time.slot, mtime, future: start.ms > now, linked };
+  return { path, ms, offset, named: start.ms, exact, sortKey: time.sortKey, mtime, future: start.ms > now, linked };
 }
 
 /**
@@ -127,7 +127,7 @@ function likeliestStart({ starts: [first, second] }: NameTime, mtime: number): M
 function dateByMtime(template: Template, path: string, mtime: number, now: number, linked: boolean): FoundExport {
   const ms = Math.floor(mtime);
   const future = ms > now + MTIME_SLACK && !hasOneName(template);
-  return { path, ms, offset: 0, named: ms, exact: true, slot: 0, mtime, future, linked };
+  return { path, ms, offset: 0, named: ms, exact: true, sortKey: 0, mtime, future, linked };
 }
 
 /** Returns undefined if another run has deleted the file meanwhile. */

@@ -56,8 +56,8 @@ export async function findNewestFew(
 ): Promise<AnyExport[]> {
   const newestOf = async (exports: AnyExport[]): Promise<AnyExport[]> => {
     const past = exports.filter(({ future, named }) => !future && named <= (at ?? Infinity));
-    const firstSlot = past.at(-count)?.slot ?? -Infinity;
-    const candidates = past.filter(({ slot }) => slot >= firstSlot);
+    const firstSortKey = past.at(-count)?.sortKey ?? -Infinity;
+    const candidates = past.filter(({ sortKey }) => sortKey >= firstSortKey);
     return (await orderTies(template, candidates, finder)).slice(-count);
   };
   const firstMonthOf = (few: AnyExport[]): string => (few.length < count ? '' : monthOf(few[0] as FoundExport));

@@ -64,7 +64,7 @@ export function keep(kept: Kept, found: FoundExport, reason: string): void {
  */
 export function rankExports<Export extends FoundExport>(exports: readonly Export[], current?: string): Export[] {
   const ranked = exports.filter(({ future, linked }) => !future && !linked).reverse();
-  return ranked.sort((a, b) => b.slot - a.slot || Number(b.path === current) - Number(a.path === current));
+  return ranked.sort((a, b) => b.sortKey - a.sortKey || Number(b.path === current) - Number(a.path === current));
 }
 
 function newestOfPeriods(ranked: FoundExport[], rule: Period, count: number): FoundExport[] {

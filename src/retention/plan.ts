@@ -61,7 +61,7 @@ function keepTies(
   let refusal: string | undefined;
   for (const [index, found] of ranked.entries()) {
     const newer = ranked[index - 1];
-    if (kept.has(found) || !newer || !kept.has(newer) || newer.slot !== found.slot) continue;
+    if (kept.has(found) || !newer || !kept.has(newer) || newer.sortKey !== found.sortKey) continue;
     const isTied = areTied(found, newer) && newer.path !== current?.path;
     if (!isTied && (found.exact || !hasFinerRule)) continue;
     keep(kept, found, 'in doubt');

@@ -11,7 +11,7 @@ export interface NameTime {
   /** The start of the period that the name stands for. In the hour that repeats each autumn there are two. */
   starts: [Moment, ...Moment[]];
   /** A key that orders names. It is equal for names that do not show which came first. */
-  slot: number;
+  sortKey: number;
   /** Returns `ms` as a moment in the name's time zone, or undefined if `ms` is outside the name's period. */
   within(ms: number): Moment | undefined;
 }
@@ -82,7 +82,7 @@ function readNameTime(
   const starts: NameTime['starts'] = [first, ...rest];
   return {
     starts,
-    slot: slotOf(starts, precision),
+    sortKey: sortKeyOf(starts, precision),
     within: (ms) => (printsAs(leading, ms) ? momentShown(leading, zone, ms) : undefined),
   };
 }
@@ -97,7 +97,7 @@ function fitsSometime(others: Shown[], leading: Shown[], start: number): boolean
   return printsAs(others, end);
 }
 
-function slotOf([first, second]: NameTime['starts'], precision: number): number {
+function sortKeyOf([first, second]: NameTime['starts'], precision: number): number {
   // On the day when the clocks change, names may have two offsets. So a long period is ordered by the wall clock.
   if (precision < PRECISION.hour) return first.ms + first.offset * MINUTE;
   if (!second) return first.ms;

@@ -11,7 +11,7 @@ const found = (time, extra = {}) => ({
   path: time,
   ms: Date.parse(time),
   named: Date.parse(time),
-  slot: Date.parse(time),
+  sortKey: Date.parse(time),
   exact: true,
   offset: 0,
   future: false,
