@@ -7,7 +7,7 @@ import { inFolder } from '../common/paths.js';
 import { quote } from '../common/text.js';
 import type { Access } from '../storage/access/access.js';
 import { makeFolders } from '../storage/folders.js';
-import { workIn } from '../storage/hidden.js';
+import { withFolderInUse } from '../storage/hidden.js';
 import { scratchFolderFor } from '../storage/scratch.js';
 import { StagedFile } from '../storage/staged-file.js';
 import { entryAt } from '../storage/target.js';
@@ -18,7 +18,7 @@ export async function publishBundle(base: string, paths: string[], bytes: Bytes,
   // The folder is created only once the bundle is known to be worth keeping. If the folder exists, it may be on another
   // disk than `base`, so the temporary file must be in it.
   const near = (await stat(folder).catch(ignore))?.isDirectory() ? folder : base;
-  return workIn(near, async () => {
+  return withFolderInUse(near, async () => {
     const staged = await StagedFile.create(near, await scratchFolderFor(near));
     try {
       await staged.write(bytes);

@@ -20,7 +20,7 @@ import { flag, option, type GivenOptions } from '../options/declare.js';
 import { callbackOption, SIZE, text } from '../options/values.js';
 import { checkChecksum } from '../storage/checksum.js';
 import { makeFolders, syncFolder } from '../storage/folders.js';
-import { hiddenPath, removeTree, workIn } from '../storage/hidden.js';
+import { hiddenPath, removeTree, withFolderInUse } from '../storage/hidden.js';
 import { createBudget } from './budget.js';
 import { StagingFolder } from './staging-folder.js';
 import { LIST_OPTIONS, openArchive } from './list.js';
@@ -89,7 +89,7 @@ async function extract(source: Source, options: ExtractOptions): Promise<Extract
   const members = await openArchive(inspected, false);
   const made = await makeFolders(to);
   try {
-    return await workIn(to, () => unpackAndMoveIntoPlace(inspected, members, options));
+    return await withFolderInUse(to, () => unpackAndMoveIntoPlace(inspected, members, options));
   } catch (error) {
     for (const folder of made) await rmdir(folder).catch(ignore);
     throw error;

@@ -12,7 +12,7 @@ import type { Tuning } from '../formats/encoder.js';
 import type { Encoding } from '../formats/types.js';
 import { accessOf } from '../storage/access/access.js';
 import { writeChecksum } from '../storage/checksum.js';
-import { workIn } from '../storage/hidden.js';
+import { withFolderInUse } from '../storage/hidden.js';
 import { scratchFolderFor } from '../storage/scratch.js';
 import { StagedFile } from '../storage/staged-file.js';
 import { dropChecksum } from '../storage/stale-checksum.js';
@@ -34,7 +34,8 @@ export interface Repacked {
 
 /** Writes a copy of a file in another format, in the same folder. */
 export async function repackFile(path: string, options: RepackOptions): Promise<Repacked> {
-  const repackInFolder = (source: Source): Promise<Repacked> => workIn(dirname(path), () => repack(source, options));
+  const repackInFolder = (source: Source): Promise<Repacked> =>
+    withFolderInUse(dirname(path), () => repack(source, options));
   return withSource(path, options.signal, repackInFolder).catch((cause: unknown) => {
     throw aboutFile(firstCause(cause, options.signal), 'repack', path);
   });

@@ -30,7 +30,7 @@ export async function makePrivateFolder(parent: string): Promise<string> {
  * Runs work that creates hidden names in the folder. It first deletes what dead runs have left there, and marks the
  * folder as in use until the work ends.
  */
-export async function workIn<T>(folder: string, work: () => Promise<T>): Promise<T> {
+export async function withFolderInUse<T>(folder: string, work: () => Promise<T>): Promise<T> {
   await sweep(folder);
   const unmark = await markFolderInUse(folder);
   try {

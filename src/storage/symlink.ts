@@ -3,11 +3,11 @@ import { basename, dirname } from 'node:path';
 import { ignore } from '../common/errors.js';
 import { runUtility } from '../process/programs.js';
 import { syncFolder } from './folders.js';
-import { hiddenPath, workIn } from './hidden.js';
+import { hiddenPath, withFolderInUse } from './hidden.js';
 
 /** Creates a symlink atomically and flushes it to disk. It replaces whatever has that name. */
 export async function publishSymlink(link: string, target: string): Promise<void> {
-  await workIn(dirname(link), () => replaceLink(link, target));
+  await withFolderInUse(dirname(link), () => replaceLink(link, target));
 }
 
 async function replaceLink(link: string, target: string): Promise<void> {

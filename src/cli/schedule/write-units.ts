@@ -9,7 +9,7 @@ import { ArcteeError, attempt, ignore, systemError } from '../../common/errors.j
 import { expandHome } from '../../common/paths.js';
 import { quote } from '../../common/text.js';
 import { makeFolders, syncFolder } from '../../storage/folders.js';
-import { hiddenPath, workIn } from '../../storage/hidden.js';
+import { hiddenPath, withFolderInUse } from '../../storage/hidden.js';
 import { moveIfFree } from '../../storage/move.js';
 import { realPath } from '../../storage/target.js';
 import { findCurrentFolder, resolveKeepingSymlinks } from './current-folder.js';
@@ -86,7 +86,7 @@ async function prepareFolder(folder: string): Promise<void> {
 }
 
 async function writeUnit(path: string, text: string): Promise<void> {
-  const isWritten = await workIn(dirname(path), () => writeNewFile(path, text)).catch((error: unknown) => {
+  const isWritten = await withFolderInUse(dirname(path), () => writeNewFile(path, text)).catch((error: unknown) => {
     throw systemError(`write ${quote(path)}`, error);
   });
   if (isWritten) return;

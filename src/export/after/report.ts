@@ -7,7 +7,7 @@ import { BRIEF_LIMIT, Stalled, withinLimit } from '../../common/stall.js';
 import { quote } from '../../common/text.js';
 import { readReport } from '../../history/read-report.js';
 import type { ExportReport } from '../../history/report.js';
-import { workIn } from '../../storage/hidden.js';
+import { withFolderInUse } from '../../storage/hidden.js';
 import { writeSideFile } from '../../storage/side-file.js';
 import type { Notifications } from '../job/notifications.js';
 import { isStream, readPreviousReport } from '../job/previous-report.js';
@@ -52,7 +52,7 @@ export async function writeReport(notifications: Notifications, outcome: ExportO
 async function replaceReport(path: string, outcome: ExportOutcome): Promise<void> {
   const text = formatReport(outcome);
   try {
-    await workIn(dirname(path), () => writeSideFile(path, text));
+    await withFolderInUse(dirname(path), () => writeSideFile(path, text));
   } catch (cause) {
     // A mount may report a full disk with any errno. So a failed run, which must be recorded, always tries to
     // overwrite.

@@ -6,7 +6,7 @@ import { MINUTE } from '../../common/time.js';
 import { steadyNow } from '../../common/timers.js';
 import { accessOf, accessOfNewFile } from '../../storage/access/access.js';
 import { makeFolders } from '../../storage/folders.js';
-import { workIn } from '../../storage/hidden.js';
+import { withFolderInUse } from '../../storage/hidden.js';
 import type { StagedFile } from '../../storage/staged-file.js';
 import { dropChecksum } from '../../storage/stale-checksum.js';
 import { entryAt, resolveTarget, type Target } from '../../storage/target.js';
@@ -73,7 +73,7 @@ async function publishAs(job: ReadyJob, file: StagedFile, path: string): Promise
     const access = await (existing ? accessOf(target, existing) : accessOfNewFile(dirname(target)));
     return file.publish(target, { replace, access, mode, beforeNaming });
   };
-  return dirname(target) === folder ? publish() : workIn(dirname(target), publish);
+  return dirname(target) === folder ? publish() : withFolderInUse(dirname(target), publish);
 }
 
 function allTaken(path: string): ArcteeError {
