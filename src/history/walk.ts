@@ -47,7 +47,7 @@ async function walk(template: Template, parent: Candidate, depth: number, search
   const subfolders: Candidate[] = [];
   const hasWildcard = hasAny(template);
   const visit = (name: string, entry: EntryType): void => {
-    if (found.length >= maxCount || !pattern.test(name) || (hasWildcard && isSideFile(name))) return;
+    if (found.length >= maxCount || !pattern.test(name) || (hasWildcard && isArcteeSideFile(name))) return;
     if (!isLast) subfolders.push(child(name, entry.isSymbolicLink()));
     else if (entry.isFile()) found.push(child(name));
   };
@@ -61,6 +61,6 @@ export function hasOneName(template: Template): boolean {
 }
 
 /** Whether the file is one of those that arctee keeps beside the exports: a hidden file or a checksum. */
-export function isSideFile(name: string): boolean {
+export function isArcteeSideFile(name: string): boolean {
   return name.startsWith('.arctee-') || name.endsWith('.sha256');
 }

@@ -7,7 +7,7 @@ import { inFolder } from '../common/paths.js';
 import { hasRawBytes, rawPath } from '../common/raw-bytes.js';
 import { quote } from '../common/text.js';
 import { createPacer } from '../common/timers.js';
-import { isSideFile } from '../history/walk.js';
+import { isArcteeSideFile } from '../history/walk.js';
 import { forEachEntrySync } from '../storage/entries.js';
 import { linuxCalls } from '../system/linux.js';
 import { realFolder } from '../template/identity.js';
@@ -117,7 +117,7 @@ export class FolderScan {
 
   #sortFile(folder: OpenFolder, name: string, relative: string): void {
     if (name.startsWith('.arctee-rescue-')) this.rescued.push(inFolder(folder.path, name));
-    if (isSideFile(name)) return;
+    if (isArcteeSideFile(name)) return;
     if (name.includes('@') && belongsToBundle(inFolder(folder.path, name))) {
       if (hasBundleName(name)) this.bundles.push(inFolder(folder.path, name));
       return;

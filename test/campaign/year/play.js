@@ -113,13 +113,13 @@ function checkWhatIsLeft({ world, model, night, files, outcome }) {
 function checkIsSecret(world, model, path) {
   const text = fs.readFileSync(path, 'latin1');
   const isEncrypted = text === '' || text.startsWith('age-encryption.org/');
-  const isSideFile = /^([0-9a-f]{64} |\{\s*"status")/.test(text);
+  const isArcteeSideFile = /^([0-9a-f]{64} |\{\s*"status")/.test(text);
   const isFromBefore = model.exports.some((one) => one.path === path && one.isPlain);
   // After a kill, the folder of --via-file contains the command's unencrypted output. Only this user may read it.
   const [top] = relative(world.folder, path).split('/');
   const stats = fs.statSync(join(world.folder, top));
   const isCommandsOwn = isHidden(world, path) && stats.isDirectory() && (stats.mode & 0o077) === 0;
-  assert(isEncrypted || isSideFile || isFromBefore || isCommandsOwn, `${path} is not encrypted`);
+  assert(isEncrypted || isArcteeSideFile || isFromBefore || isCommandsOwn, `${path} is not encrypted`);
 }
 
 async function checkOutcome({ world, model, night, data, outcome }) {
