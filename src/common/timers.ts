@@ -6,7 +6,7 @@ const PAUSE_EVERY = 20;
 export const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** Returns the time in milliseconds on a monotonic clock, which is never set back. */
-export function steadyNow(): number {
+export function monotonicNow(): number {
   return process.uptime() * 1000;
 }
 
@@ -41,11 +41,11 @@ export async function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal 
  * handle signals and timers. It throws if `signal` has aborted.
  */
 export function createPacer(signal?: AbortSignal): () => Promise<void> {
-  let paused = steadyNow();
+  let paused = monotonicNow();
   return async () => {
-    if (steadyNow() - paused > PAUSE_EVERY) {
+    if (monotonicNow() - paused > PAUSE_EVERY) {
       await setImmediate();
-      paused = steadyNow();
+      paused = monotonicNow();
     }
     signal?.throwIfAborted();
   };

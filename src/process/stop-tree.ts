@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { steadyNow } from '../common/timers.js';
+import { monotonicNow } from '../common/timers.js';
 import { hasVariable, holdsPipe, listProcesses, type ProcessEntry } from './process-table.js';
 
 /** A child process, which is the root, and what we know to find its descendants. */
@@ -33,17 +33,17 @@ export async function allTreesStopped(): Promise<void> {
 
 async function signalUntilGone(tree: Tree, signal: string): Promise<void> {
   const known = new Map<number, number>();
-  const began = steadyNow();
+  const began = monotonicNow();
   let members = findMembers(tree, known);
   // A stopped process acts on no signal until it is continued.
   send(members, signal, 'SIGCONT');
   // A shell starts its background jobs with SIGINT ignored, so what outlives the root gets SIGTERM as well.
   let needsSigterm = signal !== 'SIGTERM';
-  for (let pause = 5; members.length > 0 && steadyNow() - began < GIVE_UP; pause = Math.min(pause * 2, 100)) {
+  for (let pause = 5; members.length > 0 && monotonicNow() - began < GIVE_UP; pause = Math.min(pause * 2, 100)) {
     await sleep(pause);
     const signalled = new Set(needsSigterm ? [] : known.keys());
     members = findMembers(tree, known);
-    if (steadyNow() - began >= GRACE) send(members, 'SIGKILL');
+    if (monotonicNow() - began >= GRACE) send(members, 'SIGKILL');
     else if (!tree.running) {
       // While the root runs, a new process may be part of its clean-up, and is left alone. Now that the root has
       // exited, a process that we have not signalled can only have been forked just as we sent the signals.

@@ -5,7 +5,7 @@ import { ignore } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';
 import { BRIEF_LIMIT, STALL_LIMIT, Stalled, withinLimit } from '../common/stall.js';
 import { MINUTE } from '../common/time.js';
-import { startTimer, steadyNow } from '../common/timers.js';
+import { startTimer, monotonicNow } from '../common/timers.js';
 import { linuxCalls } from '../system/linux.js';
 import { openDescriptors } from '../system/proc.js';
 import { knownRealPath, ownNamePrefix } from './owner.js';
@@ -24,14 +24,14 @@ export async function pingFolder(folder: string): Promise<void> {
  * flush. Throws `Stalled` when it gives up.
  */
 export async function whileAnswering<T>(work: Promise<T>, folder: string, signal?: AbortSignal): Promise<T> {
-  const deadline = steadyNow() + LONGEST_WAIT;
+  const deadline = monotonicNow() + LONGEST_WAIT;
   for (;;) {
     let hasAnswered = false;
     const cancelPing = startTimer(BRIEF_LIMIT, () => void pingFolder(folder).then(() => (hasAnswered = true)));
     try {
       return await withinLimit(work, STALL_LIMIT);
     } catch (error) {
-      const mayGoOn = hasAnswered && !signal?.aborted && steadyNow() < deadline;
+      const mayGoOn = hasAnswered && !signal?.aborted && monotonicNow() < deadline;
       if (!(error instanceof Stalled) || !mayGoOn) throw error;
     } finally {
       cancelPing();
@@ -55,6 +55,6 @@ export async function abandonFilesIn(folder: string): Promise<void> {
   // Each call frees its descriptor at once, and then waits for the mount.
   const calls = stillOpen().map((fd) => linux.replaceDescriptor(fd, pipe.read));
   void Promise.allSettled(calls).then(() => linux.close(pipe.read));
-  const deadline = steadyNow() + BRIEF_LIMIT;
-  while (stillOpen().length > 0 && steadyNow() < deadline) await sleep(POLL);
+  const deadline = monotonicNow() + BRIEF_LIMIT;
+  while (stillOpen().length > 0 && monotonicNow() < deadline) await sleep(POLL);
 }

@@ -1,6 +1,6 @@
 import type { ArcteeError } from '../../common/errors.js';
 import { plural, quote } from '../../common/text.js';
-import { steadyNow } from '../../common/timers.js';
+import { monotonicNow } from '../../common/timers.js';
 import { formatDuration, formatSize } from '../../common/units.js';
 import type { ExportEvent } from '../../export/job/events.js';
 import type { ExportOptions } from '../../export/job/options.js';
@@ -74,7 +74,7 @@ export class ExportView {
     }
     if (verbose && event.try === 1 && !linuxCalls()) say(FALLBACK_NOTE);
     if (verbose) say(`${label}: ${source} (format ${event.encoder})`);
-    this.#state = { label, began: steadyNow(), bytesIn: 0, bytesOut: 0 };
+    this.#state = { label, began: monotonicNow(), bytesIn: 0, bytesOut: 0 };
     if (!quiet) this.#hideProgress = showProgress(() => this.#describeProgress());
   }
 
@@ -89,7 +89,7 @@ export class ExportView {
 
   #describeProgress(): string {
     const { label, began, bytesIn, bytesOut } = this.#state;
-    const elapsed = steadyNow() - began;
+    const elapsed = monotonicNow() - began;
     const rate = formatSize((bytesIn / elapsed) * 1000);
     return `${formatSize(bytesIn)} in, ${formatSize(bytesOut)} out, ${rate}/s, ${formatDuration(elapsed)}, ${label}`;
   }

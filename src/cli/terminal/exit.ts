@@ -2,7 +2,7 @@
 import { constants } from 'node:os';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { BRIEF_LIMIT } from '../../common/stall.js';
-import { steadyNow } from '../../common/timers.js';
+import { monotonicNow } from '../../common/timers.js';
 import { exitBeforeKoffi, loadKoffi } from '../../system/ffi.js';
 
 const POLL = 10;
@@ -24,8 +24,8 @@ export async function exitDespiteStall(code: number): Promise<never> {
   // A call that has just returned still counts as pending until the next turn of the event loop.
   await setImmediate();
   if (!hasPendingCall() || loadKoffi()) exit(code);
-  const deadline = steadyNow() + BRIEF_LIMIT;
-  while (hasPendingCall() && steadyNow() < deadline) await sleep(POLL);
+  const deadline = monotonicNow() + BRIEF_LIMIT;
+  while (hasPendingCall() && monotonicNow() < deadline) await sleep(POLL);
   if (hasPendingCall()) {
     const signal = PLAIN_SIGNALS.find((one) => 128 + constants.signals[one] === code) ?? 'SIGKILL';
     process.removeAllListeners(signal);

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ArcteeError, firstCause, ignore } from '../../common/errors.js';
 import { quote } from '../../common/text.js';
 import { MINUTE } from '../../common/time.js';
-import { steadyNow } from '../../common/timers.js';
+import { monotonicNow } from '../../common/timers.js';
 import { accessOf, accessOfNewFile } from '../../storage/access/access.js';
 import { makeFolders } from '../../storage/folders.js';
 import { withFolderInUse } from '../../storage/hidden.js';
@@ -23,10 +23,10 @@ const COLLISION_WAIT = MINUTE;
 /** Gives the output its final name, and flushes it to disk. If it cannot get that name, the output is rescued. */
 export async function publishExport(job: ReadyJob, captured: Captured): Promise<Stored | Failure> {
   const { template, signal } = job;
-  const deadline = steadyNow() + COLLISION_WAIT;
+  const deadline = monotonicNow() + COLLISION_WAIT;
   for (;;) {
     const path = expandTemplate(template, Date.now());
-    const isLastChance = !template.stamped || steadyNow() > deadline;
+    const isLastChance = !template.stamped || monotonicNow() > deadline;
     const isWorthTrying = isLastChance || !(await entryAt(path).catch(ignore));
     if (isWorthTrying) {
       const file = await captured.fileFor(job, path);

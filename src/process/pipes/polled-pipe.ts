@@ -4,7 +4,7 @@ import { readSync, writeSync } from 'node:fs';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { drain } from '../../common/bytes.js';
 import { errorCode, ignore } from '../../common/errors.js';
-import { onAbort, steadyNow } from '../../common/timers.js';
+import { onAbort, monotonicNow } from '../../common/timers.js';
 import type { PipeEnd, PipeReader, PipeWriter } from './pipe-end.js';
 
 const READ_SIZE = 64 * 1024;
@@ -60,7 +60,7 @@ export class PolledPipe implements PipeReader, PipeWriter {
   async #whenReady(call: () => number, signal?: AbortSignal): Promise<number> {
     // Even a pipe that is always ready must give timers and signals their turn.
     await setImmediate();
-    const began = steadyNow();
+    const began = monotonicNow();
     for (;;) {
       signal?.throwIfAborted();
       if (this.#closed) throw new Error('the pipe was closed early');
@@ -70,7 +70,7 @@ export class PolledPipe implements PipeReader, PipeWriter {
       } catch (error) {
         if (errorCode(error) !== 'EAGAIN') throw error;
       }
-      await this.#pause(steadyNow() - began);
+      await this.#pause(monotonicNow() - began);
     }
   }
 

@@ -6,7 +6,7 @@ import { open, stat } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { cannot, ignore, tolerate } from '../../common/errors.js';
-import { steadyNow } from '../../common/timers.js';
+import { monotonicNow } from '../../common/timers.js';
 import { linuxCalls } from '../../system/linux.js';
 import { lockFolderBytes } from './folder-lock.js';
 
@@ -23,10 +23,10 @@ export async function takeLock(
   wait: number,
   signal?: AbortSignal,
 ): Promise<Unlock | undefined> {
-  const deadline = steadyNow() + wait;
+  const deadline = monotonicNow() + wait;
   for (;;) {
     const unlock = await tryLock(folder, name).catch(cannot('take the lock'));
-    if (unlock || steadyNow() >= deadline) return unlock;
+    if (unlock || monotonicNow() >= deadline) return unlock;
     await sleep(POLL, undefined, { signal });
   }
 }
