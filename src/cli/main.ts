@@ -16,7 +16,7 @@ import type { CommandClass } from './line/command.js';
 import { typoWarnings } from './line/warnings.js';
 import { sayError, sayWarningOnce } from './line/messages.js';
 import { optionsOf } from './line/options.js';
-import { readExportLine, readVerbLine, type CommandLine } from './line/spellings.js';
+import { readExportLine, readVerbLine, type CommandLine } from './line/command-line.js';
 import { findTypo } from './line/typos.js';
 import { chooseVerb } from './line/verb-or-path.js';
 import { runCommand } from './run.js';

@@ -7,7 +7,7 @@ import { optionWarnings } from './line/warnings.js';
 import { sayWarningOnce } from './line/messages.js';
 import { HELP } from './line/options.js';
 import { explainRefusal } from './line/refusal.js';
-import { isOption } from './line/spellings.js';
+import { isOption } from './line/command-line.js';
 import { renderHelp } from './manual/help.js';
 import { StdoutClosed, writeOut } from './terminal/output.js';
 

@@ -1,6 +1,6 @@
 // This folder implements `arctee compact`, which replaces the exports of each past month with one bundle (see
 // src/bundles). This file takes the lock and goes through the months. run.ts collects what the run needs to know, and
-// months.ts picks the months that are due. month.ts then takes each month through four steps: examine.ts checks the
+// due-months.ts picks the months that are due. month-job.ts then takes each month through four steps: examine.ts checks the
 // exports, pack.ts makes the tar, publish.ts writes the bundle, and read-back.ts verifies the bundle on disk. Only then
 // are the sources, the export files that went into the bundle, deleted.
 // Finally, expiry/ deletes old bundles for --keep-within.
@@ -21,8 +21,8 @@ import { PRECISION } from '../template/order.js';
 import { parseExactTemplate, type Template } from '../template/parse.js';
 import type { Zone } from '../template/strftime.js';
 import { expireBundles, type Expiry } from './expiry/expire.js';
-import { MonthJob } from './month.js';
-import { dueMonths } from './months.js';
+import { MonthJob } from './month-job.js';
+import { dueMonths } from './due-months.js';
 import { COMPACT_OPTIONS, type CheckedCompactOptions, type CompactedMonth, type CompactOptions } from './options.js';
 import { prepareRun, type Run } from './run.js';
 

@@ -9,7 +9,7 @@ import { evidenceOfShrinking } from '../status/shrinking.js';
 import { sizeOf } from '../storage/target.js';
 import type { Template } from '../template/parse.js';
 import { findLinkTargets } from './links.js';
-import { newestPaths } from './months.js';
+import { newestPaths } from './due-months.js';
 import type { CheckedCompactOptions } from './options.js';
 import { choosePlace, type Place } from './place.js';
 

@@ -5,7 +5,7 @@ import { DAY, HOUR, MINUTE } from '../common/time.js';
 import { PRECISION } from '../template/order.js';
 import { MTIME_SLACK } from '../history/exports.js';
 import type { NamePattern, SeenFile } from './name-pattern.js';
-import type { TimeInterpretation } from './names/spell.js';
+import type { TimeInterpretation } from './names/format-template.js';
 import { instantsOf, LARGEST_ZONE_OFFSET } from './wall-clock.js';
 
 export interface DatedFile {

@@ -9,7 +9,7 @@ import type { Template } from '../template/parse.js';
 import { chooseDating, dateFiles, type DatedFile } from './dating.js';
 import type { NamePattern } from './name-pattern.js';
 import { MARK } from './names/infer.js';
-import { formatTemplate, formatText } from './names/spell.js';
+import { formatTemplate, formatText } from './names/format-template.js';
 import type { FoundReport } from './reports.js';
 import { LARGEST_ZONE_OFFSET } from './wall-clock.js';
 

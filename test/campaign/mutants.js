@@ -65,7 +65,7 @@ export const MUTANTS = [
   [
     'a bundle is not read back',
     /compact: a write that/,
-    'compact/month.ts',
+    'compact/month-job.ts',
     "await readBack(bundle, signal, this.#progress('reading back'))",
     'new Map(sources.map(({ member, sha256 }) => [member, sha256]))',
   ],
@@ -120,7 +120,7 @@ export const MUTANTS = [
   [
     'the newest exports are bundled',
     /years of compacting/,
-    'compact/months.ts',
+    'compact/due-months.ts',
     'NEWEST_TO_SKIP = 2',
     'NEWEST_TO_SKIP = 1',
   ],
@@ -128,7 +128,7 @@ export const MUTANTS = [
   [
     'a part of a month gets the plain name',
     /years of moving/,
-    'compact/month.ts',
+    'compact/month-job.ts',
     'sources.length === this.#month.files.length',
     'true',
   ],

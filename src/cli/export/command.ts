@@ -10,7 +10,7 @@ import { COMMAND } from '../../process/command-options.js';
 import { ArcteeCommand, type ArcteeUsage, type Invocation } from '../line/command.js';
 import { commandLineWarnings, typoWarnings } from '../line/warnings.js';
 import { declared } from '../line/options.js';
-import { pathIn, valueIn } from '../line/spellings.js';
+import { pathIn, valueIn } from '../line/command-line.js';
 import { refuseDataAsCommand } from '../line/verb-or-path.js';
 import { completionScript, SHELLS } from '../manual/completion.js';
 import { versionLine } from '../manual/version.js';

@@ -16,7 +16,7 @@ import { followLink } from '../../storage/target.js';
 import { constantFolder, expandTemplate } from '../../template/expand.js';
 import { commandLineWarnings } from '../line/warnings.js';
 import { sayWarningOnce } from '../line/messages.js';
-import type { CommandLine } from '../line/spellings.js';
+import type { CommandLine } from '../line/command-line.js';
 import type { ScheduledJob } from '../schedule/job.js';
 import type { When } from '../schedule/options.js';
 import { schedule } from '../schedule/schedule.js';

@@ -8,7 +8,7 @@ import { mayBeMisreadLine, type ExportOutcome } from '../../export/outcome.js';
 import { linuxCalls } from '../../system/linux.js';
 import type { Invocation } from '../line/command.js';
 import { sayError, sayWarning, sayWarningOnce } from '../line/messages.js';
-import { pathIn } from '../line/spellings.js';
+import { pathIn } from '../line/command-line.js';
 import { verbMeantBy } from '../line/verb-or-path.js';
 import { isWatched, printLine, say, writeErrLines } from '../terminal/output.js';
 import { showProgress } from '../terminal/progress.js';

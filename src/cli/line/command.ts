@@ -2,7 +2,7 @@ import { Command, Option, type BaseContext, type Usage } from 'clipanion';
 import type { ArcteeError } from '../../common/errors.js';
 import { exitCodeOf } from '../../export/outcome.js';
 import { sayError } from './messages.js';
-import { isOption, type CommandLine } from './spellings.js';
+import { isOption, type CommandLine } from './command-line.js';
 
 export interface ArcteeUsage extends Usage {
   /** The usage lines, each without the leading `arctee`. */

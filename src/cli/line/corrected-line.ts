@@ -3,7 +3,7 @@ import type { Fix } from '../../common/errors.js';
 import type { Flag } from '../../options/declare.js';
 import { showCommand } from '../../process/command.js';
 import { findOption, guessOption, splitOption, typedName } from './find-option.js';
-import { isOption, type CommandLine } from './spellings.js';
+import { isOption, type CommandLine } from './command-line.js';
 
 /**
  * Returns the user's command line with the fix applied, and without anything that may be secret. Returns undefined if

@@ -1,7 +1,7 @@
 import type { ArcteeError } from '../../common/errors.js';
 import { say } from '../terminal/output.js';
 import { correctedLine } from './corrected-line.js';
-import type { CommandLine, Typo } from './spellings.js';
+import type { CommandLine, Typo } from './command-line.js';
 
 const saidOnce = new Set<string>();
 

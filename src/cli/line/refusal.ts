@@ -6,7 +6,7 @@ import type { Flag } from '../../options/declare.js';
 import type { CommandClass } from './command.js';
 import { abbreviatedBy, findOption, guessOption, splitOption, typedName } from './find-option.js';
 import { mainName } from './options.js';
-import { isOption, type CommandLine } from './spellings.js';
+import { isOption, type CommandLine } from './command-line.js';
 
 export function explainRefusal(refusal: Error, commandClass: CommandClass, line: CommandLine): ArcteeError {
   const verb = commandClass.paths[0]?.[0];

@@ -3,7 +3,7 @@
 import { quote } from '../../common/text.js';
 import type { Flag } from '../../options/declare.js';
 import { findOption, splitOption, typedName } from './find-option.js';
-import type { CommandLine, Typo } from './spellings.js';
+import type { CommandLine, Typo } from './command-line.js';
 
 /** Hyphens, dashes and the minus sign, which web pages and word processors put in place of - and --. */
 const TYPOGRAPHIC_DASH = /^-?[\u2010-\u2015\u2212]+-?/;

@@ -7,7 +7,7 @@ import { closestWord, quote } from '../../common/text.js';
 import { splitAssignments } from '../../process/command.js';
 import { findProgram, kindOfExecutable } from '../../process/programs.js';
 import { findOption, splitOption } from './find-option.js';
-import { isOption, type CommandLine } from './spellings.js';
+import { isOption, type CommandLine } from './command-line.js';
 
 /**
  * The other verbs were added after the first release, in which `arctee NAME COMMAND` was an export to the file NAME.

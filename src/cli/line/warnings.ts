@@ -1,5 +1,5 @@
 import { splitOption } from './find-option.js';
-import { isOption, type CommandLine } from './spellings.js';
+import { isOption, type CommandLine } from './command-line.js';
 
 /** Returns the warnings about how the command line was typed. */
 export function commandLineWarnings(line: CommandLine): string[] {

@@ -1,6 +1,6 @@
 // Describes a job that is to be scheduled, and the differences between the kinds of job.
 import type { Command } from '../../process/command.js';
-import type { CommandLine } from '../line/spellings.js';
+import type { CommandLine } from '../line/command-line.js';
 import { hashOf, type Timing } from './when.js';
 
 export interface ScheduledJob {

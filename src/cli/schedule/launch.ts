@@ -11,7 +11,7 @@ import type { Command } from '../../process/command.js';
 import { findInterpreter, findProgram } from '../../process/programs.js';
 import { escapeTemplate } from '../../template/absolute.js';
 import { splitOption } from '../line/find-option.js';
-import { isOption, type CommandLine } from '../line/spellings.js';
+import { isOption, type CommandLine } from '../line/command-line.js';
 import { findCurrentFolder, resolveKeepingSymlinks, type CurrentFolder } from './current-folder.js';
 import { isMaintenance, type ScheduledJob } from './job.js';
 import { isScheduleOption } from './options.js';

@@ -15,7 +15,7 @@ import { asTemplate } from '../../template/as-template.js';
 import { constantFolder } from '../../template/expand.js';
 import type { Template } from '../../template/parse.js';
 import { sayWarning } from '../line/messages.js';
-import type { CommandLine } from '../line/spellings.js';
+import type { CommandLine } from '../line/command-line.js';
 import type { When } from './options.js';
 import { schedule } from './schedule.js';
 import { identityWarnings, refuseDescriptors, refuseDryRun, refusePrompts } from './unattended.js';

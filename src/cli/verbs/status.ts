@@ -10,7 +10,7 @@ import { findStatus, problemsOf, STATUS_OPTIONS, type Status } from '../../statu
 import { ArcteeCommand, operands, type ArcteeUsage, type Invocation } from '../line/command.js';
 import { sayError, sayWarning } from '../line/messages.js';
 import { declared } from '../line/options.js';
-import { valueIn } from '../line/spellings.js';
+import { valueIn } from '../line/command-line.js';
 import { isScheduleOption, SCHEDULE_OPTIONS, wantsSchedule } from '../schedule/options.js';
 import { despiteClosedStdout, toJsonArray, writeErrLines, writeOut } from '../terminal/output.js';
 import { runInterruptibly } from '../terminal/signals.js';

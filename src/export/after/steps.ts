@@ -13,7 +13,7 @@ import { addChecksum } from './checksum.js';
 import { updateLatestLink } from './latest-link.js';
 import { warnOfMisleadingName } from './misleading-name.js';
 import { applyRetention } from './retention.js';
-import { warnOfFullDisk } from './room.js';
+import { warnOfFullDisk } from './free-space.js';
 import { uploadExport } from './upload.js';
 
 /** Every step is called for every job. A step does nothing unless it applies to that job. */

@@ -2,7 +2,7 @@
 // file tries three searches. stamps.ts finds a stamp, which is a time that can be read from the path alone. Two other
 // kinds count only if they agree with the file's mtime: a loose time such as `03-04-2025` (loose-time.ts), and a
 // scattered date such as `2026/12/db-13` (scattered-date.ts). Later, pieces.ts cuts a shape into fixed text and slots,
-// and spell.ts formats those pieces as a template.
+// and format-template.ts formats those pieces as a template.
 import { DAY, MINUTE } from '../../common/time.js';
 import { PRECISION } from '../../template/order.js';
 import { localTime } from '../../template/zone/local.js';

@@ -10,7 +10,7 @@ import { ZSTD_FORMAT } from '../formats/table.js';
 import { deleteExports } from '../retention/delete.js';
 import { accessOfBundle } from './access.js';
 import { changedMeanwhile, examineExport, isUnchanged, type Examined } from './examine.js';
-import type { Month } from './months.js';
+import type { Month } from './due-months.js';
 import type { CompactedMonth, CompactProgress } from './options.js';
 import { listingText, packSources } from './pack.js';
 import { freePath, publishBundle } from './publish.js';
