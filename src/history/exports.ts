@@ -22,7 +22,7 @@ export interface FoundExport extends Moment {
   named: number;
   /** False if the name shows a period longer than a second and the mtime is outside it, so only the period is known. */
   exact: boolean;
-  /** The key that orders the exports. Exports with the same slot are ordered by mtime. */
+  /** The key that orders the exports. Exports with the same key are ordered by mtime. */
   sortKey: number;
   /** Read only if the name alone does not give the exact time or the order. */
   mtime: number | undefined;

@@ -101,7 +101,7 @@ function sortKeyOf([first, second]: NameTime['starts'], precision: number): numb
   // On the day when the clocks change, names may have two offsets. So a long period is ordered by the wall clock.
   if (precision < PRECISION.hour) return first.ms + first.offset * MINUTE;
   if (!second) return first.ms;
-  // All names in the repeated hour get the same slot: the instant at which the clocks went back.
+  // All names in the repeated hour get the same sort key: the instant at which the clocks went back.
   return lastWhile(first.ms, second.ms, (ms) => localTime(ms).offset === first.offset);
 }
 
