@@ -40,7 +40,7 @@ export async function assembleSeries(
   warn: (error: unknown) => void,
 ): Promise<Assembled> {
   const index = new PatternIndex(scan.patterns);
-  const givenSeries = await withReports(given, scan.reports, index);
+  const givenSeries = await withReports(given, scan.reports, index, warn);
   const givenKeys = new Set(given.map(({ template }) => identityOf(template)));
   const allDeclaredJobs = await findDeclaredJobs(scan.reports, index);
   const declaredJobs = allDeclaredJobs.filter(
@@ -119,11 +119,16 @@ function isReadAsWritten(template: Template): boolean {
 /**
  * Returns the series of each given template with its report, which is either in the template's folder or in `known`.
  */
-async function withReports(given: Given[], known: FoundReport[], index: PatternIndex): Promise<Series[]> {
+async function withReports(
+  given: Given[],
+  known: FoundReport[],
+  index: PatternIndex,
+  warn: (error: unknown) => void,
+): Promise<Series[]> {
   const all: Series[] = [];
   for (const [folder, inOneFolder] of groupBy(given, ({ template }) => template.folder)) {
     const reports = [];
-    for (const found of [...known, ...findReports(folder)]) {
+    for (const found of [...known, ...findReports(folder, warn)]) {
       const template = await templateOf(found, index);
       if (template) reports.push({ ...found, template, key: identityOf(template) });
     }

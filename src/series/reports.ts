@@ -46,14 +46,18 @@ export function tryReport(path: string): Attempt {
   return { isReport: true, found: { path, report }, problem };
 }
 
-/** Returns the reports that are directly in the folder. */
-export function findReports(folder: string): FoundReport[] {
+/** Returns the reports that are directly in the folder. `warn` is called if the folder cannot be listed. */
+export function findReports(folder: string, warn: (error: unknown) => void): FoundReport[] {
   const reports: FoundReport[] = [];
-  forEachEntrySync(folder, (name, type) => {
-    const mayBeReport = type.isFile() && hasReportName(name) && findStamps(name).length === 0;
-    const found = mayBeReport ? tryReport(inFolder(folder, name)).found : undefined;
-    if (found) reports.push(found);
-  });
+  try {
+    forEachEntrySync(folder, (name, type) => {
+      const mayBeReport = type.isFile() && hasReportName(name) && findStamps(name).length === 0;
+      const found = mayBeReport ? tryReport(inFolder(folder, name)).found : undefined;
+      if (found) reports.push(found);
+    });
+  } catch (error) {
+    warn(error);
+  }
   return reports;
 }
 

@@ -274,3 +274,13 @@ test('a folder that is named twice, or within another, counts once', async ({ bo
   writeSeries(box, 'out/sub/<utcnow>', [1, 2]);
   expect(await rowsOf(box, "out/sub out ./out 'out/sub/<utcnow>'")).toMatchObject([{ count: 2 }]);
 });
+
+test('a file in a folder that cannot be listed gets a row and a warning, and the other rows stay', async ({ box }) => {
+  const asUser = process.getuid() === 0 ? box.asNobody() : '';
+  writeSeries(box, 'out/<utcnow>', [1, 2]);
+  await box.sh('mkdir closed; echo data >closed/f; chmod 111 closed');
+
+  const { stdout, stderr } = await box.sh(`${asUser} arctee status out closed/f`);
+
+  expect([stdout, stderr]).toEqual([expect.stringContaining('2 series'), expect.stringContaining("'closed'")]);
+});
