@@ -93,7 +93,7 @@ describe.concurrent('a usage error exits 2 before the command runs', () => {
     ['-- touch ran', 'no PATH was given'],
     ['out/f -- A=b', 'the command names no program'],
     ["out/f -- ''", 'the command names no program'],
-    ['out/f df -h', "-h is read as an option of arctee's"],
+    ['out/f df -h', "-h was read as one of arctee's own options"],
     ['out/f --stdin -r 2', '--stdin cannot be retried'],
     ['cat', 'cat got too few arguments'],
     ['history a b', 'history got too many arguments'],

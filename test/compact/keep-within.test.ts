@@ -129,7 +129,7 @@ describe.concurrent("February's bundle is deleted, but January's is kept", () =>
       0,
       /another template's exports/,
     ],
-    ['it has an unlisted file', (box) => editBundle(box, JANUARY, 'echo >notes'), 1, /none of its exports/],
+    ['it has an unlisted file', (box) => editBundle(box, JANUARY, 'echo >notes'), 1, /is not one of its exports/],
     ['it is a symlink', (box) => box.sh(`mv ${JANUARY} far; ln -s ../../far ${JANUARY}`), 0, /it is a symlink/],
     ['a file differs from its member', (box) => box.write(pathOf('0115'), gzipSync('other')), 1, /month has failed/],
   ])('if %s', async ([, harm, code, message], { box }) => {

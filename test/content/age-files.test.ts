@@ -103,6 +103,6 @@ test('an export warns if it writes an .age file that verify would reject', async
   await box.sh('arctee f.age --recipient key.pub -- seq 99');
 
   expect(await box.err('arctee out/whole.age -- cat f.age')).toBe('');
-  expect(await box.err('arctee out/cut.age -- head -c 99 f.age')).toContain('will not pass it');
+  expect(await box.err('arctee out/cut.age -- head -c 99 f.age')).toContain('will reject it');
   expect(await box.err('arctee out/empty.age -- true')).toContain('is not encrypted');
 });

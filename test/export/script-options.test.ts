@@ -125,7 +125,7 @@ describe.concurrent('--every', () => {
     await box.sh(`echo a | tee out/1000000000 >${newest}`);
 
     expect(await box.sh(`${job} --print-path -- echo`)).toMatchObject({ stdout: `${newest}\n`, stderr: '' });
-    expect(await box.out(`${job} --dry-run -- echo`)).toBe(`would run nothing, as ${newest} is young enough\n`);
+    expect(await box.out(`${job} --dry-run -- echo`)).toBe(`would run nothing, as ${newest} is younger than --every\n`);
     expect(box.ls()).toHaveLength(2);
   });
 

@@ -27,8 +27,8 @@ describe.concurrent('a bad archive is refused with the reason, and nothing is ch
   const tar = (...rows) => pythonTar('a', [FINE, ...rows]);
   const flip = (at) => `printf '\\1' | dd of=a bs=1 seek=${at} conv=notrunc status=none`;
   test.for([
-    [/'\.\.\/bad' climbs out/, tar(['../bad', '0', 'x'])],
-    [/'d\/\.\.\/\.\.\/bad\/' climbs out/, tar(['d/../../bad', '5', ''])],
+    [/'\.\.\/bad' has a path that leads out/, tar(['../bad', '0', 'x'])],
+    [/'d\/\.\.\/\.\.\/bad\/' has a path that leads out/, tar(['d/../../bad', '5', ''])],
     [/'l\/bad' passes through the symlink 'l'/, tar(['l', '2', '../../../outside'], ['l/bad', '0', 'x'])],
     [/'l\/' passes through the symlink/, tar(['l', '2', '../../../outside'], ['l', '5', ''])],
     [/'d\/bad' passes through the symlink/, tar(['d', '5', ''], ['d', '2', '../../../outside'], ['d/bad', '0', 'x'])],
@@ -41,7 +41,7 @@ describe.concurrent('a bad archive is refused with the reason, and nothing is ch
     [/data follows the block of zeros/, `${tar()}; cat a a >b; mv b a`],
     [/cut short/, `${tar(['second', '0', 'x'])}; truncate -s 1024 a`],
     [/cut short/, `${tar()}; gzip a; head -c -4 a.gz >a`],
-    [/'\.\.\/bad' climbs out/, pythonZip('a', [['..\\bad', 0, 'x']])],
+    [/'\.\.\/bad' has a path that leads out/, pythonZip('a', [['..\\bad', 0, 'x']])],
     [
       /'l\/bad' passes through/,
       pythonZip('a', [

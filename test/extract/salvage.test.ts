@@ -86,7 +86,7 @@ test('every kept file is correct after any truncation, or a flipped bit in an ar
 test('--salvage warns that members may be damaged if only the checksum of the entire stream fails', async ({ box }) => {
   await box.sh(`seq 999 >a; seq 999999 >b; tar czf s.tar.gz a b
     printf XXXX | dd of=s.tar.gz bs=1 seek=$(($(wc -c <s.tar.gz) - 8)) conv=notrunc`);
-  expect(await box.err('arctee extract s.tar.gz --to out --salvage', 1)).toContain('no checksum vouches');
+  expect(await box.err('arctee extract s.tar.gz --to out --salvage', 1)).toContain('have no checksum');
 });
 
 test('--salvage accepts an intact archive, still fails on an unsafe member, and refuses --remove', async ({ box }) => {

@@ -32,7 +32,10 @@ test('an unreadable identity is skipped with one warning, unless it is the last'
 
   const said = await box.sh('arctee cat f.age f.age --identity gone --identity key');
 
-  expect(said).toMatchObject({ stdout: 'a\na\n', stderr: expect.stringMatching(/^[^\n]*'gone'[^\n]*passed over\n$/) });
+  expect(said).toMatchObject({
+    stdout: 'a\na\n',
+    stderr: expect.stringMatching(/^[^\n]*'gone'[^\n]*it is skipped\n$/),
+  });
   await box.sh('arctee cat f.age --identity key --identity gone', 2);
 });
 

@@ -61,7 +61,7 @@ describe.concurrent('a bundled export', () => {
 
     const refused = await box.sh(`arctee cat ${any} --at 2020-01-15`, 1);
 
-    expect(refused).toMatchObject({ stdout: '', stderr: expect.stringContaining('does not tell the times') });
+    expect(refused).toMatchObject({ stdout: '', stderr: expect.stringContaining('has no time placeholder') });
     expect(await box.out(`arctee cat ${any} --at 2020-04-01`)).toBe(dataOf('0401'));
   });
 

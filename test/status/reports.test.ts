@@ -65,7 +65,7 @@ test('--late-after overrides --max-age and the estimate, until the job drops the
 
 test('--late-after needs --report, and gets a warning if --every is as long', async ({ box }) => {
   expect(await box.err('arctee out/f --late-after 2d -- echo', 2)).toContain('needs --report');
-  expect(await box.err(`${JOB} --late-after 1d --every 1d -- echo`)).toContain('no longer than --every');
+  expect(await box.err(`${JOB} --late-after 1d --every 1d -- echo`)).toContain('not longer than --every');
 });
 
 test('a success that is dated in the future does not hide a stopped job, even when that date comes', async ({

@@ -48,7 +48,7 @@ export class ExportView {
     this.#hideProgress?.();
     if (outcome.error) this.#sayFailure(outcome, outcome.error);
     else if (outcome.status === 'skipped' && dryRun)
-      printLine(`would run nothing, as ${outcome.path} is more recent than --every`);
+      printLine(`would run nothing, as ${outcome.path} is younger than --every`);
     else if (outcome.status === 'planned') this.#printPlan(outcome);
     else {
       if (verbose || (isWatched() && !quiet)) this.#saySummary(outcome);

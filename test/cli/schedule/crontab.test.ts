@@ -177,7 +177,9 @@ test('a job with all the recommended options gets next steps, but no hints', asy
   const said = await box.err(`cd /; ${job} --schedule daily -- true | cat`);
 
   const lines = said.split('\n').filter((line) => !line.includes('version manager'));
-  expect(lines).toEqual([/MAILTO/, /it will run/, /for an alarm/, /^$/].map((line) => expect.stringMatching(line)));
+  expect(lines).toEqual(
+    [/MAILTO/, /it will run/, /schedule an alarm/, /^$/].map((line) => expect.stringMatching(line)),
+  );
 });
 
 test('the alarm can be scheduled too, and prints only a problem', async ({ box }) => {
@@ -245,7 +247,7 @@ describe.concurrent('--schedule warns', () => {
   test.for([
     ['PATH=$PWD/.nvm/v20/bin:$PATH arctee out/f', 'version manager'],
     ['ARCTEE_IDENTITY=key arctee out/f', 'ARCTEE_IDENTITY will not'],
-    ["arctee 'out/<now>'", 'TZ will not'],
+    ["arctee 'out/<now>'", 'will not get TZ'],
     ['echo >in; <in arctee out/f', 'gets no stdin'],
     ['arctee out/f --report missing/r', "'missing' does not exist"],
     ['arctee out/f --on-failure no-such-hook', 'no-such-hook'],

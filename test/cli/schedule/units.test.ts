@@ -158,6 +158,6 @@ test.concurrent.for([String.raw`$'caf\xe9'`, String.raw`$'\xef\xbf\xbe'`])(
       `mkdir ${folder}; cd ${folder}; arctee f --schedule daily --units ${box.path('out')} -- echo`,
       2,
     );
-    expect([said, box.ls()]).toEqual([expect.stringContaining('plainer name'), []]);
+    expect([said, box.ls()]).toEqual([expect.stringContaining('valid UTF-8'), []]);
   },
 );

@@ -63,7 +63,7 @@ describe.concurrent.for(ENGINES)('with %s', (engine) => {
     ['a file truncated between two chunks', 'truncate -s $((184 + 65552)) out/f.age', /damaged or cut short/],
     ['a truncated header', 'truncate -s 60 out/f.age', /damaged or cut short/],
     ['bytes after its end', 'echo >>out/f.age', /damaged or cut short/],
-    ['a mistyped identity', "sed -i '$s/.$/B/' key", /no valid key/, 2],
+    ['a mistyped identity', "sed -i '$s/.$/B/' key", /not a valid key/, 2],
     ['an identity with a passphrase', 'age -R other.pub other >key', /needs a passphrase, and there is no terminal/, 2],
   ])('verify says why it fails: %s', async ([, harm, cause, code = 1], { box }) => {
     const secret = await useEngine(box, engine);
