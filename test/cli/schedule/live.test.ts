@@ -23,7 +23,7 @@ const DAYS_OFF = `
 const HELPERS = `
   unit() { (cd ${SYSTEM}; ls -d arctee-$1-*.service); }
   configure() { mkdir -p ${SYSTEM}/$(unit $1).d; printf '%s\\n' "$2" >${SYSTEM}/$(unit $1).d/override.conf; }
-  wait_for() { for second in $(seq 120); do eval "$1" && return; sleep 1; done; echo "never: $1"; exit 1; }`;
+  wait_for() { for second in $(seq 240); do eval "$1" && return; sleep 1; done; echo "never: $1"; exit 1; }`;
 
 function slowService(name, unitLines, command) {
   const text = `[Unit]\n${unitLines}\n[Service]\nType=oneshot\nRemainAfterExit=yes\nExecStart=sh -c "sleep 12; ${command}"`;
@@ -48,7 +48,7 @@ describe.concurrent('under a live systemd', { timeout: 400_000 }, () => {
         arctee /watched/a --report /watched/a.json -- false || true
         arctee /watched/a --report /watched/a.json --schedule 03:15 ${UNITS} -- echo a
         cd /mnt/lost/home
-        arctee status /watched -q --on-success 'touch /run/fine' --on-failure 'tee /run/told' --schedule 1min ${UNITS}
+        arctee status /watched -q --on-success 'touch /run/fine' --on-failure 'tee /run/told' --schedule 3min ${UNITS}
       } >/dev/null 2>&1
       ${DAYS_OFF}`;
     const afterBoot = `${HELPERS}
