@@ -1,9 +1,9 @@
 // This folder implements `arctee compact`, which replaces the exports of each past month with one bundle (see
 // src/bundles). This file takes the lock and goes through the months. run.ts collects what the run needs to know, and
-// due-months.ts picks the months that are due. month-job.ts then takes each month through four steps: examine.ts checks the
-// exports, pack.ts makes the tar, publish.ts writes the bundle, and read-back.ts verifies the bundle on disk. Only then
-// are the sources, the export files that went into the bundle, deleted.
-// Finally, expiry/ deletes old bundles for --keep-within.
+// due-months.ts picks the months that are due. month-job.ts then takes each month through four steps: examine.ts checks
+// the exports, pack.ts makes the tar, publish.ts writes the bundle, and read-back.ts verifies the bundle on disk. Only
+// then are the sources, the export files that went into the bundle, deleted. Finally, expiry/ deletes old bundles for
+// --keep-within.
 import { BUNDLE_FOLDER } from '../bundles/names.js';
 import { firstCause, usageError, type ArcteeError } from '../common/errors.js';
 import { inFolder } from '../common/paths.js';

@@ -1,6 +1,6 @@
 // The jobs that run while the power may fail. `prepare` fills `out/` before the run, and `words` are the arguments.
-// After a cut, `old` and `new` each return whether that state is complete on the disk. A job that has an `checkRecoveredDisk`
-// method does its own checking instead.
+// After a cut, `old` and `new` each return whether that state is complete on the disk. A job that has an
+// `checkRecoveredDisk` method does its own checking instead.
 import { execFileSync } from 'node:child_process';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { decrypt, RECIPIENT } from '../age.js';
