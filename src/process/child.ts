@@ -10,7 +10,7 @@ import { encodeRaw, hasRawBytes } from '../common/raw-bytes.js';
 import { escapeText } from '../common/text.js';
 import { onAbort } from '../common/timers.js';
 import { readProcLink } from '../system/proc.js';
-import { fatalSignalOf } from './process-table.js';
+import { fatalSignalOf, isForkWithoutExec } from './process-table.js';
 import { prepareSpawn, type ExitStatus, type Spawn, type SpawnOptions } from './spawn.js';
 import { stopTree, type Tree } from './stop-tree.js';
 
@@ -40,6 +40,11 @@ export interface Exit extends ExitStatus {
 export interface Child {
   /** Never rejects. */
   exited: Promise<Exit>;
+  /**
+   * Whether the child died before its program began. A child is in our process group for a moment after the fork, so a
+   * signal to that group can kill even a child that gets its own session.
+   */
+  hasDiedBeforeExec: boolean;
   /** Stops the child and its descendants. Safe to call again. */
   stop(): Promise<void>;
   /** Stops listening to `signal`, so that an abort does not kill the processes that a finished child left running. */
@@ -74,11 +79,13 @@ export async function startChild(words: readonly string[], options: ChildOptions
   const exited = run(spawn, words, options, tree).then((exit) =>
     fatal >= FIRST_REAL_TIME_SIGNAL ? { ...exit, status: undefined, signal: `SIG${fatal}` } : exit,
   );
+  // Node's spawn returns only when the child has called exec, or has died.
+  const hasDiedBeforeExec = tree.running && isForkWithoutExec(tree.pid);
   const stop = (): Promise<void> => {
     stopping ??= tree.pid === 0 ? Promise.resolve() : stopTree(tree, signalFor(options.signal?.reason));
     return stopping;
   };
-  return { exited, stop, checkDeath, release: onAbort(options.signal, () => void stop()) };
+  return { exited, hasDiedBeforeExec, stop, checkDeath, release: onAbort(options.signal, () => void stop()) };
 }
 
 export function succeeded(exit: Exit): boolean {

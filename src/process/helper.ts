@@ -5,7 +5,7 @@ import { Scope } from '../common/scope.js';
 import { quote } from '../common/text.js';
 import { startTimer, unlessAborted } from '../common/timers.js';
 import { formatDuration } from '../common/units.js';
-import { describeExit, startChild, succeeded, type ChildOptions, type Stdio } from './child.js';
+import { describeExit, startChild, succeeded, type Child, type ChildOptions, type Stdio } from './child.js';
 import { fillIn, startError, type Command } from './command.js';
 import { Feed } from './pipes/feed.js';
 
@@ -49,7 +49,7 @@ export async function runHelper(command: Command, options: HelperOptions): Promi
   const likeStderr = stderr === 'inherit' ? STDERR : stderr;
   const stdout = options.stdout === 'ignore' ? 'ignore' : likeStderr;
   const stdin = feed?.fd ?? 'ignore';
-  const child = await startChild(words, { env, descriptors, stdin, stdout, stderr, signal, withoutTerminal });
+  const child = await startHelper(words, { env, descriptors, stdin, stdout, stderr, signal, withoutTerminal });
   try {
     feed?.writeAll(bytesOf(Buffer.from(input ?? ''))).catch(ignore);
     const exit = await unlessAborted(child.exited, signal);
@@ -66,4 +66,15 @@ export async function runHelper(command: Command, options: HelperOptions): Promi
     feed?.close();
     await scope.close();
   }
+}
+
+/** A signal that was meant for arctee must not keep an --after command from running, so a lost start is repeated. */
+async function startHelper(words: readonly string[], options: ChildOptions): Promise<Child> {
+  const child = await startChild(words, options);
+  if (!child.hasDiedBeforeExec) return child;
+  // By the time that the exit is reported, arctee has seen that signal too.
+  await child.exited;
+  if (options.signal?.aborted) return child;
+  child.release();
+  return startChild(words, options);
 }

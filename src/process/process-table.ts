@@ -5,6 +5,9 @@ import { hasProc, readProcFile, readProcLink } from '../system/proc.js';
 import { findUtility } from './programs.js';
 import { EXECA_OPTIONS } from './spawn.js';
 
+/** The kernel's flag in /proc/PID/stat for a process that has not called `exec` since its `fork`. */
+const PF_FORKNOEXEC = 0x40;
+
 export interface ProcessEntry {
   pid: number;
   parent: number;
@@ -33,6 +36,12 @@ export function hasVariable(pid: number, name: string): boolean {
 /** Returns the signal that is killing a process, or 0. It works only on Linux, and only until the process is reaped. */
 export function fatalSignalOf(pid: number): number {
   return Number(statFields(pid)[49] ?? 0) & 0x7f;
+}
+
+/** Whether a process was forked, but has not executed a program. Linux only, and only until the process is reaped. */
+export function isForkWithoutExec(pid: number): boolean {
+  const flags = Number(statFields(pid)[6] ?? 0);
+  return (flags & PF_FORKNOEXEC) !== 0;
 }
 
 function readStat(pid: string): ProcessEntry[] {

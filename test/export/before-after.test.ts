@@ -156,6 +156,21 @@ describe.concurrent('a slow --after', () => {
     expect([(await run.done).code, logOf(box), box.ls()]).toEqual([0, 'starting started start', ['f']]);
   });
 
+  test("still runs, once, if a signal to arctee's process group arrives just as it is being started", async ({
+    box,
+  }) => {
+    box.needs('strace', '/proc/self');
+    // Each child is held up just before it leaves the group. The second child is the --after command.
+    const holdUp = 'strace -fqq -o trace -e trace=setsid -e inject=setsid:delay_enter=2000000';
+    const run = box.start(`touch trace; exec ${holdUp} arctee out/f ${START} -- echo`);
+    await box.waitFor('out/f');
+    while (box.read('trace').split('setsid(').length <= 2) await sleep(20);
+
+    process.kill(-run.child.pid, 'SIGTERM');
+
+    expect([(await run.done).code, logOf(box)]).toEqual([0, 'start']);
+  });
+
   test('is not stopped by Ctrl-C on a terminal', async ({ box }) => {
     const terminal = await openTerminal(box);
     await terminal.type(`arctee out/f ${SLOW_START} -- echo; echo "exit $?"`);
