@@ -35,6 +35,11 @@ export function resolveKeepingSymlinks(path: string, { named, real }: CurrentFol
   return isOutside ? absolute : resolve(named, within);
 }
 
+/** Like `resolveKeepingSymlinks`, but a path that is absolute already is only normalised. */
+export function absolutePath(path: string, current: CurrentFolder): string {
+  return path.startsWith('/') ? resolve(path) : resolveKeepingSymlinks(path, current);
+}
+
 /** `process.cwd()` would garble a name that is not UTF-8, so it is only the fallback. */
 function realPathOf(path: string): string | undefined {
   const bytes = attempt(() => realpathSync.native(path, 'buffer'));

@@ -1,7 +1,7 @@
 // Collects everything that is needed to run the typed command line in the minimal environment of cron or systemd.
 import { existsSync, realpathSync } from 'node:fs';
 import { homedir, userInfo } from 'node:os';
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import { attempt } from '../../common/errors.js';
 import { inFolder } from '../../common/paths.js';
 import { hasRawBytes, rawPath } from '../../common/raw-bytes.js';
@@ -12,7 +12,7 @@ import { findInterpreter, findProgram } from '../../process/programs.js';
 import { escapeTemplate } from '../../template/absolute.js';
 import { splitOption } from '../line/find-option.js';
 import { isOption, type CommandLine } from '../line/command-line.js';
-import { findCurrentFolder, resolveKeepingSymlinks, type CurrentFolder } from './current-folder.js';
+import { absolutePath, findCurrentFolder, resolveKeepingSymlinks, type CurrentFolder } from './current-folder.js';
 import { isMaintenance, type ScheduledJob } from './job.js';
 import { isScheduleOption } from './options.js';
 
@@ -71,10 +71,6 @@ function programsOf({ program, args, env }: Command): string[] {
   const words = [program, ...args].flatMap((word) => word.split(/[\s;|&()]+/));
   const interpreters = words.flatMap((word) => findInterpreter(word, env.PATH)?.name ?? []);
   return [...words, ...interpreters].filter((name) => /^[\w.+-]+$/.test(name));
-}
-
-function absolutePath(path: string, current: CurrentFolder): string {
-  return path.startsWith('/') ? resolve(path) : resolveKeepingSymlinks(path, current);
 }
 
 /** Returns every existing folder on the current PATH, since the command may start a program from any of them. */

@@ -12,7 +12,7 @@ import { makeFolders, syncFolder } from '../../storage/folders.js';
 import { hiddenPath, withFolderInUse } from '../../storage/hidden.js';
 import { moveIfFree } from '../../storage/move.js';
 import { realPath } from '../../storage/target.js';
-import { findCurrentFolder, resolveKeepingSymlinks } from './current-folder.js';
+import { absolutePath, findCurrentFolder } from './current-folder.js';
 import type { ScheduledJob } from './job.js';
 import type { Launch } from './launch.js';
 import { serviceText, timerText, unitName } from './units.js';
@@ -71,7 +71,7 @@ async function findMountPaths(paths: string[]): Promise<string[]> {
   const current = findCurrentFolder();
   const mounts: string[] = [];
   for (const path of paths) {
-    mounts.push(path.startsWith('/') ? resolve(path) : resolveKeepingSymlinks(path, current));
+    mounts.push(absolutePath(path, current));
     mounts.push(await realPath(path).catch(() => '/'));
   }
   return mounts;
